@@ -1,0 +1,37 @@
+//! The one error type for bad input: a file, a place in it, the problem and the fix.
+
+use std::fmt;
+use std::path::Path;
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Prints as `file:line: problem`, with the fix on a second line.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub struct Error {
+    file: String,
+    line: Option<usize>,
+    problem: String,
+    fix: String,
+}
+
+impl Error {
+    pub fn new(file: impl AsRef<Path>, problem: impl Into<String>, fix: impl Into<String>) -> Self {
+        let file = file.as_ref().display().to_string();
+        Self { file, line: None, problem: problem.into(), fix: fix.into() }
+    }
+
+    /// Lines count from 1.
+    pub fn at_line(self, line: usize) -> Self {
+        Self { line: Some(line), ..self }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.file)?;
+        if let Some(line) = self.line {
+            write!(f, ":{line}")?;
+        }
+        write!(f, ": {}\n  fix: {}", self.problem, self.fix)
+    }
+}

@@ -1,0 +1,1 @@
+//! Bit-true, cycle-accurate models of the tcon cores.

@@ -1,0 +1,1 @@
+//! Models of the glass for tcon: driver chips, liquid crystal, colorimetry and fits.

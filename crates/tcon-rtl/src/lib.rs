@@ -1,0 +1,1 @@
+//! The tcon cores in rust-hdl, and their Verilog.

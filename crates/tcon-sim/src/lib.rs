@@ -1,0 +1,1 @@
+//! Runs tcon's Verilog against its models and vectors.

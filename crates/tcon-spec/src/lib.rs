@@ -1,0 +1,1 @@
+//! Turns a tcon panel file into a checked design.
