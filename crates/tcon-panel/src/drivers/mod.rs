@@ -1,0 +1,1 @@
+//! Source and gate driver chips, and the gamma-voltage ladder.

@@ -1,0 +1,1 @@
+//! The passive-matrix glass, which responds to RMS voltage.
