@@ -44,3 +44,13 @@ impl Frame {
         }
     }
 }
+
+pub(crate) fn full_scale(bits: u32) -> u32 {
+    (1 << bits) - 1
+}
+
+/// Moves a code from the range `0..=from` to the nearest one in `0..=to`.
+#[inline]
+pub(crate) fn rescale(code: u32, from: u32, to: u32) -> u16 {
+    ((u64::from(code) * u64::from(to) + u64::from(from / 2)) / u64::from(from)) as u16
+}

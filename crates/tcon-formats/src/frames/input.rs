@@ -1,0 +1,115 @@
+//! One input of any kind: checked when opened, decoded when its turn comes.
+
+use std::io::{BufRead, BufReader, Cursor, Read};
+use std::path::{Path, PathBuf};
+
+use super::{Header, Shape, fit, still, y4m};
+use crate::{Error, Frame, Result, patterns, text};
+
+const MAX_STILL_BYTES: u64 = 256 << 20;
+
+type Stream = Box<dyn BufRead + Send>;
+
+pub(super) struct Input {
+    path: PathBuf,
+    /// Patterns have none.
+    header: Option<Header>,
+    source: Source,
+}
+
+/// Regular files are closed after the check and opened again in their turn, so any number may be
+/// given. A pipe can be read only once, so its bytes or its stream are kept.
+enum Source {
+    Pattern(&'static str),
+    Still(Option<Vec<u8>>),
+    ClipFile { frames: usize },
+    ClipStream(y4m::Clip<Stream>),
+    Finished,
+}
+
+impl Input {
+    pub fn open(name: &str) -> Result<Self> {
+        let path = Path::new(name);
+        if let Some(pattern) = name.strip_prefix("pattern:") {
+            let names: Vec<&str> = patterns::NAMES.iter().map(|&(name, _)| name).collect();
+            let unknown = || Error::new(path, "no such pattern", format!("use one of: {}", names.join(", ")));
+            let source = Source::Pattern(patterns::canonical(pattern).ok_or_else(unknown)?);
+            return Ok(Self { path: path.to_owned(), header: None, source });
+        }
+        if !path.exists() && patterns::canonical(name).is_some() {
+            return Err(Error::new(path, "no such file", format!("for the pattern, write pattern:{name}")));
+        }
+        let file = text::open(path)?;
+        let metadata = file.metadata().map_err(|error| text::unreadable(path, &error))?;
+        if !metadata.is_file() {
+            return Self::from_reader(path, Box::new(file));
+        }
+        let mut reader = BufReader::new(file);
+        let start = reader.fill_buf().map_err(|error| text::unreadable(path, &error))?;
+        let (header, source) = if start.starts_with(y4m::MAGIC) {
+            let clip = y4m::Clip::new(path, reader)?;
+            (clip.header.clone(), Source::ClipFile { frames: clip.count_frames(metadata.len())? })
+        } else {
+            still::recognise(path, start)?;
+            text::refuse_past(path, metadata.len(), MAX_STILL_BYTES)?;
+            (still::check(path, &text::read_to_limit(path, reader, MAX_STILL_BYTES)?)?, Source::Still(None))
+        };
+        Ok(Self { path: path.to_owned(), header: Some(header), source })
+    }
+
+    pub fn from_reader(path: &Path, mut reader: Box<dyn Read + Send>) -> Result<Self> {
+        let mut start = Vec::new();
+        reader.by_ref().take(16).read_to_end(&mut start).map_err(|error| text::unreadable(path, &error))?;
+        let whole = Cursor::new(start.clone()).chain(reader);
+        let (header, source) = if start.starts_with(y4m::MAGIC) {
+            let clip = y4m::Clip::new(path, Box::new(BufReader::new(whole)) as Stream)?;
+            (clip.header.clone(), Source::ClipStream(clip))
+        } else {
+            still::recognise(path, &start)?;
+            let bytes = text::read_to_limit(path, whole, MAX_STILL_BYTES)?;
+            (still::check(path, &bytes)?, Source::Still(Some(bytes)))
+        };
+        Ok(Self { path: path.to_owned(), header: Some(header), source })
+    }
+
+    pub fn length(&self) -> Option<usize> {
+        match self.source {
+            Source::ClipFile { frames } => Some(frames),
+            Source::ClipStream(_) => None,
+            _ => Some(1),
+        }
+    }
+
+    pub fn notes(&self, shape: Shape) -> Vec<String> {
+        let notes = |header: &Header| header.notes.iter().cloned().chain(fit::note(header, shape)).collect();
+        self.header.as_ref().map(notes).unwrap_or_default()
+    }
+
+    /// With `endless`, an animated pattern goes on giving frames.
+    pub fn next(&mut self, shape: Shape, index: usize, endless: bool) -> Result<Option<Frame>> {
+        let path = &self.path;
+        match std::mem::replace(&mut self.source, Source::Finished) {
+            Source::Pattern(name) => {
+                if endless && patterns::is_animated(name) {
+                    self.source = Source::Pattern(name);
+                }
+                Ok(patterns::render(name, shape, index))
+            }
+            Source::Still(kept) => {
+                let read = || text::read_to_limit(path, text::open(path)?, MAX_STILL_BYTES);
+                still::decode(path, kept.map_or_else(read, Ok)?, shape).map(Some)
+            }
+            Source::ClipFile { .. } => {
+                let stream: Stream = Box::new(BufReader::new(text::open(path)?));
+                self.source = Source::ClipStream(y4m::Clip::new(path, stream)?);
+                self.next(shape, index, endless)
+            }
+            Source::ClipStream(mut clip) => {
+                let frame = clip.next_frame(shape);
+                self.source = Source::ClipStream(clip);
+                frame
+            }
+            Source::Finished => Ok(None),
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! YUV4MPEG2 clips, read one frame at a time.
+
+use std::io::{self, BufRead, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+
+use super::{EXPORT_AGAIN, Header, Shape, fit};
+use crate::{Error, Frame, Result, text};
+
+pub(super) const MAGIC: &[u8] = b"YUV4MPEG2";
+const MAX_LINE: u64 = 4096;
+/// The format names no matrix. Like video players, take clips up to PAL's height as standard definition.
+const TALLEST_BT601: usize = 576;
+const FRACTION_BITS: u32 = 24;
+
+pub(super) struct Clip<R> {
+    pub header: Header,
+    path: PathBuf,
+    reader: R,
+    /// How far x and y shift right to index the chroma planes; `None` for a grey clip.
+    chroma_shift: Option<(u32, u32)>,
+    bits: u32,
+    full_range: bool,
+    frames_begun: usize,
+}
+
+impl<R: BufRead> Clip<R> {
+    pub fn new(path: &Path, mut reader: R) -> Result<Self> {
+        let line = read_line(path, &mut reader)?;
+        let bad_header = || Error::new(path, "the Y4M header is damaged or gives no size", EXPORT_AGAIN);
+        let line = String::from_utf8_lossy(line.strip_suffix(b"\n").ok_or_else(bad_header)?);
+        let tag = |name: &str| line.split_ascii_whitespace().find_map(|word| word.strip_prefix(name));
+        let side = |name: &str| tag(name).and_then(|digits| digits.parse().ok()).ok_or_else(bad_header);
+        let mut header = Header::new(path, side("W")?, side("H")?)?;
+        let colour = tag("C").unwrap_or("420");
+        let (chroma_shift, bits) = sampling(colour).ok_or_else(|| {
+            let problem = format!("the Y4M colour format {} is not read", text::quoted(colour));
+            Error::new(
+                path,
+                problem,
+                "convert it to 420, 422, 444 or mono, such as with ffmpeg -pix_fmt yuv444p",
+            )
+        })?;
+        let full_range = tag("XCOLORRANGE=").is_some_and(|range| range.eq_ignore_ascii_case("full"));
+        let range = if full_range { "full" } else { "limited" };
+        header.notes.push(match chroma_shift {
+            None => format!("read as {range}-range grey"),
+            Some(_) if header.height <= TALLEST_BT601 => format!("read as {range}-range BT.601"),
+            Some(_) => format!("read as {range}-range BT.709"),
+        });
+        if matches!(tag("I"), Some("t" | "b" | "m")) {
+            header.notes.push("it is interlaced; the two fields of a frame are shown together".to_owned());
+        }
+        Ok(Self { header, path: path.to_owned(), reader, chroma_shift, bits, full_range, frames_begun: 0 })
+    }
+
+    pub fn next_frame(&mut self, shape: Shape) -> Result<Option<Frame>> {
+        if !self.begin_frame()? {
+            return Ok(None);
+        }
+        let (length, mut bytes) = (self.frame_length(), Vec::new());
+        let read = self.reader.by_ref().take(length).read_to_end(&mut bytes);
+        if (read.map_err(|error| self.unreadable(&error))? as u64) < length {
+            return Err(self.cut_short());
+        }
+        let samples: Vec<u16> = match self.bits {
+            8 => bytes.into_iter().map(u16::from).collect(),
+            _ => bytes.as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair)).collect(),
+        };
+        if samples.iter().any(|&sample| u32::from(sample) >> self.bits != 0) {
+            let problem =
+                format!("frame {} holds samples of more than {} bits", self.frames_begun, self.bits);
+            return Err(Error::new(
+                &self.path,
+                problem,
+                "correct the header's C tag, or export the clip again",
+            ));
+        }
+        let rgb = self.to_rgb(&samples, fit::working_scale(&self.header, shape));
+        Ok(Some(fit::frame(&self.header, rgb, shape)))
+    }
+
+    /// Reads a `FRAME` line. False at the clip's end.
+    fn begin_frame(&mut self) -> Result<bool> {
+        let line = read_line(&self.path, &mut self.reader)?;
+        if line.is_empty() {
+            let empty = Error::new(&self.path, "the clip has no frames", EXPORT_AGAIN);
+            return if self.frames_begun == 0 { Err(empty) } else { Ok(false) };
+        }
+        self.frames_begun += 1;
+        if line.starts_with(b"FRAME") && line.ends_with(b"\n") {
+            Ok(true)
+        } else if b"FRAME".starts_with(&line) {
+            Err(self.cut_short())
+        } else {
+            let problem = format!("frame {} does not start where the header's size says", self.frames_begun);
+            Err(Error::new(&self.path, problem, EXPORT_AGAIN))
+        }
+    }
+
+    fn chroma_size(&self) -> (usize, usize) {
+        let Header { width, height, .. } = self.header;
+        self.chroma_shift.map_or((0, 0), |(x, y)| (width.div_ceil(1 << x), height.div_ceil(1 << y)))
+    }
+
+    fn frame_length(&self) -> u64 {
+        let (chroma_width, chroma_height) = self.chroma_size();
+        let samples = self.header.width * self.header.height + 2 * chroma_width * chroma_height;
+        samples as u64 * u64::from(self.bits.div_ceil(8))
+    }
+
+    /// Each chroma sample serves all the pixels that it covers.
+    fn to_rgb(&self, samples: &[u16], scale: u32) -> Vec<u16> {
+        let Header { width, height, .. } = self.header;
+        let (kr, kb) = if height <= TALLEST_BT601 { (0.299, 0.114) } else { (0.2126, 0.0722) };
+        let kg = 1.0 - kr - kb;
+        let (step, max) = (1_i64 << (self.bits - 8), (1_i64 << self.bits) - 1);
+        let (black, luma_span, chroma_span) =
+            if self.full_range { (0, max, max) } else { (16 * step, 219 * step, 224 * step) };
+        let gain = |weight: f64, span: i64| {
+            (weight * f64::from(scale) * f64::from(1 << FRACTION_BITS) / span as f64).round() as i64
+        };
+        let luma_gain = gain(1.0, luma_span);
+        let (cr_to_red, cb_to_blue) = (2.0 * (1.0 - kr), 2.0 * (1.0 - kb));
+        let [cr_to_red, cr_to_green, cb_to_green, cb_to_blue] =
+            [cr_to_red, -cr_to_red * kr / kg, -cb_to_blue * kb / kg, cb_to_blue]
+                .map(|w| gain(w, chroma_span));
+
+        let (chroma_width, chroma_height) = self.chroma_size();
+        let (luma, chroma) = samples.split_at(width * height);
+        let (cb_plane, cr_plane) = chroma.split_at(chroma_width * chroma_height);
+        let code = |sum: i64| (sum >> FRACTION_BITS).clamp(0, scale.into()) as u16;
+        let mut rgb = Vec::with_capacity(3 * luma.len());
+        for (y, line) in luma.chunks_exact(width).enumerate() {
+            for (x, &sample) in line.iter().enumerate() {
+                let grey = (i64::from(sample) - black) * luma_gain + (1 << (FRACTION_BITS - 1));
+                let (cb, cr) = self.chroma_shift.map_or((0, 0), |(right, down)| {
+                    let at = (y >> down) * chroma_width + (x >> right);
+                    (i64::from(cb_plane[at]) - 128 * step, i64::from(cr_plane[at]) - 128 * step)
+                });
+                let green = grey + cr * cr_to_green + cb * cb_to_green;
+                rgb.extend([code(grey + cr * cr_to_red), code(green), code(grey + cb * cb_to_blue)]);
+            }
+        }
+        rgb
+    }
+
+    fn cut_short(&self) -> Error {
+        Error::new(&self.path, format!("the clip is cut short in frame {}", self.frames_begun), EXPORT_AGAIN)
+    }
+
+    fn unreadable(&self, error: &io::Error) -> Error {
+        text::unreadable(&self.path, error)
+    }
+}
+
+impl<R: BufRead + Seek> Clip<R> {
+    /// Steps from frame to frame without reading the pixels.
+    pub fn count_frames(mut self, file_length: u64) -> Result<usize> {
+        while self.begin_frame()? {
+            let end = self.reader.seek(SeekFrom::Current(self.frame_length() as i64));
+            if end.map_err(|error| self.unreadable(&error))? > file_length {
+                return Err(self.cut_short());
+            }
+        }
+        Ok(self.frames_begun)
+    }
+}
+
+fn read_line(path: &Path, reader: &mut impl BufRead) -> Result<Vec<u8>> {
+    let mut line = Vec::new();
+    reader.take(MAX_LINE).read_until(b'\n', &mut line).map_err(|error| text::unreadable(path, &error))?;
+    Ok(line)
+}
+
+/// The chroma shifts and the depth that a `C` tag such as `420jpeg`, `422p10` or `mono12` stands for.
+fn sampling(tag: &str) -> Option<(Option<(u32, u32)>, u32)> {
+    let layouts = [
+        ("420", Some((1, 1))),
+        ("422", Some((1, 0))),
+        ("444", Some((0, 0))),
+        ("411", Some((2, 0))),
+        ("mono", None),
+    ];
+    let (rest, shift) =
+        layouts.into_iter().find_map(|(name, shift)| Some((tag.strip_prefix(name)?, shift)))?;
+    let bits = match rest {
+        "" | "jpeg" | "mpeg2" | "paldv" => 8,
+        depth => depth.trim_start_matches('p').parse().ok()?,
+    };
+    (8..=16).contains(&bits).then_some((shift, bits))
+}

@@ -1,0 +1,127 @@
+//! Writing a file whole or not at all.
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::TempPath;
+
+use crate::{Error, Result};
+
+const MAX_LINKS: usize = 40;
+
+/// Writes `bytes` to `path` through a [`Writer`].
+pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    let mut writer = Writer::create(path)?;
+    writer.write_all(bytes).map_err(|error| unwritable(path, &error))?;
+    writer.finish()
+}
+
+/// A buffered file that takes its name only in [`Writer::finish`]; dropped before that, it leaves
+/// nothing behind. Devices and pipes are written straight through.
+#[derive(Debug)]
+pub struct Writer {
+    path: PathBuf,
+    file: BufWriter<File>,
+    /// The temporary file and the file that it will replace.
+    rename: Option<(TempPath, PathBuf)>,
+    /// Kept so that a caller who dropped a write error still cannot finish a file with a hole in it.
+    failure: Option<Error>,
+}
+
+impl Writer {
+    /// Makes missing parent folders and follows symbolic links.
+    pub fn create(path: &Path) -> Result<Self> {
+        if path.is_dir() || path.file_name().is_none() || path.to_string_lossy().ends_with('/') {
+            return Err(Error::new(path, "this is a folder, where a file is wanted", "add a file name"));
+        }
+        let (file, rename) = open(path).map_err(|error| unwritable(path, &error))?;
+        let file = BufWriter::with_capacity(1 << 16, file);
+        Ok(Self { path: path.to_owned(), file, rename, failure: None })
+    }
+
+    pub fn finish(self) -> Result<()> {
+        let Self { path, mut file, rename, failure } = self;
+        if let Some(error) = failure {
+            return Err(error);
+        }
+        file.flush().map_err(|error| unwritable(&path, &error))?;
+        drop(file);
+        match rename {
+            Some((temporary, target)) => temporary.persist(target).map_err(|e| unwritable(&path, &e.error)),
+            None => Ok(()),
+        }
+    }
+}
+
+impl Write for Writer {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes).inspect_err(|error| {
+            if error.kind() != io::ErrorKind::Interrupted {
+                self.failure = Some(unwritable(&self.path, error));
+            }
+        })
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}
+
+fn open(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
+    let existing = fs::metadata(path).ok();
+    let is_special = existing.as_ref().is_some_and(|metadata| !metadata.is_file());
+    let Some(target) = link_target(path)?.filter(|_| !is_special) else {
+        // Appending keeps what the shell has already sent to a redirected /dev/stdout.
+        return Ok((OpenOptions::new().append(true).open(path)?, None));
+    };
+    if existing.as_ref().is_some_and(|metadata| metadata.permissions().readonly()) {
+        return Err(io::Error::other("it is read-only"));
+    }
+    let folder = folder_of(&target);
+    fs::create_dir_all(folder).map_err(|error| match error.kind() {
+        io::ErrorKind::AlreadyExists => io::Error::other(format!("{} is not a folder", folder.display())),
+        _ => error,
+    })?;
+    // Opened here, since tempfile's own files are private to their owner whatever the umask.
+    let (file, temporary) = tempfile::Builder::new()
+        .prefix(".tcon-")
+        .suffix(".tmp")
+        .make_in(folder, |name| File::create_new(name))?
+        .into_parts();
+    if let Some(metadata) = existing {
+        file.set_permissions(metadata.permissions())?;
+    }
+    Ok((file, Some((temporary, target))))
+}
+
+/// Where a chain of links ends, whether or not a file is there yet. `None` for an open descriptor.
+fn link_target(path: &Path) -> io::Result<Option<PathBuf>> {
+    let mut target = path.to_owned();
+    for _ in 0..MAX_LINKS {
+        let folder = folder_of(&target);
+        let real_folder = fs::canonicalize(folder).unwrap_or_default();
+        if real_folder.ends_with("fd")
+            && (real_folder.starts_with("/proc") || real_folder.starts_with("/dev"))
+        {
+            return Ok(None);
+        }
+        match fs::read_link(&target) {
+            Ok(next) => target = folder.join(next),
+            Err(_) => return Ok(Some(target)),
+        }
+    }
+    Err(io::Error::other("its symbolic links form a loop"))
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn unwritable(path: &Path, error: &io::Error) -> Error {
+    let fix = match error.kind() {
+        io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => "free some space, or write elsewhere",
+        _ => "check the path and its permissions, or write elsewhere",
+    };
+    Error::new(path, format!("cannot write the file: {error}"), fix)
+}
