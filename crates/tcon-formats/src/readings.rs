@@ -1,0 +1,139 @@
+//! Colorimeter readings: ArgyllCMS `.ti3`, or CSV of RGB beside XYZ or xyY.
+
+use std::path::Path;
+
+use crate::curves::{self, Curves};
+use crate::sheet::{Column, Row, Sheet, Table, code_scale};
+use crate::{Error, Result, cgats, text};
+
+const FORM: &str = "give a .ti3 file, or a CSV with the header R,G,B,X,Y,Z or R,G,B,x,y,Lv";
+const RGB: [&[&str]; 3] = [&["r", "red", "rgbr"], &["g", "green", "rgbg"], &["b", "blue", "rgbb"]];
+const XYZ: [&[&str]; 3] = [&["x", "xyzx", "ciex"], &["y", "xyzy", "ciey"], &["z", "xyzz", "ciez"]];
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Readings {
+    pub patches: Vec<Patch>,
+    /// The curves that stood between `rgb` and the panel while it was measured.
+    pub calibration: Option<Curves>,
+    pub white_cd_m2: Option<f64>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Patch {
+    /// From 0 to 1.
+    pub rgb: [f64; 3],
+    /// On the file's own scale, which is often Y = 100 at white.
+    pub xyz: [f64; 3],
+}
+
+pub fn read(path: &Path) -> Result<Readings> {
+    parse(path, &text::read_bytes(path)?)
+}
+
+pub fn parse(path: &Path, bytes: &[u8]) -> Result<Readings> {
+    let text = text::decode_table(path, bytes)?;
+    if cgats::is_cgats(&text) { from_cgats(path, &text) } else { from_sheet(path, &text) }
+}
+
+fn from_cgats(path: &Path, text: &str) -> Result<Readings> {
+    let tables = cgats::parse(path, text)?;
+    let table = &tables[0];
+    if table.has_field("RGB_I") {
+        return Err(Error::new(path, "the file holds calibration curves, not readings", FORM));
+    }
+    let rows = table.numbers(path, ["RGB_R", "RGB_G", "RGB_B", "XYZ_X", "XYZ_Y", "XYZ_Z"])?;
+    let rows = rows.into_iter().map(|(line, [r, g, b, x, y, z])| (line, [r, g, b], [x, y, z]));
+    let patches = patches(path, rows.collect(), 100.0)?;
+    let calibration = tables.iter().find(|table| table.has_field("RGB_I"));
+    let calibration = calibration.map(|table| curves::from_cal(path, table)).transpose()?;
+    let stated =
+        table.keyword("LUMINANCE_XYZ_CDM2").and_then(|xyz| text::finite(xyz.split_whitespace().nth(1)?));
+    let is_absolute =
+        table.keyword("NORMALIZED_TO_Y_100").is_some_and(|value| value.eq_ignore_ascii_case("no"));
+    let white_cd_m2 = stated.or(white_y(&patches).filter(|_| is_absolute)).filter(|&white| white > 0.0);
+    Ok(Readings { patches, calibration, white_cd_m2, notes: Vec::new() })
+}
+
+fn from_sheet(path: &Path, text: &str) -> Result<Readings> {
+    let sheet = Sheet::parse(path, text)?;
+    let is_header =
+        |columns: &[Column]| RGB.iter().any(|names| columns.iter().any(|column| column.is(names)));
+    let no_header = || Error::new(path, "no header names the R, G and B columns", FORM);
+    let table = sheet.table_under(is_header)?.ok_or_else(no_header)?;
+    let rgb = [table.require(RGB[0], FORM)?, table.require(RGB[1], FORM)?, table.require(RGB[2], FORM)?];
+    let (colour, is_xyy) = colour_columns(&table)?;
+    let three = |row: &Row, [a, b, c]: [&Column; 3]| -> Result<[f64; 3]> {
+        Ok([table.number(row, a)?, table.number(row, b)?, table.number(row, c)?])
+    };
+    let mut rows = Vec::new();
+    for row in &table.rows {
+        let xyz = match three(row, colour)? {
+            xyz if !is_xyy => xyz,
+            [_, 0.0, _] => [0.0; 3],
+            [x, luminance, y] if x >= 0.0 && y >= 1e-3 && x + y <= 1.001 => {
+                [x / y * luminance, luminance, (1.0 - x - y) / y * luminance]
+            }
+            [x, _, y] => return Err(table.row_error(row, format!("x {x}, y {y} is no chromaticity"), FORM)),
+        };
+        rows.push((row.line, three(row, rgb)?, xyz));
+    }
+
+    let peak = rows.iter().flat_map(|&(_, rgb, _)| rgb).fold(0.0, f64::max);
+    let usual = code_scale(peak).or([1.0, 100.0].contains(&peak).then_some(peak));
+    let Some(scale) = rgb.iter().find_map(|column| column.stated_scale()).or(usual) else {
+        let problem = format!("the scale is ambiguous: RGB reaches {peak}, which is no usual full scale");
+        return Err(table.header_error(problem, "include full white, or state the scale, as in `R (0-255)`"));
+    };
+    let patches = patches(path, rows, scale)?;
+
+    let is_in_nits = ["cd", "nit"].iter().any(|unit| colour[1].unit.starts_with(unit));
+    let is_normalised = |y: f64| [1.0, 100.0].iter().any(|full| (y / full - 1.0).abs() < 0.01);
+    let white_cd_m2 = white_y(&patches).filter(|&y| y > 0.0 && (is_in_nits || !is_normalised(y)));
+    let assumed = white_cd_m2.filter(|_| !is_in_nits);
+    let notes = assumed.map(|y| format!("Y has no unit in the header; white's {y:.1} is taken as cd/m2"));
+    Ok(Readings { patches, calibration: None, white_cd_m2, notes: Vec::from_iter(notes) })
+}
+
+/// X, Y and Z; or, with `true`, x, luminance and y.
+fn colour_columns<'a>(table: &'a Table) -> Result<([&'a Column; 3], bool)> {
+    // Letter case matters only where a file has both X and x.
+    let pick = |names: &[&str], initial: char| match table.require(names, FORM) {
+        Err(error) => table.find_by(|c| c.is(names) && c.title.starts_with(initial))?.ok_or(error),
+        found => found,
+    };
+    if table.find(XYZ[2]).is_ok_and(|z| z.is_none()) {
+        let luminance = table.find(&["lv", "luminance"])?;
+        let has_two_ys = table.find(XYZ[1]).is_err();
+        if let Some(luminance) = luminance.or(pick(XYZ[1], 'Y').ok().filter(|_| has_two_ys)) {
+            return Ok(([pick(XYZ[0], 'x')?, luminance, pick(XYZ[1], 'y')?], true));
+        }
+    }
+    Ok(([pick(XYZ[0], 'X')?, pick(XYZ[1], 'Y')?, pick(XYZ[2], 'Z')?], false))
+}
+
+fn patches(path: &Path, rows: Vec<(usize, [f64; 3], [f64; 3])>, scale: f64) -> Result<Vec<Patch>> {
+    if rows.is_empty() {
+        return Err(Error::new(path, "the file holds no readings", "export it again"));
+    }
+    // Near black, an instrument's noise can dip just under zero.
+    let lowest = -0.01 * rows.iter().map(|(_, _, xyz)| xyz[1]).fold(0.0, f64::max);
+    let patch = |(line, rgb, xyz): (usize, [f64; 3], [f64; 3])| {
+        let refuse =
+            |problem: String| Err(Error::new(path, problem, "correct or remove the row").at_line(line));
+        if let Some(value) = rgb.iter().find(|&&value| !(0.0..=scale * 1.0001).contains(&value)) {
+            return refuse(format!("the RGB value {value} is outside 0 to {scale}"));
+        }
+        if let Some(value) = xyz.iter().find(|&value| !(lowest..1e9).contains(value)) {
+            return refuse(format!("the XYZ value {value} cannot be a reading of light"));
+        }
+        Ok(Patch { rgb: rgb.map(|value| (value / scale).min(1.0)), xyz })
+    };
+    rows.into_iter().map(patch).collect()
+}
+
+fn white_y(patches: &[Patch]) -> Option<f64> {
+    let whites: Vec<f64> =
+        patches.iter().filter(|patch| patch.rgb == [1.0; 3]).map(|patch| patch.xyz[1]).collect();
+    (!whites.is_empty()).then(|| whites.iter().sum::<f64>() / whites.len() as f64)
+}

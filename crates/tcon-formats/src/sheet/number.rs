@@ -1,0 +1,86 @@
+//! Numbers in cells: which of `.` and `,` is the decimal mark, and what is no number at all.
+
+use crate::text::{finite, quoted};
+
+/// What the whole sheet shows about its decimal mark.
+pub struct Marks {
+    /// Whether `1,234` is surely a fraction.
+    comma_is_decimal: bool,
+    /// Whether `1.234` is.
+    point_is_decimal: bool,
+}
+
+impl Marks {
+    pub fn survey<'a>(cells: impl Iterator<Item = &'a String>, separator: u8) -> Self {
+        let (mut commas, mut points) = (false, false);
+        for cell in cells.filter(|cell| is_number(cell) && !could_be_thousands(cell)) {
+            commas |= cell.contains(',');
+            points |= cell.contains('.');
+        }
+        // Semicolons come from the countries that group thousands with a point.
+        Self {
+            comma_is_decimal: commas && !points,
+            point_is_decimal: !commas && (points || separator != b';'),
+        }
+    }
+
+    /// The error is the end of a sentence about the cell, and a fix.
+    pub fn read(&self, cell: &str, unit: &str) -> Result<f64, (String, &'static str)> {
+        if cell.is_empty() {
+            return Err(("is empty".to_owned(), "fill in the number"));
+        }
+        let lower = cell.to_lowercase();
+        let digits = lower.strip_suffix(unit).unwrap_or(&lower).trim_end();
+        let Some(value) = either_mark(digits) else {
+            let fix = "write a plain number, with no unit and no thousands separator";
+            return Err((format!("is {}, which is not a number", quoted(cell)), fix));
+        };
+        let is_decimal = if digits.contains(',') { self.comma_is_decimal } else { self.point_is_decimal };
+        if could_be_thousands(digits) && !is_decimal {
+            let problem = format!(
+                "is {}, which is ambiguous: the mark may be decimal or group thousands",
+                quoted(cell)
+            );
+            return Err((
+                problem,
+                "drop thousands separators, or save with decimal points and commas between cells",
+            ));
+        }
+        Ok(value)
+    }
+}
+
+pub fn is_number(cell: &str) -> bool {
+    either_mark(cell).is_some()
+}
+
+/// Also true of what a failed formula leaves, so that such a row is refused and not taken for a title.
+pub fn looks_numeric(cell: &str) -> bool {
+    const FAILURES: [&str; 12] = [
+        "nan",
+        "inf",
+        "-inf",
+        "infinity",
+        "-infinity",
+        "n/a",
+        "na",
+        "#n/a",
+        "#div/0!",
+        "#value!",
+        "#ref!",
+        "#num!",
+    ];
+    is_number(cell.trim_end_matches(['%', ' ']))
+        || FAILURES.iter().any(|word| cell.eq_ignore_ascii_case(word))
+}
+
+fn either_mark(cell: &str) -> Option<f64> {
+    if cell.starts_with(',') || cell.ends_with(',') { None } else { finite(&cell.replace(',', ".")) }
+}
+
+fn could_be_thousands(cell: &str) -> bool {
+    cell.trim_start_matches(['-', '+']).split_once(['.', ',']).is_some_and(|(whole, rest)| {
+        let is_three_digits = rest.len() == 3 && rest.bytes().all(|byte| byte.is_ascii_digit());
+        (1..=3).contains(&whole.len()) && !whole.starts_with('0') && is_three_digits
+    })
+}
