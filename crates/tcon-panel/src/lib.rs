@@ -1,4 +1,28 @@
 //! Models of the glass for tcon: driver chips, liquid crystal, colorimetry and fits.
 
+pub mod colorimetry;
+pub mod colour;
+pub mod crystal;
 pub mod drivers;
+pub mod ladder_fit;
+mod least_squares;
+pub mod overdrive;
 pub mod stn;
+mod summary;
+pub mod transmittance;
+
+pub use summary::Summary;
+
+/// Measurements from which nothing sound can be derived. The caller knows which file they came from.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{problem}\n  fix: {fix}")]
+pub struct FitError {
+    pub problem: String,
+    pub fix: String,
+}
+
+impl FitError {
+    fn new(problem: impl Into<String>, fix: impl Into<String>) -> Self {
+        Self { problem: problem.into(), fix: fix.into() }
+    }
+}
