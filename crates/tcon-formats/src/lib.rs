@@ -17,6 +17,7 @@ pub mod readings;
 pub mod response;
 mod sheet;
 pub mod text;
+pub mod timing;
 pub mod transmittance;
 
 pub use error::{Error, Result};

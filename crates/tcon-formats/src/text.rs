@@ -89,8 +89,13 @@ fn decode_with(path: &Path, bytes: &[u8], harmless_after: fn(&str) -> bool) -> R
     refuse_other_kinds(path, bytes)?;
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
     let body = &bytes[mark..];
-    let not_text =
-        || Error::new(path, "this is not a text file: it holds NUL bytes", "check the file's name");
+    let not_text = || {
+        Error::new(
+            path,
+            "this is not a text file: it holds NUL bytes",
+            "check that it is the right file, and whole",
+        )
+    };
     let text = match encoding.decode_without_bom_handling_and_without_replacement(body) {
         Some(text) => text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"),
         None if encoding != UTF_8 => {

@@ -51,6 +51,10 @@ pub(super) fn parse(path: &Path, text: &str) -> Result<Curves> {
     let scales = outputs.map(|column| column.stated_scale().unwrap_or(common));
 
     let mut notes = table.notes.clone();
+    // With no inputs to check against, a lost row shows only in the count.
+    if input.is_none() && code_scale(steps).is_none() {
+        notes.push(format!("the {} points are spaced evenly from black to white", table.rows.len()));
+    }
     if common != 1.0 && outputs.iter().all(|column| column.stated_scale().is_none()) {
         notes.push(format!("the outputs are read as running from 0 to {common}"));
     }
@@ -84,6 +88,7 @@ fn by_name<'a>(table: &'a Table) -> Result<Layout<'a>> {
 
 fn by_position<'a>(path: &Path, table: &'a Table) -> Result<Layout<'a>> {
     match table.columns.as_slice() {
+        [only] if only.is(INPUT) => Err(table.header_error("there is no `output` column", FORM)),
         [output] => Ok((None, [output; 3])),
         [input, output] => Ok((Some(input), [output; 3])),
         [red, green, blue] => Ok((None, [red, green, blue])),

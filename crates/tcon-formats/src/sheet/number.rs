@@ -30,6 +30,8 @@ impl Marks {
             return Err(("is empty".to_owned(), "fill in the number"));
         }
         let lower = cell.to_lowercase();
+        // A stated scale, as in `red/1023`, is no suffix.
+        let unit = if unit.starts_with(|c: char| c.is_alphabetic() || c == '%') { unit } else { "" };
         let digits = lower.strip_suffix(unit).unwrap_or(&lower).trim_end();
         let Some(value) = either_mark(digits) else {
             let fix = "write a plain number, with no unit and no thousands separator";

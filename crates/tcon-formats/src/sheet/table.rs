@@ -93,7 +93,8 @@ impl Sheet<'_> {
             table.rows.iter().find(|row| row.cells.iter().skip(width).any(|c| looks_numeric(c)))
         {
             let problem = format!("the row has {} cells, but the table has {width} columns", row.cells.len());
-            let fix = "name every column; with decimal commas, put semicolons between the cells";
+            let fix =
+                "name every column; if the commas are decimal, write points or separate with semicolons";
             return Err(table.row_error(row, problem, fix));
         }
         Ok(table)

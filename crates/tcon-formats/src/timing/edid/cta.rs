@@ -1,0 +1,98 @@
+//! The CTA-861 extension: more detailed timings, and standard ones named by a video code (VIC).
+
+use super::{Axis, Block, Descriptor, Mode, Panel};
+
+pub(super) const TAG: u8 = 0x02;
+const VIDEO_DATA: u8 = 2;
+
+/// The common progressive codes: the clock in kHz, then active, front, sync and back of each axis.
+const CODED: &[(u8, u64, [u32; 4], [u32; 4])] = &[
+    (1, 25_175, [640, 16, 96, 48], [480, 10, 2, 33]),
+    (2, 27_000, [720, 16, 62, 60], [480, 9, 6, 30]),
+    (3, 27_000, [720, 16, 62, 60], [480, 9, 6, 30]),
+    (4, 74_250, [1280, 110, 40, 220], [720, 5, 5, 20]),
+    (16, 148_500, [1920, 88, 44, 148], [1080, 4, 5, 36]),
+    (17, 27_000, [720, 12, 64, 68], [576, 5, 5, 39]),
+    (18, 27_000, [720, 12, 64, 68], [576, 5, 5, 39]),
+    (19, 74_250, [1280, 440, 40, 220], [720, 5, 5, 20]),
+    (31, 148_500, [1920, 528, 44, 148], [1080, 4, 5, 36]),
+    (32, 74_250, [1920, 638, 44, 148], [1080, 4, 5, 36]),
+    (33, 74_250, [1920, 528, 44, 148], [1080, 4, 5, 36]),
+    (34, 74_250, [1920, 88, 44, 148], [1080, 4, 5, 36]),
+    (47, 148_500, [1280, 110, 40, 220], [720, 5, 5, 20]),
+    (63, 297_000, [1920, 88, 44, 148], [1080, 4, 5, 36]),
+    (64, 297_000, [1920, 528, 44, 148], [1080, 4, 5, 36]),
+    (93, 297_000, [3840, 1276, 88, 296], [2160, 8, 10, 72]),
+    (94, 297_000, [3840, 1056, 88, 296], [2160, 8, 10, 72]),
+    (95, 297_000, [3840, 176, 88, 296], [2160, 8, 10, 72]),
+    (96, 594_000, [3840, 1056, 88, 296], [2160, 8, 10, 72]),
+    (97, 594_000, [3840, 176, 88, 296], [2160, 8, 10, 72]),
+    (98, 297_000, [4096, 1020, 88, 296], [2160, 8, 10, 72]),
+    (99, 297_000, [4096, 968, 88, 128], [2160, 8, 10, 72]),
+    (100, 297_000, [4096, 88, 88, 128], [2160, 8, 10, 72]),
+    (101, 594_000, [4096, 968, 88, 128], [2160, 8, 10, 72]),
+    (102, 594_000, [4096, 88, 88, 128], [2160, 8, 10, 72]),
+    (117, 1_188_000, [3840, 1056, 88, 296], [2160, 8, 10, 72]),
+    (118, 1_188_000, [3840, 176, 88, 296], [2160, 8, 10, 72]),
+];
+
+pub(super) fn descriptors(block: &Block) -> &[Descriptor] {
+    let start = usize::from(block[2]);
+    if (4..127).contains(&start) { block[start..127].as_chunks().0 } else { &[] }
+}
+
+/// HDMI 2.1 lets the first data block override the base block's count of extensions.
+pub(super) fn extension_count(first: Option<&Block>) -> Option<u8> {
+    match *first? {
+        [TAG, 3..=255, 7..=127, _, 0xe2..=0xff, 0x78, count, ..] => Some(count),
+        _ => None,
+    }
+}
+
+pub(super) fn video_codes(block: &Block) -> Vec<u8> {
+    let mut rest = block.get(4..usize::from(block[2])).filter(|_| block[1] >= 3).unwrap_or_default();
+    let mut codes = Vec::new();
+    while let Some((&head, after)) = rest.split_first()
+        && let Some((payload, after)) = after.split_at_checked(usize::from(head & 31))
+    {
+        if head >> 5 == VIDEO_DATA {
+            // The top bit marks a native mode, but only on the first 64 codes.
+            codes.extend(
+                payload.iter().map(|&code| if (129..=192).contains(&code) { code - 128 } else { code }),
+            );
+        }
+        rest = after;
+    }
+    codes
+}
+
+pub(super) fn add_coded(panel: &mut Panel, codes: Vec<u8>) {
+    let mut unknown = Vec::new();
+    for code in codes {
+        let Some(&(_, kilohertz, horizontal, vertical)) = CODED.iter().find(|known| known.0 == code) else {
+            unknown.push(code.to_string());
+            continue;
+        };
+        // Syncs are active low in the standard-definition modes only.
+        let sync_high = Some(vertical[0] >= 720);
+        let axis = |[active, front, sync, back]: [u32; 4]| Axis {
+            active,
+            front,
+            sync,
+            back: back as i32,
+            sync_high,
+        };
+        panel.modes.push(Mode {
+            source: format!("CTA VIC {code}"),
+            clock_hz: kilohertz * 1000,
+            horizontal: axis(horizontal),
+            vertical: axis(vertical),
+            interlaced: false,
+            de_high: None,
+        });
+    }
+    if !unknown.is_empty() {
+        let codes = unknown.join(", ");
+        panel.notes.push(format!("VIC {codes} not listed: for one of those, give its modeline instead"));
+    }
+}

@@ -1,0 +1,73 @@
+use tcon_formats::readings::Patch;
+use tcon_formats::response::Transition;
+use tcon_formats::{ladder, readings, response, transmittance};
+
+use crate::curves::CAL;
+use crate::{assert_refused, name, saved_forms};
+
+pub const LADDER: &str = "segment,from_tap,to_tap,kohm\nR0,V0,V1,2.5\nR1,V1,V2,0.75\n";
+pub const READINGS: &str = "R,G,B,X,Y (cd/m2),Z\n255,255,255,190.5,200,217\n51,0,0,3.5,2,0.5\n";
+pub const RESPONSE: &str = "from,to,time (ms),overshoot\n0,51,5.5,3\n51,0,4,0\n";
+pub const TRANSMITTANCE: &str = "volts,transmittance (%)\n4.5,0\n2.5,50\n0,100\n";
+pub const TI3: &str = "CTI3\nLUMINANCE_XYZ_CDM2 \"76 80 87\"\nBEGIN_DATA_FORMAT\n\
+                       SAMPLE_ID RGB_R RGB_G RGB_B XYZ_X XYZ_Y XYZ_Z\nEND_DATA_FORMAT\n\
+                       BEGIN_DATA\n\"A 1\" 100 50 0 50 40 3\nEND_DATA\n";
+
+#[test]
+fn a_ladder_takes_its_unit_from_the_header() {
+    let others =
+        ["R (Ω)\n2500\n750\n", "n,Resistance\n,kΩ\n0,2.5\n1,0.75\nTotal,3.25\n", "r_ohms\n2500\n750\n"];
+    for bytes in saved_forms(LADDER).into_iter().chain(others.map(Vec::from)) {
+        assert_eq!(ladder::parse(name(), &bytes).unwrap(), [2500.0, 750.0]);
+    }
+    assert_refused(ladder::parse(name(), b"resistance\n2.5\n"), "ohm or kohm");
+    assert_refused(ladder::parse(name(), b"ohm\n10\n0\n"), "file:3:");
+    assert_refused(ladder::parse(name(), LADDER.replace("R1,V1", "R2,V2").as_bytes()), "ends at `V1`");
+}
+
+#[test]
+fn readings_come_from_any_csv() {
+    for bytes in saved_forms(READINGS) {
+        let read = readings::parse(name(), &bytes).unwrap();
+        assert_eq!(read.patches[1], Patch { rgb: [0.2, 0.0, 0.0], xyz: [3.5, 2.0, 0.5] });
+        assert_eq!((read.patches.len(), read.white_cd_m2), (2, Some(200.0)));
+    }
+    for header in ["R,G,B,x,y,Y", "R,G,B,x,y,Lv"] {
+        let read = readings::parse(name(), format!("{header}\n1,1,1,0.25,0.5,100\n").as_bytes()).unwrap();
+        assert_eq!(read.patches[0].xyz, [50.0, 100.0, 50.0]);
+    }
+    assert_refused(readings::parse(name(), READINGS.replace("255", "240").as_bytes()), "ambiguous");
+    assert_refused(readings::parse(name(), b"R,G,B,X,Y\n1,1,1,95,100\n"), "no `z` column");
+}
+
+#[test]
+fn a_ti3_brings_its_calibration_and_luminance() {
+    let read = readings::parse(name(), format!("{TI3}{CAL}").as_bytes()).unwrap();
+    assert_eq!(read.patches, [Patch { rgb: [1.0, 0.5, 0.0], xyz: [50.0, 40.0, 3.0] }]);
+    assert_eq!((read.white_cd_m2, read.calibration.unwrap().sample(0, 1.0)), (Some(80.0), 0.75));
+    assert_refused(readings::parse(name(), format!("{TI3}{}", &CAL[..20]).as_bytes()), "cut short");
+    assert_refused(readings::parse(name(), CAL.as_bytes()), "not readings");
+}
+
+#[test]
+fn response_times_come_in_milliseconds() {
+    let first = Transition { from: 0, to: 51, milliseconds: 5.5, overshoot_codes: Some(3.0) };
+    let in_microseconds = b"End,Start,Overshoot (RGB),time_us\n51,0,3,5500\n0,51,0,4000\n".to_vec();
+    for bytes in saved_forms(RESPONSE).into_iter().chain([in_microseconds]) {
+        let transitions = response::parse(name(), &bytes).unwrap().transitions;
+        assert_eq!((transitions[0], transitions.len()), (first, 2));
+    }
+    let of_end_level = response::parse(name(), b"from,to,ms,Overshoot RGB (%)\n0,200,1,2\n").unwrap();
+    assert_eq!(of_end_level.transitions[0].overshoot_codes, Some(4.0));
+    assert_refused(response::parse(name(), b"from,to,time\n0,51,5\n"), "no unit");
+    assert_refused(response::parse(name(), b"from,to,ms\n0,1023,5\n"), "0 to 255");
+}
+
+#[test]
+fn transmittance_is_sorted_and_scaled() {
+    let others = ["0,1\n2.5,0.5\n4.5,0\n", "Luminance (cd/m2),Voltage (mV)\n300,0\n150,2500\n0,4500\n"];
+    for bytes in saved_forms(TRANSMITTANCE).into_iter().chain(others.map(Vec::from)) {
+        assert_eq!(transmittance::parse(name(), &bytes).unwrap(), [(0.0, 1.0), (2.5, 0.5), (4.5, 0.0)]);
+    }
+    assert_refused(transmittance::parse(name(), b"0,1\n2,0.5\n2,0.4\n"), "also on line 2");
+}
