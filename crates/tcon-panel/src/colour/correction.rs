@@ -2,8 +2,8 @@
 //!
 //! Greys come first, since a tinted grey is what people notice: the tables are solved so that every grey
 //! is exact, and each row of the matrix keeps the sum that white needs. The matrix's other six numbers
-//! are fitted to the colours inside the panel's gamut. With curves on both sides of the matrix, the gamma
-//! tables look after the greys, which frees the response curves to bend for the colours as well.
+//! are fitted to the colours inside the panel's gamut. In linear light there are curves on both sides of
+//! the matrix: the first look after the greys, which frees the second to bend for the colours as well.
 
 use std::array::from_fn;
 
@@ -24,21 +24,19 @@ const BEND_TERMS: usize = 3;
 /// Each channel's values at evenly spaced inputs, rising within 0 to 1.
 pub type Curves = [Vec<f64>; 3];
 
-/// The stages that a correction may use.
+/// What the matrix acts on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Order {
     /// Gamma tables, then the matrix on panel codes.
     Encoded,
-    /// Gamma tables, decode, the matrix on light, then the inverse of the panel's response.
+    /// Decode, the matrix on light, then the inverse of the panel's response.
     Linear,
-    /// The same without the gamma tables.
-    LinearWithoutGamma,
 }
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Correction {
-    transfer: Transfer,
-    pub gamma: Option<Curves>,
+    /// From the input to the matrix: the gamma tables, or in linear light the decoding curves.
+    pub tables: Curves,
     /// There are no offsets: black stays black.
     pub matrix: [[f64; 3]; 3],
     /// Light against panel code, when the matrix acts on light.
@@ -52,7 +50,7 @@ impl Correction {
             .map(|signal| display.codes_for(display.target([transfer.light(signal); 3], white)))
             .collect();
         let responses: Curves = from_fn(|c| response(display, transfer, &greys, c));
-        let build = |parameters: &[f64]| Self::keeping_greys(transfer, order, &greys, &responses, parameters);
+        let build = |parameters: &[f64]| Self::keeping_greys(order, &greys, &responses, parameters);
 
         let samples: Vec<([f64; 3], [f64; 3])> = grid(FIT_LEVELS)
             .map(|input| (input, display.target(input.map(|signal| transfer.light(signal)), white)))
@@ -77,38 +75,32 @@ impl Correction {
     }
 
     /// The correction with these free parameters that drives each grey with its codes in `greys`.
-    fn keeping_greys(
-        transfer: Transfer,
-        order: Order,
-        greys: &[[f64; 3]],
-        responses: &Curves,
-        parameters: &[f64],
-    ) -> Self {
+    fn keeping_greys(order: Order, greys: &[[f64; 3]], responses: &Curves, parameters: &[f64]) -> Self {
         let (mix, bends) = (unit_rows(parameters), &parameters[MIX_TERMS..]);
+        let response: Option<Curves> = (order == Order::Linear).then(|| {
+            from_fn(|c| {
+                bend(&responses[c], look_up(&responses[c], greys[TABLE_STEPS][c]), &bends[c * BEND_TERMS..])
+            })
+        });
+        let leaving_matrix =
+            |&codes: &[f64; 3]| response.as_ref().map_or(codes, |curves| through(curves, codes));
+        let greys: Vec<[f64; 3]> = greys.iter().map(leaving_matrix).collect();
         let white = greys[TABLE_STEPS];
-        let white_light = from_fn(|c| look_up(&responses[c], white[c]));
-        let (gamma, row_sums, response) = match order {
-            Order::Encoded => (Some(unmixed(greys, &mix, |code| code)), white, None),
-            Order::LinearWithoutGamma => (None, white_light, Some(responses.clone())),
-            Order::Linear => {
-                let bent: Curves = from_fn(|c| bend(&responses[c], white_light[c], &bends[c * BEND_TERMS..]));
-                let light: Vec<[f64; 3]> =
-                    greys.iter().map(|grey| from_fn(|c| look_up(&bent[c], grey[c]))).collect();
-                (Some(unmixed(&light, &mix, |light| transfer.signal(light))), light[TABLE_STEPS], Some(bent))
-            }
-        };
-        Self { transfer, gamma, matrix: from_fn(|c| mix[c].map(|share| share * row_sums[c])), response }
+        let unmix = invert(&mix).unwrap_or([[f64::NAN; 3]; 3]);
+        let entering_matrix = |grey: &[f64; 3]| multiply(&unmix, from_fn(|c| grey[c] / white[c]));
+        let tables = from_fn(|c| rising(greys.iter().map(|grey| entering_matrix(grey)[c])));
+        Self { tables, matrix: from_fn(|c| mix[c].map(|share| share * white[c])), response }
     }
 
     /// The panel codes for an input, in real arithmetic.
     pub fn apply(&self, input: [f64; 3]) -> [f64; 3] {
-        let signal = self.gamma.as_ref().map_or(input, |gamma| from_fn(|c| look_up(&gamma[c], input[c])));
-        let Some(response) = &self.response else {
-            return multiply(&self.matrix, signal).map(|code| code.clamp(0.0, 1.0));
-        };
-        let light = multiply(&self.matrix, signal.map(|signal| self.transfer.light(signal)));
-        from_fn(|c| look_back(&response[c], light[c]))
+        let mixed = multiply(&self.matrix, through(&self.tables, input)).map(|value| value.clamp(0.0, 1.0));
+        self.response.as_ref().map_or(mixed, |response| from_fn(|c| look_back(&response[c], mixed[c])))
     }
+}
+
+fn through(curves: &Curves, values: [f64; 3]) -> [f64; 3] {
+    from_fn(|c| look_up(&curves[c], values[c]))
 }
 
 fn steps() -> impl Iterator<Item = f64> {
@@ -118,13 +110,6 @@ fn steps() -> impl Iterator<Item = f64> {
 /// The matrix with these six entries off its diagonal whose rows each sum to 1.
 fn unit_rows(m: &[f64]) -> [[f64; 3]; 3] {
     [[1.0 - m[0] - m[1], m[0], m[1]], [m[2], 1.0 - m[2] - m[3], m[3]], [m[4], m[5], 1.0 - m[4] - m[5]]]
-}
-
-/// The values that `mix` turns into `greys`, relative to white, as `encode` writes them.
-fn unmixed(greys: &[[f64; 3]], mix: &[[f64; 3]; 3], encode: impl Fn(f64) -> f64) -> Curves {
-    let unmix = invert(mix).unwrap_or([[f64::NAN; 3]; 3]);
-    let white = greys[TABLE_STEPS];
-    from_fn(|c| rising(greys.iter().map(|grey| encode(multiply(&unmix, from_fn(|k| grey[k] / white[k]))[c]))))
 }
 
 /// Scales a response by a smooth factor that is 1 from `white` up.

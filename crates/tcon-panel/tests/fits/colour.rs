@@ -59,13 +59,12 @@ fn corrections_bring_the_true_panel_to_its_target() {
     for transfer in [Transfer::Srgb, Transfer::Power(2.2)] {
         let before = in_gamut(&display, transfer, |input| input);
         assert!(before.mean > 3.0 && before.count > 5000, "{before:?}");
-        for (order, limit) in [(Order::Linear, 0.1), (Order::LinearWithoutGamma, 0.1), (Order::Encoded, 2.0)]
-        {
+        for (order, limit) in [(Order::Linear, 0.1), (Order::Encoded, 2.0)] {
             let correction = Correction::fit(&display, transfer, order).unwrap();
             let after = in_gamut(&display, transfer, |input| correction.apply(input));
             assert!(after.mean < limit, "{order:?} {after:?}");
             assert!(
-                correction.gamma.iter().chain(&correction.response).flatten().all(|curve| curve.is_sorted())
+                correction.response.iter().flatten().chain(&correction.tables).all(|curve| curve.is_sorted())
             );
             assert_eq!(correction.apply([0.0; 3]).map(|code| code < 1e-4), [true; 3]);
 
