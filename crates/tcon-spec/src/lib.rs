@@ -1,1 +1,39 @@
-//! Turns a tcon panel file into a checked design.
+//! Turns a tcon panel file into a checked [`Design`]: geometry, number formats, tables, ports and registers.
+//!
+//! The model and the RTL share the design and nothing else.
+
+mod design;
+mod document;
+pub mod export;
+pub mod failsafe;
+pub mod frc;
+pub mod gamma;
+pub mod input;
+mod light;
+pub mod matrix;
+pub mod pattern;
+mod plan;
+pub mod ports;
+pub mod presets;
+pub mod registers;
+mod section;
+pub mod srgb;
+pub mod tft;
+pub mod timing;
+
+pub use design::{Core, Design};
+pub use plan::Fact;
+pub use tcon_formats::{Error, Frame, Result};
+
+/// Channels in the order that every table and model uses.
+pub const CHANNELS: [&str; 3] = ["red", "green", "blue"];
+
+/// The bits needed to hold `value`; at least one.
+pub fn bits_for(value: usize) -> u32 {
+    value.max(1).ilog2() + 1
+}
+
+/// The largest code of `bits` bits.
+pub fn max_code(bits: u32) -> u32 {
+    u32::MAX >> (32 - bits)
+}

@@ -1,0 +1,190 @@
+//! The checked design, and the parts of the panel file that every core shares.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::Value as Json;
+
+use crate::document::{Document, Reference};
+use crate::failsafe::{self, Failsafe};
+use crate::input::{self, Input};
+use crate::pattern::{self, Pattern};
+use crate::plan::{Fact, Plan};
+use crate::ports::{Clock, Ports};
+use crate::registers::{self, RegisterMap};
+use crate::section::Section;
+use crate::tft::{self, Tft};
+use crate::timing::{self, MAX_ACTIVE, Timing};
+use crate::Result;
+
+/// The version of the panel file that this release reads and writes.
+const FORMAT: u32 = 1;
+
+const SHARED_KEYS: [&str; 9] =
+    ["format", "name", "panel", "timing", "input", "pattern", "failsafe", "registers", "verilog"];
+
+#[derive(Debug, Clone)]
+pub enum Core {
+    Tft(Box<Tft>),
+}
+
+/// What a core's own sections may depend on.
+pub(crate) struct Shared<'a> {
+    pub root: &'a Section<'a>,
+    pub panel: &'a Section<'a>,
+    pub input: &'a Input,
+    pub timing: &'a Timing,
+}
+
+/// Everything that the model and the RTL need to know of one panel.
+#[derive(Debug, Clone)]
+pub struct Design {
+    /// A Verilog and C identifier; every module's name starts with it.
+    pub name: String,
+    pub width: usize,
+    pub height: usize,
+    pub timing: Timing,
+    pub input: Input,
+    pub pattern: Option<Pattern>,
+    pub failsafe: Option<Failsafe>,
+    pub core: Core,
+    /// Memories are wrappers without initial contents, for an ASIC flow to replace.
+    pub memory_wrappers: bool,
+    /// The clocks, from a frame boundary on, in which DE is ignored while settings change.
+    pub guard: usize,
+    /// Clocks from a pixel on the input pins to the end of the pixel pipeline.
+    pub latency: usize,
+    pub ports: Ports,
+    pub clocks: Vec<Clock>,
+    pub registers: RegisterMap,
+    /// The panel file's keys, defaults filled in.
+    pub settings: Json,
+    pub facts: Vec<Fact>,
+    pub warnings: Vec<String>,
+    text: String,
+    references: Vec<Reference>,
+}
+
+impl Design {
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        Self::parse(&path, &tcon_formats::text::read(path.as_ref())?)
+    }
+
+    /// Reads `text` as if it stood in the file `path`, which names it in errors and anchors its file names.
+    pub fn parse(path: impl AsRef<Path>, text: &str) -> Result<Self> {
+        let document = Document::parse(path.as_ref(), text)?;
+        let root = Section::root(&document);
+        read_format(&root)?;
+        root.allow(&[&SHARED_KEYS[..], tft::SECTIONS].concat())?;
+        let name = read_name(&root)?;
+        let fix = "add [panel] with `width` and `height`, or start from `tcon init`";
+        let panel = root.section("panel")?.ok_or_else(|| root.error("panel", "is missing", fix))?;
+        panel.allow(&[&["kind", "width", "height"], tft::PANEL_KEYS].concat())?;
+        let read_core = panel.choice("kind", &[("tft", tft::read)], Some("tft"))?;
+        let width = panel.int("width", 1..=MAX_ACTIVE, None)?;
+        let height = panel.int("height", 1..=MAX_ACTIVE, None)?;
+
+        let mut plan = Plan::default();
+        let timing_section = root.section_or_empty("timing")?;
+        let polarity = timing::read_polarity(&timing_section)?;
+        let input = input::read(&root.section_or_empty("input")?, &mut plan, width, polarity)?;
+        let timing = timing::read(&timing_section, &mut plan, [width, height], &input, polarity)?;
+        registers::read(&root.section_or_empty("registers")?, &mut plan, [width, height])?;
+        let verilog = root.section_or_empty("verilog")?;
+        verilog.allow(&["memories"])?;
+        let memory_wrappers = verilog.choice("memories", &[("inferred", false), ("wrappers", true)], Some("inferred"))?;
+
+        // The fail-safe has nothing to show without the generator.
+        let pattern = (root.has("pattern") || root.has("failsafe"))
+            .then(|| pattern::read(&root.section_or_empty("pattern")?, &mut plan, &input, timing.raster))
+            .transpose()?;
+        let failsafe =
+            root.section("failsafe")?.map(|section| failsafe::read(&section, &mut plan, timing.raster)).transpose()?;
+        let core = read_core(&Shared { root: &root, panel: &panel, input: &input, timing: &timing }, &mut plan)?;
+
+        let guard = plan.guard();
+        check_lead(&timing_section, &input, &timing, pattern.is_some(), guard)?;
+        let latency = Input::LATENCY + pattern.as_ref().map_or(0, |_| Pattern::LATENCY) + plan.depth;
+        plan.fact("latency_clocks", latency, format!("latency: {latency} clocks"));
+        let Plan { ports, clocks, registers, facts, warnings, .. } = plan;
+        Ok(Self {
+            name,
+            width,
+            height,
+            timing,
+            input,
+            pattern,
+            failsafe,
+            core,
+            memory_wrappers,
+            guard,
+            latency,
+            ports: Ports::new(ports),
+            clocks,
+            registers,
+            settings: document.settings.take(),
+            facts,
+            warnings,
+            text: text.into(),
+            references: document.references.take(),
+        })
+    }
+
+    pub fn top(&self) -> String {
+        format!("{}_top", self.name)
+    }
+
+    pub fn tft(&self) -> Option<&Tft> {
+        match &self.core {
+            Core::Tft(tft) => Some(tft),
+        }
+    }
+
+    /// The panel file's text with every file it names moved under `files/`, and where each comes from.
+    pub fn relocated(&self) -> (String, Vec<(String, PathBuf)>) {
+        let mut references = self.references.clone();
+        references.sort_by_key(|reference| reference.span.start);
+        references.dedup_by_key(|reference| reference.span.start);
+        let (mut text, mut files, mut copied) = (String::new(), Vec::new(), 0);
+        for (index, Reference { span, path }) in references.into_iter().enumerate() {
+            let name = path.file_name().unwrap_or_default().to_string_lossy();
+            let name = name.replace(|c: char| !c.is_ascii_alphanumeric() && !"._-".contains(c), "_");
+            let name = format!("files/{index}-{name}");
+            text += &format!("{}\"{name}\"", &self.text[copied..span.start]);
+            copied = span.end;
+            files.push((name, path));
+        }
+        (text + &self.text[copied..], files)
+    }
+}
+
+fn read_format(root: &Section) -> Result<()> {
+    match root.int("format", 1..=u32::MAX, Some(FORMAT))? {
+        FORMAT => Ok(()),
+        newer => Err(root.error("format", format!("is {newer}, and this tcon reads {FORMAT}"), "use a newer tcon")),
+    }
+}
+
+fn read_name(root: &Section) -> Result<String> {
+    let name = root.text("name", Some("tcon"))?;
+    let is_identifier = name.starts_with(|c: char| c.is_ascii_alphabetic())
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    // Verilator rewrites names that hold a double underscore.
+    if !is_identifier || name.len() > 40 || name.contains("__") || name.ends_with('_') {
+        let fix = "use up to 40 letters and digits, starting with a letter, joined by single underscores";
+        return Err(root.error("name", "cannot start a Verilog module's name", fix));
+    }
+    Ok(name)
+}
+
+/// The first pixel of a frame must not arrive while the stages are still changing their settings.
+fn check_lead(section: &Section, input: &Input, timing: &Timing, has_generator: bool, guard: usize) -> Result<()> {
+    let mut lead = input.lead(timing.raster);
+    if has_generator {
+        lead = lead.min(Input { de_only: false, ..input.clone() }.lead(timing.raster));
+    }
+    if lead >= guard {
+        return Ok(());
+    }
+    let problem = format!("only {lead} clocks lie between a frame boundary and its first pixel; {guard} are needed");
+    Err(section.error("v_back", problem, "lengthen `v_back` or `h_back`"))
+}

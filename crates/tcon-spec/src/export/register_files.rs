@@ -1,0 +1,111 @@
+//! The register map as a C header, as SystemRDL and as Markdown.
+
+use super::BANNER;
+use crate::Design;
+use crate::registers::{Access, Field};
+
+pub(super) fn c_header(design: &Design) -> String {
+    let prefix = design.name.to_uppercase();
+    let define = |name: &str, suffix: &str, value: String| {
+        format!("#define {prefix}_{}_{suffix} {value}\n", name.to_uppercase())
+    };
+    let mut text = format!("/* {BANNER} Addresses are byte offsets of 32-bit words. */\n");
+    text += &format!("#ifndef {prefix}_REGS_H\n#define {prefix}_REGS_H\n");
+    for register in &design.registers.registers {
+        text += "\n";
+        text += &define(&register.name, "ADDR", format!("0x{:04x}u", register.address));
+        text += &define(&register.name, "RESET", format!("0x{:08x}u", register.reset()));
+        for field in &register.fields {
+            text += &format!("/* {} ({}) */\n", field.purpose, access_name(field));
+            text += &define(&field.name, "SHIFT", format!("{}u", field.lsb));
+            text += &define(&field.name, "MASK", format!("0x{:08x}u", field.mask()));
+        }
+    }
+    for window in &design.registers.windows {
+        text += &format!("\n/* {} (write only) */\n", window.purpose);
+        text += &define(&window.name, "ADDR", format!("0x{:04x}u", window.address));
+        text += &define(&window.name, "ENTRIES", format!("{}u", 1 << window.index_bits));
+    }
+    text + "\n#endif\n"
+}
+
+pub(super) fn system_rdl(design: &Design) -> String {
+    let mut text = format!("// {BANNER}\naddrmap {}_regs {{\n    default regwidth = 32;\n", design.name);
+    for register in &design.registers.registers {
+        text += "    reg {\n";
+        for field in &register.fields {
+            let (access, has_reset) = match field.access {
+                Access::Constant => ("sw = r; hw = na;", true),
+                Access::Status => ("sw = r; hw = w;", false),
+                Access::Sticky => ("sw = rw; hw = na; hwset; onwrite = woclr;", true),
+                Access::Immediate | Access::Frame(_) => ("sw = rw; hw = r;", true),
+                Access::Request(_) => ("sw = rw; hw = r; hwclr; onwrite = woset;", true),
+            };
+            let reset = if has_reset { format!(" = 0x{:x}", field.reset) } else { String::new() };
+            let (purpose, msb) = (field.purpose.replace('"', "'"), field.lsb + field.width - 1);
+            let place = format!("{}[{msb}:{}]", field.name, field.lsb);
+            text += &format!("        field {{ {access} desc = \"{purpose}\"; }} {place}{reset};\n");
+        }
+        text += &format!("    }} {} @ 0x{:04x};\n", register.name, register.address);
+    }
+    for window in &design.registers.windows {
+        text += &format!(
+            "    external mem {{ mementries = {}; memwidth = 32; sw = w; desc = \"{}\"; }} {} @ 0x{:04x};\n",
+            1 << window.index_bits,
+            window.purpose.replace('"', "'"),
+            window.name,
+            window.address
+        );
+    }
+    text + "};\n"
+}
+
+pub(super) fn markdown(design: &Design) -> String {
+    let mut text = format!("<!-- {BANNER} -->\n# {}\n\n", design.top());
+    for fact in &design.facts {
+        text += &format!("- {}\n", fact.text);
+    }
+    text += "\n## Ports\n\n| Port | Direction | Bits | Clock | Purpose |\n|---|---|---|---|---|\n";
+    for (port, _) in design.ports.all() {
+        let direction = if port.is_output { "out" } else { "in" };
+        let clock = if port.asynchronous { "none" } else { port.domain.clock() };
+        text += &format!("| `{}` | {direction} | {} | {clock} | {} |\n", port.name, port.width, port.purpose);
+    }
+    if design.registers.hosts.is_empty() {
+        return text;
+    }
+    text += "\n## Registers\n\n| Address | Register | Bits | Field | Access | Reset | Purpose |\n";
+    text += "|---|---|---|---|---|---|---|\n";
+    for (register, field) in design.registers.fields() {
+        let reset = if field.access == Access::Status { String::new() } else { format!("0x{:x}", field.reset) };
+        text += &format!(
+            "| 0x{:04x} | `{}` | {}:{} | `{}` | {} | {reset} | {} |\n",
+            register.address,
+            register.name,
+            field.lsb + field.width - 1,
+            field.lsb,
+            field.name,
+            access_name(field),
+            field.purpose
+        );
+    }
+    for window in &design.registers.windows {
+        let (entries, msb) = (1 << window.index_bits, window.width - 1);
+        text += &format!(
+            "| 0x{:04x} | `{}[{entries}]` | {msb}:0 | | write only | | {} |\n",
+            window.address, window.name, window.purpose
+        );
+    }
+    text
+}
+
+fn access_name(field: &Field) -> String {
+    let access = match field.access {
+        Access::Constant | Access::Status => "read only",
+        Access::Sticky => "write 1 to clear",
+        Access::Immediate => "acts at once",
+        Access::Frame(_) => "acts from the next frame",
+        Access::Request(_) => "write 1; clears at the next frame",
+    };
+    if field.signed { format!("signed, {access}") } else { access.into() }
+}

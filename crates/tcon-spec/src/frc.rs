@@ -1,0 +1,44 @@
+//! `[frc]`: how the fraction bits leave the working value.
+
+use crate::Result;
+use crate::plan::Plan;
+use crate::registers::Field;
+use crate::section::Section;
+
+/// The values are those of the `frc_mode` field.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    Off = 0,
+    Spatial = 1,
+    Temporal = 2,
+    Published = 3,
+}
+
+impl Mode {
+    pub const ALL: [Self; 4] = [Self::Off, Self::Spatial, Self::Temporal, Self::Published];
+}
+
+#[derive(Debug, Clone)]
+pub struct Frc {
+    pub mode: Mode,
+}
+
+impl Frc {
+    /// The same whether the stage dithers or, left out of the panel file, only rounds.
+    pub const LATENCY: usize = 2;
+}
+
+pub(crate) fn read(section: Option<Section>, plan: &mut Plan) -> Result<Option<Frc>> {
+    let depth = plan.stage(Frc::LATENCY);
+    let Some(section) = section else { return Ok(None) };
+    section.allow(&["mode"])?;
+    let modes =
+        [("temporal", Mode::Temporal), ("published", Mode::Published), ("spatial", Mode::Spatial), ("off", Mode::Off)];
+    let mode = section.choice("mode", &modes, Some("temporal"))?;
+    let control = vec![
+        Field::setting("frc_bypass", 1, depth, "Round, whatever the mode"),
+        Field::setting("frc_mode", 2, depth, "0 off, 1 spatial, 2 temporal, 3 published").at(4).reset(mode as u32),
+    ];
+    plan.registers.add(0x0500, "frc_control", control);
+    Ok(Some(Frc { mode }))
+}

@@ -1,0 +1,74 @@
+//! `[pattern]`: the free-running timing and test-pattern generator.
+
+use crate::input::Input;
+use crate::plan::Plan;
+use crate::registers::{Access, Field};
+use crate::section::{Section, list, whole};
+use crate::timing::{Axis, Raster};
+use crate::{CHANNELS, Result, bits_for, max_code};
+
+/// The values are those of the `pattern_kind` field.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Solid = 0,
+    Bars = 1,
+    Ramp = 2,
+    Checker = 3,
+}
+
+#[derive(Debug, Clone)]
+pub struct Pattern {
+    pub enabled: bool,
+    pub kind: Kind,
+    pub colour: [u16; 3],
+    /// The width of the raster registers and counters.
+    pub counter_bits: u32,
+}
+
+impl Pattern {
+    /// The switch between input and generator.
+    pub const LATENCY: usize = 1;
+    /// Checker squares are 2^this pixels wide.
+    pub const SQUARE_BITS: u32 = 4;
+    /// The raster registers of one direction, after `timing_h_` or `timing_v_`.
+    pub const EDGES: [&str; 4] = ["sync_end", "active_start", "active_end", "total"];
+
+    pub fn edges(axis: Axis) -> [usize; 4] {
+        [axis.sync, axis.start(), axis.end(), axis.total()]
+    }
+}
+
+pub(crate) fn read(section: &Section, plan: &mut Plan, input: &Input, raster: Raster) -> Result<Pattern> {
+    section.allow(&["enabled", "kind", "colour"])?;
+    let enabled = section.flag("enabled", false)?;
+    let kinds = [("solid", Kind::Solid), ("bars", Kind::Bars), ("ramp", Kind::Ramp), ("checker", Kind::Checker)];
+    let kind = section.choice("kind", &kinds, Some("bars"))?;
+    let top = max_code(input.bits) as u16;
+    let wanted = format!("[red, green, blue], each from 0 to {top}");
+    let colour = section.read("colour", &wanted, Some([top; 3]), |node| {
+        list(node, |code| whole(code).filter(|&code: &u16| code <= top))?.try_into().ok()
+    })?;
+    let counter_bits = bits_for(raster.h.total().max(raster.v.total())).max(12);
+
+    let map = &mut plan.registers;
+    for (letter, axis, unit, base) in [("h", raster.h, "Clocks", 0x0100), ("v", raster.v, "Lines", 0x0110)] {
+        let meanings = ["its end", "the first pixel", "the end of the pixels", "the next sync"];
+        for (index, edge) in Pattern::edges(axis).into_iter().enumerate() {
+            let name = format!("timing_{letter}_{}", Pattern::EDGES[index]);
+            let purpose = format!("{unit} from the start of sync to {}", meanings[index]);
+            map.add_word(base + 4 * index as u32, Field::setting(&name, counter_bits, 0, &purpose).reset(edge as u32));
+        }
+    }
+    let control = vec![
+        Field::setting("pattern_enable", 1, 0, "Show the generator instead of the input").reset(enabled),
+        Field::setting("pattern_kind", 2, 0, "0 solid, 1 bars, 2 ramp, 3 checker").at(4).reset(kind as u32),
+        Field::new("pattern_running", 1, Access::Status, "The generator is on show").at(8),
+    ];
+    map.add(0x0180, "pattern_control", control);
+    let channel = |index: usize| {
+        let field = Field::setting(&format!("pattern_{}", CHANNELS[index]), input.bits, 0, "The solid colour");
+        field.at(20 - 10 * index as u32).reset(colour[index])
+    };
+    map.add(0x0184, "pattern_colour", [2, 1, 0].map(channel).into());
+    Ok(Pattern { enabled, kind, colour, counter_bits })
+}

@@ -1,0 +1,51 @@
+//! What the stages add up to while the panel file is being read.
+
+use serde_json::Value as Json;
+
+use crate::ports::{Clock, Port};
+use crate::registers::RegisterMap;
+
+/// A figure that follows from the panel file, for `tcon check`.
+#[derive(Debug, Clone)]
+pub struct Fact {
+    /// Its key under `derived` in the JSON.
+    pub key: String,
+    pub value: Json,
+    pub text: String,
+}
+
+/// The source switch needs this long after a frame boundary, whatever else is built.
+const LEAST_GUARD: usize = 6;
+
+#[derive(Default)]
+pub(crate) struct Plan {
+    pub ports: Vec<Port>,
+    pub clocks: Vec<Clock>,
+    pub registers: RegisterMap,
+    pub warnings: Vec<String>,
+    pub facts: Vec<Fact>,
+    /// Clocks from the front end's output to the end of the pipeline so far.
+    pub depth: usize,
+    longest_stage: usize,
+}
+
+impl Plan {
+    /// Appends a stage to the pipeline and gives the depth at which its settings change.
+    ///
+    /// A setting at depth `d` still has its old value for the last pixel of a frame up to depth `d + 2`,
+    /// and [`Self::guard`] makes the next frame wait until the new one has had three clocks to spread.
+    pub fn stage(&mut self, latency: usize) -> usize {
+        self.depth += latency;
+        self.longest_stage = self.longest_stage.max(latency);
+        self.depth.saturating_sub(3)
+    }
+
+    /// The clocks, from a frame boundary on, that carry no pixels.
+    pub fn guard(&self) -> usize {
+        (self.longest_stage + 2).max(LEAST_GUARD)
+    }
+
+    pub fn fact(&mut self, key: &str, value: impl Into<Json>, text: String) {
+        self.facts.push(Fact { key: key.into(), value: value.into(), text });
+    }
+}

@@ -1,0 +1,189 @@
+//! The pins of a core, and their values at one instant.
+
+/// The clock that a pin belongs to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
+pub enum Domain {
+    #[default]
+    Pixel,
+    Memory,
+}
+
+impl Domain {
+    pub const ALL: [Self; 2] = [Self::Pixel, Self::Memory];
+
+    pub fn clock(self) -> &'static str {
+        match self {
+            Self::Pixel => "clk",
+            Self::Memory => "m_axi_aclk",
+        }
+    }
+
+    pub fn reset(self) -> &'static str {
+        match self {
+            Self::Pixel => "rst",
+            Self::Memory => "m_axi_aresetn",
+        }
+    }
+
+    /// AXI fixes the memory side's reset as active low.
+    pub fn resets_when_high(self) -> bool {
+        self == Self::Pixel
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Clock {
+    pub domain: Domain,
+    pub hz: u64,
+}
+
+impl Clock {
+    pub fn mhz(self) -> f64 {
+        self.hz as f64 / 1e6
+    }
+
+    pub fn period_ps(self) -> u64 {
+        (1_000_000_000_000 + self.hz / 2) / self.hz
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Port {
+    pub name: String,
+    pub width: u32,
+    pub is_output: bool,
+    pub domain: Domain,
+    /// True for an input that the core synchronises itself.
+    pub asynchronous: bool,
+    pub purpose: String,
+}
+
+impl Port {
+    pub fn input(name: &str, width: u32, purpose: &str) -> Self {
+        let (name, purpose) = (name.into(), purpose.into());
+        Self { name, width, is_output: false, domain: Domain::Pixel, asynchronous: false, purpose }
+    }
+
+    pub fn output(name: &str, width: u32, purpose: &str) -> Self {
+        Self { is_output: true, ..Self::input(name, width, purpose) }
+    }
+
+    pub fn asynchronous(self) -> Self {
+        Self { asynchronous: true, ..self }
+    }
+
+    pub fn words(&self) -> usize {
+        self.width.div_ceil(32) as usize
+    }
+}
+
+/// Where one port lives in [`Pins`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Pin {
+    pub start: usize,
+    pub words: usize,
+}
+
+/// A core's ports, inputs first. Each takes whole 32-bit words, lowest first, as in Verilator.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Ports {
+    ports: Vec<(Port, Pin)>,
+}
+
+impl Ports {
+    pub fn new(mut ports: Vec<Port>) -> Self {
+        ports.sort_by_key(|port| port.is_output);
+        let mut start = 0;
+        let place = |port: Port| {
+            let pin = Pin { start, words: port.words() };
+            start += pin.words;
+            (port, pin)
+        };
+        Self { ports: ports.into_iter().map(place).collect() }
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = &(Port, Pin)> {
+        self.ports.iter()
+    }
+
+    pub fn inputs(&self) -> impl DoubleEndedIterator<Item = &(Port, Pin)> {
+        self.ports.iter().filter(|(port, _)| !port.is_output)
+    }
+
+    pub fn outputs(&self) -> impl DoubleEndedIterator<Item = &(Port, Pin)> {
+        self.ports.iter().filter(|(port, _)| port.is_output)
+    }
+
+    pub fn find(&self, name: &str) -> Option<Pin> {
+        self.all().find(|(port, _)| port.name == name).map(|(_, pin)| *pin)
+    }
+
+    /// # Panics
+    /// If the core has no such port.
+    pub fn pin(&self, name: &str) -> Pin {
+        self.find(name).unwrap_or_else(|| panic!("the core has no port {name}"))
+    }
+
+    pub fn input_words(&self) -> usize {
+        self.inputs().map(|(_, pin)| pin.words).sum()
+    }
+
+    pub fn words(&self) -> usize {
+        self.all().map(|(_, pin)| pin.words).sum()
+    }
+}
+
+/// One tick: the inputs before a clock edge and the outputs after it. A clock pin is 1 if it has that edge.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Pins(pub Vec<u32>);
+
+impl Pins {
+    pub fn new(ports: &Ports) -> Self {
+        Self(vec![0; ports.words()])
+    }
+
+    /// The low 32 bits.
+    #[inline]
+    pub fn get(&self, pin: Pin) -> u32 {
+        self.0[pin.start]
+    }
+
+    #[inline]
+    pub fn is_high(&self, pin: Pin) -> bool {
+        self.get(pin) != 0
+    }
+
+    #[inline]
+    pub fn set(&mut self, pin: Pin, value: impl Into<u32>) {
+        self.0[pin.start] = value.into();
+    }
+
+    #[inline]
+    pub fn words(&self, pin: Pin) -> &[u32] {
+        &self.0[pin.start..pin.start + pin.words]
+    }
+
+    #[inline]
+    pub fn words_mut(&mut self, pin: Pin) -> &mut [u32] {
+        &mut self.0[pin.start..pin.start + pin.words]
+    }
+
+    /// Pixel `lane` of a video bus: `{R, G, B}` with R on top, the leftmost pixel in the lowest bits.
+    #[inline]
+    pub fn pixel(&self, pin: Pin, bits: u32, lane: usize) -> [u16; 3] {
+        let offset = lane * 3 * bits as usize;
+        let words = &self.words(pin)[offset / 32..];
+        let pair = u64::from(words[0]) | u64::from(words.get(1).copied().unwrap_or(0)) << 32;
+        [2, 1, 0].map(|place| (pair >> (offset as u32 % 32 + place * bits) & ((1 << bits) - 1)) as u16)
+    }
+
+    #[inline]
+    pub fn set_pixels(&mut self, pin: Pin, bits: u32, pixels: &[[u16; 3]]) {
+        let pack = |[r, g, b]: [u16; 3]| (u32::from(r) << bits | u32::from(g)) << bits | u32::from(b);
+        let mut bus = pixels.iter().rev().fold(0_u128, |bus, &rgb| bus << (3 * bits) | u128::from(pack(rgb)));
+        for word in self.words_mut(pin) {
+            *word = bus as u32;
+            bus >>= 32;
+        }
+    }
+}

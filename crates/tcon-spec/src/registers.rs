@@ -1,0 +1,202 @@
+//! The register map: one description behind the RTL, the model, the docs table, the C header and SystemRDL.
+
+use crate::plan::Plan;
+use crate::ports::Port;
+use crate::section::Section;
+use crate::{Result, max_code};
+
+pub const ADDRESS_BITS: u32 = 16;
+
+/// "TC", then the version of the register map.
+pub const ID: u32 = 0x5443_0001;
+
+/// A copy of a setting that changes as the frame boundary passes one depth of the pipeline.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Tap {
+    pub signal: String,
+    pub depth: usize,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Access {
+    Constant,
+    /// Read only, driven by hardware.
+    Status,
+    /// Set by a pulse from hardware, cleared by writing 1.
+    Sticky,
+    /// Read and write; acts at once.
+    Immediate,
+    /// Read and write; acts from the next frame boundary.
+    Frame(Vec<Tap>),
+    /// Write 1 for one pulse at the next frame boundary; reads 1 until then.
+    Request(Tap),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Field {
+    /// Unique in the whole map; also the name of the field's signal in the RTL.
+    pub name: String,
+    pub lsb: u32,
+    pub width: u32,
+    pub signed: bool,
+    pub reset: u32,
+    pub access: Access,
+    pub purpose: String,
+}
+
+impl Field {
+    pub fn new(name: &str, width: u32, access: Access, purpose: &str) -> Self {
+        Self { name: name.into(), lsb: 0, width, signed: false, reset: 0, access, purpose: purpose.into() }
+    }
+
+    /// A setting of the stage that takes its changes at `depth`.
+    pub fn setting(name: &str, width: u32, depth: usize, purpose: &str) -> Self {
+        Self::new(name, width, Access::Frame(vec![Tap { signal: name.into(), depth }]), purpose)
+    }
+
+    pub fn request(name: &str, depth: usize, purpose: &str) -> Self {
+        Self::new(name, 1, Access::Request(Tap { signal: name.into(), depth }), purpose)
+    }
+
+    pub fn at(self, lsb: u32) -> Self {
+        Self { lsb, ..self }
+    }
+
+    pub fn signed(self) -> Self {
+        Self { signed: true, ..self }
+    }
+
+    pub fn reset(self, value: impl Into<i64>) -> Self {
+        Self { reset: value.into() as u32 & max_code(self.width), ..self }
+    }
+
+    pub fn taps(&self) -> &[Tap] {
+        match &self.access {
+            Access::Frame(taps) => taps,
+            Access::Request(tap) => std::slice::from_ref(tap),
+            _ => &[],
+        }
+    }
+
+    /// The field's bits within its register.
+    pub fn mask(&self) -> u32 {
+        max_code(self.width) << self.lsb
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Register {
+    pub name: String,
+    pub address: u32,
+    pub fields: Vec<Field>,
+}
+
+impl Register {
+    pub fn reset(&self) -> u32 {
+        self.fields.iter().fold(0, |word, field| word | field.reset << field.lsb)
+    }
+}
+
+/// A write-only table, one entry to a word. The RTL gets `<name>_we`, `<name>_index` and `<name>_value`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Window {
+    pub name: String,
+    /// A multiple of the window's size, so that decoding needs no subtraction.
+    pub address: u32,
+    pub index_bits: u32,
+    pub width: u32,
+    /// Writes are refused while this request is waiting for its frame boundary.
+    pub locked_by: Option<String>,
+    pub purpose: String,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct RegisterMap {
+    pub registers: Vec<Register>,
+    pub windows: Vec<Window>,
+    /// Who can reach the registers, highest priority first. With none, every setting is a constant.
+    pub hosts: Vec<&'static str>,
+}
+
+impl RegisterMap {
+    pub(crate) fn add(&mut self, address: u32, name: &str, fields: Vec<Field>) {
+        let at = self.registers.partition_point(|register| register.address < address);
+        assert!(self.registers.get(at).is_none_or(|next| next.address != address), "{name} overlaps");
+        self.registers.insert(at, Register { name: name.into(), address, fields });
+    }
+
+    /// A register that holds one field and bears its name.
+    pub(crate) fn add_word(&mut self, address: u32, field: Field) {
+        self.add(address, &field.name.clone(), vec![field]);
+    }
+
+    pub fn fields(&self) -> impl Iterator<Item = (&Register, &Field)> {
+        self.registers.iter().flat_map(|register| register.fields.iter().map(move |field| (register, field)))
+    }
+
+    pub fn field(&self, name: &str) -> Option<(&Register, &Field)> {
+        self.fields().find(|(_, field)| field.name == name)
+    }
+
+    pub fn window(&self, name: &str) -> Option<&Window> {
+        self.windows.iter().find(|window| window.name == name)
+    }
+
+    pub fn has_axi_lite(&self) -> bool {
+        self.hosts.contains(&"axil")
+    }
+
+    /// How many clocks an update holds the bus off: until every stage has taken it and acted on it.
+    pub fn update_clocks(&self) -> usize {
+        self.fields().flat_map(|(_, field)| field.taps()).map(|tap| tap.depth).max().unwrap_or(0) + 4
+    }
+}
+
+/// Reads `[registers]` and adds the registers that every core has.
+pub(crate) fn read(section: &Section, plan: &mut Plan, size: [usize; 2]) -> Result<()> {
+    section.allow(&["axi_lite"])?;
+    if section.flag("axi_lite", true)? {
+        plan.registers.hosts.push("axil");
+        plan.ports.extend(axi_lite_ports());
+    }
+    let constant = |name: &str, width: u32, value: u32, purpose: &str| {
+        Field::new(name, width, Access::Constant, purpose).reset(value)
+    };
+    let map = &mut plan.registers;
+    map.add_word(0x0000, constant("id", 32, ID, "0x5443, then the version of the register map"));
+    let width = constant("panel_width", 16, size[0] as u32, "Pixels in a line");
+    let height = constant("panel_height", 16, size[1] as u32, "Lines in a frame").at(16);
+    map.add(0x0004, "panel_size", vec![width, height]);
+    let hold = "While 1, frame boundaries apply nothing, so that several writes act together";
+    let hold = Field::new("update_hold", 1, Access::Immediate, hold);
+    let pending = Field::new("update_pending", 1, Access::Status, "A write is waiting for a frame boundary");
+    map.add(0x0008, "update", vec![hold, pending.at(1)]);
+    Ok(())
+}
+
+fn axi_lite_ports() -> Vec<Port> {
+    let inputs = [
+        ("awaddr", ADDRESS_BITS),
+        ("awvalid", 1),
+        ("wdata", 32),
+        ("wstrb", 4),
+        ("wvalid", 1),
+        ("bready", 1),
+        ("araddr", ADDRESS_BITS),
+        ("arvalid", 1),
+        ("rready", 1),
+    ];
+    let outputs = [
+        ("awready", 1),
+        ("wready", 1),
+        ("bresp", 2),
+        ("bvalid", 1),
+        ("arready", 1),
+        ("rdata", 32),
+        ("rresp", 2),
+        ("rvalid", 1),
+    ];
+    let inputs = inputs.map(|(name, width)| Port::input(&format!("s_axil_{name}"), width, "AXI4-Lite"));
+    let outputs = outputs.map(|(name, width)| Port::output(&format!("s_axil_{name}"), width, "AXI4-Lite"));
+    inputs.into_iter().chain(outputs).collect()
+}

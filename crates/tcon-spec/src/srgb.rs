@@ -1,0 +1,55 @@
+//! `[srgb]`: one switch for gamma, matrix, backlight and the analogue supply.
+
+use crate::plan::Plan;
+use crate::ports::{Clock, Port};
+use crate::registers::{Access, Field, Tap};
+use crate::section::Section;
+use crate::{Result, bits_for};
+
+#[derive(Debug, Clone)]
+pub struct Srgb {
+    pub enabled: bool,
+    pub counter_bits: u32,
+}
+
+pub(crate) fn read(section: &Section, plan: &mut Plan, clock: Clock) -> Result<Srgb> {
+    section.allow(&["enabled", "dim_by", "backlight_duty", "native_backlight_duty", "pwm_hz"])?;
+    let enabled = section.flag("enabled", true)?;
+    let by_supply = section.choice("dim_by", &[("backlight", false), ("supply", true)], Some("backlight"))?;
+    let native = section.number("native_backlight_duty", 0.0..=1.0, Some(1.0))?;
+    // 80 cd/m2 out of a typical peak of 250.
+    let duty = section.number("backlight_duty", 0.0..=1.0, Some(if by_supply { native } else { 0.32 }))?;
+    let fastest = clock.hz as f64 / 100.0;
+    let pwm_hz = section.number("pwm_hz", 1.0..=fastest, Some(fastest.min(25_000.0)))?;
+    let period = (clock.hz as f64 / pwm_hz).round().min(f64::from(i32::MAX));
+    let counter_bits = bits_for(period as usize).max(16);
+
+    // Each colour stage switches as the boundary passes it, so it gets a copy of its own.
+    let depth = plan.depth;
+    let mut taps = vec![Tap { signal: "srgb_mode".into(), depth }];
+    for stage in ["gamma", "matrix"] {
+        if let Some((_, bypass)) = plan.registers.field(&format!("{stage}_bypass")) {
+            taps.push(Tap { signal: format!("{stage}_srgb_mode"), depth: bypass.taps()[0].depth });
+        }
+    }
+    let purpose = "1: gamma, matrix and dimming act. 0: the panel shows its native colours";
+    let control = vec![
+        Field::new("srgb_mode", 1, Access::Frame(taps), purpose).reset(enabled),
+        Field::setting("srgb_supply", 1, depth, "sRGB mode raises supply_low").at(1).reset(by_supply),
+    ];
+    plan.registers.add(0x0580, "srgb_control", control);
+    let words = [
+        ("backlight_period", 1.0, "Clocks in a period of the backlight PWM"),
+        ("backlight_native", native, "Clocks of each period that are high in native mode"),
+        ("backlight_srgb", duty, "Clocks of each period that are high in sRGB mode"),
+    ];
+    for (address, (name, share, purpose)) in (0x0584..).step_by(4).zip(words) {
+        let field = Field::setting(name, counter_bits, depth, purpose);
+        plan.registers.add_word(address, field.reset((period * share).round() as u32));
+    }
+    plan.ports.extend([
+        Port::output("backlight_pwm", 1, "High while the backlight is lit"),
+        Port::output("supply_low", 1, "Selects the lower supply for the grey voltages"),
+    ]);
+    Ok(Srgb { enabled, counter_bits })
+}
