@@ -4,17 +4,19 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value as Json;
 
+use crate::Result;
 use crate::document::{Document, Reference};
 use crate::failsafe::{self, Failsafe};
+use crate::i2c::{self, I2c};
 use crate::input::{self, Input};
 use crate::pattern::{self, Pattern};
 use crate::plan::{Fact, Plan};
 use crate::ports::{Clock, Ports};
 use crate::registers::{self, RegisterMap};
 use crate::section::Section;
+use crate::stn::{self, Stn};
 use crate::tft::{self, Tft};
 use crate::timing::{self, MAX_ACTIVE, Timing};
-use crate::Result;
 
 /// The version of the panel file that this release reads and writes.
 const FORMAT: u32 = 1;
@@ -25,6 +27,7 @@ const SHARED_KEYS: [&str; 9] =
 #[derive(Debug, Clone)]
 pub enum Core {
     Tft(Box<Tft>),
+    Stn(Box<Stn>),
 }
 
 /// What a core's own sections may depend on.
@@ -47,6 +50,7 @@ pub struct Design {
     pub pattern: Option<Pattern>,
     pub failsafe: Option<Failsafe>,
     pub core: Core,
+    pub i2c: Option<I2c>,
     /// Memories are wrappers without initial contents, for an ASIC flow to replace.
     pub memory_wrappers: bool,
     /// The clocks, from a frame boundary on, in which DE is ignored while settings change.
@@ -74,12 +78,12 @@ impl Design {
         let document = Document::parse(path.as_ref(), text)?;
         let root = Section::root(&document);
         read_format(&root)?;
-        root.allow(&[&SHARED_KEYS[..], tft::SECTIONS].concat())?;
+        root.allow(&[&SHARED_KEYS[..], i2c::SECTIONS, tft::SECTIONS, stn::SECTIONS].concat())?;
         let name = read_name(&root)?;
         let fix = "add [panel] with `width` and `height`, or start from `tcon init`";
         let panel = root.section("panel")?.ok_or_else(|| root.error("panel", "is missing", fix))?;
-        panel.allow(&[&["kind", "width", "height"], tft::PANEL_KEYS].concat())?;
-        let read_core = panel.choice("kind", &[("tft", tft::read)], Some("tft"))?;
+        panel.allow(&[&["kind", "width", "height"], tft::PANEL_KEYS, stn::PANEL_KEYS].concat())?;
+        let read_core = read_kind(&root, &panel)?;
         let width = panel.int("width", 1..=MAX_ACTIVE, None)?;
         let height = panel.int("height", 1..=MAX_ACTIVE, None)?;
 
@@ -91,15 +95,20 @@ impl Design {
         registers::read(&root.section_or_empty("registers")?, &mut plan, [width, height])?;
         let verilog = root.section_or_empty("verilog")?;
         verilog.allow(&["memories"])?;
-        let memory_wrappers = verilog.choice("memories", &[("inferred", false), ("wrappers", true)], Some("inferred"))?;
+        let memory_wrappers =
+            verilog.choice("memories", &[("inferred", false), ("wrappers", true)], Some("inferred"))?;
 
         // The fail-safe has nothing to show without the generator.
         let pattern = (root.has("pattern") || root.has("failsafe"))
             .then(|| pattern::read(&root.section_or_empty("pattern")?, &mut plan, &input, timing.raster))
             .transpose()?;
-        let failsafe =
-            root.section("failsafe")?.map(|section| failsafe::read(&section, &mut plan, timing.raster)).transpose()?;
-        let core = read_core(&Shared { root: &root, panel: &panel, input: &input, timing: &timing }, &mut plan)?;
+        let failsafe = root
+            .section("failsafe")?
+            .map(|section| failsafe::read(&section, &mut plan, timing.raster))
+            .transpose()?;
+        let shared = Shared { root: &root, panel: &panel, input: &input, timing: &timing };
+        let core = read_core(&shared, &mut plan)?;
+        let i2c = i2c::read(&shared, &mut plan)?;
 
         let guard = plan.guard();
         check_lead(&timing_section, &input, &timing, pattern.is_some(), guard)?;
@@ -115,6 +124,7 @@ impl Design {
             pattern,
             failsafe,
             core,
+            i2c,
             memory_wrappers,
             guard,
             latency,
@@ -136,6 +146,14 @@ impl Design {
     pub fn tft(&self) -> Option<&Tft> {
         match &self.core {
             Core::Tft(tft) => Some(tft),
+            Core::Stn(_) => None,
+        }
+    }
+
+    pub fn stn(&self) -> Option<&Stn> {
+        match &self.core {
+            Core::Stn(stn) => Some(stn),
+            Core::Tft(_) => None,
         }
     }
 
@@ -160,8 +178,23 @@ impl Design {
 fn read_format(root: &Section) -> Result<()> {
     match root.int("format", 1..=u32::MAX, Some(FORMAT))? {
         FORMAT => Ok(()),
-        newer => Err(root.error("format", format!("is {newer}, and this tcon reads {FORMAT}"), "use a newer tcon")),
+        newer => {
+            Err(root.error("format", format!("is {newer}, and this tcon reads {FORMAT}"), "use a newer tcon"))
+        }
     }
+}
+
+/// The reader of the core that `panel.kind` names. The other core's keys are refused, not ignored.
+fn read_kind(root: &Section, panel: &Section) -> Result<fn(&Shared, &mut Plan) -> Result<Core>> {
+    let is_stn = panel.choice("kind", &[("tft", false), ("stn", true)], Some("tft"))?;
+    let (sections, keys, own_keys, because) = if is_stn {
+        (tft::SECTIONS, tft::PANEL_KEYS, stn::PANEL_KEYS, "unless `panel.kind` is \"tft\"")
+    } else {
+        (stn::SECTIONS, stn::PANEL_KEYS, tft::PANEL_KEYS, "unless `panel.kind` is \"stn\"")
+    };
+    root.forbid(sections, because)?;
+    panel.forbid(&keys.iter().copied().filter(|key| !own_keys.contains(key)).collect::<Vec<_>>(), because)?;
+    Ok(if is_stn { stn::read } else { tft::read })
 }
 
 fn read_name(root: &Section) -> Result<String> {
@@ -177,7 +210,13 @@ fn read_name(root: &Section) -> Result<String> {
 }
 
 /// The first pixel of a frame must not arrive while the stages are still changing their settings.
-fn check_lead(section: &Section, input: &Input, timing: &Timing, has_generator: bool, guard: usize) -> Result<()> {
+fn check_lead(
+    section: &Section,
+    input: &Input,
+    timing: &Timing,
+    has_generator: bool,
+    guard: usize,
+) -> Result<()> {
     let mut lead = input.lead(timing.raster);
     if has_generator {
         lead = lead.min(Input { de_only: false, ..input.clone() }.lead(timing.raster));
@@ -185,6 +224,7 @@ fn check_lead(section: &Section, input: &Input, timing: &Timing, has_generator: 
     if lead >= guard {
         return Ok(());
     }
-    let problem = format!("only {lead} clocks lie between a frame boundary and its first pixel; {guard} are needed");
+    let problem =
+        format!("only {lead} clocks lie between a frame boundary and its first pixel; {guard} are needed");
     Err(section.error("v_back", problem, "lengthen `v_back` or `h_back`"))
 }

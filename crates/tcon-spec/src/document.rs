@@ -46,7 +46,11 @@ pub(crate) struct Document {
 impl Document {
     pub fn parse(path: &Path, text: &str) -> Result<Self> {
         if text.len() > MAX_BYTES {
-            return Err(Error::new(path, "the panel file is over 1 MiB", "keep tables in files of their own"));
+            return Err(Error::new(
+                path,
+                "the panel file is over 1 MiB",
+                "keep tables in files of their own",
+            ));
         }
         let table = DeTable::parse(text).map_err(|error| {
             let line = line_at(text, error.span().map_or(0, |span| span.start));
@@ -77,7 +81,9 @@ fn convert_table(table: &DeTable) -> Value {
 fn convert(value: &Spanned<DeValue>) -> Node {
     let converted = match value.get_ref() {
         DeValue::String(text) => Value::Text(text.to_string()),
-        DeValue::Integer(n) => i128::from_str_radix(n.as_str(), n.radix()).map_or(Value::Unusable, Value::Integer),
+        DeValue::Integer(n) => {
+            i128::from_str_radix(n.as_str(), n.radix()).map_or(Value::Unusable, Value::Integer)
+        }
         DeValue::Float(x) => x.as_str().parse().map_or(Value::Unusable, Value::Float),
         DeValue::Boolean(flag) => Value::Flag(*flag),
         DeValue::Datetime(_) => Value::Unusable,

@@ -32,12 +32,18 @@ pub(crate) fn read(section: Option<Section>, plan: &mut Plan) -> Result<Option<F
     let depth = plan.stage(Frc::LATENCY);
     let Some(section) = section else { return Ok(None) };
     section.allow(&["mode"])?;
-    let modes =
-        [("temporal", Mode::Temporal), ("published", Mode::Published), ("spatial", Mode::Spatial), ("off", Mode::Off)];
+    let modes = [
+        ("temporal", Mode::Temporal),
+        ("published", Mode::Published),
+        ("spatial", Mode::Spatial),
+        ("off", Mode::Off),
+    ];
     let mode = section.choice("mode", &modes, Some("temporal"))?;
     let control = vec![
         Field::setting("frc_bypass", 1, depth, "Round, whatever the mode"),
-        Field::setting("frc_mode", 2, depth, "0 off, 1 spatial, 2 temporal, 3 published").at(4).reset(mode as u32),
+        Field::setting("frc_mode", 2, depth, "0 off, 1 spatial, 2 temporal, 3 published")
+            .at(4)
+            .reset(mode as u32),
     ];
     plan.registers.add(0x0500, "frc_control", control);
     Ok(Some(Frc { mode }))

@@ -63,7 +63,8 @@ impl Bend {
         let fixed = |x: f64| (x * 2_f64.powi(fraction_bits as i32)).round() as i64;
         let slope = [-fixed(reciprocal[0] * per_code), fixed(reciprocal[1] * per_code)];
         // Each side is anchored at its far end, where the error would show as a tint.
-        let base = [fixed(reciprocal[0] * knee), fixed(reciprocal[1] * (255.0 - knee)) - slope[1] * top as i64];
+        let base =
+            [fixed(reciprocal[0] * knee), fixed(reciprocal[1] * (255.0 - knee)) - slope[1] * top as i64];
         let steps = peak * f64::from(working.full_scale() << Self::PEAK_FRACTION_BITS) / 255.0;
         let shift = fraction_bits - Self::T_FRACTION_BITS;
         Self { knee: (knee / per_code).ceil() as u16, slope, base, shift, peak: steps.round() as i64 }
@@ -74,7 +75,10 @@ impl Bend {
 pub enum Build {
     /// No `[gamma]` section: scaling alone.
     None,
-    Tables { tables: [Vec<u16>; 3], loadable: bool },
+    Tables {
+        tables: [Vec<u16>; 3],
+        loadable: bool,
+    },
     /// Green is not bent.
     Formula([Option<Bend>; 3]),
 }
@@ -98,28 +102,38 @@ impl Gamma {
 /// The table of a curve from 0..=1 to 0..=1.
 pub fn tabulate(input_bits: u32, working: Working, curve: impl Fn(f64) -> f64) -> Vec<u16> {
     let top = max_code(input_bits);
-    let entry = |code: u32| curve(f64::from(code) / f64::from(top)).clamp(0.0, 1.0) * f64::from(working.full_scale());
+    let entry =
+        |code: u32| curve(f64::from(code) / f64::from(top)).clamp(0.0, 1.0) * f64::from(working.full_scale());
     (0..=top).map(|code| entry(code).round() as u16).collect()
 }
 
-pub(crate) fn read(section: Option<Section>, plan: &mut Plan, input_bits: u32, working: Working) -> Result<Gamma> {
+pub(crate) fn read(
+    section: Option<Section>,
+    plan: &mut Plan,
+    input_bits: u32,
+    working: Working,
+) -> Result<Gamma> {
     let scale = Scale::new(input_bits, working);
     let Some(section) = section else {
         plan.stage(Scale::LATENCY);
         return Ok(Gamma { build: Build::None, scale });
     };
     section.allow(&["build", "file", "exponent", "knee", "peak", "formula"])?;
-    let default = if ["knee", "peak", "formula"].iter().any(|key| section.has(key)) { "formula" } else { "rom" };
+    let default =
+        if ["knee", "peak", "formula"].iter().any(|key| section.has(key)) { "formula" } else { "rom" };
     let builds = [("rom", Some(false)), ("ram", Some(true)), ("formula", None)];
     let build = match section.choice("build", &builds, Some(default))? {
-        Some(loadable) => Build::Tables { tables: read_tables(&section, plan, input_bits, working)?, loadable },
+        Some(loadable) => {
+            Build::Tables { tables: read_tables(&section, plan, input_bits, working)?, loadable }
+        }
         None => read_formula(&section, input_bits, working)?,
     };
     let gamma = Gamma { build, scale };
     let depth = plan.stage(gamma.latency());
     let mut control = vec![Field::setting("gamma_bypass", 1, depth, "Scale the input without a curve")];
     if let Build::Tables { loadable: true, .. } = gamma.build {
-        control.push(Field::setting("gamma_builtin", 1, depth, "Use the built-in tables, not the loaded").at(1));
+        control
+            .push(Field::setting("gamma_builtin", 1, depth, "Use the built-in tables, not the loaded").at(1));
         plan.registers.add_word(0x0204, Field::request("gamma_swap", depth, "Show the tables just written"));
         for (index, channel) in CHANNELS.iter().enumerate() {
             plan.registers.windows.push(Window {
@@ -128,7 +142,10 @@ pub(crate) fn read(section: Option<Section>, plan: &mut Plan, input_bits: u32, w
                 index_bits: input_bits,
                 width: working.bits(),
                 locked_by: Some("gamma_swap".into()),
-                purpose: format!("Spare {channel} table: a working value, up to {}, per code", working.full_scale()),
+                purpose: format!(
+                    "Spare {channel} table: a working value, up to {}, per code",
+                    working.full_scale()
+                ),
             });
         }
     }
@@ -136,7 +153,12 @@ pub(crate) fn read(section: Option<Section>, plan: &mut Plan, input_bits: u32, w
     Ok(gamma)
 }
 
-fn read_tables(section: &Section, plan: &mut Plan, input_bits: u32, working: Working) -> Result<[Vec<u16>; 3]> {
+fn read_tables(
+    section: &Section,
+    plan: &mut Plan,
+    input_bits: u32,
+    working: Working,
+) -> Result<[Vec<u16>; 3]> {
     section.forbid(&["knee", "peak", "formula"], "unless `build` is \"formula\"")?;
     let bits = (3 * working.bits()) << input_bits;
     let text = format!("gamma tables: 3 x {} x {} = {bits} bits", 1 << input_bits, working.bits());

@@ -1,10 +1,10 @@
 //! `[input]`: the video that comes in, and how its frames are told apart.
 
+use crate::Result;
 use crate::plan::Plan;
 use crate::ports::Port;
 use crate::section::Section;
 use crate::timing::{Polarity, Raster};
-use crate::Result;
 
 pub const MAX_LANES: usize = 4;
 
@@ -52,7 +52,10 @@ pub(crate) fn read(section: &Section, plan: &mut Plan, width: usize, panel: Pola
         return Err(section.error(
             "pixels_per_clock",
             format!("the width {width} is not a multiple of {lanes}, so a line would end within a clock"),
-            format!("set it to {fits}, or pad the lines and set `panel.width` to {}", width.next_multiple_of(lanes)),
+            format!(
+                "set it to {fits}, or pad the lines and set `panel.width` to {}",
+                width.next_multiple_of(lanes)
+            ),
         ));
     }
     let de_only = section.choice("mode", &[("sync", false), ("de", true)], Some("sync"))?;
@@ -62,7 +65,11 @@ pub(crate) fn read(section: &Section, plan: &mut Plan, width: usize, panel: Pola
         Port::input("in_de", 1, "Data enable"),
         Port::input("in_hs", 1, "Horizontal sync"),
         Port::input("in_vs", 1, "Vertical sync"),
-        Port::input("in_data", 3 * bits * lanes as u32, "{R, G, B} per pixel, leftmost pixel in the lowest bits"),
+        Port::input(
+            "in_data",
+            3 * bits * lanes as u32,
+            "{R, G, B} per pixel, leftmost pixel in the lowest bits",
+        ),
     ]);
     Ok(Input { bits, lanes, de_only, polarity: Polarity::read(section, panel)? })
 }

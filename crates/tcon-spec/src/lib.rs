@@ -4,20 +4,27 @@
 
 mod design;
 mod document;
+pub mod drivers;
 pub mod export;
 pub mod failsafe;
 pub mod frc;
 pub mod gamma;
+pub mod i2c;
 pub mod input;
+pub mod ladder;
 mod light;
+pub mod lvds;
 pub mod matrix;
+pub mod overdrive;
 pub mod pattern;
 mod plan;
 pub mod ports;
+pub mod power;
 pub mod presets;
 pub mod registers;
 mod section;
 pub mod srgb;
+pub mod stn;
 pub mod tft;
 pub mod timing;
 

@@ -61,7 +61,8 @@ fn read_curve(section: &Section, plan: &mut Plan, key: &str, working: Working) -
     }
     let curves = curves::read(&section.file(key)?)?;
     plan.warnings.extend(curves.notes.iter().cloned());
-    if let Some(channel) = (0..3).find(|&channel| curves.sample(channel, 1.0) <= curves.sample(channel, 0.0)) {
+    if let Some(channel) = (0..3).find(|&channel| curves.sample(channel, 1.0) <= curves.sample(channel, 0.0))
+    {
         let problem = format!("the {} curve does not rise", CHANNELS[channel]);
         return Err(section.error(key, problem, "give the light, from 0 to 1, that each code makes"));
     }

@@ -55,10 +55,15 @@ pub(crate) fn read(section: &Section, plan: &mut Plan, working: Working) -> Resu
     let full_scale = if light.is_some() { Light::FULL_SCALE } else { working.full_scale() };
     // Three coefficient errors and the final rounding must stay within one working step.
     let fraction_bits = (working.bits() + 2).max(14);
-    let (key, real) = if section.has("drm") { ("drm", read_drm(section)?) } else { ("rows", read_rows(section)?) };
+    let (key, real) =
+        if section.has("drm") { ("drm", read_drm(section)?) } else { ("rows", read_rows(section)?) };
     let mut matrix = Matrix { rows: [[0; 4]; 3], fraction_bits, full_scale, light };
     let depth = plan.stage(matrix.latency());
-    plan.registers.add(0x0300, "matrix_control", vec![Field::setting("matrix_bypass", 1, depth, "Pass pixels on")]);
+    plan.registers.add(
+        0x0300,
+        "matrix_control",
+        vec![Field::setting("matrix_bypass", 1, depth, "Pass pixels on")],
+    );
     for (row, column) in (0..12).map(|cell| (cell / 4, cell % 4)) {
         let value = real[row][column];
         let (limit, unit, purpose) = if column < 3 {
@@ -72,8 +77,10 @@ pub(crate) fn read(section: &Section, plan: &mut Plan, working: Working) -> Resu
             return Err(section.error(key, problem, format!("keep it from -{limit} to {limit}")));
         }
         matrix.rows[row][column] = (value * unit).round() as i32;
-        let field = Field::setting(&Matrix::field_name(row, column), matrix.field_bits(column), depth, &purpose);
-        plan.registers.add_word(0x0310 + 4 * (4 * row + column) as u32, field.signed().reset(matrix.rows[row][column]));
+        let field =
+            Field::setting(&Matrix::field_name(row, column), matrix.field_bits(column), depth, &purpose);
+        plan.registers
+            .add_word(0x0310 + 4 * (4 * row + column) as u32, field.signed().reset(matrix.rows[row][column]));
     }
     Ok(matrix)
 }
@@ -100,7 +107,8 @@ fn read_drm(section: &Section) -> Result<Rows> {
         let word = |item| whole(item).or_else(|| signed(whole(item)?)).or_else(|| quoted(text(item)?));
         list(node, word)?.try_into().ok()
     })?;
-    let real = words.map(|word| (word << 1 >> 1) as f64 / 2_f64.powi(32) * if word >> 63 == 1 { -1.0 } else { 1.0 });
+    let real =
+        words.map(|word| (word << 1 >> 1) as f64 / 2_f64.powi(32) * if word >> 63 == 1 { -1.0 } else { 1.0 });
     Ok([0, 3, 6].map(|at| [real[at], real[at + 1], real[at + 2], 0.0]))
 }
 

@@ -41,7 +41,8 @@ impl Pattern {
 pub(crate) fn read(section: &Section, plan: &mut Plan, input: &Input, raster: Raster) -> Result<Pattern> {
     section.allow(&["enabled", "kind", "colour"])?;
     let enabled = section.flag("enabled", false)?;
-    let kinds = [("solid", Kind::Solid), ("bars", Kind::Bars), ("ramp", Kind::Ramp), ("checker", Kind::Checker)];
+    let kinds =
+        [("solid", Kind::Solid), ("bars", Kind::Bars), ("ramp", Kind::Ramp), ("checker", Kind::Checker)];
     let kind = section.choice("kind", &kinds, Some("bars"))?;
     let top = max_code(input.bits) as u16;
     let wanted = format!("[red, green, blue], each from 0 to {top}");
@@ -56,7 +57,10 @@ pub(crate) fn read(section: &Section, plan: &mut Plan, input: &Input, raster: Ra
         for (index, edge) in Pattern::edges(axis).into_iter().enumerate() {
             let name = format!("timing_{letter}_{}", Pattern::EDGES[index]);
             let purpose = format!("{unit} from the start of sync to {}", meanings[index]);
-            map.add_word(base + 4 * index as u32, Field::setting(&name, counter_bits, 0, &purpose).reset(edge as u32));
+            map.add_word(
+                base + 4 * index as u32,
+                Field::setting(&name, counter_bits, 0, &purpose).reset(edge as u32),
+            );
         }
     }
     let control = vec![
@@ -66,7 +70,8 @@ pub(crate) fn read(section: &Section, plan: &mut Plan, input: &Input, raster: Ra
     ];
     map.add(0x0180, "pattern_control", control);
     let channel = |index: usize| {
-        let field = Field::setting(&format!("pattern_{}", CHANNELS[index]), input.bits, 0, "The solid colour");
+        let field =
+            Field::setting(&format!("pattern_{}", CHANNELS[index]), input.bits, 0, "The solid colour");
         field.at(20 - 10 * index as u32).reset(colour[index])
     };
     map.add(0x0184, "pattern_colour", [2, 1, 0].map(channel).into());

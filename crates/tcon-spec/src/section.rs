@@ -68,7 +68,12 @@ impl<'a> Section<'a> {
 
     /// What a getter gave for `key`.
     pub fn recorded(&self, key: &str) -> Json {
-        self.document.settings.borrow().pointer(&format!("{}/{key}", self.pointer)).cloned().unwrap_or_default()
+        self.document
+            .settings
+            .borrow()
+            .pointer(&format!("{}/{key}", self.pointer))
+            .cloned()
+            .unwrap_or_default()
     }
 
     /// A whole number; required if there is no default.
@@ -105,12 +110,18 @@ impl<'a> Section<'a> {
     pub fn choice<T: Copy>(&self, key: &str, options: &[(&str, T)], default: Option<&str>) -> Result<T> {
         let wanted = either(options.iter().map(|(name, _)| format!("\"{name}\"")));
         let find = |given: &str| options.iter().find(|(name, _)| name.eq_ignore_ascii_case(given.trim()));
-        let name = self.read(key, &wanted, default, |node| text(node).and_then(find).map(|option| option.0))?;
+        let name =
+            self.read(key, &wanted, default, |node| text(node).and_then(find).map(|option| option.0))?;
         Ok(find(name).expect("a default is one of the options").1)
     }
 
     /// A list of numbers.
-    pub fn numbers(&self, key: &str, range: RangeInclusive<f64>, default: Option<Vec<f64>>) -> Result<Vec<f64>> {
+    pub fn numbers(
+        &self,
+        key: &str,
+        range: RangeInclusive<f64>,
+        default: Option<Vec<f64>>,
+    ) -> Result<Vec<f64>> {
         let wanted = format!("a list of numbers from {} to {}", range.start(), range.end());
         self.read(key, &wanted, default, |node| list(node, |item| number(item).filter(|x| range.contains(x))))
     }
@@ -124,10 +135,13 @@ impl<'a> Section<'a> {
         parse: impl Fn(&'a Node) -> Option<T>,
     ) -> Result<T> {
         let value = match self.node(key) {
-            None => default.ok_or_else(|| self.error(key, "is missing", format!("set `{key}` to {wanted}")))?,
+            None => {
+                default.ok_or_else(|| self.error(key, "is missing", format!("set `{key}` to {wanted}")))?
+            }
             Some(node) => parse(node).ok_or_else(|| {
                 let given = self.document.text.get(node.span.clone()).unwrap_or("");
-                let given: String = given.split_whitespace().collect::<Vec<_>>().join(" ").chars().take(70).collect();
+                let given: String =
+                    given.split_whitespace().collect::<Vec<_>>().join(" ").chars().take(70).collect();
                 self.error(key, format!("{given} is not allowed"), format!("set `{key}` to {wanted}"))
             })?,
         };

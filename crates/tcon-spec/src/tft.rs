@@ -1,16 +1,22 @@
 //! The TFT core: its number format and its list of stages.
 
 use crate::design::{Core, Shared};
+use crate::drivers::{self, Drivers};
 use crate::frc::{self, Frc};
 use crate::gamma::{self, Gamma};
+use crate::ladder::{self, Ladder};
+use crate::lvds::{self, Lvds};
 use crate::matrix::{self, Matrix};
+use crate::overdrive::{self, Overdrive};
 use crate::plan::Plan;
 use crate::ports::Port;
+use crate::power::{self, Power};
 use crate::registers::{Access, Field};
 use crate::srgb::{self, Srgb};
 use crate::{Result, max_code};
 
-pub(crate) const SECTIONS: &[&str] = &["gamma", "matrix", "frc", "srgb"];
+pub(crate) const SECTIONS: &[&str] =
+    &["gamma", "matrix", "overdrive", "frc", "srgb", "power", "lvds", "drivers", "ladder"];
 pub(crate) const PANEL_KEYS: &[&str] = &["bits", "fraction_bits"];
 
 /// The value between stages: a panel code with fraction bits.
@@ -35,8 +41,13 @@ pub struct Tft {
     pub working: Working,
     pub gamma: Gamma,
     pub matrix: Option<Matrix>,
+    pub overdrive: Option<Overdrive>,
     pub frc: Option<Frc>,
     pub srgb: Option<Srgb>,
+    pub power: Option<Power>,
+    pub lvds: Option<Lvds>,
+    pub drivers: Option<Drivers>,
+    pub ladder: Option<Ladder>,
 }
 
 impl Tft {
@@ -54,10 +65,26 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan) -> Result<Core> {
     let working = read_working(shared, plan)?;
     let gamma = gamma::read(root.section("gamma")?, plan, input.bits, working)?;
     let matrix = root.section("matrix")?.map(|section| matrix::read(&section, plan, working)).transpose()?;
+    let overdrive = overdrive::read(shared, plan, working)?;
     let frc = frc::read(root.section("frc")?, plan)?;
     let srgb = root.section("srgb")?.map(|section| srgb::read(&section, plan, timing.clock)).transpose()?;
+    let power = power::read(shared, plan)?;
     add_output(plan, working.panel_bits * 3 * input.lanes as u32);
-    Ok(Core::Tft(Box::new(Tft { working, gamma, matrix, frc, srgb })))
+    let lvds = lvds::read(shared, plan, working)?;
+    let drivers = drivers::read(shared, plan, working)?;
+    let ladder = ladder::read(shared, plan, working, drivers.as_ref())?;
+    Ok(Core::Tft(Box::new(Tft {
+        working,
+        gamma,
+        matrix,
+        overdrive,
+        frc,
+        srgb,
+        power,
+        lvds,
+        drivers,
+        ladder,
+    })))
 }
 
 fn read_working(shared: &Shared, plan: &mut Plan) -> Result<Working> {
@@ -69,9 +96,11 @@ fn read_working(shared: &Shared, plan: &mut Plan) -> Result<Working> {
     let working = Working { panel_bits, fraction_bits };
     let levels = working.full_scale() + 1;
     if levels <= max_code(input_bits) {
-        plan.warnings.push(format!("{} input greys share {levels} working values, so some merge", 1 << input_bits));
+        plan.warnings
+            .push(format!("{} input greys share {levels} working values, so some merge", 1 << input_bits));
     }
-    let text = format!("working value: {panel_bits} + {fraction_bits} bits, full scale {}", working.full_scale());
+    let text =
+        format!("working value: {panel_bits} + {fraction_bits} bits, full scale {}", working.full_scale());
     plan.fact("working_full_scale", working.full_scale(), text);
     Ok(working)
 }

@@ -1,10 +1,10 @@
 //! `[timing]`: the raster, in pixels as the user gives it and in clocks as the core runs it.
 
+use crate::Result;
 use crate::input::Input;
 use crate::plan::Plan;
 use crate::ports::{Clock, Domain};
 use crate::section::Section;
-use crate::Result;
 
 pub(crate) const MAX_ACTIVE: usize = 8192;
 const MAX_BLANKING: usize = 8191;
@@ -132,12 +132,18 @@ pub(crate) fn read(
     let clock = Clock { domain: Domain::Pixel, hz: khz * 1000 / input.lanes as u64 };
     if clock.mhz() > 170.0 {
         let advice = if input.lanes < 4 { "; more `input.pixels_per_clock` would lower it" } else { "" };
-        plan.warnings.push(format!("the core's clock is {:.1} MHz, beyond a small FPGA{advice}", clock.mhz()));
+        plan.warnings
+            .push(format!("the core's clock is {:.1} MHz, beyond a small FPGA{advice}", clock.mhz()));
     }
     let timing = Timing { raster, clock, polarity };
     plan.clocks.push(clock);
-    plan.fact("clock_mhz", clock.mhz(), format!("clock: {} MHz at {} pixel(s) per clock", clock.mhz(), input.lanes));
-    let text = format!("raster: {} clocks x {} lines, {:.2} Hz", raster.h.total(), v.total(), timing.refresh_hz());
+    plan.fact(
+        "clock_mhz",
+        clock.mhz(),
+        format!("clock: {} MHz at {} pixel(s) per clock", clock.mhz(), input.lanes),
+    );
+    let text =
+        format!("raster: {} clocks x {} lines, {:.2} Hz", raster.h.total(), v.total(), timing.refresh_hz());
     plan.fact("refresh_hz", timing.refresh_hz(), text);
     Ok(timing)
 }

@@ -21,7 +21,9 @@ fn timed_ports(design: &Design) -> impl Iterator<Item = (&Port, f64)> {
 /// them, so the paths are bounded rather than cut.
 fn crossings(design: &Design) -> Vec<(&str, &str, f64)> {
     let pairs = design.clocks.iter().flat_map(|from| design.clocks.iter().map(move |to| (*from, *to)));
-    let named = |(from, to): (Clock, Clock)| (from.domain.clock(), to.domain.clock(), period_ns(from).min(period_ns(to)));
+    let named = |(from, to): (Clock, Clock)| {
+        (from.domain.clock(), to.domain.clock(), period_ns(from).min(period_ns(to)))
+    };
     pairs.filter(|(from, to)| from != to).map(named).collect()
 }
 
@@ -38,7 +40,11 @@ fn clocks_and_io(design: &Design) -> String {
         text += &if port.asynchronous {
             format!("set_false_path -from {pins}\n")
         } else {
-            format!("set_{direction}_delay -clock {} {:.3} {pins}\n", port.domain.clock(), period * OUTSIDE_SHARE)
+            format!(
+                "set_{direction}_delay -clock {} {:.3} {pins}\n",
+                port.domain.clock(),
+                period * OUTSIDE_SHARE
+            )
         };
     }
     text
@@ -56,7 +62,9 @@ pub(super) fn sdc(design: &Design) -> String {
 pub(super) fn xdc(design: &Design) -> String {
     let mut text = clocks_and_io(design);
     for (from, to, period) in crossings(design) {
-        text += &format!("set_max_delay -datapath_only {period:.3} -from [get_clocks {from}] -to [get_clocks {to}]\n");
+        text += &format!(
+            "set_max_delay -datapath_only {period:.3} -from [get_clocks {from}] -to [get_clocks {to}]\n"
+        );
     }
     text
 }

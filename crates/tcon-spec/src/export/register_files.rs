@@ -77,7 +77,8 @@ pub(super) fn markdown(design: &Design) -> String {
     text += "\n## Registers\n\n| Address | Register | Bits | Field | Access | Reset | Purpose |\n";
     text += "|---|---|---|---|---|---|---|\n";
     for (register, field) in design.registers.fields() {
-        let reset = if field.access == Access::Status { String::new() } else { format!("0x{:x}", field.reset) };
+        let reset =
+            if field.access == Access::Status { String::new() } else { format!("0x{:x}", field.reset) };
         text += &format!(
             "| 0x{:04x} | `{}` | {}:{} | `{}` | {} | {reset} | {} |\n",
             register.address,
