@@ -1,0 +1,72 @@
+# Each target first installs the tools it lacks, and says so: Debian packages, and Python packages into VENV.
+VENV ?= .venv
+# The picture of `make demo`: PNG, JPEG, BMP, PPM, Y4M or a built-in pattern.
+PICTURE ?= pattern:gradient
+# The dev profile optimises the models, and shares its build with the tests.
+PROFILE ?= dev
+
+override VENV := $(abspath $(VENV))
+export VENV PROFILE
+export PATH := $(PATH):$(VENV)/bin
+
+TCON = cargo run --quiet --locked --profile $(PROFILE) --bin tcon --
+INSTALL = @bash .ci/install
+PRESETS = crates/tcon-spec/presets
+SOURCES = git ls-files --cached --others --exclude-standard
+
+.PHONY: help tcon demo test lint timing bench signoff bitstream generated clean
+
+help: ## List the targets
+	@sed -n 's/^\([a-z]*\):.*## /\1\t/p' Makefile | expand -t 12
+
+tcon:
+	$(INSTALL)
+	cargo build --locked --profile $(PROFILE) --bin tcon
+
+demo: tcon ## Generate a 1080p controller and check its Verilog against the model; PICTURE=photo.png
+	$(INSTALL) cosim
+	rm -f build/demo/panel.toml
+	$(TCON) init --preset 1920x1080 -o build/demo/panel.toml
+	$(TCON) generate build/demo/panel.toml -o build/demo/rtl
+	$(TCON) cosim build/demo/panel.toml "$$PICTURE" --frames 4 -o build/demo/frames --vcd build/demo/out.vcd
+demo: export PICTURE := $(value PICTURE)
+
+test: ## Run the tests
+	$(INSTALL) cosim test fpga
+	cargo test --locked --workspace --no-fail-fast
+
+lint: ## Check the format of, and lint, the Rust, shell and Python
+	$(INSTALL) test lint
+	cargo fmt --all --check
+	cargo fmt --manifest-path fuzz/Cargo.toml --check
+	cargo clippy --locked --workspace --all-targets -- -D warnings
+	cargo clippy --manifest-path fuzz/Cargo.toml --target-dir target --all-targets -- -D warnings
+	{ $(SOURCES) '*.sh'; grep -ls '^#!.*sh$$' .ci/*; } | xargs shellcheck
+	ruff check --no-cache .
+	$(SOURCES) '*.py' ':!sim/cocotb' ':!*/tests/*' | xargs -r mypy --strict --cache-dir build/mypy
+
+timing: tcon ## Place and route the 1080p preset on an ECP5 with one seed; fails under 148.5 MHz
+	$(INSTALL) fpga
+	$(TCON) synth $(PRESETS)/1920x1080.toml --target ecp5 --seeds 1
+
+bench signoff: PROFILE = release
+
+bench: ## Measure the model against ffmpeg, and co-simulation against a bare loop
+	$(INSTALL) cosim bench
+	cargo bench --locked --workspace --bench '*'
+
+signoff: tcon ## Run every check, the long ones too, and print one table
+	$(INSTALL) cosim test fpga bench
+	@bash .ci/signoff
+
+bitstream: tcon ## Build the ULX3S example; SIZE=12k, 25k, 45k or 85k
+	$(INSTALL) fpga
+	$(TCON) generate examples/ulx3s/panel.toml -o build/ulx3s/core
+	bash examples/ulx3s/build.sh build/ulx3s $(SIZE)
+
+generated: ## Write rtl/ and constraints/ afresh from the presets
+	$(INSTALL)
+	TCON_BLESS=1 cargo test --locked -p tcon-sim --test ship checked_in
+
+clean: ## Remove build/ and target/
+	rm -rf build target
