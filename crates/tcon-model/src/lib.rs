@@ -1,1 +1,119 @@
-//! Bit-true, cycle-accurate models of the tcon cores.
+//! The golden models of tcon's cores: integers only, and no knowledge of the RTL.
+//!
+//! [`Model`] is cycle-accurate. [`FramePath`] is the fast one for pictures. The plain functions in each
+//! stage's module, joined by [`colour::pixel`], are the definition that both are held to.
+
+mod block;
+pub mod colour;
+mod delay;
+pub mod drivers;
+mod failsafe;
+mod frame_path;
+pub mod frame_store;
+pub mod frc;
+pub mod gamma;
+pub mod i2c;
+mod input;
+pub mod ladder;
+pub mod lvds;
+pub mod matrix;
+mod output;
+pub mod overdrive;
+pub mod pattern;
+pub mod power;
+mod registers;
+mod srgb;
+pub mod stn;
+
+use tcon_spec::ports::{Domain, Pin, Pins};
+use tcon_spec::{Core, Design};
+
+use block::{Beat, Builder, Io};
+pub use frame_path::FramePath;
+
+/// Red, green and blue.
+pub type Rgb = [u16; 3];
+
+/// A whole core, clock by clock.
+pub struct Model {
+    blocks: Vec<Box<dyn block::Block>>,
+    io: Io,
+    input_words: usize,
+    clk: Pin,
+    rst: Pin,
+    memory_clock: Option<Pin>,
+    pixel_outputs: Vec<Pin>,
+}
+
+impl Model {
+    pub fn new(design: &Design) -> Self {
+        let mut builder = Builder::new(design);
+        add_blocks(design, &mut builder);
+        let ports = &design.ports;
+        let pixel_outputs = ports.outputs().filter(|(port, _)| port.domain == Domain::Pixel);
+        let mut model = Self {
+            blocks: builder.blocks,
+            io: Io { pins: Pins::new(ports), nets: builder.nets },
+            input_words: ports.input_words(),
+            clk: ports.pin(Domain::Pixel.clock()),
+            rst: ports.pin(Domain::Pixel.reset()),
+            memory_clock: ports.find(Domain::Memory.clock()),
+            pixel_outputs: pixel_outputs.map(|(_, pin)| *pin).collect(),
+        };
+        model.reset();
+        model
+    }
+
+    /// Takes the inputs before one clock edge from `pins` and leaves the outputs after it there.
+    pub fn step(&mut self, pins: &mut Pins) {
+        let (inputs, outputs) = pins.0.split_at_mut(self.input_words);
+        self.io.pins.0[..self.input_words].copy_from_slice(inputs);
+        if self.io.pins.is_high(self.clk) {
+            if self.io.pins.is_high(self.rst) {
+                self.reset();
+            } else {
+                let mut beat = Beat::default();
+                self.blocks.iter_mut().for_each(|block| block.step(&mut beat, &mut self.io));
+            }
+        } else if self.memory_clock.is_some_and(|clock| self.io.pins.is_high(clock)) {
+            self.blocks.iter_mut().for_each(|block| block.step_memory(&mut self.io));
+        }
+        self.io.nets.settle();
+        outputs.copy_from_slice(&self.io.pins.0[self.input_words..]);
+    }
+
+    fn reset(&mut self) {
+        self.pixel_outputs.iter().for_each(|&pin| self.io.pins.words_mut(pin).fill(0));
+        self.io.nets.reset();
+        self.blocks.iter_mut().for_each(|block| block.reset(&mut self.io));
+        self.io.nets.settle();
+    }
+}
+
+/// The blocks, in the order in which the stream passes them.
+fn add_blocks(design: &Design, builder: &mut Builder) {
+    input::add(design, builder);
+    failsafe::add(design, builder);
+    pattern::add(design, builder);
+    input::add_gate(design, builder);
+    registers::add(design, builder);
+    i2c::add(design, builder);
+    match &design.core {
+        Core::Tft(tft) => {
+            let stages = [
+                gamma::add,
+                matrix::add,
+                overdrive::add,
+                frc::add,
+                srgb::add,
+                power::add,
+                output::add,
+                lvds::add,
+                drivers::add,
+                ladder::add,
+            ];
+            stages.iter().for_each(|add| add(design, tft, builder));
+        }
+        Core::Stn(stn) => stn::add(design, stn, builder),
+    }
+}

@@ -7,6 +7,7 @@ mod document;
 pub mod drivers;
 pub mod export;
 pub mod failsafe;
+pub mod frame_store;
 pub mod frc;
 pub mod gamma;
 pub mod i2c;

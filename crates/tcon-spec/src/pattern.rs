@@ -1,6 +1,6 @@
 //! `[pattern]`: the free-running timing and test-pattern generator.
 
-use crate::input::Input;
+use crate::input::{Input, MAX_LANES};
 use crate::plan::Plan;
 use crate::registers::{Access, Field};
 use crate::section::{Section, list, whole};
@@ -16,11 +16,17 @@ pub enum Kind {
     Checker = 3,
 }
 
+impl Kind {
+    pub const ALL: [Self; 4] = [Self::Solid, Self::Bars, Self::Ramp, Self::Checker];
+}
+
 #[derive(Debug, Clone)]
 pub struct Pattern {
     pub enabled: bool,
     pub kind: Kind,
     pub colour: [u16; 3],
+    /// In pixels; a multiple of four, so that the picture is the same at any pixels per clock.
+    pub bar_width: usize,
     /// The width of the raster registers and counters.
     pub counter_bits: u32,
 }
@@ -75,5 +81,6 @@ pub(crate) fn read(section: &Section, plan: &mut Plan, input: &Input, raster: Ra
         field.at(20 - 10 * index as u32).reset(colour[index])
     };
     map.add(0x0184, "pattern_colour", [2, 1, 0].map(channel).into());
-    Ok(Pattern { enabled, kind, colour, counter_bits })
+    let bar_width = (raster.h.active * input.lanes).div_ceil(8).next_multiple_of(MAX_LANES);
+    Ok(Pattern { enabled, kind, colour, bar_width, counter_bits })
 }

@@ -1,0 +1,145 @@
+//! What the blocks of the cycle model are made of, and how they talk to each other.
+
+use tcon_spec::Design;
+use tcon_spec::input::MAX_LANES;
+use tcon_spec::ports::Pins;
+use tcon_spec::registers::Access;
+
+use crate::Rgb;
+
+/// One clock of the stream between stages. The pixels mean nothing without `de`.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Beat {
+    pub de: bool,
+    pub hs: bool,
+    pub vs: bool,
+    /// A frame boundary.
+    pub sof: bool,
+    pub pixels: [Rgb; MAX_LANES],
+}
+
+pub(crate) trait Block: Send {
+    /// One edge of the pixel clock. `beat` comes as the block's input before the edge and is left as its
+    /// output before the edge; a block that only watches leaves it alone. Output pins and nets are set to
+    /// their values after the edge, and keep them until set again.
+    fn step(&mut self, beat: &mut Beat, io: &mut Io);
+
+    /// An edge of the pixel clock in reset, and once at the start. The pixel clock's output pins are zero
+    /// and the nets at their initial values already. Memories keep their contents.
+    fn reset(&mut self, io: &mut Io);
+
+    /// One edge of the memory clock, in or out of its reset.
+    fn step_memory(&mut self, _io: &mut Io) {}
+}
+
+pub(crate) struct Io {
+    pub pins: Pins,
+    pub nets: Nets,
+}
+
+/// A flip-flop that one block drives and others read: a setting, a status bit or a bus signal.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Net(usize);
+
+#[derive(Default)]
+pub(crate) struct Nets {
+    names: Vec<String>,
+    initial: Vec<u32>,
+    values: Vec<u32>,
+    changes: Vec<(Net, u32)>,
+}
+
+impl Nets {
+    /// The net of that name, which starts at zero unless it is declared otherwise.
+    pub fn named(&mut self, name: &str) -> Net {
+        self.find(name).unwrap_or_else(|| {
+            self.names.push(name.into());
+            self.initial.push(0);
+            self.values.push(0);
+            Net(self.names.len() - 1)
+        })
+    }
+
+    /// The net of that name, with its value in reset.
+    pub fn declare(&mut self, name: &str, initial: u32) -> Net {
+        let net = self.named(name);
+        self.initial[net.0] = initial;
+        net
+    }
+
+    pub fn find(&self, name: &str) -> Option<Net> {
+        self.names.iter().position(|known| known == name).map(Net)
+    }
+
+    /// The value before this edge, whichever block ran first. Signed fields come as their raw bits.
+    #[inline]
+    pub fn get(&self, net: Net) -> u32 {
+        self.values[net.0]
+    }
+
+    #[inline]
+    pub fn is_high(&self, net: Net) -> bool {
+        self.get(net) != 0
+    }
+
+    /// The value after this edge. Call it at most once per net and edge.
+    #[inline]
+    pub fn set(&mut self, net: Net, value: impl Into<u32>) {
+        let value = value.into();
+        if value != self.get(net) {
+            self.changes.push((net, value));
+        }
+    }
+
+    #[inline]
+    pub fn settle(&mut self) {
+        while let Some((net, value)) = self.changes.pop() {
+            self.values[net.0] = value;
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.values.copy_from_slice(&self.initial);
+    }
+}
+
+/// A model in the making.
+pub(crate) struct Builder {
+    pub nets: Nets,
+    pub blocks: Vec<Box<dyn Block>>,
+}
+
+impl Builder {
+    /// Starts with a net for every setting.
+    pub fn new(design: &Design) -> Self {
+        let mut nets = Nets::default();
+        for (_, field) in design.registers.fields() {
+            if field.access == Access::Immediate {
+                nets.declare(&field.name, field.reset);
+            }
+            for tap in field.taps() {
+                nets.declare(&tap.signal, field.reset);
+            }
+        }
+        Self { nets, blocks: Vec::new() }
+    }
+
+    pub fn push(&mut self, block: impl Block + 'static) {
+        self.blocks.push(Box::new(block));
+    }
+}
+
+/// Counts frames as every stage does: a boundary ends a frame only if that frame had pixels.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct FrameEnd {
+    has_pixels: bool,
+}
+
+impl FrameEnd {
+    #[inline]
+    pub fn step(&mut self, beat: &Beat) -> bool {
+        let ended = beat.sof && self.has_pixels;
+        self.has_pixels = !beat.sof && (self.has_pixels || beat.de);
+        ended
+    }
+}

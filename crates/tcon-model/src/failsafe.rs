@@ -1,0 +1,86 @@
+//! Watches the input for silence and for lines or frames of the wrong length.
+
+use tcon_spec::{Design, max_code};
+
+use crate::block::{Beat, Block, Builder, Io, Net};
+
+#[derive(Default)]
+struct State {
+    was_de: bool,
+    /// Positions in the raster that the timing registers describe.
+    column: u32,
+    row: u32,
+    has_pixels: bool,
+    /// Until the first boundary, a short line or frame is only the rest of one that reset cut.
+    synced: bool,
+    /// Clocks left until the input counts as stopped.
+    patience: i64,
+    /// On the clock after a boundary: whether the frame before it had all its lines.
+    ended: Option<bool>,
+    flawless: bool,
+}
+
+struct Monitor {
+    counter_mask: u32,
+    columns: [Net; 2],
+    rows: [Net; 2],
+    timeout: Net,
+    active: Net,
+    stopped: Net,
+    geometry: Net,
+    state: State,
+}
+
+pub(crate) fn add(design: &Design, builder: &mut Builder) {
+    let (Some(_), Some(pattern)) = (&design.failsafe, &design.pattern) else { return };
+    let mut net = |name: &str| builder.nets.named(name);
+    let monitor = Monitor {
+        counter_mask: max_code(pattern.counter_bits),
+        columns: [net("timing_h_active_start"), net("timing_h_active_end")],
+        rows: [net("timing_v_active_start"), net("timing_v_active_end")],
+        timeout: net("failsafe_timeout"),
+        active: net("failsafe_active"),
+        stopped: net("failsafe_stopped"),
+        geometry: net("failsafe_geometry"),
+        state: State::default(),
+    };
+    builder.push(monitor);
+}
+
+impl Block for Monitor {
+    fn step(&mut self, beat: &mut Beat, io: &mut Io) {
+        let (nets, now) = (&mut io.nets, &self.state);
+        let (rose, fell) = (beat.de && !now.was_de, !beat.de && now.was_de);
+        let line_is_full = now.column == nets.get(self.columns[1]);
+        let frame_is_full = now.row == nets.get(self.rows[1]);
+        let frame_ends = beat.sof && now.has_pixels;
+        let too_long = (beat.de && line_is_full) || (rose && now.has_pixels && frame_is_full);
+        let too_short = (fell && !line_is_full) || (frame_ends && !frame_is_full);
+        let was_wrong = nets.is_high(self.geometry);
+        nets.set(self.geometry, too_long || (too_short && now.synced));
+        nets.set(self.stopped, now.patience < 0);
+        if was_wrong || nets.is_high(self.stopped) {
+            nets.set(self.active, true);
+        } else if now.ended == Some(true) && now.flawless {
+            nets.set(self.active, false);
+        }
+        self.state = State {
+            was_de: beat.de,
+            column: if beat.de { (now.column + 1) & self.counter_mask } else { nets.get(self.columns[0]) },
+            row: match (rose, now.has_pixels) {
+                (true, _) => (now.row + 1) & self.counter_mask,
+                (false, true) => now.row,
+                (false, false) => nets.get(self.rows[0]),
+            },
+            has_pixels: !beat.sof && (now.has_pixels || beat.de),
+            synced: now.synced || beat.sof,
+            patience: if rose || fell { nets.get(self.timeout).into() } else { (now.patience - 1).max(-1) },
+            ended: beat.sof.then_some(frame_ends && frame_is_full),
+            flawless: now.ended.is_some() || (now.flawless && !was_wrong),
+        };
+    }
+
+    fn reset(&mut self, io: &mut Io) {
+        self.state = State { patience: io.nets.get(self.timeout).into(), ..State::default() };
+    }
+}

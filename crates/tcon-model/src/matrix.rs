@@ -1,0 +1,93 @@
+//! The 3x4 colour matrix.
+
+use tcon_spec::Design;
+use tcon_spec::matrix::{Light, Matrix, Segment};
+use tcon_spec::tft::Tft;
+
+use crate::Rgb;
+use crate::block::{Beat, Block, Builder, Io, Net};
+use crate::colour::Switch;
+use crate::delay::Delay;
+
+/// One pixel of working values through `matrix.rows`.
+#[inline]
+pub fn apply(matrix: &Matrix, pixel: Rgb) -> Rgb {
+    match &matrix.light {
+        None => {
+            let values = pixel.map(u32::from);
+            matrix.rows.map(|row| mix(matrix, row, values) as u16)
+        }
+        Some(light) => {
+            let values = [0, 1, 2].map(|channel| light.decode[channel][usize::from(pixel[channel])]);
+            [0, 1, 2].map(|channel| encode(&light.encode[channel], mix(matrix, matrix.rows[channel], values)))
+        }
+    }
+}
+
+#[inline]
+fn mix(matrix: &Matrix, row: [i32; 4], values: [u32; 3]) -> u32 {
+    let products: i64 = (0..3).map(|column| i64::from(row[column]) * i64::from(values[column])).sum();
+    ((products + bias(matrix, row)) >> matrix.fraction_bits).clamp(0, matrix.full_scale.into()) as u32
+}
+
+/// A row's offset and the half that rounds, in the units of its products.
+#[inline]
+pub(crate) fn bias(matrix: &Matrix, row: [i32; 4]) -> i64 {
+    let half = 1 << (Matrix::OFFSET_FRACTION_BITS - 1);
+    (i64::from(row[3]) + half) << (matrix.fraction_bits - Matrix::OFFSET_FRACTION_BITS)
+}
+
+#[inline]
+fn encode(segments: &[Segment], light: u32) -> u16 {
+    let range = Light::RANGE_SHIFTS.iter().take_while(|&&shift| light >= 256 << shift).count();
+    let shift = Light::RANGE_SHIFTS[range];
+    let Segment { start, rise } = segments[256 * range + (light >> shift) as usize];
+    let along = light & ((1 << shift) - 1);
+    let half = 1 << (Light::SEGMENT_FRACTION_BITS - 1);
+    ((start + ((rise * along) >> shift) + half) >> Light::SEGMENT_FRACTION_BITS) as u16
+}
+
+struct Stage {
+    lanes: usize,
+    matrix: Matrix,
+    switch: Switch,
+    cells: [[Net; 4]; 3],
+    /// Settings change only between lines, so they are fetched once for each.
+    fetched: bool,
+    delay: Delay<Beat>,
+}
+
+pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
+    let Some(matrix) = &tft.matrix else { return };
+    let nets = &mut builder.nets;
+    let stage = Stage {
+        lanes: design.input.lanes,
+        matrix: matrix.clone(),
+        switch: Switch::new(nets, "matrix"),
+        cells: [0, 1, 2].map(|row| [0, 1, 2, 3].map(|column| nets.named(&Matrix::field_name(row, column)))),
+        fetched: false,
+        delay: Delay::new(matrix.latency()),
+    };
+    builder.push(stage);
+}
+
+impl Block for Stage {
+    fn step(&mut self, beat: &mut Beat, io: &mut Io) {
+        if beat.de && self.switch.is_on(&io.nets) {
+            if !self.fetched {
+                let signed = |net: Net, bits: u32| (io.nets.get(net) << (32 - bits)) as i32 >> (32 - bits);
+                let row =
+                    |nets: [Net; 4]| [0, 1, 2, 3].map(|at| signed(nets[at], self.matrix.field_bits(at)));
+                self.matrix.rows = self.cells.map(row);
+            }
+            beat.pixels[..self.lanes].iter_mut().for_each(|pixel| *pixel = apply(&self.matrix, *pixel));
+        }
+        self.fetched = beat.de;
+        self.delay.shift(beat);
+    }
+
+    fn reset(&mut self, _io: &mut Io) {
+        self.fetched = false;
+        self.delay.reset();
+    }
+}

@@ -1,0 +1,103 @@
+//! The parallel video pins, and the CRC of what they carry.
+
+use tcon_spec::Design;
+use tcon_spec::ports::{Pin, Pins};
+use tcon_spec::tft::Tft;
+use tcon_spec::timing::Polarity;
+
+use crate::block::{Beat, Block, Builder, FrameEnd, Io, Net};
+
+struct Output {
+    lanes: usize,
+    bits: u32,
+    polarity: Polarity,
+    controls: [Pin; 3],
+    data: Pin,
+    shown: Beat,
+}
+
+pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
+    let (lanes, bits) = (design.input.lanes, tft.working.panel_bits);
+    builder.push(Output {
+        lanes,
+        bits,
+        polarity: design.timing.polarity,
+        controls: ["out_de", "out_hs", "out_vs"].map(|name| design.ports.pin(name)),
+        data: design.ports.pin("out_data"),
+        shown: Beat::default(),
+    });
+    let (crc, count) = (builder.nets.named("frame_crc"), builder.nets.named("frame_count"));
+    builder.push(Checksum { lanes, bits, crc, count, frame: Sum::default() });
+}
+
+impl Output {
+    #[inline]
+    fn drive(&self, pins: &mut Pins) {
+        pins.set(self.controls[0], self.shown.de != self.polarity.de_low);
+        pins.set(self.controls[1], self.shown.hs != self.polarity.hs_low);
+        pins.set(self.controls[2], self.shown.vs != self.polarity.vs_low);
+        pins.set_pixels(self.data, self.bits, &self.shown.pixels[..self.lanes]);
+    }
+}
+
+impl Block for Output {
+    fn step(&mut self, beat: &mut Beat, io: &mut Io) {
+        if !beat.de {
+            beat.pixels = Default::default();
+        }
+        std::mem::swap(beat, &mut self.shown);
+        self.drive(&mut io.pins);
+    }
+
+    fn reset(&mut self, io: &mut Io) {
+        self.shown = Beat::default();
+        self.drive(&mut io.pins);
+    }
+}
+
+#[derive(Default)]
+struct Sum {
+    hasher: crc32fast::Hasher,
+    /// Hashing is far quicker in bulk.
+    unhashed: Vec<u8>,
+    end: FrameEnd,
+    finished: Option<u32>,
+}
+
+struct Checksum {
+    lanes: usize,
+    bits: u32,
+    crc: Net,
+    count: Net,
+    frame: Sum,
+}
+
+impl Block for Checksum {
+    fn step(&mut self, beat: &mut Beat, io: &mut Io) {
+        let frame = &mut self.frame;
+        if let Some(crc) = frame.finished.take() {
+            io.nets.set(self.crc, crc);
+            io.nets.set(self.count, (io.nets.get(self.count) as u16).wrapping_add(1));
+        }
+        if beat.de {
+            for pixel in &beat.pixels[..self.lanes] {
+                if self.bits > 8 {
+                    frame.unhashed.extend_from_slice(pixel.map(u16::to_be_bytes).as_flattened());
+                } else {
+                    frame.unhashed.extend_from_slice(&pixel.map(|code| code as u8));
+                }
+            }
+        }
+        if beat.sof || frame.unhashed.len() >= 4096 {
+            frame.hasher.update(&frame.unhashed);
+            frame.unhashed.clear();
+        }
+        if frame.end.step(beat) {
+            frame.finished = Some(std::mem::take(&mut frame.hasher).finalize());
+        }
+    }
+
+    fn reset(&mut self, _io: &mut Io) {
+        self.frame = Sum::default();
+    }
+}

@@ -1,0 +1,171 @@
+//! The free-running generator, and the switch between it and the input.
+
+use tcon_spec::pattern::{Kind, Pattern};
+use tcon_spec::{CHANNELS, Design, max_code};
+
+use crate::Rgb;
+use crate::block::{Beat, Block, Builder, Io, Net, Nets};
+use crate::delay::Delay;
+
+/// What a pattern's pixels depend on besides their place.
+#[derive(Debug, Clone, Copy)]
+pub struct Picture {
+    pub kind: Kind,
+    pub colour: Rgb,
+    pub bits: u32,
+    pub bar_width: usize,
+}
+
+impl Picture {
+    /// The pattern that the panel file asks for.
+    pub fn new(design: &Design, pattern: &Pattern) -> Self {
+        Self {
+            kind: pattern.kind,
+            colour: pattern.colour,
+            bits: design.input.bits,
+            bar_width: pattern.bar_width,
+        }
+    }
+
+    pub fn pixel(&self, x: usize, y: usize) -> Rgb {
+        const BARS: [Rgb; 8] =
+            [[1, 1, 1], [1, 1, 0], [0, 1, 1], [0, 1, 0], [1, 0, 1], [1, 0, 0], [0, 0, 1], [0, 0, 0]];
+        let top = max_code(self.bits) as u16;
+        match self.kind {
+            Kind::Solid => self.colour,
+            Kind::Bars => BARS[x / self.bar_width % 8].map(|lit| lit * top),
+            Kind::Ramp => [x as u16 & top; 3],
+            Kind::Checker if (x ^ y) >> Pattern::SQUARE_BITS & 1 == 0 => self.colour,
+            Kind::Checker => [0; 3],
+        }
+    }
+}
+
+#[derive(Default)]
+struct State {
+    /// The generator is asked for, by the register or by the fail-safe.
+    wanted: bool,
+    /// The fail-safe asked for it, and for black.
+    black: bool,
+    running: bool,
+    /// Clocks and lines since the start of sync.
+    position: [u32; 2],
+    on_last_line: bool,
+    x: usize,
+    y: usize,
+    on_input: bool,
+}
+
+struct Generator {
+    picture: Picture,
+    lanes: usize,
+    counter_mask: u32,
+    edges: [[Net; 4]; 2],
+    enable: Net,
+    kind: Net,
+    colour: [Net; 3],
+    running: Net,
+    /// Active, bypass, pattern.
+    failsafe: [Net; 3],
+    state: State,
+    /// `None` while the generator is parked.
+    controls: Delay<Option<Beat>>,
+    painted: Delay<Option<Beat>>,
+    switched: Delay<Beat>,
+}
+
+pub(crate) fn add(design: &Design, builder: &mut Builder) {
+    let Some(pattern) = &design.pattern else { return };
+    let mut net = |name: &str| builder.nets.named(name);
+    let generator = Generator {
+        picture: Picture::new(design, pattern),
+        lanes: design.input.lanes,
+        counter_mask: max_code(pattern.counter_bits),
+        edges: ["h", "v"].map(|axis| Pattern::EDGES.map(|edge| net(&format!("timing_{axis}_{edge}")))),
+        enable: net("pattern_enable"),
+        kind: net("pattern_kind"),
+        colour: CHANNELS.map(|channel| net(&format!("pattern_{channel}"))),
+        running: net("pattern_running"),
+        failsafe: ["failsafe_active", "failsafe_bypass", "failsafe_pattern"].map(net),
+        state: State::default(),
+        controls: Delay::new(2),
+        painted: Delay::new(1),
+        switched: Delay::new(Pattern::LATENCY),
+    };
+    builder.push(generator);
+}
+
+impl Generator {
+    /// Moves along the raster. The generator stops only at the end of a frame.
+    fn scan(&mut self, nets: &Nets) -> Option<Beat> {
+        let state = &mut self.state;
+        if !state.running {
+            (state.running, state.on_last_line) = (state.wanted, false);
+            return None;
+        }
+        let [[h_sync, h_start, h_end, h_total], [v_sync, v_start, v_end, v_total]] =
+            self.edges.map(|axis| axis.map(|edge| nets.get(edge)));
+        // The hardware counts from one, and wraps.
+        let [column, line] = state.position.map(|count| (count + 1) & self.counter_mask);
+        let de = h_start < column && column <= h_end && v_start < line && line <= v_end;
+        let sof = state.position == [0, 0];
+        let line_ends = column >= h_total;
+        let frame_ends = line_ends && state.on_last_line;
+        state.on_last_line = line >= v_total && !line_ends;
+        state.position = match (frame_ends, line_ends) {
+            (true, _) => [0, 0],
+            (false, true) => [0, state.position[1] + 1],
+            (false, false) => [column, state.position[1]],
+        };
+        state.running = !frame_ends || state.wanted;
+        Some(Beat { de, hs: column <= h_sync, vs: line <= v_sync, sof, ..Beat::default() })
+    }
+
+    fn paint(&mut self, beat: &mut Beat, nets: &Nets) {
+        let state = &mut self.state;
+        if beat.de && !state.black {
+            let kind = Kind::ALL[nets.get(self.kind) as usize];
+            let picture =
+                Picture { kind, colour: self.colour.map(|net| nets.get(net) as u16), ..self.picture };
+            for (lane, pixel) in beat.pixels[..self.lanes].iter_mut().enumerate() {
+                *pixel = picture.pixel(state.x + lane, state.y);
+            }
+        }
+        state.y = if beat.sof { 0 } else { state.y + usize::from(!beat.de && state.x > 0) };
+        state.x = if beat.de { state.x + self.lanes } else { 0 };
+    }
+}
+
+impl Block for Generator {
+    fn step(&mut self, beat: &mut Beat, io: &mut Io) {
+        let nets = &mut io.nets;
+        let mut made = self.scan(nets);
+        self.controls.shift(&mut made);
+        self.paint(made.as_mut().unwrap_or(&mut Beat::default()), nets);
+        self.painted.shift(&mut made);
+
+        let state = &mut self.state;
+        state.on_input = made.is_none() && (state.on_input || beat.sof);
+        beat.de &= !state.wanted;
+        if !state.on_input {
+            *beat = made.unwrap_or_default();
+        }
+        self.switched.shift(beat);
+        nets.set(self.running, made.is_some());
+
+        let [active, bypass, show_pattern] = self.failsafe.map(|net| nets.is_high(net));
+        let enabled = nets.is_high(self.enable);
+        // Held while the generator finishes its last frame.
+        if enabled || (active && !bypass) {
+            state.black = !enabled && !show_pattern;
+        }
+        state.wanted = enabled || (active && !bypass);
+    }
+
+    fn reset(&mut self, io: &mut Io) {
+        self.state = State { wanted: io.nets.is_high(self.enable), on_input: true, ..State::default() };
+        self.controls.reset();
+        self.painted.reset();
+        self.switched.reset();
+    }
+}

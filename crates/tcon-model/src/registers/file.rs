@@ -1,0 +1,162 @@
+//! What the registers hold, and how a frame boundary hands it to the stages.
+
+use tcon_spec::max_code;
+use tcon_spec::registers::{Access, Field, RegisterMap, Window};
+
+use super::Transfer;
+use crate::block::{Net, Nets};
+
+struct Cell {
+    address: u32,
+    field: Field,
+    /// The net that bears the field's name.
+    net: Net,
+    /// Depth and net of each copy.
+    taps: Vec<(usize, Net)>,
+    value: u32,
+}
+
+struct Table {
+    window: Window,
+    /// The cell of the request that locks it.
+    lock: Option<usize>,
+    enable: Net,
+    index: Net,
+    value: Net,
+}
+
+pub(super) struct File {
+    cells: Vec<Cell>,
+    sticky: Vec<usize>,
+    tables: Vec<Table>,
+    hold: Net,
+    update_clocks: usize,
+    is_dirty: bool,
+    /// The depth of the pipeline that an update has reached.
+    update: Option<usize>,
+    pulses: Vec<Net>,
+}
+
+impl File {
+    pub fn new(map: &RegisterMap, nets: &mut Nets) -> Self {
+        let mut cells = Vec::new();
+        for (register, field) in map.fields() {
+            let taps = field.taps().iter().map(|tap| (tap.depth, nets.named(&tap.signal))).collect();
+            let net = nets.named(&field.name);
+            cells.push(Cell {
+                address: register.address,
+                field: field.clone(),
+                net,
+                taps,
+                value: field.reset,
+            });
+        }
+        let table = |window: &Window| {
+            let [enable, index, value] =
+                ["we", "index", "value"].map(|part| nets.named(&format!("{}_{part}", window.name)));
+            let lock = cells.iter().position(|cell| Some(&cell.field.name) == window.locked_by.as_ref());
+            Table { window: window.clone(), lock, enable, index, value }
+        };
+        Self {
+            tables: map.windows.iter().map(table).collect(),
+            sticky: (0..cells.len()).filter(|&at| cells[at].field.access == Access::Sticky).collect(),
+            cells,
+            hold: nets.named("update_hold"),
+            update_clocks: map.update_clocks(),
+            is_dirty: false,
+            update: None,
+            pulses: Vec::new(),
+        }
+    }
+
+    pub fn is_updating(&self) -> bool {
+        self.update.is_some()
+    }
+
+    /// One clock. Gives what an access read, or `None` if it failed or there was none.
+    #[inline]
+    pub fn step(&mut self, sof: bool, access: Option<Transfer>, nets: &mut Nets) -> Option<u32> {
+        while let Some(net) = self.pulses.pop() {
+            nets.set(net, false);
+        }
+        let read = access.and_then(|transfer| self.read(transfer.address, nets));
+        if let Some(depth) = self.update {
+            self.hand_over(depth, nets);
+            self.update = Some(depth + 1).filter(|&next| next < self.update_clocks);
+        } else if sof && self.is_dirty && !nets.is_high(self.hold) {
+            (self.update, self.is_dirty) = (Some(0), false);
+        }
+        let result = match access {
+            Some(transfer) if transfer.is_write && read.is_none() => self.write_table(transfer, nets),
+            Some(transfer) if transfer.is_write => {
+                self.write(transfer, nets);
+                read
+            }
+            _ => read,
+        };
+        for &at in &self.sticky {
+            let cell = &mut self.cells[at];
+            cell.value |= nets.get(cell.net);
+        }
+        result
+    }
+
+    fn hand_over(&mut self, depth: usize, nets: &mut Nets) {
+        for cell in &mut self.cells {
+            for &(_, net) in cell.taps.iter().filter(|tap| tap.0 == depth) {
+                nets.set(net, cell.value);
+                if matches!(cell.field.access, Access::Request(_)) {
+                    cell.value = 0;
+                    self.pulses.push(net);
+                }
+            }
+        }
+    }
+
+    fn read(&self, address: u32, nets: &Nets) -> Option<u32> {
+        let bits = |cell: &Cell| {
+            let value = match cell.field.access {
+                Access::Status if cell.field.name == "update_pending" => self.is_dirty.into(),
+                Access::Status => nets.get(cell.net),
+                _ => cell.value,
+            };
+            value << cell.field.lsb & cell.field.mask()
+        };
+        self.cells.iter().filter(|cell| cell.address == address).map(bits).reduce(|word, bits| word | bits)
+    }
+
+    fn write(&mut self, Transfer { address, data, .. }: Transfer, nets: &mut Nets) {
+        for cell in self.cells.iter_mut().filter(|cell| cell.address == address) {
+            let value = (data & cell.field.mask()) >> cell.field.lsb;
+            match cell.field.access {
+                Access::Constant | Access::Status => {}
+                Access::Sticky => cell.value &= !value,
+                Access::Immediate => {
+                    cell.value = value;
+                    nets.set(cell.net, value);
+                }
+                Access::Frame(_) => (cell.value, self.is_dirty) = (value, true),
+                Access::Request(_) => (cell.value, self.is_dirty) = (cell.value | value, true),
+            }
+        }
+    }
+
+    fn write_table(&mut self, Transfer { address, data, .. }: Transfer, nets: &mut Nets) -> Option<u32> {
+        let holds = |window: &Window| (address ^ window.address) >> (window.index_bits + 2) == 0;
+        let table = self.tables.iter().find(|table| holds(&table.window))?;
+        if table.lock.is_some_and(|request| self.cells[request].value != 0) {
+            return None;
+        }
+        nets.set(table.enable, true);
+        nets.set(table.index, (address - table.window.address) / 4);
+        nets.set(table.value, data & max_code(table.window.width));
+        self.pulses.push(table.enable);
+        Some(0)
+    }
+
+    pub fn reset(&mut self) {
+        self.cells.iter_mut().for_each(|cell| cell.value = cell.field.reset);
+        (self.is_dirty, self.update) = (false, None);
+        self.pulses.clear();
+    }
+}
