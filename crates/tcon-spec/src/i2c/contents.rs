@@ -1,0 +1,78 @@
+//! What an EEPROM image carries of a design, and which cores it fits.
+
+use super::image::Write;
+use crate::gamma::Build;
+use crate::ports::Port;
+use crate::registers::{Access, Field, Register, RegisterMap};
+use crate::{CHANNELS, Design};
+
+/// Everything that two designs must share for an image of one to mean the same in the other, a line each.
+pub fn layout(design: &Design) -> Vec<String> {
+    layout_of(&design.registers, design.ports.all().map(|(port, _)| port))
+}
+
+pub(super) fn layout_of<'a>(map: &RegisterMap, ports: impl IntoIterator<Item = &'a Port>) -> Vec<String> {
+    let video = ports.into_iter().filter(|port| ["in_data", "out_data"].contains(&port.name.as_str()));
+    let mut lines: Vec<String> = video.map(|port| format!("{}: {} bits", port.name, port.width)).collect();
+    for (register, Field { name, lsb, width, reset, access, .. }) in map.fields() {
+        match access {
+            Access::Status | Access::Sticky => {}
+            Access::Constant => lines.push(format!("{name}: {reset}")),
+            _ => lines.push(format!("{name}: {width} bits at {:#06x}, bit {lsb}", register.address)),
+        }
+    }
+    for window in &map.windows {
+        let entries = 1 << window.index_bits;
+        lines.push(format!("{}: {entries} x {} bits at {:#06x}", window.name, window.width, window.address));
+    }
+    lines
+}
+
+/// The writes that give a core of the same layout this design's settings and tables.
+///
+/// `update_hold` keeps them off the glass until the last one. What it cannot hold back comes late, and
+/// so do the requests, which lock their windows against a second attempt.
+pub fn writes(design: &Design) -> Vec<Write> {
+    let map = &design.registers;
+    let (update, hold) = map.field("update_hold").expect("every core has update_hold");
+    let write = |address: u32, value: u32| Write { address: address as u16, value };
+    let has = |register: &Register, wanted: fn(&Access) -> bool| {
+        register.fields.iter().any(|field| wanted(&field.access))
+    };
+    let (immediate, held): (Vec<_>, Vec<_>) = (map.registers.iter())
+        .filter(|register| register.address != update.address)
+        .filter(|register| has(register, |access| matches!(access, Access::Frame(_) | Access::Immediate)))
+        .partition(|register| has(register, |access| *access == Access::Immediate));
+    let setting = |register: &Register| write(register.address, register.reset());
+
+    let mut writes = vec![write(update.address, hold.mask())];
+    writes.extend(held.into_iter().map(setting));
+    let mut requests = Vec::new();
+    for (name, index, value) in table_entries(design) {
+        let window = map.window(&name).expect("a stage fills its own windows");
+        writes.push(write(window.address + 4 * index, value));
+        if let Some((register, request)) = window.locked_by.as_ref().and_then(|name| map.field(name)) {
+            let request = write(register.address, register.reset() | request.mask());
+            if !requests.contains(&request) {
+                requests.push(request);
+            }
+        }
+    }
+    writes.extend(immediate.into_iter().map(setting));
+    writes.extend(requests);
+    writes.push(write(update.address, 0));
+    writes
+}
+
+/// Window, index and value of every entry of the loadable tables.
+fn table_entries(design: &Design) -> Vec<(String, u32, u32)> {
+    let mut entries = Vec::new();
+    let Some(tft) = design.tft() else { return entries };
+    if let Build::Tables { tables, loadable: true } = &tft.gamma.build {
+        for (channel, table) in CHANNELS.iter().zip(tables) {
+            entries
+                .extend((0..).zip(table).map(|(at, &value)| (format!("gamma_{channel}"), at, value.into())));
+        }
+    }
+    entries
+}
