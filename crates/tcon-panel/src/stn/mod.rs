@@ -1,1 +1,10 @@
-//! The passive-matrix glass, which responds to RMS voltage.
+//! The passive-matrix glass, which responds to RMS voltage, and the choice of grey codes for it.
+
+mod glass;
+mod rms;
+pub mod search;
+mod supply;
+
+pub use glass::Glass;
+pub use rms::{Exposure, Rms};
+pub use supply::Supply;

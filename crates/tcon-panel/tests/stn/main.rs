@@ -1,0 +1,4 @@
+//! STN grey codes and voltages, against the published figures.
+
+mod codes;
+mod panel_file;
