@@ -75,7 +75,8 @@ impl Exposure {
         let Stn { selection, voltages, height, .. } = self.stn;
         let scale = self.amplitudes.get(period.amplitude).copied().unwrap_or(0.0);
         let level = |&code: &u8| selection.column_levels().get(usize::from(code)).copied().unwrap_or(0.0);
-        let columns: Vec<f64> = period.columns.iter().map(|code| level(code) * voltages.column * scale).collect();
+        let columns: Vec<f64> =
+            period.columns.iter().map(|code| level(code) * voltages.column * scale).collect();
         let time = period.clocks as f64;
         self.clocks += time;
         for (sums, column) in self.columns.iter_mut().zip(&columns) {
@@ -101,7 +102,9 @@ impl Exposure {
             width: self.stn.width,
             height: self.stn.height,
             channels: self.stn.channels,
-            volts: pairs().map(|(cell, column)| ((cell.squares + column.squares) / time).max(0.0).sqrt()).collect(),
+            volts: pairs()
+                .map(|(cell, column)| ((cell.squares + column.squares) / time).max(0.0).sqrt())
+                .collect(),
             dc: pairs().map(|(cell, column)| (cell.volts + column.volts) / time).collect(),
             range: [self.stn.voltages.off[0], self.stn.voltages.on[1]],
         };

@@ -33,7 +33,10 @@ pub struct Ranking {
 pub fn search(request: Request) -> Result<Ranking, FitError> {
     let Request { greys, bits, .. } = request;
     if !(2..=MAX_GREYS).contains(&greys) {
-        return Err(FitError::new(format!("{greys} greys are not possible"), format!("use 2 to {MAX_GREYS}")));
+        return Err(FitError::new(
+            format!("{greys} greys are not possible"),
+            format!("use 2 to {MAX_GREYS}"),
+        ));
     }
     let most_bits = (greys - 1).min(MAX_WEIGHTS as u32);
     if !(1..=most_bits).contains(&bits) {

@@ -68,13 +68,18 @@ impl GreyCode {
         self.reached().windows(2).map(|pair| pair[1] - pair[0]).max().unwrap_or(1)
     }
 
-    /// The bit that each sub-frame shows. Frame modulation interleaves them, which flickers least.
-    pub fn sub_frames(&self) -> Vec<usize> {
-        if self.frame_modulated {
-            (1..=self.top).map(|count| count.trailing_zeros() as usize).collect()
-        } else {
-            (0..self.bits()).collect()
-        }
+    pub fn sub_frames(&self) -> usize {
+        if self.frame_modulated { self.top as usize } else { self.bits() }
+    }
+
+    /// The bit that a sub-frame shows. Frame modulation interleaves the bits, so that greys flicker less.
+    pub fn bit_in(&self, sub_frame: usize) -> usize {
+        if self.frame_modulated { sub_frame.trailing_ones() as usize } else { sub_frame }
+    }
+
+    /// The value of the amplitude select while `bit` is shown.
+    pub fn amplitude_of(&self, bit: usize) -> usize {
+        if self.frame_modulated { 0 } else { bit }
     }
 
     /// The factor on all voltages for each value of the amplitude select.
@@ -130,7 +135,8 @@ pub(super) fn read(section: &Section) -> Result<GreyCode> {
 
 fn read_weights(section: &Section) -> Result<GreyCode> {
     if section.has("greys") {
-        let fix = "remove `greys` and set `weights`; `tcon calibrate grey-code --greys N --bits B` finds them";
+        let fix =
+            "remove `greys` and set `weights`; `tcon calibrate grey-code --greys N --bits B` finds them";
         return Err(section.error("greys", "follows from the sum of the weights in a weighted code", fix));
     }
     let wanted = format!("a list of {}", GreyCode::WANTED);

@@ -68,21 +68,23 @@ pub(super) fn add_registers(stn: &Stn, plan: &mut Plan, depth: usize) {
 pub(super) fn add_facts(stn: &Stn, plan: &mut Plan, clock_hz: u64) {
     let (code, voltages) = (&stn.code, &stn.voltages);
     let missing = code.missing();
-    let text = format!("greys: {} from weights {:?}, {} not reached", code.top + 1, code.weights, missing.len());
+    let text =
+        format!("greys: {} from weights {:?}, {} not reached", code.top + 1, code.weights, missing.len());
     plan.fact("missing_greys", missing, text);
     let store = 2 * code.bits() * stn.store_words() * stn.shift_columns();
     plan.fact("frame_store_bits", store, format!("frame store: {store} bits in two banks"));
     let scan_hz = clock_hz as f64 / stn.frame_clocks() as f64;
     let text = format!(
         "scan: {scan_hz:.2} Hz, {} sub-frame(s) of {} selections, each {} clocks",
-        code.sub_frames().len(),
+        code.sub_frames(),
         stn.groups() * stn.selection.phases(),
         stn.periods.iter().map(usize::to_string).collect::<Vec<_>>().join(" + ")
     );
     plan.fact("scan_hz", scan_hz, text);
     plan.fact("vr", voltages.row, format!("VR: {:.3} V at the mean weight", voltages.row));
     plan.fact("vc", voltages.column, format!("VC: {:.3} V at the mean weight", voltages.column));
-    let supplies = || code.amplitudes().into_iter().map(|scale| (scale * voltages.row, scale * voltages.column));
+    let supplies =
+        || code.amplitudes().into_iter().map(|scale| (scale * voltages.row, scale * voltages.column));
     let text: Vec<String> = supplies().map(|(row, column)| format!("{row:.3} / {column:.3} V")).collect();
     let values: Vec<_> = supplies().map(|(row, column)| json!({ "vr": row, "vc": column })).collect();
     plan.fact("amplitudes", values, format!("VR / VC by out_amplitude: {}", text.join(", ")));
@@ -103,6 +105,7 @@ pub(super) fn add_facts(stn: &Stn, plan: &mut Plan, clock_hz: u64) {
         ));
     }
     if clock_hz as f64 > FASTEST_MHZ * 1e6 {
-        plan.warnings.push(format!("error diffusion may miss timing above {FASTEST_MHZ} MHz on a small FPGA"));
+        plan.warnings
+            .push(format!("error diffusion may miss timing above {FASTEST_MHZ} MHz on a small FPGA"));
     }
 }

@@ -10,7 +10,7 @@ pub use selection::{Selection, Voltages};
 use crate::design::{Core, Shared};
 use crate::plan::Plan;
 use crate::section::Section;
-use crate::{Result, bits_for};
+use crate::{Result, bits_for, frame_store};
 
 pub(crate) const SECTIONS: &[&str] = &["stn"];
 pub(crate) const PANEL_KEYS: &[&str] = &["colour"];
@@ -74,7 +74,7 @@ impl Stn {
     /// Clocks in one cycle of the shift clock: the frame store gives one row of a group in each.
     pub const SHIFT_CLOCKS: usize = 4;
     /// Clocks of a period in which nothing can be shifted.
-    pub const PERIOD_OVERHEAD: usize = 9;
+    pub const PERIOD_OVERHEAD: usize = frame_store::READ_LATENCY + 8;
     /// A shorter line would read its errors back before they are in the line buffer.
     pub const LEAST_WIDTH: usize = 4;
     /// Sixteenths of red, green and blue in a monochrome pixel; close to BT.601.
@@ -105,7 +105,7 @@ impl Stn {
 
     /// Selections in a frame, over all its sub-frames.
     pub fn selections(&self) -> usize {
-        self.code.sub_frames().len() * self.selection.phases() * self.groups()
+        self.code.sub_frames() * self.selection.phases() * self.groups()
     }
 
     pub fn frame_clocks(&self) -> usize {
@@ -186,7 +186,8 @@ fn read_periods(section: &Section, shared: &Shared, stn: &Stn, share: f64) -> Re
     }
     // The margin moves by 0.6 times the error in the share, so slightly longer periods are tried too.
     let with_second = |first: usize| [first, (first as f64 * (1.0 - share) / share).round() as usize];
-    let misfit = |[first, second]: &[usize; 2]| (*first as f64 / (first + second) as f64 - share).abs().max(2e-5);
+    let misfit =
+        |[first, second]: &[usize; 2]| (*first as f64 / (first + second) as f64 - share).abs().max(2e-5);
     let candidates = (first..=first + (first / 8).min(64)).map(with_second);
     Ok(candidates.min_by(|a, b| misfit(a).total_cmp(&misfit(b))).expect("there is a candidate").into())
 }

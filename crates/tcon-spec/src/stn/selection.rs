@@ -142,5 +142,6 @@ pub(super) fn read_row_functions(section: &Section, selection: Selection) -> Res
 
 fn signs(phase: &str) -> Option<u32> {
     let bits: Option<Vec<usize>> = phase.chars().filter(|&c| c != ' ').map(|c| "-+".find(c)).collect();
-    bits.filter(|bits| bits.len() == 4).map(|bits| bits.iter().rev().fold(0, |word, &bit| word << 1 | bit as u32))
+    bits.filter(|bits| bits.len() == 4)
+        .map(|bits| bits.iter().rev().fold(0, |word, &bit| word << 1 | bit as u32))
 }

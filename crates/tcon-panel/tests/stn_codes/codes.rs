@@ -34,8 +34,8 @@ fn the_papers_24_voltages_are_met_within_10_millivolts() {
 
 #[test]
 fn the_missed_greys_are_the_papers() {
-    assert_eq!(code(&[8, 4, 2, 1]).missing(), []);
-    assert_eq!(code(&[16, 8, 4, 2, 1]).missing(), []);
+    assert_eq!(code(&[8, 4, 2, 1]).missing(), [0_u32; 0]);
+    assert_eq!(code(&[16, 8, 4, 2, 1]).missing(), [0_u32; 0]);
     assert_eq!(code(&[7, 5, 3]).missing(), [1, 2, 4, 6, 9, 11, 13, 14]);
     assert_eq!(code(&[6, 4, 3, 2]).missing(), [1, 14]);
     assert_eq!(code(&[12, 10, 6, 3]).missing(), [1, 2, 4, 5, 7, 8, 11, 14, 17, 20, 23, 24, 26, 27, 29, 30]);
@@ -53,7 +53,9 @@ fn partitions(total: u32, parts: u32, most: u32) -> Vec<Vec<u32>> {
     if parts == 0 {
         return if total == 0 { vec![Vec::new()] } else { Vec::new() };
     }
-    let with = |first| partitions(total - first, parts - 1, first).into_iter().map(move |r| [vec![first], r].concat());
+    let with = |first| {
+        partitions(total - first, parts - 1, first).into_iter().map(move |r| [vec![first], r].concat())
+    };
     (1..=most.min(total)).flat_map(with).collect()
 }
 
@@ -64,11 +66,13 @@ fn pruning_loses_nothing_that_trying_every_code_finds() {
         let step = |w: &[u32]| w.windows(2).map(|pair| pair[0] - pair[1]).max();
         let ratio = |w: &[u32]| f64::from(w[0]) / f64::from(w[w.len() - 1]);
         all.sort_by(|a, b| ratio(a).total_cmp(&ratio(b)).then(step(a).cmp(&step(b))).then(a.cmp(b)));
-        let all: Vec<_> = all.iter().map(|w| (w, code(w).missing().len() as u32, code(w).widest_gap() - 1)).collect();
+        let all: Vec<_> =
+            all.iter().map(|w| (w, code(w).missing().len() as u32, code(w).widest_gap() - 1)).collect();
         for (missing, run) in [(0, 0), (2, 2), (9, 1), (16, 2), (17, 5), (252, 90), (300, 300)] {
             let fits = all.iter().filter(|code| code.1 <= missing && code.2 <= run);
             let expected: Vec<_> = fits.take(10).map(|code| code.0.clone()).collect();
-            let found = ranked(Request { max_missing: Some(missing), max_run: Some(run), ..request(greys, bits) });
+            let found =
+                ranked(Request { max_missing: Some(missing), max_run: Some(run), ..request(greys, bits) });
             assert_eq!(found, expected, "{greys} greys, {bits} bits, {missing} missing, {run} in a row");
         }
     }
@@ -80,7 +84,9 @@ fn the_default_limits_have_an_answer_for_64_and_256_greys() {
         let ranking = search(request(greys, bits)).unwrap();
         let best = &ranking.codes[0];
         assert_eq!((best.top, best.bits()), (greys - 1, bits as usize));
-        assert!(best.missing().len() as u32 <= ranking.max_missing && best.widest_gap() <= ranking.max_run + 1);
+        assert!(
+            best.missing().len() as u32 <= ranking.max_missing && best.widest_gap() <= ranking.max_run + 1
+        );
     }
 }
 
