@@ -66,7 +66,7 @@ bitstream: tcon ## Build the ULX3S example; SIZE=12k, 25k, 45k or 85k
 
 generated: ## Write rtl/ and constraints/ afresh from the presets
 	$(INSTALL)
-	TCON_BLESS=1 cargo test --locked -p tcon-sim --test ship checked_in
+	TCON_BLESS=1 cargo test --locked -p tcon-sim --test flow checked_in
 
 clean: ## Remove build/ and target/
 	rm -rf build target

@@ -29,3 +29,47 @@ pub fn constraint_files(design: &Design) -> Vec<(String, String)> {
     ];
     files.map(|(ending, text)| (format!("{}.{ending}", design.name), format!("# {BANNER}\n{text}"))).into()
 }
+
+/// A FuseSoC core that lists `verilog` and the files of [`constraint_files`], all in its own folder.
+pub fn fusesoc_core(design: &Design, verilog: &[impl AsRef<str>]) -> (String, String) {
+    let (name, top) = (&design.name, design.top());
+    let files: String = verilog.iter().map(|file| format!("      - {}\n", file.as_ref())).collect();
+    // FuseSoC wants its own mark on the first line.
+    let text = format!(
+        r#"CAPI=2:
+# {BANNER}
+name: "::{name}:0"
+description: LCD timing controller for a {width}x{height} panel
+
+filesets:
+  rtl:
+    file_type: verilogSource
+    files:
+{files}  # These name the core's ports, so they apply only where it is the top module.
+  constraints:
+    files:
+      - {name}.sdc: {{file_type: SDC}}
+      - {name}.xdc: {{file_type: xdc}}
+      - {name}.lpf: {{file_type: LPF}}
+      - {name}.pcf: {{file_type: PCF}}
+
+targets:
+  default:
+    filesets: [rtl]
+    toplevel: {top}
+  lint:
+    filesets: [rtl]
+    toplevel: {top}
+    flow: lint
+    flow_options:
+      tool: verilator
+      verilator_options: [-Wall]
+  synth:
+    filesets: [rtl, constraints]
+    toplevel: {top}
+"#,
+        width = design.width,
+        height = design.height,
+    );
+    (format!("{name}.core"), text)
+}

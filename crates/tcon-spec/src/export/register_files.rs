@@ -16,13 +16,13 @@ pub(super) fn c_header(design: &Design) -> String {
         text += &define(&register.name, "ADDR", format!("0x{:04x}u", register.address));
         text += &define(&register.name, "RESET", format!("0x{:08x}u", register.reset()));
         for field in &register.fields {
-            text += &format!("/* {} ({}) */\n", field.purpose, access_name(field));
+            text += &format!("/* {} ({}) */\n", in_comment(&field.purpose), access_name(field));
             text += &define(&field.name, "SHIFT", format!("{}u", field.lsb));
             text += &define(&field.name, "MASK", format!("0x{:08x}u", field.mask()));
         }
     }
     for window in &design.registers.windows {
-        text += &format!("\n/* {} (write only) */\n", window.purpose);
+        text += &format!("\n/* {} (write only) */\n", in_comment(&window.purpose));
         text += &define(&window.name, "ADDR", format!("0x{:04x}u", window.address));
         text += &define(&window.name, "ENTRIES", format!("{}u", 1 << window.index_bits));
     }
@@ -42,7 +42,7 @@ pub(super) fn system_rdl(design: &Design) -> String {
                 Access::Request(_) => ("sw = rw; hw = r; hwclr; onwrite = woset;", true),
             };
             let reset = if has_reset { format!(" = 0x{:x}", field.reset) } else { String::new() };
-            let (purpose, msb) = (field.purpose.replace('"', "'"), field.lsb + field.width - 1);
+            let (purpose, msb) = (in_string(&field.purpose), field.lsb + field.width - 1);
             let place = format!("{}[{msb}:{}]", field.name, field.lsb);
             text += &format!("        field {{ {access} desc = \"{purpose}\"; }} {place}{reset};\n");
         }
@@ -52,7 +52,7 @@ pub(super) fn system_rdl(design: &Design) -> String {
         text += &format!(
             "    external mem {{ mementries = {}; memwidth = 32; sw = w; desc = \"{}\"; }} {} @ 0x{:04x};\n",
             1 << window.index_bits,
-            window.purpose.replace('"', "'"),
+            in_string(&window.purpose),
             window.name,
             window.address
         );
@@ -69,7 +69,12 @@ pub(super) fn markdown(design: &Design) -> String {
     for (port, _) in design.ports.all() {
         let direction = if port.is_output { "out" } else { "in" };
         let clock = if port.asynchronous { "none" } else { port.domain.clock() };
-        text += &format!("| `{}` | {direction} | {} | {clock} | {} |\n", port.name, port.width, port.purpose);
+        text += &format!(
+            "| `{}` | {direction} | {} | {clock} | {} |\n",
+            port.name,
+            port.width,
+            in_cell(&port.purpose)
+        );
     }
     if design.registers.hosts.is_empty() {
         return text;
@@ -87,14 +92,16 @@ pub(super) fn markdown(design: &Design) -> String {
             field.lsb,
             field.name,
             access_name(field),
-            field.purpose
+            in_cell(&field.purpose)
         );
     }
     for window in &design.registers.windows {
         let (entries, msb) = (1 << window.index_bits, window.width - 1);
         text += &format!(
             "| 0x{:04x} | `{}[{entries}]` | {msb}:0 | | write only | | {} |\n",
-            window.address, window.name, window.purpose
+            window.address,
+            window.name,
+            in_cell(&window.purpose)
         );
     }
     text
@@ -109,4 +116,16 @@ fn access_name(field: &Field) -> String {
         Access::Request(_) => "write 1; clears at the next frame",
     };
     if field.signed { format!("signed, {access}") } else { access.into() }
+}
+
+fn in_comment(text: &str) -> String {
+    text.replace("*/", "* /").replace("/*", "/ *")
+}
+
+fn in_string(text: &str) -> String {
+    text.replace('\\', "\\\\").replace('"', "\\\"")
+}
+
+fn in_cell(text: &str) -> String {
+    text.replace('|', "\\|")
 }
