@@ -65,7 +65,7 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan) -> Result<Core> {
     let working = read_working(shared, plan)?;
     let gamma = gamma::read(root.section("gamma")?, plan, input.bits, working)?;
     let matrix = root.section("matrix")?.map(|section| matrix::read(&section, plan, working)).transpose()?;
-    let overdrive = overdrive::read(shared, plan, working)?;
+    let overdrive = overdrive::read(shared, plan)?;
     let frc = frc::read(root.section("frc")?, plan)?;
     let srgb = root.section("srgb")?.map(|section| srgb::read(&section, plan, timing.clock)).transpose()?;
     let power = power::read(shared, plan)?;

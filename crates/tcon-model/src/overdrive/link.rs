@@ -1,0 +1,146 @@
+//! The pixel clock's side of the external store: combiner, separator and the handshake between frames.
+
+use bitvec::prelude::*;
+use tcon_spec::Design;
+use tcon_spec::overdrive::{Axi, Overdrive};
+
+use super::master::Master;
+use super::queue::{Queue, Word};
+use super::tracker::Demand;
+use crate::block::{Io, Net, Nets};
+use crate::delay::Delay;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+enum Phase {
+    /// Asks the memory side to finish its bursts and empty the queues.
+    #[default]
+    Closed,
+    /// Waits for it to change banks.
+    Opening,
+    Open,
+    /// Fills up the frame's last burst.
+    Padding,
+}
+
+#[derive(Default)]
+struct State {
+    phase: Phase,
+    /// The memory side's two flags, through their synchronisers.
+    is_parked: [bool; 2],
+    is_spoilt: [bool; 2],
+    was_waiting: bool,
+    was_open: bool,
+    is_upset: bool,
+    slot: usize,
+    combined: Word,
+    is_combined: bool,
+    separated: Word,
+}
+
+pub(super) struct Link {
+    clock_bits: usize,
+    clocks_per_word: usize,
+    /// Late read, full write queue and bus error.
+    events: [Net; 3],
+    faults: Net,
+    writes: Queue,
+    reads: Queue,
+    master: Master,
+    recalled: Delay<Option<u128>>,
+    state: State,
+}
+
+impl Link {
+    pub fn new(design: &Design, overdrive: &Overdrive, axi: &Axi, nets: &mut Nets) -> Self {
+        let mut net = |name: &str| nets.named(&format!("overdrive_{name}"));
+        Self {
+            clock_bits: overdrive.stored_pixel_bits() as usize * design.input.lanes,
+            clocks_per_word: axi.clocks_per_word,
+            events: ["late_read", "write_full", "bus_error"].map(&mut net),
+            faults: net("faults"),
+            writes: Queue::new(axi, true),
+            reads: Queue::new(axi, false),
+            master: Master::new(design, axi),
+            recalled: Delay::new(overdrive.store_latency() - 1),
+            state: State::default(),
+        }
+    }
+
+    pub fn is_upset(&self) -> bool {
+        self.state.is_upset
+    }
+
+    /// Stores `pixels` as the demand says. Gives the previous ones of an earlier demand, if they are sound.
+    pub fn step(&mut self, demand: Demand, pixels: u128, io: &mut Io) -> Option<u128> {
+        let State { phase, is_parked: [_, is_parked], is_spoilt: [_, is_spoilt], slot, .. } = self.state;
+        let (is_open, is_aligned) = (phase == Phase::Open, self.writes.is_between_bursts());
+        let (is_late, is_full) = self.step_queues(demand);
+        let state = &mut self.state;
+        let is_missed = demand.take && state.was_waiting && !is_open;
+        let is_broken = is_late || is_full || is_spoilt || (is_open && is_parked);
+
+        let bits = slot * self.clock_bits..(slot + 1) * self.clock_bits;
+        let is_recalled = demand.recall && is_open && !is_late;
+        let mut recalled = is_recalled.then(|| state.separated.view_bits::<Lsb0>()[bits.clone()].load_le());
+        self.recalled.shift(&mut recalled);
+        let take = demand.take && is_open;
+        if take {
+            state.combined.view_bits_mut::<Lsb0>()[bits].store_le(pixels);
+        }
+
+        state.phase = match phase {
+            Phase::Closed if demand.is_storing && demand.is_waiting && is_parked => Phase::Opening,
+            Phase::Opening | Phase::Open if !demand.is_storing => Phase::Closed,
+            Phase::Opening if !is_parked && !is_spoilt && demand.is_waiting => Phase::Open,
+            Phase::Open | Phase::Padding if is_broken => Phase::Closed,
+            Phase::Open if demand.last => Phase::Padding,
+            Phase::Padding if is_aligned && !state.is_combined => Phase::Closed,
+            same => same,
+        };
+        let ends_word = slot + 1 == self.clocks_per_word;
+        state.is_combined = take && (ends_word || demand.last);
+        state.slot = if !is_open || (take && ends_word) { 0 } else { slot + usize::from(take) };
+        state.is_upset = is_broken || is_missed;
+
+        if self.events.iter().any(|&event| io.nets.is_high(event)) {
+            io.nets.set(self.faults, (io.nets.get(self.faults) + 1) & 0xffff);
+        }
+        // The memory side starts out spoilt, which is no fault.
+        let events = [is_late, is_full || is_missed, is_spoilt && state.was_open];
+        self.events.into_iter().zip(events).for_each(|(net, event)| io.nets.set(net, event));
+        state.was_open = !is_spoilt && (state.was_open || is_open);
+        state.was_waiting = demand.is_waiting;
+        state.is_parked = [self.master.is_parked(), state.is_parked[0]];
+        state.is_spoilt = [self.master.is_spoilt(), state.is_spoilt[0]];
+        recalled
+    }
+
+    /// Says whether a word was missing from the read queue, and whether one did not fit the write queue.
+    fn step_queues(&mut self, demand: Demand) -> (bool, bool) {
+        let state = &mut self.state;
+        let clear = state.phase == Phase::Closed && state.is_parked[1];
+        let pop = demand.recall && state.phase == Phase::Open && state.slot == 0;
+        let push = state.is_combined && matches!(state.phase, Phase::Open | Phase::Padding);
+        let pad = state.phase == Phase::Padding && !self.writes.is_between_bursts();
+        let trouble = (pop && self.reads.is_blocked(), push && self.writes.is_blocked());
+        if let Some(word) = self.reads.step_pixel(clear, pop) {
+            state.separated = *word;
+        }
+        if let Some(word) = self.writes.step_pixel(clear, push || pad) {
+            *word = state.combined;
+        }
+        trouble
+    }
+
+    pub fn step_memory(&mut self, io: &mut Io) {
+        self.master.step(self.state.phase == Phase::Closed, &mut self.writes, &mut self.reads, &mut io.pins);
+    }
+
+    /// The queues have no reset, since bursts under way must still finish; the handshake empties them.
+    pub fn reset(&mut self, demand: Demand, io: &mut Io) {
+        self.step_queues(demand);
+        self.state = State::default();
+        self.recalled.reset();
+        self.master.drive_constants(&mut io.pins);
+    }
+}

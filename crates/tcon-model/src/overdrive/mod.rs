@@ -1,0 +1,152 @@
+//! Overdrive: a pixel that has changed since the last frame is driven past its new level.
+//!
+//! [`apply`] is the definition. The rest decides, clock by clock, which table is in use and whether the
+//! store can be trusted for the previous frame.
+
+mod arithmetic;
+mod booster;
+mod link;
+mod master;
+mod queue;
+mod selector;
+mod tables;
+mod tracker;
+
+use tcon_spec::Design;
+use tcon_spec::frame_store::READ_LATENCY;
+use tcon_spec::overdrive::Overdrive;
+use tcon_spec::tft::{Tft, Working};
+
+use crate::block::{Beat, Block, Builder, Io, Net};
+use crate::delay::Delay;
+use crate::frame_store::{Address, FrameStore};
+pub use arithmetic::{Knots, apply, interpolate, knots, level, scale};
+pub(crate) use booster::Booster;
+use link::Link;
+use selector::Chooser;
+use tables::Tables;
+use tracker::Tracker;
+
+enum Store {
+    OnChip { frames: FrameStore, is_recalled: Delay<bool> },
+    External(Box<Link>),
+}
+
+struct Stage {
+    overdrive: Overdrive,
+    working: Working,
+    lanes: usize,
+    threshold: Net,
+    tracker: Tracker,
+    /// What the store keeps of the last clock's pixels.
+    packed: u128,
+    store: Store,
+    chooser: Option<Chooser>,
+    tables: Tables,
+    beside_store: Delay<Beat>,
+    after_store: Delay<Beat>,
+}
+
+pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
+    let Some(overdrive) = &tft.overdrive else { return };
+    let nets = &mut builder.nets;
+    let store = match &overdrive.axi {
+        Some(axi) => Store::External(Box::new(Link::new(design, overdrive, axi, nets))),
+        None => Store::OnChip {
+            frames: FrameStore::new(overdrive.frame_clocks),
+            is_recalled: Delay::new(READ_LATENCY),
+        },
+    };
+    let stage = Stage {
+        overdrive: overdrive.clone(),
+        working: tft.working,
+        lanes: design.input.lanes,
+        threshold: nets.named("overdrive_threshold"),
+        tracker: Tracker::new(overdrive.frame_clocks, nets),
+        packed: 0,
+        store,
+        chooser: overdrive.selector.as_ref().map(|selector| Chooser::new(design, selector, nets)),
+        tables: Tables::new(overdrive, nets),
+        beside_store: Delay::new(overdrive.store_latency()),
+        after_store: Delay::new(Overdrive::BOOST_LATENCY),
+    };
+    builder.push(stage);
+}
+
+impl Stage {
+    /// `{R, G, B}` per pixel, with the leftmost pixel in the lowest bits.
+    fn pack(&self, beat: &Beat) -> u128 {
+        let mut packed = 0;
+        for pixel in beat.pixels[..self.lanes].iter().rev() {
+            for (&value, bits) in pixel.iter().zip(self.overdrive.stored_bits) {
+                packed = packed << bits | u128::from(level(self.working, value) >> (8 - bits));
+            }
+        }
+        packed
+    }
+
+    fn boost(&self, beat: &mut Beat, mut stored: u128, knots: &Knots, threshold: u8) {
+        for pixel in &mut beat.pixels[..self.lanes] {
+            for (channel, value) in pixel.iter_mut().enumerate().rev() {
+                let bits = self.overdrive.stored_bits[channel];
+                let (previous, current) = ((stored as u8) << (8 - bits), level(self.working, *value));
+                let boost = arithmetic::boost(&self.overdrive, knots, channel, threshold, previous, current);
+                *value = arithmetic::boosted(self.working, *value, boost);
+                stored >>= bits;
+            }
+        }
+    }
+}
+
+impl Block for Stage {
+    fn step(&mut self, beat: &mut Beat, io: &mut Io) {
+        let demand = self.tracker.demand();
+        let (is_upset, stored) = match &mut self.store {
+            Store::OnChip { frames, is_recalled } => {
+                let place = |bank: bool| Address { bank, word: demand.address };
+                let stored = frames
+                    .step(demand.take.then_some((place(demand.bank), self.packed)), place(!demand.bank));
+                let mut recall = demand.recall;
+                is_recalled.shift(&mut recall);
+                (false, recall.then_some(stored))
+            }
+            Store::External(link) => (link.is_upset(), link.step(demand, self.packed, io)),
+        };
+        self.tracker.step(beat, is_upset, io);
+        if beat.de {
+            self.packed = self.pack(beat);
+        }
+
+        self.beside_store.shift(beat);
+        if let (Some(stored), Some(knots)) = (stored, self.tables.in_use()) {
+            self.boost(beat, stored, knots, io.nets.get(self.threshold) as u8);
+        }
+        let wanted = self.chooser.as_ref().map_or(0, Chooser::setting);
+        self.tables.step(&self.overdrive, wanted, beat.sof, io);
+        if let Some(chooser) = &mut self.chooser {
+            chooser.step(demand.is_waiting, io);
+        }
+        self.after_store.shift(beat);
+    }
+
+    fn reset(&mut self, io: &mut Io) {
+        match &mut self.store {
+            Store::OnChip { frames, is_recalled } => {
+                frames.reset();
+                is_recalled.reset();
+            }
+            Store::External(link) => link.reset(self.tracker.demand(), io),
+        }
+        self.tracker.reset();
+        self.chooser.iter_mut().for_each(Chooser::reset);
+        self.tables.reset(&self.overdrive);
+        self.beside_store.reset();
+        self.after_store.reset();
+    }
+
+    fn step_memory(&mut self, io: &mut Io) {
+        if let Store::External(link) = &mut self.store {
+            link.step_memory(io);
+        }
+    }
+}

@@ -1,0 +1,254 @@
+//! `[overdrive.memory]`: where the two frames live, and whether that memory can keep up.
+
+use crate::Result;
+use crate::design::Shared;
+use crate::plan::Plan;
+use crate::ports::{Clock, Domain, Port};
+use crate::section::Section;
+
+/// Unless the panel file chooses, two frames of up to this many bits stay on the chip.
+const ON_CHIP_BITS: usize = 3 << 20;
+const MOST_ON_CHIP_BITS: usize = 128 << 20;
+const BUS_WIDTHS: [u32; 5] = [32, 64, 128, 256, 512];
+const MOST_QUEUE_WORDS: usize = 8192;
+/// An AXI burst must stay within one such page.
+const PAGE_BYTES: usize = 4096;
+const AXI_KEYS: [&str; 6] =
+    ["clock_khz", "bus_bits", "burst_words", "efficiency", "stall_ns", "base_address"];
+
+/// The frame store as an AXI4 master.
+#[derive(Debug, Clone)]
+pub struct Axi {
+    pub clock: Clock,
+    pub bus_bits: u32,
+    /// How many clocks' worth of pixels a bus word holds, the earliest in the lowest bits.
+    pub clocks_per_word: usize,
+    pub burst_words: usize,
+    /// The depth of each queue: a power of two, and at least two bursts.
+    pub queue_words: usize,
+    /// The bursts that a whole frame takes.
+    pub bank_bursts: usize,
+    pub bank_addresses: [u32; 2],
+    /// Words that the memory moves per clock, reads and writes together.
+    pub efficiency: f64,
+    /// The longest stall that does no harm.
+    pub absorbed_ns: u64,
+}
+
+impl Axi {
+    /// Normal memory, bufferable and not cached.
+    pub const CACHE: u32 = 0b0011;
+    pub const INCREMENTING: u32 = 0b01;
+
+    pub fn burst_bytes(&self) -> usize {
+        self.burst_words * self.bus_bits as usize / 8
+    }
+
+    pub fn bank_bytes(&self) -> usize {
+        self.bank_bursts * self.burst_bytes()
+    }
+
+    /// The most writes that may be waiting for their responses.
+    pub fn most_writes(&self) -> usize {
+        2 * self.queue_words / self.burst_words - 1
+    }
+}
+
+/// Rates in words per second, each way.
+struct Traffic {
+    /// While DE is high.
+    peak: f64,
+    /// Over a line.
+    mean: f64,
+    /// What the memory gives.
+    served: f64,
+}
+
+/// `None` for a store on the chip.
+pub(super) fn read(
+    section: &Section,
+    shared: &Shared,
+    plan: &mut Plan,
+    pixel_bits: u32,
+) -> Result<Option<Axi>> {
+    section.allow(&[&["kind"][..], &AXI_KEYS].concat())?;
+    let raster = shared.timing.raster;
+    let clock_bits = pixel_bits * shared.input.lanes as u32;
+    let bits = 2 * raster.h.active * raster.v.active * clock_bits as usize;
+    let is_small = bits <= ON_CHIP_BITS && !AXI_KEYS.iter().any(|key| section.has(key));
+    let default = if is_small { "on-chip" } else { "axi" };
+    if section.choice("kind", &[("on-chip", false), ("axi", true)], Some(default))? {
+        return read_axi(section, shared, plan, clock_bits).map(Some);
+    }
+    section.forbid(&AXI_KEYS, "unless `kind` is \"axi\"")?;
+    if bits > MOST_ON_CHIP_BITS {
+        let problem =
+            format!("two frames take {bits} bits, and at most {MOST_ON_CHIP_BITS} can be on the chip");
+        return Err(section.error("kind", problem, "set `kind` to \"axi\""));
+    }
+    if bits > ON_CHIP_BITS {
+        plan.warnings.push(format!("overdrive keeps {bits} bits on the chip, beyond a small FPGA"));
+    }
+    plan.fact(
+        "overdrive_memory_bytes",
+        bits.div_ceil(8),
+        format!("overdrive memory: {bits} bits on the chip"),
+    );
+    let rate = (bits / 8) as f64 * shared.timing.refresh_hz();
+    let text = format!("overdrive bandwidth: {:.1} MB/s, reads and writes together", rate / 1e6);
+    plan.fact("overdrive_bytes_per_second", rate.round(), text);
+    Ok(None)
+}
+
+fn read_axi(section: &Section, shared: &Shared, plan: &mut Plan, clock_bits: u32) -> Result<Axi> {
+    let (raster, pixel_hz) = (shared.timing.raster, shared.timing.clock.hz);
+    let khz = section.int("clock_khz", 1..=2_000_000, Some((4 * pixel_hz).div_ceil(1000).min(100_000)))?;
+    let clock = Clock { domain: Domain::Memory, hz: khz * 1000 };
+    let efficiency = section.number("efficiency", 0.05..=2.0, Some(0.8))?;
+    let traffic = |bus_bits: u32| {
+        let peak = pixel_hz as f64 / f64::from(bus_bits / clock_bits);
+        let mean = peak * raster.h.active as f64 / raster.h.total() as f64;
+        Traffic { peak, mean, served: efficiency * clock.hz as f64 / 2.0 }
+    };
+    // A tenth to spare refills the queues after a stall.
+    let is_ample = |&bits: &u32| bits >= clock_bits && traffic(bits).mean <= 0.9 * traffic(bits).served;
+    let default = BUS_WIDTHS.into_iter().find(is_ample).unwrap_or(512);
+    let bus_bits = section.int_of("bus_bits", &BUS_WIDTHS, Some(default))?;
+    if bus_bits < clock_bits {
+        let problem =
+            format!("a word of {bus_bits} bits cannot hold one clock's {clock_bits} bits of pixels");
+        let fix = format!("set `bus_bits` to {} or more", clock_bits.next_power_of_two());
+        return Err(section.error("bus_bits", problem, fix));
+    }
+    let word_bytes = bus_bits as usize / 8;
+    let traffic = traffic(bus_bits);
+    let [needed, given] = [traffic.mean, traffic.served].map(|words| 2.0 * words * word_bytes as f64);
+    let rates = format!("{:.1} MB/s of the memory's {:.1} MB/s", needed / 1e6, given / 1e6);
+    if needed > given {
+        let least = (khz as f64 * needed / given).ceil();
+        let fix =
+            format!("raise `clock_khz` to {least} or more, widen `bus_bits`, or lower `overdrive.stored`");
+        return Err(section.error(
+            "clock_khz",
+            format!("the memory cannot keep up: a line needs {rates}"),
+            fix,
+        ));
+    }
+
+    let bursts: Vec<u32> =
+        (2..=8).map(|log| 1 << log).filter(|&n| n as usize * word_bytes <= PAGE_BYTES).collect();
+    let burst_words = section.int_of("burst_words", &bursts, Some(16))? as usize;
+    let (queue_words, absorbed_ns) = size_queues(section, shared, clock, &traffic, burst_words)?;
+    let clocks_per_word = (bus_bits / clock_bits) as usize;
+    let bank_bursts = (raster.h.active * raster.v.active).div_ceil(clocks_per_word * burst_words);
+    let stride = (bank_bursts * burst_words * word_bytes).next_multiple_of(PAGE_BYTES);
+    let base = read_base(section, 2 * stride as u64)?;
+
+    let text = format!("overdrive memory: {} bytes from {base:#010x}, in two banks, over AXI4", 2 * stride);
+    plan.fact("overdrive_memory_bytes", 2 * stride, text);
+    let text = format!("overdrive bandwidth: {rates} ({bus_bits} bits at {} MHz)", clock.mhz());
+    plan.fact("overdrive_bytes_per_second", needed.round(), text);
+    plan.fact("overdrive_queue_words", queue_words, format!("overdrive queues: 2 x {queue_words} words"));
+    plan.fact(
+        "overdrive_stall_ns",
+        absorbed_ns,
+        format!("overdrive absorbs a memory stall of {absorbed_ns} ns"),
+    );
+    plan.clocks.push(clock);
+    plan.ports.extend(ports(bus_bits));
+    Ok(Axi {
+        clock,
+        bus_bits,
+        clocks_per_word,
+        burst_words,
+        queue_words,
+        bank_bursts,
+        bank_addresses: [base, base + stride as u32],
+        efficiency,
+        absorbed_ns,
+    })
+}
+
+/// The depth that absorbs `stall_ns`, and the stall that this depth and the vertical blanking do absorb.
+fn size_queues(
+    section: &Section,
+    shared: &Shared,
+    clock: Clock,
+    &Traffic { peak, served, .. }: &Traffic,
+    burst_words: usize,
+) -> Result<(usize, u64)> {
+    let stall = section.int("stall_ns", 0..=10_000_000_u32, Some(2000)).map(f64::from)? / 1e9;
+    let (raster, burst) = (shared.timing.raster, burst_words as f64);
+    let [pixel_period, memory_period] = [shared.timing.clock, clock].map(|clock| 1.0 / clock.hz as f64);
+    // A memory that only keeps up on average falls this many words behind along a line.
+    let backlog = (peak - served).max(0.0) * raster.h.active as f64 * pixel_period;
+    // A burst must gather before it is asked for, wait for one going the other way, and cross the clocks.
+    let busy = burst + backlog + peak * (burst / served + 12.0 * memory_period + 6.0 * pixel_period);
+    let queue_words = ((busy + peak * stall).ceil() as usize).next_power_of_two().max(2 * burst_words);
+    if queue_words > MOST_QUEUE_WORDS {
+        let problem = format!("needs queues of {queue_words} words, and the most is {MOST_QUEUE_WORDS}");
+        return Err(section.error("stall_ns", problem, "lower `stall_ns`, or widen `bus_bits`"));
+    }
+
+    // Before a frame's first pixel, the last writes are answered and then the first reads return.
+    let lead_clocks = shared.input.lead(raster);
+    let turn = (4.0 * burst + backlog) / served + 32.0 * memory_period + (burst + 24.0) * pixel_period;
+    let stalls = 1.0 + (peak / served).max(1.0);
+    let in_blanking = (lead_clocks as f64 * pixel_period - turn) / stalls;
+    if in_blanking < stall {
+        let needed = ((turn + stalls * stall) / pixel_period).ceil();
+        let problem = format!(
+            "changing banks takes up to {needed} clocks, and only {lead_clocks} lie between a frame boundary \
+             and its first pixel"
+        );
+        let fix = "lengthen `timing.v_back`, or lower `stall_ns` or `burst_words`";
+        return Err(section.error("stall_ns", problem, fix));
+    }
+    let in_queues = (queue_words as f64 - busy) / peak;
+    Ok((queue_words, (in_queues.min(in_blanking) * 1e9) as u64))
+}
+
+fn read_base(section: &Section, bytes: u64) -> Result<u32> {
+    let base = section.int("base_address", 0..=u32::MAX, Some(0))?;
+    let highest = (1 << 32) - bytes;
+    let nearest = u64::from(base).next_multiple_of(PAGE_BYTES as u64).min(highest);
+    let problem = if u64::from(base) > highest {
+        format!("the banks' {bytes} bytes would pass the end of the 32-bit address space")
+    } else if nearest != u64::from(base) {
+        format!("is not a multiple of {PAGE_BYTES}")
+    } else {
+        return Ok(base);
+    };
+    Err(section.error("base_address", problem, format!("use {nearest:#x}, say")))
+}
+
+fn ports(bus_bits: u32) -> Vec<Port> {
+    let input = |name: &str, width: u32| Port::input(&format!("m_axi_{name}"), width, "AXI4");
+    let output = |name: &str, width: u32| Port::output(&format!("m_axi_{name}"), width, "AXI4");
+    let mut ports = vec![
+        Port::input("m_axi_aclk", 1, "The memory's clock"),
+        Port::input("m_axi_aresetn", 1, "The memory's synchronous reset, active low"),
+    ];
+    let request = [
+        ("id", 1),
+        ("addr", 32),
+        ("len", 8),
+        ("size", 3),
+        ("burst", 2),
+        ("cache", 4),
+        ("prot", 3),
+        ("valid", 1),
+    ];
+    for channel in ["aw", "ar"] {
+        ports.extend(request.map(|(name, width)| output(&format!("{channel}{name}"), width)));
+        ports.push(input(&format!("{channel}ready"), 1));
+    }
+    let write = [("wdata", bus_bits), ("wstrb", bus_bits / 8), ("wlast", 1), ("wvalid", 1)];
+    ports.extend(
+        write.into_iter().chain([("bready", 1), ("rready", 1)]).map(|(name, width)| output(name, width)),
+    );
+    let answers = [("wready", 1), ("bid", 1), ("bresp", 2), ("bvalid", 1)];
+    let read = [("rid", 1), ("rdata", bus_bits), ("rresp", 2), ("rlast", 1), ("rvalid", 1)];
+    ports.extend(answers.into_iter().chain(read).map(|(name, width)| input(name, width)));
+    ports.into_iter().map(|port| Port { domain: Domain::Memory, ..port }).collect()
+}

@@ -1,0 +1,279 @@
+//! `[overdrive]`: tables, selector and frame store.
+
+mod memory;
+mod selector;
+
+use tcon_formats::overdrive::{self as csv, Rows};
+
+use crate::design::Shared;
+use crate::plan::Plan;
+use crate::registers::{Access, Field, Window};
+use crate::section::Section;
+use crate::{CHANNELS, Result, bits_for, frame_store};
+pub use memory::Axi;
+pub use selector::{Choice, Coefficients, Selector, Setting, Source};
+
+const MAX_TABLES: usize = 8;
+const WINDOW: &str = "overdrive_table";
+const WINDOW_ENTRIES: usize = 8192;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Interpolation {
+    /// Each cell is split along its diagonal, and still pixels are left alone.
+    Triangle,
+    Published,
+}
+
+#[derive(Debug, Clone)]
+pub struct Table {
+    pub celsius: f64,
+    /// Per channel, the level to drive at `current * size + previous`.
+    pub levels: [Vec<u8>; 3],
+}
+
+#[derive(Debug, Clone)]
+pub struct Overdrive {
+    /// Knots along one side of a table.
+    pub size: usize,
+    pub tables: Vec<Table>,
+    pub per_channel: bool,
+    pub loadable: bool,
+    pub interpolation: Interpolation,
+    pub enabled: bool,
+    pub threshold: u8,
+    pub selector: Option<Selector>,
+    /// The top bits of each channel's level that the store keeps.
+    pub stored_bits: [u32; 3],
+    /// The clocks with DE in a whole frame, which is what a bank holds.
+    pub frame_clocks: usize,
+    /// `None` for a store on the chip.
+    pub axi: Option<Axi>,
+}
+
+impl Overdrive {
+    /// Clocks from a pixel and its previous level to the boosted pixel.
+    pub const BOOST_LATENCY: usize = 8;
+    /// The fraction bits of a position within a cell.
+    pub const WEIGHT_BITS: u32 = 10;
+    /// Clocks from a knot's address to its cell in the spare bank.
+    const BUILD_LATENCY: usize = 13;
+
+    /// Clocks from a pixel to its previous level.
+    pub fn store_latency(&self) -> usize {
+        if self.axi.is_some() { 3 } else { 1 + frame_store::READ_LATENCY }
+    }
+
+    /// The low bits of a level, which give its position within a cell.
+    pub fn cell_bits(&self) -> u32 {
+        8 - (self.size - 1).ilog2()
+    }
+
+    pub fn stored_pixel_bits(&self) -> u32 {
+        self.stored_bits.iter().sum()
+    }
+
+    /// Whether the hardware computes its working table, rather than holding the first one in ROM.
+    pub fn builds_tables(&self) -> bool {
+        self.loadable || self.selector.is_some()
+    }
+
+    /// Clocks to compute a working table: each row of cells takes two diagonal knots and two rows of knots.
+    pub fn build_clocks(&self) -> usize {
+        let passes = if self.per_channel { 3 } else { 1 };
+        passes * (self.size - 1) * 2 * (self.size + 1) + Self::BUILD_LATENCY
+    }
+
+    /// What a setting's number stands for; without a selector, the first table as it stands.
+    pub fn setting(&self, number: usize) -> Setting {
+        let plain = Setting { table: 0, coefficients: Coefficients::IDENTITY };
+        self.selector.as_ref().map_or(plain, |selector| selector.settings[number])
+    }
+
+    /// The setting after reset, at room temperature and with the select pins low.
+    pub fn initial_setting(&self) -> usize {
+        self.selector.as_ref().map_or(0, Selector::initial_setting)
+    }
+
+    pub fn table_word_bits(&self) -> u32 {
+        if self.per_channel { 24 } else { 8 }
+    }
+
+    /// Every knot of every table in a row: one level, or `{R, G, B}`.
+    pub fn table_words(&self) -> Vec<u32> {
+        let channels = self.table_word_bits() as usize / 8;
+        let word = |table: &Table, knot: usize| {
+            table.levels[..channels].iter().fold(0, |word, levels| word << 8 | u32::from(levels[knot]))
+        };
+        let knots = self.size * self.size;
+        self.tables.iter().flat_map(|table| (0..knots).map(move |knot| word(table, knot))).collect()
+    }
+
+    /// Window, index and value of the writes that load the panel file's tables.
+    pub fn window_writes(&self) -> Vec<(String, u32, u32)> {
+        let words = if self.loadable { self.table_words() } else { Vec::new() };
+        (0..).zip(words).map(|(index, word)| (WINDOW.into(), index, word)).collect()
+    }
+}
+
+pub(crate) fn read(shared: &Shared, plan: &mut Plan) -> Result<Option<Overdrive>> {
+    let Some(section) = shared.root.section("overdrive")? else { return Ok(None) };
+    let keys =
+        ["tables", "loadable", "interpolation", "enabled", "threshold", "stored", "memory", "selector"];
+    section.allow(&keys)?;
+    let (tables, per_channel) = read_tables(&section, plan)?;
+    let loadable = section.flag("loadable", false)?;
+    let kinds = [("triangle", Interpolation::Triangle), ("published", Interpolation::Published)];
+    let interpolation = section.choice("interpolation", &kinds, Some("triangle"))?;
+    let enabled = section.flag("enabled", true)?;
+    let threshold = section.int("threshold", 0..=u8::MAX, Some(0))?;
+    let stored_bits = read_stored_bits(&section)?;
+    let raster = shared.timing.raster;
+    let axi = memory::read(&section.section_or_empty("memory")?, shared, plan, stored_bits.iter().sum())?;
+    let has_sensor = shared.root.has("sensor");
+    let selector = section
+        .section("selector")?
+        .map(|section| selector::read(&section, plan, &tables, has_sensor))
+        .transpose()?;
+    if selector.is_none() && tables.len() > 1 {
+        plan.warnings.push("overdrive uses only its first table; add [overdrive.selector] to choose".into());
+    }
+    let overdrive = Overdrive {
+        size: tables[0].levels[0].len().isqrt(),
+        tables,
+        per_channel,
+        loadable,
+        interpolation,
+        enabled,
+        threshold,
+        selector,
+        stored_bits,
+        frame_clocks: raster.h.active * raster.v.active,
+        axi,
+    };
+    add_registers(&overdrive, plan);
+    if overdrive.builds_tables() {
+        add_builder(&section, &overdrive, plan, raster.clocks())?;
+    }
+    Ok(Some(overdrive))
+}
+
+/// The tables, and whether any of them tells the channels apart.
+fn read_tables(section: &Section, plan: &mut Plan) -> Result<(Vec<Table>, bool)> {
+    if !section.has("tables") {
+        let fix =
+            "write tables = [{ file = \"od.csv\", celsius = 25 }]; `tcon calibrate overdrive` makes the file";
+        return Err(section.error("tables", "is missing", fix));
+    }
+    let (mut tables, mut per_channel, mut size) = (Vec::new(), false, None);
+    for entry in section.sections("tables", MAX_TABLES)? {
+        entry.allow(&["file", "red", "green", "blue", "celsius", "rows"])?;
+        let orientations =
+            [("detect", None), ("current", Some(Rows::Current)), ("previous", Some(Rows::Previous))];
+        let rows = entry.choice("rows", &orientations, Some("detect"))?;
+        let mut read = |key: &str| -> Result<Vec<u8>> {
+            let path = entry.file(key)?;
+            let table = csv::read(&path, rows)?;
+            let (own, first) = (table.cells.len(), *size.get_or_insert(table.cells.len()));
+            if own != first {
+                let problem = format!("is {own}x{own}, and the first table is {first}x{first}");
+                return Err(entry.error(key, problem, "give tables of one size"));
+            }
+            plan.warnings.extend(table.notes.iter().map(|note| format!("{}: {note}", path.display())));
+            Ok(table.cells.concat().into_iter().map(|level| level as u8).collect())
+        };
+        let levels = if entry.has("file") || !CHANNELS.iter().any(|channel| entry.has(channel)) {
+            entry.forbid(&CHANNELS, "when `file` is given")?;
+            let levels = read("file")?;
+            [levels.clone(), levels.clone(), levels]
+        } else {
+            per_channel = true;
+            [read("red")?, read("green")?, read("blue")?]
+        };
+        let celsius = entry.number("celsius", -100.0..=120.0, Some(Selector::ROOM_CELSIUS.into()))?;
+        tables.push(Table { celsius, levels });
+    }
+    Ok((tables, per_channel))
+}
+
+/// `stored = 565` and `stored = "565"` both work.
+fn read_stored_bits(section: &Section) -> Result<[u32; 3]> {
+    let digits = if section.node("stored").and_then(crate::section::text).is_some() {
+        section.choice("stored", &[("888", 888), ("666", 666), ("565", 565)], None)?
+    } else {
+        section.int_of("stored", &[888, 666, 565], Some(888))?
+    };
+    section.record("stored", digits);
+    Ok([digits / 100, digits / 10 % 10, digits % 10])
+}
+
+fn add_registers(overdrive: &Overdrive, plan: &mut Plan) {
+    let store_depth = plan.depth;
+    plan.stage(overdrive.store_latency());
+    let boost_depth = plan.stage(Overdrive::BOOST_LATENCY);
+    let map = &mut plan.registers;
+    let control = vec![
+        Field::setting("overdrive_bypass", 1, store_depth, "Neither store nor boost")
+            .reset(!overdrive.enabled),
+        Field::setting("overdrive_threshold", 8, boost_depth, "Changes up to this many levels get no boost")
+            .at(8)
+            .reset(overdrive.threshold),
+    ];
+    map.add(0x0400, "overdrive_control", control);
+    let clocks = overdrive.frame_clocks;
+    let purpose = format!("Clocks with DE in a whole frame, from 1 to {clocks}; any other value bypasses");
+    let field = Field::setting("overdrive_frame_clocks", bits_for(clocks), store_depth, &purpose);
+    map.add_word(0x0404, field.reset(clocks as u32));
+    let sticky = |name: &str, lsb: u32, purpose: &str| Field::new(name, 1, Access::Sticky, purpose).at(lsb);
+    let mut status = vec![
+        Field::new("overdrive_active", 1, Access::Status, "The store holds the whole previous frame"),
+        sticky("overdrive_wrong_size", 1, "A frame was short or long"),
+    ];
+    if overdrive.axi.is_some() {
+        status.extend([
+            sticky("overdrive_late_read", 2, "A pixel came before its stored level"),
+            sticky("overdrive_write_full", 3, "The write queue could not take a pixel"),
+            sticky("overdrive_bus_error", 4, "The memory gave an error response, or was reset"),
+        ]);
+        let purpose = "Late reads, full queues and bus errors since reset; wraps";
+        map.add_word(0x040c, Field::new("overdrive_faults", 16, Access::Status, purpose));
+    }
+    map.add(0x0408, "overdrive_status", status);
+}
+
+fn add_builder(section: &Section, overdrive: &Overdrive, plan: &mut Plan, frame: usize) -> Result<()> {
+    let clocks = overdrive.build_clocks();
+    // The second frame is the first to be boosted, so the table must be there by then.
+    let needed = clocks + 16;
+    if frame < needed {
+        let key = if overdrive.loadable { "loadable" } else { "selector" };
+        let problem = format!("computing a table takes {needed} clocks, and a frame has only {frame}");
+        return Err(section.error(key, problem, "lengthen the blanking, or use smaller or shared tables"));
+    }
+    let text = format!("overdrive: a working table takes {clocks} clocks to compute");
+    plan.fact("overdrive_build_clocks", clocks, text);
+    let state = vec![
+        Field::new("overdrive_shown", 3, Access::Status, "The setting of the table in use"),
+        Field::new("overdrive_pending", 1, Access::Status, "Another table is on its way").at(4),
+    ];
+    plan.registers.add(0x0418, "overdrive_table_status", state);
+    if !overdrive.loadable {
+        return Ok(());
+    }
+    let (size, entries) = (overdrive.size, overdrive.tables.len() * overdrive.size.pow(2));
+    if entries > WINDOW_ENTRIES {
+        let problem = format!("the tables have {entries} knots, and the window holds {WINDOW_ENTRIES}");
+        return Err(section.error("loadable", problem, "remove a table"));
+    }
+    let purpose = "Compute the working table from the tables just written";
+    plan.registers.add_word(0x041c, Field::request("overdrive_load", 0, purpose));
+    let content = if overdrive.per_channel { "{R, G, B}" } else { "The level" };
+    plan.registers.windows.push(Window {
+        name: WINDOW.into(),
+        address: 0x8000,
+        index_bits: bits_for(entries - 1),
+        width: overdrive.table_word_bits(),
+        locked_by: Some("overdrive_load".into()),
+        purpose: format!("{content} to drive, at (table * {size} + current) * {size} + previous"),
+    });
+    Ok(())
+}
