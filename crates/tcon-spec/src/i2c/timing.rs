@@ -47,6 +47,7 @@ fn filter_samples(clock: Clock) -> u32 {
 /// The target's delays, in clocks.
 #[derive(Debug, Clone, Copy)]
 pub struct TargetTiming {
+    pub mode: Mode,
     /// A line must read the same this many times to count as changed.
     pub filter: u32,
     /// A change of SDA is a START or STOP only if SCL then stays high this long.
@@ -68,7 +69,7 @@ impl TargetTiming {
             u64::from(mode.khz) * allowed_ns * clock.hz / 1_000_000_000 / u64::from(clocks)
         };
         let top = share(mode.valid, inherent + drive + 1).min(share(mode.start_hold, condition + 2));
-        Self { filter, condition, drive, top_khz: (top as u32).min(mode.khz) }
+        Self { mode, filter, condition, drive, top_khz: (top as u32).min(mode.khz) }
     }
 }
 
