@@ -47,6 +47,13 @@ pub struct Image {
     pub records: Vec<Record>,
 }
 
+impl Image {
+    /// Up to the end of the last record.
+    pub fn bytes(&self) -> usize {
+        self.records.last().map_or(HEADER_BYTES, |record| record.span.end)
+    }
+}
+
 /// CRC-32/BZIP2, which takes bits in the order that I2C sends them.
 pub fn crc(bytes: &[u8]) -> u32 {
     continue_crc(0, bytes)

@@ -5,9 +5,11 @@
 
 mod contents;
 pub mod image;
+mod listing;
 mod timing;
 
 pub use contents::{layout, writes};
+pub use listing::listing;
 pub use timing::{ControllerTiming, Mode, TargetTiming};
 
 use crate::Result;
