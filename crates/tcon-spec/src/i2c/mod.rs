@@ -6,18 +6,20 @@
 mod contents;
 pub mod image;
 mod listing;
+#[cfg(test)]
+mod tests;
 mod timing;
 
 pub use contents::{layout, writes};
 pub use listing::listing;
 pub use timing::{ControllerTiming, Mode, TargetTiming};
 
-use crate::Result;
 use crate::design::Shared;
 use crate::plan::Plan;
 use crate::ports::{Clock, Port};
 use crate::registers::{Access, Field};
 use crate::section::Section;
+use crate::{Design, Result};
 
 pub(crate) const SECTIONS: &[&str] = &["i2c", "eeprom", "sensor"];
 
@@ -93,6 +95,13 @@ impl Sensor {
     pub const INITIAL_CELSIUS: i8 = 25;
     /// An LM75 starts its conversion afresh after each access, and may need this long.
     pub const CONVERSION_MS: f64 = 300.0;
+}
+
+impl Design {
+    /// The boot EEPROM, if the core has one.
+    pub fn eeprom(&self) -> Option<&Eeprom> {
+        self.i2c.as_ref()?.controller.as_ref()?.eeprom.as_ref()
+    }
 }
 
 pub(crate) fn read(shared: &Shared, plan: &mut Plan) -> Result<Option<I2c>> {
