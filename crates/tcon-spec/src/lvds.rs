@@ -3,12 +3,116 @@
 use crate::Result;
 use crate::design::Shared;
 use crate::plan::Plan;
+use crate::ports::Port;
+use crate::registers::Field;
+use crate::section::Section;
 use crate::tft::Working;
 
-#[derive(Debug, Clone)]
-pub struct Lvds {}
+/// The names of the Linux devicetree binding: panel bits, and whether the low bits come first.
+const MAPPINGS: [(&str, (u32, bool)); 5] = [
+    ("jeida-18", (6, false)),
+    ("jeida-24", (8, false)),
+    ("vesa-24", (8, true)),
+    ("jeida-30", (10, false)),
+    ("vesa-30", (10, true)),
+];
 
-pub(crate) fn read(shared: &Shared, _plan: &mut Plan, _working: Working) -> Result<Option<Lvds>> {
-    shared.root.forbid(&["lvds"], "in this build")?;
-    Ok(None)
+/// 784 Mbit/s on a pair. Above it the default is twice the links.
+const FAST_LINK_MHZ: f64 = 112.0;
+
+#[derive(Debug, Clone)]
+pub struct Lvds {
+    /// The first three pairs carry the lowest six bits of each channel, not the highest.
+    pub vesa: bool,
+    /// Data pairs in a link.
+    pub pairs: usize,
+    pub links: usize,
+    /// There are twice as many links as pixels in a clock, so each word lasts two clocks.
+    pub half_rate: bool,
+    /// Slot 6 goes first.
+    pub mirror: bool,
+}
+
+impl Lvds {
+    pub const SLOTS: usize = 7;
+    /// What the clock pair sends with each word.
+    pub const CLOCK_WORD: u32 = 0b110_0011;
+    /// Re-pairing the pixels drops or repeats a clock between two lines, and a whole word must remain.
+    const HALF_RATE_BLANKING: usize = 4;
+
+    pub fn link_bits(&self) -> usize {
+        self.pairs * Self::SLOTS
+    }
+
+    /// The port of one link.
+    pub fn port(link: usize) -> String {
+        format!("lvds_link{link}")
+    }
+}
+
+pub(crate) fn read(shared: &Shared, plan: &mut Plan, working: Working) -> Result<Option<Lvds>> {
+    let Some(section) = shared.root.section("lvds")? else { return Ok(None) };
+    section.allow(&["mapping", "links", "mirror"])?;
+    let fitting = MAPPINGS.iter().rev().find(|(_, (bits, _))| *bits == working.panel_bits).map(|m| m.0);
+    let (bits, vesa) = section.choice("mapping", &MAPPINGS, fitting)?;
+    if bits != working.panel_bits {
+        let problem = format!("carries {bits} bits a channel, and `panel.bits` is {}", working.panel_bits);
+        let fix = format!("set `panel.bits` to {bits}, or `mapping` to \"{}\"", fitting.unwrap_or_default());
+        return Err(section.error("mapping", problem, fix));
+    }
+    let links = read_links(&section, shared)?;
+    let lvds = Lvds {
+        vesa,
+        pairs: bits as usize / 2,
+        links,
+        half_rate: links > shared.input.lanes,
+        mirror: section.flag("mirror", false)?,
+    };
+    let mhz = shared.timing.clock.mhz() * (shared.input.lanes as f64 / links as f64);
+    let text =
+        format!("LVDS: {links} link(s) of {} pairs at {mhz} MHz, {:.0} Mbit/s a pair", lvds.pairs, 7.0 * mhz);
+    plan.fact("lvds_link_mhz", mhz, text);
+    if mhz > FAST_LINK_MHZ {
+        plan.warnings
+            .push(format!("an LVDS link runs at {mhz:.1} MHz; check that the receiver is that fast"));
+    }
+    add_ports(plan, &lvds);
+    if lvds.pairs > 3 {
+        let purpose = "0 JEIDA, 1 VESA mapping";
+        // The last pixels of a frame are mapped up to three clocks after they leave the pipeline.
+        let vesa = Field::setting("lvds_vesa", 1, plan.depth + 2, purpose).reset(vesa);
+        plan.registers.add(0x0680, "lvds_control", vec![vesa]);
+    }
+    Ok(Some(lvds))
+}
+
+fn read_links(section: &Section, shared: &Shared) -> Result<usize> {
+    let lanes = shared.input.lanes as u32;
+    let blanking = shared.timing.raster.h.blanking();
+    let can_halve = blanking >= Lvds::HALF_RATE_BLANKING;
+    let default = if shared.timing.clock.mhz() > FAST_LINK_MHZ && can_halve { 2 * lanes } else { lanes };
+    let links = section.int_of("links", &[1, 2, 4, 8], Some(default))?;
+    if links != lanes && links != 2 * lanes {
+        let problem = format!("{links} link(s) cannot carry {lanes} pixel(s) a clock");
+        let fix = format!("set `links` to {lanes} or {}, or change `input.pixels_per_clock`", 2 * lanes);
+        return Err(section.error("links", problem, fix));
+    }
+    if links > lanes && !can_halve {
+        let needed = Lvds::HALF_RATE_BLANKING;
+        let problem =
+            format!("words of two clocks need {needed} clocks between lines, and there are {blanking}");
+        return Err(section.error("links", problem, format!("lengthen `timing.h_back`, or use {lanes}")));
+    }
+    Ok(links as usize)
+}
+
+fn add_ports(plan: &mut Plan, lvds: &Lvds) {
+    let purpose = "Seven bits a pair, pair 0 lowest; send each pair's lowest bit first";
+    plan.ports.extend(
+        (0..lvds.links).map(|link| Port::output(&Lvds::port(link), lvds.link_bits() as u32, purpose)),
+    );
+    plan.ports.push(Port::output("lvds_clock", Lvds::SLOTS as u32, "The word of each link's clock pair"));
+    if lvds.half_rate {
+        plan.ports.push(Port::output("lvds_word_clock", 1, "Half of clk; rises in the middle of each word"));
+    }
 }

@@ -1,0 +1,238 @@
+//! `[drivers]`: source and gate timing.
+
+mod edges;
+
+pub use edges::{Edges, Limits, Pulse};
+
+use crate::design::Shared;
+use crate::plan::Plan;
+use crate::ports::Port;
+use crate::registers::{Access, Field};
+use crate::section::{Section, list, text};
+use crate::tft::Working;
+use crate::{Result, bits_for};
+
+/// The values are those of the `drivers_inversion` field, whose bits act independently.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Inversion {
+    Frame = 0,
+    Line = 1,
+    TwoLine = 2,
+    Column = 4,
+    Dot = 5,
+}
+
+impl Inversion {
+    pub const NAMED: [(&str, Self); 5] = [
+        ("frame", Self::Frame),
+        ("line", Self::Line),
+        ("two-line", Self::TwoLine),
+        ("column", Self::Column),
+        ("dot", Self::Dot),
+    ];
+}
+
+/// The control pins, in the order of the bits of `drivers_active_low`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Control {
+    Hclk,
+    Sth,
+    Load,
+    Pol,
+    Stv,
+    Cpv,
+    Oe,
+}
+
+impl Control {
+    pub const ALL: [Self; 7] = [Self::Hclk, Self::Sth, Self::Load, Self::Pol, Self::Stv, Self::Cpv, Self::Oe];
+
+    pub fn port(self) -> &'static str {
+        ["source_hclk", "source_sth", "source_load", "source_pol", "gate_stv", "gate_cpv", "gate_oe"]
+            [self as usize]
+    }
+
+    /// Its name in the panel file.
+    pub fn key(self) -> &'static str {
+        self.port().split_once('_').map_or("", |(_, key)| key)
+    }
+
+    pub fn mask(self) -> u32 {
+        1 << self as u32
+    }
+
+    fn purpose(self) -> &'static str {
+        match self {
+            Self::Hclk => "Shifts source_data into the source chips",
+            Self::Sth => "Starts a line in the first source chip",
+            Self::Load => "Moves the sampled line to the hold latches",
+            Self::Pol => "The first column is positive; taken at LOAD",
+            Self::Stv => "Starts a frame in the first gate chip",
+            Self::Cpv => "Steps to the next row",
+            Self::Oe => "Masks every gate output",
+        }
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Drivers {
+    pub inversion: Inversion,
+    /// Clocks for which a word stays on `source_data`: 2 if only HCLK's rising edge takes one, else 1.
+    pub word_clocks: usize,
+    /// Pixels in a word of `source_data`.
+    pub word_pixels: usize,
+    /// Words from the HCLK edge that finds STH to the one that takes the first pixels.
+    pub sth_lead: usize,
+    pub edges: Edges,
+    pub limits: Limits,
+    /// A [`Control::mask`] for each pin that is active low.
+    pub active_low: u32,
+    /// Sub-pixel columns on one source chip, and rows on one gate chip.
+    pub source_outputs: usize,
+    pub gate_outputs: usize,
+    /// The gate chips may hold a token after reset, so the first frame only clocks it out.
+    pub flush_after_reset: bool,
+    /// The width of the row timer and of the edges that it is compared with.
+    pub time_bits: u32,
+    pub row_bits: u32,
+}
+
+impl Drivers {
+    /// The width of STH's edges.
+    pub const STH_BITS: u32 = 4;
+
+    /// Clocks from the start of a line, where STH's edges count from, to its first word.
+    pub fn data_start(&self) -> usize {
+        self.edges.sth.start + self.sth_lead * self.word_clocks
+    }
+
+    /// The depth at which settings change for a stage that works on finished lines.
+    pub(crate) fn row_depth(&self, plan: &Plan) -> usize {
+        plan.depth + self.data_start()
+    }
+}
+
+const KEYS: [&str; 7] = [
+    "inversion",
+    "hclk_edges",
+    "sth_lead",
+    "active_low",
+    "source_outputs",
+    "gate_outputs",
+    "flush_after_reset",
+];
+
+pub(crate) fn read(shared: &Shared, plan: &mut Plan, working: Working) -> Result<Option<Drivers>> {
+    // The ladder follows LOAD and POL, so it brings the drivers with it.
+    if !shared.root.has("drivers") && !shared.root.has("ladder") {
+        return Ok(None);
+    }
+    let section = shared.root.section_or_empty("drivers")?;
+    section.allow(&[&KEYS[..], &edges::KEYS].concat())?;
+    let raster = shared.timing.raster;
+    let inversion = section.choice("inversion", &Inversion::NAMED, Some("dot"))?;
+    let word_clocks = section.choice("hclk_edges", &[("rising", 2), ("both", 1)], Some("rising"))?;
+    let word_pixels = word_clocks * shared.input.lanes;
+    let sth_lead = section.int("sth_lead", 1..=8, Some(1))?;
+    let limits = edges::read_limits(&section, shared.timing.clock)?;
+    let drivers = Drivers {
+        inversion,
+        word_clocks,
+        word_pixels,
+        sth_lead,
+        edges: edges::read(&section, raster.h, word_clocks, sth_lead, limits)?,
+        limits,
+        active_low: read_active_low(&section)?,
+        source_outputs: read_source_outputs(&section, word_pixels)?,
+        gate_outputs: section.int("gate_outputs", 1..=8192, Some(256))?,
+        flush_after_reset: section.flag("flush_after_reset", false)?,
+        time_bits: bits_for(raster.h.total() + raster.h.blanking()).max(12),
+        row_bits: bits_for(raster.v.active).max(2),
+    };
+    add_ports(plan, &drivers, working.panel_bits);
+    add_registers(plan, &drivers, raster.v.active);
+    add_facts(shared, plan, &drivers);
+    Ok(Some(drivers))
+}
+
+fn read_active_low(section: &Section) -> Result<u32> {
+    let known = Control::ALL.map(Control::key);
+    let wanted = format!("a list of names out of {known:?}");
+    let names = section.read("active_low", &wanted, Some(Vec::new()), |node| {
+        list(node, |item| {
+            known.into_iter().find(|key| text(item).is_some_and(|t| t.eq_ignore_ascii_case(key)))
+        })
+    })?;
+    Ok(Control::ALL.into_iter().filter(|pin| names.contains(&pin.key())).map(Control::mask).sum())
+}
+
+fn read_source_outputs(section: &Section, word_pixels: usize) -> Result<usize> {
+    let outputs: usize = section.int("source_outputs", 3..=24_576, Some(384))?;
+    let word = 3 * word_pixels;
+    if !outputs.is_multiple_of(word) {
+        let problem = format!("a word fills {word} outputs, so one would straddle two chips of {outputs}");
+        let fix = format!("use a multiple of {word}, or change `hclk_edges` or `input.pixels_per_clock`");
+        return Err(section.error("source_outputs", problem, fix));
+    }
+    Ok(outputs)
+}
+
+fn add_ports(plan: &mut Plan, drivers: &Drivers, bits: u32) {
+    let data_bits = 3 * bits * drivers.word_pixels as u32;
+    plan.ports.extend([
+        Port::output("source_data", data_bits, "One word of pixels, packed like in_data"),
+        Port::output("source_alternate", 1, "Every second column takes the opposite of POL; taken at LOAD"),
+    ]);
+    plan.ports.extend(Control::ALL.map(|pin| Port::output(pin.port(), 1, pin.purpose())));
+}
+
+fn add_registers(plan: &mut Plan, drivers: &Drivers, rows: usize) {
+    let (line_depth, depth) = (plan.depth, drivers.row_depth(plan));
+    let inversion = "Bit 0 flips each line, bit 1 each two lines, bit 2 each column";
+    let active_low = "From bit 0: HCLK, STH, LOAD, POL, STV, CPV, OE";
+    let control = vec![
+        Field::setting("drivers_inversion", 3, depth, inversion).reset(drivers.inversion as u32),
+        Field::setting("drivers_active_low", 7, line_depth, active_low).at(8).reset(drivers.active_low),
+    ];
+    let map = &mut plan.registers;
+    map.add(0x0600, "drivers_control", control);
+    let skipped = "A frame was not driven, because the token of the one before was still in the gate chips";
+    map.add(0x0604, "drivers_status", vec![Field::new("drivers_skipped", 1, Access::Sticky, skipped)]);
+    let purpose = "Rows of the glass: STV waits for this many CPV pulses";
+    map.add_word(0x0608, Field::setting("drivers_rows", drivers.row_bits, depth, purpose).reset(rows as u32));
+    let purpose = "Clocks from the end of a line's data until POL changes";
+    let pol = Field::setting("drivers_pol", drivers.time_bits, depth, purpose);
+    map.add_word(0x060c, pol.reset(drivers.edges.pol as u32));
+
+    let Edges { sth, load, stv, cpv, gate, .. } = drivers.edges;
+    let pulses = [("sth", sth), ("load", load), ("stv", stv), ("cpv", cpv), ("gate", gate)];
+    for (address, (name, pulse)) in (0x0610..).step_by(4).zip(pulses) {
+        let (bits, depth, origin) = match name {
+            "sth" => (Drivers::STH_BITS, line_depth, "the start of a line"),
+            _ => (drivers.time_bits, depth, "the end of a line's data"),
+        };
+        let edge = |edge: &str, clocks: usize| {
+            let purpose = format!("Clocks from {origin} to the {edge} of the pulse");
+            Field::setting(&format!("drivers_{name}_{edge}"), bits, depth, &purpose).reset(clocks as u32)
+        };
+        let fields = vec![edge("start", pulse.start), edge("end", pulse.end).at(16)];
+        map.add(address, &format!("drivers_{name}"), fields);
+    }
+}
+
+fn add_facts(shared: &Shared, plan: &mut Plan, drivers: &Drivers) {
+    let (raster, mhz) = (shared.timing.raster, shared.timing.clock.mhz());
+    let chips = (3 * raster.h.active * shared.input.lanes).div_ceil(drivers.source_outputs);
+    let text = format!(
+        "source chips: {chips} of {} outputs, {} pixel(s) to a word, HCLK {} MHz",
+        drivers.source_outputs,
+        drivers.word_pixels,
+        mhz / 2.0
+    );
+    plan.fact("source_chips", chips, text);
+    let chips = raster.v.active.div_ceil(drivers.gate_outputs);
+    plan.fact("gate_chips", chips, format!("gate chips: {chips} of {} outputs", drivers.gate_outputs));
+    let microseconds = drivers.edges.gate.width() as f64 / mhz;
+    let text = format!("gate pulse: {microseconds:.2} us of a {:.2} us line", raster.h.total() as f64 / mhz);
+    plan.fact("gate_pulse_us", microseconds, text);
+}
