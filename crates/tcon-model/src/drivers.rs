@@ -1,8 +1,318 @@
-//! The `drivers` stage.
+//! Source and gate timing.
+//!
+//! The source side follows the start of each line. Everything else follows a timer that starts as the line's
+//! last word leaves, and so runs on through the next line, or through the blanking after the last.
 
+use std::collections::VecDeque;
+
+use bitvec::prelude::*;
 use tcon_spec::Design;
+use tcon_spec::drivers::{Control, Drivers, Inversion};
+use tcon_spec::input::MAX_LANES;
+use tcon_spec::ports::{Pin, Pins};
 use tcon_spec::tft::Tft;
 
-use crate::block::Builder;
+use crate::Rgb;
+use crate::block::{Beat, Block, Builder, Io, Net, Nets};
 
-pub(crate) fn add(_design: &Design, _tft: &Tft, _builder: &mut Builder) {}
+/// The definition of polarity. `column` counts sub-pixels, and `frame` the frames that were driven.
+pub fn is_positive(inversion: Inversion, frame: usize, row: usize, column: usize) -> bool {
+    let flips = match inversion {
+        Inversion::Frame => 0,
+        Inversion::Line => row,
+        Inversion::TwoLine => row / 2,
+        Inversion::Column => column,
+        Inversion::Dot => row + column,
+    };
+    (frame + flips).is_multiple_of(2)
+}
+
+/// The settings of a pulse's start and end.
+type EdgeNets = [Net; 2];
+
+fn edge_nets(nets: &mut Nets, pulse: &str) -> EdgeNets {
+    ["start", "end"].map(|edge| nets.named(&format!("drivers_{pulse}_{edge}")))
+}
+
+fn drive(io: &mut Io, (pin, control): (Pin, Control), active_low: Net, is_active: bool) {
+    io.pins.set(pin, is_active != (io.nets.get(active_low) & control.mask() != 0));
+}
+
+pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
+    let Some(drivers) = &tft.drivers else { return };
+    let control = |control: Control| (design.ports.pin(control.port()), control);
+    let nets = &mut builder.nets;
+    let active_low = nets.named("drivers_active_low");
+    let source = Source {
+        lanes: design.input.lanes,
+        bits: tft.working.panel_bits,
+        word_clocks: drivers.word_clocks,
+        pins: [Control::Hclk, Control::Sth].map(control),
+        data: design.ports.pin("source_data"),
+        active_low,
+        sth_edges: edge_nets(nets, "sth"),
+        waiting: vec![Default::default(); drivers.data_start() + 1].into(),
+        state: SourceState::default(),
+    };
+    let rows = Rows {
+        drivers: drivers.clone(),
+        pins: [Control::Load, Control::Pol, Control::Stv, Control::Cpv, Control::Oe].map(control),
+        alternate: design.ports.pin("source_alternate"),
+        active_low,
+        edges: ["load", "stv", "cpv", "gate"].map(|pulse| edge_nets(nets, pulse)),
+        pol_edge: nets.named("drivers_pol"),
+        inversion: nets.named("drivers_inversion"),
+        row_count: nets.named("drivers_rows"),
+        skipped: nets.named("drivers_skipped"),
+        events: Events::new(nets, drivers),
+        state: RowState::default(),
+    };
+    builder.push(source);
+    builder.push(rows);
+}
+
+#[derive(Default)]
+struct SourceState {
+    was_de: bool,
+    /// Clocks since the line began, for as long as STH may last.
+    age: Option<u32>,
+    hclk: bool,
+    sth: bool,
+}
+
+struct Source {
+    lanes: usize,
+    bits: u32,
+    word_clocks: usize,
+    pins: [(Pin, Control); 2],
+    data: Pin,
+    active_low: Net,
+    sth_edges: EdgeNets,
+    /// The pixels that wait for STH to go ahead, oldest first.
+    waiting: VecDeque<[Rgb; MAX_LANES]>,
+    state: SourceState,
+}
+
+impl Source {
+    fn put_word(&self, pins: &mut Pins) {
+        let pixels = self.waiting.iter().take(self.word_clocks).flat_map(|clock| &clock[..self.lanes]);
+        let slots = pins.words_mut(self.data).view_bits_mut::<Lsb0>().chunks_mut(3 * self.bits as usize);
+        for (pixel, slot) in pixels.zip(slots) {
+            slot.store_le(pixel.iter().fold(0, |packed, &code| packed << self.bits | u32::from(code)));
+        }
+    }
+
+    fn drive(&self, io: &mut Io) {
+        drive(io, self.pins[0], self.active_low, self.state.hclk);
+        drive(io, self.pins[1], self.active_low, self.state.sth);
+    }
+}
+
+impl Block for Source {
+    fn step(&mut self, beat: &mut Beat, io: &mut Io) {
+        self.drive(io);
+        if self.word_clocks == 1 || !self.state.hclk {
+            self.put_word(&mut io.pins);
+        }
+        self.waiting.pop_front();
+        self.waiting.push_back(beat.pixels);
+
+        let begins = beat.de && !self.state.was_de;
+        let age = if begins { Some(0) } else { self.state.age };
+        let [start, end] = self.sth_edges.map(|edge| io.nets.get(edge));
+        self.state = SourceState {
+            was_de: beat.de,
+            age: age.map(|age| age + 1).filter(|age| age >> Drivers::STH_BITS == 0),
+            hclk: !begins && !self.state.hclk,
+            sth: age.is_some_and(|age| age != end && (self.state.sth || age == start)),
+        };
+    }
+
+    fn reset(&mut self, io: &mut Io) {
+        self.waiting.iter_mut().for_each(|clock| *clock = Default::default());
+        self.state = SourceState::default();
+        self.drive(io);
+    }
+}
+
+/// What the rows tell the ladder.
+#[derive(Clone, Copy)]
+pub(crate) struct Events {
+    /// A line's data has ended, and `time` is 0.
+    pub row_start: Net,
+    /// The frame boundary, in step with `row_start`.
+    pub frame_start: Net,
+    /// Clocks since `row_start`. It stops at the first value that no setting can hold.
+    pub time: Net,
+    /// The LOAD pin becomes active at the next edge, and `positive` is what it finds on POL.
+    pub latch: Net,
+    pub positive: Net,
+}
+
+impl Events {
+    pub fn new(nets: &mut Nets, drivers: &Drivers) -> Self {
+        Self {
+            row_start: nets.named("drivers_row_start"),
+            frame_start: nets.named("drivers_frame_start"),
+            time: nets.declare("drivers_time", 1 << drivers.time_bits),
+            latch: nets.named("drivers_latch"),
+            positive: nets.named("drivers_positive"),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Pulse {
+    /// Whether the timer stood at the start and at the end a clock ago.
+    due: [bool; 2],
+    is_active: bool,
+}
+
+impl Pulse {
+    fn next(self, may_start: bool, is_cut: bool, due: [bool; 2]) -> Self {
+        Self { due, is_active: !is_cut && !self.due[1] && (self.is_active || (self.due[0] && may_start)) }
+    }
+}
+
+/// The token in the gate chips, as far as the core knows.
+#[derive(Clone, Copy, Default)]
+struct Token {
+    /// Rows that it has yet to leave.
+    rows_left: u32,
+    /// The next CPV takes it off the glass.
+    is_leaving: bool,
+    /// CPV began a clock ago.
+    has_moved: bool,
+    /// The polarity of the frame that it drove.
+    was_positive: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Frame {
+    /// The next row is a frame's first.
+    is_due: bool,
+    is_driven: bool,
+    is_positive: bool,
+    row: u32,
+    row_has_stv: bool,
+    row_has_stepped: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+struct RowState {
+    was_de: bool,
+    /// Line ends and frame boundaries on their way, the latest in bit 0.
+    ends: u64,
+    boundaries: u64,
+    /// LOAD, STV, CPV and the gate.
+    pulses: [Pulse; 4],
+    pol_is_due: bool,
+    alternate: bool,
+    token: Token,
+    frame: Frame,
+}
+
+struct Rows {
+    drivers: Drivers,
+    pins: [(Pin, Control); 5],
+    alternate: Pin,
+    active_low: Net,
+    edges: [EdgeNets; 4],
+    pol_edge: Net,
+    inversion: Net,
+    row_count: Net,
+    skipped: Net,
+    events: Events,
+    state: RowState,
+}
+
+impl Rows {
+    fn drive(&self, io: &mut Io) {
+        let [load, stv, cpv, gate] = self.state.pulses.map(|pulse| pulse.is_active);
+        let levels = [load, io.nets.is_high(self.events.positive), stv, cpv, !gate];
+        for (pin, is_active) in self.pins.into_iter().zip(levels) {
+            drive(io, pin, self.active_low, is_active);
+        }
+        io.pins.set(self.alternate, self.state.alternate);
+    }
+
+    fn step_timer(&mut self, beat: &Beat, nets: &mut Nets) {
+        let (state, time) = (&mut self.state, nets.get(self.events.time));
+        state.ends = state.ends << 1 | u64::from(state.was_de && !beat.de);
+        state.boundaries = state.boundaries << 1 | u64::from(beat.sof);
+        state.was_de = beat.de;
+        let arrives = |events: u64| events >> (self.drivers.data_start() - 2) & 1 == 1;
+        nets.set(self.events.row_start, arrives(state.ends));
+        nets.set(self.events.frame_start, arrives(state.boundaries));
+        nets.set(self.events.time, if arrives(state.ends) { 0 } else { (time + 1).min(self.expired()) });
+    }
+
+    fn expired(&self) -> u32 {
+        1 << self.drivers.time_bits
+    }
+
+    fn step_pulses(&mut self, now: &RowState, nets: &mut Nets) {
+        let time = nets.get(self.events.time);
+        let is_cut = nets.is_high(self.events.row_start) || time == self.expired();
+        let Frame { is_driven, row_has_stv, row_has_stepped, .. } = now.frame;
+        let may_start = [true, row_has_stv, !row_has_stepped, is_driven && row_has_stepped];
+        self.state.pulses = std::array::from_fn(|at| {
+            now.pulses[at].next(may_start[at], is_cut, self.edges[at].map(|edge| nets.get(edge) == time))
+        });
+        let begins = |at: usize| self.state.pulses[at].is_active && !now.pulses[at].is_active;
+        nets.set(self.events.latch, begins(0));
+        self.state.token.has_moved = begins(2);
+        self.state.frame.row_has_stepped |= self.state.token.has_moved;
+
+        self.state.pol_is_due = nets.get(self.pol_edge) == time;
+        // LOAD never finds a stale polarity, wherever POL's own edge is set.
+        if now.pol_is_due || now.pulses[0].due[0] {
+            let inversion = nets.get(self.inversion);
+            let flips = (inversion & now.frame.row).count_ones() % 2 == 1;
+            nets.set(self.events.positive, now.frame.is_positive != flips);
+            self.state.alternate = inversion & Inversion::Column as u32 != 0;
+        }
+    }
+
+    fn step_token(&mut self, now: &RowState, nets: &Nets) {
+        let token = &mut self.state.token;
+        token.is_leaving = now.token.rows_left <= 1 && !now.token.has_moved;
+        if now.token.has_moved && now.frame.row_has_stv {
+            (token.rows_left, token.was_positive) = (nets.get(self.row_count), now.frame.is_positive);
+        } else if now.token.has_moved && !now.token.is_leaving {
+            token.rows_left -= 1;
+        }
+    }
+
+    fn step_frame(&mut self, now: &RowState, nets: &mut Nets) {
+        let frame = &mut self.state.frame;
+        let row_starts = nets.is_high(self.events.row_start);
+        let is_clear = now.token.is_leaving && !now.token.has_moved;
+        nets.set(self.skipped, row_starts && frame.is_due && !is_clear);
+        if row_starts {
+            (frame.row_has_stv, frame.row_has_stepped) = (frame.is_due && is_clear, false);
+            frame.row = (frame.row + 1) % 4;
+            if std::mem::take(&mut frame.is_due) {
+                (frame.row, frame.is_driven, frame.is_positive) = (0, is_clear, !now.token.was_positive);
+            }
+        }
+        frame.is_due |= nets.is_high(self.events.frame_start);
+    }
+}
+
+impl Block for Rows {
+    fn step(&mut self, beat: &mut Beat, io: &mut Io) {
+        self.drive(io);
+        let now = self.state;
+        self.step_timer(beat, &mut io.nets);
+        self.step_pulses(&now, &mut io.nets);
+        self.step_token(&now, &io.nets);
+        self.step_frame(&now, &mut io.nets);
+    }
+
+    fn reset(&mut self, io: &mut Io) {
+        let rows_left = if self.drivers.flush_after_reset { io.nets.get(self.row_count) } else { 0 };
+        self.state = RowState { token: Token { rows_left, ..Token::default() }, ..RowState::default() };
+        self.drive(io);
+    }
+}

@@ -1,8 +1,142 @@
-//! The `power` stage.
+//! Power sequencing: four rails that come on in order and go off in reverse, and the video that follows them.
 
-use tcon_spec::Design;
+use tcon_spec::ports::Pin;
+use tcon_spec::power::Power;
 use tcon_spec::tft::Tft;
+use tcon_spec::{Design, max_code};
 
-use crate::block::Builder;
+use crate::block::{Beat, Block, Builder, FrameEnd, Io, Net};
 
-pub(crate) fn add(_design: &Design, _tft: &Tft, _builder: &mut Builder) {}
+/// How many rails are on once the signals are.
+const SIGNALS: usize = 2;
+
+/// Counts the milliseconds of one wait.
+#[derive(Clone, Copy, Default)]
+struct Timer {
+    clocks: u32,
+    ticks: bool,
+    elapsed: u32,
+    delay: u32,
+    is_done: bool,
+}
+
+impl Timer {
+    /// The first clock of a millisecond is the one that `ticks` marks.
+    const FIRST: u32 = 2;
+}
+
+#[derive(Clone, Copy, Default)]
+struct State {
+    /// The `power_down` pin in its two flip-flops.
+    synchroniser: [bool; 2],
+    is_wanted: bool,
+    rails: usize,
+    is_falling: bool,
+    restarts: bool,
+    timer: Timer,
+    is_clearing: bool,
+    frame_end: FrameEnd,
+    /// An odd number of frames has been withheld.
+    is_out_of_step: bool,
+    out: Beat,
+}
+
+struct Stage {
+    clear_code: u16,
+    down: Pin,
+    pins: [Pin; 4],
+    enable: Net,
+    tick: Net,
+    delays: [Net; 7],
+    boot_busy: Net,
+    status: Net,
+    state: State,
+}
+
+pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
+    let Some(power) = &tft.power else { return };
+    let nets = &mut builder.nets;
+    let stage = Stage {
+        clear_code: if power.clear_to_white { max_code(tft.working.panel_bits) as u16 } else { 0 },
+        down: design.ports.pin("power_down"),
+        pins: Power::RAILS.map(|rail| design.ports.pin(rail)),
+        enable: nets.named("power_enable"),
+        tick: nets.named("power_tick"),
+        delays: Power::delay_fields().map(|name| nets.named(&name)),
+        boot_busy: nets.named("boot_busy"),
+        status: nets.named("power_rails"),
+        state: State::default(),
+    };
+    builder.push(stage);
+}
+
+impl Stage {
+    fn next_timer(&self, now: &State, is_interrupted: bool, io: &Io) -> Timer {
+        let delay = match (now.is_falling, now.rails) {
+            (false, rails @ 0..=3) => io.nets.get(self.delays[rails]),
+            (true, rails @ 1..=3) => io.nets.get(self.delays[3 + rails]),
+            _ => 0,
+        };
+        let timer = now.timer;
+        if now.restarts {
+            return Timer { clocks: Timer::FIRST, delay, ..Timer::default() };
+        }
+        Timer {
+            clocks: if timer.ticks { Timer::FIRST } else { timer.clocks + 1 },
+            ticks: !timer.ticks && timer.clocks >= io.nets.get(self.tick),
+            elapsed: timer.elapsed + u32::from(timer.ticks && !timer.is_done),
+            delay,
+            is_done: !is_interrupted && timer.elapsed >= timer.delay,
+        }
+    }
+}
+
+impl Block for Stage {
+    fn step(&mut self, beat: &mut Beat, io: &mut Io) {
+        let now = self.state;
+        let mut frame_end = now.frame_end;
+        let is_out_of_step = now.is_out_of_step != (frame_end.step(beat) && now.rails < SIGNALS);
+        let is_falling = !now.is_wanted && now.rails > 0;
+        let turns = is_falling != now.is_falling;
+        let may_step = match (now.is_falling, now.rails) {
+            (false, 0) => now.is_wanted && !io.nets.is_high(self.boot_busy),
+            (false, 1) => beat.sof && !is_out_of_step,
+            (true, SIGNALS) => beat.sof,
+            (false, rails) => rails < Power::RAILS.len(),
+            (true, _) => true,
+        };
+        let steps = now.timer.is_done && !turns && may_step;
+        let rails = if is_falling { now.rails - usize::from(steps) } else { now.rails + usize::from(steps) };
+
+        let mut out = *beat;
+        if rails < SIGNALS {
+            (out.de, out.hs, out.vs) = (false, false, false);
+        }
+        if now.is_clearing {
+            out.pixels.fill([self.clear_code; 3]);
+        }
+        self.state = State {
+            synchroniser: [io.pins.is_high(self.down), now.synchroniser[0]],
+            is_wanted: io.nets.is_high(self.enable) && !now.synchroniser[1],
+            rails,
+            is_falling,
+            restarts: turns || steps,
+            timer: self.next_timer(&now, turns || steps, io),
+            is_clearing: if beat.sof { now.is_falling } else { now.is_clearing },
+            frame_end,
+            is_out_of_step,
+            out,
+        };
+        *beat = now.out;
+        for (rail, &pin) in self.pins.iter().enumerate() {
+            io.pins.set(pin, rail < rails);
+        }
+        io.nets.set(self.status, (1_u32 << rails) - 1);
+    }
+
+    fn reset(&mut self, _io: &mut Io) {
+        // The first power-up does not wait for the off time.
+        let timer = Timer { clocks: Timer::FIRST, elapsed: max_code(Power::DELAY_BITS), ..Timer::default() };
+        self.state = State { timer, ..State::default() };
+    }
+}

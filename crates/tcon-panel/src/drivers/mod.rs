@@ -1,1 +1,231 @@
-//! Source and gate driver chips, and the gamma-voltage ladder.
+//! The glass behind its driver chips, at the level of pins.
+//!
+//! [`Glass`] sees only what a board would wire to the source chips, the gate chips and the ladder. It does
+//! what the chips would do with those pins, however wrong they are, and notes each rule that they break.
+//!
+//! ```
+//! use tcon_panel::drivers::Glass;
+//! use tcon_spec::{Design, ports::Pins};
+//!
+//! let design = Design::parse("panel.toml", "[panel]\nwidth = 64\nheight = 48\n[drivers]")?;
+//! let mut glass = Glass::new(&design).expect("the design has drivers");
+//! let pins = Pins::new(&design.ports); // From the model or the simulator, on every tick.
+//! if glass.step(&pins) {
+//!     println!("the first red sub-pixel has {} V", glass.picture().volts[0][0]);
+//! }
+//! assert!(glass.violations().is_empty());
+//! # Ok::<(), tcon_spec::Error>(())
+//! ```
+
+mod gate;
+mod ladder;
+mod source;
+mod violation;
+
+use tcon_spec::drivers::{Control, Limits};
+use tcon_spec::ports::{Domain, Pin, Pins};
+use tcon_spec::power::Power;
+use tcon_spec::{Design, Frame};
+
+use gate::GateChips;
+use ladder::Ladders;
+use source::SourceChips;
+use violation::Log;
+pub use violation::{Rule, Shortfall, Violation};
+
+/// What every sub-pixel was last charged with.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Picture {
+    pub codes: Frame,
+    /// Volts from the common electrode, laid out like the planes of `codes`.
+    pub volts: [Vec<f32>; 3],
+}
+
+/// Which control pins are active, on this clock and on the one before.
+#[derive(Debug, Clone, Copy)]
+struct Levels {
+    now: u32,
+    before: u32,
+}
+
+impl Levels {
+    const IDLE: u32 = 1 << Control::Oe as u32;
+
+    fn is_active(self, pin: Control) -> bool {
+        self.now & pin.mask() != 0
+    }
+
+    fn changes(self, pin: Control) -> bool {
+        (self.now ^ self.before) & pin.mask() != 0
+    }
+
+    fn starts(self, pin: Control) -> bool {
+        self.changes(pin) && self.is_active(pin)
+    }
+
+    fn ends(self, pin: Control) -> bool {
+        self.changes(pin) && !self.is_active(pin)
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Glass {
+    clk: Pin,
+    controls: [Pin; 7],
+    active_low: u32,
+    rails: Option<[Pin; 4]>,
+    limits: Limits,
+    levels: Levels,
+    source: SourceChips,
+    gate: GateChips,
+    ladders: Ladders,
+    /// The clocks on which LOAD last began and the gates last opened and closed.
+    loaded_at: u64,
+    opened_at: u64,
+    closed_at: Option<u64>,
+    line_is_fresh: bool,
+    /// The rows charged in order from the top, and the polarity that the first of them took.
+    rows_charged: usize,
+    first_was_positive: Option<bool>,
+    picture: Picture,
+    log: Log,
+}
+
+impl Glass {
+    /// `None` for a design without `[drivers]`.
+    pub fn new(design: &Design) -> Option<Self> {
+        Self::with_size(design, design.width, design.height)
+    }
+
+    /// Glass of another size than the panel file's, behind the same chips.
+    pub fn with_size(design: &Design, width: usize, height: usize) -> Option<Self> {
+        let tft = design.tft()?;
+        let (drivers, bits) = (tft.drivers.as_ref()?, tft.working.panel_bits);
+        let ports = &design.ports;
+        Some(Self {
+            clk: ports.pin(Domain::Pixel.clock()),
+            controls: Control::ALL.map(|control| ports.pin(control.port())),
+            active_low: drivers.active_low,
+            rails: tft.power.as_ref().map(|_| Power::RAILS.map(|rail| ports.pin(rail))),
+            limits: drivers.limits,
+            levels: Levels { now: Levels::IDLE, before: Levels::IDLE },
+            source: SourceChips::new(ports, drivers, bits, width),
+            gate: GateChips::new(drivers.gate_outputs, height),
+            ladders: Ladders::new(ports, tft),
+            loaded_at: 0,
+            opened_at: 0,
+            closed_at: None,
+            line_is_fresh: false,
+            rows_charged: 0,
+            first_was_positive: None,
+            picture: Picture {
+                codes: Frame::black(width, height, bits),
+                volts: std::array::from_fn(|_| vec![0.0; width * height]),
+            },
+            log: Log::default(),
+        })
+    }
+
+    pub fn picture(&self) -> &Picture {
+        &self.picture
+    }
+
+    /// The first occurrence of each kind of violation, with how often it has happened.
+    pub fn violations(&self) -> &[Violation] {
+        &self.log.violations
+    }
+
+    /// Takes one tick. True when it has charged the last row of a whole frame.
+    pub fn step(&mut self, pins: &Pins) -> bool {
+        if !pins.is_high(self.clk) {
+            return false;
+        }
+        let [_, has_signals, has_bias, _] = self.read_rails(pins);
+        let high: u32 = self.controls.iter().enumerate().map(|(bit, &pin)| pins.get(pin) << bit).sum();
+        let now = if has_signals { high ^ self.active_low } else { Levels::IDLE };
+        self.levels = Levels { now, before: self.levels.now };
+        self.source.step(self.levels, pins, &mut self.log);
+        self.gate.step(self.levels, &mut self.log);
+        self.check_load(pins);
+        self.check_gates(pins);
+        if !has_bias {
+            (self.rows_charged, self.first_was_positive) = (0, None);
+        }
+        let is_whole = has_bias && self.levels.starts(Control::Oe) && self.charge_rows();
+        self.log.clock += 1;
+        is_whole
+    }
+
+    fn read_rails(&mut self, pins: &Pins) -> [bool; 4] {
+        let rails = self.rails.map_or([true; 4], |rails| rails.map(|rail| pins.is_high(rail)));
+        if let Some(rail) = (1..rails.len()).find(|&rail| rails[rail] && !rails[rail - 1]) {
+            self.log.note(Rule::RailOrder { on: Power::RAILS[rail], off: Power::RAILS[rail - 1] });
+        }
+        if !rails[0] {
+            self.source.drop_token();
+            self.gate.drop_tokens();
+        }
+        rails
+    }
+
+    fn check_load(&mut self, pins: &Pins) {
+        let clock = self.log.clock;
+        if self.levels.starts(Control::Load) {
+            (self.loaded_at, self.line_is_fresh) = (clock, true);
+            self.ladders.check_decoder(pins, self.source.column(0), &mut self.log);
+            // A gate that closes on this very clock has had no gap at all.
+            let closed_at = if self.levels.starts(Control::Oe) { Some(clock) } else { self.closed_at };
+            if let Some(closed_at) = closed_at {
+                self.log.require(clock - closed_at, self.limits.gap, Rule::GapTooShort);
+            }
+        } else if self.levels.ends(Control::Load) {
+            self.log.require(clock - self.loaded_at, self.limits.load, Rule::LoadTooShort);
+        }
+    }
+
+    fn check_gates(&mut self, pins: &Pins) {
+        let (levels, clock) = (self.levels, self.log.clock);
+        if levels.starts(Control::Oe) {
+            self.closed_at = Some(clock);
+            self.log.require(clock - self.opened_at, self.limits.gate, Rule::GateTooShort);
+        }
+        if levels.is_active(Control::Oe) {
+            return;
+        }
+        let opens = levels.ends(Control::Oe);
+        if opens {
+            self.opened_at = clock;
+            if !std::mem::take(&mut self.line_is_fresh) {
+                self.log.note(Rule::GateWithoutLoad);
+            }
+        }
+        if levels.is_active(Control::Load) && (opens || levels.starts(Control::Load)) {
+            self.log.note(Rule::GateOpenDuringLoad);
+        }
+        self.ladders.watch(pins, opens, &mut self.log);
+    }
+
+    /// A row keeps what its columns have as its gate closes.
+    fn charge_rows(&mut self) -> bool {
+        let Picture { codes, volts } = &mut self.picture;
+        for row in self.gate.selected_rows() {
+            for column in 0..3 * codes.width {
+                let (code, is_positive) = self.source.column(column);
+                let (channel, at) = (column % 3, row * codes.width + column / 3);
+                codes.planes[channel][at] = code;
+                volts[channel][at] = self.ladders.volts(is_positive, code);
+            }
+            if row == 0 {
+                let is_positive = self.source.column(0).1;
+                if self.first_was_positive.replace(is_positive) == Some(is_positive) {
+                    self.log.note(Rule::PolarityStuck);
+                }
+                self.rows_charged = 0;
+            }
+            self.rows_charged += usize::from(row == self.rows_charged);
+        }
+        let is_whole = self.rows_charged == codes.height;
+        self.rows_charged %= codes.height;
+        is_whole
+    }
+}

@@ -1,0 +1,151 @@
+//! Cascaded source chips: a token, a row of sampling latches and a row of hold latches in each.
+
+use tcon_spec::drivers::{Control, Drivers};
+use tcon_spec::ports::{Pin, Pins, Ports};
+
+use super::Levels;
+use super::violation::{Log, Rule};
+
+#[derive(Debug, Clone)]
+struct Chip {
+    /// The output that the next word starts at, while the token is in this chip.
+    token: Option<usize>,
+    sampled: Vec<u16>,
+    held: Vec<u16>,
+}
+
+impl Chip {
+    /// Samples a word if the token is here. True as the token leaves for the next chip.
+    fn shift(&mut self, word: &[u16]) -> bool {
+        let Some(first) = self.token else { return false };
+        let end = first + word.len();
+        self.sampled[first..end].copy_from_slice(word);
+        self.token = Some(end).filter(|&next| next < self.sampled.len());
+        self.token.is_none()
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct SourceChips {
+    data: Pin,
+    alternate: Pin,
+    bits: u32,
+    word_pixels: usize,
+    takes_both_edges: bool,
+    lead: usize,
+    /// Outputs on a chip, and those of all chips that are wired to the glass.
+    outputs: usize,
+    columns: usize,
+    chips: Vec<Chip>,
+    /// The pins of `data` a clock ago, and the codes that the last edge found on them.
+    data_before: Vec<u32>,
+    word: Vec<u16>,
+    found_sth: bool,
+    /// Edges until the token enters the first chip.
+    countdown: usize,
+    is_positive: bool,
+    alternates: bool,
+}
+
+impl SourceChips {
+    pub fn new(ports: &Ports, drivers: &Drivers, bits: u32, width: usize) -> Self {
+        let (data, outputs) = (ports.pin("source_data"), drivers.source_outputs);
+        let chip = Chip { token: None, sampled: vec![0; outputs], held: vec![0; outputs] };
+        Self {
+            data,
+            alternate: ports.pin("source_alternate"),
+            bits,
+            word_pixels: drivers.word_pixels,
+            takes_both_edges: drivers.word_clocks == 1,
+            lead: drivers.sth_lead,
+            outputs,
+            columns: 3 * width,
+            chips: vec![chip; (3 * width).div_ceil(outputs)],
+            data_before: vec![0; data.words],
+            word: Vec::new(),
+            found_sth: false,
+            countdown: 0,
+            is_positive: false,
+            alternates: false,
+        }
+    }
+
+    /// The code that a column holds, and whether it is positive.
+    pub fn column(&self, column: usize) -> (u16, bool) {
+        let code = self.chips[column / self.outputs].held[column % self.outputs];
+        (code, self.is_positive != (self.alternates && column % 2 == 1))
+    }
+
+    pub fn drop_token(&mut self) {
+        self.countdown = 0;
+        self.chips.iter_mut().for_each(|chip| chip.token = None);
+    }
+
+    pub fn step(&mut self, levels: Levels, pins: &Pins, log: &mut Log) {
+        if levels.starts(Control::Load) {
+            self.load(levels, pins, log);
+        }
+        if levels.is_active(Control::Load) && levels.starts(Control::Sth) {
+            log.note(Rule::LoadDuringShifting { column: 0 });
+        }
+        if self.takes_both_edges {
+            // HCLK is taken to arrive half a clock late, in the middle of the word that it left with.
+            if levels.changes(Control::Hclk) {
+                self.shift(levels, pins, log);
+            }
+            return;
+        }
+        if levels.starts(Control::Hclk) {
+            if levels.changes(Control::Sth) {
+                log.note(Rule::Setup { pin: "STH", edge: "HCLK" });
+            }
+            if self.data_before != pins.words(self.data) {
+                log.note(Rule::Setup { pin: "the data", edge: "HCLK" });
+            }
+            self.shift(levels, pins, log);
+        }
+        self.data_before.copy_from_slice(pins.words(self.data));
+    }
+
+    /// The first wired column that the token has yet to fill.
+    fn unfilled(&self) -> Option<usize> {
+        let token = |(at, chip): (usize, &Chip)| Some(at * self.outputs + chip.token?);
+        let column = if self.countdown > 0 { Some(0) } else { self.chips.iter().enumerate().find_map(token) };
+        column.filter(|&column| column < self.columns)
+    }
+
+    fn shift(&mut self, levels: Levels, pins: &Pins, log: &mut Log) {
+        if self.countdown > 0 {
+            self.countdown -= 1;
+            self.chips[0].token = self.chips[0].token.or((self.countdown == 0).then_some(0));
+        }
+        self.word.clear();
+        self.word.extend((0..self.word_pixels).flat_map(|lane| pins.pixel(self.data, self.bits, lane)));
+        let mut carry = false;
+        for chip in &mut self.chips {
+            if std::mem::replace(&mut carry, chip.shift(&self.word)) {
+                chip.token = Some(0);
+            }
+        }
+        let was_found = std::mem::replace(&mut self.found_sth, levels.is_active(Control::Sth));
+        if self.found_sth && !was_found {
+            if let Some(column) = self.unfilled() {
+                log.note(Rule::SthDuringShifting { column });
+            }
+            self.drop_token();
+            self.countdown = self.lead;
+        }
+    }
+
+    fn load(&mut self, levels: Levels, pins: &Pins, log: &mut Log) {
+        if let Some(column) = self.unfilled() {
+            log.note(Rule::LoadDuringShifting { column });
+        }
+        if levels.changes(Control::Pol) {
+            log.note(Rule::Setup { pin: "POL", edge: "LOAD" });
+        }
+        self.drop_token();
+        self.chips.iter_mut().for_each(|chip| chip.held.copy_from_slice(&chip.sampled));
+        (self.is_positive, self.alternates) = (levels.is_active(Control::Pol), pins.is_high(self.alternate));
+    }
+}
