@@ -1,1 +1,50 @@
 //! Runs tcon's Verilog against its models and vectors.
+//!
+//! A [`Script`] is played in a closed loop around the model. The ticks that come of it are replayed on
+//! the RTL, or stored as [`vectors`], and every output is compared on every one.
+//!
+//! ```
+//! use tcon_sim::{Script, Sim};
+//!
+//! let design = tcon_spec::Design::parse("panel.toml", "[panel]\nwidth = 16\nheight = 6")?;
+//! let run = Script::new(&design).shrink(16, 6).noise(2).boundary().read("frame_count").run(Sim::Model)?;
+//! assert_eq!((run.frames.len(), run.value("frame_count")), (2, 2));
+//! # anyhow::Ok(())
+//! ```
+
+mod bench;
+mod check;
+mod cosim;
+pub mod coverage;
+mod failure;
+pub mod folder;
+pub mod generate;
+pub mod junit;
+pub mod mutate;
+mod packing;
+pub mod pictures;
+mod position;
+mod random;
+pub mod regress;
+mod simulator;
+pub mod stages;
+pub mod synth;
+pub mod tool;
+pub mod vectors;
+mod waves;
+
+use anyhow::Context;
+
+pub use bench::{Beat, Findings, Options, POWER_UP_CLOCKS, Peer, Peers, Read, Run, Screen, Script};
+pub use check::Checker;
+pub use cosim::Cosim;
+pub use failure::Failure;
+pub use random::Random;
+pub use simulator::{Build, Device, Outputs, Rtl, Signal, Sim, Simulator};
+pub use waves::{Waves, Window};
+
+/// A temporary folder for an outside program to work in.
+pub fn scratch() -> anyhow::Result<tempfile::TempDir> {
+    let made = tempfile::Builder::new().prefix("tcon-").tempdir();
+    made.context("cannot make a temporary folder\n  fix: free some space, or name another folder in TMPDIR")
+}

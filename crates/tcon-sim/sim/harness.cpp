@@ -1,0 +1,1 @@
+../../../sim/harness.cpp

@@ -1,0 +1,200 @@
+//! The closed loop around the model: it plays a [`Script`] and records every pin on every tick.
+
+mod bus;
+mod peer;
+mod registers;
+pub(crate) mod screen;
+mod script;
+mod tracks;
+mod video;
+
+use anyhow::Result;
+use tcon_formats::Frame;
+use tcon_model::Model;
+use tcon_spec::ports::{Domain, Pin, Pins};
+
+use crate::Failure;
+pub use peer::{Findings, Options, Peer, Peers};
+pub use registers::Read;
+pub use screen::Screen;
+pub use script::Script;
+use tracks::Tracks;
+pub use video::Beat;
+
+/// Every run starts with all resets held until each clock has had this many edges.
+pub const POWER_UP_CLOCKS: usize = 8;
+
+/// What came of a script.
+pub struct Run {
+    /// The screen's pictures, unless they were streamed elsewhere.
+    pub frames: Vec<Frame>,
+    pub reads: Vec<Read>,
+    pub peers: Peers,
+    pub findings: Findings,
+    /// Edges of the pixel clock, the power-up reset included.
+    pub cycles: u64,
+    /// The ticks that went into the waveform.
+    pub recorded: u64,
+}
+
+impl Run {
+    /// What each read of this field gave.
+    pub fn values(&self, name: &str) -> Vec<i64> {
+        self.reads.iter().filter(|read| read.name == name).map(|read| read.value).collect()
+    }
+
+    /// What the last read of this field gave.
+    ///
+    /// # Panics
+    /// If the script did not read it.
+    pub fn value(&self, name: &str) -> i64 {
+        self.values(name).pop().unwrap_or_else(|| panic!("the script did not read {name}"))
+    }
+
+    pub fn peer<P: Peer>(&self) -> &P {
+        self.peers.get()
+    }
+}
+
+struct Oscillator {
+    domain: Domain,
+    clock: Pin,
+    reset: Pin,
+    period_ps: u64,
+    edges: u64,
+    /// The peers that follow it, by index.
+    followers: Vec<usize>,
+}
+
+pub(crate) struct Bench {
+    model: Model,
+    pins: Pins,
+    oscillators: Vec<Oscillator>,
+    tracks: Tracks,
+    peers: Peers,
+    allows_violations: bool,
+    powered: bool,
+    /// The pixel clocks still to run once the script is over, so that the pipeline empties.
+    tail: usize,
+    frames: Vec<Frame>,
+}
+
+impl Bench {
+    pub fn new(script: Script) -> Self {
+        let Script { design, clocks, seed, steps, peers, screen, allows_violations, .. } = script;
+        let mut pins = Pins::new(&design.ports);
+        let oscillators = clocks.iter().map(|clock| Oscillator {
+            domain: clock.domain,
+            clock: design.ports.pin(clock.domain.clock()),
+            reset: design.ports.pin(clock.domain.reset()),
+            period_ps: clock.period_ps(),
+            edges: 0,
+            followers: (0..peers.0.len()).filter(|&index| peers.0[index].follows(clock.domain)).collect(),
+        });
+        let mut bench = Self {
+            model: Model::new(design),
+            oscillators: oscillators.collect(),
+            tracks: Tracks::new(design, seed, steps, screen, &mut pins),
+            pins,
+            peers,
+            allows_violations,
+            powered: false,
+            tail: design.latency + 16,
+            frames: Vec::new(),
+        };
+        bench.set_resets(true);
+        bench
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.tail == 0
+    }
+
+    pub fn cycles(&self) -> u64 {
+        self.oscillators.iter().find(|clock| clock.domain == Domain::Pixel).map_or(0, |clock| clock.edges)
+    }
+
+    /// Replaces `block` with the pins of up to `ticks` ticks. After an error it has those before it.
+    pub fn fill(&mut self, block: &mut Vec<u32>, ticks: usize) -> Result<()> {
+        block.clear();
+        for _ in 0..ticks {
+            if self.is_over() {
+                break;
+            }
+            self.tick()?;
+            block.extend_from_slice(&self.pins.0);
+        }
+        Ok(())
+    }
+
+    /// The pictures completed since the last call.
+    pub fn take_frames(&mut self) -> Vec<Frame> {
+        std::mem::take(&mut self.frames)
+    }
+
+    pub fn finish(mut self, frames: Vec<Frame>) -> Result<Run> {
+        let mut findings = Findings::default();
+        self.peers.0.iter_mut().for_each(|peer| peer.finish(&mut findings));
+        if !self.allows_violations && !findings.violations.is_empty() {
+            return Err(Failure::error(findings.violations.join("\n")));
+        }
+        Ok(Run {
+            frames,
+            cycles: self.cycles(),
+            recorded: 0,
+            reads: self.tracks.reads,
+            peers: self.peers,
+            findings,
+        })
+    }
+
+    fn set_resets(&mut self, asserted: bool) {
+        for oscillator in &self.oscillators {
+            self.pins.set(oscillator.reset, asserted == oscillator.domain.resets_when_high());
+        }
+    }
+
+    #[inline]
+    fn tick(&mut self) -> Result<()> {
+        let due = |oscillator: &Oscillator| (oscillator.edges + 1) * oscillator.period_ps;
+        let mut next = 0;
+        for (index, oscillator) in self.oscillators.iter().enumerate() {
+            self.pins.set(oscillator.clock, false);
+            if due(oscillator) < due(&self.oscillators[next]) {
+                next = index;
+            }
+        }
+        self.pins.set(self.oscillators[next].clock, true);
+        let is_pixel = self.oscillators[next].domain == Domain::Pixel;
+        if is_pixel
+            && !self.powered
+            && self.oscillators.iter().all(|clock| clock.edges >= POWER_UP_CLOCKS as u64)
+        {
+            self.powered = true;
+            self.set_resets(false);
+        }
+        let scripted = is_pixel && self.powered;
+        if scripted && !self.tracks.drive(&mut self.pins, &mut self.peers)? {
+            self.tail -= 1;
+        }
+        let oscillator = &mut self.oscillators[next];
+        oscillator.edges += 1;
+        for &index in &oscillator.followers {
+            self.peers.0[index].drive(&mut self.pins);
+        }
+        self.model.step(&mut self.pins);
+        for &index in &oscillator.followers {
+            self.peers.0[index].observe(&self.pins);
+        }
+        if scripted
+            && let Some(frame) = self.tracks.screen.observe(&self.pins)
+            && !self.tracks.is_hidden
+        {
+            self.frames.push(frame);
+        }
+        if self.is_over() {
+            self.frames.extend(self.tracks.screen.finish());
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,69 @@
+//! The things on the core's pins other than the video source and the AXI4-Lite master.
+
+use std::any::{Any, type_name};
+
+use tcon_spec::ports::{Domain, Pins};
+
+/// What the user says about the core's surroundings.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Options {
+    /// Seeds every stall and latency, and the RTL's power-up state.
+    pub seed: u64,
+    /// The contents of the boot EEPROM.
+    pub eeprom: Option<Vec<u8>>,
+    /// The panel's temperature, for the sensor or the temperature pins.
+    pub celsius: Option<i8>,
+}
+
+/// What the peers have to say at the end of a run.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Findings {
+    /// Results, one line each.
+    pub notes: Vec<String>,
+    /// Broken rules, one line each. Any one fails the run.
+    pub violations: Vec<String>,
+}
+
+/// A memory, a bus, a driver chip: anything that drives or watches pins.
+pub trait Peer: Any {
+    /// Whether the peer is called on this clock's edges.
+    fn follows(&self, domain: Domain) -> bool {
+        domain == Domain::Pixel
+    }
+
+    /// Sets inputs before an edge; they keep their values until set again. The outputs are still those
+    /// from before the edge, so a valid and a ready that are both high on return are a handshake.
+    fn drive(&mut self, _pins: &mut Pins) {}
+
+    /// Sees the outputs after the edge.
+    fn observe(&mut self, _pins: &Pins) {}
+
+    fn finish(&mut self, _findings: &mut Findings) {}
+}
+
+/// At most one peer of each type, found by that type.
+#[derive(Default)]
+pub struct Peers(pub(super) Vec<Box<dyn Peer>>);
+
+impl Peers {
+    pub fn find<P: Peer>(&self) -> Option<&P> {
+        self.0.iter().find_map(|peer| (&**peer as &dyn Any).downcast_ref())
+    }
+
+    /// # Panics
+    /// If there is no such peer.
+    pub fn get<P: Peer>(&self) -> &P {
+        self.find().unwrap_or_else(|| panic!("the bench has no {}", type_name::<P>()))
+    }
+
+    /// # Panics
+    /// If there is no such peer.
+    pub fn get_mut<P: Peer>(&mut self) -> &mut P {
+        let found = self.0.iter_mut().find_map(|peer| (&mut **peer as &mut dyn Any).downcast_mut());
+        found.unwrap_or_else(|| panic!("the bench has no {}", type_name::<P>()))
+    }
+
+    pub(super) fn remove<P: Peer>(&mut self) {
+        self.0.retain(|peer| !(&**peer as &dyn Any).is::<P>());
+    }
+}

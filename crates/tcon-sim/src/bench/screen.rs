@@ -1,0 +1,84 @@
+//! Turning output pins back into pictures.
+
+use tcon_formats::Frame;
+use tcon_spec::Design;
+use tcon_spec::ports::{Pin, Pins};
+use tcon_spec::tft::Tft;
+
+use crate::position::Position;
+
+/// The panel, as far as a run's pictures go.
+pub trait Screen {
+    /// Sees the pins after each edge of the pixel clock, and gives a picture when one is complete.
+    fn observe(&mut self, pins: &Pins) -> Option<Frame>;
+
+    /// Told that the source has sent the last clock of a frame.
+    fn frame_sent(&mut self) {}
+
+    /// While true, [`Script::play`](super::Script::play) holds its next frame back, so that a panel
+    /// scanned at its own rate shows every one. A core with a fail-safe gets the last frame again meanwhile.
+    fn is_behind(&self) -> bool {
+        false
+    }
+
+    /// Gives up the picture that is under way: after [`Script::prepare`](super::Script::prepare), and
+    /// when the run ends.
+    fn finish(&mut self) -> Option<Frame> {
+        None
+    }
+}
+
+/// The parallel RGB pins. A frame is as large as what was sent, and short lines end in black.
+pub(crate) struct Rgb {
+    position: Position,
+    data: Pin,
+    bits: u32,
+    lanes: usize,
+    planes: [Vec<u16>; 3],
+    line_starts: Vec<usize>,
+}
+
+impl Rgb {
+    pub fn new(design: &Design, tft: &Tft) -> Self {
+        Self {
+            position: Position::new(design),
+            data: design.ports.pin("out_data"),
+            bits: tft.working.panel_bits,
+            lanes: design.input.lanes,
+            planes: Default::default(),
+            line_starts: Vec::new(),
+        }
+    }
+}
+
+impl Screen for Rgb {
+    fn observe(&mut self, pins: &Pins) -> Option<Frame> {
+        let complete = if self.position.advance(&pins.0) { self.finish() } else { None };
+        if self.position.de {
+            if self.position.x == 0 {
+                self.line_starts.push(self.planes[0].len());
+            }
+            for lane in 0..self.lanes {
+                for (plane, code) in self.planes.iter_mut().zip(pins.pixel(self.data, self.bits, lane)) {
+                    plane.push(code);
+                }
+            }
+        }
+        complete
+    }
+
+    fn finish(&mut self) -> Option<Frame> {
+        let planes = std::mem::take(&mut self.planes);
+        let mut bounds = std::mem::take(&mut self.line_starts);
+        let (height, bits) = (bounds.len(), self.bits);
+        bounds.push(planes[0].len());
+        let width = bounds.windows(2).map(|line| line[1] - line[0]).max()?;
+        if width * height == planes[0].len() {
+            return Some(Frame { width, height, bits, planes });
+        }
+        Some(Frame::from_fn(width, height, bits, |x, y| {
+            let at = bounds[y] + x;
+            planes.each_ref().map(|plane| if at < bounds[y + 1] { plane[at] } else { 0 })
+        }))
+    }
+}

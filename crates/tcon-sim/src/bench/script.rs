@@ -1,0 +1,258 @@
+//! Describing a run.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use anyhow::Result;
+use tcon_formats::frames::Shape;
+use tcon_formats::{Frame, patterns};
+use tcon_spec::input::Input;
+use tcon_spec::ports::{Clock, Domain, Pins};
+use tcon_spec::timing::Raster;
+use tcon_spec::{Design, max_code};
+
+use super::peer::{Options, Peer, Peers};
+use super::registers::Request;
+use super::screen::Screen;
+use super::video::{self, Beat, Scan};
+use crate::{Random, stages};
+
+type Action = Box<dyn FnOnce(&mut Pins, &mut Peers)>;
+type Condition = Box<dyn FnMut(&Pins, &Peers) -> bool>;
+
+pub(super) enum Step {
+    Idle(usize),
+    Video(Box<dyn Iterator<Item = Beat>>),
+    FrameSent,
+    UntilShown,
+    RepeatUntilShown(Frame, Raster),
+    /// Whether the screen's pictures are dropped from here on.
+    Hide(bool),
+    Play(Box<dyn Iterator<Item = Result<Frame>>>, Raster),
+    Bus(Request),
+    Act(Action),
+    Until {
+        what: String,
+        limit: usize,
+        condition: Condition,
+    },
+    Fork(VecDeque<Step>),
+}
+
+/// What happens to a core after its power-up reset, step by step.
+///
+/// Each step begins on the clock after the one before it ends, and the video is idle unless a step
+/// sends some; [`Script::meanwhile`] overlaps steps. Times are in pixel clocks. Naming a pin, field or
+/// peer that the design lacks panics.
+pub struct Script<'a> {
+    pub(crate) design: &'a Design,
+    pub(crate) clocks: Vec<Clock>,
+    pub(crate) seed: u64,
+    pub(super) steps: VecDeque<Step>,
+    pub(super) peers: Peers,
+    pub(super) screen: Box<dyn Screen>,
+    pub(super) allows_violations: bool,
+    raster: Raster,
+    random: Random,
+    drawn: usize,
+}
+
+impl<'a> Script<'a> {
+    pub fn new(design: &'a Design) -> Self {
+        Self::with_options(design, &Options::default())
+    }
+
+    /// An empty script with each stage's usual peers on the pins.
+    pub fn with_options(design: &'a Design, options: &Options) -> Self {
+        Self {
+            design,
+            clocks: design.clocks.clone(),
+            seed: options.seed,
+            steps: VecDeque::new(),
+            peers: Peers(stages::peers(design, options)),
+            screen: stages::screen(design),
+            allows_violations: false,
+            raster: design.timing.raster,
+            random: Random::new(!options.seed),
+            drawn: 0,
+        }
+    }
+
+    pub fn design(&self) -> &'a Design {
+        self.design
+    }
+
+    pub(super) fn then(&mut self, step: Step) -> &mut Self {
+        self.steps.push_back(step);
+        self
+    }
+
+    /// Puts a peer on the pins for the whole run, in place of any of its type.
+    pub fn peer<P: Peer>(&mut self, peer: P) -> &mut Self {
+        self.peers.remove::<P>();
+        self.peers.0.push(Box::new(peer));
+        self
+    }
+
+    pub fn without<P: Peer>(&mut self) -> &mut Self {
+        self.peers.remove::<P>();
+        self
+    }
+
+    pub fn screen(&mut self, screen: impl Screen + 'static) -> &mut Self {
+        self.screen = Box::new(screen);
+        self
+    }
+
+    /// Runs a clock at another rate than the design's, for the whole run.
+    pub fn clock(&mut self, domain: Domain, hz: u64) -> &mut Self {
+        self.clocks.iter_mut().filter(|clock| clock.domain == domain).for_each(|clock| clock.hz = hz);
+        self
+    }
+
+    /// Leaves the peers' violations in the result, where they would otherwise fail the run.
+    pub fn allow_violations(&mut self) -> &mut Self {
+        self.allows_violations = true;
+        self
+    }
+
+    /// The raster of the frames that follow; at first the design's.
+    pub fn raster(&self) -> Raster {
+        self.raster
+    }
+
+    pub fn set_raster(&mut self, raster: Raster) -> &mut Self {
+        self.raster = raster;
+        self
+    }
+
+    /// Sets a raster of this many pixels with about the least blanking that the core accepts.
+    pub fn shrink(&mut self, width: usize, height: usize) -> &mut Self {
+        self.set_raster(video::small_raster(self.design, width, height))
+    }
+
+    /// The frames that fill the raster.
+    pub fn shape(&self) -> Shape {
+        let Input { bits, lanes, .. } = self.design.input;
+        Shape { width: self.raster.h.active * lanes, height: self.raster.v.active, bits }
+    }
+
+    /// Lets every stage get ready to show a picture: booted, powered and so on. What the screen shows
+    /// meanwhile is left out of the run's pictures.
+    pub fn prepare(&mut self) -> &mut Self {
+        stages::prepare(self.then(Step::Hide(true)));
+        self.then(Step::Hide(false))
+    }
+
+    /// Sends sync, back porch, picture and front porch. The picture keeps its own size.
+    pub fn frame(&mut self, frame: &Frame) -> &mut Self {
+        let scan = Scan::new(frame.clone(), self.raster, self.design.input.lanes);
+        self.then(Step::Video(Box::new(scan))).then(Step::FrameSent)
+    }
+
+    pub fn frames<'f>(&mut self, frames: impl IntoIterator<Item = &'f Frame>) -> &mut Self {
+        frames.into_iter().fold(self, Self::frame)
+    }
+
+    /// Sends `count` frames of a built-in pattern.
+    pub fn pattern(&mut self, name: &str, count: usize) -> &mut Self {
+        for _ in 0..count {
+            let frame = patterns::render(name, self.shape(), self.drawn).expect("a built-in pattern");
+            self.drawn += 1;
+            self.frame(&frame);
+        }
+        self
+    }
+
+    /// Sends `count` frames of [`Random::frame`].
+    pub fn noise(&mut self, count: usize) -> &mut Self {
+        for _ in 0..count {
+            let shape = self.shape();
+            let frame = self.random.frame(shape);
+            self.frame(&frame);
+        }
+        self
+    }
+
+    /// Sends frames as they are decoded, letting the screen catch up after each.
+    pub fn play(&mut self, frames: impl Iterator<Item = Result<Frame>> + 'static) -> &mut Self {
+        self.then(Step::Play(Box::new(frames), self.raster))
+    }
+
+    /// Waits while the screen [is behind](Screen::is_behind).
+    pub fn until_shown(&mut self) -> &mut Self {
+        self.then(Step::UntilShown)
+    }
+
+    /// The clocks of [`Script::frame`], to damage and give to [`Script::video`].
+    pub fn beats(&self, frame: &Frame) -> Vec<Beat> {
+        Scan::new(frame.clone(), self.raster, self.design.input.lanes).collect()
+    }
+
+    pub fn video(&mut self, beats: Vec<Beat>) -> &mut Self {
+        self.then(Step::Video(Box::new(beats.into_iter())))
+    }
+
+    /// Sends only these clocks of a frame.
+    pub fn partial(&mut self, frame: &Frame, clocks: Range<usize>) -> &mut Self {
+        self.video(self.beats(frame)[clocks].to_vec())
+    }
+
+    /// Ends the last frame without starting another, and waits until its status registers are up to date.
+    pub fn boundary(&mut self) -> &mut Self {
+        let design = self.design;
+        let gap = if design.input.de_only { Input::frame_gap(design.timing.raster) } else { 0 };
+        self.video(vec![Beat { hs: true, vs: true, ..Beat::default() }; 2]);
+        self.idle(gap + design.latency + design.guard + 16)
+    }
+
+    pub fn idle(&mut self, clocks: usize) -> &mut Self {
+        self.then(Step::Idle(clocks))
+    }
+
+    /// Sets an input of up to 32 bits, which keeps the value.
+    pub fn set(&mut self, name: &str, value: impl Into<i64>) -> &mut Self {
+        let found = self.design.ports.inputs().find(|(port, _)| port.name == name);
+        let (port, pin) = found.unwrap_or_else(|| panic!("the core has no input {name}"));
+        let (pin, value) = (*pin, value.into() as u32 & max_code(port.width.min(32)));
+        self.then(Step::Act(Box::new(move |pins, _| pins.set(pin, value))))
+    }
+
+    /// Asserts the reset of every clock domain. [`Script::set`] can assert one alone.
+    pub fn reset(&mut self, clocks: usize) -> &mut Self {
+        self.set_resets(true).idle(clocks).set_resets(false)
+    }
+
+    fn set_resets(&mut self, asserted: bool) -> &mut Self {
+        for Clock { domain, .. } in self.clocks.clone() {
+            self.set(domain.reset(), asserted == domain.resets_when_high());
+        }
+        self
+    }
+
+    /// Changes a peer at this point of the run.
+    pub fn with<P: Peer>(&mut self, change: impl FnOnce(&mut P) + 'static) -> &mut Self {
+        self.then(Step::Act(Box::new(|_, peers| change(peers.get_mut()))))
+    }
+
+    /// Waits for a peer. The run fails if that takes more than `limit` clocks.
+    pub fn until<P: Peer>(&mut self, limit: usize, mut holds: impl FnMut(&P) -> bool + 'static) -> &mut Self {
+        let condition = Box::new(move |_: &Pins, peers: &Peers| holds(peers.get()));
+        self.then(Step::Until { what: std::any::type_name::<P>().into(), limit, condition })
+    }
+
+    /// Waits for a pin. The run fails if that takes more than `limit` clocks.
+    pub fn until_pin(&mut self, name: &str, value: u32, limit: usize) -> &mut Self {
+        let pin = self.design.ports.pin(name);
+        let condition = Box::new(move |pins: &Pins, _: &Peers| pins.get(pin) == value);
+        self.then(Step::Until { what: format!("{name} = {value}"), limit, condition })
+    }
+
+    /// Runs the steps that `side` adds from `delay` clocks after this point, beside those that follow.
+    pub fn meanwhile(&mut self, delay: usize, side: impl FnOnce(&mut Self) -> &mut Self) -> &mut Self {
+        let main = std::mem::take(&mut self.steps);
+        side(self.idle(delay));
+        let fork = std::mem::replace(&mut self.steps, main);
+        self.then(Step::Fork(fork))
+    }
+}

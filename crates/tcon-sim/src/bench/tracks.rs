@@ -1,0 +1,159 @@
+//! Carrying out a script: its main line of steps and those that run beside it.
+
+use std::collections::VecDeque;
+
+use anyhow::Result;
+use tcon_spec::Design;
+use tcon_spec::ports::{Pin, Pins};
+
+use super::bus::Master;
+use super::peer::Peers;
+use super::registers::Read;
+use super::screen::Screen;
+use super::script::Step;
+use super::video::{Beat, Scan, VideoPins};
+use crate::Failure;
+
+/// No screen may stay behind for longer.
+const LONGEST_SCAN: usize = 1 << 31;
+
+struct Track {
+    steps: VecDeque<Step>,
+    /// The clocks that the first step has taken so far.
+    waited: usize,
+    /// The first step's transfer, while the master has it.
+    ticket: Option<usize>,
+}
+
+impl Track {
+    fn new(steps: VecDeque<Step>) -> Self {
+        Self { steps, waited: 0, ticket: None }
+    }
+}
+
+pub(super) struct Tracks {
+    pub screen: Box<dyn Screen>,
+    pub is_hidden: bool,
+    pub reads: Vec<Read>,
+    tracks: Vec<Track>,
+    video: VideoPins,
+    master: Option<Master>,
+    reset: Pin,
+    lanes: usize,
+    /// A pause in the video would trip the fail-safe.
+    needs_video: bool,
+    /// The video of this clock.
+    beat: Beat,
+}
+
+impl Tracks {
+    pub fn new(
+        design: &Design,
+        seed: u64,
+        steps: VecDeque<Step>,
+        screen: Box<dyn Screen>,
+        pins: &mut Pins,
+    ) -> Self {
+        let video = VideoPins::new(design);
+        video.drive(pins, &Beat::default());
+        Self {
+            screen,
+            is_hidden: false,
+            reads: Vec::new(),
+            tracks: vec![Track::new(steps)],
+            video,
+            master: design.registers.has_axi_lite().then(|| Master::new(&design.ports, seed)),
+            reset: design.ports.pin("rst"),
+            lanes: design.input.lanes,
+            needs_video: design.failsafe.is_some(),
+            beat: Beat::default(),
+        }
+    }
+
+    /// Sets the inputs for one pixel clock, and says whether any step used it.
+    #[inline]
+    pub fn drive(&mut self, pins: &mut Pins, peers: &mut Peers) -> Result<bool> {
+        self.beat = Beat::default();
+        let mut index = 0;
+        while index < self.tracks.len() {
+            if self.advance(index, pins, peers)? {
+                index += 1;
+            } else {
+                self.tracks.remove(index);
+            }
+        }
+        self.video.drive(pins, &self.beat);
+        if let Some(master) = &mut self.master {
+            master.drive(pins, pins.is_high(self.reset))?;
+        }
+        Ok(!self.tracks.is_empty())
+    }
+
+    /// Goes through a track's steps until one takes this clock. False when none is left.
+    #[inline]
+    fn advance(&mut self, index: usize, pins: &mut Pins, peers: &mut Peers) -> Result<bool> {
+        loop {
+            let track = &mut self.tracks[index];
+            let Some(step) = track.steps.front_mut() else { return Ok(false) };
+            let takes_clock = match step {
+                Step::Video(beats) => beats.next().map(|beat| self.beat = beat).is_some(),
+                Step::Idle(clocks) => track.waited < *clocks,
+                Step::UntilShown => wait(!self.screen.is_behind(), track.waited, LONGEST_SCAN, "the screen")?,
+                Step::Until { what, limit, condition } => {
+                    wait(condition(pins, peers), track.waited, *limit, what)?
+                }
+                Step::Bus(request) => {
+                    let master = self.master.as_mut().expect("a script checks for the bus");
+                    let ticket = *track.ticket.get_or_insert_with(|| master.submit(request.transfer));
+                    match master.collect(ticket) {
+                        Some(response) => {
+                            track.ticket = None;
+                            !request.conclude(response, track.waited, &mut self.reads)?
+                        }
+                        None => true,
+                    }
+                }
+                _ => false,
+            };
+            if takes_clock {
+                track.waited += 1;
+                return Ok(true);
+            }
+            track.waited = 0;
+            match track.steps.pop_front() {
+                Some(Step::FrameSent) => self.screen.frame_sent(),
+                Some(Step::Hide(true)) => self.is_hidden = true,
+                Some(Step::Hide(false)) => {
+                    self.screen.finish();
+                    self.is_hidden = false;
+                }
+                Some(Step::Act(action)) => action(pins, peers),
+                Some(Step::Fork(steps)) => self.tracks.push(Track::new(steps)),
+                Some(Step::Play(mut frames, raster)) => {
+                    let Some(frame) = frames.next().transpose()? else { continue };
+                    track.steps.push_front(Step::Play(frames, raster));
+                    let wait = if self.needs_video {
+                        Step::RepeatUntilShown(frame.clone(), raster)
+                    } else {
+                        Step::UntilShown
+                    };
+                    track.steps.push_front(wait);
+                    track.steps.push_front(Step::FrameSent);
+                    track.steps.push_front(Step::Video(Box::new(Scan::new(frame, raster, self.lanes))));
+                }
+                Some(Step::RepeatUntilShown(frame, raster)) if self.screen.is_behind() => {
+                    track.steps.push_front(Step::RepeatUntilShown(frame.clone(), raster));
+                    track.steps.push_front(Step::Video(Box::new(Scan::new(frame, raster, self.lanes))));
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+fn wait(done: bool, waited: usize, limit: usize, what: &str) -> Result<bool> {
+    if !done && waited >= limit {
+        return Err(Failure::error(format!("waited {limit} clocks in vain for {what}")));
+    }
+    Ok(!done)
+}

@@ -1,0 +1,94 @@
+//! The video source.
+
+use tcon_formats::Frame;
+use tcon_spec::Design;
+use tcon_spec::input::{Input, MAX_LANES};
+use tcon_spec::ports::{Pin, Pins};
+use tcon_spec::timing::{Axis, Raster};
+
+/// One clock of video. The controls are active high here, whatever their polarity on the pins.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Beat {
+    pub de: bool,
+    pub hs: bool,
+    pub vs: bool,
+    /// Ignored without `de`: the pins then keep the last pixels.
+    pub pixels: [[u16; 3]; MAX_LANES],
+}
+
+/// A frame being scanned out, with the blanking of a raster and its own size.
+pub(super) struct Scan {
+    frame: Frame,
+    raster: Raster,
+    lanes: usize,
+    x: usize,
+    y: usize,
+}
+
+impl Scan {
+    pub fn new(frame: Frame, mut raster: Raster, lanes: usize) -> Self {
+        assert!(frame.width.is_multiple_of(lanes), "a line must be a whole number of clocks");
+        raster.h.active = frame.width / lanes;
+        raster.v.active = frame.height;
+        Self { frame, raster, lanes, x: 0, y: 0 }
+    }
+}
+
+impl Iterator for Scan {
+    type Item = Beat;
+
+    #[inline]
+    fn next(&mut self) -> Option<Beat> {
+        let (Raster { h, v }, x, y) = (self.raster, self.x, self.y);
+        if y == v.total() {
+            return None;
+        }
+        let de = (h.start()..h.end()).contains(&x) && (v.start()..v.end()).contains(&y);
+        let mut beat = Beat { de, hs: x < h.sync, vs: y < v.sync, ..Beat::default() };
+        if de {
+            for lane in 0..self.lanes {
+                beat.pixels[lane] = self.frame.pixel((x - h.start()) * self.lanes + lane, y - v.start());
+            }
+        }
+        (self.x, self.y) = if x + 1 == h.total() { (0, y + 1) } else { (x + 1, y) };
+        Some(beat)
+    }
+}
+
+/// A raster of this size in pixels with little blanking, in which the core still finds its frames.
+pub(super) fn small_raster(design: &Design, width: usize, height: usize) -> Raster {
+    let own = design.timing.raster;
+    let active = width.div_ceil(design.input.lanes);
+    let h = if own.h.blanking() < 6 {
+        Axis { active, ..own.h }
+    } else {
+        Axis { sync: 2, back: 2, active, front: 2 }
+    };
+    let gap = if design.input.de_only { Input::frame_gap(own) } else { 0 };
+    let back = (gap + design.guard).div_ceil(h.total());
+    Raster { h, v: Axis { sync: 1, back, active: height, front: 1 } }
+}
+
+pub(super) struct VideoPins {
+    input: Input,
+    controls: [Pin; 3],
+    data: Pin,
+}
+
+impl VideoPins {
+    pub fn new(design: &Design) -> Self {
+        let controls = ["in_de", "in_hs", "in_vs"].map(|name| design.ports.pin(name));
+        Self { input: design.input.clone(), controls, data: design.ports.pin("in_data") }
+    }
+
+    #[inline]
+    pub fn drive(&self, pins: &mut Pins, beat: &Beat) {
+        let ([de, hs, vs], polarity) = (self.controls, self.input.polarity);
+        pins.set(de, beat.de != polarity.de_low);
+        pins.set(hs, beat.hs != polarity.hs_low);
+        pins.set(vs, beat.vs != polarity.vs_low);
+        if beat.de {
+            pins.set_pixels(self.data, self.input.bits, &beat.pixels[..self.input.lanes]);
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! Replays ticks on the RTL and compares every output of every one.
+
+mod cursor;
+mod report;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use tcon_spec::Design;
+use tcon_spec::ports::Clock;
+
+use crate::Failure;
+use crate::simulator::{Device, Outputs};
+use crate::waves::{Recorder, Sample, Waves, Window};
+use cursor::Cursor;
+use report::Tick;
+
+/// The ticks on either side of a mismatch in its waveform.
+const BEFORE: usize = 128;
+const AFTER: usize = 32;
+
+/// Ticks that have been run.
+struct Block {
+    start: Cursor,
+    expected: Vec<u32>,
+    outputs: Outputs,
+}
+
+impl Block {
+    #[inline]
+    fn tick(&self, index: usize, words: usize) -> Tick<'_> {
+        let range = index * words..(index + 1) * words;
+        let unknown = self.outputs.unknown.get(range.clone()).unwrap_or_default();
+        Tick { expected: &self.expected[range.clone()], actual: &self.outputs.values[range], unknown }
+    }
+}
+
+struct Recording {
+    recorder: Recorder,
+    window: Window,
+    has_probes: bool,
+}
+
+pub struct Checker<'a> {
+    design: &'a Design,
+    clocks: Vec<Clock>,
+    device: Box<dyn Device + 'a>,
+    cursor: Cursor,
+    /// The block before the current one, then the current one.
+    blocks: [Block; 2],
+    recording: Option<Recording>,
+    mismatch_vcd: Option<PathBuf>,
+    recorded: u64,
+}
+
+impl<'a> Checker<'a> {
+    /// `clocks` only give the waveforms their times.
+    pub fn new(design: &'a Design, clocks: &[Clock], device: Box<dyn Device + 'a>) -> Self {
+        let cursor = Cursor::new(design, clocks);
+        let empty = |()| Block { start: cursor.clone(), expected: Vec::new(), outputs: Outputs::default() };
+        let (clocks, blocks) = (clocks.to_vec(), [(); 2].map(empty));
+        Self { design, clocks, device, cursor, blocks, recording: None, mismatch_vcd: None, recorded: 0 }
+    }
+
+    /// Where the ticks around a mismatch go.
+    pub fn mismatch_vcd(mut self, path: Option<PathBuf>) -> Self {
+        self.mismatch_vcd = path;
+        self
+    }
+
+    pub fn record(&mut self, waves: &Waves) -> Result<()> {
+        let signals =
+            waves.internal.as_ref().map(|part| self.device.probe(part)).transpose()?.unwrap_or_default();
+        let recorder = Recorder::create(&waves.path, &self.design.ports, &self.clocks, &signals)?;
+        self.recording =
+            Some(Recording { recorder, window: waves.window.clone(), has_probes: !signals.is_empty() });
+        Ok(())
+    }
+
+    pub fn device(&mut self) -> &mut dyn Device {
+        &mut *self.device
+    }
+
+    /// Runs the next ticks, and leaves a spent buffer in their place. A mismatch is a [`Failure`].
+    pub fn check(&mut self, ticks: &mut Vec<u32>) -> Result<()> {
+        let (words, first_output) = (self.design.ports.words(), self.design.ports.input_words());
+        self.blocks.swap(0, 1);
+        let block = &mut self.blocks[1];
+        std::mem::swap(&mut block.expected, ticks);
+        block.start.clone_from(&self.cursor);
+        match &mut self.recording {
+            Some(recording) => {
+                self.recorded += recording.run(&mut *self.device, block, words, first_output)?;
+            }
+            None => self.device.run(&block.expected, &mut block.outputs)?,
+        }
+        for index in 0..block.expected.len() / words {
+            let tick = block.tick(index, words);
+            self.cursor.advance(tick.expected);
+            if tick.differs(first_output, words) && self.cursor.is_compared {
+                let report = report::describe(self.design, &self.cursor, tick);
+                return Err(self.fail(report, index));
+            }
+        }
+        Ok(())
+    }
+
+    /// Completes the waveform, and gives the number of ticks in it.
+    pub fn finish(mut self) -> Result<u64> {
+        self.recording.take().map_or(Ok(()), |recording| recording.recorder.finish())?;
+        Ok(self.recorded)
+    }
+
+    fn fail(&mut self, mut report: String, index: usize) -> anyhow::Error {
+        let mut outcome = self.recording.take().map_or(Ok(()), |recording| recording.recorder.finish());
+        if let Some(path) = &self.mismatch_vcd {
+            outcome = self
+                .write_around(path, index)
+                .map(|()| report += &format!("\n  waveform: {}", path.display()))
+                .and(outcome);
+        }
+        if let Err(error) = outcome {
+            report += &format!("\n  {error:#}");
+        }
+        Failure::error(report)
+    }
+
+    fn write_around(&self, path: &Path, index: usize) -> Result<()> {
+        let (words, first_output) = (self.design.ports.words(), self.design.ports.input_words());
+        let mut recorder = Recorder::create(path, &self.design.ports, &self.clocks, &[])?;
+        let mismatch = self.blocks[0].expected.len() / words + index;
+        let mut cursor = self.blocks[0].start.clone();
+        let ticks = self
+            .blocks
+            .iter()
+            .flat_map(|block| (0..block.expected.len() / words).map(|index| block.tick(index, words)));
+        for (at, tick) in ticks.enumerate().take(mismatch + AFTER) {
+            cursor.advance(tick.expected);
+            if at + BEFORE >= mismatch {
+                recorder.record(&sample(&cursor, tick, first_output, &[]))?;
+            }
+        }
+        recorder.finish()
+    }
+}
+
+impl Recording {
+    /// Runs a block and records the part of it in the window; gives the length of that part.
+    fn run(
+        &mut self,
+        device: &mut dyn Device,
+        block: &mut Block,
+        words: usize,
+        first_output: usize,
+    ) -> Result<u64> {
+        if self.has_probes {
+            block.outputs.values.resize(block.expected.len(), 0);
+        } else {
+            device.run(&block.expected, &mut block.outputs)?;
+        }
+        let (mut cursor, mut single, mut recorded) = (block.start.clone(), Outputs::default(), 0);
+        for index in 0..block.expected.len() / words {
+            if self.has_probes {
+                // Probes show only the present, so the RTL goes one tick at a time.
+                device.run(&block.expected[index * words..][..words], &mut single)?;
+                block.outputs.values[index * words..][..words].copy_from_slice(&single.values);
+            }
+            let tick = block.tick(index, words);
+            cursor.advance(tick.expected);
+            if cursor.is_in(&self.window) {
+                self.recorder.record(&sample(&cursor, tick, first_output, device.read_probes()))?;
+                recorded += 1;
+            }
+        }
+        Ok(recorded)
+    }
+}
+
+fn sample<'a>(cursor: &Cursor, tick: Tick<'a>, first_output: usize, probes: &'a [u32]) -> Sample<'a> {
+    let Tick { expected, actual, unknown } = tick;
+    let marks = cursor.marks(cursor.is_compared && tick.differs(first_output, expected.len()));
+    Sample { clock: cursor.clock(), time_ps: cursor.time_ps, marks, expected, actual, unknown, probes }
+}

@@ -1,0 +1,1 @@
+//! Single faults in the RTL, and how many the vectors catch.

@@ -1,0 +1,97 @@
+//! Ports side by side in one wide word, the first port on top: the form in which Verilog benches see them.
+
+use std::fmt::Write;
+
+use tcon_spec::ports::{Domain, Port, Ports};
+
+/// The inputs or the outputs of a core.
+#[derive(Debug, Clone)]
+pub(crate) struct Packing {
+    /// Each port with its lowest bit in the wide word.
+    pub ports: Vec<(Port, usize)>,
+    /// Where each bit of the wide word is in a tick, lowest first, as 32 * word + bit.
+    places: Vec<usize>,
+}
+
+impl Packing {
+    pub fn inputs(ports: &Ports) -> Self {
+        Self::new(ports, false)
+    }
+
+    pub fn outputs(ports: &Ports) -> Self {
+        Self::new(ports, true)
+    }
+
+    fn new(all: &Ports, is_output: bool) -> Self {
+        let (mut ports, mut places) = (Vec::new(), Vec::new());
+        let side: Vec<_> = all.all().filter(|(port, _)| port.is_output == is_output).collect();
+        for (port, pin) in side.into_iter().rev() {
+            ports.insert(0, (port.clone(), places.len()));
+            places.extend((0..port.width as usize).map(|bit| 32 * pin.start + bit));
+        }
+        Self { ports, places }
+    }
+
+    pub fn bits(&self) -> usize {
+        self.places.len()
+    }
+
+    pub fn digits(&self) -> usize {
+        self.bits().div_ceil(4)
+    }
+
+    pub fn write_hex(&self, tick: &[u32], text: &mut Vec<u8>) {
+        for places in self.places.chunks(4).rev() {
+            let digit =
+                places.iter().rev().fold(0, |digit, place| digit << 1 | tick[place / 32] >> (place % 32) & 1);
+            text.push(b"0123456789abcdef"[digit as usize]);
+        }
+    }
+
+    /// Sets this side's 1 bits in `tick`. `None` unless `text` is what [`Self::write_hex`] could give.
+    pub fn read_hex(&self, text: &[u8], tick: &mut [u32]) -> Option<()> {
+        (text.len() == self.digits()).then_some(())?;
+        for (places, &digit) in self.places.chunks(4).rev().zip(text) {
+            let digit = char::from(digit).to_digit(16).filter(|digit| digit >> places.len() == 0)?;
+            for (bit, place) in places.iter().enumerate() {
+                tick[place / 32] |= (digit >> bit & 1) << (place % 32);
+            }
+        }
+        Some(())
+    }
+
+    /// Sets the 1 bits of a binary number in `tick`, and its X and Z bits in `unknown`.
+    pub fn read_binary(&self, text: &[u8], tick: &mut [u32], unknown: &mut [u32]) {
+        for (place, &digit) in self.places.iter().zip(text.iter().rev()) {
+            tick[place / 32] |= u32::from(digit == b'1') << (place % 32);
+            unknown[place / 32] |= u32::from(digit > b'1') << (place % 32);
+        }
+    }
+}
+
+/// A port's bits in the wide word, as in `[11:4]`.
+pub(crate) fn select((port, lsb): &(Port, usize)) -> String {
+    if port.width == 1 { format!("[{lsb}]") } else { format!("[{}:{lsb}]", lsb + port.width as usize - 1) }
+}
+
+pub(crate) fn is_clock(port: &Port) -> bool {
+    Domain::ALL.iter().any(|domain| domain.clock() == port.name)
+}
+
+/// The Verilog that declares `inputs` and `outputs` and connects a core to them.
+pub(crate) fn instantiate(top: &str, ports: &Ports) -> String {
+    let (inputs, outputs) = (Packing::inputs(ports), Packing::outputs(ports));
+    let bits = inputs.bits();
+    let clocks = inputs.ports.iter().filter(|(port, _)| is_clock(port));
+    let clocks: Vec<String> = clocks.map(|(_, lsb)| format!("{bits}'d1 << {lsb}")).collect();
+    let reset = inputs.ports.iter().find(|(port, _)| port.name == "rst").map_or(0, |(_, lsb)| *lsb);
+    let mut text = format!("    localparam INPUTS = {bits};\n    localparam OUTPUTS = {};\n", outputs.bits());
+    let _ = writeln!(text, "    localparam [INPUTS-1:0] CLOCKS = {};", clocks.join(" | "));
+    let _ = writeln!(text, "    localparam RST = {reset};\n");
+    text += "    reg [INPUTS-1:0] inputs;\n    wire [OUTPUTS-1:0] outputs;\n\n";
+    let connect = |side: &Packing, word: &str| -> Vec<String> {
+        side.ports.iter().map(|port| format!("        .{}({word}{})", port.0.name, select(port))).collect()
+    };
+    let connections = [connect(&inputs, "inputs"), connect(&outputs, "outputs")].concat().join(",\n");
+    text + &format!("    {top} core (\n{connections}\n    );\n")
+}

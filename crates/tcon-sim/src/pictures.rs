@@ -1,0 +1,65 @@
+//! A user's frames through a core, one at a time: what `tcon model` and `tcon cosim` run.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use anyhow::Result;
+use tcon_formats::Frame;
+use tcon_formats::frames::Shape;
+use tcon_model::FramePath;
+use tcon_spec::Design;
+
+use crate::{Cosim, Options, Run, Script};
+
+/// The frames that a design takes.
+pub fn input_shape(design: &Design) -> Shape {
+    Shape { width: design.width, height: design.height, bits: design.input.bits }
+}
+
+/// Gives the golden model's picture for each frame, by the quickest way that is exact.
+pub fn model(
+    design: &Design,
+    options: &Options,
+    mut frames: impl Iterator<Item = Result<Frame>> + 'static,
+    on_frame: &mut dyn FnMut(Frame) -> Result<()>,
+) -> Result<()> {
+    // The frame path knows only the panel file's settings, and only pictures that come from the input.
+    let is_plain = options.eeprom.is_none() && options.celsius.is_none();
+    if design.tft().is_some() && is_plain && design.pattern.as_ref().is_none_or(|pattern| !pattern.enabled) {
+        let mut path = FramePath::new(design);
+        return frames.try_for_each(|frame| on_frame(path.process(&frame?)));
+    }
+    clock_by_clock(design, options, frames, Cosim { on_frame: Some(on_frame), ..Cosim::default() }).map(drop)
+}
+
+/// Gets the core ready, then sends the frames in the design's raster. One picture comes of each.
+pub fn clock_by_clock(
+    design: &Design,
+    options: &Options,
+    frames: impl Iterator<Item = Result<Frame>> + 'static,
+    cosim: Cosim,
+) -> Result<Run> {
+    let owed = Rc::new(Cell::new(0_usize));
+    let sent = Rc::clone(&owed);
+    let mut script = Script::with_options(design, options);
+    script.prepare().play(frames.inspect(move |_| sent.set(sent.get() + 1)));
+    let Cosim { simulator, waves, mismatch_vcd, mut on_frame, mut on_progress } = cosim;
+    let mut kept = Vec::new();
+    // A free-running generator is in mid-frame at either end of the run.
+    let mut whole_frames = |frame: Frame| {
+        let is_cut = design.tft().is_some() && (frame.width, frame.height) != (design.width, design.height);
+        if is_cut || owed.get() == 0 {
+            return Ok(());
+        }
+        owed.set(owed.get() - 1);
+        match &mut on_frame {
+            Some(on_frame) => on_frame(frame)?,
+            None => kept.push(frame),
+        }
+        Ok(())
+    };
+    let mut progress = |cycles| on_progress.as_mut().map_or(Ok(()), |on_progress| on_progress(cycles));
+    let (on_frame, on_progress) = (Some(&mut whole_frames as _), Some(&mut progress as _));
+    let run = script.run_with(Cosim { simulator, waves, mismatch_vcd, on_frame, on_progress })?;
+    Ok(Run { frames: kept, ..run })
+}

@@ -1,0 +1,127 @@
+//! Verilog simulators behind one interface: ticks in, outputs out.
+
+mod cache;
+mod icarus;
+pub(crate) mod rtl;
+mod verilator;
+mod verilator_build;
+
+use std::path::Path;
+
+use anyhow::{Result, bail};
+use tcon_spec::Design;
+
+pub use rtl::Rtl;
+
+/// What a script runs on. The model always runs; a simulator runs the RTL beside it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Sim {
+    Model,
+    Verilator,
+    Icarus,
+}
+
+/// How Verilator builds a design. Icarus takes only the flags.
+#[derive(Debug, Clone, Default)]
+pub struct Build {
+    /// Added to the simulator's command line.
+    pub flags: Vec<String>,
+    /// Takes a few times as long to build, and runs several times as fast.
+    pub optimise: bool,
+    /// Makes the signals inside readable, at a cost in speed.
+    pub probes: bool,
+}
+
+impl Build {
+    /// The quicker way to run about this many ticks.
+    pub fn for_ticks(ticks: u64) -> Self {
+        Self { optimise: ticks > 500_000, ..Self::default() }
+    }
+
+    /// The build for frames in the design's own raster: one build, however many frames are run.
+    pub fn for_frames_of(design: &Design) -> Self {
+        Self::for_ticks(32 * design.timing.raster.clocks() as u64)
+    }
+}
+
+/// A built design, from which any thread can start instances.
+pub struct Simulator(Built);
+
+enum Built {
+    Verilator(verilator::Library),
+    Icarus(icarus::Program),
+}
+
+impl Simulator {
+    /// `None` for the model alone.
+    pub fn build(sim: Sim, rtl: &Rtl, build: &Build) -> Result<Option<Self>> {
+        Ok(match sim {
+            Sim::Model => None,
+            Sim::Verilator => Some(Self::verilator(rtl, build)?),
+            Sim::Icarus => Some(Self::icarus(rtl, build)?),
+        })
+    }
+
+    pub fn verilator(rtl: &Rtl, build: &Build) -> Result<Self> {
+        let file = verilator_build::shared_object(rtl, build)?;
+        Ok(Self(Built::Verilator(verilator::Library::load(&file, &rtl.ports)?)))
+    }
+
+    pub fn icarus(rtl: &Rtl, build: &Build) -> Result<Self> {
+        Ok(Self(Built::Icarus(icarus::Program::compile(rtl, &build.flags)?)))
+    }
+
+    /// Powers up an instance: with random state from `seed` in Verilator, with X in Icarus.
+    pub fn start(&self, seed: u64) -> Result<Box<dyn Device + '_>> {
+        self.power_up(Some(seed))
+    }
+
+    /// As [`Simulator::start`], with all state zero in Verilator, so that leaving it counts no toggles.
+    pub fn start_at_zero(&self) -> Result<Box<dyn Device + '_>> {
+        self.power_up(None)
+    }
+
+    fn power_up(&self, seed: Option<u64>) -> Result<Box<dyn Device + '_>> {
+        Ok(match &self.0 {
+            Built::Verilator(library) => Box::new(library.start(seed)),
+            Built::Icarus(program) => Box::new(program.start()?),
+        })
+    }
+}
+
+/// The outputs of a block of ticks, laid out like the ticks. The words of the inputs are zero.
+#[derive(Debug, Clone, Default)]
+pub struct Outputs {
+    pub values: Vec<u32>,
+    /// The bits that are X or Z. Empty from a simulator that has neither.
+    pub unknown: Vec<u32>,
+}
+
+/// A signal inside the design.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Signal {
+    /// From the top module down, joined by dots.
+    pub path: String,
+    pub width: u32,
+}
+
+/// One running instance of a design.
+pub trait Device {
+    /// Applies whole ticks, laid out as [`Rtl::ports`] says. Their output words are ignored.
+    fn run(&mut self, ticks: &[u32], outputs: &mut Outputs) -> Result<()>;
+
+    /// Chooses the signals for [`Device::read_probes`]: those whose path contains `part`.
+    fn probe(&mut self, _part: &str) -> Result<Vec<Signal>> {
+        bail!("internal signals need Verilator\n  fix: leave out `--sim icarus`")
+    }
+
+    /// The probed signals' values now, each in whole words.
+    fn read_probes(&mut self) -> &[u32] {
+        &[]
+    }
+
+    /// Writes Verilator's counters, if it was given a `--coverage` flag.
+    fn write_coverage(&mut self, _path: &Path) -> Result<()> {
+        bail!("coverage needs Verilator")
+    }
+}

@@ -1,0 +1,116 @@
+//! From Verilog to a shared object, through the build cache.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, bail};
+use tcon_formats::output;
+use tcon_spec::ports::{Pin, Port, Ports};
+
+use super::cache::{self, Key};
+use super::{Build, Rtl};
+use crate::packing::is_clock;
+use crate::tool;
+
+const HARNESS: &str = include_str!("../../sim/harness.cpp");
+const MAKEFILE: &str = include_str!("../../sim/harness.mk");
+
+/// Lint is `make lint`'s job; here edited and gate-level Verilog must build too.
+const FLAGS: &str = "--cc --prefix Vcore -Mdir obj -Irtl -O3 --x-assign unique --x-initial unique \
+                     --no-timing --timescale 1ps/1ps --no-decoration -Wno-fatal -Wno-lint -Wno-style";
+
+pub(super) fn shared_object(rtl: &Rtl, build: &Build) -> Result<PathBuf> {
+    let verilator = tool::find("verilator", "verilator")?;
+    let level = if build.optimise { "LEVEL=-O2" } else { "LEVEL=-O0" };
+    let mut flags: Vec<&str> = FLAGS.split_whitespace().chain(["--top-module", &rtl.top]).collect();
+    flags.extend(build.probes.then_some(["--vpi", "--public-flat-rw"]).into_iter().flatten());
+    flags.extend(build.flags.iter().map(String::as_str));
+    let header = ports_header(&rtl.ports, build.probes);
+
+    let tools =
+        Key::default().with_program(&verilator)?.with(format!("{:?}", std::env::var_os("VERILATOR_ROOT")));
+    let tools = tools.with(std::env::consts::ARCH).with(MAKEFILE).with(level);
+    let key = flags.iter().fold(tools.clone().with(HARNESS).with(&header), Key::with);
+    let key = rtl.files.iter().fold(key, |key, (name, text)| key.with(name).with(text));
+
+    let mut scratch = None;
+    cache::fetch(key, "so", || {
+        let tools = tools.with_program(&tool::find("g++", "g++")?)?;
+        let folder = scratch.insert(crate::scratch()?).path();
+        let sources = rtl.write(folder)?;
+        tool::run(Command::new(&verilator).args(&flags).args(sources).current_dir(folder))?;
+        let folder = folder.join("obj");
+        check_ports(rtl, &fs::read_to_string(folder.join("Vcore.h"))?)?;
+        for (name, text) in [("harness.cpp", HARNESS), ("harness.mk", MAKEFILE), ("ports.h", &header)] {
+            output::write(&folder.join(name), text.as_bytes())?;
+        }
+        compile(&folder, level, tools)
+    })
+}
+
+fn compile(folder: &Path, level: &str, tools: Key) -> Result<PathBuf> {
+    let program = tool::find("make", "make")?;
+    let make = |target: &str| {
+        // An outer make's flags would name a job server that this one cannot reach.
+        let mut command = Command::new(&program);
+        command
+            .args(["-s", "-j2", "-f", "harness.mk", level, target])
+            .env_remove("MAKEFLAGS")
+            .env_remove("MFLAGS");
+        tool::run(command.current_dir(folder))
+    };
+    let shared = tools.with(make("describe")?);
+    for (target, name, ending) in [("runtime", "runtime.o", "o"), ("header", "common.h.gch", "gch")] {
+        let place = folder.join(name);
+        let entry = cache::fetch(shared.clone(), ending, || make(target).map(|_| place.clone()))?;
+        if !place.exists() {
+            std::os::unix::fs::symlink(entry, &place).context("cannot link to the build cache")?;
+        }
+    }
+    make("core")?;
+    Ok(folder.join("core.so"))
+}
+
+fn ports_header(ports: &Ports, probes: bool) -> String {
+    let list = |name: &str, wanted: fn(&Port) -> bool| {
+        let entry = |(port, pin): &(Port, Pin)| format!(" X({}, {})", port.name, pin.start);
+        let entries: String = ports.all().filter(|(port, _)| wanted(port)).map(entry).collect();
+        format!("#define TCON_{name}(X){entries}\n")
+    };
+    let widths: Vec<u32> = ports.all().map(|(port, _)| port.width).collect();
+    format!(
+        "// Widths: {widths:?}\n#define TCON_WORDS {}\n#define TCON_PROBES {}\n",
+        ports.words(),
+        u8::from(probes)
+    ) + &list("CLOCKS", is_clock)
+        + &list("INPUTS", |port| !port.is_output && !is_clock(port))
+        + &list("OUTPUTS", |port| port.is_output)
+}
+
+/// Holds the top module's ports, which Verilator declares as in `VL_IN8(&clk,0,0);`, to the design's.
+/// The harness copies as many words as each port has, so this also keeps it inside its buffers.
+fn check_ports(rtl: &Rtl, header: &str) -> Result<()> {
+    let declaration = |line: &str| {
+        let (kind, fields) = line.trim().strip_prefix("VL_")?.split_once('(')?;
+        let fields = fields.replace(['&', '(', ')', ';'], "");
+        let mut fields = fields.split(',');
+        let name = fields.next()?.to_owned();
+        let (msb, lsb) = (fields.next()?.parse::<u32>().ok()?, fields.next()?.parse::<u32>().ok()?);
+        Some((name, msb.abs_diff(lsb) + 1, kind.starts_with("OUT")))
+    };
+    let found: Vec<(String, u32, bool)> = header.lines().filter_map(declaration).collect();
+    let (top, fix) = (&rtl.top, "use the Verilog that was generated from this panel file");
+    for (port, _) in rtl.ports.all() {
+        if !found.contains(&(port.name.clone(), port.width, port.is_output)) {
+            let direction = if port.is_output { "output" } else { "input" };
+            bail!("{top} has no {}-bit {direction} {}\n  fix: {fix}", port.width, port.name);
+        }
+    }
+    match found.iter().find(|(name, _, is_output)| !is_output && rtl.ports.find(name).is_none()) {
+        Some((name, ..)) => {
+            bail!("{top} has an input {name} that the panel file does not give it\n  fix: {fix}")
+        }
+        None => Ok(()),
+    }
+}

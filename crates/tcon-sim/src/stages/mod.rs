@@ -1,0 +1,50 @@
+//! What each stage adds to the bench: its peers, its way of getting ready, and its vector sets.
+
+pub mod colour;
+pub mod drivers;
+pub mod i2c;
+pub mod overdrive;
+pub mod stn;
+
+use tcon_spec::Design;
+
+use crate::bench::screen::Rgb;
+use crate::{Options, Peer, Screen, Script};
+
+/// A vector set to be: its name, which becomes a folder's, and its run.
+pub type Scenario<'a> = (String, Script<'a>);
+
+struct Stage {
+    peers: fn(&Design, &Options) -> Vec<Box<dyn Peer>>,
+    prepare: fn(&mut Script),
+    scenarios: fn(&Design) -> Vec<Scenario<'_>>,
+}
+
+macro_rules! stages {
+    ($($stage:ident),*) => {
+        &[$(Stage { peers: $stage::peers, prepare: $stage::prepare, scenarios: $stage::scenarios }),*]
+    };
+}
+
+/// In the order in which they get ready.
+const STAGES: &[Stage] = stages![i2c, drivers, overdrive, stn, colour];
+
+pub(crate) fn peers(design: &Design, options: &Options) -> Vec<Box<dyn Peer>> {
+    STAGES.iter().flat_map(|stage| (stage.peers)(design, options)).collect()
+}
+
+pub(crate) fn prepare(script: &mut Script) {
+    STAGES.iter().for_each(|stage| (stage.prepare)(script));
+}
+
+pub(crate) fn screen(design: &Design) -> Box<dyn Screen> {
+    match design.tft() {
+        Some(tft) => Box::new(Rgb::new(design, tft)),
+        None => stn::screen(design),
+    }
+}
+
+/// The vector sets of every stage that the design builds.
+pub fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
+    STAGES.iter().flat_map(|stage| (stage.scenarios)(design)).collect()
+}

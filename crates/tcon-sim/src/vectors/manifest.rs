@@ -1,0 +1,110 @@
+//! vectors.toml: what a vector folder holds, and the checksum of each part.
+
+use std::path::Path;
+
+use anyhow::Result;
+use serde::{Deserialize, Serialize};
+use tcon_formats::Error;
+use tcon_spec::export::BANNER;
+use tcon_spec::ports::{Pin, Port, Ports};
+
+use crate::folder::{Checksums, is_inside};
+
+pub(super) const NAME: &str = "vectors.toml";
+pub(super) const FORMAT: u32 = 1;
+pub(super) const REWRITE: &str = "restore it, or write the vectors again with `tcon vectors`";
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Set {
+    pub name: String,
+    pub rows: u64,
+    pub ticks: u64,
+}
+
+impl Set {
+    pub fn file(&self) -> String {
+        format!("{}/vectors.hex", self.name)
+    }
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) struct Manifest {
+    pub format: u32,
+    /// The ports in a row's fields, as `name:width`, from the top bit down.
+    pub inputs: Vec<String>,
+    pub outputs: Vec<String>,
+    pub sets: Vec<Set>,
+    pub sha256: Checksums,
+}
+
+pub(super) fn columns(ports: &Ports) -> (Vec<String>, Vec<String>) {
+    let column = |(port, _): &(Port, Pin)| format!("{}:{}", port.name, port.width);
+    (ports.inputs().map(column).collect(), ports.outputs().map(column).collect())
+}
+
+impl Manifest {
+    pub fn text(&self) -> Result<String> {
+        Ok(format!("# {BANNER}\n{}", toml::to_string(self)?))
+    }
+
+    pub fn read(folder: &Path) -> Result<Self> {
+        let path = folder.join(NAME);
+        Ok(Self::parse(&path, &tcon_formats::text::read(&path)?)?)
+    }
+
+    pub fn parse(path: &Path, text: &str) -> Result<Self, Error> {
+        #[derive(Deserialize)]
+        struct Version {
+            format: u32,
+        }
+        let damaged =
+            |problem: &str| Error::new(path, format!("the manifest is damaged: {problem}"), REWRITE);
+        let Version { format } = toml::from_str(text).map_err(|error| damaged(error.message()))?;
+        if format != FORMAT {
+            let problem = format!("the vectors have format {format}, and this tcon reads {FORMAT}");
+            return Err(Error::new(path, problem, "use a newer tcon"));
+        }
+        let manifest: Self = toml::from_str(text).map_err(|error| damaged(error.message()))?;
+        if manifest.sets.is_empty() {
+            return Err(damaged("it lists no set"));
+        }
+        let mut needed = manifest.sets.iter().map(Set::file).chain([super::PANEL.into()]);
+        if let Some(file) = needed.find(|file| !manifest.sha256.contains_key(file)) {
+            return Err(damaged(&format!("it has no checksum for {file}")));
+        }
+        let is_unlisted = |file: &&String| {
+            file.ends_with("/vectors.hex") && manifest.sets.iter().all(|set| set.file() != **file)
+        };
+        if let Some(file) = manifest.sha256.keys().find(is_unlisted) {
+            return Err(damaged(&format!("it lists no set for {file}")));
+        }
+        match manifest.sha256.keys().find(|file| !is_inside(file)) {
+            Some(file) => Err(damaged(&format!("{file} is outside the folder"))),
+            None => Ok(manifest),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    const GOOD: &str = "format = 1\ninputs = []\noutputs = []\n[[sets]]\nname = \"top\"\nrows = 1\nticks = 1\n\
+                        [sha256]\n\"panel.toml\" = \"0\"\n\"top/vectors.hex\" = \"0\"\n";
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn an_edited_manifest_is_refused_or_still_whole(at in 0..GOOD.len(), cut in 0..20_usize, new in "[ -~\n]{0,4}") {
+            let text = format!("{}{new}{}", &GOOD[..at], &GOOD[(at + cut).min(GOOD.len())..]);
+            if let Ok(manifest) = Manifest::parse(Path::new(NAME), &text) {
+                prop_assert_eq!(manifest.sets.len(), 1);
+                prop_assert!(manifest.sha256.contains_key(&manifest.sets[0].file()));
+            }
+        }
+    }
+}

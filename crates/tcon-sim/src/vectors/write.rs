@@ -1,0 +1,135 @@
+//! Writing a vector folder.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use tcon_formats::patterns;
+use tcon_spec::Design;
+use tcon_spec::export::BANNER;
+use tcon_spec::ports::Port;
+
+use super::manifest::{self, Manifest, Set};
+use super::rows::Encoder;
+use super::{BENCH, PANEL};
+use crate::bench::Bench;
+use crate::cosim::BLOCK_TICKS;
+use crate::folder::Staging;
+use crate::packing::{self, Packing};
+use crate::stages::{self, Scenario};
+use crate::{Random, Script};
+
+const TEMPLATE: &str = include_str!("../../sim/replay_tb.v");
+
+/// A panel up to this size runs its own raster in the `top` set.
+const SMALL_PIXELS: usize = 1024;
+
+/// `top`, then each stage's sets.
+pub fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
+    std::iter::once(("top".into(), top(design))).chain(stages::scenarios(design)).collect()
+}
+
+/// Every stage together, as the panel file sets it up, before and after a reset in mid-frame.
+fn top(design: &Design) -> Script<'_> {
+    let mut script = Script::new(design);
+    let is_small = design.width * design.height <= SMALL_PIXELS;
+    if !is_small {
+        script.shrink(16, 6);
+    }
+    let shape = script.shape();
+    let noise = Random::new(1).frame(shape);
+    let moving = (0..2).filter_map(|index| patterns::render("moving", shape, index));
+    for (is_first, frames) in [(true, moving.chain([noise.clone()]).collect()), (false, vec![noise.clone()])]
+    {
+        if !is_small && script.has("failsafe_bypass") {
+            script.write("failsafe_bypass", 1);
+        }
+        if is_small {
+            script.prepare().play(frames.into_iter().map(Ok));
+        } else {
+            script.prepare().frames(&frames);
+        }
+        script.boundary();
+        for name in ["id", "frame_crc", "frame_count"] {
+            if script.has(name) {
+                script.read(name);
+            }
+        }
+        if is_first {
+            let raster = script.raster();
+            let middle = (raster.v.start() + raster.v.active / 2) * raster.h.total() + raster.h.end() - 1;
+            script.partial(&noise, 0..middle).reset(crate::POWER_UP_CLOCKS);
+        }
+    }
+    script
+}
+
+/// Runs each scenario on the model and writes the folder, whole or not at all. Gives the sets, and any
+/// files of an earlier run that were left because they had been edited.
+pub fn write(design: &Design, scenarios: Vec<Scenario>, folder: &Path) -> Result<(Vec<Set>, Vec<PathBuf>)> {
+    let earlier = Manifest::read(folder).map(|manifest| manifest.sha256).unwrap_or_default();
+    let mut staging = Staging::new(folder, earlier);
+    let (panel, files) = design.relocated();
+    staging.add(PANEL, panel.as_bytes())?;
+    for (name, path) in files {
+        staging.add(
+            &name,
+            &std::fs::read(&path).with_context(|| format!("{}: cannot read the file", path.display()))?,
+        )?;
+    }
+    let mut sets: Vec<Set> = Vec::new();
+    for (name, script) in scenarios {
+        let is_plain =
+            name.len() <= 64 && name.bytes().all(|c| c.is_ascii_alphanumeric() || b"-_".contains(&c));
+        ensure!(
+            is_plain && name != "files" && sets.iter().all(|set| set.name != name),
+            "`{name}` cannot name a set"
+        );
+        let mut set = Set { name, rows: 0, ticks: 0 };
+        (set.rows, set.ticks) = staging
+            .stream(&set.file(), |file| record(script, file))
+            .with_context(|| format!("in the set {}", set.name))?;
+        sets.push(set);
+    }
+    staging.add(BENCH, replay_bench(design, &sets).as_bytes())?;
+    let (inputs, outputs) = manifest::columns(&design.ports);
+    let manifest =
+        Manifest { format: manifest::FORMAT, inputs, outputs, sets, sha256: staging.written().clone() };
+    staging.add(manifest::NAME, manifest.text()?.as_bytes())?;
+    Ok((manifest.sets, staging.commit()?))
+}
+
+fn record(script: Script, file: &mut dyn Write) -> Result<(u64, u64)> {
+    let mut encoder = Encoder::new(file, &script.design.ports)?;
+    let (mut bench, mut block) = (Bench::new(script), Vec::new());
+    while !bench.is_over() {
+        bench.fill(&mut block, BLOCK_TICKS)?;
+        bench.take_frames();
+        encoder.push(&block)?;
+    }
+    bench.finish(Vec::new())?;
+    Ok(encoder.finish()?)
+}
+
+fn replay_bench(design: &Design, sets: &[Set]) -> String {
+    let case = |Set { name, rows, ticks }: &Set| {
+        format!("            \"{name}\": begin rows = {rows}; ticks = {ticks}; end")
+    };
+    let report = |port: &(Port, usize)| {
+        let (name, bits) = (&port.0.name, packing::select(port));
+        format!(
+            "            if (outputs{bits} !== expected{bits})\n                \
+             $display(\"  pin {name}: expected %h, actual %h\", expected{bits}, outputs{bits});"
+        )
+    };
+    let places = [
+        ("@BANNER@", BANNER.into()),
+        ("@TOP@", design.top()),
+        ("@CORE@", packing::instantiate(&design.top(), &design.ports)),
+        ("@HALF_TICK@", (design.timing.clock.period_ps() / 2).to_string()),
+        ("@MOST_ROWS@", sets.iter().map(|set| set.rows).max().unwrap_or(1).to_string()),
+        ("@REPORT@", Packing::outputs(&design.ports).ports.iter().map(report).collect::<Vec<_>>().join("\n")),
+        ("@SETS@", sets.iter().map(case).collect::<Vec<_>>().join("\n")),
+    ];
+    places.iter().fold(TEMPLATE.into(), |text: String, (place, value)| text.replace(place, value))
+}

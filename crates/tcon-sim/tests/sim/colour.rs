@@ -1,0 +1,1 @@
+//! The front end, the registers and the colour path.

@@ -1,0 +1,1 @@
+//! The drivers, the ladder, LVDS and power sequencing.

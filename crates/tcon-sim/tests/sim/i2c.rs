@@ -1,0 +1,1 @@
+//! The I2C target, the EEPROM boot and the sensor.

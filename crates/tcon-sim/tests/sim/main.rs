@@ -1,0 +1,17 @@
+//! Tests that run the models and the emitted Verilog. They are one program, since linking is slow.
+
+mod bench;
+mod colour;
+mod drivers;
+mod formal;
+mod i2c;
+mod overdrive;
+mod ship;
+mod stn;
+
+use tcon_spec::Design;
+
+/// The design of a panel file's text.
+fn design(text: &str) -> Design {
+    Design::parse("test.toml", text).unwrap_or_else(|error| panic!("{error}"))
+}

@@ -1,0 +1,1 @@
+//! Synthesis, mutation and coverage.

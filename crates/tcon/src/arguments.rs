@@ -1,0 +1,175 @@
+//! The arguments that several commands share.
+
+use std::io::{IsTerminal, Read};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use clap::ValueEnum;
+use tcon_formats::frames::Frames;
+use tcon_formats::{Frame, image_file, output, patterns};
+use tcon_sim::{Options, Sim, pictures};
+use tcon_spec::Design;
+
+use crate::terminal;
+
+/// The largest 24Cxx.
+const MAX_EEPROM_BYTES: u64 = 1 << 18;
+
+/// Reads a panel file and prints its warnings.
+pub fn load_design(path: &Path) -> Result<Design> {
+    let design = Design::load(path)?;
+    design.warnings.iter().for_each(|warning| terminal::warn(format_args!("{}: {warning}", path.display())));
+    Ok(design)
+}
+
+#[derive(clap::Args)]
+pub struct Inputs {
+    /// Consecutive frames: pictures (PNG, JPEG, BMP, PPM), Y4M clips or pattern:NAME
+    #[arg(required = true, value_name = "INPUT", long_help = inputs_help())]
+    pub inputs: Vec<String>,
+    /// Run this many frames, repeating the last input if need be
+    #[arg(long, value_name = "N")]
+    pub frames: Option<usize>,
+}
+
+fn inputs_help() -> String {
+    let patterns = patterns::NAMES.iter().map(|(name, purpose)| format!("\n  pattern:{name:<9} {purpose}"));
+    "Consecutive frames: pictures (PNG, JPEG, BMP, PPM), Y4M clips or patterns. One of another size than the \
+     panel's is fitted to it.\n"
+        .to_owned()
+        + &patterns.collect::<String>()
+}
+
+impl Inputs {
+    /// Checks every input, and prints what will be done to fit them.
+    pub fn open(&self, design: &Design) -> Result<Frames> {
+        let frames = Frames::open(&self.inputs, pictures::input_shape(design), self.frames)?;
+        frames.notes().iter().for_each(|note| terminal::note(format_args!("note: {note}")));
+        Ok(frames)
+    }
+}
+
+/// What stands around the core.
+#[derive(clap::Args)]
+pub struct Surroundings {
+    /// Seed for the RTL's power-up state and for bus and memory stalls
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Image in the boot EEPROM, as `tcon eeprom` writes it
+    #[arg(long, value_name = "FILE")]
+    eeprom: Option<PathBuf>,
+    /// Panel temperature, for the overdrive selector
+    #[arg(long, value_name = "DEGREES", allow_negative_numbers = true)]
+    celsius: Option<i8>,
+}
+
+impl Surroundings {
+    pub fn options(&self, design: &Design) -> Result<Options> {
+        let has = |section: &str| design.settings.get(section).is_some();
+        ensure!(
+            self.eeprom.is_none() || has("eeprom"),
+            "--eeprom: this core does not boot from an EEPROM\n  fix: add [eeprom] to the panel file"
+        );
+        if self.celsius.is_some() && !has("overdrive") && !has("sensor") {
+            terminal::warn("--celsius changes nothing, as the panel file has no [overdrive] or [sensor]");
+        }
+        Ok(Options {
+            seed: self.seed,
+            eeprom: self.eeprom.as_deref().map(read_eeprom).transpose()?,
+            celsius: self.celsius,
+        })
+    }
+}
+
+fn read_eeprom(path: &Path) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let read =
+        std::fs::File::open(path).and_then(|file| file.take(MAX_EEPROM_BYTES + 1).read_to_end(&mut bytes));
+    let size = read.with_context(|| format!("{}: cannot read the file", path.display()))?;
+    let fix = "name an image that `tcon eeprom` wrote";
+    ensure!(size as u64 <= MAX_EEPROM_BYTES, "{}: larger than any EEPROM\n  fix: {fix}", path.display());
+    Ok(bytes)
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum SimChoice {
+    /// Fast; starts from random state
+    Verilator,
+    /// Slow; starts from X, and fails on an X at any output
+    Icarus,
+}
+
+impl From<SimChoice> for Sim {
+    fn from(choice: SimChoice) -> Self {
+        match choice {
+            SimChoice::Verilator => Self::Verilator,
+            SimChoice::Icarus => Self::Icarus,
+        }
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Format {
+    /// Codes scaled to the file's full range
+    Png,
+    /// The codes as they are, with maxval 2^bits - 1
+    Ppm,
+}
+
+/// Where output frames go: numbered files in a folder, or standard output.
+pub struct FrameSink {
+    folder: Option<PathBuf>,
+    format: Option<Format>,
+    pub written: usize,
+}
+
+impl FrameSink {
+    pub fn new(output: &Path, format: Option<Format>) -> Result<Self> {
+        let folder = (output != Path::new("-")).then(|| output.to_owned());
+        ensure!(
+            folder.is_some() || !std::io::stdout().is_terminal(),
+            "-o -: frames are binary, and standard output is a terminal\n  fix: redirect it, or name a folder"
+        );
+        ensure!(
+            folder.as_ref().is_none_or(|folder| folder.is_dir() || !folder.exists()),
+            "{}: this is a file, where a folder is wanted\n  fix: name a folder for the frames",
+            output.display()
+        );
+        Ok(Self { folder, format, written: 0 })
+    }
+
+    pub fn folder(&self) -> Option<&Path> {
+        self.folder.as_deref()
+    }
+
+    fn next_path(&self) -> Option<PathBuf> {
+        let ending = if matches!(self.format, Some(Format::Ppm)) { "ppm" } else { "png" };
+        Some(self.folder()?.join(format!("frame-{:04}.{ending}", self.written)))
+    }
+
+    pub fn write(&mut self, frame: &Frame) -> Result<()> {
+        let bytes = match self.format {
+            None if self.folder.is_none() => image_file::raw(frame),
+            None | Some(Format::Png) => image_file::png(frame),
+            Some(Format::Ppm) => image_file::ppm(frame),
+        };
+        match self.next_path() {
+            Some(path) => output::write(&path, &bytes)?,
+            None => terminal::write(&bytes)?,
+        }
+        self.written += 1;
+        Ok(())
+    }
+
+    /// Prints a run's summary where it cannot mix with the frames.
+    pub fn finish(&self, summary: &str) -> Result<()> {
+        let Some(next) = self.next_path() else {
+            terminal::note(summary);
+            return Ok(());
+        };
+        if next.exists() {
+            terminal::warn(format_args!("{} and any after it are from an earlier run", next.display()));
+        }
+        terminal::print(summary)
+    }
+}

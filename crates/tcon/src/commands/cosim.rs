@@ -1,0 +1,140 @@
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use anyhow::Result;
+use tcon_sim::{Build, Cosim, Rtl, Run, Simulator, Waves, Window, pictures};
+
+use crate::arguments::{Format, FrameSink, Inputs, SimChoice, Surroundings, load_design};
+use crate::terminal::{self, Progress};
+
+/// A whole 1080p frame would make a waveform of several hundred megabytes.
+const DEFAULT_VCD_CYCLES: u64 = 250_000;
+
+/// Run the Verilog against the model, comparing every output pin on every clock
+///
+/// A mismatch prints its frame, x, y, cycle and pins, and writes <name>-mismatch.vcd with the clocks around
+/// it to the output folder, or else the current one. Verilator builds are kept in $TCON_CACHE, by default
+/// ~/.cache/tcon.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  tcon cosim panel.toml photo.png --frames 4 --vcd out.vcd\n  \
+                        tcon cosim panel.toml pattern:noise --rtl edited-rtl --sim icarus")]
+pub struct Args {
+    /// The panel file
+    panel: PathBuf,
+    #[command(flatten)]
+    inputs: Inputs,
+    /// Also write the output frames to this folder, or - for raw RGB on standard output
+    #[arg(short, long, value_name = "DIR")]
+    output: Option<PathBuf>,
+    /// The frames' format [default: png in a folder]
+    #[arg(long, requires = "output")]
+    format: Option<Format>,
+    /// Test the Verilog in this folder, in place of freshly generated Verilog
+    #[arg(long, value_name = "DIR")]
+    rtl: Option<PathBuf>,
+    /// The simulator
+    #[arg(long, default_value = "verilator")]
+    sim: SimChoice,
+    #[command(flatten)]
+    surroundings: Surroundings,
+    /// Write the RTL's pins and the model's expected ones; by default for the first 250000 cycles
+    #[arg(long, value_name = "FILE", help_heading = "Waveform")]
+    vcd: Option<PathBuf>,
+    /// The cycles to write, from 0: N, FIRST..END (END is left out), FIRST.. or all
+    #[arg(long, value_name = "RANGE", requires = "vcd", value_parser = range, help_heading = "Waveform")]
+    vcd_cycles: Option<Range<u64>>,
+    /// The frames to write, in the same forms
+    #[arg(long, value_name = "RANGE", requires = "vcd", conflicts_with = "vcd_cycles")]
+    #[arg(value_parser = range, help_heading = "Waveform")]
+    vcd_frames: Option<Range<u64>>,
+    /// Add the signals inside the core: all, or those with PART in their path
+    #[arg(long, value_name = "PART", requires = "vcd", help_heading = "Waveform")]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "")]
+    vcd_internal: Option<String>,
+}
+
+fn range(text: &str) -> Result<Range<u64>, String> {
+    let number = |text: &str, missing: Option<u64>| {
+        let wrong = || "write N, FIRST..END, FIRST.. or all, with whole numbers".to_owned();
+        missing.filter(|_| text.is_empty()).or(text.parse().ok()).ok_or_else(wrong)
+    };
+    let range = match text.split_once("..") {
+        None if text == "all" => 0..u64::MAX,
+        None => number(text, None).map(|only| only..only.saturating_add(1))?,
+        Some((first, end)) => number(first, Some(0))?..number(end, Some(u64::MAX))?,
+    };
+    if range.is_empty() { Err("END is left out, so it must be above FIRST".into()) } else { Ok(range) }
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let design = load_design(&args.panel)?;
+    let options = args.surroundings.options(&design)?;
+    let mut sink = args.output.as_deref().map(|output| FrameSink::new(output, args.format)).transpose()?;
+    let frames = args.inputs.open(&design)?;
+    let rtl = match &args.rtl {
+        Some(folder) => Rtl::read(&design, folder)?,
+        None => Rtl::generate(&design),
+    };
+    // An STN scan takes as long as it takes.
+    let clocks = design.timing.raster.clocks() as u64;
+    let cycles =
+        frames.total().filter(|_| design.tft().is_some()).map(|total| clocks.saturating_mul(total as u64));
+    let build = Build { probes: args.vcd_internal.is_some(), ..Build::for_frames_of(&design) };
+    let simulator =
+        terminal::if_slow("building the simulation", || Simulator::build(args.sim.into(), &rtl, &build))?;
+
+    let folder = sink.as_ref().and_then(FrameSink::folder).unwrap_or(Path::new(""));
+    let mismatch_vcd = Some(folder.join(format!("{}-mismatch.vcd", design.name)));
+    let (mut progress, mut shown, start) = (Progress::new("cycles", cycles), 0, Instant::now());
+    let cosim = Cosim {
+        simulator: simulator.as_ref(),
+        waves: args.waves(),
+        mismatch_vcd,
+        on_frame: Some(&mut |frame| {
+            shown += 1;
+            sink.as_mut().map_or(Ok(()), |sink| sink.write(&frame))
+        }),
+        on_progress: Some(&mut |cycles| {
+            progress.set(cycles);
+            Ok(())
+        }),
+    };
+    let run = pictures::clock_by_clock(&design, &options, frames.map(|frame| Ok(frame?)), cosim)?;
+    drop(progress);
+
+    args.explain_waves(&run);
+    let mut lines = run.findings.notes;
+    lines.push(format!(
+        "PASS: {}, {} cycles; all {} outputs match the model on every clock ({:.1} s)",
+        terminal::count(shown, "frame"),
+        run.cycles,
+        design.ports.outputs().count(),
+        start.elapsed().as_secs_f64()
+    ));
+    match sink {
+        Some(sink) => sink.finish(&lines.join("\n")),
+        None => terminal::print(lines.join("\n")),
+    }
+}
+
+impl Args {
+    fn waves(&self) -> Option<Waves> {
+        let cycles = Window::Cycles(self.vcd_cycles.clone().unwrap_or(0..DEFAULT_VCD_CYCLES));
+        let window = self.vcd_frames.clone().map_or(cycles, Window::Frames);
+        Some(Waves { path: self.vcd.clone()?, window, internal: self.vcd_internal.clone() })
+    }
+
+    fn explain_waves(&self, run: &Run) {
+        let Some(path) = self.vcd.as_deref().map(Path::display) else { return };
+        if run.recorded == 0 {
+            terminal::warn(format_args!("{path} is empty: the run ended before its window began"));
+        } else if self.vcd_cycles.is_none() && self.vcd_frames.is_none() && run.cycles > DEFAULT_VCD_CYCLES {
+            terminal::note(format_args!(
+                "note: {path} holds the first {DEFAULT_VCD_CYCLES} of {} cycles; \
+                 --vcd-cycles or --vcd-frames chooses others, or all",
+                run.cycles
+            ));
+        }
+    }
+}

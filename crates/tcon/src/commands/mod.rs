@@ -1,0 +1,53 @@
+//! One module for each command, with its `Args` and its `run`. The help of a command is that of its `Args`.
+
+mod calibrate;
+mod check;
+mod completions;
+mod cosim;
+mod coverage;
+mod eeprom;
+mod generate;
+mod grey_code;
+mod init;
+mod ladder;
+mod model;
+mod mutate;
+mod regress;
+mod report;
+mod synth;
+mod vectors;
+
+macro_rules! commands {
+    ($($variant:ident => $module:ident),* $(,)?) => {
+        #[derive(clap::Subcommand)]
+        pub enum Command {
+            $($variant($module::Args)),*
+        }
+
+        impl Command {
+            pub fn run(self) -> anyhow::Result<()> {
+                match self {
+                    $(Self::$variant(args) => $module::run(args)),*
+                }
+            }
+        }
+    };
+}
+
+commands! {
+    Init => init,
+    Check => check,
+    Generate => generate,
+    Model => model,
+    Cosim => cosim,
+    Vectors => vectors,
+    Regress => regress,
+    Synth => synth,
+    Mutate => mutate,
+    Coverage => coverage,
+    Calibrate => calibrate,
+    Report => report,
+    Eeprom => eeprom,
+    Ladder => ladder,
+    Completions => completions,
+}

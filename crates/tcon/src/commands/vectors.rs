@@ -1,0 +1,54 @@
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use tcon_sim::{Script, vectors};
+
+use super::generate::warn_of_leftovers;
+use crate::arguments::{Inputs, load_design};
+use crate::terminal;
+
+/// Write golden vectors for each stage and for the whole core
+///
+/// The folder carries the panel file and a plain Verilog bench, replay_tb.v. `tcon regress` replays it.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  tcon vectors panel.toml -o vectors\n  \
+                        tcon vectors panel.toml photo.png --frames 2 -o vectors")]
+pub struct Args {
+    /// The panel file
+    panel: PathBuf,
+    /// Pictures, clips or patterns for one more set, `input`, at the panel's full size
+    #[arg(value_name = "INPUT")]
+    inputs: Vec<String>,
+    /// The number of frames in that set, repeating the last input if need be
+    #[arg(long, value_name = "N", requires = "inputs")]
+    frames: Option<usize>,
+    /// The folder to write to
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let design = load_design(&args.panel)?;
+    let copy = args.output.join(vectors::PANEL);
+    ensure!(
+        design.relocated().1.is_empty()
+            || copy.canonicalize().ok() != Some(args.panel.canonicalize()?)
+            || std::fs::read_to_string(&copy)? == design.relocated().0,
+        "{}: the vectors' copy of the panel file would replace the original\n  fix: write to another folder",
+        copy.display()
+    );
+    let mut scenarios = vectors::scenarios(&design);
+    if !args.inputs.is_empty() {
+        let frames = Inputs { inputs: args.inputs, frames: args.frames }.open(&design)?;
+        let mut script = Script::new(&design);
+        script.prepare().play(frames.map(|frame| Ok(frame?)));
+        scenarios.push(("input".into(), script));
+    }
+    let (sets, leftovers) =
+        terminal::if_slow("running the model", || vectors::write(&design, scenarios, &args.output))?;
+    warn_of_leftovers(&leftovers);
+    for set in &sets {
+        terminal::print(format_args!("{:<24} {:>9} ticks in {:>7} rows", set.name, set.ticks, set.rows))?;
+    }
+    terminal::print(format_args!("wrote {} to {}", terminal::count(sets.len(), "set"), args.output.display()))
+}

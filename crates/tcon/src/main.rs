@@ -1,0 +1,41 @@
+//! The command line: arguments in, messages out.
+
+mod arguments;
+mod commands;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+const EXIT_STATUS: &str =
+    "Exit status: 0 success, 1 a mismatch or a missed target, 2 bad input or a missing tool.";
+
+/// Generates an LCD timing controller from a panel file, and checks its Verilog against a golden model.
+#[derive(Parser)]
+#[command(name = "tcon", version, after_help = EXIT_STATUS, max_term_width = 110)]
+struct Cli {
+    #[command(subcommand)]
+    command: commands::Command,
+}
+
+fn main() -> ExitCode {
+    let Err(error) = Cli::parse().command.run() else { return ExitCode::SUCCESS };
+    if error.is::<terminal::Closed>() {
+        // What a shell reports of a program that SIGPIPE has ended.
+        return ExitCode::from(141);
+    }
+    terminal::note(format!("error: {}", describe(&error)));
+    ExitCode::from(if error.is::<tcon_sim::Failure>() { 1 } else { 2 })
+}
+
+/// The chain of causes on one line, and any fixes under it.
+fn describe(error: &anyhow::Error) -> String {
+    let (mut problems, mut fixes) = (Vec::new(), String::new());
+    for cause in error.chain().map(ToString::to_string) {
+        let (problem, fix) = cause.split_at(cause.find("\n  fix: ").unwrap_or(cause.len()));
+        problems.push(problem.to_owned());
+        fixes += fix;
+    }
+    problems.join(": ") + &fixes
+}

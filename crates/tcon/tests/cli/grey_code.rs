@@ -1,0 +1,1 @@
+//! `tcon calibrate grey-code`.

@@ -1,0 +1,11 @@
+//! Tests that run the `tcon` program. They are one program, since linking is slow.
+
+mod calibrate;
+mod check;
+mod eeprom;
+mod grey_code;
+mod init;
+mod ladder;
+mod report;
+mod runner;
+mod ship;

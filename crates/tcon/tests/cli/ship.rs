@@ -1,0 +1,1 @@
+//! `tcon synth`, `mutate` and `coverage`.

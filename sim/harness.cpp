@@ -1,0 +1,153 @@
+// A C interface to one Verilated core, compiled with it into a shared object that tcon loads.
+//
+// A tick is TCON_WORDS 32-bit words: each port takes whole words, inputs first. ports.h, written for
+// each design, lists the ports as X(name, first word) in TCON_CLOCKS, TCON_INPUTS and TCON_OUTPUTS.
+
+#include "Vcore.h"
+#include "ports.h"
+
+#if VM_COVERAGE
+#include "verilated_cov.h"
+#endif
+#if TCON_PROBES
+#include "verilated_syms.h"
+#include "verilated_vpi.h"
+#endif
+
+#define TCON_EXPORT extern "C" __attribute__((visibility("default")))
+
+namespace {
+
+struct Stopped {
+    std::string reason;
+};
+
+[[noreturn]] void stop(const char* file, int line, const char* what) {
+    throw Stopped{std::string(file ? file : "") + ":" + std::to_string(line) + ": " + what};
+}
+
+template <class Narrow>
+void put(Narrow& port, const uint32_t* words) {
+    port = words[0];
+}
+void put(QData& port, const uint32_t* words) { port = words[0] | QData{words[1]} << 32; }
+template <std::size_t N>
+void put(VlWide<N>& port, const uint32_t* words) {
+    for (std::size_t i = 0; i < N; ++i) port[i] = words[i];
+}
+
+template <class Narrow>
+void get(const Narrow& port, uint32_t* words) {
+    words[0] = port;
+}
+void get(const QData& port, uint32_t* words) {
+    words[0] = port;
+    words[1] = port >> 32;
+}
+template <std::size_t N>
+void get(const VlWide<N>& port, uint32_t* words) {
+    for (std::size_t i = 0; i < N; ++i) words[i] = port[i];
+}
+
+}  // namespace
+
+// Verilator's own versions end the process, and $finish would do so with a status of success.
+void vl_finish(const char* file, int line, const char*) { stop(file, line, "$finish"); }
+void vl_stop(const char* file, int line, const char*) { stop(file, line, "$stop"); }
+void vl_fatal(const char* file, int line, const char*, const char* message) { stop(file, line, message); }
+
+struct Instance {
+    VerilatedContext context;
+    Vcore* core = nullptr;
+    std::string text;
+#if TCON_PROBES
+    std::vector<vpiHandle> probes;
+#endif
+};
+
+// Powers up with random state, or with zeros for a seed of 0.
+TCON_EXPORT Instance* tcon_new(int seed) {
+    auto* instance = new Instance;
+    instance->context.threads(1);
+    instance->context.randReset(seed ? 2 : 0);
+    instance->context.randSeed(seed);
+    instance->core = new Vcore(&instance->context, "TOP");
+    return instance;
+}
+
+TCON_EXPORT void tcon_delete(Instance* instance) {
+    Verilated::threadContextp(&instance->context);
+    delete instance->core;
+    delete instance;
+}
+
+// Applies each tick's inputs and clock edge, and writes the outputs to the same words of `actual`.
+// Gives null, or why the design stopped.
+TCON_EXPORT const char* tcon_run(Instance* instance, const uint32_t* ticks, uint32_t* actual, size_t count) {
+    Verilated::threadContextp(&instance->context);
+    Vcore& core = *instance->core;
+#define LOWER(name, word) core.name = 0;
+#define PUT(name, word) put(core.name, ticks + word);
+#define GET(name, word) get(core.name, actual + word);
+    try {
+        for (; count; --count, ticks += TCON_WORDS, actual += TCON_WORDS) {
+            TCON_INPUTS(PUT)
+            TCON_CLOCKS(LOWER)
+            core.eval();
+            TCON_CLOCKS(PUT)
+            core.eval();
+            TCON_OUTPUTS(GET)
+        }
+    } catch (const Stopped& stopped) {
+        instance->text = stopped.reason;
+        return instance->text.c_str();
+    }
+    return nullptr;
+}
+
+#if VM_COVERAGE
+TCON_EXPORT const char* tcon_write_coverage(Instance* instance, const char* path) {
+    try {
+        instance->context.coveragep()->forcePerInstance(true);
+        instance->context.coveragep()->write(path);
+    } catch (const Stopped& stopped) {
+        instance->text = stopped.reason;
+        return instance->text.c_str();
+    }
+    return nullptr;
+}
+#endif
+
+#if TCON_PROBES
+// Every signal but the memories, as lines of "scope.name width".
+TCON_EXPORT const char* tcon_list_signals(Instance* instance) {
+    Verilated::threadContextp(&instance->context);
+    instance->text.clear();
+    for (const auto& scope : *instance->context.scopeNameMap()) {
+        if (!scope.second->varsp()) continue;
+        for (const auto& variable : *scope.second->varsp()) {
+            if (variable.second.udims() || variable.second.isParam()) continue;
+            std::string name = std::string(scope.first) + "." + variable.first;
+            if (vpiHandle handle = vpi_handle_by_name(&name[0], nullptr)) {
+                instance->text += name + " " + std::to_string(vpi_get(vpiSize, handle)) + "\n";
+                vpi_release_handle(handle);
+            }
+        }
+    }
+    return instance->text.c_str();
+}
+
+TCON_EXPORT void tcon_add_probe(Instance* instance, char* name) {
+    Verilated::threadContextp(&instance->context);
+    instance->probes.push_back(vpi_handle_by_name(name, nullptr));
+}
+
+// Writes the probes' values one after another, each in whole words.
+TCON_EXPORT void tcon_read_probes(Instance* instance, uint32_t* words) {
+    for (vpiHandle probe : instance->probes) {
+        s_vpi_value value{vpiVectorVal, {}};
+        vpi_get_value(probe, &value);
+        for (int i = 0; i < (vpi_get(vpiSize, probe) + 31) / 32; ++i) *words++ = value.value.vector[i].aval;
+    }
+}
+#endif

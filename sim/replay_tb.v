@@ -1,0 +1,71 @@
+// @BANNER@
+// Replays one vector set on @TOP@ in any Verilog-2001 simulator, and prints PASS or FAIL.
+//
+//     iverilog -o replay replay_tb.v RTL/*.v && vvp -N replay +set=top
+//
+// Run it in this folder, or name the folder with +dir=PATH. A failure ends in $stop.
+//
+// A row is count_inputs_outputs. For each of `count` ticks the inputs are applied, the clock whose bit
+// is 1 rises, and the outputs are compared. Comparing starts at the first tick with rst low.
+`timescale 1ps / 1ps
+`default_nettype none
+module replay_tb;
+@CORE@
+    // Each field of a row is padded at the top to whole hex digits.
+    localparam INPUT_FIELD = (INPUTS + 3) / 4 * 4;
+    localparam OUTPUT_FIELD = (OUTPUTS + 3) / 4 * 4;
+    localparam HALF_TICK = @HALF_TICK@;
+
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:@MOST_ROWS@-1];
+    reg [8*64-1:0] set;
+    reg [8*400-1:0] dir;
+    reg [8*480-1:0] path;
+    reg [15:0] count;
+    reg [INPUT_FIELD-1:0] stimulus;
+    reg [OUTPUT_FIELD-1:0] expected;
+    reg comparing;
+    integer rows, ticks, row, tick, errors;
+
+    task report;
+        begin
+@REPORT@
+        end
+    endtask
+
+    initial begin
+        if (!$value$plusargs("set=%s", set)) set = "top";
+        if (!$value$plusargs("dir=%s", dir)) dir = ".";
+        case (set)
+@SETS@
+            default: begin rows = 0; ticks = -1; end
+        endcase
+        $sformat(path, "%0s/%0s/vectors.hex", dir, set);
+        if (rows > 0) $readmemh(path, vectors, 0, rows - 1);
+        comparing = 1'b0;
+        errors = 0;
+        tick = 0;
+        for (row = 0; row < rows && errors == 0; row = row + 1) begin
+            {count, stimulus, expected} = vectors[row];
+            while (count > 0 && errors == 0) begin
+                inputs = stimulus[INPUTS-1:0] & ~CLOCKS;
+                #HALF_TICK inputs = stimulus[INPUTS-1:0];
+                #HALF_TICK if (!inputs[RST]) comparing = 1'b1;
+                if (comparing && outputs !== expected[OUTPUTS-1:0]) begin
+                    errors = 1;
+                    $display("FAIL %0s: row %0d, tick %0d", set, row, tick);
+                    report;
+                end
+                count = count - 16'd1;
+                tick = tick + 1;
+            end
+        end
+        if (errors == 0 && tick != ticks) begin
+            errors = 1;
+            $display("FAIL %0s: no such set, or %0s is missing or cut short", set, path);
+        end
+        if (errors != 0) $stop;
+        else $display("PASS %0s: %0d ticks", set, tick);
+        $finish;
+    end
+endmodule
+`default_nettype wire
