@@ -11,7 +11,7 @@ pub struct Address {
     pub word: usize,
 }
 
-/// The hardware leaves undefined what this model reads as zero or as old data: a word never written, a
+/// Writes must stay within a bank. The hardware leaves undefined what this model reads as zero or as old data: a word never written, a
 /// word past the end, and a word read on the clock on which it is written.
 pub struct FrameStore {
     words: Vec<u128>,

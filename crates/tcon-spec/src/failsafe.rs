@@ -9,6 +9,8 @@ use crate::timing::Raster;
 
 #[derive(Debug, Clone)]
 pub struct Failsafe {
+    /// In clocks.
+    pub timeout: usize,
     pub timeout_bits: u32,
 }
 
@@ -35,5 +37,5 @@ pub(crate) fn read(section: &Section, plan: &mut Plan, raster: Raster) -> Result
         Field::new("failsafe_geometry", 1, Access::Sticky, "A line or a frame had the wrong length").at(2),
     ];
     plan.registers.add(0x01c8, "failsafe_status", status);
-    Ok(Failsafe { timeout_bits })
+    Ok(Failsafe { timeout, timeout_bits })
 }

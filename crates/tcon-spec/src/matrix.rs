@@ -23,7 +23,7 @@ impl Matrix {
     pub const OFFSET_FRACTION_BITS: u32 = 4;
     pub const PRODUCT_LATENCY: usize = 6;
     pub const DECODE_LATENCY: usize = 2;
-    pub const ENCODE_LATENCY: usize = 6;
+    pub const ENCODE_LATENCY: usize = 5;
 
     pub fn latency(&self) -> usize {
         let curves = self.light.as_ref().map_or(0, |_| Self::DECODE_LATENCY + Self::ENCODE_LATENCY);

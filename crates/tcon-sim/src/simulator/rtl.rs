@@ -21,7 +21,7 @@ impl Rtl {
     }
 
     pub fn generate(design: &Design) -> Self {
-        Self::new(design, Vec::new())
+        Self::new(design, tcon_rtl::generate(design))
     }
 
     /// Every Verilog file in `folder`, or in the one subfolder of it that has the design's top module.

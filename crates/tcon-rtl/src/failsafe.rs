@@ -1,0 +1,102 @@
+//! Watches the input for silence and for lines or frames of the wrong length.
+
+use crate::hdl::*;
+
+pub(crate) fn add(design: &Design, top: &mut Assembly) {
+    let (Some(failsafe), Some(pattern)) = (&design.failsafe, &design.pattern) else { return };
+    let position = In::new(pattern.counter_bits);
+    let purpose = "Raises failsafe_active when the input stops or strays from the timing registers, and lowers it\n\
+                   after one flawless frame.";
+    let monitor = Monitor {
+        about: About::module("failsafe", purpose),
+        timing_h_active_start: position.clone(),
+        timing_h_active_end: position.clone(),
+        timing_v_active_start: position.clone(),
+        timing_v_active_end: position,
+        failsafe_timeout: In::new(failsafe.timeout_bits),
+        column: Reg::new(pattern.counter_bits),
+        row: Reg::new(pattern.counter_bits),
+        patience: Reg::signed(failsafe.timeout_bits + 1).reset(failsafe.timeout),
+        ..Monitor::default()
+    };
+    top.add("failsafe", monitor);
+}
+
+#[derive(LogicBlock, Default)]
+struct Monitor {
+    about: About,
+    in_de: In<bool>,
+    in_sof: In<bool>,
+    timing_h_active_start: In,
+    timing_h_active_end: In,
+    timing_v_active_start: In,
+    timing_v_active_end: In,
+    failsafe_timeout: In,
+    failsafe_active: OutReg<bool>,
+    failsafe_stopped: OutReg<bool>,
+    failsafe_geometry: OutReg<bool>,
+    was_de: Reg<bool>,
+    column: Reg,
+    row: Reg,
+    has_pixels: Reg<bool>,
+    synced: Reg<bool>,
+    patience: Reg,
+    began: Reg<bool>,
+    was_complete: Reg<bool>,
+    flawless: Reg<bool>,
+    rose: Wire<bool>,
+    fell: Wire<bool>,
+    frame_ends: Wire<bool>,
+    line_is_full: Wire<bool>,
+    frame_is_full: Wire<bool>,
+    too_long: Wire<bool>,
+    too_short: Wire<bool>,
+}
+
+impl Logic for Monitor {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.rose.next = self.in_de.val() && !self.was_de.val();
+        self.fell.next = !self.in_de.val() && self.was_de.val();
+        self.frame_ends.next = self.in_sof.val() && self.has_pixels.val();
+        self.line_is_full.next = self.column.val() == self.timing_h_active_end.val();
+        self.frame_is_full.next = self.row.val() == self.timing_v_active_end.val();
+        self.too_long.next = (self.in_de.val() && self.line_is_full.val())
+            || (self.rose.val() && self.has_pixels.val() && self.frame_is_full.val());
+        self.too_short.next = (self.fell.val() && !self.line_is_full.val())
+            || (self.frame_ends.val() && !self.frame_is_full.val());
+
+        self.was_de.next = self.in_de.val();
+        self.has_pixels.next = !self.in_sof.val() && (self.has_pixels.val() || self.in_de.val());
+        comment!("Counting from the start of the active area saves subtracting it.");
+        if self.in_de.val() {
+            self.column.next = self.column.val() + 1;
+        } else {
+            self.column.next = self.timing_h_active_start.val();
+        }
+        if self.rose.val() {
+            self.row.next = self.row.val() + 1;
+        } else if !self.has_pixels.val() {
+            self.row.next = self.timing_v_active_start.val();
+        }
+        comment!("Until the first boundary, a short line or frame is only the rest of one that reset cut.");
+        self.synced.next = self.synced.val() || self.in_sof.val();
+        self.failsafe_geometry.next = self.too_long.val() || (self.too_short.val() && self.synced.val());
+
+        if self.in_de.val() != self.was_de.val() {
+            self.patience.next = self.failsafe_timeout.val();
+        } else if self.patience.val() >= 0 {
+            self.patience.next = self.patience.val() - 1;
+        }
+        self.failsafe_stopped.next = self.patience.val() < 0;
+
+        self.began.next = self.in_sof.val();
+        self.was_complete.next = self.frame_ends.val() && self.frame_is_full.val();
+        self.flawless.next = self.began.val() || (self.flawless.val() && !self.failsafe_geometry.val());
+        if self.failsafe_geometry.val() || self.failsafe_stopped.val() {
+            self.failsafe_active.next = true;
+        } else if self.was_complete.val() && self.flawless.val() {
+            self.failsafe_active.next = false;
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! Frame rate control: from working values to panel codes.
+
+use tcon_spec::frc::Frc;
+use tcon_spec::tft::Tft;
+
+use crate::hdl::*;
+
+pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
+    let (lanes, working, dithers) = (design.input.lanes, tft.working, tft.frc.is_some());
+    let fraction_bits = working.fraction_bits;
+    let purpose = "Adds an offset of less than one code and drops the fraction. A value with no fraction is never\n\
+                   raised, so full scale cannot overflow.";
+    let stage = Stage {
+        about: About::module("frc", purpose),
+        in_de: In::bit().when(dithers),
+        in_sof: In::bit().when(dithers),
+        in_data: In::new(working.bits()).times(3 * lanes),
+        out_data: OutPipe::new(working.panel_bits).times(3 * lanes),
+        frc_bypass: In::bit().when(dithers),
+        frc_mode: In::new(2).when(dithers),
+        x: Reg::new(2).when(lanes < 4),
+        y: Reg::new(2),
+        frame: Reg::new(fraction_bits + 1),
+        mode: Wire::new(2),
+        reversed: Wire::new(fraction_bits + 1),
+        keep: Pipe::new(fraction_bits),
+        flip: Pipe::new(fraction_bits),
+        rank: Wire::new(4).each(lanes),
+        offset: Pipe::new(fraction_bits).each(lanes),
+        value: Pipe::new(working.bits()).each(3 * lanes),
+        lanes: Const::of(lanes),
+        fraction_bits: Const::of(fraction_bits),
+        _frame_bits: fraction_bits as usize + 1,
+        ..Stage::default()
+    };
+    top.stage("frc", Frc::LATENCY, stage);
+}
+
+#[derive(LogicBlock, Default)]
+struct Stage {
+    about: About,
+    in_de: In<bool>,
+    in_sof: In<bool>,
+    in_data: Packed<In>,
+    out_data: Packed<OutPipe>,
+    frc_bypass: In<bool>,
+    frc_mode: In,
+    was_de: Reg<bool>,
+    has_pixels: Reg<bool>,
+    x: Reg,
+    y: Reg,
+    frame: Reg,
+    mode: Wire,
+    reversed: Wire,
+    keep: Pipe,
+    flip: Pipe,
+    rank: Vec<Wire>,
+    offset: Vec<Pipe>,
+    value: Vec<Pipe>,
+    lanes: Const,
+    fraction_bits: Const,
+    _frame_bits: usize,
+}
+
+impl Logic for Stage {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.was_de.next = self.in_de.val();
+        self.has_pixels.next = !self.in_sof.val() && (self.has_pixels.val() || self.in_de.val());
+        if self.in_de.val() {
+            self.x.next = self.x.val() + self.lanes.val();
+        } else {
+            self.x.next = 0;
+        }
+        if self.in_sof.val() {
+            self.y.next = 0;
+        } else if self.was_de.val() && !self.in_de.val() {
+            self.y.next = self.y.val() + 1;
+        }
+        if self.in_sof.val() && self.has_pixels.val() {
+            self.frame.next = self.frame.val() + 1;
+        }
+
+        if self.frc_bypass.val() {
+            self.mode.next = 0;
+        } else {
+            self.mode.next = self.frc_mode.val();
+        }
+        self.reversed.next = 0;
+        comment!("Counting with the bits reversed spreads a pixel's raised frames evenly.");
+        for place in 0..self._frame_bits {
+            self.reversed.next = (self.reversed.val() << 1) | self.frame.val().get_bit(place).to_bits();
+        }
+        match self.mode.val() {
+            0 => {
+                comment!("Off: round.");
+                self.keep.next = 0;
+                self.flip.next = 1 << (self.fraction_bits.val() - 1);
+            }
+            1 => {
+                comment!("Spatial.");
+                self.keep.next = -1;
+                self.flip.next = 0;
+            }
+            2 => {
+                comment!(
+                    "Temporal: the even frames go through every offset and so do the odd ones, so no DC is left."
+                );
+                self.keep.next = -1;
+                self.flip.next = self.reversed.val() ^ (self.frame.val() & 1);
+            }
+            _ => {
+                comment!("Published: a 2x2 tile over four frames; lower bits are rounded.");
+                self.keep.next = 3 << (self.fraction_bits.val() - 2);
+                self.flip.next = ((((self.reversed.val() >> (self.fraction_bits.val() - 1)) << 1) | 1)
+                    << self.fraction_bits.val())
+                    >> 3;
+            }
+        }
+        comment!("The 4x4 Bayer matrix.");
+        for lane in 0..self.rank.len() {
+            self.rank[lane].next = (((self.x.val() ^ lane.to_bits() ^ self.y.val()) & 1) << 3)
+                | ((self.y.val() & 1) << 2)
+                | (((self.x.val() ^ lane.to_bits() ^ self.y.val()) >> 1) << 1)
+                | (self.y.val() >> 1);
+            self.offset[lane].next = ((self.rank[lane].val() >> (4 - self.fraction_bits.val()))
+                & self.keep.val())
+                ^ self.flip.val();
+        }
+        for part in 0..self.value.len() {
+            self.value[part].next = self.in_data[part].val();
+            self.out_data[part].next =
+                (self.value[part].val() + self.offset[part / 3].val()) >> self.fraction_bits.val();
+        }
+    }
+}

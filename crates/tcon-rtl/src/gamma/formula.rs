@@ -1,0 +1,233 @@
+//! Gamma without tables: plain scaling, and the bend that the formula adds to it.
+
+use tcon_spec::gamma::Bend;
+use tcon_spec::tft::Tft;
+
+use crate::hdl::*;
+
+/// The widest operand of one multiplier.
+const FACTOR_BITS: u32 = 18;
+
+#[derive(LogicBlock, Default)]
+pub struct Formula {
+    about: About,
+    in_data: Packed<In>,
+    out_data: Packed<Out>,
+    gamma_bypass: In<bool>,
+    gamma_srgb_mode: In<bool>,
+    enabled: Pipe<bool>,
+    channel: Vec<Channel>,
+}
+
+impl Formula {
+    pub fn new(design: &Design, tft: &Tft, bends: Option<&[Option<Bend>; 3]>) -> Self {
+        let parts = 3 * design.input.lanes;
+        let channel = |part: usize| Channel::new(design, tft, bends.map(|bends| bends[BUS_ORDER[part % 3]]));
+        Self {
+            about: About::module("gamma", "Takes input codes to working values by arithmetic."),
+            in_data: In::new(design.input.bits).times(parts),
+            out_data: Out::new(tft.working.bits()).times(parts),
+            gamma_bypass: In::bit().when(bends.is_some()),
+            gamma_srgb_mode: In::bit().reset(true).when(bends.is_some() && tft.srgb.is_some()),
+            channel: (0..parts).map(channel).collect(),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Formula {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.enabled.next = !self.gamma_bypass.val() && self.gamma_srgb_mode.val();
+        for part in 0..self.channel.len() {
+            self.channel[part].enabled.next = self.enabled.val();
+            self.channel[part].code.next = self.in_data[part].val();
+            self.out_data[part].next = self.channel[part].value.val();
+        }
+    }
+}
+
+#[derive(LogicBlock, Default)]
+struct Channel {
+    about: About,
+    enabled: In<bool>,
+    code: In,
+    value: OutPipe,
+    bend: Vec<Deviation>,
+    wait: Vec<Delay>,
+    late_code: Wire,
+    repeated: Wire,
+    offset: Wire,
+    scaled: Pipe,
+    rounded: Pipe,
+    is_bent: Const<bool>,
+    code_bits: Const,
+    panel_bits: Const,
+    multiplier: Const,
+    spare_bits: Const,
+    fine_bits: Const,
+    full_scale: Const,
+    _copies: u32,
+    divides: Const<bool>,
+}
+
+impl Channel {
+    /// `bend` is `None` in a stage that only scales, and `Some(None)` beside channels that bend.
+    fn new(design: &Design, tft: &Tft, bend: Option<Option<Bend>>) -> Self {
+        let (code_bits, working, scale) = (design.input.bits, tft.working, tft.gamma.scale);
+        let (is_bent, fine_bits) = (bend.flatten().is_some(), Bend::PEAK_FRACTION_BITS);
+        Self {
+            about: About::module(
+                if is_bent { "gamma_bent" } else { "gamma_scale" },
+                "Scales one code to a working value.",
+            ),
+            enabled: In::bit().when(is_bent),
+            code: In::new(code_bits),
+            value: OutPipe::new(working.bits()),
+            bend: bend.flatten().iter().map(|bend| Deviation::new(code_bits, bend)).collect(),
+            wait: bend.iter().map(|_| Delay::new(code_bits, Bend::LATENCY - 1)).collect(),
+            late_code: Wire::new(code_bits),
+            repeated: Wire::new(code_bits * scale.copies),
+            offset: Wire::signed(FACTOR_BITS),
+            scaled: Pipe::new(working.bits() + fine_bits),
+            rounded: if is_bent { Pipe::signed(working.bits() + 2) } else { Pipe::new(working.bits()) },
+            is_bent: Const::flag(is_bent),
+            code_bits: Const::of(code_bits),
+            panel_bits: Const::of(working.panel_bits),
+            multiplier: Const::of(scale.multiplier),
+            spare_bits: Const::of(scale.shift - fine_bits),
+            fine_bits: Const::of(fine_bits),
+            full_scale: Const::of(working.full_scale()),
+            _copies: scale.copies,
+            divides: Const::flag(scale.copies > 0),
+        }
+    }
+}
+
+impl Logic for Channel {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.late_code.next = self.code.val();
+        for i in 0..self.wait.len() {
+            self.wait[i].d.next = self.code.val();
+            self.late_code.next = self.wait[i].q.val();
+        }
+        self.offset.next = 1 << (self.fine_bits.val() - 1);
+        for i in 0..self.bend.len() {
+            self.bend[i].enabled.next = self.enabled.val();
+            self.bend[i].code.next = self.code.val();
+            self.offset.next = self.bend[i].offset.val();
+        }
+        self.repeated.next = 0;
+        comment!("Repeating a code's bits divides it by its own full scale.");
+        for _copy in 0..self._copies {
+            self.repeated.next = (self.repeated.val() << self.code_bits.val()) | self.late_code.val();
+        }
+        if self.divides.val() {
+            self.scaled.next = ((self.repeated.val() << self.panel_bits.val()) - self.repeated.val())
+                >> self.spare_bits.val();
+        } else {
+            self.scaled.next = self.late_code.val() * self.multiplier.val();
+        }
+        self.rounded.next = (self.scaled.val() + self.offset.val()) >> self.fine_bits.val();
+        if self.rounded.val() < 0 {
+            self.value.next = 0;
+        } else if self.is_bent.val() && self.rounded.val() > self.full_scale.val() {
+            self.value.next = self.full_scale.val();
+        } else {
+            self.value.next = self.rounded.val();
+        }
+    }
+}
+
+#[derive(LogicBlock, Default)]
+struct Deviation {
+    about: About,
+    enabled: In<bool>,
+    code: In,
+    offset: OutPipe,
+    above_knee: Pipe,
+    is_above: Wire<bool>,
+    code_1: Pipe,
+    slope: Pipe,
+    product: Pipe,
+    base: Pipe,
+    t: Pipe,
+    t_4: Pipe,
+    t_5: Pipe,
+    t_squared: Pipe,
+    t_fourth: Pipe,
+    share: Pipe,
+    deviation: Pipe,
+    gated: Pipe,
+    knee: Const,
+    slopes: Vec<Const>,
+    bases: Vec<Const>,
+    shift: Const,
+    peak: Const,
+    t_bits: Const,
+    half: Const,
+}
+
+impl Deviation {
+    fn new(code_bits: u32, bend: &Bend) -> Self {
+        let (factor, wide) = (|| Pipe::signed(FACTOR_BITS), || Pipe::signed(FACTOR_BITS + code_bits + 1));
+        let purpose = "peak * (1 - t) below the knee and peak * (1 - t^4) from it on, where t is the distance from the\n\
+                       knee; plus the half that rounds.";
+        Self {
+            about: About::module("gamma_bend", purpose),
+            code: In::new(code_bits),
+            offset: OutPipe::signed(FACTOR_BITS),
+            above_knee: Pipe::new(5),
+            code_1: Pipe::new(code_bits),
+            slope: factor(),
+            product: wide(),
+            base: wide(),
+            t: factor(),
+            t_4: factor(),
+            t_5: factor(),
+            t_squared: factor(),
+            t_fourth: factor(),
+            share: factor(),
+            deviation: factor(),
+            gated: factor(),
+            knee: Const::of(bend.knee),
+            slopes: Const::list(bend.slope),
+            bases: Const::list(bend.base),
+            shift: Const::of(bend.shift),
+            peak: Const::of(bend.peak),
+            t_bits: Const::of(Bend::T_FRACTION_BITS),
+            half: Const::of(1 << (Bend::PEAK_FRACTION_BITS - 1)),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Deviation {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.is_above.next = self.code.val() >= self.knee.val();
+        self.above_knee.next = (self.above_knee.val() << 1) | self.is_above.val().to_bits();
+        self.code_1.next = self.code.val();
+        self.slope.next = self.slopes[self.is_above.val().to_bits().index()].val();
+        self.product.next = self.code_1.val() * self.slope.val();
+        self.base.next = self.bases[self.above_knee.val().index() & 1].val();
+        self.t.next = (self.product.val() + self.base.val()) >> self.shift.val();
+        self.t_4.next = self.t.val();
+        self.t_squared.next = (self.t.val() * self.t.val()) >> self.t_bits.val();
+        self.t_5.next = self.t_4.val();
+        self.t_fourth.next = (self.t_squared.val() * self.t_squared.val()) >> self.t_bits.val();
+        if self.above_knee.val().get_bit(4) {
+            self.share.next = (1 << self.t_bits.val()) - self.t_fourth.val();
+        } else {
+            self.share.next = (1 << self.t_bits.val()) - self.t_5.val();
+        }
+        self.deviation.next = (self.share.val() * self.peak.val()) >> self.t_bits.val();
+        if self.enabled.val() {
+            self.gated.next = self.deviation.val();
+        } else {
+            self.gated.next = 0;
+        }
+        self.offset.next = self.gated.val() + self.half.val();
+    }
+}

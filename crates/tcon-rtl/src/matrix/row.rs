@@ -1,0 +1,72 @@
+//! One row of the matrix.
+
+use tcon_spec::matrix::Matrix;
+
+use crate::hdl::*;
+
+#[derive(LogicBlock, Default)]
+pub struct Row {
+    about: About,
+    pub value: Vec<In>,
+    pub coefficient: Vec<In>,
+    pub bias: In,
+    pub result: OutPipe,
+    product: Vec<Pipe>,
+    pair: Pipe,
+    rest: Pipe,
+    sum: Pipe,
+    is_under: Pipe<bool>,
+    is_over: Pipe<bool>,
+    in_range: Pipe,
+    fraction_bits: Const,
+    bias_shift: Const,
+    full_scale: Const,
+}
+
+impl Row {
+    pub fn new(matrix: &Matrix) -> Self {
+        let (bits, coefficient_bits) = (matrix.value_bits(), matrix.field_bits(0));
+        let product_bits = bits + coefficient_bits;
+        Self {
+            about: About::module(
+                "matrix_row",
+                "Three products and an offset, rounded and clamped, in five clocks.",
+            ),
+            value: In::new(bits).each(3),
+            coefficient: In::signed(coefficient_bits).each(3),
+            bias: In::signed(matrix.field_bits(3) + 1),
+            result: OutPipe::new(bits),
+            product: Pipe::signed(product_bits).each(3),
+            pair: Pipe::signed(product_bits + 1),
+            rest: Pipe::signed(product_bits + 1),
+            sum: Pipe::signed(product_bits + 2 - matrix.fraction_bits),
+            in_range: Pipe::new(bits),
+            fraction_bits: Const::of(matrix.fraction_bits),
+            bias_shift: Const::of(matrix.fraction_bits - Matrix::OFFSET_FRACTION_BITS),
+            full_scale: Const::of(matrix.full_scale),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Row {
+    #[hdl_gen]
+    fn update(&mut self) {
+        for column in 0..3 {
+            self.product[column].next = self.value[column].val() * self.coefficient[column].val();
+        }
+        self.pair.next = self.product[0].val() + self.product[1].val();
+        self.rest.next = self.product[2].val() + (self.bias.val() << self.bias_shift.val());
+        self.sum.next = (self.pair.val() + self.rest.val()) >> self.fraction_bits.val();
+        self.is_under.next = self.sum.val() < 0;
+        self.is_over.next = self.sum.val() > self.full_scale.val();
+        self.in_range.next = self.sum.val();
+        if self.is_under.val() {
+            self.result.next = 0;
+        } else if self.is_over.val() {
+            self.result.next = self.full_scale.val();
+        } else {
+            self.result.next = self.in_range.val();
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! The free-running generator, and the switch between it and the input.
+//!
+//! ```text
+//! raster -> painter -> switch -> stream
+//!    ^         input ----^ |
+//!    +------- wanted ------+
+//! ```
+
+mod painter;
+mod raster;
+
+use tcon_spec::pattern::Pattern;
+
+use crate::hdl::*;
+use crate::input::data_bits;
+
+pub(crate) fn add(design: &Design, top: &mut Assembly) {
+    let Some(pattern) = &design.pattern else { return };
+    top.add("pattern_raster", raster::Raster::new(pattern));
+    top.add("pattern_painter", painter::Painter::new(design, pattern));
+    top.stage("pattern_switch", Pattern::LATENCY, Switch::new(design, pattern));
+}
+
+#[derive(LogicBlock, Default)]
+struct Switch {
+    about: About,
+    in_de: In<bool>,
+    in_hs: In<bool>,
+    in_vs: In<bool>,
+    in_sof: In<bool>,
+    in_data: In,
+    painted_live: In<bool>,
+    painted_de: In<bool>,
+    painted_hs: In<bool>,
+    painted_vs: In<bool>,
+    painted_sof: In<bool>,
+    painted_data: In,
+    pattern_enable: In<bool>,
+    failsafe_active: In<bool>,
+    failsafe_bypass: In<bool>,
+    failsafe_pattern: In<bool>,
+    pattern_wanted: OutReg<bool>,
+    pattern_black: OutReg<bool>,
+    pattern_running: OutReg<bool>,
+    out_de: OutReg<bool>,
+    out_hs: OutReg<bool>,
+    out_vs: OutReg<bool>,
+    out_sof: OutReg<bool>,
+    out_data: OutPipe,
+    was_on_input: Reg<bool>,
+    on_input: Wire<bool>,
+    asked: Wire<bool>,
+}
+
+impl Switch {
+    fn new(design: &Design, pattern: &Pattern) -> Self {
+        let (bits, guarded) = (data_bits(design), design.failsafe.is_some());
+        let purpose =
+            "Shows the generator while it runs. Once it has stopped, waits for the input's next frame.";
+        Self {
+            about: About::module("pattern_switch", purpose),
+            in_data: In::new(bits),
+            painted_data: In::new(bits),
+            failsafe_active: In::bit().when(guarded),
+            failsafe_bypass: In::bit().when(guarded),
+            failsafe_pattern: In::bit().when(guarded),
+            pattern_wanted: OutReg::bit().reset(pattern.enabled),
+            pattern_black: OutReg::bit().when(guarded),
+            out_data: OutPipe::new(bits),
+            was_on_input: Reg::bit().reset(true),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Switch {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.asked.next =
+            self.pattern_enable.val() || (self.failsafe_active.val() && !self.failsafe_bypass.val());
+        self.pattern_wanted.next = self.asked.val();
+        comment!("Held while the generator finishes its last frame.");
+        if self.asked.val() {
+            self.pattern_black.next = !self.pattern_enable.val() && !self.failsafe_pattern.val();
+        }
+        self.pattern_running.next = self.painted_live.val();
+        self.on_input.next = !self.painted_live.val() && (self.was_on_input.val() || self.in_sof.val());
+        self.was_on_input.next = self.on_input.val();
+        if self.on_input.val() {
+            self.out_de.next = self.in_de.val() && !self.pattern_wanted.val();
+            self.out_hs.next = self.in_hs.val();
+            self.out_vs.next = self.in_vs.val();
+            self.out_sof.next = self.in_sof.val();
+        } else {
+            self.out_de.next = self.painted_de.val();
+            self.out_hs.next = self.painted_hs.val();
+            self.out_vs.next = self.painted_vs.val();
+            self.out_sof.next = self.painted_sof.val();
+        }
+        if self.painted_live.val() {
+            self.out_data.next = self.painted_data.val();
+        } else {
+            self.out_data.next = self.in_data.val();
+        }
+    }
+}

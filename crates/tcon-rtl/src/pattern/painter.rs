@@ -1,0 +1,116 @@
+//! The generator's pictures.
+
+use tcon_spec::pattern::Pattern;
+
+use crate::hdl::*;
+
+#[derive(LogicBlock, Default)]
+pub struct Painter {
+    about: About,
+    raster_live: In<bool>,
+    raster_de: In<bool>,
+    raster_hs: In<bool>,
+    raster_vs: In<bool>,
+    raster_sof: In<bool>,
+    pattern_black: In<bool>,
+    pattern_kind: In,
+    colour: Vec<In>,
+    painted_live: OutReg<bool>,
+    painted_de: OutReg<bool>,
+    painted_hs: OutReg<bool>,
+    painted_vs: OutReg<bool>,
+    painted_sof: OutReg<bool>,
+    painted_data: Packed<OutPipe>,
+    column: Reg,
+    row: Reg,
+    bar: Reg,
+    bar_clocks: Reg,
+    on_dark_square: Wire<bool>,
+    _lanes: usize,
+    lane_bits: Const,
+    square_bits: Const,
+    clocks_per_bar: Const,
+    /// The bit of a bar's number that turns each channel off.
+    dark_bit: Vec<Const>,
+}
+
+impl Painter {
+    pub fn new(design: &Design, pattern: &Pattern) -> Self {
+        let (bits, lanes) = (design.input.bits, design.input.lanes);
+        Self {
+            about: About::module("pattern_painter", "Fills the generator's raster with a test pattern."),
+            pattern_black: In::bit().when(design.failsafe.is_some()),
+            pattern_kind: In::new(2),
+            colour: BUS_ORDER
+                .map(|channel| In::new(bits).named(format!("pattern_{}", CHANNELS[channel])))
+                .into(),
+            painted_data: OutPipe::new(bits).times(3 * lanes),
+            column: Reg::new(bits - lanes.ilog2()),
+            row: Reg::new(Pattern::SQUARE_BITS + 1),
+            bar: Reg::new(3),
+            bar_clocks: Reg::new(bits_for(pattern.bar_width / lanes - 1)),
+            _lanes: lanes,
+            lane_bits: Const::of(lanes.ilog2()),
+            square_bits: Const::of(Pattern::SQUARE_BITS),
+            clocks_per_bar: Const::of(pattern.bar_width / lanes),
+            dark_bit: Const::list([0, 2, 1]),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Painter {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.painted_live.next = self.raster_live.val();
+        self.painted_de.next = self.raster_de.val();
+        self.painted_hs.next = self.raster_hs.val();
+        self.painted_vs.next = self.raster_vs.val();
+        self.painted_sof.next = self.raster_sof.val();
+        if self.raster_de.val() {
+            self.column.next = self.column.val() + 1;
+            if self.bar_clocks.val() == self.clocks_per_bar.val() - 1 {
+                self.bar_clocks.next = 0;
+                self.bar.next = self.bar.val() + 1;
+            } else {
+                self.bar_clocks.next = self.bar_clocks.val() + 1;
+            }
+        } else {
+            self.column.next = 0;
+            self.bar_clocks.next = 0;
+            self.bar.next = 0;
+        }
+        if self.raster_sof.val() {
+            self.row.next = 0;
+        } else if self.painted_de.val() && !self.raster_de.val() {
+            self.row.next = self.row.val() + 1;
+        }
+        self.on_dark_square.next = ((self.column.val() << self.lane_bits.val()) ^ self.row.val())
+            .get_bit(self.square_bits.val().index());
+        if self.pattern_black.val() || (self.pattern_kind.val() == 3 && self.on_dark_square.val()) {
+            for part in 0..self.painted_data.len() {
+                self.painted_data[part].next = 0;
+            }
+        } else if self.pattern_kind.val() == 1 {
+            comment!("Bars: white, yellow, cyan, green, magenta, red, blue, black.");
+            for part in 0..self.painted_data.len() {
+                if self.bar.val().get_bit(self.dark_bit[part % 3].val().index()) {
+                    self.painted_data[part].next = 0;
+                } else {
+                    self.painted_data[part].next = -1;
+                }
+            }
+        } else if self.pattern_kind.val() == 2 {
+            for lane in 0..self._lanes {
+                for part in 0..3 {
+                    self.painted_data[3 * lane + part].next =
+                        (self.column.val() << self.lane_bits.val()) | lane.to_bits();
+                }
+            }
+        } else {
+            for part in 0..self.painted_data.len() {
+                self.painted_data[part].next = self.colour[part % 3].val();
+            }
+        }
+    }
+}

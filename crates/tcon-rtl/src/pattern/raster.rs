@@ -1,0 +1,105 @@
+//! The generator's timing.
+
+use tcon_spec::pattern::Pattern;
+
+use crate::hdl::*;
+
+#[derive(LogicBlock, Default)]
+pub struct Raster {
+    about: About,
+    pattern_wanted: In<bool>,
+    timing_h_sync_end: In,
+    timing_h_active_start: In,
+    timing_h_active_end: In,
+    timing_h_total: In,
+    timing_v_sync_end: In,
+    timing_v_active_start: In,
+    timing_v_active_end: In,
+    timing_v_total: In,
+    raster_live: OutReg<bool>,
+    raster_de: OutReg<bool>,
+    raster_hs: OutReg<bool>,
+    raster_vs: OutReg<bool>,
+    raster_sof: OutReg<bool>,
+    running: Reg<bool>,
+    at_origin: Reg<bool>,
+    on_last_line: Reg<bool>,
+    column: Reg,
+    line: Reg,
+    line_ends: Wire<bool>,
+    live: Reg<bool>,
+    first: Pipe<bool>,
+    in_h_sync: Pipe<bool>,
+    in_v_sync: Pipe<bool>,
+    past_h_start: Pipe<bool>,
+    past_h_end: Pipe<bool>,
+    past_v_start: Pipe<bool>,
+    past_v_end: Pipe<bool>,
+}
+
+impl Raster {
+    pub fn new(pattern: &Pattern) -> Self {
+        let edge = || In::new(pattern.counter_bits);
+        let purpose =
+            "Scans the raster of the timing registers while it is wanted, and stops only at a frame's end.";
+        Self {
+            about: About::module("pattern_raster", purpose),
+            timing_h_sync_end: edge(),
+            timing_h_active_start: edge(),
+            timing_h_active_end: edge(),
+            timing_h_total: edge(),
+            timing_v_sync_end: edge(),
+            timing_v_active_start: edge(),
+            timing_v_active_end: edge(),
+            timing_v_total: edge(),
+            at_origin: Reg::bit().reset(true),
+            column: Reg::new(pattern.counter_bits).reset(1),
+            line: Reg::new(pattern.counter_bits).reset(1),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Raster {
+    #[hdl_gen]
+    fn update(&mut self) {
+        comment!("Counting from one saves a subtraction, and >= recovers from a total that shrinks.");
+        self.line_ends.next = self.column.val() >= self.timing_h_total.val();
+        if !self.running.val() {
+            self.running.next = self.pattern_wanted.val();
+        } else if !self.line_ends.val() {
+            self.column.next = self.column.val() + 1;
+            self.on_last_line.next = self.line.val() >= self.timing_v_total.val();
+            self.at_origin.next = false;
+        } else {
+            self.column.next = 1;
+            self.on_last_line.next = false;
+            self.at_origin.next = self.on_last_line.val();
+            if self.on_last_line.val() {
+                self.line.next = 1;
+                self.running.next = self.pattern_wanted.val();
+            } else {
+                self.line.next = self.line.val() + 1;
+            }
+        }
+
+        self.live.next = self.running.val();
+        self.first.next = self.at_origin.val();
+        self.in_h_sync.next = self.column.val() <= self.timing_h_sync_end.val();
+        self.in_v_sync.next = self.line.val() <= self.timing_v_sync_end.val();
+        self.past_h_start.next = self.column.val() > self.timing_h_active_start.val();
+        self.past_h_end.next = self.column.val() > self.timing_h_active_end.val();
+        self.past_v_start.next = self.line.val() > self.timing_v_active_start.val();
+        self.past_v_end.next = self.line.val() > self.timing_v_active_end.val();
+
+        self.raster_live.next = self.live.val();
+        self.raster_sof.next = self.live.val() && self.first.val();
+        self.raster_hs.next = self.live.val() && self.in_h_sync.val();
+        self.raster_vs.next = self.live.val() && self.in_v_sync.val();
+        self.raster_de.next = self.live.val()
+            && self.past_h_start.val()
+            && !self.past_h_end.val()
+            && self.past_v_start.val()
+            && !self.past_v_end.val();
+    }
+}

@@ -1,0 +1,7 @@
+//! The `power` stage.
+
+use tcon_spec::tft::Tft;
+
+use crate::hdl::*;
+
+pub(crate) fn add(_design: &Design, _tft: &Tft, _top: &mut Assembly) {}

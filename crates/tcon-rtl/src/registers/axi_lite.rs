@@ -1,0 +1,127 @@
+//! The AXI4-Lite port, as a host of the register bus.
+
+use tcon_spec::registers::ADDRESS_BITS;
+
+use crate::hdl::*;
+
+states!(Step { Idle, Requesting, Accepting, Responding });
+
+#[derive(LogicBlock, Default)]
+pub struct AxiLite {
+    about: About,
+    s_axil_awaddr: In,
+    s_axil_awvalid: In<bool>,
+    s_axil_awready: OutReg<bool>,
+    s_axil_wdata: In,
+    s_axil_wstrb: In,
+    s_axil_wvalid: In<bool>,
+    s_axil_wready: Out<bool>,
+    s_axil_bresp: Out,
+    s_axil_bvalid: OutReg<bool>,
+    s_axil_bready: In<bool>,
+    s_axil_araddr: In,
+    s_axil_arvalid: In<bool>,
+    s_axil_arready: OutReg<bool>,
+    s_axil_rdata: OutReg,
+    s_axil_rresp: Out,
+    s_axil_rvalid: OutReg<bool>,
+    s_axil_rready: In<bool>,
+    axil_req: OutReg<bool>,
+    axil_we: OutReg<bool>,
+    axil_addr: Out,
+    axil_wdata: Out,
+    axil_ack: In<bool>,
+    bus_rdata: In,
+    bus_error: In<bool>,
+    step: Reg<Step>,
+    write_failed: Reg<bool>,
+    read_failed: Reg<bool>,
+    takes_write: Wire<bool>,
+}
+
+impl AxiLite {
+    pub fn new() -> Self {
+        let purpose = "AXI4-Lite, one transfer at a time. Ready rises only once the bus has answered, so the master\n\
+                       holds the address and data and they need no flip-flops here.";
+        Self {
+            about: About::module("registers_axi_lite", purpose),
+            s_axil_awaddr: In::new(ADDRESS_BITS),
+            s_axil_wdata: In::new(32),
+            s_axil_wstrb: In::new(4),
+            s_axil_bresp: Out::new(2),
+            s_axil_araddr: In::new(ADDRESS_BITS),
+            s_axil_rdata: OutReg::new(32),
+            s_axil_rresp: Out::new(2),
+            axil_addr: Out::new(ADDRESS_BITS),
+            axil_wdata: Out::new(32),
+            bus_rdata: In::new(32),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for AxiLite {
+    #[hdl_gen]
+    fn update(&mut self) {
+        if self.axil_we.val() {
+            self.axil_addr.next = self.s_axil_awaddr.val();
+        } else {
+            self.axil_addr.next = self.s_axil_araddr.val();
+        }
+        self.axil_wdata.next = self.s_axil_wdata.val();
+        self.s_axil_wready.next = self.s_axil_awready.val();
+        comment!("OKAY or SLVERR.");
+        self.s_axil_bresp.next = self.write_failed.val().to_bits() << 1;
+        self.s_axil_rresp.next = self.read_failed.val().to_bits() << 1;
+        comment!("When both directions wait they take turns.");
+        self.takes_write.next = self.s_axil_awvalid.val()
+            && self.s_axil_wvalid.val()
+            && !(self.s_axil_arvalid.val() && self.axil_we.val());
+
+        self.s_axil_awready.next = false;
+        self.s_axil_arready.next = false;
+        match self.step.val() {
+            Step::Idle => {
+                if self.takes_write.val() && self.s_axil_wstrb.val() != 15 {
+                    comment!("Part of a word is refused.");
+                    self.axil_we.next = true;
+                    self.write_failed.next = true;
+                    self.s_axil_awready.next = true;
+                    self.step.next = Step::Accepting;
+                } else if self.takes_write.val() || self.s_axil_arvalid.val() {
+                    self.axil_we.next = self.takes_write.val();
+                    self.axil_req.next = true;
+                    self.step.next = Step::Requesting;
+                }
+            }
+            Step::Requesting => {
+                if self.axil_ack.val() {
+                    self.axil_req.next = false;
+                    self.step.next = Step::Accepting;
+                    if self.axil_we.val() {
+                        self.write_failed.next = self.bus_error.val();
+                        self.s_axil_awready.next = true;
+                    } else {
+                        self.read_failed.next = self.bus_error.val();
+                        self.s_axil_rdata.next = self.bus_rdata.val();
+                        self.s_axil_arready.next = true;
+                    }
+                }
+            }
+            Step::Accepting => {
+                self.s_axil_bvalid.next = self.axil_we.val();
+                self.s_axil_rvalid.next = !self.axil_we.val();
+                self.step.next = Step::Responding;
+            }
+            Step::Responding => {
+                if (self.s_axil_bvalid.val() && self.s_axil_bready.val())
+                    || (self.s_axil_rvalid.val() && self.s_axil_rready.val())
+                {
+                    self.s_axil_bvalid.next = false;
+                    self.s_axil_rvalid.next = false;
+                    self.step.next = Step::Idle;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,268 @@
+//! What the registers hold, and how a frame boundary hands it to the stages.
+
+use tcon_spec::registers::{ADDRESS_BITS, Access, Field, Register, RegisterMap, Window};
+
+use crate::hdl::*;
+
+/// Registers that one flip-flop stage of the read multiplexer gathers.
+const GROUP: usize = 12;
+
+#[derive(LogicBlock, Default)]
+pub struct File {
+    about: About,
+    in_sof: In<bool>,
+    bus_word: In,
+    bus_wdata: In,
+    bus_is_write: In<bool>,
+    bus_write: In<bool>,
+    bus_rdata: OutPipe,
+    bus_error: OutPipe<bool>,
+    bus_updating: OutReg<bool>,
+    is_dirty: Reg<bool>,
+    update_starts: Wire<bool>,
+    update_depth: Reg,
+    last_depth: Const,
+    hold_field: Const,
+    pending_field: Const,
+
+    // One for each register.
+    select: Vec<Pipe<bool>>,
+    word: Vec<Wire>,
+    offer: Vec<Wire>,
+    word_address: Vec<Const>,
+    waits_for_frame: Vec<Const<bool>>,
+    group: Vec<Const>,
+
+    // One for each field.
+    status: Vec<In>,
+    immediate: Vec<Out>,
+    stored: Vec<Reg>,
+    home: Vec<Const>,
+    lsb: Vec<Const>,
+    is_sticky: Vec<Const<bool>>,
+    is_request: Vec<Const<bool>>,
+
+    // One for each copy of a setting.
+    tap: Vec<OutReg>,
+    tap_field: Vec<Const>,
+    tap_depth: Vec<Const>,
+
+    // One for each window.
+    window_we: Vec<OutReg<bool>>,
+    window_index: Vec<Out>,
+    window_value: Vec<Out>,
+    window_select: Vec<Pipe<bool>>,
+    window_open: Vec<Wire<bool>>,
+    window_address: Vec<Const>,
+    index_bits: Vec<Const>,
+    /// The request that locks it, or -1.
+    lock: Vec<Const>,
+
+    group_offer: Vec<Wire>,
+    group_word: Vec<Pipe>,
+    read_word: Wire,
+    any_register: Wire<bool>,
+    any_setting: Wire<bool>,
+    any_window: Wire<bool>,
+    at_register: Pipe<bool>,
+    at_setting: Pipe<bool>,
+    refused: Pipe<bool>,
+}
+
+fn register_bits(register: &Register) -> u32 {
+    register.fields.iter().map(|field| field.lsb + field.width).max().unwrap_or(0)
+}
+
+fn stored(field: &Field) -> Reg {
+    let ending = match field.access {
+        Access::Constant | Access::Status => return Reg::new(0).reset(field.reset),
+        Access::Sticky => "seen",
+        Access::Request(_) => "waiting",
+        Access::Immediate | Access::Frame(_) => "written",
+    };
+    Reg::new(field.width).reset(field.reset).named(format!("{}_{ending}", field.name))
+}
+
+impl File {
+    pub fn new(map: &RegisterMap) -> Self {
+        let fields: Vec<&Field> = map.fields().map(|(_, field)| field).collect();
+        let position =
+            |name: &str| fields.iter().position(|field| field.name == name).map_or(-1, |at| at as i32);
+        let registers = || map.registers.iter();
+        let taps = || {
+            fields.iter().enumerate().flat_map(|(at, field)| field.taps().iter().map(move |tap| (at, tap)))
+        };
+        let is_input = |field: &Field| {
+            matches!(field.access, Access::Status | Access::Sticky) && field.name != "update_pending"
+        };
+        let flags =
+            |test: fn(&Access) -> bool| fields.iter().map(|field| Const::flag(test(&field.access))).collect();
+        let windows = || map.windows.iter();
+        let port = |window: &Window, part: &str| format!("{}_{part}", window.name);
+        let group_bits =
+            || map.registers.chunks(GROUP).map(|group| group.iter().map(register_bits).max().unwrap_or(0));
+        let purpose = "The registers. A write lands in <field>_written. The next frame boundary starts an update, which\n\
+                       travels down the pipeline with it and copies each setting to its stage between two frames.";
+        Self {
+            about: About::module("registers_file", purpose),
+            bus_word: In::new(ADDRESS_BITS - 2),
+            bus_wdata: In::new(32),
+            bus_rdata: OutPipe::new(32),
+            update_depth: Reg::new(map.update_clocks() as u32),
+            last_depth: Const::of(map.update_clocks() - 1),
+            hold_field: Const::of(position("update_hold")),
+            pending_field: Const::of(position("update_pending")),
+
+            select: registers().map(|register| Pipe::bit().named(format!("at_{}", register.name))).collect(),
+            word: registers()
+                .map(|r| Wire::new(register_bits(r)).named(format!("{}_word", r.name)))
+                .collect(),
+            offer: registers()
+                .map(|r| Wire::new(register_bits(r)).named(format!("{}_offer", r.name)))
+                .collect(),
+            word_address: Const::list(registers().map(|register| register.address / 4)),
+            waits_for_frame: registers()
+                .map(|r| Const::flag(r.fields.iter().any(|f| !f.taps().is_empty())))
+                .collect(),
+            group: Const::list((0..map.registers.len()).map(|register| register / GROUP)),
+
+            status: fields.iter().map(|f| In::new(f.width).named(&f.name).when(is_input(f))).collect(),
+            immediate: fields
+                .iter()
+                .map(|f| Out::new(f.width).named(&f.name).when(f.access == Access::Immediate))
+                .collect(),
+            stored: fields.iter().map(|field| stored(field)).collect(),
+            home: Const::list(
+                registers().enumerate().flat_map(|(at, register)| vec![at; register.fields.len()]),
+            ),
+            lsb: Const::list(fields.iter().map(|field| field.lsb)),
+            is_sticky: flags(|access| *access == Access::Sticky),
+            is_request: flags(|access| matches!(access, Access::Request(_))),
+
+            tap: taps()
+                .map(|(at, tap)| OutReg::new(fields[at].width).reset(fields[at].reset).named(&tap.signal))
+                .collect(),
+            tap_field: Const::list(taps().map(|(at, _)| at)),
+            tap_depth: Const::list(taps().map(|(_, tap)| tap.depth)),
+
+            window_we: windows().map(|window| OutReg::bit().named(port(window, "we"))).collect(),
+            window_index: windows()
+                .map(|window| Out::new(window.index_bits).named(port(window, "index")))
+                .collect(),
+            window_value: windows()
+                .map(|window| Out::new(window.width).named(port(window, "value")))
+                .collect(),
+            window_select: windows()
+                .map(|window| Pipe::bit().named(format!("in_{}", port(window, "window"))))
+                .collect(),
+            window_open: windows().map(|window| Wire::bit().named(port(window, "open"))).collect(),
+            window_address: Const::list(windows().map(|window| window.address >> (2 + window.index_bits))),
+            index_bits: Const::list(windows().map(|window| window.index_bits)),
+            lock: Const::list(windows().map(|window| window.locked_by.as_deref().map_or(-1, position))),
+
+            group_offer: group_bits().map(Wire::new).collect(),
+            group_word: group_bits().map(Pipe::new).collect(),
+            read_word: Wire::new(32),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for File {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.any_register.next = false;
+        self.any_setting.next = false;
+        for r in 0..self.select.len() {
+            self.select[r].next = self.bus_word.val() == self.word_address[r].val();
+            self.any_register.next = self.any_register.val() || self.select[r].val();
+            self.any_setting.next =
+                self.any_setting.val() || (self.waits_for_frame[r].val() && self.select[r].val());
+            self.word[r].next = 0;
+        }
+        self.at_register.next = self.any_register.val();
+        self.at_setting.next = self.any_setting.val();
+
+        self.update_starts.next = self.in_sof.val()
+            && self.is_dirty.val()
+            && self.stored[self.hold_field.val().index()].val() == 0
+            && !self.bus_updating.val();
+        comment!("One bit for each clock of the pipeline, set as the boundary passes.");
+        self.update_depth.next = (self.update_depth.val() << 1) | self.update_starts.val().to_bits();
+        self.bus_updating.next = self.update_starts.val()
+            || (self.bus_updating.val() && !self.update_depth.val().get_bit(self.last_depth.val().index()));
+        self.is_dirty.next = (self.bus_write.val() && self.at_setting.val())
+            || (self.is_dirty.val() && !self.update_starts.val());
+        for t in 0..self.tap.len() {
+            if self.is_request[self.tap_field[t].val().index()].val() {
+                self.tap[t].next = 0;
+            }
+            if self.update_depth.val().get_bit(self.tap_depth[t].val().index()) {
+                self.tap[t].next = self.stored[self.tap_field[t].val().index()].val();
+                if self.is_request[self.tap_field[t].val().index()].val() {
+                    self.stored[self.tap_field[t].val().index()].next = 0;
+                }
+            }
+        }
+
+        for f in 0..self.stored.len() {
+            if self.is_sticky[f].val() {
+                self.stored[f].next = self.stored[f].val() | self.status[f].val();
+            }
+            if self.bus_write.val() && self.select[self.home[f].val().index()].val() {
+                if self.is_sticky[f].val() {
+                    self.stored[f].next = (self.stored[f].val()
+                        & !(self.bus_wdata.val() >> self.lsb[f].val()))
+                        | self.status[f].val();
+                } else if self.is_request[f].val() {
+                    self.stored[f].next = self.stored[f].val() | (self.bus_wdata.val() >> self.lsb[f].val());
+                } else {
+                    self.stored[f].next = self.bus_wdata.val() >> self.lsb[f].val();
+                }
+            }
+            self.immediate[f].next = self.stored[f].val();
+            if f.to_bits() == self.pending_field.val() {
+                self.word[self.home[f].val().index()].next = self.word[self.home[f].val().index()].val()
+                    | (self.is_dirty.val().to_bits() << self.lsb[f].val());
+            } else if self.is_sticky[f].val() {
+                self.word[self.home[f].val().index()].next =
+                    self.word[self.home[f].val().index()].val() | (self.stored[f].val() << self.lsb[f].val());
+            } else {
+                self.word[self.home[f].val().index()].next = self.word[self.home[f].val().index()].val()
+                    | ((self.stored[f].val() | self.status[f].val()) << self.lsb[f].val());
+            }
+        }
+
+        self.any_window.next = false;
+        for w in 0..self.window_we.len() {
+            self.window_select[w].next =
+                self.bus_word.val() >> self.index_bits[w].val() == self.window_address[w].val();
+            self.window_open[w].next = self.window_select[w].val()
+                && (self.lock[w].val() < 0 || self.stored[self.lock[w].val().index()].val() == 0);
+            self.window_we[w].next = self.bus_write.val() && self.window_open[w].val();
+            self.window_index[w].next = self.bus_word.val();
+            self.window_value[w].next = self.bus_wdata.val();
+            self.any_window.next = self.any_window.val() || self.window_open[w].val();
+        }
+
+        self.read_word.next = 0;
+        comment!("Reading takes two clocks, to keep the multiplexer shallow.");
+        for g in 0..self.group_word.len() {
+            self.group_offer[g].next = 0;
+            self.group_word[g].next = self.group_offer[g].val();
+            self.read_word.next = self.read_word.val() | self.group_word[g].val();
+        }
+        for r in 0..self.select.len() {
+            if self.select[r].val() {
+                self.offer[r].next = self.word[r].val();
+            } else {
+                self.offer[r].next = 0;
+            }
+            self.group_offer[self.group[r].val().index()].next =
+                self.group_offer[self.group[r].val().index()].val() | self.offer[r].val();
+        }
+        self.bus_rdata.next = self.read_word.val();
+        self.refused.next = !(self.at_register.val() || (self.bus_is_write.val() && self.any_window.val()));
+        self.bus_error.next = self.refused.val();
+    }
+}

@@ -1,0 +1,35 @@
+//! The registers and the bus that their hosts share.
+//!
+//! ```text
+//! s_axil_* -> axi_lite --+
+//!          other hosts --+-> bus -> file -> settings, table writes
+//! ```
+
+mod axi_lite;
+mod bus;
+mod file;
+
+use tcon_spec::registers::Access;
+
+use crate::hdl::*;
+
+pub(crate) fn add(design: &Design, top: &mut Assembly) {
+    let map = &design.registers;
+    if map.has_axi_lite() {
+        top.add("registers_axi_lite", axi_lite::AxiLite::new());
+    }
+    if !map.hosts.is_empty() {
+        top.add("registers_bus", bus::Bus::new(&map.hosts));
+        top.add("registers_file", file::File::new(map));
+        return;
+    }
+    for (_, field) in map.fields() {
+        if field.access == Access::Immediate {
+            top.default(&field.name, field.reset);
+        }
+        field.taps().iter().for_each(|tap| top.default(&tap.signal, field.reset));
+    }
+    for window in &map.windows {
+        ["we", "index", "value"].iter().for_each(|part| top.default(&format!("{}_{part}", window.name), 0));
+    }
+}

@@ -1,0 +1,52 @@
+//! The pins of sRGB mode: backlight PWM and supply select.
+
+use tcon_spec::tft::Tft;
+
+use crate::hdl::*;
+
+pub(crate) fn add(_design: &Design, tft: &Tft, top: &mut Assembly) {
+    let Some(srgb) = &tft.srgb else { return };
+    let bits = srgb.counter_bits;
+    let backlight = Backlight {
+        about: About::module("srgb", "Dims the panel in sRGB mode, by the backlight or by the supply."),
+        backlight_period: In::new(bits),
+        backlight_native: In::new(bits),
+        backlight_srgb: In::new(bits),
+        duty: Reg::new(bits),
+        count: Reg::new(bits).reset(1),
+        ..Backlight::default()
+    };
+    top.add("srgb", backlight);
+}
+
+#[derive(LogicBlock, Default)]
+struct Backlight {
+    about: About,
+    srgb_mode: In<bool>,
+    srgb_supply: In<bool>,
+    backlight_period: In,
+    backlight_native: In,
+    backlight_srgb: In,
+    backlight_pwm: OutReg<bool>,
+    supply_low: OutReg<bool>,
+    duty: Reg,
+    count: Reg,
+}
+
+impl Logic for Backlight {
+    #[hdl_gen]
+    fn update(&mut self) {
+        if self.srgb_mode.val() {
+            self.duty.next = self.backlight_srgb.val();
+        } else {
+            self.duty.next = self.backlight_native.val();
+        }
+        if self.count.val() >= self.backlight_period.val() {
+            self.count.next = 1;
+        } else {
+            self.count.next = self.count.val() + 1;
+        }
+        self.backlight_pwm.next = self.count.val() <= self.duty.val();
+        self.supply_low.next = self.srgb_mode.val() && self.srgb_supply.val();
+    }
+}

@@ -1,0 +1,1 @@
+//! Holds the printer to integer arithmetic.
