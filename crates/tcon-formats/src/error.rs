@@ -24,6 +24,14 @@ impl Error {
     pub fn at_line(self, line: usize) -> Self {
         Self { line: Some(line), ..self }
     }
+
+    pub fn problem(&self) -> &str {
+        &self.problem
+    }
+
+    pub fn fix(&self) -> &str {
+        &self.fix
+    }
 }
 
 impl fmt::Display for Error {

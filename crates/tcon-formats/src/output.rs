@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
-use crate::{Error, Result};
+use crate::{Error, Result, text};
 
 const MAX_LINKS: usize = 40;
 
@@ -15,6 +15,32 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     let mut writer = Writer::create(path)?;
     writer.write_all(bytes).map_err(|error| unwritable(path, &error))?;
     writer.finish()
+}
+
+/// As [`write`], for a file that people edit: one with other contents is first copied to `<path>.bak`,
+/// whose name is returned.
+pub fn write_keeping_old(path: &Path, bytes: &[u8]) -> Result<Option<PathBuf>> {
+    let mut writer = Writer::create(path)?;
+    writer.write_all(bytes).map_err(|error| unwritable(path, &error))?;
+    let is_replaced = writer.rename.is_some() && path.is_file();
+    let old = is_replaced.then(|| text::read_bytes(path)).transpose()?;
+    let mut kept = None;
+    if let Some(old) = old.filter(|old| !old.is_empty() && old != bytes) {
+        let mut backup = path.as_os_str().to_owned();
+        backup.push(".bak");
+        write(backup.as_ref(), &old)?;
+        kept = Some(backup.into());
+    }
+    writer.finish().map(|()| kept)
+}
+
+/// Refuses an output that is one of the inputs under any name.
+pub fn keep_apart(path: &Path, inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<()> {
+    let Some(real) = fs::canonicalize(path).ok().filter(|real| real.is_file()) else { return Ok(()) };
+    if inputs.into_iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == real)) {
+        return Err(Error::new(path, "the output would replace an input", "give the output another name"));
+    }
+    Ok(())
 }
 
 /// A buffered file that takes its name only in [`Writer::finish`]; dropped before that, it leaves

@@ -68,7 +68,8 @@ impl fmt::Display for Rows {
     }
 }
 
-fn knot(index: usize, size: usize) -> u16 {
+/// The 8-bit level of a row or a column in a table of `size` by `size`.
+pub fn knot(index: usize, size: usize) -> u16 {
     (index * 256 / (size - 1).max(1)).min(255) as u16
 }
 

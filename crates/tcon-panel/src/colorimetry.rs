@@ -1,9 +1,10 @@
 //! sRGB, CIE XYZ, CIELAB and the CIEDE2000 colour difference. White is D65 with Y = 1.
 
 use std::array::from_fn;
+use std::fmt;
 
 /// From linear sRGB, derived from the primaries' and D65's chromaticities.
-const SRGB_TO_XYZ: [[f64; 3]; 3] = [
+pub(crate) const SRGB_TO_XYZ: [[f64; 3]; 3] = [
     [0.412_390_799, 0.357_584_339, 0.180_480_788],
     [0.212_639_006, 0.715_168_679, 0.072_192_315],
     [0.019_330_819, 0.119_194_780, 0.950_532_152],
@@ -42,6 +43,15 @@ impl Transfer {
     }
 }
 
+impl fmt::Display for Transfer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Srgb => f.write_str("sRGB"),
+            Self::Power(exponent) => write!(f, "gamma {exponent}"),
+        }
+    }
+}
+
 pub(crate) fn multiply(rows: &[[f64; 3]; 3], vector: [f64; 3]) -> [f64; 3] {
     rows.map(|row| row[0] * vector[0] + row[1] * vector[1] + row[2] * vector[2])
 }
@@ -62,6 +72,12 @@ pub fn linear_srgb_from_xyz(xyz: [f64; 3]) -> [f64; 3] {
 /// CIE L*, from 0 to 100, of a luminance relative to white.
 pub fn lightness(luminance: f64) -> f64 {
     if luminance > 216.0 / 24389.0 { 116.0 * luminance.cbrt() - 16.0 } else { luminance * 24389.0 / 27.0 }
+}
+
+/// CIE 1931 x and y.
+pub fn chromaticity(xyz: [f64; 3]) -> [f64; 2] {
+    let sum = xyz.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+    [xyz[0] / sum, xyz[1] / sum]
 }
 
 pub fn lab(xyz: [f64; 3]) -> [f64; 3] {

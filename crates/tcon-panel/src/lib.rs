@@ -25,4 +25,8 @@ impl FitError {
     fn new(problem: impl Into<String>, fix: impl Into<String>) -> Self {
         Self { problem: problem.into(), fix: fix.into() }
     }
+
+    pub fn in_file(self, file: &std::path::Path) -> tcon_formats::Error {
+        tcon_formats::Error::new(file, self.problem, self.fix)
+    }
 }

@@ -76,3 +76,31 @@ impl Landing {
         }
     }
 }
+
+/// A pixel's level as it goes from one grey to another and stays there.
+#[derive(Debug, Clone)]
+pub struct Step {
+    /// [`Self::SAMPLES`] a frame, from the moment of the change.
+    pub levels: Vec<f64>,
+}
+
+impl Step {
+    pub const SAMPLES: usize = 16;
+
+    /// The first frame is written with `drive`, and the rest with `to`.
+    pub fn new(crystal: &Crystal, frame_ms: f64, [from, to]: [f64; 2], drive: f64, frames: usize) -> Self {
+        let mut levels = vec![from];
+        for frame in 0..frames {
+            let (start, drive) = (levels[levels.len() - 1], if frame == 0 { drive } else { to });
+            let after = |sample: usize| frame_ms * sample as f64 / Self::SAMPLES as f64;
+            levels.extend((1..=Self::SAMPLES).map(|sample| crystal.land(start, drive, after(sample))));
+        }
+        Self { levels }
+    }
+
+    /// What an eye that follows the moving edge sees, `samples` behind it: the mean of one frame's time.
+    pub fn seen(&self, samples: isize) -> f64 {
+        let level = |back: isize| self.levels[(samples - back).clamp(0, self.levels.len() as isize - 1) as usize];
+        (0..Self::SAMPLES as isize).map(level).sum::<f64>() / Self::SAMPLES as f64
+    }
+}

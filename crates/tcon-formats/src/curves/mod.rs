@@ -54,6 +54,13 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Curves> {
     }
 }
 
+/// The CSV of three curves of equal length, each evenly spaced from black to white.
+pub fn to_csv([red, green, blue]: &[Vec<f64>; 3]) -> String {
+    let steps = red.len() - 1;
+    let row = |at: usize| format!("{at},{:.8},{:.8},{:.8}\n", red[at], green[at], blue[at]);
+    format!("input (0-{steps}),red,green,blue\n") + &(0..=steps).map(row).collect::<String>()
+}
+
 impl Curves {
     /// The output of channel 0, 1 or 2 for the input `x`. Both run from 0 to 1.
     pub fn sample(&self, channel: usize, x: f64) -> f64 {

@@ -6,8 +6,8 @@
 
 use std::array::from_fn;
 
-use super::tone::Tone;
-use crate::colorimetry::{D65, invert, multiply};
+use super::tone::{KNOTS, Tone};
+use crate::colorimetry::{D65, SRGB_TO_XYZ, invert, multiply};
 
 /// Per channel: two drift terms from each other channel, and one term for each pair of channels.
 pub(super) const STRAY_TERMS: usize = 7;
@@ -24,6 +24,17 @@ pub struct Display {
 }
 
 impl Display {
+    /// A stand-in for a panel that was not measured: sRGB primaries, D65, gamma 2.2 and contrast 1000.
+    pub fn generic() -> Self {
+        Self {
+            black: D65.map(|k| k * 0.001),
+            primaries: SRGB_TO_XYZ.map(|row| row.map(|k| k * 0.999)),
+            tones: from_fn(|_| Tone::new(&[0.0; KNOTS])),
+            stray: [[0.0; STRAY_TERMS]; 3],
+            reach: [1.0; 3],
+        }
+    }
+
     pub fn xyz(&self, codes: [f64; 3]) -> [f64; 3] {
         let light = from_fn(|c| self.light(c, codes[c]));
         let stray = self.stray_light(light);

@@ -1,6 +1,9 @@
 //! What each input should look like on a given panel, and how far from that it looks.
 
+use tcon_spec::max_code;
+
 use super::Display;
+use crate::Summary;
 use crate::colorimetry::{Transfer, delta_e_2000, lab, xyz_from_linear_srgb};
 
 /// Test colours per channel: every 15th 8-bit code. A correction is fitted on another grid.
@@ -9,32 +12,39 @@ const TEST_LEVELS: u8 = 18;
 /// The error of one test colour.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct ColourError {
-    pub input: [u8; 3],
+    pub input: [u16; 3],
     /// Whether some code would show this colour exactly.
     pub in_gamut: bool,
     pub delta_e: f64,
 }
 
 impl Display {
-    /// Runs a grid of 8-bit colours through `drive`, which gives their panel codes, and compares what the
-    /// panel shows with sRGB primaries under `transfer`. Luminance is relative to what it shows for white.
-    pub fn errors(
+    /// Runs a grid of colours of `bits` bits through `drive`, which gives their panel codes.
+    pub fn errors(&self, transfer: Transfer, bits: u32, drive: impl Fn([u16; 3]) -> [f64; 3]) -> Vec<ColourError> {
+        let top = f64::from(max_code(bits));
+        let inputs = grid(TEST_LEVELS).map(|rgb| rgb.map(|signal| (signal * top).round() as u16));
+        self.errors_of(inputs, transfer, bits, drive)
+    }
+
+    /// Compares what the panel shows with sRGB primaries under `transfer`. Luminance is relative to what it
+    /// shows for white.
+    pub fn errors_of(
         &self,
+        inputs: impl Iterator<Item = [u16; 3]>,
         transfer: Transfer,
-        drive: impl FnOnce(&[[u8; 3]]) -> Vec<[f64; 3]>,
+        bits: u32,
+        drive: impl Fn([u16; 3]) -> [f64; 3],
     ) -> Vec<ColourError> {
-        let inputs: Vec<[u8; 3]> =
-            grid(TEST_LEVELS).map(|rgb| rgb.map(|s| (s * 255.0).round() as u8)).collect();
-        let shown: Vec<[f64; 3]> = drive(&inputs).into_iter().map(|codes| self.xyz(codes)).collect();
-        let shown_white = shown[inputs.len() - 1][1].max(f64::MIN_POSITIVE);
+        let top = max_code(bits) as u16;
+        let shown_white = self.xyz(drive([top; 3]))[1].max(f64::MIN_POSITIVE);
         let best_white = self.white_luminance();
         let relative = |xyz: [f64; 3]| lab(xyz.map(|k| k / shown_white));
-        let error = |(&input, &shown): (&[u8; 3], &[f64; 3])| {
-            let linear = input.map(|code| transfer.light(f64::from(code) / 255.0));
-            let delta_e = delta_e_2000(relative(self.target(linear, shown_white)), relative(shown));
+        let error = |input: [u16; 3]| {
+            let linear = input.map(|code| transfer.light(f64::from(code) / f64::from(top)));
+            let delta_e = delta_e_2000(relative(self.target(linear, shown_white)), relative(self.xyz(drive(input))));
             ColourError { input, in_gamut: self.can_show(self.target(linear, best_white)), delta_e }
         };
-        inputs.iter().zip(&shown).map(error).collect()
+        inputs.map(error).collect()
     }
 
     /// The XYZ to aim at for a linear sRGB colour. The panel's black is faded in towards the dark end:
@@ -47,6 +57,13 @@ impl Display {
     pub(super) fn can_show(&self, xyz: [f64; 3]) -> bool {
         // Black and white lie on the boundary itself.
         self.light_for(xyz).iter().all(|light| (-1e-6..=1.0 + 1e-6).contains(light))
+    }
+}
+
+impl ColourError {
+    /// The errors of the colours that the panel could show exactly.
+    pub fn in_gamut(errors: &[Self]) -> Summary {
+        errors.iter().filter(|error| error.in_gamut).map(|error| error.delta_e).collect()
     }
 }
 

@@ -1,6 +1,6 @@
 use tcon_panel::Summary;
 use tcon_panel::colorimetry::{Transfer, delta_e_2000, lab};
-use tcon_panel::colour::{Correction, Display, Order, Patch, backlight_duty, held_out_errors};
+use tcon_panel::colour::{ColourError, Correction, Display, Order, Patch, backlight_duty, held_out_errors};
 
 /// A bluish, wide-gamut panel with an S-shaped green, in cd/m2. Its form is not the fit's own.
 fn glass(codes: [f64; 3]) -> [f64; 3] {
@@ -25,9 +25,7 @@ fn chart() -> Vec<Patch> {
 }
 
 fn in_gamut(display: &Display, transfer: Transfer, drive: impl Fn([f64; 3]) -> [f64; 3]) -> Summary {
-    let errors = display
-        .errors(transfer, |all| all.iter().map(|rgb| drive(rgb.map(|c| f64::from(c) / 255.0))).collect());
-    errors.iter().filter(|error| error.in_gamut).map(|error| error.delta_e).collect()
+    ColourError::in_gamut(&display.errors(transfer, 8, |rgb| drive(rgb.map(|c| f64::from(c) / 255.0))))
 }
 
 #[test]

@@ -1,5 +1,5 @@
 use tcon_panel::crystal::{Crystal, Transition};
-use tcon_panel::overdrive::{Landing, ideal_drive, table};
+use tcon_panel::overdrive::{Landing, Step, ideal_drive, table};
 
 const FRAME_MS: f64 = 1000.0 / 60.0;
 
@@ -83,4 +83,15 @@ fn landing_tells_short_from_exact_from_overshoot() {
     assert!((plain.with_headroom.count as f64 / plain.all.count as f64 - 0.5).abs() < 0.01);
     assert!(with_gain(2.0).with_headroom.worst < 1e-6);
     assert!(with_gain(3.0).overshoot.worst > 40.0);
+}
+
+#[test]
+fn an_overdriven_step_arrives_in_one_frame_and_looks_sharper() {
+    let crystal = Crystal::modelled(8.0, 25.0, false);
+    let step = |drive: f64| Step::new(&crystal, FRAME_MS, [96.0, 160.0], drive, 6);
+    let (plain, driven) = (step(160.0), step(ideal_drive(&crystal, FRAME_MS, 96.0, 160.0)));
+    assert!(plain.levels[Step::SAMPLES] < 145.0 && plain.levels.is_sorted());
+    assert!(driven.levels[Step::SAMPLES..].iter().all(|level| (level - 160.0).abs() < 0.01));
+    assert_eq!(plain.seen(0), 96.0);
+    assert!((driven.seen(32) - 160.0).abs() < 0.01 && plain.seen(32) < 150.0);
 }
