@@ -1,10 +1,10 @@
-#!/bin/sh
+#!/bin/bash
 # Fuzzes each parser for a few seconds, and fails on a panic, a hang or more than 1 GB of memory.
 # Usage: fuzz/run.sh [SECONDS [TARGET...]]
-set -eu
+set -euo pipefail
 cd "$(dirname "$0")"
 seconds=${1:-5}
-[ $# -eq 0 ] || shift
+targets=("${@:2}")
 
 if ! cargo fuzz --version >/dev/null 2>&1; then
     echo "Installing cargo-fuzz with cargo install" >&2
@@ -12,14 +12,17 @@ if ! cargo fuzz --version >/dev/null 2>&1; then
 fi
 
 # Sanitizers need a nightly compiler, and the parsers have no unsafe code for one to check.
-options="--fuzz-dir . --sanitizer none --codegen-units 16"
-cargo fuzz build $options
+options=(--fuzz-dir . --sanitizer none --codegen-units 16)
+cargo fuzz build "${options[@]}"
+[ ${#targets[@]} -gt 0 ] || mapfile -t targets < <(cargo fuzz list --fuzz-dir .)
 
 status=0
-for target in ${*:-$(cargo fuzz list --fuzz-dir .)}; do
+for target in "${targets[@]}"; do
     mkdir -p "corpus/$target"
+    seeds=("seeds/$target")
+    [ "$target" != panel ] || seeds+=(../crates/tcon-spec/presets)
     log="corpus/$target.log"
-    if cargo fuzz run $options "$target" "corpus/$target" "seeds/$target" -- \
+    if cargo fuzz run "${options[@]}" "$target" "corpus/$target" "${seeds[@]}" -- \
         -max_total_time="$seconds" -timeout=10 -rss_limit_mb=1024 >"$log" 2>&1; then
         echo "ok    $target: $(grep '^Done' "$log")"
     else
