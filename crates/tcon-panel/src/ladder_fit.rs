@@ -2,12 +2,15 @@
 
 use std::ops::RangeInclusive;
 
+use tcon_spec::ladder::Network;
+
 use crate::colorimetry::{Transfer, lightness};
 use crate::least_squares::minimise;
 use crate::transmittance::Transmittance;
 use crate::{FitError, Summary};
 
-const TRIMS: RangeInclusive<i8> = -32..=31;
+/// Without -32, which has no mirror image on the other polarity.
+const TRIMS: RangeInclusive<i8> = -31..=31;
 /// Rounding in a panel file or a data sheet, not a gap in the measurements.
 const SPAN_SLACK_VOLTS: f64 = 0.01;
 const E24: [u8; 24] =
@@ -37,6 +40,17 @@ pub struct Ladder {
 }
 
 impl Ladder {
+    /// A design's positive and negative ladder, with the nominal set of trims.
+    pub fn pair(network: &Network) -> [Self; 2] {
+        network.sides.each_ref().map(|side| Self {
+            ends: side.volts.map(|volts| volts - network.common_volts),
+            ohms: side.ohms.clone(),
+            trims: side.trims[0].clone(),
+            step_volts: network.step_volts(),
+            positions: network.positions(),
+        })
+    }
+
     /// Each code's volts from the common electrode.
     pub fn volts(&self) -> Vec<f64> {
         self.between(&self.taps())
@@ -102,7 +116,7 @@ impl Goal {
                 format!(
                     "the curve passes {black:.3} at the ladder's black end and {white:.3} at its white end"
                 ),
-                "a normally white cell needs the most voltage at code 0, and a normally black one the least",
+                "swap the ends: a normally white cell needs the most voltage at code 0, and a normally black one the least",
             ));
         }
         Ok(Self { curve, transfer, black, white })

@@ -100,7 +100,8 @@ impl Step {
 
     /// What an eye that follows the moving edge sees, `samples` behind it: the mean of one frame's time.
     pub fn seen(&self, samples: isize) -> f64 {
-        let level = |back: isize| self.levels[(samples - back).clamp(0, self.levels.len() as isize - 1) as usize];
+        let level =
+            |back: isize| self.levels[(samples - back).clamp(0, self.levels.len() as isize - 1) as usize];
         (0..Self::SAMPLES as isize).map(level).sum::<f64>() / Self::SAMPLES as f64
     }
 }

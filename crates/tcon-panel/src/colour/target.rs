@@ -20,7 +20,12 @@ pub struct ColourError {
 
 impl Display {
     /// Runs a grid of colours of `bits` bits through `drive`, which gives their panel codes.
-    pub fn errors(&self, transfer: Transfer, bits: u32, drive: impl Fn([u16; 3]) -> [f64; 3]) -> Vec<ColourError> {
+    pub fn errors(
+        &self,
+        transfer: Transfer,
+        bits: u32,
+        drive: impl Fn([u16; 3]) -> [f64; 3],
+    ) -> Vec<ColourError> {
         let top = f64::from(max_code(bits));
         let inputs = grid(TEST_LEVELS).map(|rgb| rgb.map(|signal| (signal * top).round() as u16));
         self.errors_of(inputs, transfer, bits, drive)
@@ -41,7 +46,8 @@ impl Display {
         let relative = |xyz: [f64; 3]| lab(xyz.map(|k| k / shown_white));
         let error = |input: [u16; 3]| {
             let linear = input.map(|code| transfer.light(f64::from(code) / f64::from(top)));
-            let delta_e = delta_e_2000(relative(self.target(linear, shown_white)), relative(self.xyz(drive(input))));
+            let delta_e =
+                delta_e_2000(relative(self.target(linear, shown_white)), relative(self.xyz(drive(input))));
             ColourError { input, in_gamut: self.can_show(self.target(linear, best_white)), delta_e }
         };
         inputs.map(error).collect()

@@ -1,7 +1,0 @@
-/// Write a commented panel file
-#[derive(clap::Args)]
-pub struct Args {}
-
-pub fn run(_args: Args) -> anyhow::Result<()> {
-    anyhow::bail!("this build has no `init` command")
-}

@@ -1,0 +1,122 @@
+//! The commented panel file for one imported mode.
+
+use tcon_formats::timing::{Axis, Mode, Panel};
+
+/// The clock at which the core is known to close timing on a small FPGA.
+const FASTEST_CLOCK_HZ: u64 = 148_500_000;
+
+pub struct Draft {
+    pub text: String,
+    /// What was assumed or changed. The text holds them too.
+    pub notes: Vec<String>,
+}
+
+impl Draft {
+    pub fn new(panel: &Panel, mode: &Mode, bits: Option<u32>, name: Option<&str>) -> Self {
+        let mut notes = Vec::new();
+        let bits = bits.unwrap_or_else(|| depth(panel.bits, &mut notes));
+        let lanes = lanes(mode, &mut notes);
+        let axes = axis("h", mode.horizontal, &mut notes) + &axis("v", mode.vertical, &mut notes);
+        if mode.horizontal.sync_high.is_none() || mode.vertical.sync_high.is_none() {
+            notes.push("a sync whose polarity is not stated is taken as active high".to_owned());
+        }
+        let title = panel.name.as_ref().map_or(mode.to_string(), |product| format!("{product}: {mode}"));
+        let remarks: String = notes.iter().map(|note| format!("# Note: {note}.\n")).collect();
+        let name = toml_edit::Value::from(name.map_or_else(|| product_code(panel), str::to_owned));
+        let (width, height) = (mode.horizontal.active, mode.vertical.active);
+        let (clock_khz, de) = ((mode.clock_hz + 500) / 1000, level(mode.de_high));
+        let input_bits = bits.max(8);
+        let text = format!(
+            r#"# {title}
+{remarks}# A stage without a section here is not built. `tcon check` shows every default.
+format = 1
+name = {name}  # the top module is <name>_top
+
+[panel]
+kind = "tft"
+width = {width}
+height = {height}
+bits = {bits}  # what the source drivers take: 6, 8 or 10
+
+[timing]  # in pixels and lines; the input pins have the same polarities unless [input] sets its own
+clock_khz = {clock_khz}
+{axes}de_active = "{de}"
+
+[input]
+bits = {input_bits}
+pixels_per_clock = {lanes}  # 1, 2 or 4
+mode = "sync"  # or "de", for a source without syncs
+
+[gamma]
+build = "rom"  # "rom", "ram" (loadable) or "formula"
+exponent = 1.0  # or file = "panel.cal", relative to this file
+
+[matrix]  # offsets in 8-bit codes; `tcon calibrate colour` fits these to a panel
+light = "encoded"  # or "linear"
+rows = [[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0]]
+
+[frc]
+mode = "temporal"  # or "published", "spatial", "off"
+"#
+        );
+        Self { text, notes }
+    }
+}
+
+/// An EDID's name starts with the maker's letters and the product's number.
+fn product_code(panel: &Panel) -> String {
+    let code = panel.name.as_deref().and_then(|name| name.split(' ').next());
+    let is_identifier = |code: &&str| {
+        code.starts_with(|c: char| c.is_ascii_alphabetic()) && code.chars().all(|c| c.is_ascii_alphanumeric())
+    };
+    code.filter(is_identifier).unwrap_or("panel").to_lowercase()
+}
+
+fn depth(stated: Option<u32>, notes: &mut Vec<String>) -> u32 {
+    match stated {
+        Some(bits @ ..=10) => bits,
+        Some(bits) => {
+            notes.push(format!("the panel states {bits} bits a colour; the core drives at most 10"));
+            10
+        }
+        None => {
+            notes.push("no bit depth is stated, so 8 is assumed; --bits sets it".to_owned());
+            8
+        }
+    }
+}
+
+/// The fewest that bring the clock down far enough, or else the most that the width allows.
+fn lanes(mode: &Mode, notes: &mut Vec<String>) -> u32 {
+    let is_enough = |lanes: &u32| mode.clock_hz <= FASTEST_CLOCK_HZ * u64::from(*lanes);
+    let wanted = [1, 2].into_iter().find(is_enough).unwrap_or(4);
+    let width = mode.horizontal.active;
+    let lanes = wanted.min(1 << width.trailing_zeros().min(2));
+    if lanes < wanted {
+        notes.push(format!("the clock calls for {wanted} pixels per clock, which do not divide {width}"));
+    }
+    lanes
+}
+
+/// The core needs a sync of at least 1 and porches of at least 0. Mending that keeps the total.
+fn axis(letter: &str, axis: Axis, notes: &mut Vec<String>) -> String {
+    let blanking = axis.total().saturating_sub(axis.active).max(1);
+    let front = axis.front.min(blanking - 1);
+    let sync = axis.sync.clamp(1, blanking - front);
+    let back = blanking - front - sync;
+    if (front, sync, back as i32) != (axis.front, axis.sync, axis.back) {
+        notes.push(format!(
+            "{letter}_front, {letter}_sync and {letter}_back are stated as {}, {} and {}, which no raster has; \
+             they become {front}, {sync} and {back}",
+            axis.front, axis.sync, axis.back
+        ));
+    }
+    format!(
+        "{letter}_front = {front}\n{letter}_sync = {sync}\n{letter}_back = {back}\n{letter}_sync_active = \"{}\"\n",
+        level(axis.sync_high)
+    )
+}
+
+fn level(is_high: Option<bool>) -> &'static str {
+    if is_high == Some(false) { "low" } else { "high" }
+}

@@ -1,0 +1,109 @@
+//! The input beside what the glass makes of it, as sRGB pictures for the reader's own screen.
+
+use tcon_formats::Frame;
+use tcon_model::colour::correct;
+use tcon_model::frc::{self, Place};
+use tcon_panel::colorimetry::{Transfer, linear_srgb_from_xyz};
+use tcon_spec::max_code;
+use tcon_spec::tft::Tft;
+
+use super::Scene;
+use super::dither::{TILE, period};
+use super::motion::{Motion, Pairs};
+use super::page::Figure;
+use super::tft::Glass;
+
+const MAX_SIDE: usize = 960;
+
+pub fn figures(tft: &Tft, glass: &Glass, motion: &Motion, scene: &Scene, is_measured: bool) -> Vec<Figure> {
+    let Scene { last, previous, .. } = scene;
+    let white = [max_code(last.bits) as u16; 3];
+    let on_glass = |white: [f64; 3], tones: &dyn Fn(usize, usize) -> [f64; 3]| {
+        let light = |tones: [f64; 3]| linear_srgb_from_xyz(glass.display.xyz(tones));
+        // The white is not adapted to, so that a tint shows.
+        let peak = light(white).into_iter().fold(f64::MIN_POSITIVE, f64::max);
+        shrunk(last, |x, y| light(tones(x, y)).map(|light| light / peak))
+    };
+    let corrected_white = glass.corrected(tft, white);
+    let means = dithered_means(tft, glass);
+    let settled = |x: usize, y: usize| {
+        correct(tft, last.pixel(x, y)).map(|value| means[usize::from(value)][y % TILE * TILE + x % TILE])
+    };
+    let mut figures = vec![
+        input(last, glass.target),
+        Figure::picture(
+            "On the glass",
+            "Through the bit-true gamma, matrix and FRC, settled and averaged over the FRC cycle.",
+            &on_glass(corrected_white, &settled),
+        ),
+    ];
+    if is_measured {
+        let plain = on_glass(glass.uncorrected(last.bits, white), &|x, y| {
+            glass.uncorrected(last.bits, last.pixel(x, y))
+        });
+        let caption = "The same panel with no gamma and no matrix. Colours beyond sRGB are clipped here.";
+        figures.push(Figure::picture("On the glass, uncorrected", caption, &plain));
+    }
+    if let Some(previous) = previous {
+        let levels = |frame: &Frame, x: usize, y: usize| {
+            correct(tft, frame.pixel(x, y))
+                .map(|value| f64::from(value) * 255.0 / f64::from(tft.working.full_scale()))
+        };
+        let landed = |pairs: &Pairs| {
+            on_glass(corrected_white, &|x, y| {
+                let (from, to) = (levels(previous, x, y), levels(last, x, y));
+                [0, 1, 2].map(|c| glass.tone((to[c] + pairs.shortfall(from[c], to[c])) / 255.0))
+            })
+        };
+        let caption = "One frame time after the change from the frame before, which had settled.";
+        // The pair belongs side by side.
+        let at = figures.len() / 2 * 2;
+        figures.splice(
+            at..at,
+            [
+                Figure::picture("In motion, without overdrive", caption, &landed(&motion.plain)),
+                Figure::picture(&format!("In motion, {}", motion.name), caption, &landed(&motion.driven)),
+            ],
+        );
+    }
+    figures
+}
+
+/// `transfer` is how the input's codes stand for light.
+pub fn input(frame: &Frame, transfer: Transfer) -> Figure {
+    let top = max_code(frame.bits);
+    let light: Vec<f64> = (0..=top).map(|code| transfer.light(f64::from(code) / f64::from(top))).collect();
+    let picture = shrunk(frame, |x, y| frame.pixel(x, y).map(|code| light[usize::from(code)]));
+    let caption = format!(
+        "{}x{} pixels of {} bits, as {transfer} would show them.",
+        frame.width, frame.height, frame.bits
+    );
+    Figure::picture("Input", caption, &picture)
+}
+
+/// For each working value and each place in the tile, the tone averaged over the FRC cycle.
+fn dithered_means(tft: &Tft, glass: &Glass) -> Vec<[f64; TILE * TILE]> {
+    let (mode, frames, top) =
+        (frc::initial_mode(tft), period(tft), f64::from(max_code(tft.working.panel_bits)));
+    let mean = |value: u16, at: usize| {
+        let place = |frame: usize| Place { x: at % TILE, y: at / TILE, frame };
+        let codes = (0..frames).map(|frame| frc::apply(mode, tft.working.fraction_bits, place(frame), value));
+        codes.map(|code| glass.tone(f64::from(code) / top)).sum::<f64>() / frames as f64
+    };
+    (0..=tft.working.full_scale() as u16).map(|value| std::array::from_fn(|at| mean(value, at))).collect()
+}
+
+/// Averages linear light over square blocks, as the eye does from further away.
+fn shrunk(like: &Frame, light: impl Fn(usize, usize) -> [f64; 3]) -> Frame {
+    let side = like.width.max(like.height).div_ceil(MAX_SIDE);
+    Frame::from_fn(like.width.div_ceil(side), like.height.div_ceil(side), 8, |left, top| {
+        let (mut sum, mut count) = ([0.0; 3], 0.0);
+        for y in top * side..like.height.min((top + 1) * side) {
+            for x in left * side..like.width.min((left + 1) * side) {
+                sum.iter_mut().zip(light(x, y)).for_each(|(sum, light)| *sum += light);
+                count += 1.0;
+            }
+        }
+        sum.map(|sum| (Transfer::Srgb.signal(sum / count) * 255.0).round() as u16)
+    })
+}

@@ -1,0 +1,121 @@
+//! Timing diagrams, recorded from the cycle-accurate model's output pins.
+
+use std::ops::Range;
+
+use anyhow::Result;
+use tcon_model::Model;
+use tcon_spec::drivers::Control;
+use tcon_spec::ports::{Pin, Pins};
+use tcon_spec::stn::Stn;
+use tcon_spec::tft::Tft;
+use tcon_spec::{Core, Design};
+
+use super::chart::{Axis, Chart, Line, PALE, TEAL, blend};
+use super::page::Figure;
+
+/// A pin that changes more often than this in a diagram is drawn as a band.
+const MOST_EDGES: usize = 200;
+
+pub fn figures(design: &Design, tft: &Tft) -> Result<Vec<Figure>> {
+    // Power sequencing would hold every pin idle for millions of clocks first.
+    let design = &mut design.clone();
+    design.core = Core::Tft(Box::new(Tft { power: None, ..tft.clone() }));
+    let raster = design.timing.raster;
+    let line = raster.h.total();
+    // With DE alone, frames are told apart only once one has ended. The gate chips may need one too.
+    let is_late =
+        design.input.de_only || tft.drivers.as_ref().is_some_and(|drivers| drivers.flush_after_reset);
+    let first_pixel = usize::from(is_late) * raster.clocks() + raster.v.start() * line + raster.h.start();
+    let start = first_pixel.saturating_sub(raster.h.blanking());
+    let clocks = start..start + design.latency + 3 * line + line / 4;
+    if tft.drivers.is_none() {
+        let caption = "The start of a frame. With [drivers] in the panel file, this shows the driver pins.";
+        let start = (first_pixel - raster.v.start() * line).saturating_sub(raster.h.start());
+        let traces = record(design, &["out_vs", "out_hs", "out_de"], start..clocks.end);
+        return Ok(vec![diagram(design, &traces, 0..clocks.end - start).figure("Output timing", caption)?]);
+    }
+    let names: Vec<&str> = ["out_de"].into_iter().chain(Control::ALL.map(Control::port)).collect();
+    let traces = record(design, &names, clocks.clone());
+    let gap = (first_pixel - start + design.latency + line + raster.h.active).min(clocks.len());
+    let margin = (raster.h.blanking() / 4).max(8);
+    let close = gap.saturating_sub(margin)..(gap + raster.h.blanking() + 2 * margin).min(clocks.len());
+    Ok(vec![
+        diagram(design, &traces, 0..clocks.len()).figure(
+            "Driver timing",
+            "The first three lines of a frame, as levels on the pins. A band is a running clock.",
+        )?,
+        diagram(design, &traces, close)
+            .figure("Between two lines", "The blanking after the second line, enlarged.")?,
+    ])
+}
+
+pub fn stn_figure(design: &Design, stn: &Stn) -> Result<Figure> {
+    let names =
+        ["out_frame_start", "out_row_start", "out_row_clock", "out_latch", "out_shift", "out_polarity"];
+    let selection: usize = stn.periods.iter().sum();
+    let start = (2 * stn.frame_clocks()).saturating_sub(2 * selection);
+    let traces = record(design, &names, start..start + 6 * selection);
+    let caption =
+        "Six selections around the start of a scan, as levels on the pins. A band is a running clock.";
+    diagram(design, &traces, 0..6 * selection).figure("Driver timing", caption)
+}
+
+struct Trace {
+    name: String,
+    levels: Vec<bool>,
+}
+
+/// Runs black video from reset, and keeps the named pins over `clocks`.
+fn record(design: &Design, names: &[&str], clocks: Range<usize>) -> Vec<Trace> {
+    let (ports, raster, polarity) = (&design.ports, design.timing.raster, design.input.polarity);
+    let (mut model, mut pins) = (Model::new(design), Pins::new(ports));
+    let [de, hs, vs] = ["in_de", "in_hs", "in_vs"].map(|name| ports.pin(name));
+    let watched: Vec<Pin> = names.iter().map(|name| ports.pin(name)).collect();
+    let mut traces: Vec<Trace> =
+        names.iter().map(|&name| Trace { name: name.into(), levels: Vec::new() }).collect();
+    pins.set(ports.pin("clk"), true);
+    // The first sync needs an edge, so the run starts on the last line of a frame.
+    let lead = raster.h.total();
+    for clock in 0..lead + clocks.end {
+        let place = (clock + raster.clocks() - lead) % raster.clocks();
+        let (x, y) = (place % raster.h.total(), place / raster.h.total());
+        let is_active = (raster.h.start()..raster.h.end()).contains(&x)
+            && (raster.v.start()..raster.v.end()).contains(&y);
+        pins.set(de, (is_active && clock >= lead) != polarity.de_low);
+        pins.set(hs, (x < raster.h.sync) != polarity.hs_low);
+        pins.set(vs, (y < raster.v.sync) != polarity.vs_low);
+        model.step(&mut pins);
+        if clock >= lead + clocks.start {
+            traces.iter_mut().zip(&watched).for_each(|(trace, &pin)| trace.levels.push(pins.is_high(pin)));
+        }
+    }
+    traces
+}
+
+fn diagram(design: &Design, traces: &[Trace], shown: Range<usize>) -> Chart {
+    let time = |clock: usize| clock as f64 / design.timing.clock.mhz();
+    let (mut lines, mut patches) = (Vec::new(), Vec::new());
+    for (row, Trace { levels, .. }) in traces.iter().rev().enumerate() {
+        let height = |is_high: bool| row as f64 + if is_high { 0.28 } else { -0.28 };
+        let edges: Vec<usize> = shown.clone().skip(1).filter(|&at| levels[at] != levels[at - 1]).collect();
+        let mut points = vec![(time(shown.start), height(levels[shown.start]))];
+        let too_close = if edges.len() > MOST_EDGES { shown.len() / MOST_EDGES } else { 0 };
+        for burst in edges.chunk_by(|a, b| b - a <= too_close) {
+            let (first, last) = (burst[0], burst[burst.len() - 1]);
+            points.extend([(time(first), height(levels[first - 1])), (time(first), height(levels[first]))]);
+            if first < last {
+                patches.push((
+                    [(time(first), height(false)), (time(last), height(true))],
+                    blend(TEAL, PALE, 0.4),
+                ));
+                lines.push(Line::new("", TEAL, points.drain(..)));
+                points.extend([(time(last), height(levels[last - 1])), (time(last), height(levels[last]))]);
+            }
+        }
+        points.push((time(shown.end), height(levels[shown.end - 1])));
+        lines.push(Line::new("", TEAL, points));
+    }
+    let x = Axis::new("time (\u{b5}s)", time(shown.start)..time(shown.end));
+    let y = Axis::named("pin (low or high)", traces.iter().rev().map(|trace| trace.name.clone()).collect());
+    Chart { patches, ..Chart::lines(x, y, lines) }.wide(50 + 36 * traces.len().max(4) as u32)
+}

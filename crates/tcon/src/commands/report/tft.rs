@@ -1,0 +1,90 @@
+//! The sections of a TFT report, and the glass that they share.
+
+use anyhow::Result;
+use tcon_formats::Error;
+use tcon_model::{Rgb, colour::correct};
+use tcon_panel::colorimetry::Transfer;
+use tcon_panel::colour::Display;
+use tcon_spec::tft::Tft;
+use tcon_spec::{Design, max_code};
+
+use super::motion::Motion;
+use super::page::{Page, Section};
+use super::{Args, Scene, colour, dither, file_name, ladder, picture, pins};
+use crate::commands::calibrate::glass::{Measured, is_normally_white};
+
+/// What stands between a panel code and the eye.
+pub struct Glass {
+    pub display: Display,
+    pub target: Transfer,
+    /// For each panel code, the fraction of full scale that gives the same light on `display`.
+    tones: Vec<f64>,
+}
+
+impl Glass {
+    /// For a fraction of full scale, which may lie between two codes.
+    pub fn tone(&self, share: f64) -> f64 {
+        let position = share.clamp(0.0, 1.0) * (self.tones.len() - 1) as f64;
+        let below = (position as usize).min(self.tones.len() - 2);
+        self.tones[below] + (self.tones[below + 1] - self.tones[below]) * (position - below as f64)
+    }
+
+    /// The tones of an input colour after the bit-true gamma and matrix, with FRC averaged.
+    pub fn corrected(&self, tft: &Tft, input: Rgb) -> [f64; 3] {
+        correct(tft, input).map(|value| self.tone(f64::from(value) / f64::from(tft.working.full_scale())))
+    }
+
+    /// The same with no gamma and no matrix.
+    pub fn uncorrected(&self, bits: u32, input: Rgb) -> [f64; 3] {
+        input.map(|code| self.tone(f64::from(code) / f64::from(max_code(bits))))
+    }
+}
+
+pub fn fill(page: &mut Page, design: &Design, tft: &Tft, scene: &Scene, args: &Args) -> Result<()> {
+    let top = max_code(tft.working.panel_bits);
+    let tones = (0..=top).map(|code| f64::from(code) / f64::from(top)).collect();
+    let mut glass = Glass { display: Display::generic(), target: args.target, tones };
+    let ladder = tft.ladder.as_ref().map(|spec| ladder::Cell::new(&spec.network, args)).transpose()?;
+    if let (None, Some(curve)) = (&ladder, &args.curve) {
+        let fix = "add [ladder] to the panel file, or leave --curve out";
+        return Err(Error::new(curve, "without a ladder there are no voltages to look up", fix).into());
+    }
+    page.assumptions.push(match (&args.readings, &ladder) {
+        (Some(path), _) => {
+            let measured = Measured::read(path)?;
+            glass.display = measured.display;
+            format!(
+                "colour: a panel fitted to the {} readings in {}",
+                measured.patches.len(),
+                file_name(path)
+            )
+        }
+        (None, Some(ladder)) => {
+            glass.tones = ladder.tones();
+            "colour: sRGB primaries, with the tone curve of the ladder; --readings gives the real panel"
+                .into()
+        }
+        (None, None) => {
+            "colour: sRGB primaries, gamma 2.2 and contrast 1000; --readings gives the real panel".into()
+        }
+    });
+    if !tft.corrects_colour() {
+        page.assumptions.push("`srgb.enabled` is false, so gamma and matrix are shown switched off".into());
+    }
+    let normally_white = tft.ladder.as_ref().is_some_and(|spec| is_normally_white(&spec.network));
+    let motion = Motion::new(page, design, tft, &args.speed, normally_white)?;
+
+    let figures = picture::figures(tft, &glass, &motion, scene, args.readings.is_some());
+    page.sections.push(Section { title: "Picture", figures });
+    let figures = colour::figures(page, tft, design.input.bits, &glass)?;
+    page.sections.push(Section { title: "Gamma and colour", figures });
+    let figures = motion.figures(page)?;
+    page.sections.push(Section { title: "Motion", figures });
+    if let Some(ladder) = ladder {
+        let figures = ladder.figures(page)?;
+        page.sections.push(Section { title: "Ladder", figures });
+    }
+    page.sections.push(Section { title: "FRC", figures: vec![dither::figure(tft)?] });
+    page.sections.push(Section { title: "Timing", figures: pins::figures(design, tft)? });
+    Ok(())
+}
