@@ -6,7 +6,6 @@ mod drivers;
 mod formal;
 mod i2c;
 mod overdrive;
-mod ship;
 mod stn;
 
 use tcon_spec::Design;

@@ -37,15 +37,12 @@ fn clocks_and_io(design: &Design) -> String {
     for (port, period) in timed_ports(design) {
         let pins = format!("[get_ports {{{}{}}}]", port.name, if port.width > 1 { "[*]" } else { "" });
         let direction = if port.is_output { "output" } else { "input" };
-        text += &if port.asynchronous {
-            format!("set_false_path -from {pins}\n")
-        } else {
-            format!(
-                "set_{direction}_delay -clock {} {:.3} {pins}\n",
-                port.domain.clock(),
-                period * OUTSIDE_SHARE
-            )
-        };
+        let (clock, delay) = (port.domain.clock(), period * OUTSIDE_SHARE);
+        text += &format!("set_{direction}_delay -clock {clock} {delay:.3} {pins}\n");
+        // The delay stays, so that no timing check calls the pin unconstrained.
+        if port.asynchronous {
+            text += &format!("set_false_path -from {pins}\n");
+        }
     }
     text
 }

@@ -1,7 +1,109 @@
-/// Count the injected faults that the vectors catch
-#[derive(clap::Args)]
-pub struct Args {}
+use std::collections::BTreeMap;
+use std::path::PathBuf;
 
-pub fn run(_args: Args) -> anyhow::Result<()> {
-    anyhow::bail!("this build has no `mutate` command")
+use anyhow::Result;
+use serde_json::json;
+use tcon_sim::Failure;
+use tcon_sim::coverage::Count;
+use tcon_sim::mutate::{MOST_FAULTS, Mutate, Reason, Trial};
+
+use crate::terminal;
+
+/// Put single faults in the Verilog, and count how many the vectors catch
+///
+/// Exits with 1 if too few faults are caught, or if --reasons leaves a survivor unexplained.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  tcon mutate vectors
+  tcon mutate vectors --rtl my-rtl --stage matrix --faults 100")]
+pub struct Args {
+    /// A folder that `tcon vectors` wrote, or one above several
+    vectors: PathBuf,
+    /// Put the faults in the Verilog in this folder instead of generating it
+    #[arg(long, value_name = "DIR")]
+    rtl: Option<PathBuf>,
+    /// How many faults to try, shared equally among the stages
+    #[arg(long, value_name = "N", default_value_t = 320,
+          value_parser = clap::value_parser!(u16).range(1..=MOST_FAULTS as i64))]
+    faults: u16,
+    /// Chooses the faults
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// Only this stage; may be repeated
+    #[arg(long, value_name = "NAME")]
+    stage: Vec<String>,
+    /// A file that says, for every survivor, why it changes nothing
+    #[arg(long, value_name = "FILE")]
+    reasons: Option<PathBuf>,
+    /// The share of all faults that must be caught
+    #[arg(long, value_name = "PERCENT", default_value_t = 95, value_parser = clap::value_parser!(u8).range(0..=100))]
+    min: u8,
+    /// Print JSON, with every fault
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let reasons = args.reasons.as_deref().map(Reason::read_all).transpose()?.unwrap_or_default();
+    let mutate = Mutate { rtl: args.rtl, faults: args.faults.into(), seed: args.seed, stages: args.stage };
+    let mut trials = mutate.run(&args.vectors, &|step| terminal::note(step))?;
+    trials.sort_by_cached_key(|Trial { suite, fault, .. }| {
+        (fault.stage.clone(), suite.clone(), fault.signal.clone())
+    });
+    let reason = |trial: &Trial| {
+        reasons.iter().find(|reason| reason.explains(&trial.fault)).map(|found| &found.reason)
+    };
+    for stale in trials.iter().filter(|trial| trial.caught_by.is_some() && reason(trial).is_some()) {
+        terminal::warn(format_args!(
+            "{}: {} has a reason, yet is caught in {}",
+            stale.fault.signal, stale.fault, stale.suite
+        ));
+    }
+
+    let survivors: Vec<&Trial> = trials.iter().filter(|trial| trial.caught_by.is_none()).collect();
+    let unexplained = survivors.iter().filter(|trial| reason(trial).is_none()).count();
+    let score = Count { covered: trials.len() - survivors.len(), total: trials.len() };
+    let is_met = score.percent() >= args.min.into() && (args.reasons.is_none() || unexplained == 0);
+    let summary = format!(
+        "{} of {} faults caught ({}%, for a target of {}%), {unexplained} survivors without a reason",
+        score.covered,
+        score.total,
+        score.percent(),
+        args.min
+    );
+
+    if args.json {
+        let entry = |trial @ Trial { suite, fault, caught_by }: &Trial| {
+            json!({
+                "vectors": suite, "stage": fault.stage, "file": fault.file, "line": fault.line, "signal": fault.signal,
+                "fault": fault.to_string(), "caught_by": caught_by, "reason": reason(trial),
+            })
+        };
+        let faults: Vec<_> = trials.iter().map(entry).collect();
+        let json = json!({ "caught": score.covered, "total": score.total, "met": is_met, "faults": faults });
+        terminal::print(format_args!("{json:#}"))?;
+    } else {
+        let mut text = table(&trials);
+        for trial @ Trial { suite, fault, .. } in survivors {
+            text += &format!(
+                "\nsurvivor in {suite}, {}:{}\n  {}: {fault}\n",
+                fault.file, fault.line, fault.signal
+            );
+            text.extend(reason(trial).map(|reason| format!("  changes nothing: {reason}\n")));
+        }
+        terminal::print(if is_met { format!("{text}\n{summary}") } else { text.trim_end().into() })?;
+    }
+    if is_met { Ok(()) } else { Err(Failure::error(format!("missed: {summary}"))) }
+}
+
+fn table(trials: &[Trial]) -> String {
+    let mut stages: BTreeMap<&str, Count> = BTreeMap::new();
+    for trial in trials {
+        let count = stages.entry(&trial.fault.stage).or_default();
+        count.total += 1;
+        count.covered += usize::from(trial.caught_by.is_some());
+    }
+    let row =
+        |(stage, count): (&str, Count)| format!("{stage:<12} {:>6} {:>6}\n", count.total, count.covered);
+    format!("{:<12} faults caught\n", "stage") + &stages.into_iter().map(row).collect::<String>()
 }

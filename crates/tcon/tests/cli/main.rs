@@ -3,9 +3,9 @@
 mod calibrate;
 mod check;
 mod eeprom;
+mod flow;
 mod grey_code;
 mod init;
 mod ladder;
 mod report;
 mod runner;
-mod ship;

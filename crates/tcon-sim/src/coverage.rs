@@ -1,1 +1,0 @@
-//! Line and toggle coverage of the vectors.

@@ -1,1 +1,0 @@
-//! Single faults in the RTL, and how many the vectors catch.

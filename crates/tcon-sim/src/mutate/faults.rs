@@ -1,0 +1,163 @@
+//! Choosing faults in a design's netlist, and building them all into one model behind a select input.
+
+use std::collections::HashMap;
+use std::fmt;
+
+use anyhow::Result;
+use sha2::{Digest, Sha256};
+use tcon_spec::Design;
+
+use crate::synth::netlist::{self, Bit, Cell, Module, Names};
+use crate::synth::workshop::{Workshop, stage_of};
+
+/// The input that turns one fault on: 0 for none, then the faults in the order given.
+pub(super) const SELECT: &str = "mutant";
+pub(super) const SELECT_BITS: u32 = 16;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Mode {
+    Inverted,
+    StuckLow,
+    StuckHigh,
+}
+
+/// One bit of one port of an operator, a multiplexer, a register or a memory, inverted or stuck.
+#[derive(Debug, Clone)]
+pub struct Fault {
+    pub stage: String,
+    /// The Verilog file, which is named after its module.
+    pub file: String,
+    pub line: usize,
+    /// The nearest named signal that the faulty cell drives.
+    pub signal: String,
+    /// The faults with the lowest ranks are the ones tried.
+    pub(super) rank: u64,
+    cell: String,
+    kind: String,
+    port: String,
+    bit: usize,
+    mode: Mode,
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mode = match self.mode {
+            Mode::Inverted => "inverted",
+            Mode::StuckLow => "stuck at 0",
+            Mode::StuckHigh => "stuck at 1",
+        };
+        write!(f, "{}.{}[{}] {mode}", self.kind, self.port, self.bit)
+    }
+}
+
+/// One fault for each cell, so that a wide data path does not crowd out the control logic.
+///
+/// A fault and its rank follow from the seed and the cell's signal, so edits elsewhere leave them alone.
+pub(super) fn candidates(workshop: &Workshop, design: &Design, seed: u64) -> Result<Vec<Fault>> {
+    let top = design.top();
+    // Logic that synthesis would drop cannot be seen to fail.
+    let netlist = workshop.flatten(&format!(
+        "hierarchy -check -top {top}\nproc\nflatten\nwrite_json named.json\n{TIDY}\nwreduce\n{TIDY}"
+    ))?;
+    let named = netlist::Netlist::parse(&workshop.read("named.json")?)?;
+    let signals = signals(named.module(&top)?);
+
+    let mut cells = Vec::new();
+    for (name, cell) in &netlist.module(&top)?.cells {
+        if let Some(signal) = signals.get(name.as_str()).filter(|_| !cell.kind.starts_with("$meminit")) {
+            cells.push((*signal, place(cell), name, cell));
+        }
+    }
+    cells.sort_by_key(|(signal, place, name, _)| (*signal, *place, name.len(), *name));
+    let mut seen: HashMap<(&str, &str), u32> = HashMap::new();
+    let fault = |(signal, (file, line), name, cell): (_, (&str, usize), &String, _)| {
+        let cell: &Cell = cell;
+        let ordinal = seen.entry((signal, &cell.kind)).or_default();
+        *ordinal += 1;
+        let digest = Sha256::digest(format!("{seed} {} {signal} {} {ordinal}", design.name, cell.kind));
+        let draw = |index: usize| u64::from_le_bytes(digest.as_chunks().0[index]);
+        let (port, bit, mode) = choose(cell, [draw(1), draw(2), draw(3)])?;
+        Some(Fault {
+            stage: stage_of(signal)?.into(),
+            file: file.into(),
+            line,
+            signal: signal.into(),
+            rank: draw(0),
+            cell: name.clone(),
+            kind: cell.kind.trim_start_matches('$').into(),
+            port: port.into(),
+            bit,
+            mode,
+        })
+    };
+    Ok(cells.into_iter().filter_map(fault).collect())
+}
+
+/// Leaves resets and enables as the multiplexers that the Verilog has.
+const TIDY: &str = "opt -keepdc -nodffe -nosdff";
+
+/// For each cell, the first named signal on the way from its output.
+fn signals(module: &Module) -> HashMap<&str, &str> {
+    let names = Names::new(module);
+    let mut readers = HashMap::new();
+    for (name, cell) in &module.cells {
+        readers.extend(cell.wires(false).map(|bit| (bit, name)));
+    }
+    let signal = |first: &String| {
+        let next =
+            |name: &&String| module.cells[*name].wires(true).find_map(|bit| readers.get(&bit).copied());
+        let way = std::iter::successors(module.cells.get_key_value(first).map(|cell| cell.0), next);
+        way.take(module.cells.len()).find_map(|name| {
+            let cell = &module.cells[name];
+            let memory = cell.memory().filter(|_| cell.wires(true).next().is_none());
+            memory.or_else(|| cell.wires(true).find_map(|bit| names.of(bit, first)))
+        })
+    };
+    module.cells.keys().filter_map(|name| Some((name.as_str(), signal(name)?))).collect()
+}
+
+/// File and line. Of the places that Yosys lists for a branch, the last line is the innermost.
+fn place(cell: &Cell) -> (&str, usize) {
+    let places = cell.sources().filter_map(|source| {
+        let (file, span) = source.strip_prefix("rtl/")?.rsplit_once(':')?;
+        Some((file, span.split('.').next()?.parse().ok()?))
+    });
+    places.max_by_key(|(file, line)| (!file.ends_with("_top.v"), *line)).unwrap_or_default()
+}
+
+fn choose(cell: &Cell, draws: [u64; 3]) -> Option<(&str, usize, Mode)> {
+    let pick = |draw: u64, choices: usize| (draw % choices.max(1) as u64) as usize;
+    // A read port's enable is a constant that stands for no Verilog.
+    let is_logic = |port: &str| port != "CLK" && !(port == "EN" && cell.kind.starts_with("$memrd"));
+    let defined = |bits: &[Bit]| -> Vec<usize> {
+        (0..bits.len()).filter(|&index| !matches!(bits[index], Bit::Constant('x' | 'z'))).collect()
+    };
+    let ports = cell.connections.iter().filter(|(port, bits)| is_logic(port) && !defined(bits).is_empty());
+    let ports: Vec<_> = ports.collect();
+    let (port, bits) = ports.get(pick(draws[0], ports.len()))?;
+    let usable = defined(bits);
+    let bit = usable[pick(draws[1], usable.len())];
+    let modes = [Mode::Inverted, Mode::StuckLow, Mode::StuckHigh];
+    // A constant stuck at its own value is no fault.
+    let mode = if matches!(bits[bit], Bit::Wire(_)) { modes[pick(draws[2], 3)] } else { Mode::Inverted };
+    Some((port, bit, mode))
+}
+
+/// The Verilog of the netlist that [`candidates`] left in the workshop, with `faults` behind [`SELECT`].
+pub(super) fn inject(workshop: &Workshop, design: &Design, faults: &[Fault]) -> Result<String> {
+    let mut script = String::from("read_rtlil flat.il\n");
+    for (index, Fault { cell, port, bit, mode, .. }) in faults.iter().enumerate() {
+        let mode = match mode {
+            Mode::Inverted => "inv",
+            Mode::StuckLow => "const0",
+            Mode::StuckHigh => "const1",
+        };
+        script += &format!(
+            "mutate -mode {mode} -ctrl {SELECT} {SELECT_BITS} {} -module {} -cell {cell} -port {port} -portbit {bit}\n",
+            index + 1,
+            design.top()
+        );
+    }
+    workshop.yosys("inject", &(script + "opt_clean -purge\nwrite_verilog -noattr mutants.v\n"))?;
+    workshop.read("mutants.v")
+}

@@ -1,1 +1,0 @@
-//! Area and timing from the open synthesis tools.

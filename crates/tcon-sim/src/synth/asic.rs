@@ -1,0 +1,145 @@
+//! Yosys and OpenSTA on a Liberty library. Memories stay black boxes, and wires have no delay.
+
+use std::collections::HashMap;
+
+use anyhow::{Context, Result, bail};
+use tcon_spec::{Design, export};
+
+use super::netlist::{self, Netlist, Stages};
+use super::workshop::{Tool, Workshop};
+use super::{ClockResult, Path, Report, Usage, report};
+use crate::Rtl;
+
+const STA: Tool = Tool { names: &["sta"], install: "install OpenSTA, such as with `apt install opensta`" };
+const MEMORY_ENDINGS: [&str; 2] = ["_ram", "_rom"];
+
+/// Maps for speed, then buffers, since a reset or an enable has hundreds of loads.
+const ABC_SCRIPT: &str = "strash\ndch\nmap -G 250\ntopo\nbuffer -p -N 8\nupsize\ndnsize\n";
+
+/// Prints the slowest path to each register from its own clock.
+const PRINT_PATHS: &str = r#"
+proc print_paths {clock} {
+    set from [all_registers -clock $clock -clock_pins]
+    set to [all_registers -clock $clock -data_pins]
+    foreach path [find_timing_paths -from $from -to $to -group_count 100000] {
+        set names [list [get_full_name [get_property $path startpoint]] [get_full_name [[$path vertex] pin]]]
+        puts "path $clock [expr {[$path slack] * 1e9}] [join $names]"
+    }
+}
+puts "slack [expr {[[lindex [find_timing_paths -sort_by_slack] 0] slack] * 1e9}]"
+"#;
+
+pub(super) fn run(
+    workshop: &Workshop,
+    design: &Design,
+    rtl: &Rtl,
+    liberty: &std::path::Path,
+    progress: &(dyn Fn(&str) + Sync),
+) -> Result<Report> {
+    STA.find()?;
+    let fix = "name a Liberty file with --liberty, or `apt install qflow-tech-osu018`";
+    let library = match std::fs::read(liberty) {
+        Ok(bytes) => String::from_utf8_lossy(&bytes).into_owned(),
+        Err(error) => bail!("{}: cannot read the library: {error}\n  fix: {fix}", liberty.display()),
+    };
+    let mut kinds = library_cells(&library);
+    if !kinds.values().any(|cell| cell.ffs > 0) {
+        bail!("{}: this is no library with a flip-flop in it\n  fix: {fix}", liberty.display());
+    }
+    workshop.write("cells.lib", &library)?;
+
+    let device = liberty.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    progress(&format!("synthesizing {} for {device}", design.top()));
+    synthesize(workshop, rtl)?;
+    for (name, module) in Netlist::parse(&workshop.read("memories.json")?)?.modules {
+        if is_memory(&name) {
+            let memory_bits = module.memories.values().map(|memory| memory.width * memory.size).sum();
+            kinds.insert(name, Usage { brams: 1, memory_bits, ..Usage::default() });
+        }
+    }
+    let netlist = Netlist::parse(&workshop.read("netlist.json")?)?;
+    let stages = Stages::new(netlist.module(&design.top())?, "");
+    let usage = stages.usage(&workshop.instances, |kind| kinds.get(kind).copied().unwrap_or_default());
+
+    progress("timing the netlist");
+    let (clocks, slack) = time(workshop, design, &stages)?;
+    Ok(Report { device, stages: usage, clocks, slack_ns: Some(slack), shortages: Vec::new() })
+}
+
+fn is_memory(module: &str) -> bool {
+    MEMORY_ENDINGS.iter().any(|ending| module.ends_with(ending))
+}
+
+fn library_cells(library: &str) -> HashMap<String, Usage> {
+    let text: String = library.chars().filter(|c| !c.is_whitespace() && *c != '"').collect();
+    let cell = |text: &str| {
+        let area = text.split_once("area:")?.1.split(';').next()?.parse().ok()?;
+        let ffs = u64::from(["{ff(", "}ff(", ";ff("].iter().any(|group| text.contains(group)));
+        Some((text.split_once(')')?.0.to_owned(), Usage { cells: 1, area, ffs, ..Usage::default() }))
+    };
+    text.split("cell(").skip(1).filter_map(cell).collect()
+}
+
+/// Also fills `gates/` with all that a simulator needs: the netlist, the cells' functions and the memories.
+fn synthesize(workshop: &Workshop, rtl: &Rtl) -> Result<()> {
+    workshop.write("abc.script", ABC_SCRIPT)?;
+    workshop.write("gates/netlist.v", "")?;
+    for (name, text) in rtl.files.iter().filter(|(name, _)| is_memory(name.trim_end_matches(".v"))) {
+        workshop.write(&format!("gates/{name}"), text)?;
+    }
+    let top = &rtl.top;
+    let memories = MEMORY_ENDINGS.map(|ending| format!("*{ending}")).join(" ");
+    let flat = workshop.flatten(&format!(
+        "hierarchy -check -top {top}\nproc\nwrite_json memories.json\nblackbox {memories}\nflatten"
+    ))?;
+    let script = format!(
+        "read_liberty -ignore_miss_func cells.lib\nwrite_verilog -noattr gates/cells.v\ndesign -reset\n\
+         read_rtlil flat.il\n{}read_liberty -lib cells.lib\nsynth -top {top} -noabc\ndfflibmap -liberty cells.lib\n\
+         abc -liberty cells.lib -script abc.script\nsetundef -zero\nopt_clean\ndelete t:$scopeinfo\n\
+         rename -enumerate t:*\nwrite_json netlist.json\nsplitnets\nopt_clean -purge\n\
+         write_verilog -noattr -noexpr -simple-lhs gates/netlist.v\n",
+        netlist::marks(flat.module(top)?, "", &workshop.instances),
+    );
+    workshop.yosys("synth", &script)
+}
+
+fn time(workshop: &Workshop, design: &Design, stages: &Stages) -> Result<(Vec<ClockResult>, f64)> {
+    for (name, text) in export::constraint_files(design).iter().filter(|(name, _)| name.ends_with(".sdc")) {
+        workshop.write(name, text)?;
+    }
+    let mut script = format!(
+        "read_liberty cells.lib\nread_verilog gates/netlist.v\nlink_design {}\nread_sdc {}.sdc\n{PRINT_PATHS}",
+        design.top(),
+        design.name
+    );
+    script.extend(design.clocks.iter().map(|clock| format!("print_paths {}\n", clock.domain.clock())));
+    workshop.write("sta.tcl", &script)?;
+    workshop.run(&STA, &["-no_splash", "-no_init", "-exit", "sta.tcl"], "sta.log")?;
+    let log = workshop.read("sta.log")?;
+    // OpenSTA exits with 0 whatever went wrong.
+    if let Some(error) = log.lines().find(|line| line.starts_with("Error")) {
+        bail!("OpenSTA failed:\n{error}");
+    }
+    let slack = log.lines().find_map(|line| line.strip_prefix("slack ")?.parse::<f64>().ok());
+
+    let mut clocks = Vec::new();
+    for clock in &design.clocks {
+        let name = clock.domain.clock();
+        let cell = |pin: &str| pin.rsplit_once('/').unwrap_or_default().0.to_owned();
+        let path = |line: &str| match Vec::from_iter(line.split(' '))[..] {
+            ["path", on, slack, from, to] if on == name => Some(Path {
+                stage: stages.stage(&cell(to)).into(),
+                from: stages.name(&cell(from)),
+                to: stages.name(&cell(to)),
+                ns: (clock.period_ps() as f64 - slack.parse::<f64>().ok()? * 1000.0).round() / 1000.0,
+            }),
+            _ => None,
+        };
+        let paths = report::rank(log.lines().filter_map(path).collect());
+        let slowest = paths.first().with_context(|| format!("OpenSTA timed no path on {name}"))?;
+        let fmax_mhz = (1e5 / slowest.ns).floor() / 100.0;
+        let (name, target_mhz) = (name.into(), clock.mhz());
+        clocks.push(ClockResult { name, target_mhz, fmax_mhz, seeds_mhz: vec![fmax_mhz], paths });
+    }
+    Ok((clocks, (slack.context("OpenSTA gave no slack")? * 1000.0).floor() / 1000.0))
+}

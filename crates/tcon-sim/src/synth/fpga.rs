@@ -1,0 +1,148 @@
+//! Yosys and nextpnr.
+
+use std::collections::BTreeMap;
+
+use anyhow::{Context, Result};
+use serde::Deserialize;
+use tcon_spec::Design;
+use tcon_spec::ports::Clock;
+
+use super::netlist::{self, Netlist, Stages};
+use super::workshop::Workshop;
+use super::{ClockResult, Device, Path, Report, device, report, sdf, wrapper};
+use crate::parallel::in_parallel;
+
+#[derive(Deserialize)]
+struct Routed {
+    /// By the name of the clock's net.
+    fmax: BTreeMap<String, Fmax>,
+}
+
+#[derive(Deserialize)]
+struct Fmax {
+    achieved: f64,
+}
+
+pub(super) fn run(
+    workshop: &Workshop,
+    design: &Design,
+    device: Device,
+    seeds: u32,
+    progress: &(dyn Fn(&str) + Sync),
+) -> Result<Report> {
+    if seeds > 0 {
+        device.nextpnr().find()?;
+    }
+    progress(&format!("synthesizing {} for the {device}", design.top()));
+    let netlist = synthesize(workshop, design, device)?;
+    let stages = Stages::new(netlist.module(wrapper::TOP)?, wrapper::CORE);
+    let usage = stages.usage(&workshop.instances, device::usage);
+    let mut report = Report { device: device.to_string(), stages: usage, ..Report::default() };
+    if seeds == 0 {
+        return Ok(report);
+    }
+
+    write_clocks(workshop, &design.clocks)?;
+    let runs = in_parallel(&Vec::from_iter(1..=seeds), |&seed| {
+        progress(&format!("placing and routing with seed {seed} of {seeds}"));
+        route(workshop, device, seed)
+    });
+    report.shortages = shortages(&workshop.read("seed-1.log")?);
+    if !report.shortages.is_empty() {
+        return Ok(report);
+    }
+    let runs = runs.into_iter().collect::<Result<Vec<_>>>()?;
+    let time = |&clock: &Clock| time(workshop, design, &stages, clock, &runs);
+    report.clocks = design.clocks.iter().map(time).collect::<Result<_>>()?;
+    Ok(report)
+}
+
+fn synthesize(workshop: &Workshop, design: &Design, device: Device) -> Result<Netlist> {
+    workshop.write("wrapper.v", &wrapper::verilog(design))?;
+    let top = wrapper::TOP;
+    let flat = workshop.flatten(&format!("read_verilog wrapper.v\nhierarchy -top {top}\nproc\nflatten"))?;
+    // The last part of Yosys's own script would rename every cell after its neighbours.
+    let script = format!(
+        "read_rtlil flat.il\n{}{} -top {top} -run :check\nstat\nblackbox =A:whitebox\nwrite_json netlist.json\n",
+        netlist::marks(flat.module(top)?, wrapper::CORE, &workshop.instances),
+        device.synth_command(),
+    );
+    workshop.yosys("synth", &script)?;
+    Netlist::parse(&workshop.read("netlist.json")?)
+}
+
+fn write_clocks(workshop: &Workshop, clocks: &[Clock]) -> Result<()> {
+    let (mut lpf, mut pcf) = (String::new(), String::new());
+    for clock in clocks {
+        lpf += &format!("FREQUENCY PORT \"{}\" {} MHZ;\n", clock.domain.clock(), clock.mhz());
+        pcf += &format!("set_frequency {} {}\n", clock.domain.clock(), clock.mhz());
+    }
+    workshop.write("clocks.lpf", &lpf)?;
+    workshop.write("clocks.pcf", &pcf)
+}
+
+fn route(workshop: &Workshop, device: Device, seed: u32) -> Result<Routed> {
+    let arguments = format!(
+        "{} --json netlist.json --seed {seed} --timing-allow-fail --report seed-{seed}.json --sdf seed-{seed}.sdf",
+        device.nextpnr_arguments()
+    );
+    workshop.run(&device.nextpnr(), &Vec::from_iter(arguments.split(' ')), &format!("seed-{seed}.log"))?;
+    serde_json::from_str(&workshop.read(&format!("seed-{seed}.json"))?)
+        .context("cannot read nextpnr's report")
+}
+
+/// From lines such as `Info:  DP16KD:  60/  56  107%`.
+fn shortages(log: &str) -> Vec<String> {
+    let shortage = |line: &str| {
+        let (name, counts) = line.strip_prefix("Info:")?.strip_suffix('%')?.split_once(':')?;
+        let mut counts = counts.split([' ', '/']).filter_map(|count| count.parse::<u64>().ok());
+        let (used, available) = (counts.next()?, counts.next()?);
+        (used > available).then(|| format!("{used} {} where the device has {available}", name.trim()))
+    };
+    log.lines().filter_map(shortage).collect()
+}
+
+fn time(
+    workshop: &Workshop,
+    design: &Design,
+    stages: &Stages,
+    clock: Clock,
+    runs: &[Routed],
+) -> Result<ClockResult> {
+    let name = clock.domain.clock();
+    let achieved = |run: &Routed| {
+        let fmax = run.fmax.iter().find(|(net, _)| net.split('$').any(|part| part == name));
+        let (_, fmax) = fmax.with_context(|| format!("nextpnr timed no path on {name}"))?;
+        Ok((fmax.achieved * 100.0).floor() / 100.0)
+    };
+    let seeds_mhz = runs.iter().map(achieved).collect::<Result<Vec<f64>>>()?;
+    let mut order = Vec::from_iter(0..runs.len());
+    order.sort_by(|&a, &b| seeds_mhz[a].total_cmp(&seeds_mhz[b]));
+    let median = order[(order.len() - 1) / 2];
+
+    let clocks: Vec<&str> = design.clocks.iter().map(|clock| clock.domain.clock()).collect();
+    let timed = sdf::paths(&workshop.read(&format!("seed-{}.sdf", median + 1))?, &clocks);
+    let path = |timed: &sdf::Timed| {
+        let (from, to) = (unpacked(stages, &timed.from), unpacked(stages, &timed.to));
+        Path {
+            stage: to.map_or(wrapper::TOP, |cell| stages.stage(cell)).into(),
+            from: from.map_or(wrapper::TOP.into(), |cell| stages.name(cell)),
+            to: to.map_or(wrapper::TOP.into(), |cell| stages.name(cell)),
+            ns: f64::from(timed.ps) / 1000.0,
+        }
+    };
+    let paths = report::rank(timed.iter().filter(|timed| timed.clock == name).map(path).collect());
+    Ok(ClockResult {
+        name: name.into(),
+        target_mhz: clock.mhz(),
+        fmax_mhz: seeds_mhz[median],
+        seeds_mhz,
+        paths,
+    })
+}
+
+/// The core's cell that a placed cell was made from. Packing adds to names, as in `$DPRAM_COMB0` or `_LC`.
+fn unpacked<'a>(stages: &Stages, placed: &'a str) -> Option<&'a str> {
+    let shorter = placed.rmatch_indices(['$', '_']).map(|(at, _)| &placed[..at]);
+    std::iter::once(placed).chain(shorter).find(|name| !name.ends_with("_pins") && stages.has(name))
+}

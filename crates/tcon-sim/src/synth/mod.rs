@@ -1,0 +1,54 @@
+//! Area and timing from open tools: Yosys, then nextpnr for an FPGA or OpenSTA for a cell library.
+
+mod asic;
+mod device;
+mod fpga;
+pub(crate) mod netlist;
+mod report;
+mod sdf;
+pub(crate) mod workshop;
+mod wrapper;
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use tcon_spec::Design;
+
+use crate::Rtl;
+pub use device::Device;
+pub use report::{ClockResult, Path, Report, Usage};
+use workshop::Workshop;
+
+/// Where Debian's `qflow-tech-osu018` puts its 0.18 um library.
+pub const OSU018: &str = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib";
+
+#[derive(Debug, Clone)]
+pub enum Target {
+    /// Places and routes once for each seed from 1 to `seeds`; with none, gives the area alone.
+    Fpga {
+        device: Device,
+        seeds: u32,
+    },
+    Asic {
+        liberty: PathBuf,
+    },
+}
+
+/// Scripts, logs and netlists go to `keep`, also after a failure.
+pub fn run(
+    design: &Design,
+    rtl: &Rtl,
+    target: &Target,
+    keep: Option<&std::path::Path>,
+    progress: &(dyn Fn(&str) + Sync),
+) -> Result<Report> {
+    let workshop = Workshop::new(rtl)?;
+    let report = match target {
+        Target::Fpga { device, seeds } => fpga::run(&workshop, design, *device, *seeds, progress),
+        Target::Asic { liberty } => asic::run(&workshop, design, rtl, liberty, progress),
+    };
+    if let Some(folder) = keep {
+        workshop.copy_to(folder)?;
+    }
+    report
+}

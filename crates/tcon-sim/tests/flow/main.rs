@@ -1,0 +1,37 @@
+//! The core on its way through other people's tools.
+
+mod checked_in;
+mod exports;
+mod synth;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use tcon_spec::{Design, presets};
+
+fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").canonicalize().unwrap()
+}
+
+fn preset(name: &str) -> Design {
+    Design::parse(name, presets::find(name).unwrap()).unwrap()
+}
+
+fn every_stage(lanes: usize) -> Design {
+    Design::load(root().join(format!("examples/every-stage/{lanes}-lane.toml"))).unwrap()
+}
+
+fn write_all(folder: &Path, files: Vec<(String, String)>) {
+    for (name, text) in files {
+        std::fs::write(folder.join(name), text).unwrap();
+    }
+}
+
+/// All that a command prints. It must succeed.
+fn run(command: &mut Command) -> String {
+    let output =
+        command.output().unwrap_or_else(|error| panic!("{command:?}: {error}; `make test` installs it"));
+    let printed = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+    assert!(output.status.success(), "{command:?} failed:\n{printed}");
+    printed
+}

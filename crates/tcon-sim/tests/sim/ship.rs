@@ -1,1 +1,0 @@
-//! Synthesis, mutation and coverage.

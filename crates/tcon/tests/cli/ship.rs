@@ -1,1 +1,0 @@
-//! `tcon synth`, `mutate` and `coverage`.
