@@ -55,18 +55,18 @@ bench: ## Measure the model against ffmpeg, and co-simulation against a bare loo
 	$(INSTALL) cosim bench
 	cargo bench --locked --workspace --bench '*'
 
-signoff: tcon ## Run every check, the long ones too, and print one table
-	$(INSTALL) cosim test fpga bench
-	@bash .ci/signoff
+signoff: tcon ## Run every check, the long ones too, and print one table; CHECKS="mutation coverage" picks some
+	$(INSTALL) cosim test fpga signoff
+	@bash .ci/signoff $(CHECKS)
 
 bitstream: tcon ## Build the ULX3S example; SIZE=12k, 25k, 45k or 85k
 	$(INSTALL) fpga
 	$(TCON) generate examples/ulx3s/panel.toml -o build/ulx3s/core
 	bash examples/ulx3s/build.sh build/ulx3s $(SIZE)
 
-generated: ## Write rtl/ and constraints/ afresh from the presets
+generated: ## Write rtl/, constraints/ and testvectors/ afresh
 	$(INSTALL)
-	TCON_BLESS=1 cargo test --locked -p tcon-sim --test flow checked_in
+	TCON_BLESS=1 cargo test --locked --workspace --test flow --test sim checked_in
 
 clean: ## Remove build/ and target/
 	rm -rf build target
