@@ -38,6 +38,7 @@ impl Findings {
     /// Prints a row, and gives the same figures for the JSON.
     pub fn row(&mut self, label: &str, Summary { count, mean, p95, worst }: Summary) -> Json {
         self.line(format!("  {label:<44}{mean:>8.2}{p95:>8.2}{worst:>8.2}{count:>8}"));
+        let [mean, p95, worst] = [mean, p95, worst].map(|figure| (figure * 1e6).round() / 1e6);
         json!({ "mean": mean, "p95": p95, "worst": worst, "count": count })
     }
 

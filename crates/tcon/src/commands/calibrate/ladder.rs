@@ -90,6 +90,7 @@ pub fn run(args: &Args) -> Result<()> {
         findings.line("\n[ladder] is added, with the driver and ladder pins; \"before\" is its default");
     }
     findings.assume(about);
+    findings.assume("colour and overdrive are calibrated after this, since the ladder moves every grey");
     findings.assume("black and white stay where `ladder.volts` puts them, and the buffers are ideal");
     if old.sets() > 1 {
         findings

@@ -53,7 +53,10 @@ impl Tuned {
         let (table, mut value) = (self.section(sections), value.into());
         match table.get_mut(&spelling(table, key)).and_then(Item::as_value_mut) {
             Some(old) => {
-                *value.decor_mut() = old.decor().clone();
+                // A comment beside a word lists the other choices, and is wrong once the word has changed.
+                if old.as_str().is_none() || old.as_str() == value.as_str() {
+                    *value.decor_mut() = old.decor().clone();
+                }
                 *old = value;
             }
             None => _ = table.insert(&spelling(table, key), Item::Value(value)),

@@ -7,7 +7,7 @@ use tcon_panel::colour::ColourError;
 use tcon_spec::tft::Tft;
 use tcon_spec::{CHANNELS, max_code};
 
-use super::chart::{Axis, Chart, GREY, INK, Line, ORANGE, PRIMARIES, TEAL, heights};
+use super::chart::{Axis, Chart, GREY, INK, Line, ORANGE, PRIMARIES, TEAL, heights, widths};
 use super::page::{Figure, Page};
 use super::tft::Glass;
 
@@ -70,7 +70,7 @@ fn spread(errors: &[Vec<ColourError>; 2]) -> Chart {
         };
         (0..=200).filter_map(point).collect()
     });
-    let x = Axis::around("error (dE2000)", 0.0..1.0, lines.iter().flat_map(|line| &line.points).map(|p| p.0));
+    let x = Axis::around("error (dE2000)", 0.0..1.0, widths(&lines));
     Chart::lines(x, Axis::new("colours within that error (%)", 0.0..100.0), lines)
 }
 
@@ -85,9 +85,10 @@ fn gamut(glass: &Glass, bits: u32, drives: Drives) -> Chart {
     lines.extend(pair(|design| corners.map(|lit| shown(design, lit)).into()));
     for ((x, y), colour) in [(ideal([1; 3]), INK), (shown(0, [1; 3]), ORANGE), (shown(1, [1; 3]), TEAL)] {
         let square = [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0)];
-        lines.push(Line::new("", colour, square.map(|(dx, dy)| (x + dx * 0.004, y + dy * 0.008))));
+        lines.push(Line::new("", colour, square.map(|(dx, dy)| (x + dx * 0.003, y + dy * 0.006))));
     }
-    Chart::lines(Axis::new("x (CIE 1931)", 0.0..0.8), Axis::new("y (CIE 1931)", 0.0..0.9), lines)
+    let x = Axis::around("x (CIE 1931)", 0.1..0.7, widths(&lines));
+    Chart::lines(x, Axis::around("y (CIE 1931)", 0.0..0.65, heights(&lines)), lines)
 }
 
 /// The line without correction and the line with it.

@@ -85,8 +85,10 @@ impl Motion {
     pub fn figures(&self, page: &mut Page) -> Result<Vec<Figure>> {
         let [plain, driven] = [&self.plain, &self.driven]
             .map(|pairs| Landing::measure(&self.crystal, self.frame_ms, |from, to| pairs.drive(from, to)));
-        let meaning =
-            format!("mean miss after one frame {}; {:.1} without", self.name, plain.with_headroom.mean);
+        let meaning = format!(
+            "mean miss after one frame {}, where there is headroom; {:.1} without",
+            self.name, plain.with_headroom.mean
+        );
         page.headlines.push((format!("{:.1} codes", driven.with_headroom.mean), meaning));
         let map = |name: &str, pairs: &Pairs, landing: Landing| {
             let caption = format!(

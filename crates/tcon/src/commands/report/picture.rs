@@ -1,19 +1,24 @@
 //! The input beside what the glass makes of it, as sRGB pictures for the reader's own screen.
 
+use plotters::style::RGBColor;
 use tcon_formats::Frame;
 use tcon_model::colour::correct;
 use tcon_model::frc::{self, Place};
+use tcon_panel::Summary;
 use tcon_panel::colorimetry::{Transfer, linear_srgb_from_xyz};
 use tcon_spec::max_code;
 use tcon_spec::tft::Tft;
 
 use super::Scene;
+use super::chart::{INK, ORANGE, blend};
 use super::dither::{TILE, period};
 use super::motion::{Motion, Pairs};
 use super::page::Figure;
 use super::tft::Glass;
 
 const MAX_SIDE: usize = 960;
+/// A dE2000 that anyone would notice.
+const PLAIN_ERROR: f64 = 4.0;
 
 pub fn figures(tft: &Tft, glass: &Glass, motion: &Motion, scene: &Scene, is_measured: bool) -> Vec<Figure> {
     let Scene { last, previous, .. } = scene;
@@ -43,6 +48,7 @@ pub fn figures(tft: &Tft, glass: &Glass, motion: &Motion, scene: &Scene, is_meas
         });
         let caption = "The same panel with no gamma and no matrix. Colours beyond sRGB are clipped here.";
         figures.push(Figure::picture("On the glass, uncorrected", caption, &plain));
+        figures.push(error_map(tft, glass, last));
     }
     if let Some(previous) = previous {
         let levels = |frame: &Frame, x: usize, y: usize| {
@@ -56,15 +62,12 @@ pub fn figures(tft: &Tft, glass: &Glass, motion: &Motion, scene: &Scene, is_meas
             })
         };
         let caption = "One frame time after the change from the frame before, which had settled.";
-        // The pair belongs side by side.
-        let at = figures.len() / 2 * 2;
-        figures.splice(
-            at..at,
-            [
-                Figure::picture("In motion, without overdrive", caption, &landed(&motion.plain)),
-                Figure::picture(&format!("In motion, {}", motion.name), caption, &landed(&motion.driven)),
-            ],
-        );
+        figures.push(Figure::picture("In motion, without overdrive", caption, &landed(&motion.plain)));
+        figures.push(Figure::picture(
+            &format!("In motion, {}", motion.name),
+            caption,
+            &landed(&motion.driven),
+        ));
     }
     figures
 }
@@ -81,6 +84,27 @@ pub fn input(frame: &Frame, transfer: Transfer) -> Figure {
     Figure::picture("Input", caption, &picture)
 }
 
+fn error_map(tft: &Tft, glass: &Glass, frame: &Frame) -> Figure {
+    let side = block_side(frame);
+    let (width, height) = (frame.width.div_ceil(side), frame.height.div_ceil(side));
+    let inputs = (0..width * height).map(|at| frame.pixel(at % width * side, at / width * side));
+    let errors =
+        glass.display.errors_of(inputs, glass.target, frame.bits, |input| glass.corrected(tft, input));
+    let shade = |error: f64| {
+        let RGBColor(r, g, b) = blend(INK, ORANGE, error / PLAIN_ERROR);
+        [r, g, b]
+    };
+    let map = Frame::from_fn(width, height, 8, |x, y| shade(errors[y * width + x].delta_e).map(u16::from));
+    let all: Summary = errors.iter().map(|error| error.delta_e).collect();
+    let caption = format!(
+        "Mean {:.2} dE2000, worst {:.2}; colours beyond the panel's gamut count too.",
+        all.mean, all.worst
+    );
+    let keys =
+        [0.0, PLAIN_ERROR / 2.0, PLAIN_ERROR].map(|error| (format!("{error} dE2000"), shade(error))).into();
+    Figure { keys, ..Figure::picture("Colour error that is left", caption, &map) }
+}
+
 /// For each working value and each place in the tile, the tone averaged over the FRC cycle.
 fn dithered_means(tft: &Tft, glass: &Glass) -> Vec<[f64; TILE * TILE]> {
     let (mode, frames, top) =
@@ -93,9 +117,13 @@ fn dithered_means(tft: &Tft, glass: &Glass) -> Vec<[f64; TILE * TILE]> {
     (0..=tft.working.full_scale() as u16).map(|value| std::array::from_fn(|at| mean(value, at))).collect()
 }
 
+fn block_side(frame: &Frame) -> usize {
+    frame.width.max(frame.height).div_ceil(MAX_SIDE)
+}
+
 /// Averages linear light over square blocks, as the eye does from further away.
 fn shrunk(like: &Frame, light: impl Fn(usize, usize) -> [f64; 3]) -> Frame {
-    let side = like.width.max(like.height).div_ceil(MAX_SIDE);
+    let side = block_side(like);
     Frame::from_fn(like.width.div_ceil(side), like.height.div_ceil(side), 8, |left, top| {
         let (mut sum, mut count) = ([0.0; 3], 0.0);
         for y in top * side..like.height.min((top + 1) * side) {

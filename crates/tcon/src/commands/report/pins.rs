@@ -25,12 +25,13 @@ pub fn figures(design: &Design, tft: &Tft) -> Result<Vec<Figure>> {
     // With DE alone, frames are told apart only once one has ended. The gate chips may need one too.
     let is_late =
         design.input.de_only || tft.drivers.as_ref().is_some_and(|drivers| drivers.flush_after_reset);
-    let first_pixel = usize::from(is_late) * raster.clocks() + raster.v.start() * line + raster.h.start();
+    let first_sync = line + usize::from(is_late) * raster.clocks();
+    let first_pixel = first_sync + raster.v.start() * line + raster.h.start();
     let start = first_pixel.saturating_sub(raster.h.blanking());
     let clocks = start..start + design.latency + 3 * line + line / 4;
     if tft.drivers.is_none() {
         let caption = "The start of a frame. With [drivers] in the panel file, this shows the driver pins.";
-        let start = (first_pixel - raster.v.start() * line).saturating_sub(raster.h.start());
+        let start = first_sync - line / 2;
         let traces = record(design, &["out_vs", "out_hs", "out_de"], start..clocks.end);
         return Ok(vec![diagram(design, &traces, 0..clocks.end - start).figure("Output timing", caption)?]);
     }
@@ -53,7 +54,10 @@ pub fn stn_figure(design: &Design, stn: &Stn) -> Result<Figure> {
     let names =
         ["out_frame_start", "out_row_start", "out_row_clock", "out_latch", "out_shift", "out_polarity"];
     let selection: usize = stn.periods.iter().sum();
-    let start = (2 * stn.frame_clocks()).saturating_sub(2 * selection);
+    // The polarity changes as a scan starts.
+    let longest = (stn.repeats + 2) * design.timing.raster.clocks();
+    let change = run(design, &["out_polarity"]).take(longest).position(|levels| levels == 1);
+    let start = change.unwrap_or(0).saturating_sub(3 * selection);
     let traces = record(design, &names, start..start + 6 * selection);
     let caption =
         "Six selections around the start of a scan, as levels on the pins. A band is a running clock.";
@@ -65,31 +69,31 @@ struct Trace {
     levels: Vec<bool>,
 }
 
-/// Runs black video from reset, and keeps the named pins over `clocks`.
 fn record(design: &Design, names: &[&str], clocks: Range<usize>) -> Vec<Trace> {
+    let ticks: Vec<u32> = run(design, names).skip(clocks.start).take(clocks.len()).collect();
+    let levels = |bit: usize| ticks.iter().map(|levels| levels >> bit & 1 == 1).collect();
+    names.iter().enumerate().map(|(bit, &name)| Trace { name: name.into(), levels: levels(bit) }).collect()
+}
+
+/// The named pins on each clock from reset, the first in bit 0, with black video coming in. One blank line
+/// leads, so that the first sync has an edge.
+fn run(design: &Design, names: &[&str]) -> impl Iterator<Item = u32> + use<> {
     let (ports, raster, polarity) = (&design.ports, design.timing.raster, design.input.polarity);
     let (mut model, mut pins) = (Model::new(design), Pins::new(ports));
     let [de, hs, vs] = ["in_de", "in_hs", "in_vs"].map(|name| ports.pin(name));
     let watched: Vec<Pin> = names.iter().map(|name| ports.pin(name)).collect();
-    let mut traces: Vec<Trace> =
-        names.iter().map(|&name| Trace { name: name.into(), levels: Vec::new() }).collect();
     pins.set(ports.pin("clk"), true);
-    // The first sync needs an edge, so the run starts on the last line of a frame.
-    let lead = raster.h.total();
-    for clock in 0..lead + clocks.end {
-        let place = (clock + raster.clocks() - lead) % raster.clocks();
-        let (x, y) = (place % raster.h.total(), place / raster.h.total());
-        let is_active = (raster.h.start()..raster.h.end()).contains(&x)
-            && (raster.v.start()..raster.v.end()).contains(&y);
-        pins.set(de, (is_active && clock >= lead) != polarity.de_low);
-        pins.set(hs, (x < raster.h.sync) != polarity.hs_low);
-        pins.set(vs, (y < raster.v.sync) != polarity.vs_low);
+    let (h, v) = (raster.h, raster.v);
+    (0..).map(move |clock: usize| {
+        let (x, y) = (clock % h.total(), (clock / h.total()).checked_sub(1).map(|line| line % v.total()));
+        let is_active =
+            (h.start()..h.end()).contains(&x) && y.is_some_and(|y| (v.start()..v.end()).contains(&y));
+        pins.set(de, is_active != polarity.de_low);
+        pins.set(hs, (x < h.sync) != polarity.hs_low);
+        pins.set(vs, y.is_some_and(|y| y < v.sync) != polarity.vs_low);
         model.step(&mut pins);
-        if clock >= lead + clocks.start {
-            traces.iter_mut().zip(&watched).for_each(|(trace, &pin)| trace.levels.push(pins.is_high(pin)));
-        }
-    }
-    traces
+        watched.iter().enumerate().map(|(bit, &pin)| pins.get(pin) << bit).sum()
+    })
 }
 
 fn diagram(design: &Design, traces: &[Trace], shown: Range<usize>) -> Chart {

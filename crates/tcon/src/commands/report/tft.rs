@@ -44,12 +44,13 @@ pub fn fill(page: &mut Page, design: &Design, tft: &Tft, scene: &Scene, args: &A
     let top = max_code(tft.working.panel_bits);
     let tones = (0..=top).map(|code| f64::from(code) / f64::from(top)).collect();
     let mut glass = Glass { display: Display::generic(), target: args.target, tones };
-    let ladder = tft.ladder.as_ref().map(|spec| ladder::Cell::new(&spec.network, args)).transpose()?;
-    if let (None, Some(curve)) = (&ladder, &args.curve) {
+    let network = tft.ladder.as_ref().map(|ladder| &ladder.network);
+    let cell = network.map(|network| ladder::Cell::new(network, args)).transpose()?.flatten();
+    if let (None, Some(curve)) = (network, &args.curve) {
         let fix = "add [ladder] to the panel file, or leave --curve out";
         return Err(Error::new(curve, "without a ladder there are no voltages to look up", fix).into());
     }
-    page.assumptions.push(match (&args.readings, &ladder) {
+    page.assumptions.push(match (&args.readings, &cell) {
         (Some(path), _) => {
             let measured = Measured::read(path)?;
             glass.display = measured.display;
@@ -59,8 +60,8 @@ pub fn fill(page: &mut Page, design: &Design, tft: &Tft, scene: &Scene, args: &A
                 file_name(path)
             )
         }
-        (None, Some(ladder)) => {
-            glass.tones = ladder.tones();
+        (None, Some(cell)) => {
+            glass.tones = cell.tones();
             "colour: sRGB primaries, with the tone curve of the ladder; --readings gives the real panel"
                 .into()
         }
@@ -71,8 +72,8 @@ pub fn fill(page: &mut Page, design: &Design, tft: &Tft, scene: &Scene, args: &A
     if !tft.corrects_colour() {
         page.assumptions.push("`srgb.enabled` is false, so gamma and matrix are shown switched off".into());
     }
-    let normally_white = tft.ladder.as_ref().is_some_and(|spec| is_normally_white(&spec.network));
-    let motion = Motion::new(page, design, tft, &args.speed, normally_white)?;
+
+    let motion = Motion::new(page, design, tft, &args.speed, network.is_some_and(is_normally_white))?;
 
     let figures = picture::figures(tft, &glass, &motion, scene, args.readings.is_some());
     page.sections.push(Section { title: "Picture", figures });
@@ -80,8 +81,9 @@ pub fn fill(page: &mut Page, design: &Design, tft: &Tft, scene: &Scene, args: &A
     page.sections.push(Section { title: "Gamma and colour", figures });
     let figures = motion.figures(page)?;
     page.sections.push(Section { title: "Motion", figures });
-    if let Some(ladder) = ladder {
-        let figures = ladder.figures(page)?;
+    if let Some(network) = network {
+        let mut figures = vec![ladder::voltages(network)?];
+        figures.extend(cell.map(|cell| cell.figures(page)).transpose()?.into_iter().flatten());
         page.sections.push(Section { title: "Ladder", figures });
     }
     page.sections.push(Section { title: "FRC", figures: vec![dither::figure(tft)?] });
