@@ -7,6 +7,8 @@ use anyhow::Result;
 use tcon_formats::Frame;
 use tcon_formats::frames::Shape;
 use tcon_model::FramePath;
+use tcon_model::stn::Picture;
+use tcon_panel::stn::Exposure;
 use tcon_spec::Design;
 
 use crate::{Cosim, Options, Run, Script};
@@ -25,7 +27,11 @@ pub fn model(
 ) -> Result<()> {
     // The frame path knows only the panel file's settings, and only pictures that come from the input.
     let is_plain = options.eeprom.is_none() && options.celsius.is_none();
-    if design.tft().is_some() && is_plain && design.pattern.as_ref().is_none_or(|pattern| !pattern.enabled) {
+    if is_plain && design.pattern.as_ref().is_none_or(|pattern| !pattern.enabled) {
+        if let Some(stn) = design.stn() {
+            let show = |frame: Frame| Exposure::of(stn, Picture::new(stn, &frame).scan(stn)).picture();
+            return frames.try_for_each(|frame| on_frame(show(frame?)));
+        }
         let mut path = FramePath::new(design);
         return frames.try_for_each(|frame| on_frame(path.process(&frame?)));
     }

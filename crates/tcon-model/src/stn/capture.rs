@@ -60,8 +60,10 @@ impl Diffuser {
 
 #[derive(Debug, Clone, Copy, Default)]
 struct Progress {
-    /// Between a frame boundary and the frame's first pixel.
-    waiting: bool,
+    /// The frame's first pixel has come.
+    started: bool,
+    /// Before the first boundary, a short frame is only the rest of one that reset cut.
+    synced: bool,
     /// This frame goes into the back bank.
     taking: bool,
     x: usize,
@@ -98,7 +100,7 @@ impl Capture {
         self.pipeline.shift(&mut coded);
         let (mut completed, mut short) = (false, false);
         if let Some(codes) = coded.codes {
-            self.progress.waiting = false;
+            self.progress.started = true;
             self.store(stn, banks, codes);
         } else if self.progress.x > 0 {
             while !self.progress.x.is_multiple_of(stn.pixels_per_shift) {
@@ -114,10 +116,10 @@ impl Capture {
             at.x = 0;
         }
         let at = &mut self.progress;
+        nets.set(self.short, at.synced && (short || coded.sof && at.taking && at.started));
         if coded.sof {
-            short |= at.taking && !at.waiting;
-            *at = Progress { waiting: true, ..Progress::default() };
-        } else if at.waiting {
+            *at = Progress { synced: true, ..Progress::default() };
+        } else if !at.started {
             at.taking = !banks.pending;
             if at.taking {
                 let within = |net: Net, all: usize| match nets.get(net) as usize {
@@ -128,7 +130,6 @@ impl Capture {
                     Size { shifts: within(self.shifts, stn.shifts()), rows: within(self.rows, stn.height) };
             }
         }
-        nets.set(self.short, short);
         completed
     }
 

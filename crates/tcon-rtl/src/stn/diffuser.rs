@@ -1,0 +1,141 @@
+//! Floyd-Steinberg error diffusion of one channel, one pixel in a clock.
+//!
+//! ```text
+//! clock   0: shade, read_x   1: has_above   2: de, bypass   3: planes   4: write, write_x
+//! ```
+
+use tcon_spec::stn::Stn;
+
+use crate::hdl::*;
+
+#[derive(LogicBlock, Default)]
+pub struct Diffuser {
+    about: About,
+    pub shade: In,
+    pub read_x: In,
+    pub has_above: In<bool>,
+    pub de: In<bool>,
+    pub bypass: In<bool>,
+    pub write: In<bool>,
+    pub write_x: In,
+    pub planes: Packed<OutPipe<bool>>,
+    tone: Memory,
+    line: Memory,
+    target: Wire,
+    above: Wire,
+    is_reached: Pipe<bool>,
+    target_halves: Pipe,
+    partial_sum: Pipe,
+    value: Wire,
+    halves: Wire,
+    grey: Wire,
+    code: Wire,
+    error: Vec<Pipe>,
+    greys: Vec<Const>,
+    codes: Vec<Const>,
+    gap: Const,
+    offset: Const,
+    fraction_bits: Const,
+    target_bits: Const,
+}
+
+impl Diffuser {
+    pub fn new(design: &Design, stn: &Stn) -> Self {
+        let (reached, gap, fraction_bits) = (stn.code.reached(), stn.code.widest_gap(), stn.fraction_bits);
+        let brightest = reached[reached.len() - 1] as usize;
+        // No error is larger than half the widest gap.
+        let offset = (gap as usize) << (fraction_bits - 1);
+        let target_bits = bits_for(brightest << fraction_bits);
+        let value_bits = bits_for((brightest << fraction_bits) + 2 * offset - 1);
+        let halves_bits = value_bits - (fraction_bits - 1);
+        let above_bits = bits_for(9 * (2 * offset - 1));
+
+        let is_reached = |tone: u32| reached.iter().any(|grey| grey << fraction_bits == tone);
+        let tones =
+            stn.tones.iter().map(|&tone| Word::from(is_reached(tone)) << target_bits | Word::from(tone));
+        let nearest = |halves: u32| {
+            reached[reached.windows(2).filter(|pair| pair[0] + pair[1] + gap <= halves).count()]
+        };
+        let greys: Vec<u32> = (0..1 << halves_bits).map(nearest).collect();
+        let purpose = format!(
+            "Floyd-Steinberg error diffusion to the greys of the weights {:?}, with {fraction_bits} fraction bits.\n\
+             Errors are kept {offset} too high, which makes them unsigned; so are value and halves.",
+            stn.code.weights
+        );
+        Self {
+            about: About::module("stn_diffuser", &purpose),
+            shade: In::new(design.input.bits),
+            read_x: In::new(bits_for(stn.width - 1)),
+            write_x: In::new(bits_for(stn.width - 1)),
+            planes: OutPipe::bit().times(stn.code.bits()),
+            tone: Memory::rom(design, "stn_tone", target_bits + 1, tones.collect()),
+            line: Memory::ram("stn_line", above_bits, stn.width),
+            target: Wire::new(target_bits),
+            above: Wire::new(above_bits),
+            target_halves: Pipe::new(halves_bits),
+            partial_sum: Pipe::new(value_bits + 4),
+            value: Wire::new(value_bits),
+            halves: Wire::new(halves_bits),
+            grey: Wire::new(bits_for(brightest)),
+            code: Wire::new(stn.code.bits() as u32),
+            error: Pipe::new(bits_for(2 * offset - 1)).each(3),
+            codes: Const::list(greys.iter().filter_map(|&grey| stn.code.code_of(grey))),
+            greys: Const::list(greys),
+            gap: Const::of(gap),
+            offset: Const::of(offset),
+            fraction_bits: Const::of(fraction_bits),
+            target_bits: Const::of(target_bits),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Diffuser {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.tone.read_address.next = self.shade.val();
+        self.line.read_address.next = self.read_x.val();
+
+        self.target.next = self.tone.read_data.val();
+        if self.has_above.val() {
+            self.above.next = self.line.read_data.val();
+        } else {
+            self.above.next = 9 * self.offset.val();
+        }
+        self.is_reached.next = self.tone.read_data.val().get_bit(self.target_bits.val().index());
+        self.target_halves.next = (self.target.val() >> (self.fraction_bits.val() - 1)) + self.gap.val();
+        comment!("In sixteenths: everything but the error from the left, and a half for rounding.");
+        self.partial_sum.next = ((self.target.val() << 4) | 8) + self.above.val();
+
+        self.value.next = (self.partial_sum.val() + (self.error[0].val() << 3) - self.error[0].val()) >> 4;
+        comment!("A grey that is reached gets no dots from its neighbours; their error passes through it.");
+        if self.is_reached.val() || self.bypass.val() {
+            self.halves.next = self.target_halves.val();
+        } else {
+            self.halves.next = self.value.val() >> (self.fraction_bits.val() - 1);
+        }
+        comment!("The nearest grey and its code, by half steps.");
+        self.grey.next = self.greys[self.halves.val().index()].val();
+        self.code.next = self.codes[self.halves.val().index()].val();
+        for plane in 0..self.planes.len() {
+            self.planes[plane].next = self.code.val().get_bit(plane);
+        }
+        comment!("Blanking has no error, so none goes round the end of a line.");
+        if self.de.val() && !self.bypass.val() {
+            self.error[0].next = self.value.val() - (self.grey.val() << self.fraction_bits.val());
+        } else {
+            self.error[0].next = self.offset.val();
+        }
+        self.error[1].next = self.error[0].val();
+        self.error[2].next = self.error[1].val();
+
+        comment!("For the pixel below: 3 from the right, 5 from straight above, 1 from the left.");
+        self.line.write.next = self.write.val();
+        self.line.write_address.next = self.write_x.val();
+        self.line.write_data.next = (self.error[0].val() << 1)
+            + self.error[0].val()
+            + (self.error[1].val() << 2)
+            + self.error[1].val()
+            + self.error[2].val();
+    }
+}

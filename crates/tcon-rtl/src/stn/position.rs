@@ -1,0 +1,84 @@
+//! Counts through a pair of frames: period, group, phase, sub-frame, polarity.
+
+use tcon_spec::stn::Stn;
+
+use super::{address_bits, index_bits};
+use crate::hdl::*;
+
+#[derive(LogicBlock, Default)]
+pub struct Position {
+    about: About,
+    pub advance: In<bool>,
+    pub rows: In,
+    pub second_period: OutReg<bool>,
+    pub first_row: OutReg,
+    pub row_address: OutReg,
+    pub phase: OutReg,
+    pub inverted: OutReg<bool>,
+    pub plane: Out,
+    pub starts_frame: Out<bool>,
+    sub_frame: Reg,
+    planes: Vec<Const>,
+    is_split: Const<bool>,
+    group_rows: Const,
+    group_words: Const,
+    last_phase: Const,
+    last_sub_frame: Const,
+}
+
+impl Position {
+    pub fn new(stn: &Stn) -> Self {
+        let (selection, sub_frames) = (stn.selection, stn.code.sub_frames());
+        let purpose = "Counts periods, groups of rows, phases, sub-frames and polarity, the fastest first. Every group\n\
+                       has one phase before any has the next, which spreads a row's selections over the sub-frame.";
+        Self {
+            about: About::module("stn_position", purpose),
+            rows: In::new(bits_for(stn.height)),
+            second_period: OutReg::bit().when(selection.is_split()),
+            first_row: OutReg::new(bits_for(stn.height - 1)),
+            row_address: OutReg::new(address_bits(stn)),
+            phase: OutReg::new(index_bits(selection.phases())),
+            plane: Out::new(index_bits(stn.code.bits())),
+            sub_frame: Reg::new(index_bits(sub_frames)),
+            planes: Const::list((0..sub_frames).map(|sub_frame| stn.code.bit_in(sub_frame))),
+            is_split: Const::flag(selection.is_split()),
+            group_rows: Const::of(selection.group_rows()),
+            group_words: Const::of(selection.group_rows() * stn.shifts()),
+            last_phase: Const::of(selection.phases() - 1),
+            last_sub_frame: Const::of(sub_frames - 1),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Position {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.plane.next = self.planes[self.sub_frame.val().index()].val();
+        self.starts_frame.next = !self.second_period.val()
+            && self.first_row.val() == 0
+            && self.phase.val() == 0
+            && self.sub_frame.val() == 0;
+        if self.advance.val() {
+            self.second_period.next = !self.second_period.val();
+        }
+        if self.advance.val() && (self.second_period.val() || !self.is_split.val()) {
+            if self.first_row.val() + self.group_rows.val() < self.rows.val() {
+                self.first_row.next = self.first_row.val() + self.group_rows.val();
+                self.row_address.next = self.row_address.val() + self.group_words.val();
+            } else {
+                self.first_row.next = 0;
+                self.row_address.next = 0;
+                self.phase.next = self.phase.val() + 1;
+                if self.phase.val() == self.last_phase.val() {
+                    if self.sub_frame.val() == self.last_sub_frame.val() {
+                        self.sub_frame.next = 0;
+                        self.inverted.next = !self.inverted.val();
+                    } else {
+                        self.sub_frame.next = self.sub_frame.val() + 1;
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! The dual frame buffer: a frame store for each bit plane, one shift clock's columns to a word.
+
+use tcon_spec::stn::Stn;
+
+use super::{address_bits, index_bits};
+use crate::frame_store::FrameStore;
+use crate::hdl::*;
+
+#[derive(LogicBlock, Default)]
+pub struct Store {
+    about: About,
+    coded_de: In<bool>,
+    coded_bits: Packed<In>,
+    store_slot: In,
+    store_write: In<bool>,
+    store_write_bank: In<bool>,
+    store_write_address: In,
+    store_read_address: In,
+    store_plane: In,
+    store_word: Out,
+    word: Vec<Pipe>,
+    plane: Vec<FrameStore>,
+    channels: Const,
+    _slots: usize,
+}
+
+impl Store {
+    pub fn new(stn: &Stn) -> Self {
+        let (planes, word_bits) = (stn.code.bits(), stn.shift_columns() as u32);
+        let purpose = "Packs codes into a word for each bit plane and stores them in the back bank. store_word is from\n\
+                       the other bank, five clocks after its address.";
+        Self {
+            about: About::module("stn_store", purpose),
+            coded_bits: In::new(stn.channels as u32).times(planes),
+            store_slot: In::new(index_bits(stn.pixels_per_shift)),
+            store_write_address: In::new(address_bits(stn)),
+            store_read_address: In::new(address_bits(stn)),
+            store_plane: In::new(index_bits(planes)),
+            store_word: Out::new(word_bits),
+            word: Pipe::new(word_bits).each(planes),
+            plane: (0..planes).map(|_| FrameStore::new("stn_plane", word_bits, stn.store_words())).collect(),
+            channels: Const::of(stn.channels),
+            _slots: stn.pixels_per_shift,
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Store {
+    #[hdl_gen]
+    fn update(&mut self) {
+        comment!(
+            "Each pixel clears the slots above its own, so a line that ends within a word ends in black."
+        );
+        for slot in 0..self._slots {
+            if self.coded_de.val() && self.store_slot.val() == slot.to_bits() {
+                for i in 0..self.word.len() {
+                    self.word[i].next = (self.coded_bits[i].val() << (slot.to_bits() * self.channels.val()))
+                        | (self.word[i].val() & ((1 << (slot.to_bits() * self.channels.val())) - 1));
+                }
+            }
+        }
+        for i in 0..self.plane.len() {
+            self.plane[i].write.next = self.store_write.val();
+            self.plane[i].write_bank.next = self.store_write_bank.val();
+            self.plane[i].write_address.next = self.store_write_address.val();
+            self.plane[i].write_data.next = self.word[i].val();
+            self.plane[i].read_bank.next = !self.store_write_bank.val();
+            self.plane[i].read_address.next = self.store_read_address.val();
+        }
+        self.store_word.next = self.plane[self.store_plane.val().index()].read_data.val();
+    }
+}

@@ -1,0 +1,157 @@
+//! The STN core's vector sets. They scan a small part of the panel as fast as the core can.
+
+use tcon_spec::stn::Stn;
+use tcon_spec::{Design, Frame, max_code};
+
+use crate::stages::Scenario;
+use crate::{Beat, Random, Script};
+
+/// A script whose scan is cut down to the size of its frames.
+struct Small<'a> {
+    script: Script<'a>,
+    stn: &'a Stn,
+    /// One frame of the scan at the shortest period.
+    scan_clocks: usize,
+}
+
+impl<'a> Small<'a> {
+    fn new(design: &'a Design, stn: &'a Stn, width: usize, height: usize) -> Self {
+        let mut small = Self { script: Script::new(design), stn, scan_clocks: 0 };
+        small.script.bypass_all_but(&["stn_diffusion"]);
+        small.set_periods([0; 2]).resize(width, height);
+        small
+    }
+
+    fn resize(&mut self, width: usize, height: usize) -> &mut Self {
+        let part =
+            Stn { width: width.min(self.stn.width), height: height.min(self.stn.height), ..self.stn.clone() };
+        let period = Stn::SHIFT_CLOCKS * part.shifts() + Stn::PERIOD_OVERHEAD;
+        self.scan_clocks = part.selections() * part.periods.len() * period;
+        self.script.write("stn_shifts", part.shifts() as u32).write("stn_rows", part.height as u32);
+        self.script.shrink(part.width, part.height);
+        self
+    }
+
+    fn set_periods(&mut self, clocks: [u32; 2]) -> &mut Self {
+        for (name, clocks) in ["stn_period", "stn_second_period"].into_iter().zip(clocks) {
+            if self.script.has(name) {
+                self.script.write(name, clocks);
+            }
+        }
+        self
+    }
+
+    fn scan(&mut self, frames: usize) -> &mut Script<'a> {
+        self.script.idle(frames * self.scan_clocks)
+    }
+
+    /// Applies the writes so far, which a source with DE alone would not do before its first frame.
+    fn apply(&mut self) -> &mut Script<'a> {
+        if self.script.design().input.de_only {
+            self.script.video(vec![Beat { de: true, ..Beat::default() }]);
+        }
+        self.script.boundary()
+    }
+
+    fn read_status(&mut self) -> &mut Script<'a> {
+        self.script.read("stn_scanning").write("stn_short", 1).read("stn_pictures")
+    }
+}
+
+pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
+    let Some(stn) = design.stn() else { return Vec::new() };
+    if !design.registers.has_axi_lite() {
+        let mut script = Script::new(design);
+        script.noise(1).idle(stn.frame_clocks() + 2 * stn.periods[0]);
+        return vec![("stn".into(), script)];
+    }
+    let sets = [
+        ("diffusion", diffusion(Small::new(design, stn, 16, 16))),
+        ("scan", scan(Small::new(design, stn, 9, 5))),
+        ("geometry", geometry(Small::new(design, stn, 9, 3))),
+        ("columns", columns(Small::new(design, stn, stn.width, 2))),
+        ("rows", rows(Small::new(design, stn, Stn::LEAST_WIDTH, stn.height))),
+    ];
+    sets.map(|(name, small)| (format!("stn_{name}"), small.script)).into()
+}
+
+/// Every 8-bit shade, then noise, with and without diffusion.
+fn diffusion(mut small: Small) -> Small {
+    let shape = small.script.shape();
+    let shade = |x: usize, y: usize| ((x * 16 + y) as u32 * max_code(shape.bits) / 255) as u16;
+    let ramp = Frame::from_fn(shape.width, shape.height, shape.bits, |x, y| [shade(x, y); 3]);
+    small.script.write("stn_diffusion_bypass", 0);
+    small.apply().frame(&ramp).noise(1);
+    small.scan(2).write("stn_diffusion_bypass", 1);
+    small.apply().noise(1);
+    small.scan(3);
+    small
+}
+
+/// Frames that come faster than the scan, new periods and row functions, and a stop.
+fn scan(mut small: Small) -> Small {
+    small.apply().noise(4);
+    small.scan(1);
+    small.read_status();
+    let shortest =
+        (Stn::SHIFT_CLOCKS * 9_usize.div_ceil(small.stn.pixels_per_shift) + Stn::PERIOD_OVERHEAD) as u32;
+    small.set_periods([shortest + 1, shortest + 6]);
+    if small.script.has("stn_row_functions") {
+        small.script.write("stn_row_functions", 0x935f);
+    }
+    small.apply().noise(2);
+    small.scan(2).write("stn_enable", 0);
+    small.apply();
+    small.scan(3).noise(1);
+    small.read_status().write("stn_enable", 1);
+    // The longest period that the register holds shows every bit of the timer.
+    let longest = max_code(small.stn.period_bits().min(12));
+    small.set_periods([longest; 2]).apply().idle(2 * longest as usize + 100);
+    small
+}
+
+/// Frames that are too small, too large, tightly packed, or cut by a reset.
+fn geometry(mut small: Small) -> Small {
+    let (shape, mut random) = (small.script.shape(), Random::new(5));
+    let mut sized = |width, height| random.frame(tcon_formats::frames::Shape { width, height, ..shape });
+    small.apply();
+    for frame in [
+        sized(1, shape.height),
+        sized(shape.width, shape.height - 1),
+        sized(shape.width + 9, shape.height + 1),
+    ] {
+        small.script.frame(&frame).boundary();
+        small.read_status();
+    }
+    small.scan(1);
+    // One clock between lines, and lines of every length around the least that passes its errors down.
+    let lines = [3, 4, 5, 2, 9].map(|width| small.script.beats(&sized(width, 1)));
+    let tight =
+        lines.iter().flat_map(|line| line.iter().copied().filter(|beat| beat.de).chain([Beat::default()]));
+    small.script.write("stn_shifts", 1).write("stn_rows", 5.min(small.stn.height as u32));
+    small.apply().video(tight.collect());
+    small.scan(5);
+    let frame = sized(shape.width, shape.height);
+    let clocks = small.script.beats(&frame).iter().rposition(|beat| beat.de).unwrap_or(0);
+    small.script.meanwhile(clocks - shape.width, |script| script.reset(1)).frame(&frame).boundary();
+    small.read_status();
+    small
+}
+
+/// Whole lines, asked for by a size of 0, from an input that is wider than the panel.
+fn columns(mut small: Small) -> Small {
+    let (width, height) = (small.stn.width + 2, small.script.shape().height);
+    small.script.write("stn_shifts", 0).shrink(width, height);
+    small.apply().noise(1);
+    small.scan(1);
+    small
+}
+
+/// Every row, asked for by a size that is too large, for one phase and the start of the next.
+fn rows(mut small: Small) -> Small {
+    let passes = small.stn.code.sub_frames() * small.stn.selection.phases();
+    small.script.write("stn_rows", u32::MAX);
+    small.apply().noise(1);
+    small.script.idle(small.scan_clocks / passes + 100);
+    small
+}
