@@ -3,12 +3,30 @@
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::TempPath;
 
 use crate::{Error, Result, text};
 
 const MAX_LINKS: usize = 40;
+
+/// The temporary files made so far. Most are gone again.
+static TEMPORARIES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+/// Removes every unfinished file, for a process that is about to die without dropping its writers. No
+/// other is begun while the result is held.
+pub fn abandon() -> impl Sized {
+    let temporaries = temporaries();
+    temporaries.iter().for_each(|path| drop(fs::remove_file(path)));
+    temporaries
+}
+
+fn temporaries() -> MutexGuard<'static, Vec<PathBuf>> {
+    let mut temporaries = TEMPORARIES.lock().unwrap_or_else(PoisonError::into_inner);
+    temporaries.retain(|path| path.exists());
+    temporaries
+}
 
 /// Writes `bytes` to `path` through a [`Writer`].
 pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
@@ -109,12 +127,14 @@ fn open(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
         io::ErrorKind::AlreadyExists => io::Error::other(format!("{} is not a folder", folder.display())),
         _ => error,
     })?;
+    let mut temporaries = temporaries();
     // Opened here, since tempfile's own files are private to their owner whatever the umask.
     let (file, temporary) = tempfile::Builder::new()
         .prefix(".tcon-")
         .suffix(".tmp")
         .make_in(folder, |name| File::create_new(name))?
         .into_parts();
+    temporaries.push(temporary.to_path_buf());
     if let Some(metadata) = existing {
         file.set_permissions(metadata.permissions())?;
     }

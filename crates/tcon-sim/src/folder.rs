@@ -88,6 +88,7 @@ impl Staging {
     /// Gives the files their names, then removes those of the last run that this one has no use for.
     /// Any that were edited since stay, and are returned.
     pub fn commit(self) -> Result<Vec<PathBuf>> {
+        let _whole = crate::scratch::hold_off_interrupts();
         self.staged.into_iter().try_for_each(output::Writer::finish)?;
         let mut kept = Vec::new();
         for (name, sum) in

@@ -3,18 +3,21 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use tcon_spec::{Design, export};
+use tcon_spec::{Design, export, ladder};
 
 use crate::Rtl;
 use crate::folder::{Checksums, Staging};
 
-/// The Verilog, its file list, the register map, the constraints and the FuseSoC core, by file name.
+/// The Verilog, its file list, the register map, the constraints, the FuseSoC core and the ladder's
+/// netlist, by file name.
 pub fn files(design: &Design) -> Vec<(String, String)> {
     let verilog = Rtl::generate(design).files;
     let names: Vec<&str> = verilog.iter().map(|(name, _)| name.as_str()).collect();
     let list = (format!("{}.f", design.name), names.join("\n") + "\n");
     let core = export::fusesoc_core(design, &names);
-    [verilog, vec![list, core], export::register_files(design), export::constraint_files(design)].concat()
+    let netlist = Vec::from_iter(ladder::spice::file(design));
+    [verilog, vec![list, core], netlist, export::register_files(design), export::constraint_files(design)]
+        .concat()
 }
 
 /// Writes [`files`] together, with a hidden record of their checksums in the form of `sha256sum`. By

@@ -27,6 +27,7 @@ pub mod pictures;
 mod position;
 mod random;
 pub mod regress;
+mod scratch;
 mod simulator;
 pub mod stages;
 mod subjects;
@@ -35,18 +36,11 @@ pub mod tool;
 pub mod vectors;
 mod waves;
 
-use anyhow::Context;
-
 pub use bench::{Beat, Findings, Options, POWER_UP_CLOCKS, Peer, Peers, Read, Run, Screen, Script};
 pub use check::Checker;
 pub use cosim::Cosim;
 pub use failure::Failure;
 pub use random::Random;
+pub use scratch::{abandon, scratch};
 pub use simulator::{Build, Device, Outputs, Rtl, Signal, Sim, Simulator};
 pub use waves::{Waves, Window};
-
-/// A temporary folder for an outside program to work in.
-pub fn scratch() -> anyhow::Result<tempfile::TempDir> {
-    let made = tempfile::Builder::new().prefix("tcon-").tempdir();
-    made.context("cannot make a temporary folder\n  fix: free some space, or name another folder in TMPDIR")
-}

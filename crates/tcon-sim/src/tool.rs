@@ -18,6 +18,11 @@ pub fn find(name: &str, package: &str) -> Result<PathBuf> {
 
 /// Runs a program to its end and gives its standard output. The error holds the start of what it said.
 pub fn run(command: &mut Command) -> Result<String> {
+    run_with_warnings(command).map(|(output, _)| output)
+}
+
+/// As [`run`], and gives standard error too.
+pub fn run_with_warnings(command: &mut Command) -> Result<(String, String)> {
     let name = PathBuf::from(command.get_program());
     let name = name.file_name().unwrap_or_default().display().to_string();
     let output = command.stdin(Stdio::null()).output().with_context(|| format!("cannot run {name}"))?;
@@ -27,5 +32,5 @@ pub fn run(command: &mut Command) -> Result<String> {
         let start: Vec<&str> = said.lines().take(LINES_SHOWN).collect();
         bail!("{name} failed ({}):\n{}", output.status, start.join("\n"));
     }
-    Ok(String::from_utf8_lossy(&output.stdout).into())
+    Ok((String::from_utf8_lossy(&output.stdout).into(), String::from_utf8_lossy(&output.stderr).into()))
 }

@@ -77,7 +77,12 @@ impl Trace {
         let mut writer = vcd::Writer::new(text);
         match self.width {
             1 => writer.change_scalar(self.id, level(0)),
-            width => writer.change_vector(self.id, (0..width).rev().map(level)),
+            width => {
+                // A reader pads a vector with zeros, unless it starts with an X.
+                let top = (0..width).rev().find(|&bit| level(bit) != Value::V0).unwrap_or(0);
+                let end = (top + 1 + u32::from(level(top) == Value::X)).min(width);
+                writer.change_vector(self.id, (0..end).rev().map(level))
+            }
         }
     }
 }

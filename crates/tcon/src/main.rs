@@ -7,6 +7,8 @@ mod terminal;
 use std::process::ExitCode;
 
 use clap::Parser;
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::iterator::Signals;
 
 const EXIT_STATUS: &str =
     "Exit status: 0 success, 1 a mismatch or a missed target, 2 bad input or a missing tool.";
@@ -20,6 +22,7 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
+    tidy_up_on_interrupt();
     let Err(error) = Cli::parse().command.run() else { return ExitCode::SUCCESS };
     if error.is::<terminal::Closed>() {
         // What a shell reports of a program that SIGPIPE has ended.
@@ -27,6 +30,17 @@ fn main() -> ExitCode {
     }
     terminal::note(format!("error: {}", describe(&error)));
     ExitCode::from(if error.is::<tcon_sim::Failure>() { 1 } else { 2 })
+}
+
+/// Earlier output is sound whatever happens; this only removes the temporary files.
+fn tidy_up_on_interrupt() {
+    let Ok(mut signals) = Signals::new([SIGINT, SIGTERM]) else { return };
+    std::thread::spawn(move || {
+        if let Some(signal) = signals.forever().next() {
+            let _nothing_new = tcon_sim::abandon();
+            let _ = signal_hook::low_level::emulate_default_handler(signal);
+        }
+    });
 }
 
 /// The chain of causes on one line, and any fixes under it.

@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader, Write};
 use std::path::PathBuf;
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use tempfile::TempDir;
 
 use super::{Device, Outputs, Rtl};
@@ -29,9 +29,16 @@ impl Program {
         tcon_formats::output::write(&folder.path().join("pipe_tb.v"), bench.as_bytes())?;
         let sources = rtl.write(folder.path())?;
         let mut command = Command::new(iverilog);
-        command.args(["-o", "core.vvp", "-s", "tcon_pipe_tb", "-Irtl"]);
+        command.args(["-o", "core.vvp", "-s", "tcon_pipe_tb", "-Irtl", "-Wportbind"]);
         command.args(sources.iter().any(|name| name.ends_with(".sv")).then_some("-g2012"));
-        tool::run(command.args(flags).arg("pipe_tb.v").args(sources).current_dir(&folder))?;
+        let (_, warnings) =
+            tool::run_with_warnings(command.args(flags).arg("pipe_tb.v").args(sources).current_dir(&folder))?;
+        // Icarus pads a port of the wrong width, and leaves an unknown input open.
+        if let Some((_, warning)) =
+            warnings.lines().find_map(|line| line.strip_prefix("pipe_tb.v:")?.split_once("warning: "))
+        {
+            bail!("{warning}\n  fix: use the Verilog that was generated from this panel file");
+        }
         let (inputs, outputs) = (Packing::inputs(&rtl.ports), Packing::outputs(&rtl.ports));
         Ok(Self { folder, vvp, words: rtl.ports.words(), inputs, outputs })
     }

@@ -6,7 +6,9 @@ mod drivers;
 mod formal;
 mod i2c;
 mod overdrive;
+mod presets;
 mod stn;
+mod sweep;
 
 use tcon_spec::Design;
 

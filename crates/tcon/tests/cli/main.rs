@@ -2,10 +2,16 @@
 
 mod calibrate;
 mod check;
+mod cosim;
 mod eeprom;
 mod flow;
+mod generate;
 mod grey_code;
 mod init;
 mod ladder;
+mod library;
+mod model;
+mod regress;
 mod report;
 mod runner;
+mod soundness;

@@ -1,0 +1,123 @@
+//! Whatever `check` accepts must work: seeded random panel files through generate, lint and cosim.
+//!
+//! A failure names its seed and prints its panel file. `TCON_SWEEP=7,31` runs only those seeds.
+
+mod panels;
+
+use std::collections::BTreeSet;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::process::Command;
+use std::sync::Mutex;
+
+use anyhow::{Context, Result, anyhow, ensure};
+use tcon_sim::{Build, Cosim, Options, Random, Rtl, Sim, Simulator, generate, pictures, tool, vectors};
+use tcon_spec::{Design, Frame};
+
+const SECTIONS: &str = "pattern failsafe gamma matrix frc srgb overdrive overdrive.selector overdrive.memory power \
+                        lvds drivers ladder stn registers verilog i2c eeprom sensor";
+
+#[test]
+fn random_panels_run_on_the_model() {
+    sweep(24, |design, seed| run(design, seed, None));
+}
+
+#[test]
+#[ignore = "signoff: builds 64 designs in two simulators"]
+fn random_panels_generate_lint_and_match_the_model() {
+    let texts = sweep(64, |design, seed| {
+        lint(design)?;
+        let rtl = Rtl::generate(design);
+        run(design, seed, Some(&Simulator::verilator(&rtl, &Build::default())?))?;
+        let mut script = tcon_sim::Script::new(design);
+        script.noise(2).boundary().run(Sim::Icarus).context("in Icarus").map(drop)
+    });
+    if std::env::var_os("TCON_SWEEP").is_none() {
+        let is_rare =
+            |name: &&str| texts.iter().filter(|text| text.contains(&format!("[{name}]"))).count() < 3;
+        let rare: Vec<&str> = SECTIONS.split_whitespace().filter(is_rare).collect();
+        assert!(rare.is_empty(), "the sweep hardly builds {rare:?}");
+    }
+}
+
+/// Runs `check` on the first `count` valid panel files, on every core, and gives their texts.
+fn sweep(count: usize, check: impl Fn(&Design, u64) -> Result<()> + Sync) -> Vec<String> {
+    let seeds: Vec<u64> = match std::env::var("TCON_SWEEP") {
+        Ok(list) => list.split(',').map(|seed| seed.parse().unwrap()).collect(),
+        Err(_) => (0..20 * count as u64).collect(),
+    };
+    let accept = |seed: u64| {
+        let folder = tcon_sim::scratch().unwrap();
+        let text = panels::draw(seed, folder.path());
+        Some((seed, Design::parse(folder.path().join("panel.toml"), &text).ok()?, text))
+    };
+    let accepted: Vec<_> = seeds.iter().copied().filter_map(accept).take(count).collect();
+    assert!(accepted.len() >= count.min(seeds.len()), "only {} panel files were valid", accepted.len());
+
+    let (queue, failures) = (Mutex::new(accepted.iter()), Mutex::new(BTreeSet::new()));
+    let next = || queue.lock().unwrap().next();
+    let work = || {
+        while let Some((seed, design, text)) = next() {
+            let outcome = catch_unwind(AssertUnwindSafe(|| check(design, *seed)));
+            if let Err(error) = outcome.unwrap_or_else(|_| Err(anyhow!("panicked"))) {
+                eprintln!("seed {seed}: {error:#}\n{text}");
+                failures.lock().unwrap().insert(*seed);
+            }
+        }
+    };
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    std::thread::scope(|scope| (0..cores).for_each(|_| drop(scope.spawn(work))));
+    let failures = failures.into_inner().unwrap();
+    assert!(failures.is_empty(), "these seeds failed: {failures:?}");
+    accepted.into_iter().map(|(_, _, text)| text).collect()
+}
+
+/// Writes what `tcon generate` writes, and wants not one word from either linter.
+pub fn lint(design: &Design) -> Result<()> {
+    let folder = tcon_sim::scratch()?;
+    generate::write(design, &generate::files(design), folder.path())?;
+    let (list, top) = (format!("{}.f", design.name), design.top());
+    let mut verilator = Command::new("verilator");
+    verilator.args([
+        "--lint-only",
+        "-Wall",
+        "--default-language",
+        "1364-2001",
+        "--top-module",
+        &top,
+        "-f",
+        &list,
+    ]);
+    tool::run(verilator.current_dir(&folder))?;
+    let mut icarus = Command::new("iverilog");
+    icarus.args(["-g2001", "-Wall", "-t", "null", "-s", &top, "-f", &list]).current_dir(&folder);
+    let (_, warnings) = tool::run_with_warnings(&mut icarus)?;
+    ensure!(warnings.is_empty(), "iverilog: {warnings}");
+    Ok(())
+}
+
+/// What `tcon cosim` runs, which must show what `tcon model` shows, and then every vector set.
+fn run(design: &Design, seed: u64, simulator: Option<&Simulator>) -> Result<()> {
+    let mut random = Random::new(seed);
+    let frames: Vec<Frame> = (0..3).map(|_| random.frame(pictures::input_shape(design))).collect();
+    let (options, cosim) =
+        (Options { seed, ..Options::default() }, || Cosim { simulator, ..Cosim::default() });
+    let shown = pictures::clock_by_clock(design, &options, frames.clone().into_iter().map(Ok), cosim());
+    let shown = shown.context("in cosim")?.frames;
+    let mut modelled = Vec::new();
+    pictures::model(design, &options, frames.into_iter().map(Ok), &mut |frame| {
+        modelled.push(frame);
+        Ok(())
+    })?;
+    ensure!(
+        (shown.len(), modelled.len()) == (3, 3),
+        "cosim showed {} of 3 frames, model {}",
+        shown.len(),
+        modelled.len()
+    );
+    let differing = shown.iter().zip(&modelled).position(|(shown, modelled)| shown != modelled);
+    ensure!(differing.is_none(), "cosim and model show different pictures from frame {differing:?}");
+    for (name, mut script) in vectors::scenarios(design) {
+        script.run_with(cosim()).with_context(|| format!("in the set {name}"))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,228 @@
+//! Random panel files. Not all are valid; the sweep keeps those that `check` accepts.
+
+use std::fmt::{Display, Write};
+use std::path::Path;
+
+use tcon_sim::Random;
+
+struct Panel {
+    random: Random,
+    text: String,
+}
+
+/// The text of panel file number `seed`. The tables that it may name are written to `folder`.
+pub fn draw(seed: u64, folder: &Path) -> String {
+    let mut panel = Panel { random: Random::new(seed), text: format!("name = \"sweep{seed}\"\n") };
+    let is_stn = panel.random.one_in(4);
+    let lanes = if is_stn { 1 } else { panel.random.pick(&[1, 2, 4]) };
+    panel.section("panel").set("kind", if is_stn { "'stn'" } else { "'tft'" });
+    let width = lanes * panel.random.between(1, 40 / lanes);
+    panel.set("width", width).int("height", 1, 13);
+    match is_stn {
+        true => panel.one_of("colour", "'mono' 'rgb'"),
+        false => panel.one_of("bits", "6 8 10").sometimes("fraction_bits", "2 3 4"),
+    };
+    panel.front_end(lanes);
+    if is_stn {
+        panel.stn();
+    } else {
+        panel.colour_path();
+        panel.overdrive(folder);
+        panel.drivers(lanes);
+    }
+    panel.buses();
+    panel.text
+}
+
+impl Panel {
+    fn section(&mut self, name: &str) -> &mut Self {
+        writeln!(self.text, "[{name}]").unwrap();
+        self
+    }
+
+    /// Opens the section in one file out of `count`.
+    fn has(&mut self, name: &str, count: usize) -> bool {
+        self.random.one_in(count).then(|| self.section(name)).is_some()
+    }
+
+    fn set(&mut self, key: &str, value: impl Display) -> &mut Self {
+        writeln!(self.text, "{key} = {value}").unwrap();
+        self
+    }
+
+    fn int(&mut self, key: &str, least: usize, most: usize) -> &mut Self {
+        let value = if self.random.one_in(5) { least } else { self.random.between(least, most) };
+        self.set(key, value)
+    }
+
+    fn real(&mut self, least: f64, most: f64) -> f64 {
+        ((least + (most - least) * self.random.below(1001) as f64 / 1000.0) * 1e4).round() / 1e4
+    }
+
+    /// `values` are TOML, with spaces between them.
+    fn one_of(&mut self, key: &str, values: &str) -> &mut Self {
+        let value = self.random.pick(&values.split(' ').collect::<Vec<_>>());
+        self.set(key, value)
+    }
+
+    fn sometimes(&mut self, key: &str, values: &str) -> &mut Self {
+        if self.random.one_in(2) { self.one_of(key, values) } else { self }
+    }
+
+    fn polarity(&mut self) -> &mut Self {
+        ["de_active", "h_sync_active", "v_sync_active"]
+            .iter()
+            .fold(self, |panel, key| panel.sometimes(key, "'high' 'low'"))
+    }
+
+    fn front_end(&mut self, lanes: usize) {
+        // Slow clocks keep milliseconds of power sequencing and boot to thousands of cycles.
+        let khz = lanes * self.random.pick(&[500, 2000, 3300]);
+        self.section("timing").set("clock_khz", khz).polarity();
+        self.int("h_front", 0, 12).int("h_sync", 1, 8).int("h_back", 0, 24 * lanes);
+        self.int("v_front", 0, 3).int("v_sync", 1, 3).int("v_back", 0, 30);
+        self.section("input").set("pixels_per_clock", lanes).one_of("bits", "6 8 8 10");
+        self.one_of("mode", "'sync' 'sync' 'de'").polarity();
+        if self.has("pattern", 3) {
+            self.one_of("enabled", "true false false").one_of("kind", "'solid' 'bars' 'ramp' 'checker'");
+        }
+        if self.has("failsafe", 4) {
+            self.one_of("show", "'black' 'pattern'").sometimes("timeout_lines", "40 300");
+        }
+    }
+
+    fn colour_path(&mut self) {
+        if !self.random.one_in(4) {
+            self.section("gamma");
+            if self.random.one_in(3) {
+                let (knee, peak) = (self.real(16.0, 239.0), self.real(-32.0, 32.0));
+                self.set("knee", knee).set("peak", peak).one_of("formula", "'exact' 'published'");
+            } else {
+                let exponents = [(); 3].map(|()| self.real(0.4, 2.6));
+                self.one_of("build", "'rom' 'ram'").set("exponent", format!("{exponents:?}"));
+            }
+        }
+        if self.has("matrix", 2) {
+            let span = self.random.pick(&[0.2, 3.0]);
+            let mut rows = [(); 3].map(|()| [span, span, span, 20.0].map(|most| self.real(-most, most)));
+            (0..3).for_each(|index| rows[index][index] += 1.0);
+            self.set("rows", format!("{rows:?}")).one_of("light", "'encoded' 'linear'");
+        }
+        if !self.random.one_in(3) {
+            self.section("frc").one_of("mode", "'temporal' 'published' 'spatial' 'off'");
+        }
+        if self.has("srgb", 3) {
+            self.one_of("enabled", "true false").one_of("dim_by", "'backlight' 'supply'");
+            self.sometimes("backlight_duty", "0.0 0.3 1.0").sometimes("pwm_hz", "100 5000");
+        }
+    }
+
+    fn overdrive(&mut self, folder: &Path) {
+        if !self.has("overdrive", 2) {
+            return;
+        }
+        let steps = self.random.pick(&[8, 8, 16, 32]);
+        for (name, gain) in [("a", 2), ("b", 3), ("c", 5)] {
+            std::fs::write(folder.join(format!("{name}.csv")), overdrive_table(steps, gain)).unwrap();
+        }
+        let tables = [
+            "[{ file = 'a.csv', celsius = 25 }]",
+            "[{ red = 'a.csv', green = 'b.csv', blue = 'c.csv', celsius = 25 }]",
+            "[{ file = 'c.csv', celsius = 0 }, { file = 'b.csv', celsius = 25 }, { file = 'a.csv', celsius = 50 }]",
+        ];
+        let tables = self.random.pick(&tables);
+        self.set("tables", tables).one_of("interpolation", "'triangle' 'published'");
+        self.sometimes("stored", "888 666 565")
+            .sometimes("threshold", "0 3 40")
+            .sometimes("loadable", "true false");
+        self.one_of("enabled", "true true true false");
+        if self.has("overdrive.selector", 2) {
+            self.one_of("source", "'register' 'pins' 'blanking'")
+                .sometimes("polynomial", "'magnitude' 'published'");
+            self.sometimes("setting", "0 3 7")
+                .sometimes("taste", "-4 0 3")
+                .sometimes("content", "'graphics' 'video'");
+        }
+        if self.has("overdrive.memory", 2) {
+            self.set("kind", "'axi'")
+                .sometimes("clock_khz", "1500 2900 9000")
+                .sometimes("bus_bits", "32 64 128 256");
+            self.sometimes("burst_words", "4 8 16").sometimes("base_address", "0x1000 0x80000000");
+        }
+    }
+
+    fn drivers(&mut self, lanes: usize) {
+        if self.has("power", 4) {
+            self.one_of("clear_to", "'black' 'white'").one_of("enabled", "true true true false");
+            let up = ["off", "supply_to_signals", "signals_to_bias", "bias_to_backlight"];
+            for delay in up.iter().chain(&["signals_to_supply", "bias_to_signals", "backlight_to_bias"]) {
+                self.int(&format!("{delay}_ms"), 0, 3);
+            }
+        }
+        if self.has("lvds", 3) {
+            self.sometimes("links", &format!("{lanes} {}", 2 * lanes)).sometimes("mirror", "true false");
+        }
+        if self.has("drivers", 3) {
+            self.one_of("inversion", "'frame' 'line' 'two-line' 'column' 'dot'")
+                .one_of("hclk_edges", "'rising' 'both'");
+            self.sometimes("sth_lead", "1 2 3")
+                .sometimes("source_outputs", "24 48")
+                .sometimes("gate_outputs", "1 4 7");
+            self.sometimes("flush_after_reset", "true false")
+                .sometimes("active_low", "['oe'] ['load','stv']");
+        }
+        if self.has("ladder", 4) {
+            self.sometimes("swap", "'two-frames' 'published'").sometimes("power_save", "true false");
+            if self.random.one_in(2) {
+                self.set("ohms", "[900, 500, 400, 700]").one_of("trims", "[[1,-2,3]] [[1,-2,3],[-4,5,0]]");
+            }
+        }
+    }
+
+    fn stn(&mut self) {
+        self.section("stn").sometimes("pixels_per_shift", "1 2 4 8 16").sometimes("fraction_bits", "2 5 8");
+        match self.random.below(4) {
+            0 => self.set("grey_code", "'binary-diffusion'").sometimes("greys", "8 16 64"),
+            1 => self.set("grey_code", "'frame-modulation'").sometimes("greys", "2 4 16"),
+            _ => {
+                self.sometimes("weights", "[1] [2,1] [7,5,3] [12,8,6,5]").sometimes("diffusion", "true false")
+            }
+        };
+        match self.random.below(4) {
+            0 => self.set("selection", "'one-line'"),
+            1 => self.set("levels", 5),
+            _ => self.set("levels", 3).one_of("three_level", "'virtual-row' 'published' 'published-ratio'"),
+        };
+        self.sometimes("scan_hz", "500 1000");
+    }
+
+    fn buses(&mut self) {
+        if self.has("registers", 5) {
+            self.set("axi_lite", false);
+        }
+        if self.has("verilog", 5) {
+            self.set("memories", "'wrappers'");
+        }
+        if self.has("i2c", 4) {
+            self.sometimes("address", "0x08 0x77").sometimes("speed_khz", "100 400");
+        }
+        if self.has("eeprom", 4) {
+            self.sometimes("part", "'24c02' '24c16' '24c64' '24c512'").one_of("delay_ms", "0 0.5");
+        }
+        if self.has("sensor", 4) {
+            self.sometimes("period_ms", "0 2").sometimes("speed_khz", "100 1000");
+        }
+    }
+}
+
+/// Overshoots each change by `gain` eighths of it.
+fn overdrive_table(steps: i32, gain: i32) -> String {
+    let knots = || (0..=steps).map(|step| (step * 256 / steps).min(255));
+    let row = |first: String, cell: &dyn Fn(i32) -> i32| {
+        knots().fold(first, |text, previous| format!("{text},{}", cell(previous))) + "\n"
+    };
+    let boosted = |current: i32| {
+        row(current.to_string(), &|previous| (current + (current - previous) * gain / 8).clamp(0, 255))
+    };
+    row("current\\previous".into(), &|previous| previous) + &knots().map(boosted).collect::<String>()
+}

@@ -1,0 +1,69 @@
+//! `tcon model`.
+
+use std::process::Stdio;
+
+use crate::runner::{Sandbox, assert_has, expect};
+
+const PLAIN: &str = "[panel]\nwidth = 4\nheight = 2\n";
+
+fn ppm(max: u32, codes: impl IntoIterator<Item = u8>) -> Vec<u8> {
+    format!("P6\n4 2\n{max}\n").bytes().chain(codes).collect()
+}
+
+#[test]
+fn a_picture_of_the_right_size_goes_through_untouched_in_every_format() {
+    let sandbox = Sandbox::with_panel(PLAIN);
+    let codes: Vec<u8> = (0..24).map(|index| index * 11).collect();
+    sandbox.write("in.ppm", ppm(255, codes.clone()));
+    let printed =
+        expect(0, sandbox.command("model panel.toml in.ppm --frames 2 --format ppm -o out").env("PATH", ""));
+    assert_eq!((&*printed.stdout, &*printed.stderr), ("wrote 2 frames to out\n", ""));
+    assert_eq!(sandbox.bytes("out/frame-0001.ppm"), sandbox.bytes("in.ppm"));
+    sandbox.ok("model panel.toml in.ppm -o out");
+    assert_eq!(image::open(sandbox.path("out/frame-0000.png")).unwrap().into_rgb8().into_raw(), codes);
+    assert_eq!(
+        sandbox.command("model panel.toml in.ppm in.ppm -o -").output().unwrap().stdout,
+        codes.repeat(2)
+    );
+}
+
+#[test]
+fn ppm_holds_the_panels_own_codes() {
+    let sandbox = Sandbox::with_panel(&format!("{PLAIN}bits = 6"));
+    sandbox.ok("model panel.toml pattern:white --format ppm -o out");
+    assert_eq!(sandbox.bytes("out/frame-0000.ppm"), ppm(63, [63; 24]));
+}
+
+#[test]
+fn a_core_that_starts_on_its_test_pattern_shows_that() {
+    let sandbox = Sandbox::with_panel(&format!(
+        "{PLAIN}[pattern]\nenabled = true\nkind = \"solid\"\ncolour = [1, 2, 3]"
+    ));
+    sandbox.ok("model panel.toml pattern:white --frames 2 --format ppm -o out");
+    assert_eq!(sandbox.bytes("out/frame-0001.ppm"), ppm(255, [1, 2, 3].repeat(8)));
+}
+
+#[test]
+fn the_user_hears_of_fitting_of_stale_frames_and_of_bad_input() {
+    let sandbox = Sandbox::with_panel(PLAIN);
+    sandbox.write("small.ppm", b"P6\n1 1\n255\nabc");
+    assert_has(&sandbox.ok("model panel.toml small.ppm --frames 3 -o out").stderr, &["note: small.ppm"]);
+    assert_has(
+        &sandbox.ok("model panel.toml pattern:bars -o out").stderr,
+        &["frame-0001.png", "earlier run"],
+    );
+    sandbox.refuses("model panel.toml pattern:bars absent.png -o none", &["absent.png"]);
+    sandbox.refuses("model panel.toml pattern:bars --eeprom small.ppm -o none", &["[eeprom]"]);
+    sandbox.refuses("model panel.toml pattern:bars -o small.ppm", &["a folder is wanted"]);
+    assert!(!sandbox.path("none").exists());
+}
+
+#[test]
+fn a_reader_that_leaves_ends_the_stream_quietly() {
+    let sandbox = Sandbox::with_panel(PLAIN);
+    let mut command = sandbox.command("model panel.toml pattern:noise --frames 1000000000 -o -");
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    drop(child.stdout.take());
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), output.stderr), (Some(141), Vec::new()));
+}
