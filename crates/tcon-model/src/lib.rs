@@ -29,7 +29,7 @@ use tcon_spec::ports::{Domain, Pin, Pins};
 use tcon_spec::{Core, Design};
 
 use block::{Beat, Builder, Io};
-pub use frame_path::FramePath;
+pub use frame_path::{FramePath, Isa};
 
 /// Red, green and blue.
 pub type Rgb = [u16; 3];

@@ -1,51 +1,98 @@
 //! Whole pictures through a TFT core, with the panel file's settings.
 
-use tcon_spec::tft::Tft;
+mod isa;
+mod rows;
+
+use std::num::NonZeroUsize;
+
 use tcon_spec::{Design, Frame};
 
-use crate::colour;
-use crate::frc::{self, Place};
-use crate::overdrive::Booster;
+use crate::pattern::Picture;
+pub use isa::Isa;
+use rows::{Band, Rows};
 
+/// Starting a thread costs about as much as this many pixels.
+const LEAST_PIXELS_PER_THREAD: usize = 1 << 16;
+
+/// Gives the frames that the pins carry while the panel is powered and its input is sound.
 pub struct FramePath {
-    tft: Tft,
-    booster: Option<Booster>,
+    rows: Rows,
+    /// Shown in place of the input.
+    pattern: Option<Frame>,
+    /// What overdrive keeps of the frame before; empty at first.
     stored: Frame,
     frame: usize,
+    isa: Isa,
+    threads: Option<NonZeroUsize>,
 }
 
 impl FramePath {
+    /// Uses the best instructions that the processor has, and all its cores.
+    ///
     /// # Panics
     /// If the core is not TFT.
     pub fn new(design: &Design) -> Self {
-        let tft = design.tft().expect("only a TFT core has a frame path").clone();
-        let stored = Frame::black(design.width, design.height, tft.working.bits());
-        Self { tft, booster: Booster::new(design), stored, frame: 0 }
+        let tft = design.tft().expect("only a TFT core has a frame path");
+        let pattern = design.pattern.as_ref().filter(|pattern| pattern.enabled).map(|pattern| {
+            let picture = Picture::new(design, pattern);
+            Frame::from_fn(design.width, design.height, design.input.bits, |x, y| picture.pixel(x, y))
+        });
+        let (rows, stored) = (Rows::new(design, tft), Frame::black(0, 0, 1));
+        Self { rows, pattern, stored, frame: 0, isa: Isa::best(), threads: None }
+    }
+
+    pub fn with_isa(self, isa: Isa) -> Self {
+        Self { isa, ..self }
+    }
+
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self { threads: NonZeroUsize::new(threads), ..self }
     }
 
     /// The next frame.
     pub fn process(&mut self, input: &Frame) -> Frame {
-        let (width, working) = (input.width, self.tft.working);
-        let mut output = Frame::black(width, input.height, working.panel_bits);
-        for y in 0..input.height {
-            (0..width).for_each(|x| output.set_pixel(x, y, colour::correct(&self.tft, input.pixel(x, y))));
-            for channel in 0..3 {
-                let row = &mut output.planes[channel][y * width..][..width];
-                if let Some(booster) = &self.booster {
-                    booster.row(
-                        channel,
-                        row,
-                        &mut self.stored.planes[channel][y * width..][..width],
-                        self.frame == 0,
-                    );
-                }
-                for (x, value) in row.iter_mut().enumerate() {
-                    let place = Place { x, y, frame: self.frame };
-                    *value = frc::apply(frc::initial_mode(&self.tft), working.fraction_bits, place, *value);
-                }
-            }
-        }
-        self.frame += 1;
+        let mut output = Frame::black(0, 0, 1);
+        self.process_into(input, &mut output);
         output
+    }
+
+    /// The next frame, in the memory of an earlier one.
+    pub fn process_into(&mut self, input: &Frame, output: &mut Frame) {
+        let input = self.pattern.as_ref().unwrap_or(input);
+        let Frame { width, height, .. } = *input;
+        if (output.width, output.height) != (width, height) {
+            *output = Frame::black(width, height, self.rows.output_bits());
+        }
+        output.bits = self.rows.output_bits();
+        let is_first = (self.stored.width, self.stored.height) != (width, height);
+        if is_first && self.rows.boosts() {
+            self.stored = Frame::black(width, height, 16);
+        }
+
+        let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        let automatic = || cores().min(width * height / LEAST_PIXELS_PER_THREAD).max(1);
+        let band_height = height.div_ceil(self.threads.map_or_else(automatic, NonZeroUsize::get));
+        let band_pixels = (band_height * width).max(1);
+        let mut inputs = input.planes.each_ref().map(|plane| plane.chunks(band_pixels));
+        let mut outputs = output.planes.each_mut().map(|plane| plane.chunks_mut(band_pixels));
+        let mut stores = self.stored.planes.each_mut().map(|plane| plane.chunks_mut(band_pixels));
+        let mut bands = (0..(width * height).div_ceil(band_pixels)).map(|index| Band {
+            input: inputs.each_mut().map(|plane| plane.next().unwrap_or_default()),
+            output: outputs.each_mut().map(|plane| plane.next().unwrap_or_default()),
+            stored: stores.each_mut().map(|plane| plane.next().unwrap_or_default()),
+            width,
+            top: index * band_height,
+            frame: self.frame,
+            is_first,
+        });
+        let (rows, isa) = (&self.rows, self.isa);
+        std::thread::scope(|scope| {
+            let own = bands.next();
+            for band in bands {
+                scope.spawn(move || isa.process(rows, band));
+            }
+            own.into_iter().for_each(|band| isa.process(rows, band));
+        });
+        self.frame += 1;
     }
 }
