@@ -224,6 +224,7 @@ impl Expr {
                 !shape.signed && shape.bits <= *low_bits
             }
             Self::Join { low, .. } => low.has_room_for(other),
+            Self::Const(value @ 1..) => !shape.signed && shape.bits <= value.trailing_zeros() as usize,
             _ => false,
         }
     }
@@ -231,6 +232,10 @@ impl Expr {
     fn filled_with(self, other: Self) -> Self {
         match self {
             Self::Join { high, low, low_bits } => Self::join(*high, low.filled_with(other), low_bits),
+            Self::Const(value @ 1..) => {
+                let low_bits = value.trailing_zeros() as usize;
+                Self::join(Self::Const(value >> low_bits), other, low_bits)
+            }
             _ => other,
         }
     }

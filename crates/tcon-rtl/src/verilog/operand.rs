@@ -78,7 +78,12 @@ impl<'a> Operands<'a> {
         }
         let factors = [a, b].map(|factor| match expr.shape().signed {
             true => format!("$signed({})", self.whole(factor, 0, factor.shape().signed_bits().min(bits))),
-            false => self.operand(factor, 0, factor.shape().bits.min(bits)),
+            false => {
+                let pieces = self.pieces(factor, 0, factor.shape().bits.min(bits));
+                // Braces keep the product's width from reaching into the factor.
+                let (text, is_compound) = self.render(pieces);
+                if is_compound || text.starts_with('!') { format!("{{{text}}}") } else { text }
+            }
         });
         factors.join(" * ")
     }

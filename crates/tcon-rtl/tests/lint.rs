@@ -1,0 +1,93 @@
+//! What users' tools make of the emitted Verilog.
+
+use std::path::Path;
+use std::process::Command;
+
+use tcon_spec::{Design, presets};
+use tempfile::TempDir;
+
+fn design(text: &str) -> Design {
+    Design::parse("test.toml", text).unwrap_or_else(|error| panic!("{error}"))
+}
+
+fn folder_of(designs: &[&Design]) -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in designs.iter().flat_map(|design| tcon_rtl::generate(design)) {
+        assert!(!text.contains("lint_off"), "{name} waives a warning");
+        let path = folder.path().join(&name);
+        assert!(!path.exists(), "two files are named {name}");
+        std::fs::write(path, text).unwrap();
+    }
+    folder
+}
+
+/// Runs a command that must succeed without a word.
+fn quietly(folder: &Path, command: &str) {
+    let output = Command::new("sh").args(["-c", command]).current_dir(folder).output().unwrap();
+    let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+    assert!(output.status.success() && said.is_empty(), "{command}\n{said}");
+}
+
+fn lint(folder: &Path, top: &str) {
+    quietly(folder, &format!("verilator --lint-only -Wall --top-module {top} *.v"));
+    quietly(folder, &format!("iverilog -g2001 -Wall -s {top} -o /dev/null *.v"));
+}
+
+const VARIANTS: [&str; 4] = [
+    "[panel]\nwidth = 1\nheight = 1\n[registers]\naxi_lite = false",
+    "[panel]\nwidth = 64\nheight = 8\nbits = 6\n[input]\nbits = 10\npixels_per_clock = 2\nmode = \"de\"\n[gamma]\nknee = 100\n[failsafe]",
+    "[panel]\nwidth = 64\nheight = 8\nbits = 10\nfraction_bits = 4\n[input]\nbits = 6\n[gamma]\n[matrix]\n[frc]",
+    "[panel]\nwidth = 64\nheight = 8\n[gamma]\nbuild = \"ram\"\n[matrix]\nlight = \"linear\"\n[verilog]\nmemories = \"wrappers\"",
+];
+
+#[test]
+fn every_preset_and_variant_is_clean_latch_free_and_the_same_each_time() {
+    for text in presets::ALL.iter().map(|preset| preset.1).chain(VARIANTS) {
+        let core = design(text);
+        assert_eq!(tcon_rtl::generate(&core), tcon_rtl::generate(&design(text)));
+        let (folder, top) = (folder_of(&[&core]), core.top());
+        lint(folder.path(), &top);
+        let script =
+            format!("hierarchy -check -top {top}; proc; check -assert; select -assert-none t:*latch*");
+        quietly(folder.path(), &format!("yosys -q -p '{script}' *.v"));
+    }
+}
+
+#[test]
+fn tables_go_into_block_ram() {
+    for (sections, stage, blocks) in [
+        ("[gamma]\nbuild = \"ram\"\nexponent = 1.2", "gamma", 3),
+        ("[gamma]\nbuild = \"rom\"\nexponent = 1.2", "gamma", 3),
+        ("[matrix]\nlight = \"linear\"", "matrix_decoder", 1),
+    ] {
+        let folder = folder_of(&[&design(&format!("[panel]\nwidth = 64\nheight = 8\n{sections}"))]);
+        let script =
+            format!("synth_ecp5 -top tcon_{stage} -run :map_ffram; select -assert-count {blocks} t:*P*16KD");
+        quietly(folder.path(), &format!("yosys -q -p '{script}; select -assert-none t:$mem*' *.v"));
+    }
+}
+
+#[test]
+fn two_cores_live_in_one_design() {
+    let cores = ["left", "right"].map(|name| {
+        let bits = if name == "left" { 6 } else { 8 };
+        design(&format!(
+            "name = \"{name}\"\n[panel]\nwidth = 64\nheight = 8\nbits = {bits}\n[gamma]\n[matrix]\n[frc]"
+        ))
+    });
+    let (mut ports, mut instances) = (Vec::new(), String::new());
+    for core in &cores {
+        let mut connections = Vec::new();
+        for (port, _) in core.ports.all() {
+            let (net, direction) =
+                (format!("{}_{}", core.name, port.name), if port.is_output { "output" } else { "input" });
+            ports.push(format!("{direction} wire [{}:0] {net}", port.width - 1));
+            connections.push(format!(".{}({net})", port.name));
+        }
+        instances += &format!("{} u_{} ({});\n", core.top(), core.name, connections.join(", "));
+    }
+    let folder = folder_of(&[&cores[0], &cores[1]]);
+    let both = format!("module both ({});\n{instances}endmodule\n", ports.join(", "));
+    std::fs::write(folder.path().join("both.v"), both).unwrap();
+    lint(folder.path(), "both");
+}
