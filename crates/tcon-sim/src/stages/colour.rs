@@ -1,19 +1,135 @@
-//! The bench of the front end and the colour path.
+//! The vector sets of the colour path.
 
-use tcon_spec::Design;
+use tcon_formats::Frame;
+use tcon_spec::frc::Mode;
+use tcon_spec::gamma::Build;
+use tcon_spec::matrix::Matrix;
+use tcon_spec::tft::Tft;
+use tcon_spec::{CHANNELS, Design, max_code};
 
-use super::Scenario;
-use crate::{Options, Peer, Script};
+use super::{Scenario, front_end};
+use crate::{Options, Peer, Random, Script};
 
-/// What stands on this stage's pins in every run. Called for every design, built with the stage or not.
 pub(super) fn peers(_design: &Design, _options: &Options) -> Vec<Box<dyn Peer>> {
     Vec::new()
 }
 
-/// The steps that must come before a user's first picture.
 pub(super) fn prepare(_script: &mut Script) {}
 
-/// This stage's vector sets, if the design builds it.
-pub(super) fn scenarios(_design: &Design) -> Vec<Scenario<'_>> {
-    Vec::new()
+pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
+    let mut sets = front_end::scenarios(design);
+    let Some(tft) = design.tft() else { return sets };
+    type Steps = fn(&mut Script, &Tft);
+    let stages: [(&str, bool, &[&str], Steps); 4] = [
+        ("gamma", true, &["gamma", "frc"], gamma),
+        ("matrix", tft.matrix.is_some(), &["matrix", "frc"], matrix),
+        ("frc", tft.frc.is_some(), &["gamma", "frc"], frc),
+        ("srgb", tft.srgb.is_some(), &["gamma", "matrix", "frc"], srgb),
+    ];
+    for (name, _, active, steps) in stages.into_iter().filter(|stage| stage.1) {
+        let mut script = front_end::alone(design, active);
+        // Dither shows the fraction bits that rounding would hide.
+        if script.has("frc_mode") {
+            script.write("frc_mode", Mode::Temporal as i64);
+        }
+        if script.has("srgb_mode") {
+            script.write("srgb_mode", 1);
+        }
+        steps(&mut script, tft);
+        script.boundary();
+        sets.push((name.into(), script));
+    }
+    sets
+}
+
+/// Sends every code on every channel.
+fn sweep(script: &mut Script) {
+    let (raster, bits) = (script.raster(), script.design().input.bits);
+    let (height, top) = (1 << (bits - 6), max_code(bits) as usize);
+    let codes = |x: usize, y: usize| [1, 77, 163].map(|stride| (((64 * y + x) * stride) & top) as u16);
+    script.shrink(64, height).frame(&Frame::from_fn(64, height, bits, codes)).set_raster(raster);
+}
+
+fn gamma(script: &mut Script, tft: &Tft) {
+    sweep(script);
+    if matches!(tft.gamma.build, Build::Formula(_)) {
+        sweep(script);
+    }
+    if script.has("gamma_bypass") {
+        script.write("gamma_bypass", 1).noise(1).write("gamma_bypass", 0);
+    }
+    if script.has("gamma_swap") {
+        load_tables(script, tft);
+    }
+}
+
+/// Loads and shows only some codes: whole tables would make the set long.
+fn load_tables(script: &mut Script, tft: &Tft) {
+    let (shape, mut random) = (script.shape(), Random::new(2));
+    let top = max_code(shape.bits) as usize;
+    let codes: Vec<usize> = (0..shape.bits).map(|bit| 1 << bit).chain([0, top]).collect();
+    let picture = Frame::from_fn(shape.width, shape.height, shape.bits, |_, _| {
+        [(); 3].map(|()| random.pick(&codes) as u16)
+    });
+    for _ in 0..2 {
+        for channel in CHANNELS {
+            for &code in &codes {
+                let value = if code == top { max_code(tft.working.bits()) } else { random.word() };
+                script.load(&format!("gamma_{channel}"), code, [value]);
+            }
+        }
+        script.frame(&picture).write("gamma_swap", 1).read("gamma_swap");
+        let red = script.design().registers.window("gamma_red").map_or(0, |window| window.address);
+        script.write_address(red, 0x155, 0xf).frame(&picture).read("gamma_swap");
+    }
+    script.write("gamma_builtin", 1).frame(&picture).write("gamma_builtin", 0).frame(&picture);
+}
+
+fn matrix(script: &mut Script, tft: &Tft) {
+    script.noise(2);
+    let Some(matrix) = tft.matrix.as_ref().filter(|_| script.has("matrix_bypass")) else { return };
+    let mut random = Random::new(3);
+    // From gains that seldom clamp to ones that mostly do.
+    for spare_bits in [4, 4, 3, 2, 0] {
+        for (row, column) in (0..12).map(|cell| (cell / 4, cell % 4)) {
+            let spread = random.word() as i32
+                >> (32 - matrix.field_bits(column) + spare_bits.min(if column == 3 { 2 } else { 4 }));
+            let unity = if row == column { 1 << matrix.fraction_bits } else { 0 };
+            script.write(
+                &Matrix::field_name(row, column),
+                if spare_bits > 0 { spread + unity } else { spread },
+            );
+        }
+        script.noise(1);
+    }
+    script.write("matrix_bypass", 1).noise(1);
+}
+
+fn frc(script: &mut Script, tft: &Tft) {
+    script.shrink(8, 5).noise((2 << tft.working.fraction_bits) + 1);
+    if script.has("frc_mode") {
+        script.write("frc_mode", Mode::Published as i64).noise(4);
+        script.write("frc_bypass", 1).noise(1).write("frc_bypass", 0);
+        script.write("frc_mode", Mode::Spatial as i64).noise(2).write("frc_mode", Mode::Off as i64).noise(1);
+    }
+}
+
+fn srgb(script: &mut Script, _tft: &Tft) {
+    script.noise(1);
+    if !script.has("srgb_mode") {
+        return;
+    }
+    for (period, native, dimmed) in [(23, 23, 7), (10, 3, 0), (0xffff, 0xaaaa, 0x5555)] {
+        script
+            .write("backlight_period", period)
+            .write("backlight_native", native)
+            .write("backlight_srgb", dimmed);
+        for (mode, supply) in [(0, 1), (1, period % 2)] {
+            script.write("srgb_mode", mode).write("srgb_supply", supply).noise(1);
+        }
+    }
+    // One long period, where no driver's pins would make it a long set.
+    if script.design().tft().is_some_and(|tft| tft.drivers.is_none()) && script.design().failsafe.is_none() {
+        script.idle(0x10000);
+    }
 }

@@ -2,6 +2,7 @@
 
 pub mod colour;
 pub mod drivers;
+mod front_end;
 pub mod i2c;
 pub mod overdrive;
 pub mod stn;

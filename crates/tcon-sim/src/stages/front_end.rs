@@ -1,0 +1,205 @@
+//! The vector sets of what every core has: input, pattern generator, fail-safe and registers.
+
+use tcon_spec::input::Input;
+use tcon_spec::pattern::{Kind, Pattern};
+use tcon_spec::registers::{ADDRESS_BITS, Access};
+use tcon_spec::timing::{Axis, Raster};
+use tcon_spec::{CHANNELS, Design};
+
+use super::Scenario;
+use crate::{Beat, POWER_UP_CLOCKS, Random, Script};
+
+/// Waits longer than this are left out, so that a large panel's sets replay as quickly as a small one's.
+const LONGEST_WAIT: usize = 20_000;
+
+/// A small raster, with every stage bypassed but those named. The glass would object to such frames.
+pub(super) fn alone<'a>(design: &'a Design, stages: &[&str]) -> Script<'a> {
+    let mut script = Script::new(design);
+    script.allow_violations().shrink(16, 6);
+    if script.has("failsafe_bypass") {
+        script.write("failsafe_bypass", 1);
+    }
+    if script.has("pattern_enable") && design.pattern.as_ref().is_some_and(|pattern| pattern.enabled) {
+        set_timing(&mut script).write("pattern_enable", 0).poll(
+            "pattern_running",
+            0,
+            3 * design.timing.raster.clocks(),
+        );
+    }
+    script.prepare().bypass_all_but(stages);
+    script
+}
+
+pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
+    let has_bus = design.registers.has_axi_lite();
+    let stages: [(&str, bool, fn(&mut Script)); 4] = [
+        ("input", true, input),
+        ("pattern", has_bus && design.pattern.is_some(), pattern),
+        ("failsafe", has_bus && design.failsafe.is_some(), failsafe),
+        ("registers", has_bus, registers),
+    ];
+    let set = |(name, _, steps): (&str, bool, fn(&mut Script))| {
+        let mut script = alone(design, &[]);
+        steps(&mut script);
+        (name.to_string(), script)
+    };
+    stages.into_iter().filter(|stage| stage.1).map(set).collect()
+}
+
+/// Writes the script's raster to the timing registers.
+fn set_timing<'s, 'a>(script: &'s mut Script<'a>) -> &'s mut Script<'a> {
+    let raster = script.raster();
+    for (letter, axis) in [("h", raster.h), ("v", raster.v)] {
+        for (name, edge) in Pattern::EDGES.iter().zip(Pattern::edges(axis)) {
+            script.write(&format!("timing_{letter}_{name}"), edge as i64);
+        }
+    }
+    script
+}
+
+fn noisy_beats(script: &Script, seed: u64) -> Vec<Beat> {
+    script.beats(&Random::new(seed).frame(script.shape()))
+}
+
+fn input(script: &mut Script) {
+    let (design, Raster { h, v }) = (script.design(), script.raster());
+    script.noise(1);
+    let bare =
+        Raster { h: Axis { sync: 1, back: 0, front: 0, ..h }, v: Axis { front: 0, back: 2 * v.back, ..v } };
+    script.set_raster(bare).noise(2).set_raster(Raster { h, v });
+    // Pixels hard on the heels of a boundary.
+    let mut crowded =
+        noisy_beats(script, 1).into_iter().filter(|beat| beat.de).take(design.guard + 4).collect::<Vec<_>>();
+    crowded[0].vs = true;
+    let gap = Input::frame_gap(design.timing.raster);
+    if gap < LONGEST_WAIT {
+        script.video(crowded.clone());
+        for idle in [gap, gap + 1, gap + 3] {
+            script.idle(idle).video(crowded.clone());
+        }
+    }
+    let silence = Input::silence(design.timing.raster);
+    if silence < LONGEST_WAIT && script.has("frame_count") {
+        // The boundaries that silence makes show in when a waiting write acts.
+        script.noise(1);
+        for _ in 0..2 {
+            let setting =
+                design.registers.fields().find(|(_, field)| matches!(field.access, Access::Frame(_)));
+            setting.into_iter().for_each(|(_, field)| _ = script.write(&field.name, field.reset));
+            script
+                .idle(silence.saturating_sub(80))
+                .poll("update_pending", 0, silence + 80)
+                .read("frame_count");
+        }
+    }
+    let beats = noisy_beats(script, 2);
+    let (before, after) = beats.split_at((v.start() + 2) * h.total() + h.start() + 1);
+    script.video(before.to_vec()).reset(POWER_UP_CLOCKS).video(after.to_vec()).noise(1).boundary();
+}
+
+fn pattern(script: &mut Script) {
+    let (design, mut random) = (script.design(), Random::new(4));
+    let lanes = design.input.lanes;
+    let show = |script: &mut Script, kind: Kind, [width, height]: [usize; 2]| {
+        let longest = 2 * script.raster().clocks();
+        script.write("update_hold", 1).shrink(width, height);
+        set_timing(script).write("pattern_kind", kind as i64).write("update_hold", 0);
+        let frame = script.raster().clocks();
+        script.poll("update_pending", 0, longest + LONGEST_WAIT).idle(frame);
+    };
+    set_timing(script).write("pattern_enable", 1).noise(2).expect("pattern_running", 1);
+    for kind in [Kind::Solid, Kind::Checker] {
+        CHANNELS.iter().for_each(|channel| _ = script.write(&format!("pattern_{channel}"), random.word()));
+        show(script, kind, [36, if kind == Kind::Solid { 2 } else { 34 }]);
+    }
+    show(script, Kind::Ramp, [(1 << design.input.bits) + lanes, 1]);
+    show(script, Kind::Bars, [design.width.max(36) + 4, 1]);
+    // The counters' top bits, in rasters whose pins seldom change.
+    for (long, short) in [("h", "v"), ("v", "h")] {
+        script.write("update_hold", 1).write("pattern_kind", 0);
+        for (name, edge, least) in [
+            ("sync_end", 0x555, 0),
+            ("active_start", 0xaaa, 1),
+            ("active_end", 0xaab, 2),
+            ("total", 0xfff, 2),
+        ] {
+            script
+                .write(&format!("timing_{long}_{name}"), edge)
+                .write(&format!("timing_{short}_{name}"), least);
+        }
+        script.write("update_hold", 0).poll("update_pending", 0, LONGEST_WAIT).idle(2 * 0xfff - 400);
+    }
+    show(script, Kind::Solid, [16, 6]);
+    script.write("pattern_enable", 0).noise(4).expect("pattern_running", 0).boundary();
+}
+
+fn failsafe(script: &mut Script) {
+    let Raster { h, v } = script.raster();
+    let frame = script.raster().clocks();
+    set_timing(script).write("failsafe_timeout", frame as i64).noise(3);
+    script.write("failsafe_bypass", 0).noise(1);
+    let good = noisy_beats(script, 5);
+    let line_end = |line: usize| (v.start() + line) * h.total() + h.end();
+    let damages: [&dyn Fn(&mut Vec<Beat>); 5] = [
+        &|beats| beats[line_end(1) - 1].de = false,
+        &|beats| beats[line_end(2)].de = true,
+        &|beats| _ = beats.drain(line_end(0)..line_end(1)),
+        &|beats| _ = beats.splice(line_end(1)..line_end(1), good[line_end(0)..line_end(1)].to_vec()),
+        &|beats| *beats = vec![Beat::default(); 2 * frame],
+    ];
+    for (index, damage) in damages.into_iter().enumerate() {
+        let mut beats = good.clone();
+        damage(&mut beats);
+        script
+            .meanwhile(0, |side| side.write("failsafe_pattern", index % 2 == 1))
+            .video(beats)
+            .pattern("black", 1);
+        script.meanwhile(0, |side| {
+            side.read("failsafe_active")
+                .write("failsafe_stopped", 1)
+                .write("failsafe_geometry", 1)
+                .read("failsafe_stopped")
+        });
+        script.pattern("white", 3);
+    }
+    script.read("failsafe_active").boundary();
+}
+
+/// Nothing acts while `update_hold` is set, so every setting can take any value.
+fn registers(script: &mut Script) {
+    let (map, mut random) = (&script.design().registers, Random::new(6));
+    script.noise(1).boundary().write("update_hold", 1);
+    for register in &map.registers {
+        script.read_address(register.address);
+        if register.fields.iter().all(|field| field.access != Access::Immediate) {
+            let word = random.word();
+            for data in [word, !word] {
+                script.write_address(register.address, data, 0xf).read_address(register.address);
+            }
+        }
+    }
+    for bit in 0..ADDRESS_BITS {
+        script.read_address(1 << bit).read_address(0xffff ^ 1 << bit);
+    }
+    for strobes in [0x0, 0x7, 0xb, 0xd, 0xe] {
+        script.write_address(0x0008, 0, strobes);
+    }
+    script
+        .write_address(0x0ffc, 0, 0xf)
+        .noise(1)
+        .read("update_pending")
+        .reset(POWER_UP_CLOCKS)
+        .read("update_pending");
+    // A write at each distance from a frame boundary.
+    if let Some((_, field)) =
+        map.fields().filter(|(_, field)| matches!(field.access, Access::Frame(_))).last()
+    {
+        for delay in (0..40).step_by(3) {
+            script
+                .write(&field.name, field.reset)
+                .meanwhile(delay, Script::boundary)
+                .write(&field.name, field.reset);
+            script.idle(64).read("update_pending");
+        }
+    }
+}

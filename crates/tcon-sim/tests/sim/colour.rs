@@ -1,1 +1,0 @@
-//! The front end, the registers and the colour path.
