@@ -137,8 +137,7 @@ impl Link {
     }
 
     /// The queues have no reset, since bursts under way must still finish; the handshake empties them.
-    pub fn reset(&mut self, demand: Demand, io: &mut Io) {
-        self.step_queues(demand);
+    pub fn reset(&mut self, io: &mut Io) {
         self.state = State::default();
         self.recalled.reset();
         self.master.drive_constants(&mut io.pins);

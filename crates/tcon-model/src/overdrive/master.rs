@@ -126,7 +126,7 @@ impl Master {
         let wants_read = is_running && reads.has_more && from_memory.has_burst() && !is_closing;
 
         // A word that came with an error, or after one, never reaches the picture.
-        let keep = answers_read && !bad_read && is_sound;
+        let keep = answers_read && !bad_read && is_sound && pins.is_high(self.reset);
         if let Some(word) = from_memory.step_memory(is_parked, reads.is_starting, keep) {
             word[..self.rdata.words].copy_from_slice(pins.words(self.rdata));
         }

@@ -135,7 +135,7 @@ impl Block for Stage {
                 frames.reset();
                 is_recalled.reset();
             }
-            Store::External(link) => link.reset(self.tracker.demand(), io),
+            Store::External(link) => link.reset(io),
         }
         self.tracker.reset();
         self.chooser.iter_mut().for_each(Chooser::reset);

@@ -198,6 +198,13 @@ impl<const ROLE: u8, T: Value> Block for Signal<ROLE, T> {
 #[derive(Clone, Default)]
 pub struct Packed<S>(Vec<S>);
 
+/// Parts of different widths.
+impl<S> FromIterator<S> for Packed<S> {
+    fn from_iter<I: IntoIterator<Item = S>>(parts: I) -> Self {
+        Self(parts.into_iter().collect())
+    }
+}
+
 impl<S> Deref for Packed<S> {
     type Target = [S];
 

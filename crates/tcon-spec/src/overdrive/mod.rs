@@ -56,7 +56,7 @@ impl Overdrive {
     /// The fraction bits of a position within a cell.
     pub const WEIGHT_BITS: u32 = 10;
     /// Clocks from a knot's address to its cell in the spare bank.
-    const BUILD_LATENCY: usize = 13;
+    const BUILD_LATENCY: usize = 15;
 
     /// Clocks from a pixel to its previous level.
     pub fn store_latency(&self) -> usize {

@@ -1,0 +1,102 @@
+use tcon_spec::overdrive::Coefficients;
+use tcon_spec::{Design, presets};
+
+use crate::{EXAMPLE, PANEL, design, example, overdrive_of};
+
+const XGA: &str = "[panel]\nwidth = 1024\nheight = 768\n[timing]\nclock_khz = 65000\nh_front = 24\nh_sync = 136\nh_back = 160\n";
+
+fn refusal(text: &str) -> String {
+    Design::parse(PANEL, text).map(|_| ()).unwrap_err().to_string()
+}
+
+fn three_tables(celsius: [i32; 3]) -> String {
+    let entries = celsius.map(|celsius| format!("{{ file = 'published-17x17.csv', celsius = {celsius} }}"));
+    format!("[panel]\nwidth = 64\nheight = 32\n[overdrive]\ntables = [{}]\n", entries.join(", "))
+}
+
+#[test]
+fn one_table_is_enough_on_every_preset_and_the_size_picks_the_store() {
+    for (name, text) in presets::ALL.iter().filter(|(name, _)| !name.starts_with("stn")) {
+        let overdrive = overdrive_of(&design(&format!("{text}\n{EXAMPLE}")));
+        assert!(overdrive.axi.as_ref().is_some_and(|axi| axi.absorbed_ns >= 2000), "{name}");
+        assert!(!overdrive.builds_tables());
+    }
+    assert!(overdrive_of(&example("")).axi.is_none());
+    assert!(overdrive_of(&example("memory = { kind = 'axi' }")).axi.is_some());
+    assert!(overdrive_of(&example("memory = { bus_bits = 64 }")).axi.is_some());
+}
+
+#[test]
+fn memory_and_bandwidth_are_reported() {
+    let design = design(&format!("{}\n{EXAMPLE}", presets::find("1080p").unwrap()));
+    let fact = |key: &str| design.facts.iter().find(|fact| fact.key == key).unwrap().value.as_f64().unwrap();
+    // Five pixels to a word of 16 bytes, written and read once a line.
+    assert_eq!(fact("overdrive_memory_bytes"), 2.0 * 1920.0 * 1080.0 / 5.0 * 16.0);
+    assert_eq!(fact("overdrive_bytes_per_second"), 2.0 * 1920.0 / 5.0 * 16.0 * 67_500.0);
+}
+
+#[test]
+fn a_memory_that_cannot_keep_up_is_refused_with_the_clock_that_would() {
+    let with =
+        |khz: u32| format!("{XGA}{EXAMPLE}stored = 666\nmemory = {{ clock_khz = {khz}, bus_bits = 64 }}");
+    let message = refusal(&with(41_000));
+    assert!(message.contains("cannot keep up") && message.contains("`clock_khz` to 41270"), "{message}");
+    assert_eq!(overdrive_of(&design(&with(41_270))).axi.unwrap().clocks_per_word, 3);
+}
+
+#[test]
+fn impossible_settings_are_refused_by_name() {
+    let cases = [
+        ("memory = { base_address = 0x1234 }", "multiple of 4096"),
+        ("memory = { base_address = 0xfffff000 }", "32-bit address space"),
+        ("memory = { bus_bits = 512, burst_words = 128 }", "burst_words"),
+        ("memory = { stall_ns = 5000000 }", "needs queues of"),
+        ("memory = { kind = 'on-chip', bus_bits = 64 }", "has no effect"),
+        ("[input]\npixels_per_clock = 4\n[overdrive.memory]\nbus_bits = 64", "cannot hold"),
+        ("stored = 444", "888, 666 or 565"),
+        ("treshold = 1", "did you mean `threshold`"),
+        ("selector = { settings = [{ table = 1 }] }", "from 0 to 0"),
+        ("selector = { settings = [{ gamma = 0.1 }] }", "settings[0].gamma"),
+    ];
+    for (lines, wanted) in cases {
+        let message = refusal(&format!("{XGA}{EXAMPLE}{lines}"));
+        assert!(message.contains(wanted), "{message}");
+    }
+    let tight =
+        "[panel]\nwidth = 16\nheight = 8\n[timing]\nclock_khz = 50000\nh_front = 0\nh_sync = 2\nh_back = 0\n";
+    assert!(refusal(&format!("{tight}{EXAMPLE}loadable = true")).contains("computing a table takes"));
+    assert!(refusal(&format!("{tight}{EXAMPLE}memory = {{ kind = 'axi' }}")).contains("changing banks"));
+    assert!(refusal(&format!("{XGA}[overdrive]")).contains("`overdrive.tables`: is missing"));
+    assert!(
+        refusal(&format!("{XGA}[overdrive]\ntables = [{{ red = 'published-17x17.csv' }}]")).contains("green")
+    );
+}
+
+#[test]
+fn the_default_map_is_the_published_one() {
+    let selector =
+        overdrive_of(&design(&(three_tables([55, 25, -5]) + "[overdrive.selector]"))).selector.unwrap();
+    assert_eq!(selector.settings.map(|setting| setting.table), [0, 0, 0, 1, 1, 1, 2, 2]);
+    let steps =
+        [(0.75, -0.025), (1.0, 0.0), (1.25, 0.025)].map(|(alpha, beta)| Coefficients::new(alpha, beta, 0.0));
+    assert!((0..8).all(|number| selector.settings[number].coefficients == steps[number % 3]));
+    assert_eq!(selector.thresholds, [60, 50, 40, 30, 20, 10, 0]);
+}
+
+#[test]
+fn zones_run_from_warm_to_cold_whatever_the_order_of_the_tables() {
+    let overdrive = overdrive_of(&design(&(three_tables([-5, 25, 55]) + "[overdrive.selector]")));
+    assert_eq!(overdrive.initial_setting(), 4);
+    assert_eq!(overdrive.selector.unwrap().zones, [6, 7, 3, 4, 5, 0, 1, 2]);
+}
+
+#[test]
+fn without_a_selector_the_first_table_stands_and_the_rest_draw_a_warning() {
+    let design = design(&three_tables([0, 25, 50]));
+    let overdrive = overdrive_of(&design);
+    assert_eq!(
+        tcon_model::overdrive::knots(&overdrive, overdrive.initial_setting()),
+        overdrive.tables[0].levels
+    );
+    assert!(design.warnings.iter().any(|warning| warning.contains("only its first table")));
+}

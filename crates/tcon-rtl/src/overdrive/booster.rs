@@ -1,0 +1,224 @@
+//! One sub-pixel: finds its cell, interpolates within it, and puts the result over the value's top bits.
+
+use tcon_spec::overdrive::{Interpolation, Overdrive};
+use tcon_spec::tft::Working;
+
+use crate::hdl::*;
+
+/// A name's number is the clock, counted from the inputs, on which it holds a pixel's data. In the pairs,
+/// 0 is the current level and 1 the previous one, until the triangle orders them as larger and smaller.
+#[derive(LogicBlock, Default)]
+pub struct Booster {
+    about: About,
+    pub value: In,
+    /// The top bits of the previous level.
+    pub stored: In,
+    pub enable: In<bool>,
+    pub threshold: In,
+    /// One clock after the inputs; `corners` must follow it by one more.
+    pub cell_address: Out,
+    /// From the lowest bits up: the cell's own knot, the next current, the next previous, and both.
+    pub corners: In,
+    pub result: OutPipe,
+    delayed: Vec<Pipe>,
+    enabled: Vec<Pipe<bool>>,
+    level_1: Vec<Pipe>,
+    place_2: Vec<Pipe>,
+    change_2: Pipe,
+    is_stored_2: Pipe<bool>,
+    is_lower_2: Wire<bool>,
+    distance_2: Wire,
+    place_3: Vec<Pipe>,
+    is_lower_3: Pipe<bool>,
+    is_still_3: Pipe<bool>,
+    corner_3: Vec<Pipe>,
+    side_3: Wire,
+    repeated_3: Vec<Wire>,
+    slope_4: Vec<Pipe>,
+    weight_4: Vec<Pipe>,
+    base_4: Pipe,
+    product_5: Vec<Pipe>,
+    base_5: Pipe,
+    sum_6: Pipe,
+    base_6: Pipe,
+    drive_7: Pipe,
+    boosted_7: Wire,
+    is_triangle: Const<bool>,
+    stretches: Const<bool>,
+    can_underflow: Const<bool>,
+    low_bits: Const,
+    dropped_bits: Const,
+    cell_bits: Const,
+    last_cell: Const,
+    weight_bits: Const,
+    surplus_bits: Const,
+    fraction_bits: Const,
+    full_scale: Const,
+    _repeats: usize,
+}
+
+impl Booster {
+    pub fn new(working: Working, overdrive: &Overdrive, stored_bits: u32) -> Self {
+        let (bits, cell_bits, weight_bits) = (working.bits(), overdrive.cell_bits(), Overdrive::WEIGHT_BITS);
+        let (is_triangle, stretches) =
+            (overdrive.interpolation == Interpolation::Triangle, working.panel_bits < 8);
+        let repeats = weight_bits.div_ceil(cell_bits);
+        // The triangle's result lies between three knots, so it stays within 8 bits.
+        let level = || if stretches { Pipe::signed(9) } else { Pipe::new(8) };
+        let purpose = "Interpolates the level to drive, and keeps the working value's bits below that level.\n\
+                       A number in a name is the clock on which it holds a pixel's data.";
+        Self {
+            about: About::module(&format!("overdrive_booster_{stored_bits}"), purpose),
+            value: In::new(bits),
+            stored: In::new(stored_bits),
+            threshold: In::new(8),
+            cell_address: Out::new(2 * (8 - cell_bits)),
+            corners: In::new(32),
+            result: OutPipe::new(bits),
+            delayed: Pipe::new(bits).each(Overdrive::BOOST_LATENCY - 1),
+            enabled: Pipe::bit().each(Overdrive::BOOST_LATENCY - 1),
+            level_1: Pipe::new(8).each(2),
+            place_2: Pipe::new(cell_bits + 1).each(2),
+            change_2: Pipe::signed(9),
+            is_stored_2: Pipe::bit().when(stored_bits < 8),
+            distance_2: Wire::new(9),
+            place_3: Pipe::new(cell_bits + 1).each(2),
+            corner_3: Pipe::new(8).each(4),
+            side_3: Wire::new(8),
+            repeated_3: Wire::new(repeats * cell_bits).each(2),
+            slope_4: Pipe::signed(9).each(2),
+            weight_4: Pipe::new(weight_bits).each(2),
+            base_4: level(),
+            product_5: Pipe::signed(9 + weight_bits).each(2),
+            base_5: level(),
+            sum_6: Pipe::signed(11),
+            base_6: level(),
+            drive_7: if is_triangle { level() } else { Pipe::signed(10) },
+            boosted_7: Wire::new(bits),
+            is_triangle: Const::flag(is_triangle),
+            stretches: Const::flag(stretches),
+            can_underflow: Const::flag(stretches || !is_triangle),
+            low_bits: Const::of(bits - 8),
+            dropped_bits: Const::of(8 - stored_bits),
+            cell_bits: Const::of(cell_bits),
+            last_cell: Const::of(overdrive.size - 2),
+            weight_bits: Const::of(weight_bits),
+            surplus_bits: Const::of(repeats * cell_bits - weight_bits),
+            fraction_bits: Const::of(working.fraction_bits),
+            full_scale: Const::of(working.full_scale()),
+            _repeats: repeats as usize,
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Booster {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.delayed[0].next = self.value.val();
+        self.enabled[0].next = self.enable.val();
+        for clock in 1..self.delayed.len() {
+            self.delayed[clock].next = self.delayed[clock - 1].val();
+            self.enabled[clock].next = self.enabled[clock - 1].val();
+        }
+
+        comment!("Repeating the top bits makes white 255, from a 6-bit panel and from a shallow store.");
+        if self.stretches.val() {
+            self.level_1[0].next =
+                (self.value.val() >> self.low_bits.val()) + (self.value.val() >> (self.low_bits.val() + 6));
+        } else {
+            self.level_1[0].next = self.value.val() >> self.low_bits.val();
+        }
+        self.level_1[1].next = (self.stored.val() << self.dropped_bits.val())
+            | (self.stored.val() >> (8 - 2 * self.dropped_bits.val()));
+        self.cell_address.next = ((self.level_1[0].val() >> self.cell_bits.val())
+            << (8 - self.cell_bits.val()))
+            | (self.level_1[1].val() >> self.cell_bits.val());
+
+        comment!("A place is the offset within the cell, over a bit that marks the narrower last cell.");
+        for axis in 0..2 {
+            self.place_2[axis].next = (self.level_1[axis].val() << 1)
+                | (self.is_triangle.val()
+                    && self.level_1[axis].val() >> self.cell_bits.val() == self.last_cell.val())
+                .to_bits();
+        }
+        self.change_2.next = self.level_1[0].val() - self.level_1[1].val();
+        self.is_stored_2.next = self.level_1[0].val() >> self.dropped_bits.val()
+            == self.level_1[1].val() >> self.dropped_bits.val();
+
+        comment!("Twice the size of the change, less one if it is negative: that needs no adder.");
+        if self.change_2.val().get_bit(8) {
+            self.distance_2.next = ((self.change_2.val() ^ 255) << 1) | 1;
+        } else {
+            self.distance_2.next = self.change_2.val() << 1;
+        }
+        self.is_still_3.next = self.is_stored_2.val() || self.distance_2.val() <= (self.threshold.val() << 1);
+        self.is_lower_2.next = !self.is_triangle.val() || self.place_2[0].val() >= self.place_2[1].val();
+        self.is_lower_3.next = self.is_lower_2.val();
+        for axis in 0..2 {
+            if self.is_lower_2.val() {
+                self.place_3[axis].next = self.place_2[axis].val();
+            } else {
+                self.place_3[axis].next = self.place_2[1 - axis].val();
+            }
+        }
+        for corner in 0..4 {
+            self.corner_3[corner].next = self.corners.val().get_bits::<8>(8 * corner);
+        }
+
+        self.enabled[3].next = self.enabled[2].val()
+            && !(self.is_still_3.val() && (self.is_triangle.val() || self.threshold.val() != 0));
+        if self.is_triangle.val() && !self.is_lower_3.val() {
+            self.side_3.next = self.corner_3[2].val();
+        } else {
+            self.side_3.next = self.corner_3[1].val();
+        }
+        self.slope_4[0].next = self.side_3.val() - self.corner_3[0].val();
+        if self.is_triangle.val() {
+            self.slope_4[1].next = self.corner_3[3].val() - self.side_3.val();
+        } else {
+            self.slope_4[1].next = self.corner_3[2].val() - self.corner_3[0].val();
+        }
+        comment!("Repeating an offset's bits divides it by the last cell's width.");
+        for axis in 0..2 {
+            self.repeated_3[axis].next = 0;
+            for _repeat in 0..self._repeats {
+                self.repeated_3[axis].next =
+                    (self.repeated_3[axis].val() << self.cell_bits.val()) | (self.place_3[axis].val() >> 1);
+            }
+            if self.place_3[axis].val().get_bit(0) {
+                self.weight_4[axis].next = self.repeated_3[axis].val() >> self.surplus_bits.val();
+            } else {
+                self.weight_4[axis].next =
+                    (self.place_3[axis].val() >> 1) << (self.weight_bits.val() - self.cell_bits.val());
+            }
+        }
+        if self.stretches.val() {
+            self.base_4.next = self.corner_3[0].val() - (self.delayed[2].val() >> (self.low_bits.val() + 6));
+        } else {
+            self.base_4.next = self.corner_3[0].val();
+        }
+
+        for axis in 0..2 {
+            self.product_5[axis].next = self.slope_4[axis].val() * self.weight_4[axis].val();
+        }
+        self.base_5.next = self.base_4.val();
+        self.sum_6.next = (self.product_5[0].val() + self.product_5[1].val()) >> (self.weight_bits.val() - 1);
+        self.base_6.next = self.base_5.val();
+        self.drive_7.next = (((self.base_6.val() << 1) | 1) + self.sum_6.val()) >> 1;
+
+        self.boosted_7.next = (self.drive_7.val() << self.low_bits.val())
+            | (self.delayed[6].val() & ((1 << self.low_bits.val()) - 1));
+        if !self.enabled[6].val() {
+            self.result.next = self.delayed[6].val();
+        } else if self.can_underflow.val() && self.drive_7.val() < 0 {
+            self.result.next = 0;
+        } else if !self.is_triangle.val() && self.drive_7.val().get_bit(8) {
+            self.result.next = self.full_scale.val();
+        } else if (self.boosted_7.val() & self.full_scale.val()) == self.full_scale.val() {
+            self.result.next = (self.boosted_7.val() >> self.fraction_bits.val()) << self.fraction_bits.val();
+        } else {
+            self.result.next = self.boosted_7.val();
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! The pixel clock's side of the external store: combiner, separator and the handshake between frames.
+//!
+//! ```text
+//! phase    Open  Padding  Closed            Opening     Open
+//! close    _______________/‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾\_________________
+//! parked   ________________________/‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾\__________
+//!                          bursts   queues are      banks change,
+//!                          finish   cleared         reads begin
+//! ```
+//!
+//! Every fault and every reset takes the same way out, through `Closed`.
+
+use tcon_spec::overdrive::Axi;
+
+use super::SYNCHRONISER;
+use crate::hdl::*;
+
+#[derive(LogicBlock, Default)]
+pub struct Link {
+    about: About,
+    resetting: In<bool>,
+    waiting: In<bool>,
+    storing: In<bool>,
+    take: In<bool>,
+    last: In<bool>,
+    recall: In<bool>,
+    levels: In,
+    upset: OutReg<bool>,
+    /// Two clocks after `recall`, and sound if `recalled`.
+    previous: Out,
+    recalled: OutReg<bool>,
+    close: OutReg<bool>,
+    parked: In<bool>,
+    sound: In<bool>,
+    clear: Out<bool>,
+    write_pixel_advance: Out<bool>,
+    write_blocked: In<bool>,
+    write_aligned: In<bool>,
+    write_data_in: Packed<OutReg>,
+    read_pixel_advance: Out<bool>,
+    read_blocked: In<bool>,
+    read_data_out: Packed<In>,
+    overdrive_late_read: OutReg<bool>,
+    overdrive_write_full: OutReg<bool>,
+    overdrive_bus_error: OutReg<bool>,
+    overdrive_faults: OutReg,
+    /// With `close`, one flip-flop for each phase.
+    is_opening: Reg<bool>,
+    is_open: Reg<bool>,
+    is_padding: Reg<bool>,
+    is_parked: Vec<Reg<bool>>,
+    is_sound: Vec<Reg<bool>>,
+    was_waiting: Reg<bool>,
+    was_open: Reg<bool>,
+    slot: Reg,
+    slot_delayed: Vec<Pipe>,
+    is_combined: Reg<bool>,
+    is_recalled: Reg<bool>,
+    separated: Vec<Pipe>,
+    push: Wire<bool>,
+    pop: Wire<bool>,
+    is_late: Wire<bool>,
+    is_full: Wire<bool>,
+    is_missed: Wire<bool>,
+    is_broken: Wire<bool>,
+    begins_opening: Wire<bool>,
+    ends_opening: Wire<bool>,
+    ends_padding: Wire<bool>,
+    stays_open: Wire<bool>,
+    last_slot: Const,
+}
+
+impl Link {
+    pub fn new(axi: &Axi, clock_bits: u32) -> Self {
+        let slots = axi.clocks_per_word;
+        let slot_bits = slots.next_power_of_two().ilog2();
+        let purpose = "Packs pixels into bus words and unpacks them. Between frames, and after any fault or reset, it\n\
+                       holds close until the master has finished its bursts and parked, and then clears the queues.";
+        Self {
+            about: About::module("overdrive_link", purpose),
+            levels: In::new(clock_bits),
+            previous: Out::new(clock_bits),
+            close: OutReg::bit().reset(true),
+            write_data_in: OutReg::new(clock_bits).times(slots),
+            read_data_out: In::new(clock_bits).times(slots),
+            overdrive_faults: OutReg::new(16),
+            is_parked: Reg::bit().attribute(SYNCHRONISER).each(2),
+            is_sound: Reg::bit().reset(true).attribute(SYNCHRONISER).each(2),
+            slot: Reg::new(slot_bits),
+            slot_delayed: Pipe::new(slot_bits).each(2),
+            separated: Pipe::new(clock_bits).each(slots),
+            last_slot: Const::of(slots - 1),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Link {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.is_parked[0].next = self.parked.val();
+        self.is_parked[1].next = self.is_parked[0].val();
+        self.is_sound[0].next = self.sound.val();
+        self.is_sound[1].next = self.is_sound[0].val();
+
+        comment!("The combiner.");
+        for place in 0..self.separated.len() {
+            if self.take.val() && self.is_open.val() && self.slot.val() == place.to_bits() {
+                self.write_data_in[place].next = self.levels.val();
+            }
+        }
+        self.is_combined.next = self.take.val()
+            && self.is_open.val()
+            && (self.slot.val() == self.last_slot.val() || self.last.val());
+        if !self.is_open.val() || (self.take.val() && self.slot.val() == self.last_slot.val()) {
+            self.slot.next = 0;
+        } else if self.take.val() {
+            self.slot.next = self.slot.val() + 1;
+        }
+        self.push.next = self.is_combined.val() && !self.close.val();
+        self.write_pixel_advance.next = (self.push.val()
+            || (self.is_padding.val() && !self.write_aligned.val()))
+            && !self.resetting.val();
+
+        comment!("The separator.");
+        self.pop.next = self.recall.val() && self.is_open.val() && self.slot.val() == 0;
+        self.read_pixel_advance.next = self.pop.val() && !self.resetting.val();
+        for place in 0..self.separated.len() {
+            self.separated[place].next = self.read_data_out[place].val();
+        }
+        self.slot_delayed[0].next = self.slot.val();
+        self.slot_delayed[1].next = self.slot_delayed[0].val();
+        self.previous.next = self.separated[self.slot_delayed[1].val().index()].val();
+        self.is_recalled.next = self.recall.val() && self.is_open.val() && !self.is_late.val();
+        self.recalled.next = self.is_recalled.val();
+
+        self.is_late.next = self.pop.val() && self.read_blocked.val();
+        self.is_full.next = self.push.val() && self.write_blocked.val();
+        self.is_missed.next = self.take.val() && self.was_waiting.val() && !self.is_open.val();
+        self.is_broken.next = self.is_late.val()
+            || self.is_full.val()
+            || !self.is_sound[1].val()
+            || (self.is_open.val() && self.is_parked[1].val());
+        self.upset.next = self.is_broken.val() || self.is_missed.val();
+        self.was_waiting.next = self.waiting.val();
+
+        comment!("The handshake.");
+        self.clear.next = self.close.val() && self.is_parked[1].val();
+        self.begins_opening.next = self.clear.val() && self.storing.val() && self.waiting.val();
+        self.ends_opening.next = !self.is_parked[1].val() && self.is_sound[1].val() && self.waiting.val();
+        self.ends_padding.next =
+            self.is_broken.val() || (self.write_aligned.val() && !self.is_combined.val());
+        self.stays_open.next = self.is_open.val() && self.storing.val() && !self.is_broken.val();
+        self.is_opening.next = self.begins_opening.val()
+            || (self.is_opening.val() && self.storing.val() && !self.ends_opening.val());
+        self.is_open.next = (self.is_opening.val() && self.storing.val() && self.ends_opening.val())
+            || (self.stays_open.val() && !self.last.val());
+        self.is_padding.next =
+            (self.stays_open.val() && self.last.val()) || (self.is_padding.val() && !self.ends_padding.val());
+        self.close.next = (self.close.val() && !self.begins_opening.val())
+            || (self.is_opening.val() && !self.storing.val())
+            || (self.is_open.val() && !self.stays_open.val())
+            || (self.is_padding.val() && self.ends_padding.val());
+
+        self.overdrive_late_read.next = self.is_late.val();
+        self.overdrive_write_full.next = self.is_full.val() || self.is_missed.val();
+        comment!("The master starts out unsound, which is no fault.");
+        self.overdrive_bus_error.next = self.was_open.val() && !self.is_sound[1].val();
+        self.was_open.next = self.is_sound[1].val() && (self.was_open.val() || self.is_open.val());
+        if self.overdrive_late_read.val() || self.overdrive_write_full.val() || self.overdrive_bus_error.val()
+        {
+            self.overdrive_faults.next = self.overdrive_faults.val() + 1;
+        }
+    }
+}

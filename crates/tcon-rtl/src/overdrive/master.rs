@@ -1,0 +1,264 @@
+//! The memory clock's side of the external store: an AXI4 master that writes one bank and reads the other.
+
+use tcon_spec::overdrive::Axi;
+
+use super::SYNCHRONISER;
+use crate::hdl::*;
+
+/// One address channel: a bank's bursts in order, each counted until its last answer.
+#[derive(LogicBlock, Default)]
+struct Requests {
+    about: About,
+    pub wanted: In<bool>,
+    pub bank: In<bool>,
+    pub limit: In,
+    pub parked: In<bool>,
+    pub rewind: In<bool>,
+    pub ready: In<bool>,
+    pub answered: In<bool>,
+    /// The bank has more bursts, as of the last clock.
+    pub has_more: OutReg<bool>,
+    pub starting: OutReg<bool>,
+    pub started: OutReg,
+    pub idle: Out<bool>,
+    pub valid: OutReg<bool>,
+    pub address: Out,
+    burst: Reg,
+    unanswered: Reg,
+    first_burst: Vec<Const>,
+    byte_bits: Const,
+    most_unanswered: Const,
+}
+
+impl Requests {
+    fn new(axi: &Axi) -> Self {
+        let (count_bits, byte_bits) = (bits_for(axi.bank_bursts), axi.burst_bytes().ilog2());
+        let end = (axi.bank_addresses[1] >> byte_bits) as usize + axi.bank_bursts;
+        let purpose =
+            "Asks for a bank's bursts in order. Each is aligned to its size, so none crosses 4 KiB.";
+        Self {
+            about: About::module("overdrive_requests", purpose),
+            limit: In::new(count_bits),
+            started: OutReg::new(count_bits),
+            address: Out::new(32),
+            burst: Reg::new(bits_for(end - 1)),
+            unanswered: Reg::new(bits_for(axi.most_writes())),
+            first_burst: Const::list(axi.bank_addresses.map(|address| address >> byte_bits)),
+            byte_bits: Const::of(byte_bits),
+            most_unanswered: Const::of(axi.most_writes()),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Requests {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.has_more.next = self.started.val() != self.limit.val() && !self.parked.val();
+        self.starting.next = self.wanted.val()
+            && !self.starting.val()
+            && !self.valid.val()
+            && self.unanswered.val() != self.most_unanswered.val();
+        self.valid.next = self.starting.val() || (self.valid.val() && !self.ready.val());
+        if self.starting.val() {
+            self.burst.next = self.first_burst[self.bank.val().to_bits().index()].val() + self.started.val();
+            self.started.next = self.started.val() + 1;
+        }
+        if self.rewind.val() {
+            self.started.next = 0;
+        }
+        self.address.next = self.burst.val() << self.byte_bits.val();
+        if self.starting.val() && !self.answered.val() {
+            self.unanswered.next = self.unanswered.val() + 1;
+        } else if self.answered.val() && !self.starting.val() {
+            self.unanswered.next = self.unanswered.val() - 1;
+        }
+        self.idle.next = !self.starting.val() && self.unanswered.val() == 0;
+    }
+}
+
+#[derive(LogicBlock, Default)]
+pub struct Master {
+    about: About,
+    out_of_reset: In<bool>,
+    close: In<bool>,
+    /// No burst is under way, and none will start until `close` has fallen.
+    parked: OutReg<bool>,
+    /// No reset and no error response since the banks last changed.
+    sound: OutReg<bool>,
+    write_has_burst: In<bool>,
+    write_claim: Out<bool>,
+    write_memory_advance: Out<bool>,
+    write_data_out: In,
+    read_has_burst: In<bool>,
+    read_claim: Out<bool>,
+    read_memory_advance: Out<bool>,
+    read_data_in: Out,
+    m_axi_awaddr: Out,
+    m_axi_awvalid: Out<bool>,
+    m_axi_awready: In<bool>,
+    m_axi_wdata: Out,
+    m_axi_wstrb: Out,
+    m_axi_wlast: OutReg<bool>,
+    m_axi_wvalid: OutReg<bool>,
+    m_axi_wready: In<bool>,
+    m_axi_bid: In<bool>,
+    m_axi_bresp: In,
+    m_axi_bvalid: In<bool>,
+    m_axi_araddr: Out,
+    m_axi_arvalid: Out<bool>,
+    m_axi_arready: In<bool>,
+    m_axi_rid: In<bool>,
+    m_axi_rdata: In,
+    m_axi_rresp: In,
+    m_axi_rlast: In<bool>,
+    m_axi_rvalid: In<bool>,
+    fixed: Vec<Out>,
+    close_seen: Vec<Reg<bool>>,
+    is_closing: Reg<bool>,
+    bank: Reg<bool>,
+    stored_bursts: Reg,
+    owed_words: Reg,
+    is_fetched: Reg<bool>,
+    fetched_last: Reg<bool>,
+    word: Reg,
+    changes_banks: Wire<bool>,
+    wants_write: Wire<bool>,
+    moves: Wire<bool>,
+    write_failed: Wire<bool>,
+    read_failed: Wire<bool>,
+    writes: Requests,
+    reads: Requests,
+    fixed_value: Vec<Const>,
+    bank_bursts: Const,
+    burst_bits: Const,
+}
+
+impl Master {
+    pub fn new(axi: &Axi, word_bits: u32) -> Self {
+        let shape = [
+            ("id", 1, 0),
+            ("len", 8, axi.burst_words as u32 - 1),
+            ("size", 3, (axi.bus_bits / 8).ilog2()),
+            ("burst", 2, Axi::INCREMENTING),
+            ("cache", 4, Axi::CACHE),
+            ("prot", 3, 0),
+        ];
+        let of_channel =
+            |channel| shape.map(|(name, bits, value)| (format!("m_axi_{channel}{name}"), bits, value));
+        let readies = ["b", "r"].map(|channel| (format!("m_axi_{channel}ready"), 1, 1));
+        let fixed = [&of_channel("aw")[..], &of_channel("ar"), &readies].concat();
+        let purpose = "An AXI4 master. It asks for a write only when the queue holds all of its data and for a read only\n\
+                       when there is room for all of it, so it never holds the bus up, whatever the pixel side does.";
+        Self {
+            about: About::module("overdrive_master", purpose).domain(Domain::Memory),
+            write_data_out: In::new(word_bits),
+            read_data_in: Out::new(word_bits),
+            m_axi_awaddr: Out::new(32),
+            m_axi_wdata: Out::new(axi.bus_bits),
+            m_axi_wstrb: Out::new(axi.bus_bits / 8),
+            m_axi_bresp: In::new(2),
+            m_axi_araddr: Out::new(32),
+            m_axi_rdata: In::new(axi.bus_bits),
+            m_axi_rresp: In::new(2),
+            fixed: fixed.iter().map(|(name, bits, _)| Out::new(*bits).named(name)).collect(),
+            close_seen: Reg::bit().attribute(SYNCHRONISER).each(2),
+            stored_bursts: Reg::new(bits_for(axi.bank_bursts)),
+            owed_words: Reg::new(bits_for(axi.queue_words)),
+            word: Reg::new(word_bits),
+            writes: Requests::new(axi),
+            reads: Requests::new(axi),
+            fixed_value: Const::list(fixed.iter().map(|(_, _, value)| *value)),
+            bank_bursts: Const::of(axi.bank_bursts),
+            burst_bits: Const::of(axi.burst_words.ilog2()),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Master {
+    #[hdl_gen]
+    fn update(&mut self) {
+        for port in 0..self.fixed.len() {
+            self.fixed[port].next = self.fixed_value[port].val();
+        }
+        self.m_axi_wstrb.next = -1;
+
+        comment!(
+            "One flip-flop more than the queue's count has, so that the last burst is seen before close."
+        );
+        self.close_seen[0].next = self.close.val();
+        self.close_seen[1].next = self.close_seen[0].val();
+        self.is_closing.next = self.close_seen[1].val();
+        self.parked.next = self.is_closing.val()
+            && (self.parked.val()
+                || (!self.wants_write.val() && self.writes.idle.val() && self.reads.idle.val()));
+        self.changes_banks.next = self.parked.val() && !self.is_closing.val();
+        self.write_failed.next =
+            self.m_axi_bvalid.val() && (self.m_axi_bresp.val() != 0 || self.m_axi_bid.val());
+        self.read_failed.next =
+            self.m_axi_rvalid.val() && (self.m_axi_rresp.val() != 0 || self.m_axi_rid.val());
+        if self.changes_banks.val() {
+            self.bank.next = !self.bank.val();
+            self.sound.next = true;
+            if self.sound.val() {
+                self.stored_bursts.next = self.writes.started.val();
+            } else {
+                self.stored_bursts.next = 0;
+            }
+        } else if self.write_failed.val() || self.read_failed.val() {
+            self.sound.next = false;
+        }
+
+        self.wants_write.next = self.sound.val()
+            && !self.parked.val()
+            && self.writes.has_more.val()
+            && self.write_has_burst.val();
+        self.writes.wanted.next = self.wants_write.val();
+        self.writes.bank.next = self.bank.val();
+        self.writes.limit.next = self.bank_bursts.val();
+        self.writes.parked.next = self.parked.val();
+        self.writes.rewind.next = self.changes_banks.val();
+        self.writes.ready.next = self.m_axi_awready.val();
+        self.writes.answered.next = self.m_axi_bvalid.val();
+        self.write_claim.next = self.writes.starting.val();
+        self.m_axi_awaddr.next = self.writes.address.val();
+        self.m_axi_awvalid.next = self.writes.valid.val();
+
+        comment!("Write data moves from the queue's RAM to a register, and from there to the bus.");
+        self.moves.next = !self.m_axi_wvalid.val() || self.m_axi_wready.val();
+        self.write_memory_advance.next = self.moves.val() && self.owed_words.val() != 0;
+        self.owed_words.next = self.owed_words.val()
+            + (self.writes.starting.val().to_bits() << self.burst_bits.val())
+            - self.write_memory_advance.val().to_bits();
+        if self.moves.val() {
+            self.is_fetched.next = self.write_memory_advance.val();
+            self.fetched_last.next = (self.owed_words.val() & ((1 << self.burst_bits.val()) - 1)) == 1;
+            self.m_axi_wvalid.next = self.is_fetched.val();
+            self.m_axi_wlast.next = self.fetched_last.val();
+            if self.is_fetched.val() {
+                self.word.next = self.write_data_out.val();
+            }
+        }
+        self.m_axi_wdata.next = self.word.val();
+
+        self.reads.wanted.next = self.sound.val()
+            && !self.parked.val()
+            && !self.is_closing.val()
+            && self.reads.has_more.val()
+            && self.read_has_burst.val();
+        self.reads.bank.next = !self.bank.val();
+        self.reads.limit.next = self.stored_bursts.val();
+        self.reads.parked.next = self.parked.val();
+        self.reads.rewind.next = self.changes_banks.val();
+        self.reads.ready.next = self.m_axi_arready.val();
+        self.reads.answered.next = self.m_axi_rvalid.val() && self.m_axi_rlast.val();
+        self.read_claim.next = self.reads.starting.val();
+        self.m_axi_araddr.next = self.reads.address.val();
+        self.m_axi_arvalid.next = self.reads.valid.val();
+        comment!("A word that came with an error, or after one, never reaches the picture.");
+        self.read_memory_advance.next =
+            self.m_axi_rvalid.val() && !self.read_failed.val() && self.sound.val() && self.out_of_reset.val();
+        self.read_data_in.next = self.m_axi_rdata.val();
+    }
+}

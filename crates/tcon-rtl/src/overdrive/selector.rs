@@ -1,0 +1,159 @@
+//! From pins, register or blanking, and from the temperature, to the number of a setting.
+
+use tcon_spec::overdrive::{Choice, Selector, Source};
+
+use super::SYNCHRONISER;
+use crate::hdl::*;
+
+/// Holds every zone that taste and content can add up to, in two's complement.
+const MOVED_ZONE_BITS: u32 = 5;
+
+#[derive(LogicBlock, Default)]
+pub struct Chooser {
+    about: About,
+    overdrive_select: In,
+    pin_de: In<bool>,
+    pin_data: Packed<In>,
+    /// From a frame boundary to the frame's first pixel.
+    waiting: In<bool>,
+    celsius: In,
+    overdrive_source: In,
+    overdrive_automatic: In<bool>,
+    overdrive_setting: In,
+    overdrive_taste: In,
+    overdrive_video: In<bool>,
+    wanted: OutReg,
+    select_seen: Vec<Reg>,
+    de: Reg<bool>,
+    pixel: Vec<Reg>,
+    follows_key: Reg<bool>,
+    has_heard: Reg<bool>,
+    heard: Pipe,
+    blanking_code: Reg,
+    is_moving: Reg<bool>,
+    is_colder: Pipe<bool>,
+    is_warmer: Pipe<bool>,
+    lowest: Wire,
+    highest: Wire,
+    zone: Reg,
+    code: Reg,
+    taste: Wire,
+    steps: Wire,
+    moved_zone: Reg,
+    de_low: Const<bool>,
+    spare_bits: Const,
+    key: Vec<Const>,
+    lowests: Vec<Const>,
+    highests: Vec<Const>,
+    video_steps: Const,
+    settings: Vec<Const>,
+    from_register: Const,
+    from_pins: Const,
+}
+
+impl Chooser {
+    pub fn new(design: &Design, selector: &Selector) -> Self {
+        let Selector { thresholds, hysteresis, .. } = selector;
+        let threshold = |zone: Option<usize>| zone.and_then(|zone| thresholds.get(zone));
+        let lowest = |zone: usize| threshold(Some(zone)).map_or(-128, |celsius| celsius - hysteresis);
+        let highest = |zone: usize| {
+            threshold(zone.checked_sub(1)).map_or(127, |celsius| (celsius + hysteresis).min(127))
+        };
+        let half = 1 << (MOVED_ZONE_BITS - 1);
+        let purpose = "Chooses the setting. A code is {automatic, video, setting or taste}. In the blanking it is the top\n\
+                       five bits of red, with their inverse on green, on the clock after a pixel of the key colour.";
+        Self {
+            about: About::module("overdrive_selector", purpose),
+            overdrive_select: In::new(Choice::CODE_BITS),
+            pin_data: In::new(design.input.bits).times(3 * design.input.lanes),
+            celsius: In::signed(8),
+            overdrive_source: In::new(2),
+            overdrive_setting: In::new(3),
+            overdrive_taste: In::new(3),
+            wanted: OutReg::new(3),
+            select_seen: Reg::new(Choice::CODE_BITS).attribute(SYNCHRONISER).each(2),
+            pixel: Reg::new(6).each(3),
+            heard: Pipe::new(Choice::CODE_BITS),
+            blanking_code: Reg::new(Choice::CODE_BITS).reset(selector.choice.code()),
+            lowest: Wire::signed(8),
+            highest: Wire::signed(8),
+            zone: Reg::new(3).reset(selector.initial_zone()),
+            code: Reg::new(Choice::CODE_BITS),
+            taste: Wire::signed(3),
+            steps: Wire::signed(4),
+            moved_zone: Reg::new(MOVED_ZONE_BITS),
+            de_low: Const::flag(design.input.polarity.de_low),
+            spare_bits: Const::of(design.input.bits - 6),
+            key: Const::list(BUS_ORDER.map(|channel| Selector::BLANKING_KEY[channel])),
+            lowests: Const::list((0..Selector::SETTINGS).map(lowest)),
+            highests: Const::list((0..Selector::SETTINGS).map(highest)),
+            video_steps: Const::of(selector.video_steps),
+            settings: Const::list((0..2 * half).map(|zone| selector.setting_of((zone ^ half) - half))),
+            from_register: Const::of(Source::Register as u32),
+            from_pins: Const::of(Source::Pins as u32),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Chooser {
+    #[hdl_gen]
+    fn update(&mut self) {
+        comment!("The pins may be caught between two codes, but not for as long as a table takes.");
+        self.select_seen[0].next = self.overdrive_select.val();
+        self.select_seen[1].next = self.select_seen[0].val();
+
+        self.de.next = self.pin_de.val() != self.de_low.val();
+        for part in 0..3 {
+            self.pixel[part].next = self.pin_data[part].val() >> self.spare_bits.val();
+        }
+        self.follows_key.next = !self.de.val()
+            && self.pixel[0].val() == self.key[0].val()
+            && self.pixel[1].val() == self.key[1].val()
+            && self.pixel[2].val() == self.key[2].val();
+        comment!("A code counts once its blanking proves to be vertical.");
+        if self.de.val() {
+            self.has_heard.next = false;
+        } else if self.follows_key.val() && (self.pixel[2].val() ^ self.pixel[1].val()) >> 1 == 31 {
+            self.has_heard.next = true;
+            self.heard.next = self.pixel[2].val() >> 1;
+        }
+        if self.has_heard.val() && self.waiting.val() {
+            self.blanking_code.next = self.heard.val();
+        }
+
+        comment!("The thermostat compares on one clock and moves by one zone on the next.");
+        self.lowest.next = self.lowests[self.zone.val().index()].val();
+        self.highest.next = self.highests[self.zone.val().index()].val();
+        self.is_colder.next = self.celsius.val() < self.lowest.val();
+        self.is_warmer.next = self.celsius.val() > self.highest.val();
+        self.is_moving.next = !self.is_moving.val();
+        if self.is_moving.val() && self.is_colder.val() {
+            self.zone.next = self.zone.val() + 1;
+        } else if self.is_moving.val() && self.is_warmer.val() {
+            self.zone.next = self.zone.val() - 1;
+        }
+
+        if self.overdrive_source.val() == self.from_pins.val() {
+            self.code.next = self.select_seen[1].val();
+        } else if self.overdrive_source.val() != self.from_register.val() {
+            self.code.next = self.blanking_code.val();
+        } else if self.overdrive_automatic.val() {
+            self.code.next = 16 | (self.overdrive_video.val().to_bits() << 3) | self.overdrive_taste.val();
+        } else {
+            self.code.next = (self.overdrive_video.val().to_bits() << 3) | self.overdrive_setting.val();
+        }
+        self.taste.next = self.code.val();
+        if self.code.val().get_bit(3) {
+            self.steps.next = self.taste.val() + self.video_steps.val();
+        } else {
+            self.steps.next = self.taste.val();
+        }
+        self.moved_zone.next = self.zone.val() + self.steps.val();
+        if self.code.val().get_bit(4) {
+            self.wanted.next = self.settings[self.moved_zone.val().index()].val();
+        } else {
+            self.wanted.next = self.code.val();
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! A booster for each sub-pixel, each with its own copy of the working table.
+
+use tcon_spec::overdrive::Overdrive;
+use tcon_spec::tft::Working;
+
+use super::booster::Booster;
+use crate::hdl::*;
+
+#[derive(LogicBlock, Default)]
+pub struct Stage {
+    about: About,
+    in_data: Packed<In>,
+    out_data: Packed<Out>,
+    previous: Packed<In>,
+    recalled: In<bool>,
+    overdrive_threshold: In,
+    /// One bit for each channel, red first, or one for all.
+    cell_write: Packed<In<bool>>,
+    cell_address: In,
+    cell_data: In,
+    table_bank: In<bool>,
+    has_table: In<bool>,
+    booster: Vec<Booster>,
+    cells: Vec<Memory>,
+    address_bits: Const,
+}
+
+impl Stage {
+    pub fn new(design: &Design, working: Working, overdrive: &Overdrive) -> Self {
+        let (parts, builds) = (3 * design.input.lanes, overdrive.builds_tables());
+        let (address_bits, channel) = (2 * (8 - overdrive.cell_bits()), |part: usize| BUS_ORDER[part % 3]);
+        let stored_bits = |part: usize| overdrive.stored_bits[channel(part)];
+        let table = |part: usize| match builds {
+            true => Memory::ram("overdrive_cells", 32, 2 << address_bits),
+            false => Memory::rom(design, "overdrive_cells", 32, cells(overdrive, channel(part))),
+        };
+        let purpose = "Boosts each sub-pixel. A word of a table holds the four corners of one cell.";
+        Self {
+            about: About::module("overdrive", purpose),
+            in_data: In::new(working.bits()).times(parts),
+            out_data: Out::new(working.bits()).times(parts),
+            previous: (0..parts).map(|part| In::new(stored_bits(part))).collect(),
+            overdrive_threshold: In::new(8),
+            cell_write: In::bit().when(builds).times(if overdrive.per_channel { 3 } else { 1 }),
+            cell_address: In::new(address_bits).when(builds),
+            cell_data: In::new(32).when(builds),
+            table_bank: In::bit().when(builds),
+            has_table: In::bit().reset(true).when(builds),
+            booster: (0..parts).map(|part| Booster::new(working, overdrive, stored_bits(part))).collect(),
+            cells: (0..parts).map(table).collect(),
+            address_bits: Const::of(address_bits),
+            ..Self::default()
+        }
+    }
+}
+
+/// The first table as it stands.
+fn cells(overdrive: &Overdrive, channel: usize) -> Vec<Word> {
+    let (size, levels) = (overdrive.size, &overdrive.tables[0].levels[channel]);
+    let cell =
+        |at: usize| u32::from_le_bytes([0, size, 1, size + 1].map(|corner| levels[at + corner])).into();
+    (0..size - 1).flat_map(|row| (0..size - 1).map(move |column| row * size + column)).map(cell).collect()
+}
+
+impl Logic for Stage {
+    #[hdl_gen]
+    fn update(&mut self) {
+        for part in 0..self.booster.len() {
+            self.booster[part].value.next = self.in_data[part].val();
+            self.booster[part].stored.next = self.previous[part].val();
+            self.booster[part].enable.next = self.recalled.val() && self.has_table.val();
+            self.booster[part].threshold.next = self.overdrive_threshold.val();
+            self.cells[part].read_address.next = (self.table_bank.val().to_bits() << self.address_bits.val())
+                | self.booster[part].cell_address.val();
+            self.booster[part].corners.next = self.cells[part].read_data.val();
+            self.out_data[part].next = self.booster[part].result.val();
+
+            self.cells[part].write.next = self.cell_write[(2 - part % 3) % self.cell_write.len()].val();
+            self.cells[part].write_address.next =
+                ((!self.table_bank.val()).to_bits() << self.address_bits.val()) | self.cell_address.val();
+            self.cells[part].write_data.next = self.cell_data.val();
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! What goes into the store, and the store on the chip.
+
+use tcon_spec::frame_store::READ_LATENCY;
+use tcon_spec::overdrive::Overdrive;
+use tcon_spec::tft::Working;
+
+use crate::frame_store::FrameStore;
+use crate::hdl::*;
+
+#[derive(LogicBlock, Default)]
+pub struct Levels {
+    about: About,
+    in_data: Packed<In>,
+    out_data: Packed<Out>,
+    levels: Packed<OutPipe>,
+    level: Vec<Wire>,
+    delay: Vec<Delay>,
+    low_bits: Const,
+    stretches: Const<bool>,
+    dropped_bits: Vec<Const>,
+}
+
+impl Levels {
+    pub fn new(design: &Design, working: Working, overdrive: &Overdrive) -> Self {
+        let (bits, parts) = (working.bits(), 3 * design.input.lanes);
+        let stored_bits = |part: usize| overdrive.stored_bits[BUS_ORDER[part % 3]];
+        let purpose = "Gives the store the top bits of each level, and delays the pixels until their previous levels come.";
+        Self {
+            about: About::module("overdrive_levels", purpose),
+            in_data: In::new(bits).times(parts),
+            out_data: Out::new(bits).times(parts),
+            levels: (0..parts).map(|part| OutPipe::new(stored_bits(part))).collect(),
+            level: Wire::new(8).each(parts),
+            delay: (0..parts).map(|_| Delay::new(bits, overdrive.store_latency())).collect(),
+            low_bits: Const::of(bits - 8),
+            stretches: Const::flag(working.panel_bits < 8),
+            dropped_bits: Const::list((0..parts).map(|part| 8 - stored_bits(part))),
+        }
+    }
+}
+
+impl Logic for Levels {
+    #[hdl_gen]
+    fn update(&mut self) {
+        for part in 0..self.level.len() {
+            if self.stretches.val() {
+                self.level[part].next = (self.in_data[part].val() >> self.low_bits.val())
+                    + (self.in_data[part].val() >> (self.low_bits.val() + 6));
+            } else {
+                self.level[part].next = self.in_data[part].val() >> self.low_bits.val();
+            }
+            self.levels[part].next = self.level[part].val() >> self.dropped_bits[part].val();
+            self.delay[part].d.next = self.in_data[part].val();
+            self.out_data[part].next = self.delay[part].q.val();
+        }
+    }
+}
+
+#[derive(LogicBlock, Default)]
+pub struct OnChip {
+    about: About,
+    take: In<bool>,
+    recall: In<bool>,
+    address: In,
+    bank: In<bool>,
+    levels: In,
+    previous: Out,
+    recalled: Out<bool>,
+    frames: FrameStore,
+    recalls: Delay,
+}
+
+impl OnChip {
+    pub fn new(overdrive: &Overdrive, clock_bits: u32) -> Self {
+        Self {
+            about: About::module(
+                "overdrive_banks",
+                "One bank takes this frame while the other gives the last.",
+            ),
+            address: In::new(bits_for(overdrive.frame_clocks)),
+            levels: In::new(clock_bits),
+            previous: Out::new(clock_bits),
+            frames: FrameStore::new("overdrive_frames", clock_bits, overdrive.frame_clocks),
+            recalls: Delay::cleared(1, READ_LATENCY),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for OnChip {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.frames.write.next = self.take.val();
+        self.frames.write_bank.next = self.bank.val();
+        self.frames.write_address.next = self.address.val();
+        self.frames.write_data.next = self.levels.val();
+        self.frames.read_bank.next = !self.bank.val();
+        self.frames.read_address.next = self.address.val();
+        self.previous.next = self.frames.read_data.val();
+        self.recalls.d.next = self.recall.val().to_bits();
+        self.recalled.next = self.recalls.q.val() != 0;
+    }
+}

@@ -1,0 +1,58 @@
+//! The bench of overdrive: an AXI4 memory, and the steps that overdrive's scripts share.
+
+mod memory;
+mod rules;
+mod scenarios;
+
+use tcon_spec::Design;
+use tcon_spec::overdrive::{Choice, Overdrive, Selector};
+use tcon_spec::timing::Raster;
+
+use crate::{Options, Peer, Script};
+pub use memory::{Direction, Memory, Pace, Refusal};
+pub(super) use scenarios::scenarios;
+
+fn overdrive_of(design: &Design) -> Option<&Overdrive> {
+    design.tft()?.overdrive.as_ref()
+}
+
+pub(super) fn peers(design: &Design, options: &Options) -> Vec<Box<dyn Peer>> {
+    let axi = overdrive_of(design).and_then(|overdrive| overdrive.axi.as_ref());
+    axi.map(|axi| Box::new(Memory::new(design, Pace::typical(axi), options.seed)) as _).into_iter().collect()
+}
+
+/// The first frame is only stored, and the working table is ready before the second.
+pub(super) fn prepare(_script: &mut Script) {}
+
+/// Sets a raster of this many pixels, with the blanking that the store needs, and tells the core its size.
+pub fn shrink(script: &mut Script, width: usize, height: usize) {
+    let design = script.design();
+    let Raster { mut h, mut v } = script.shrink(width, height).raster();
+    if let Some(axi) = overdrive_of(design).and_then(|overdrive| overdrive.axi.as_ref()) {
+        // The memory may rely on the line's blanking to keep up.
+        let own = design.timing.raster.h;
+        h.front += (h.active * own.blanking() / own.active).min(h.active).saturating_sub(h.blanking());
+        let turn = (4 * axi.burst_words + 32) as u64 * design.timing.clock.hz / axi.clock.hz;
+        v.back += (turn as usize + axi.burst_words + 16).div_ceil(h.total());
+    }
+    script.set_raster(Raster { h, v });
+    if script.has("overdrive_frame_clocks") {
+        script.write("overdrive_frame_clocks", (h.active * v.active) as i64);
+    }
+}
+
+/// Puts two pixels on the first lane, each given by the top six bits of its channels, with DE as it is.
+fn send_pixels(script: &mut Script, pixels: [[u16; 3]; 2]) {
+    let bits = script.design().input.bits;
+    for pixel in pixels {
+        let word = pixel.iter().fold(0, |word, &top| word << bits | i64::from(top) << (bits - 6));
+        script.set("in_data", word).idle(1);
+    }
+    script.set("in_data", 0);
+}
+
+/// Sends a choice in the pixel data. It counts only in vertical blanking.
+pub fn send_in_blanking(script: &mut Script, choice: Choice) {
+    let red = (choice.code() << 1) as u16;
+    send_pixels(script, [Selector::BLANKING_KEY, [red, red ^ 0x3f, 0]]);
+}

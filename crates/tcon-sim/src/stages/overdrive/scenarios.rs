@@ -1,0 +1,252 @@
+//! Overdrive's vector sets.
+
+use tcon_formats::Frame;
+use tcon_spec::overdrive::{Axi, Choice, Overdrive, Selector, Source};
+use tcon_spec::{Design, max_code};
+
+use super::{Direction, Memory, Pace, Refusal, overdrive_of, send_in_blanking, send_pixels, shrink};
+use crate::stages::Scenario;
+use crate::{Random, Script};
+
+/// A panel with no more clocks of pixels than this is sent whole, which reaches the ends of the banks.
+const WHOLE_CLOCKS: usize = 256;
+
+pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
+    let Some(overdrive) = overdrive_of(design) else { return Vec::new() };
+    let mut sets = Vec::new();
+    let mut add = |name: &str, steps: &dyn Fn(&mut Script)| {
+        let mut script = Script::new(design);
+        if let Some(axi) = &overdrive.axi {
+            let typical = Pace::typical(axi);
+            let pace = Pace { latency: typical.latency.min(3), gap_every: 6, ..Pace::IDEAL };
+            script.peer(Memory::new(design, pace, 0));
+        }
+        start(&mut script, overdrive);
+        steps(&mut script);
+        sets.push((name.into(), script));
+    };
+    add("overdrive", &|script| boosts(script, overdrive));
+    if !design.registers.has_axi_lite() {
+        return sets;
+    }
+    add("overdrive-frames", &|script| frames(script, overdrive));
+    if let Some(axi) = &overdrive.axi {
+        add("overdrive-memory", &|script| memory_trouble(script, overdrive, axi));
+    }
+    if let Some(selector) = &overdrive.selector {
+        add("overdrive-settings", &|script| settings(script, overdrive));
+        add("overdrive-selector", &|script| selection(script, overdrive, selector));
+    }
+    if overdrive.loadable {
+        add("overdrive-load", &|script| loading(script, overdrive));
+    }
+    sets
+}
+
+/// From reset to a small raster, with a working table on its way in.
+fn start(script: &mut Script, overdrive: &Overdrive) {
+    let design = script.design();
+    script.prepare().bypass_all_but(&["overdrive"]);
+    if script.has("overdrive_bypass") {
+        script.write("overdrive_bypass", 0);
+    }
+    if overdrive.frame_clocks <= WHOLE_CLOCKS {
+        shrink(script, design.width, design.height);
+    } else {
+        shrink(script, 16 * design.input.lanes, 6);
+    }
+    await_table(script, overdrive);
+}
+
+fn await_table(script: &mut Script, overdrive: &Overdrive) {
+    if overdrive.builds_tables() {
+        script.idle(overdrive.build_clocks());
+    }
+}
+
+fn read_status(script: &mut Script) {
+    script.read_address(0x0408).write_address(0x0408, u32::MAX, 0xf);
+    if script.has("overdrive_faults") {
+        script.read("overdrive_faults");
+    }
+}
+
+/// Noise, a still frame, and changes on both sides of each bit of the threshold.
+fn boosts(script: &mut Script, overdrive: &Overdrive) {
+    let (mut random, shape) = (Random::new(3), script.shape());
+    let mut frame = random.frame(shape);
+    script.noise(6).frame(&frame).frame(&frame);
+    let (top, step) = (max_code(shape.bits) as i32, 1 << shape.bits.saturating_sub(8));
+    for threshold in [overdrive.threshold.into(), 1, 0x2a, 0x55, 0x80] {
+        if script.has("overdrive_threshold") {
+            script.write("overdrive_threshold", threshold);
+        }
+        let mut nudge = |code: u16| {
+            let change = (threshold + random.between(0, 4) as i32 - 2) * step;
+            let moved = if i32::from(code) + change <= top { change } else { -change };
+            (i32::from(code) + moved).clamp(0, top) as u16
+        };
+        frame =
+            Frame::from_fn(shape.width, shape.height, shape.bits, |x, y| frame.pixel(x, y).map(&mut nudge));
+        script.frame(&frame);
+    }
+}
+
+/// Short and long frames, the bypass, other sizes and a reset in mid-frame.
+fn frames(script: &mut Script, overdrive: &Overdrive) {
+    let raster = script.raster();
+    let clocks = (raster.h.active * raster.v.active) as i64;
+    script.noise(2).read("overdrive_active");
+    for lines in [raster.v.active.div_ceil(2), 2 * raster.v.active + 1] {
+        let mut other = raster;
+        other.v.active = lines;
+        script.set_raster(other).noise(1).set_raster(raster).noise(2);
+        read_status(script);
+    }
+    script
+        .write("overdrive_bypass", 1)
+        .noise(1)
+        .read("overdrive_active")
+        .write("overdrive_bypass", 0)
+        .noise(2);
+    for size in [0, clocks - 1, overdrive.frame_clocks as i64 + 1] {
+        script.write("overdrive_frame_clocks", size).noise(2);
+        read_status(script);
+    }
+    script.write("overdrive_frame_clocks", clocks).noise(2).boundary().noise(1);
+    let middle = (raster.v.start() + raster.v.active / 2) * raster.h.total() + raster.h.start() + 1;
+    script.meanwhile(middle, |side| side.set("rst", 1).idle(1).set("rst", 0)).noise(1);
+    start(script, overdrive);
+    script.noise(2);
+    read_status(script);
+}
+
+/// Each kind of fault, and the recovery from it.
+fn memory_trouble(script: &mut Script, overdrive: &Overdrive, axi: &Axi) {
+    let (design, raster) = (script.design(), script.raster());
+    let ns = |clocks: usize| clocks as u64 * 1_000_000_000 / design.timing.clock.hz;
+    let recover = |script: &mut Script| {
+        script.noise(2);
+        read_status(script);
+    };
+    script.noise(2);
+    let refusals = [
+        (Direction::Read, Refusal::Response(2), axi.burst_words / 2),
+        (Direction::Write, Refusal::Response(2), 0),
+        (Direction::Read, Refusal::Response(1), 0),
+        (Direction::Write, Refusal::Response(1), 1),
+        (Direction::Read, Refusal::Stranger, 1),
+        (Direction::Write, Refusal::Stranger, 0),
+    ];
+    for (direction, refusal, after) in refusals {
+        script.with(move |memory: &mut Memory| memory.refuse(direction, refusal, after)).noise(1);
+        recover(script);
+    }
+    let first_pixel = raster.v.start() * raster.h.total() + raster.h.start();
+    let stalls = [(Direction::Read, first_pixel + raster.h.total()), (Direction::Write, raster.clocks())];
+    for (direction, clocks) in stalls {
+        let time = ns(clocks);
+        script.with(move |memory: &mut Memory| memory.stall(&[direction], time)).noise(1);
+        recover(script);
+    }
+    let middle = first_pixel + raster.v.active / 2 * raster.h.total();
+    let reset_clocks = (2 * design.timing.clock.hz).div_ceil(axi.clock.hz) as usize;
+    script.meanwhile(middle, |side| side.set("m_axi_aresetn", 0).idle(reset_clocks).set("m_axi_aresetn", 1));
+    script.noise(1);
+    recover(script);
+
+    // Filling the write queue takes a frame that is longer than it; a flat one keeps the vectors small.
+    let lines = ((axi.queue_words + 8) * axi.clocks_per_word).div_ceil(raster.h.active);
+    if lines > raster.v.active && lines * raster.h.active <= overdrive.frame_clocks {
+        shrink(script, raster.h.active * design.input.lanes, lines);
+        let time = ns(script.raster().clocks());
+        script.with(move |memory: &mut Memory| memory.stall(&[Direction::Write], time)).pattern("grey", 1);
+        read_status(script);
+    }
+}
+
+/// Every setting, from the register.
+fn settings(script: &mut Script, overdrive: &Overdrive) {
+    script.write("overdrive_source", Source::Register as i64).write("overdrive_automatic", 0).noise(1);
+    for setting in 0..Selector::SETTINGS {
+        script.write("overdrive_setting", setting as i64).read("overdrive_pending");
+        await_table(script, overdrive);
+        script.noise(2).read("overdrive_shown").read("overdrive_pending");
+    }
+}
+
+/// Temperature, taste and content, the pins, and codes in the blanking.
+fn selection(script: &mut Script, overdrive: &Overdrive, selector: &Selector) {
+    let settle = |script: &mut Script| {
+        await_table(script, overdrive);
+        script.idle(24).boundary().read("overdrive_shown");
+    };
+    script.write("overdrive_source", Source::Register as i64).write("overdrive_automatic", 1);
+    script.write("overdrive_taste", 0).write("overdrive_video", 0);
+    if script.has("overdrive_celsius") {
+        // To each edge of each threshold and past it. A change shows as a table on its way.
+        let (down, hysteresis) = (selector.thresholds.iter(), selector.hysteresis);
+        let falling = down.clone().map(|threshold| (threshold - hysteresis, -1));
+        let rising = down.rev().map(|threshold| (threshold + hysteresis, 1));
+        script.write("overdrive_celsius", 127);
+        for (edge, past) in falling.chain(rising) {
+            script.write("overdrive_celsius", edge.clamp(-128, 127));
+            settle(script);
+            script
+                .write("overdrive_celsius", (edge + past).clamp(-128, 127))
+                .idle(4)
+                .read("overdrive_pending");
+        }
+        script.write("overdrive_celsius", Selector::ROOM_CELSIUS);
+    }
+    for (taste, video) in [(-4, 0), (3, 1), (-1, 0), (1, 1), (2, 0)] {
+        script.write("overdrive_taste", taste).write("overdrive_video", video);
+        settle(script);
+    }
+
+    let fixed = |setting: u32| Choice { automatic: false, setting, taste: 0, video: false };
+    let choices = [fixed(5), Choice { automatic: true, setting: 0, taste: -2, video: true }, fixed(2)];
+    script.write("overdrive_source", Source::Pins as i64);
+    for choice in choices {
+        script.set("overdrive_select", choice.code());
+        settle(script);
+    }
+    script.write("overdrive_source", Source::Blanking as i64);
+    for choice in choices {
+        send_in_blanking(script, choice);
+        settle(script);
+    }
+    // None of these may count: a wrong key, a wrong check, and a code between two lines.
+    for bit in 0..18 {
+        let mut key = Selector::BLANKING_KEY;
+        key[bit / 6] ^= 1 << (bit % 6);
+        send_pixels(script, [key, [0, 0x3f, 0]]);
+    }
+    (1..6).for_each(|bit| send_pixels(script, [Selector::BLANKING_KEY, [0, 0x3f ^ 1 << bit, 0]]));
+    let raster = script.raster();
+    let late_line = (raster.v.end() - 2).max(raster.v.start()) * raster.h.total() + raster.h.end();
+    script.meanwhile(late_line, |side| {
+        send_in_blanking(side, fixed(7));
+        side
+    });
+    script.noise(2).read("overdrive_pending").read("overdrive_shown");
+}
+
+/// New knots stay off the glass until they are asked for, and a half-written table never gets there.
+fn loading(script: &mut Script, overdrive: &Overdrive) {
+    let mut random = Random::new(5);
+    let (knots, top) = (overdrive.size * overdrive.size, max_code(overdrive.table_word_bits()));
+    let first = overdrive.setting(overdrive.initial_setting()).table * knots;
+    // Without initial contents, every knot must be written before any is used.
+    if script.design().memory_wrappers {
+        script.load("overdrive_table", 0, overdrive.table_words());
+    }
+    for count in [81, 27] {
+        let words: Vec<u32> = (0..count).map(|_| random.word() & top).collect();
+        script.load("overdrive_table", first + knots - count, words);
+        await_table(script, overdrive);
+        script.noise(2).read("overdrive_pending").write("overdrive_load", 1).noise(1);
+        await_table(script, overdrive);
+        script.noise(3).read("overdrive_pending");
+    }
+}
