@@ -200,9 +200,9 @@ impl Logic for Builder {
             self.channels[clock].next = self.channels[clock - 1].val();
         }
         self.level_5.next = self.word_4.val();
-        for channel in 1..self.cell_write.len() {
-            if self.channels[3].val() == self.last_channel.val() - channel.to_bits() {
-                self.level_5.next = self.word_4.val().get_bits::<8>(8 * channel);
+        for part in 1..self.cell_write.len() {
+            if self.channels[3].val() == self.last_channel.val() - part.to_bits() {
+                self.level_5.next = self.word_4.val().get_bits::<8>(8 * part);
             }
         }
 
@@ -222,11 +222,11 @@ impl Logic for Builder {
         self.completions.next = (self.completions.val() << 1)
             | (self.is_scanning.val() && self.is_second.val() && self.column.val() != 0).to_bits();
         self.is_writing.next = false;
-        for channel in 0..self.cell_write.len() {
-            self.cell_write[channel].next = self.is_steady.val()
+        for part in 0..self.cell_write.len() {
+            self.cell_write[part].next = self.is_steady.val()
                 && self.completions.val().get_bit(13)
-                && self.written_channel.val() == channel.to_bits();
-            self.is_writing.next = self.is_writing.val() || self.cell_write[channel].val();
+                && self.written_channel.val() == part.to_bits();
+            self.is_writing.next = self.is_writing.val() || self.cell_write[part].val();
         }
         if self.is_writing.val() {
             self.cell_address.next = self.cell_address.val() + 1;
