@@ -176,8 +176,7 @@ impl Reader {
             return self.enter(Phase::Hold);
         }
         let next = match symbol {
-            Symbol::Data if self.pulls_sda => Symbol::Data,
-            Symbol::Data => Symbol::Stop,
+            Symbol::Data if !self.pulls_sda => Symbol::Stop,
             _ if sda => {
                 self.ending = Ending::Missing;
                 Symbol::Stop

@@ -6,12 +6,19 @@ use crate::ports::Port;
 use crate::registers::{Access, Field, Register, RegisterMap};
 use crate::{CHANNELS, Design};
 
-/// Everything that two designs must share for an image of one to mean the same in the other, a line each.
-pub fn layout(design: &Design) -> Vec<String> {
-    layout_of(&design.registers, design.ports.all().map(|(port, _)| port))
+/// The first reason why `core` would refuse an image of `design`.
+pub fn layout_difference(design: &Design, core: &Design) -> Option<String> {
+    let [ours, theirs] = [design, core].map(|of| layout(&of.registers, of.ports.all().map(|(port, _)| port)));
+    let only = |these: &[String], those: &[String]| these.iter().find(|line| !those.contains(line)).cloned();
+    match (only(&ours, &theirs), only(&theirs, &ours)) {
+        (Some(ours), Some(theirs)) => Some(format!("it has `{theirs}`, and the image `{ours}`")),
+        (Some(ours), None) => Some(format!("it lacks `{ours}`")),
+        (None, theirs) => theirs.map(|theirs| format!("only it has `{theirs}`")),
+    }
 }
 
-pub(super) fn layout_of<'a>(map: &RegisterMap, ports: impl IntoIterator<Item = &'a Port>) -> Vec<String> {
+/// Everything that two designs must share for an image of one to mean the same in the other, a line each.
+pub(super) fn layout<'a>(map: &RegisterMap, ports: impl IntoIterator<Item = &'a Port>) -> Vec<String> {
     let video = ports.into_iter().filter(|port| ["in_data", "out_data"].contains(&port.name.as_str()));
     let mut lines: Vec<String> = video.map(|port| format!("{}: {} bits", port.name, port.width)).collect();
     for (register, Field { name, lsb, width, reset, access, .. }) in map.fields() {
@@ -74,5 +81,20 @@ fn table_entries(design: &Design) -> Vec<(String, u32, u32)> {
                 .extend((0..).zip(table).map(|(at, &value)| (format!("gamma_{channel}"), at, value.into())));
         }
     }
+    entries.extend(tft.overdrive.iter().flat_map(|overdrive| overdrive.window_writes()));
     entries
+}
+
+/// The design's tables that have no window, so that no image can change them.
+pub fn fixed_tables(design: &Design) -> Vec<&'static str> {
+    let Some(tft) = design.tft() else { return Vec::new() };
+    let gamma = matches!(tft.gamma.build, Build::Tables { loadable: false, .. } | Build::Formula(_));
+    let light = tft.matrix.as_ref().is_some_and(|matrix| matrix.light.is_some());
+    let overdrive = tft.overdrive.as_ref().is_some_and(|overdrive| !overdrive.loadable);
+    let tables = [
+        (gamma, "the gamma curves, unless `gamma.build` is \"ram\""),
+        (light, "the matrix's decoding and encoding curves"),
+        (overdrive, "the overdrive tables, unless `overdrive.loadable` is true"),
+    ];
+    tables.into_iter().filter_map(|(is_fixed, what)| is_fixed.then_some(what)).collect()
 }

@@ -10,7 +10,7 @@ mod listing;
 mod tests;
 mod timing;
 
-pub use contents::{layout, writes};
+pub use contents::{fixed_tables, layout_difference, writes};
 pub use listing::listing;
 pub use timing::{ControllerTiming, Mode, TargetTiming};
 
@@ -59,13 +59,24 @@ pub struct Controller {
     pub sensor: Option<Sensor>,
 }
 
+impl Controller {
+    /// About how long a good image of this size takes, over both passes.
+    pub fn boot_clocks(&self, image_bytes: usize) -> u64 {
+        // Addressing the part takes as long as five more bytes.
+        let bits = 9 * (image_bytes as u64 + 5);
+        self.eeprom
+            .as_ref()
+            .map_or(0, |eeprom| 2 * (eeprom.delay_clocks + bits * u64::from(self.timing.bit_clocks())))
+    }
+}
+
 #[derive(Debug, Clone)]
 pub struct Eeprom {
     pub address: u8,
     pub bytes: usize,
     /// The wait before each reading of the image.
     pub delay_clocks: u64,
-    /// A hash of [`layout`]. An image with another one is refused.
+    /// A hash of the register map's layout. An image with another one is refused.
     pub fingerprint: u32,
 }
 
@@ -98,9 +109,14 @@ impl Sensor {
 }
 
 impl Design {
+    /// The controller of the EEPROM's and the sensor's bus, if the core has one.
+    pub fn i2c_controller(&self) -> Option<&Controller> {
+        self.i2c.as_ref()?.controller.as_ref()
+    }
+
     /// The boot EEPROM, if the core has one.
     pub fn eeprom(&self) -> Option<&Eeprom> {
-        self.i2c.as_ref()?.controller.as_ref()?.eeprom.as_ref()
+        self.i2c_controller()?.eeprom.as_ref()
     }
 }
 
@@ -169,7 +185,7 @@ fn read_eeprom(section: &Section, plan: &mut Plan, clock: Clock) -> Result<Eepro
     let address = read_address(section, 0x50)?;
     // Three attempts then outlast a write cycle that a reset has interrupted.
     let delay_clocks = in_clocks(section.number("delay_ms", 0.0..=1000.0, Some(5.0))?, clock);
-    let fingerprint = image::crc(contents::layout_of(&plan.registers, &plan.ports).join("\n").as_bytes());
+    let fingerprint = image::crc(contents::layout(&plan.registers, &plan.ports).join("\n").as_bytes());
     let eeprom = Eeprom { address, bytes, delay_clocks, fingerprint };
     if !address.is_multiple_of(eeprom.blocks()) {
         let problem = format!("this part answers to {} addresses in a row", eeprom.blocks());

@@ -5,7 +5,7 @@ use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
 
 use super::image::{self, HEADER_BYTES, Image, MAX_BYTES, Write};
-use super::{layout, listing, writes};
+use super::{listing, writes};
 use crate::{Design, Result};
 
 fn design(sections: &str) -> Result<Design> {
@@ -112,8 +112,12 @@ fn the_fingerprint_follows_the_layout_and_not_the_values() {
     assert_ne!(plain, fingerprint("[gamma]\nbuild = \"rom\"\n[matrix]"));
     assert_ne!(plain, fingerprint("[gamma]\nbuild = \"ram\"\n[matrix]\nlight = \"linear\""));
     assert_ne!(plain, fingerprint("[gamma]\nbuild = \"ram\"\n[matrix]\n[input]\npixels_per_clock = 2"));
-    let design = design("[eeprom]\n[gamma]\nbuild = \"ram\"\n[matrix]").unwrap();
-    assert_eq!(plain, image::crc(layout(&design).join("\n").as_bytes()));
+}
+
+/// Images in the field stop working if this changes.
+#[test]
+fn the_fingerprint_of_a_design_stays() {
+    assert_eq!(fingerprint("[gamma]\nbuild = \"ram\"\n[matrix]"), 0);
 }
 
 #[test]

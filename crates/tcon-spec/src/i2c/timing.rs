@@ -94,7 +94,7 @@ impl ControllerTiming {
     pub(super) fn new(mode: Mode, clock: Clock) -> Self {
         let filter = filter_samples(clock);
         let hold = at_least(OUTPUT_HOLD_NS, clock).max(Self::LEAST_HOLD);
-        let setup = at_least(mode.low, clock).saturating_sub(hold).max(at_least(mode.low / 2, clock));
+        let setup = at_least(mode.low, clock).saturating_sub(hold).max(at_least(mode.low / 2, clock)).max(2);
         // The lines are sampled at the end of this phase, through the synchroniser and the filter.
         let high = at_least(mode.high, clock).max(at_least(mode.rise, clock) + filter + 3);
         Self { mode, filter, hold, setup, high }

@@ -1,0 +1,103 @@
+//! Boot: a pass that only checks, then one that applies, each tried a few times.
+
+use tcon_spec::i2c::Eeprom;
+use tcon_spec::registers::ADDRESS_BITS;
+
+use super::loader::Loader;
+use crate::hdl::*;
+
+#[derive(LogicBlock, Default)]
+pub struct Boot {
+    about: About,
+    pub beginning: In<bool>,
+    pub data: In,
+    pub has_bit: In<bool>,
+    pub has_byte: In<bool>,
+    pub ended: In<bool>,
+    pub bus_missing: In<bool>,
+    pub bus_stuck: In<bool>,
+    pub pause: Out<bool>,
+    pub more: Out<bool>,
+    pub request: Out<bool>,
+    pub address: Out,
+    pub word: Out,
+    pub ack: In<bool>,
+    pub busy: OutReg<bool>,
+    pub done: OutReg<bool>,
+    pub failed: OutReg<bool>,
+    pub loaded: OutReg<bool>,
+    pub partial: OutReg<bool>,
+    pub stuck: OutReg<bool>,
+    pub missing: OutReg<bool>,
+    pub blank: OutReg<bool>,
+    pub foreign: OutReg<bool>,
+    pub corrupt: OutReg<bool>,
+    loader: Loader,
+    reading: Reg<bool>,
+    applying: Reg<bool>,
+    failures: Reg,
+    last_attempt: Const,
+}
+
+impl Boot {
+    pub fn new(eeprom: &Eeprom) -> Self {
+        Self {
+            about: About::module("i2c_boot", "Reads the boot image to check it, and again to apply it."),
+            data: In::new(8),
+            address: Out::new(ADDRESS_BITS),
+            word: Out::new(32),
+            busy: OutReg::bit().reset(true),
+            loader: Loader::new(eeprom.fingerprint),
+            failures: Reg::new(bits_for(usize::from(Eeprom::ATTEMPTS) - 1)),
+            last_attempt: Const::of(Eeprom::ATTEMPTS - 1),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Boot {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.loader.enable.next = self.reading.val();
+        self.loader.applying.next = self.applying.val();
+        self.loader.data.next = self.data.val();
+        self.loader.has_bit.next = self.has_bit.val();
+        self.loader.has_byte.next = self.has_byte.val();
+        self.loader.ack.next = self.ack.val();
+        self.request.next = self.loader.request.val();
+        self.address.next = self.loader.address.val();
+        self.word.next = self.loader.word.val();
+        self.pause.next = self.loader.replaying.val();
+        self.more.next = !(self.loader.good.val()
+            | self.loader.blank.val()
+            | self.loader.foreign.val()
+            | self.loader.corrupt.val());
+
+        if self.beginning.val() {
+            self.reading.next = self.busy.val();
+        }
+        if self.reading.val() & self.ended.val() {
+            self.reading.next = false;
+            comment!("Once the last record has been checked, trouble in the STOP changes nothing.");
+            self.stuck.next = self.bus_stuck.val() & !self.loader.good.val();
+            self.missing.next = !self.bus_stuck.val() & self.bus_missing.val();
+            self.blank.next = !self.bus_stuck.val() & self.loader.blank.val();
+            self.foreign.next = !self.bus_stuck.val() & self.loader.foreign.val();
+            self.corrupt.next = !self.bus_stuck.val() & self.loader.corrupt.val();
+            if self.loader.good.val() {
+                self.failures.next = 0;
+                self.applying.next = true;
+                self.busy.next = !self.applying.val();
+                self.done.next = self.applying.val();
+                self.loaded.next = self.applying.val();
+            } else if self.failures.val() == self.last_attempt.val() {
+                self.busy.next = false;
+                self.done.next = true;
+                self.failed.next = true;
+                self.partial.next = self.applying.val();
+            } else {
+                self.failures.next = self.failures.val() + 1;
+            }
+        }
+    }
+}

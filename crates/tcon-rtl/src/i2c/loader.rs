@@ -1,0 +1,204 @@
+//! One pass over the boot image: checks each record and, when applying, then writes its words.
+//!
+//! The CRC takes each bit as it arrives. During a record's check bytes the register is compared with
+//! them and rotated, which leaves it as it was for the next record.
+
+use tcon_spec::i2c::image::{self, CRC_POLYNOMIAL, MAGIC, MAX_DATA_BYTES};
+use tcon_spec::registers::ADDRESS_BITS;
+
+use crate::hdl::*;
+
+states!(Part { Header, Control, AddressHigh, AddressLow, Data, Check });
+states!(Replay { Idle, Fetch, Load, Write, Next });
+
+#[derive(LogicBlock, Default)]
+pub struct Loader {
+    about: About,
+    /// Low between passes.
+    pub enable: In<bool>,
+    pub applying: In<bool>,
+    pub data: In,
+    pub has_bit: In<bool>,
+    pub has_byte: In<bool>,
+    pub replaying: OutPipe<bool>,
+    /// The verdict: at most one of these rises.
+    pub good: OutPipe<bool>,
+    pub blank: OutPipe<bool>,
+    pub foreign: OutPipe<bool>,
+    pub corrupt: OutPipe<bool>,
+    pub request: OutReg<bool>,
+    pub address: Out,
+    pub word: OutPipe,
+    pub ack: In<bool>,
+    buffer: Memory,
+    part: Reg<Part>,
+    replay: Reg<Replay>,
+    count: Pipe,
+    crc: Pipe,
+    crc_differs: Pipe<bool>,
+    header_matches: Pipe<bool>,
+    is_last: Pipe<bool>,
+    last_of_word: Pipe,
+    last_of_data: Pipe,
+    at_end: Pipe<bool>,
+    word_address: Pipe,
+    filled: Reg,
+    header: Vec<Const>,
+    magic_bytes: Const,
+    polynomial: Const,
+}
+
+impl Loader {
+    pub fn new(fingerprint: u32) -> Self {
+        let count = Pipe::new(bits_for(MAX_DATA_BYTES - 1));
+        let purpose =
+            format!("Checks a boot image of layout {fingerprint:08x}, and writes its checked records.");
+        Self {
+            about: About::module("i2c_loader", &purpose),
+            data: In::new(8),
+            address: Out::new(ADDRESS_BITS),
+            word: OutPipe::new(32),
+            buffer: Memory::ram("i2c_record", 8, MAX_DATA_BYTES),
+            count: count.clone(),
+            crc: Pipe::new(32),
+            last_of_word: Pipe::new(2),
+            last_of_data: count,
+            word_address: Pipe::new(ADDRESS_BITS - 2),
+            filled: Reg::new(2),
+            header: Const::list(image::header(fingerprint)),
+            magic_bytes: Const::of(MAGIC.len()),
+            polynomial: Const::of(CRC_POLYNOMIAL),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Loader {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.buffer.write.next = self.has_byte.val() & (self.part.val() == Part::Data);
+        self.buffer.write_address.next = self.count.val();
+        self.buffer.write_data.next = self.data.val();
+        self.buffer.read_address.next = self.count.val();
+        self.address.next = self.word_address.val() << 2;
+        self.header_matches.next = self.data.val() == self.header[(self.count.val() & 7).index()].val();
+        self.at_end.next = self.count.val() == self.last_of_data.val();
+
+        if self.has_bit.val() {
+            if self.part.val() == Part::Check {
+                comment!("The CRC is stored inverted.");
+                self.crc.next = (self.crc.val() << 1) | (self.crc.val() >> 31);
+                if self.data.val().get_bit(0) == self.crc.val().get_bit(31) {
+                    self.crc_differs.next = true;
+                }
+            } else if self.data.val().get_bit(0) == self.crc.val().get_bit(31) {
+                self.crc.next = self.crc.val() << 1;
+            } else {
+                self.crc.next = (self.crc.val() << 1) ^ self.polynomial.val();
+            }
+        }
+
+        if self.has_byte.val() {
+            self.count.next = self.count.val() + 1;
+            match self.part.val() {
+                Part::Header => {
+                    self.blank.next =
+                        !self.header_matches.val() & ((self.count.val() & 7) < self.magic_bytes.val());
+                    self.foreign.next =
+                        !self.header_matches.val() & ((self.count.val() & 7) >= self.magic_bytes.val());
+                    if (self.count.val() & 7) == 7 {
+                        self.part.next = Part::Control;
+                    }
+                }
+                Part::Control => {
+                    self.is_last.next = self.data.val().get_bit(7);
+                    self.last_of_word.next = self.data.val() >> 5;
+                    self.last_of_data.next = self.data.val();
+                    self.part.next = Part::AddressHigh;
+                }
+                Part::AddressHigh => {
+                    self.word_address.next =
+                        (self.data.val() << 6) | self.word_address.val().get_bits::<6>(0);
+                    self.part.next = Part::AddressLow;
+                }
+                Part::AddressLow => {
+                    self.word_address.next =
+                        (self.word_address.val().get_bits::<8>(6) << 6) | (self.data.val() >> 2);
+                    self.count.next = 0;
+                    self.part.next = Part::Data;
+                }
+                Part::Data => {
+                    if self.at_end.val() {
+                        self.count.next = 0;
+                        self.part.next = Part::Check;
+                    }
+                }
+                _ => {
+                    if (self.count.val() & 3) == 3 {
+                        self.count.next = 0;
+                        self.filled.next = 0;
+                        self.part.next = Part::Control;
+                        if self.crc_differs.val() {
+                            self.corrupt.next = true;
+                        } else if self.applying.val() {
+                            self.replaying.next = true;
+                            self.replay.next = Replay::Fetch;
+                        } else {
+                            self.good.next = self.is_last.val();
+                        }
+                    }
+                }
+            }
+        }
+
+        match self.replay.val() {
+            Replay::Fetch => {
+                if self.filled.val() == 0 {
+                    self.word.next = 0;
+                }
+                self.replay.next = Replay::Load;
+            }
+            Replay::Load => {
+                self.word.next = (self.word.val() << 8) | self.buffer.read_data.val();
+                if self.filled.val() == self.last_of_word.val() {
+                    self.filled.next = 0;
+                    self.request.next = true;
+                    self.replay.next = Replay::Write;
+                } else {
+                    self.filled.next = self.filled.val() + 1;
+                    self.replay.next = Replay::Next;
+                }
+            }
+            Replay::Write => {
+                if self.ack.val() {
+                    self.request.next = false;
+                    self.word_address.next = self.word_address.val() + 1;
+                    self.replay.next = Replay::Next;
+                }
+            }
+            Replay::Next => {
+                self.count.next = self.count.val() + 1;
+                if self.at_end.val() {
+                    self.good.next = self.is_last.val();
+                    self.replaying.next = false;
+                    self.replay.next = Replay::Idle;
+                } else {
+                    self.replay.next = Replay::Fetch;
+                }
+            }
+            _ => {}
+        }
+
+        if !self.enable.val() {
+            self.part.next = Part::Header;
+            self.count.next = 0;
+            self.crc.next = -1;
+            self.crc_differs.next = false;
+            self.replaying.next = false;
+            self.good.next = false;
+            self.blank.next = false;
+            self.foreign.next = false;
+            self.corrupt.next = false;
+        }
+    }
+}

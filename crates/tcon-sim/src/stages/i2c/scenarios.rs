@@ -1,0 +1,185 @@
+//! The vector sets of the target, of boot and of the sensor.
+
+use tcon_spec::Design;
+use tcon_spec::i2c::image::{self, HEADER_BYTES, Write};
+use tcon_spec::i2c::{Controller, Eeprom, Target};
+use tcon_spec::registers::{Access, Register};
+
+use super::{Board, I2cSteps};
+use crate::stages::Scenario;
+use crate::{Options, Random, Script};
+
+/// A set that would spend more clocks than this on the controller's waits is left out.
+const LONGEST_WAIT: u64 = 1 << 22;
+
+const UNMAPPED: u32 = 0x00fc;
+
+pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
+    let mut sets = Vec::new();
+    if let Some(target) = super::target(design) {
+        sets.push(("i2c".into(), transfers(design, target)));
+    }
+    let Some(controller) = design.i2c_controller() else { return sets };
+    let delay = controller.eeprom.as_ref().map_or(0, |eeprom| eeprom.delay_clocks);
+    if let Some(eeprom) = &controller.eeprom {
+        if 2 * delay <= LONGEST_WAIT {
+            sets.push(("eeprom".into(), good_boot(design, eeprom)));
+        }
+        if 30 * delay <= LONGEST_WAIT {
+            sets.push(("eeprom-faults".into(), bad_boots(design, controller, eeprom)));
+        }
+    }
+    if controller.sensor.as_ref().is_some_and(|sensor| 3 * delay + 7 * sensor.period_clocks <= LONGEST_WAIT) {
+        sets.push(("sensor".into(), readings(design, controller)));
+    }
+    sets
+}
+
+fn address_of(design: &Design, field: &str) -> u32 {
+    design.registers.field(field).map_or(UNMAPPED, |(register, _)| register.address)
+}
+
+/// The registers that wait for a frame boundary, widest first. Under `update_hold` they may hold anything.
+fn scratch(design: &Design) -> Vec<&Register> {
+    let is_held =
+        |register: &&Register| register.fields.iter().all(|field| matches!(field.access, Access::Frame(_)));
+    let mut registers: Vec<_> = design.registers.registers.iter().filter(is_held).collect();
+    registers.sort_by_key(|register| register.fields.iter().map(|field| field.mask().count_zeros()).min());
+    registers
+}
+
+fn read_back(script: &mut Script, addresses: impl IntoIterator<Item = u32>) {
+    for address in addresses {
+        if script.design().registers.has_axi_lite() {
+            script.read_address(address);
+        } else if super::target(script.design()).is_some() {
+            script.i2c(move |host| host.read(address, 1));
+        }
+    }
+}
+
+fn transfers<'a>(design: &'a Design, target: &Target) -> Script<'a> {
+    let mut script = Script::new(design);
+    let (device, status, hold) =
+        (target.address, address_of(design, "i2c_error"), address_of(design, "update_hold"));
+    let register = scratch(design).first().map_or(UNMAPPED, |register| register.address);
+    script.i2c(move |host| {
+        host.transfer(device, &[], 5);
+        host.write(hold, &[1]);
+        host.write(register - 4, &[0x5a5a_5a5a, 0xffff_ffff]);
+        host.read(register, 1);
+        host.write(register, &[0x8421_1248]);
+        host.read(0xfffc, 2);
+        (0..7).for_each(|bit| host.transfer(device ^ 1 << bit, &[], 0));
+    });
+    read_back(&mut script, [register]);
+    // Nothing wrong, a refused write, an address within a word, and half a word.
+    for bytes in
+        [&[0x00, 0x08][..], &[0x00, 0xfc, 1, 2, 3, 4], &[0x00, 0x09], &[0x00, 0x0a], &[0x00, 0x08, 0, 0]]
+    {
+        if script.has("i2c_error") {
+            script.write("i2c_error", 1);
+        } else {
+            script.i2c(move |host| host.write(status, &[1]));
+        }
+        script.i2c(move |host| host.transfer(device, bytes, 0));
+        read_back(&mut script, [status]);
+    }
+    script
+}
+
+fn with_image<'a>(design: &'a Design, eeprom: &Eeprom, writes: &[Write]) -> Script<'a> {
+    let image = image::encode(eeprom.fingerprint, writes);
+    Script::with_options(design, &Options { eeprom: Some(image), ..Options::default() })
+}
+
+fn hold(design: &Design) -> Write {
+    Write { address: address_of(design, "update_hold") as u16, value: 1 }
+}
+
+/// Records of every word size. Each runs into a register from the addresses below it, up to the buffer's end.
+fn good_boot<'a>(design: &'a Design, eeprom: &Eeprom) -> Script<'a> {
+    let mut random = Random::new(1);
+    let mut writes = vec![hold(design)];
+    for (register, (bytes, words)) in
+        scratch(design).iter().cycle().step_by(3).zip([(4, 8), (3, 1), (2, 2), (1, 3)])
+    {
+        let addresses = (0..words).rev().map(|below| (register.address - 4 * below) as u16);
+        writes.extend(addresses.map(|address| Write { address, value: random.word() >> (32 - 8 * bytes) }));
+    }
+    let mut script = with_image(design, eeprom, &writes);
+    let status = address_of(design, "boot_busy");
+    if script.has("boot_busy") {
+        script.read("boot_busy");
+    }
+    script.until_booted();
+    read_back(&mut script, writes.iter().map(|write| write.address.into()).chain([status]));
+    script
+}
+
+fn bad_boots<'a>(design: &'a Design, controller: &Controller, eeprom: &Eeprom) -> Script<'a> {
+    let mut script = with_image(design, eeprom, &[hold(design)]);
+    let status = [address_of(design, "boot_busy"), address_of(design, "update_hold")];
+    let limit = 4 * (eeprom.delay_clocks as usize + 400 * controller.timing.bit_clocks() as usize);
+    let conclude = |script: &mut Script, mend: &dyn Fn(&mut Script)| {
+        script.until_booted();
+        read_back(script, status);
+        mend(script);
+        script.reset(2);
+    };
+    // The magic, the version and the CRC.
+    for bit in [8 * 2 + 7, 8 * 3, 8 * (HEADER_BYTES + 7) + 7] {
+        let flip = |script: &mut Script| _ = script.with(move |board: &mut Board| board.flip(bit));
+        flip(&mut script);
+        conclude(&mut script, &flip);
+    }
+    let faults: [fn(&mut Board, bool); 3] = [
+        |board, is_on| board.scl_stuck = is_on,
+        |board, is_on| board.sda_stuck = is_on,
+        |board, is_on| {
+            board.eeprom.iter_mut().for_each(|part| part.busy_until = if is_on { u64::MAX } else { 0 })
+        },
+    ];
+    for fault in faults {
+        script.with(move |board| fault(board, true));
+        conclude(&mut script, &|script| _ = script.with(move |board| fault(board, false)));
+    }
+    // A reset while the EEPROM holds SDA low; then a good first pass, and no second one.
+    script.with(|board: &mut Board| board.eeprom.iter_mut().for_each(|part| part.readings = 0));
+    script.until(limit, |board: &Board| board.is_reading(0, 3) && board.is_part_pulling()).reset(2);
+    script.until(limit, |board: &Board| board.is_reading(2, 0)).with(move |board| faults[2](board, true));
+    script.with(|board: &mut Board| board.flip(8 * 4));
+    conclude(&mut script, &|_| {});
+    script
+}
+
+fn readings<'a>(design: &'a Design, controller: &Controller) -> Script<'a> {
+    let mut script = Script::new(design);
+    let status = [address_of(design, "sensor_celsius")];
+    let period = controller.sensor.as_ref().map_or(0, |sensor| sensor.period_clocks as usize);
+    let bit = controller.timing.bit_clocks() as usize;
+    if controller.eeprom.is_some() {
+        script.until_booted();
+    }
+    read_back(&mut script, status);
+    for (count, half_degrees) in [(1, 171), (2, -44), (3, 41)] {
+        let warm = move |board: &mut Board| {
+            board.sensor.iter_mut().for_each(|lm75| lm75.half_degrees = half_degrees)
+        };
+        script.with(warm).until_sensed(count);
+        read_back(&mut script, status);
+    }
+    // The short begins in the data, where it would read as 0 degrees.
+    script
+        .with(|board: &mut Board| board.pulses = 0)
+        .until(2 * period + 200 * bit, |board: &Board| board.pulses == 29);
+    script.with(|board: &mut Board| board.sda_stuck = true).idle(20 * bit);
+    read_back(&mut script, status);
+    script.with(|board: &mut Board| (board.sda_stuck, board.sensor) = (false, None));
+    if script.has("sensor_error") {
+        script.write("sensor_error", 1).read("sensor_error");
+    }
+    script.idle(period + 20 * bit);
+    read_back(&mut script, status);
+    script
+}

@@ -1,1 +1,0 @@
-//! The I2C target, the EEPROM boot and the sensor.

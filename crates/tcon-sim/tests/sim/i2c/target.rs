@@ -1,0 +1,86 @@
+//! A host on the I2C target.
+
+use tcon_sim::stages::i2c::{Board, Host, I2cSteps};
+use tcon_sim::{Options, Random, Script};
+
+use super::{CORE, cosim};
+
+const DEVICE: u8 = 0x2c;
+const MATRIX: u32 = 0x0310;
+
+#[test]
+fn both_hosts_reach_the_same_registers_at_once() {
+    for seed in 0..4 {
+        let mut random = Random::new(seed);
+        let words: Vec<u32> = (0..12).map(|_| random.word() & 0xfff).collect();
+        let mut script = Script::with_options(&CORE, &Options { seed, ..Options::default() });
+        script.shrink(16, 6).meanwhile(0, |side| side.noise(60));
+        script.meanwhile(0, |side| (0..600).fold(side, |side, count| side.write("gamma_bypass", count % 2)));
+        let sent = words.clone();
+        script
+            .i2c(move |host| host.write(MATRIX, &sent))
+            .expect("matrix_b_g", words[9])
+            .write("matrix_r_r", -2);
+        script.i2c(|host| {
+            host.read(MATRIX, 2);
+            host.transfer(DEVICE, &[], 40);
+        });
+        let run = cosim(script.expect("i2c_error", 0));
+        let replies = &run.peer::<Host>().replies;
+        assert!(replies.iter().all(|reply| reply.is_accepted()));
+        assert_eq!([replies[1].words(), replies[2].words()].concat(), [&[0x3_fffe], &words[1..]].concat());
+    }
+}
+
+#[test]
+fn only_our_address_is_acknowledged() {
+    let mut script = Script::new(&CORE);
+    script.i2c(|host| (0..128).for_each(|device| host.transfer(device, &[0, 8, 0, 0, 0, device & 1], 0)));
+    let run = cosim(script.expect("update_hold", 0).expect("i2c_error", 0));
+    for (device, reply) in (0..).zip(&run.peer::<Host>().replies) {
+        assert_eq!(reply.acks, [device == DEVICE; 7], "{device:#x}");
+    }
+}
+
+#[test]
+fn a_bad_write_changes_nothing_and_is_reported() {
+    let cases: [(&[u8], usize); 4] =
+        [(&[0, 0xfc, 0, 0, 0, 1], 7), (&[0, 9, 0, 0, 0, 1], 2), (&[0, 8, 1], 4), (&[0, 8, 0, 0, 1], 6)];
+    for (bytes, acknowledged) in cases {
+        let mut script = Script::new(&CORE);
+        script
+            .i2c(move |host| host.transfer(DEVICE, bytes, 0))
+            .expect("i2c_error", 1)
+            .expect("update_hold", 0);
+        let run = cosim(script.i2c(|host| host.write(0x0780, &[1])).expect("i2c_error", 0));
+        assert_eq!(run.peer::<Host>().replies[0].acks.iter().filter(|&&ack| ack).count(), acknowledged);
+    }
+}
+
+#[test]
+fn a_reset_in_a_transfer_frees_the_bus_for_the_next() {
+    for delay in (100..1400).step_by(61) {
+        let mut script = Script::new(&CORE);
+        script.meanwhile(delay, |side| side.reset(1)).i2c(|host| host.read(4, 1)).idle(1400);
+        let run = cosim(script.i2c(|host| host.read(0, 2)));
+        assert_eq!(run.peer::<Host>().replies[1].words(), [0x5443_0001, 6 << 16 | 16]);
+    }
+}
+
+#[test]
+fn noise_on_all_four_lines_is_survived() {
+    let mut random = Random::new(5);
+    let mut script = Script::new(&CORE);
+    script.without::<Host>().without::<Board>().set("m_i2c_scl_i", 1);
+    for _ in 0..400 {
+        // Our address, at any speed, so that the noise gets past it.
+        let (low, high) = (random.between(1, 5), random.between(1, 5));
+        script.set("s_i2c_scl_i", 1).set("s_i2c_sda_i", 1).idle(8).set("s_i2c_sda_i", 0).idle(8);
+        for bit in 0..random.between(1, 90) {
+            let level = if bit < 7 { DEVICE >> (6 - bit) & 1 == 1 } else { random.one_in(3) };
+            script.set("s_i2c_scl_i", 0).set("s_i2c_sda_i", level).idle(low).set("s_i2c_scl_i", 1).idle(high);
+            script.set("m_i2c_sda_i", !random.one_in(3)).set("m_i2c_scl_i", !random.one_in(50));
+        }
+    }
+    cosim(script.expect("id", 0x5443_0001).expect("boot_loaded", 0));
+}
