@@ -37,8 +37,8 @@ pub struct Reader {
     /// These two go with `done`.
     pub missing: OutReg<bool>,
     pub stuck: OutReg<bool>,
-    scl: Line,
-    sda: Line,
+    clock_line: Line,
+    data_line: Line,
     symbol: Reg<Symbol>,
     phase: Reg<Phase>,
     /// Bits of this byte, or pulses before a START.
@@ -65,8 +65,8 @@ impl Reader {
             ),
             device: In::new(7),
             data: OutPipe::new(8),
-            scl: Line::new(timing.filter),
-            sda: Line::new(timing.filter),
+            clock_line: Line::new(timing.filter),
+            data_line: Line::new(timing.filter),
             count: Reg::new(4),
             timer: Pipe::new(bits_for(hold.max(setup).max(high) as usize)),
             hold_limit: Const::of(hold),
@@ -80,8 +80,8 @@ impl Reader {
 impl Logic for Reader {
     #[hdl_gen]
     fn update(&mut self) {
-        self.scl.pin.next = self.scl_pin.val();
-        self.sda.pin.next = self.sda_pin.val();
+        self.clock_line.pin.next = self.scl_pin.val();
+        self.data_line.pin.next = self.sda_pin.val();
         self.at_ack.next = self.count.val().get_bit(3);
         self.has_bit.next = false;
         self.has_byte.next = self.has_bit.val() & self.at_ack.val();
@@ -146,8 +146,8 @@ impl Logic for Reader {
                     self.scl_oe.next = false;
                 }
                 Phase::High => {
-                    if !self.scl.level.val()
-                        | (!self.is_condition.val() & self.expects_one.val() & !self.sda.level.val())
+                    if !self.clock_line.level.val()
+                        | (!self.is_condition.val() & self.expects_one.val() & !self.data_line.level.val())
                     {
                         self.phase.next = Phase::Idle;
                         self.sda_oe.next = false;
@@ -161,13 +161,13 @@ impl Logic for Reader {
                         self.has_bit.next = self.is_data.val() & !self.at_ack.val();
                     }
                     comment!("After a fault nothing reads the rest, so it need not wait for the check.");
-                    self.data.next = (self.data.val() << 1) | self.sda.level.val().to_bits();
+                    self.data.next = (self.data.val() << 1) | self.data_line.level.val().to_bits();
                     if !self.is_condition.val() {
                         self.count.next = self.count.val() + 1;
                     }
                     if !self.is_condition.val() & self.at_ack.val() {
                         self.count.next = 0;
-                        if self.sda.level.val() {
+                        if self.data_line.level.val() {
                             self.symbol.next = Symbol::Stop;
                             self.missing.next = !self.is_data.val() | self.sda_oe.val();
                         } else if self.symbol.val() == Symbol::SelectWrite {
@@ -186,7 +186,7 @@ impl Logic for Reader {
                     }
                 }
                 Phase::BeforeEdge => {
-                    if self.sda.level.val() | self.sda_oe.val() {
+                    if self.data_line.level.val() | self.sda_oe.val() {
                         self.phase.next = Phase::AfterEdge;
                         self.sda_oe.next = !self.sda_oe.val();
                     } else if (self.symbol.val() == Symbol::Start)
