@@ -117,7 +117,7 @@ fn the_fingerprint_follows_the_layout_and_not_the_values() {
 /// Images in the field stop working if this changes.
 #[test]
 fn the_fingerprint_of_a_design_stays() {
-    assert_eq!(fingerprint("[gamma]\nbuild = \"ram\"\n[matrix]"), 0);
+    assert_eq!(fingerprint("[gamma]\nbuild = \"ram\"\n[matrix]"), 0xaaa9_3181);
 }
 
 #[test]
