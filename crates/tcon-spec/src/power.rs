@@ -57,7 +57,7 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan) -> Result<Option<Power>> {
         *delay = section.int(key, 0..=max_code(Power::DELAY_BITS), Some(default))?;
     }
     let tick = shared.timing.clock.hz.div_ceil(1000).max(2) as u32;
-    let power = Power { enabled, clear_to_white, tick, tick_bits: bits_for(tick as usize).max(18), delays };
+    let power = Power { enabled, clear_to_white, tick, tick_bits: bits_for(2 * tick as usize), delays };
     let up: u32 = delays[1..4].iter().sum();
     plan.fact("power_up_ms", up, format!("power-up: {up} ms and up to two frames from supply to backlight"));
 

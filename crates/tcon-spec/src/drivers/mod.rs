@@ -92,7 +92,7 @@ pub struct Drivers {
     pub gate_outputs: usize,
     /// The gate chips may hold a token after reset, so the first frame only clocks it out.
     pub flush_after_reset: bool,
-    /// The width of the row timer and of the edges that it is compared with.
+    /// The width of the row timer and of the edges that it is compared with: room for two lines.
     pub time_bits: u32,
     pub row_bits: u32,
 }
@@ -146,7 +146,7 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, working: Working) -> Result
         source_outputs: read_source_outputs(&section, word_pixels)?,
         gate_outputs: section.int("gate_outputs", 1..=8192, Some(256))?,
         flush_after_reset: section.flag("flush_after_reset", false)?,
-        time_bits: bits_for(raster.h.total() + raster.h.blanking()).max(12),
+        time_bits: bits_for(2 * raster.h.total()).max(6),
         row_bits: bits_for(raster.v.active).max(2),
     };
     add_ports(plan, &drivers, working.panel_bits);

@@ -153,25 +153,27 @@ fn add_registers(plan: &mut Plan, ladder: &Ladder, drivers: &Drivers) {
     let setting = |name: &str, width: u32, value: usize, purpose: &str| {
         Field::setting(name, width, depth, purpose).reset(value as u32)
     };
-    let control = vec![
-        setting("ladder_power_save", 1, ladder.power_save.into(), "Turn the buffers off between frames"),
-        setting("ladder_swap", 1, ladder.swap as usize, "Swap patterns every 0: second frame, 1: frame")
-            .at(1),
-        setting("ladder_lines", 3, ladder.patterns[0].len(), "Lines in a pattern, 1 to 6").at(4),
-    ];
+    let purpose = "Turn the buffers off between frames";
+    let mut control = vec![setting("ladder_power_save", 1, ladder.power_save.into(), purpose)];
+    if ladder.network.sets() > 1 {
+        let purpose = "The patterns swap 0: on every second frame, 1: on every frame";
+        control.push(setting("ladder_swap", 1, ladder.swap as usize, purpose).at(1));
+        control
+            .push(setting("ladder_lines", 3, ladder.patterns[0].len(), "Lines in a pattern, 1 to 6").at(4));
+        let purpose =
+            "Each line's trim set in three bits, the first lowest; one that is not built means set 1";
+        for (index, pattern) in ladder.patterns.iter().enumerate() {
+            let packed = pattern.iter().rev().fold(0, |packed, set| packed << Ladder::SET_BITS | set);
+            let width = Ladder::SET_BITS * Ladder::MAX_PATTERN as u32;
+            map.add_word(
+                0x0808 + 4 * index as u32,
+                setting(Ladder::PATTERN_FIELDS[index], width, packed, purpose),
+            );
+        }
+    }
     map.add(0x0800, "ladder_control", control);
     let purpose = "Clocks from the end of the last line's data until the buffers go off";
     map.add_word(0x0804, setting("ladder_sleep_after", drivers.time_bits, ladder.sleep_after, purpose));
-    for (index, pattern) in ladder.patterns.iter().enumerate() {
-        let packed = pattern.iter().rev().fold(0, |packed, set| packed << Ladder::SET_BITS | set);
-        let purpose =
-            "Each line's trim set in three bits, the first lowest; one that is not built means set 1";
-        let width = Ladder::SET_BITS * Ladder::MAX_PATTERN as u32;
-        map.add_word(
-            0x0808 + 4 * index as u32,
-            setting(Ladder::PATTERN_FIELDS[index], width, packed, purpose),
-        );
-    }
     for (polarity, side) in ladder.network.sides.iter().enumerate() {
         for (set, trims) in side.trims.iter().enumerate() {
             for (word, four) in trims.chunks(4).enumerate() {

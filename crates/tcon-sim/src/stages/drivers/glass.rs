@@ -1,0 +1,78 @@
+//! The glass as a peer: it must break no rule, and show what the parallel pins carried.
+
+use std::collections::VecDeque;
+
+use tcon_panel::drivers::Glass;
+use tcon_spec::ports::{Pin, Pins};
+
+use crate::{Findings, Peer, Script};
+
+/// Puts the panel file's glass on the driver pins, if the design has them.
+pub fn add_glass(script: &mut Script) {
+    let design = script.design();
+    let Some(glass) = Glass::new(design) else { return };
+    script.peer(Panel {
+        glass,
+        de: design.ports.pin("out_de"),
+        de_low: design.timing.polarity.de_low,
+        data: design.ports.pin("out_data"),
+        lanes: design.input.lanes,
+        line: Vec::new(),
+        lines: vec![Vec::new(); design.height].into(),
+        shown: 0,
+        difference: None,
+    });
+}
+
+struct Panel {
+    glass: Glass,
+    de: Pin,
+    de_low: bool,
+    data: Pin,
+    lanes: usize,
+    /// The line on the parallel pins, and a frame's worth of those before it.
+    line: Vec<[u16; 3]>,
+    lines: VecDeque<Vec<[u16; 3]>>,
+    shown: usize,
+    difference: Option<String>,
+}
+
+impl Panel {
+    fn compare(&self) -> Option<String> {
+        let codes = &self.glass.picture().codes;
+        self.lines.iter().enumerate().find_map(|(y, line)| {
+            let x = (0..codes.width.min(line.len())).find(|&x| codes.pixel(x, y) != line[x])?;
+            let (frame, shown, sent) = (self.shown, codes.pixel(x, y), line[x]);
+            Some(format!("glass: its frame {frame} has {shown:?} at x {x}, y {y}, and out_data had {sent:?}"))
+        })
+    }
+}
+
+impl Peer for Panel {
+    fn observe(&mut self, pins: &Pins) {
+        if pins.is_high(self.de) != self.de_low {
+            let bits = self.glass.picture().codes.bits;
+            self.line.extend((0..self.lanes).map(|lane| pins.pixel(self.data, bits, lane)));
+        } else if !self.line.is_empty() {
+            self.lines.pop_front();
+            self.lines.push_back(std::mem::take(&mut self.line));
+        }
+        if self.glass.step(pins) {
+            self.difference = self.difference.take().or_else(|| self.compare());
+            self.shown += 1;
+        }
+    }
+
+    fn finish(&mut self, findings: &mut Findings) {
+        findings
+            .violations
+            .extend(self.glass.violations().iter().map(|violation| format!("glass: {violation}")));
+        findings.violations.extend(self.difference.take());
+        findings.notes.push(match self.shown {
+            0 => "glass: no whole frame was charged; that takes a frame boundary before it, a line of blanking \
+                  after it and, with [power], the bias rail"
+                .into(),
+            shown => format!("glass: {shown} frame(s) rebuilt from the driver pins equal the output; no violation"),
+        });
+    }
+}

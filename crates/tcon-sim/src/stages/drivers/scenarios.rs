@@ -1,0 +1,238 @@
+//! The vector sets. They hold the RTL to the model for any settings, also those that no glass would take.
+
+use tcon_formats::Frame;
+use tcon_formats::frames::Shape;
+use tcon_spec::drivers::{Drivers, Inversion};
+use tcon_spec::ladder::Ladder;
+use tcon_spec::lvds::Lvds;
+use tcon_spec::power::Power;
+use tcon_spec::registers::Register;
+use tcon_spec::timing::{Axis, Raster};
+use tcon_spec::{Design, max_code};
+
+use crate::stages::Scenario;
+use crate::{Beat, Random, Script};
+
+/// HCLK makes every clock a row of the file, so only a timer this short is run to its end.
+const SHORT_TIMER_BITS: u32 = 8;
+const PULSES: [&str; 4] = ["drivers_load", "drivers_stv", "drivers_cpv", "drivers_gate"];
+
+pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
+    let Some(tft) = design.tft() else { return Vec::new() };
+    let mut sets = Vec::new();
+    if let Some(drivers) = &tft.drivers {
+        sets.push(("drivers", frames(Run::new(design), drivers)));
+        if design.registers.has_axi_lite() {
+            sets.push(("drivers-edges", edges(Run::new(design), drivers)));
+        }
+        sets.extend(tft.ladder.as_ref().map(|built| ("ladder", ladder(Run::new(design), drivers, built))));
+    }
+    sets.extend(tft.lvds.as_ref().map(|built| ("lvds", lvds(Run::new(design), built))));
+    sets.extend(tft.power.as_ref().map(|built| ("power", power(Run::new(design), built))));
+    sets.into_iter().map(|(name, run)| (name.into(), run.script)).collect()
+}
+
+struct Run<'a> {
+    script: Script<'a>,
+    random: Random,
+    has_bus: bool,
+}
+
+impl<'a> Run<'a> {
+    fn new(design: &'a Design) -> Self {
+        let mut script = Script::new(design);
+        script.prepare().bypass_all_but(&[]);
+        Self { script, random: Random::new(4), has_bus: design.registers.has_axi_lite() }
+    }
+
+    fn register(&self, name: &str) -> Option<&'a Register> {
+        self.script.design().registers.registers.iter().find(|register| self.has_bus && register.name == name)
+    }
+
+    /// Writes a whole register, if the bus can reach it.
+    fn put(&mut self, name: &str, word: u32) {
+        if let Some(register) = self.register(name) {
+            self.script.write_address(register.address, word, 0xf);
+        }
+    }
+
+    fn put_pulse(&mut self, name: &str, [start, end]: [usize; 2]) {
+        self.put(name, (end << 16 | start) as u32);
+    }
+
+    /// Lines of this many clocks, with room for STH and LOAD between them.
+    fn shrink(&mut self, clocks: usize, rows: usize, blanking: usize) {
+        let lanes = self.script.design().input.lanes;
+        let Raster { h, v } = self.script.shrink(clocks * lanes, rows).raster();
+        let back = h.back + blanking.saturating_sub(h.blanking());
+        self.script.set_raster(Raster { h: Axis { back, ..h }, v });
+    }
+
+    /// Without a bus the edges stay where they are, so the lines must keep their length.
+    fn fit_rows(&mut self, drivers: &Drivers, clocks: usize, rows: usize) {
+        let own = self.script.design().timing.raster.h;
+        if !self.has_bus {
+            return self.shrink(own.active.min(clocks), rows, own.total() - own.active.min(clocks));
+        }
+        self.shrink(clocks, rows, drivers.data_start() + 4);
+        let last = self.script.raster().h.total() - 1;
+        for (name, pulse) in PULSES.into_iter().zip([[2, 3], [0, 5], [3, 6], [4, last]]) {
+            self.put_pulse(name, pulse);
+        }
+        self.put("drivers_pol", 1);
+        self.put("drivers_rows", rows as u32);
+    }
+
+    fn noise(&mut self, rows: usize) -> Frame {
+        self.random.frame(Shape { height: rows, ..self.script.shape() })
+    }
+
+    fn send(&mut self, rows: usize) {
+        let frame = self.noise(rows);
+        self.script.frame(&frame);
+    }
+}
+
+/// Every inversion, then frames that are short, long, cut by a boundary and cut by reset.
+fn frames<'a>(mut run: Run<'a>, drivers: &Drivers) -> Run<'a> {
+    let rows = run.script.design().height.min(6);
+    run.fit_rows(drivers, 5, rows);
+    for (_, inversion) in Inversion::NAMED.into_iter().take(if run.has_bus { 5 } else { 2 }) {
+        run.put("drivers_control", drivers.active_low << 8 | inversion as u32);
+        run.send(rows);
+    }
+    for height in [(rows - 1).max(1), 1, rows + 2, 1, (rows - 1).max(1), rows] {
+        run.send(height);
+        if run.has_bus {
+            run.script.read("drivers_skipped").write("drivers_skipped", 1);
+        }
+    }
+    let (frame, Raster { h, v }) = (run.noise(2), run.script.raster());
+    let last_pixel = (v.start() + 1) * h.total() + h.end();
+    run.script.partial(&frame, 0..last_pixel).frame(&frame).partial(&frame, 0..last_pixel + 12).reset(1);
+    run.script.frame(&frame);
+    run
+}
+
+/// Edges in any order and pins of either polarity, on short lines and then over the timer's whole range.
+fn edges<'a>(mut run: Run<'a>, drivers: &Drivers) -> Run<'a> {
+    run.shrink(11, 2, drivers.data_start() + 4);
+    run.put("drivers_rows", 1);
+    let (line, top) = (run.script.raster().h.total(), max_code(drivers.time_bits) as usize);
+    for round in 0..6 {
+        for name in PULSES {
+            let mut pulse = [(); 2].map(|()| run.random.below(line + 1));
+            pulse.sort_by_key(|&edge| if round < 4 { edge } else { line - edge });
+            run.put_pulse(name, pulse);
+        }
+        let (pol, control) = (run.random.below(line), run.random.word());
+        run.put("drivers_pol", pol as u32);
+        run.put("drivers_control", if round == 0 { !0 } else { control });
+        run.put_pulse("drivers_sth", [[14, 15], [15, 0], [0, 15], [1, 8], [5, 10], [10, 5]][round]);
+        run.send(2);
+    }
+    let (odd, even) = (0x5555 & top, 0xaaaa & top);
+    for [start, end] in [[top - 1, top], [0, top], [odd, even], [even, odd], [top, 0], [0, top / 2 + 1]] {
+        for name in PULSES {
+            // CPV must have stepped before the gate can open.
+            run.put_pulse(name, [if name == "drivers_cpv" && start == top - 1 { 0 } else { start }, end]);
+        }
+        run.put("drivers_pol", end as u32);
+        run.put("drivers_control", Inversion::Line as u32);
+        run.send(1);
+        run.script.idle(if drivers.time_bits <= SHORT_TIMER_BITS { top } else { 0 });
+    }
+    run
+}
+
+/// The codes on both sides of each tap, under trims, patterns and sleep times of every kind.
+fn ladder<'a>(mut run: Run<'a>, drivers: &Drivers, ladder: &Ladder) -> Run<'a> {
+    let (network, input_bits) = (&ladder.network, run.script.design().input.bits);
+    let taps = network.first_codes().into_iter().chain([network.codes()]);
+    let codes: Vec<usize> =
+        taps.flat_map(|code| [code.saturating_sub(1), code.min(network.codes() - 1)]).collect();
+    let rows = codes.len().div_ceil(4).max(8);
+    let mut codes = codes.into_iter();
+    run.fit_rows(drivers, 2, rows);
+    let registers = &run.script.design().registers.registers;
+    let trims: Vec<&Register> =
+        registers.iter().filter(|register| register.name.starts_with("ladder_set")).collect();
+    let words: Vec<u32> = trims.iter().map(|_| run.random.word()).collect();
+    let (line, top) = (run.script.raster().h.total() as u32, max_code(drivers.time_bits));
+    for round in 0..6 {
+        // The panel file's trims come first; then each bit is seen both ways, and both ends of the range.
+        for (index, (register, word)) in trims.iter().zip(&words).enumerate() {
+            let extremes = 0x201f_3f01_u32.rotate_left(8 * index as u32);
+            match round {
+                1 | 2 => run.put(&register.name, if round == 1 { *word } else { !word }),
+                3 | 4 => run.put(&register.name, extremes.rotate_left(16 * (round as u32 - 3))),
+                _ => {}
+            }
+        }
+        if round > 0 {
+            // Set numbers in octal, the first line last.
+            let pattern = [0o154321, 0o612345, 0o705432, 0o123451, 0o234576][round - 1];
+            run.put(Ladder::PATTERN_FIELDS[round / 2 % 2], pattern);
+            run.put(Ladder::PATTERN_FIELDS[1 - round / 2 % 2], !pattern);
+            run.put("ladder_control", [0x61, 0x71, 0x63, 0x32, 0x03][round - 1]);
+            run.put("ladder_sleep_after", [line + 2, top, 0, 3, 0x5555 & top][round - 1]);
+        }
+        let mut frame = run.noise(rows);
+        for (y, code) in (0..rows).zip(codes.by_ref()) {
+            let red = (code * max_code(input_bits) as usize).div_ceil(network.codes() - 1);
+            frame.planes[0][y * frame.width] = red as u16;
+        }
+        run.script.frame(&frame);
+        if round == 2 && drivers.time_bits <= SHORT_TIMER_BITS {
+            run.script.boundary().idle(top as usize);
+        }
+    }
+    run
+}
+
+/// Both mappings, on lines of either parity, with syncs of a single clock.
+fn lvds<'a>(mut run: Run<'a>, lvds: &Lvds) -> Run<'a> {
+    for (clocks, vesa) in [(8, lvds.vesa), (7, !lvds.vesa)] {
+        run.shrink(clocks, 4, 0);
+        run.put("lvds_control", vesa.into());
+        run.send(4);
+    }
+    let syncs = (0..24).map(|clock| Beat { hs: clock % 3 == 0, vs: clock % 5 == 0, ..Beat::default() });
+    run.script.video(syncs.collect());
+    run
+}
+
+/// Down and up by register and by pin, with turns at every stage.
+fn power<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
+    run.shrink(3, 1, 0);
+    let set_delays = |run: &mut Run, tick: u32, delays: [u32; 7]| {
+        run.put("power_tick", tick);
+        Power::delay_fields().iter().zip(delays).for_each(|(name, delay)| run.put(name, delay));
+    };
+    let frames = |run: &mut Run, count: usize| (0..count).for_each(|_| run.send(1));
+    set_delays(&mut run, 3, [9, 2, 7, 5, 4, 3, 14]);
+    for (down, count) in
+        [(0, 1), (1, 5), (0, 6), (1, 1), (0, 1), (1, 2), (0, 3), (1, 4), (0, 1), (1, 2), (0, 6)]
+    {
+        run.script.set("power_down", down);
+        frames(&mut run, count);
+    }
+    if !run.has_bus {
+        return run;
+    }
+    let design = run.script.design();
+    let is_quiet = design.ports.find("source_hclk").or(design.ports.find("lvds_word_clock")).is_none();
+    // Long waits cost no rows while no pin moves, and bring out the counters' upper bits.
+    let top_tick = max_code(power.tick_bits.min(10));
+    let rounds = [(0, [1, 0, 2, 0, 1, 2, 0]), (top_tick, [1; 7]), (2, [0x555; 7]), (2, [0xaaa; 7])];
+    for (tick, delays) in rounds.into_iter().take(if is_quiet { 4 } else { 1 }) {
+        set_delays(&mut run, tick, delays);
+        for enable in [0, 1] {
+            run.put("power_control", enable);
+            for _ in 0..4 {
+                run.script.idle((tick * delays[0]) as usize).boundary().read("power_rails");
+            }
+        }
+    }
+    run
+}

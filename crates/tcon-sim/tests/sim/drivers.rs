@@ -1,1 +1,0 @@
-//! The drivers, the ladder, LVDS and power sequencing.
