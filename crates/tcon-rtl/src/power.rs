@@ -1,7 +1,197 @@
-//! The `power` stage.
+//! Power sequencing. The four rails are a shift register that fills on the way up and empties on the way down.
+//!
+//! ```text
+//! supply     _/‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾\_
+//! signals    _____/‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾\_____   at frame boundaries
+//! bias       _________/‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾\_________
+//! backlight  _____________/‾‾‾‾‾‾‾\_____________
+//! ```
 
+use tcon_spec::power::Power;
 use tcon_spec::tft::Tft;
 
 use crate::hdl::*;
 
-pub(crate) fn add(_design: &Design, _tft: &Tft, _top: &mut Assembly) {}
+pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
+    let Some(power) = &tft.power else { return };
+    top.default("boot_busy", 0);
+    top.stage("power", Power::LATENCY, Sequencer::new(power, tft.working.panel_bits, design.input.lanes));
+}
+
+#[derive(LogicBlock, Default)]
+struct Timer {
+    about: About,
+    tick_clocks: In,
+    milliseconds: In,
+    restart: In<bool>,
+    /// `restart` comes on the next clock.
+    interrupt: In<bool>,
+    done: OutReg<bool>,
+    clocks: Reg,
+    tick: Reg<bool>,
+    elapsed: Reg,
+    delay: Reg,
+}
+
+impl Timer {
+    fn new(tick_bits: u32) -> Self {
+        Self {
+            about: About::module("power_timer", "Waits for a number of milliseconds; after reset, for none."),
+            tick_clocks: In::new(tick_bits),
+            milliseconds: In::new(Power::DELAY_BITS),
+            clocks: Reg::new(tick_bits).reset(2),
+            elapsed: Reg::new(Power::DELAY_BITS).reset(max_code(Power::DELAY_BITS)),
+            delay: Reg::new(Power::DELAY_BITS),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Timer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.delay.next = self.milliseconds.val();
+        comment!("The clock that `tick` marks is the first of a millisecond.");
+        if self.restart.val() | self.tick.val() {
+            self.clocks.next = 2;
+            self.tick.next = false;
+        } else {
+            self.clocks.next = self.clocks.val() + 1;
+            self.tick.next = self.clocks.val() >= self.tick_clocks.val();
+        }
+        if self.restart.val() {
+            self.elapsed.next = 0;
+        } else if self.tick.val() & !self.done.val() {
+            self.elapsed.next = self.elapsed.val() + 1;
+        }
+        self.done.next =
+            !self.restart.val() & !self.interrupt.val() & (self.elapsed.val() >= self.delay.val());
+    }
+}
+
+#[derive(LogicBlock, Default)]
+struct Sequencer {
+    about: About,
+    in_de: In<bool>,
+    in_hs: In<bool>,
+    in_vs: In<bool>,
+    in_sof: In<bool>,
+    in_data: In,
+    power_down: In<bool>,
+    power_enable: In<bool>,
+    power_tick: In,
+    delays: Vec<In>,
+    boot_busy: In<bool>,
+    out_de: OutReg<bool>,
+    out_hs: OutReg<bool>,
+    out_vs: OutReg<bool>,
+    out_sof: OutReg<bool>,
+    out_data: OutPipe,
+    pins: Vec<Out<bool>>,
+    power_rails: OutReg,
+    timer: Timer,
+    synchroniser: Reg,
+    is_wanted: Reg<bool>,
+    is_falling: Reg<bool>,
+    should_fall: Wire<bool>,
+    turns: Wire<bool>,
+    may_step: Wire<bool>,
+    steps: Wire<bool>,
+    restart: Reg<bool>,
+    next_rails: Wire,
+    is_clearing: Reg<bool>,
+    frame_has_pixels: Reg<bool>,
+    was_out_of_step: Reg<bool>,
+    is_out_of_step: Wire<bool>,
+    clear_data: Const,
+}
+
+impl Sequencer {
+    fn new(power: &Power, bits: u32, lanes: usize) -> Self {
+        let data_bits = 3 * bits * lanes as u32;
+        Self {
+            about: About::module("power", "Switches the panel on and off in order, and its video with it."),
+            in_data: In::new(data_bits),
+            power_tick: In::new(power.tick_bits),
+            delays: Power::delay_fields().map(|name| In::new(Power::DELAY_BITS).named(name)).into(),
+            out_data: OutPipe::new(data_bits),
+            pins: Power::RAILS.map(|rail| Out::bit().named(rail)).into(),
+            power_rails: OutReg::new(4),
+            timer: Timer::new(power.tick_bits),
+            synchroniser: Reg::new(2).attribute("ASYNC_REG = \"TRUE\""),
+            next_rails: Wire::new(4),
+            clear_data: Const::of(if power.clear_to_white { (1 << data_bits) - 1 } else { Word::default() }),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Sequencer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.synchroniser.next = (self.synchroniser.val() << 1) | self.power_down.val().to_bits();
+        self.is_wanted.next = self.power_enable.val() & !self.synchroniser.val().get_bit(1);
+        comment!("With everything off, the wait is the one before the next power-up.");
+        self.should_fall.next = !self.is_wanted.val() & self.power_rails.val().get_bit(0);
+        self.is_falling.next = self.should_fall.val();
+        self.turns.next = self.should_fall.val() ^ self.is_falling.val();
+
+        comment!("Frames are withheld in twos, which keeps the ladder's patterns in step with the dither.");
+        self.frame_has_pixels.next = !self.in_sof.val() & (self.frame_has_pixels.val() | self.in_de.val());
+        self.is_out_of_step.next = self.was_out_of_step.val()
+            ^ (self.in_sof.val() & self.frame_has_pixels.val() & !self.power_rails.val().get_bit(1));
+        self.was_out_of_step.next = self.is_out_of_step.val();
+
+        self.may_step.next = true;
+        self.timer.milliseconds.next = 0;
+        if self.is_falling.val() {
+            if !self.power_rails.val().get_bit(1) {
+                self.timer.milliseconds.next = self.delays[4].val();
+            } else if !self.power_rails.val().get_bit(2) {
+                self.timer.milliseconds.next = self.delays[5].val();
+                self.may_step.next = self.in_sof.val();
+            } else if !self.power_rails.val().get_bit(3) {
+                self.timer.milliseconds.next = self.delays[6].val();
+            }
+        } else if !self.power_rails.val().get_bit(0) {
+            self.timer.milliseconds.next = self.delays[0].val();
+            self.may_step.next = self.is_wanted.val() & !self.boot_busy.val();
+        } else if !self.power_rails.val().get_bit(1) {
+            self.timer.milliseconds.next = self.delays[1].val();
+            self.may_step.next = self.in_sof.val() & !self.is_out_of_step.val();
+        } else if !self.power_rails.val().get_bit(2) {
+            self.timer.milliseconds.next = self.delays[2].val();
+        } else {
+            self.timer.milliseconds.next = self.delays[3].val();
+        }
+        self.steps.next = self.timer.done.val() & !self.turns.val() & self.may_step.val();
+        self.restart.next = self.turns.val() | self.steps.val();
+        self.timer.tick_clocks.next = self.power_tick.val();
+        self.timer.interrupt.next = self.turns.val() | self.steps.val();
+        self.timer.restart.next = self.restart.val();
+
+        self.next_rails.next = self.power_rails.val();
+        if self.steps.val() & self.is_falling.val() {
+            self.next_rails.next = self.power_rails.val() >> 1;
+        } else if self.steps.val() {
+            self.next_rails.next = (self.power_rails.val() << 1) | 1;
+        }
+        self.power_rails.next = self.next_rails.val();
+        for i in 0..self.pins.len() {
+            self.pins[i].next = self.power_rails.val().get_bit(i);
+        }
+
+        self.out_de.next = self.in_de.val() & self.power_rails.val().get_bit(1);
+        self.out_hs.next = self.in_hs.val() & self.next_rails.val().get_bit(1);
+        self.out_vs.next = self.in_vs.val() & self.next_rails.val().get_bit(1);
+        self.out_sof.next = self.in_sof.val();
+        if self.in_sof.val() {
+            self.is_clearing.next = self.is_falling.val();
+        }
+        if self.is_clearing.val() {
+            self.out_data.next = self.clear_data.val();
+        } else {
+            self.out_data.next = self.in_data.val();
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! Source and gate timing.
+//!
+//! ```text
+//!           ┌ source ─────────────────────> HCLK, STH, data
+//! stream ───┤
+//!           └ timer ─> rows ──────────────> LOAD, POL, STV, CPV, OE
+//!               └───────┴─> the ladder
+//! ```
+
+mod pulse;
+mod rows;
+mod source;
+mod timer;
+
+use tcon_spec::drivers::{Control, Drivers};
+use tcon_spec::tft::Tft;
+
+use crate::hdl::*;
+
+pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
+    let Some(drivers) = &tft.drivers else { return };
+    top.add("drivers_source", source::Source::new(drivers, tft.working.panel_bits, design.input.lanes));
+    top.add("drivers_timer", timer::Timer::new(drivers));
+    top.add("drivers_rows", rows::Rows::new(drivers, design.height));
+}
+
+/// A control pin's flip-flop. In reset OE masks the gates and the others are inactive.
+fn pin(drivers: &Drivers, control: Control) -> OutReg<bool> {
+    let is_inverted = drivers.active_low & control.mask() != 0;
+    OutReg::bit().named(control.port()).reset((control == Control::Oe) != is_inverted)
+}
+
+/// The `drivers_active_low` setting, with a bit for each [`Control`].
+fn active_low() -> In {
+    In::new(Control::ALL.len() as u32).named("drivers_active_low")
+}

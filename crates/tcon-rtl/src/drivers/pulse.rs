@@ -1,0 +1,49 @@
+//! One pulse with programmable edges.
+
+use crate::hdl::*;
+
+#[derive(LogicBlock, Default)]
+pub(super) struct Pulse {
+    about: About,
+    pub clocks: In,
+    pub start_at: In,
+    pub end_at: In,
+    pub may_start: In<bool>,
+    /// Ends the pulse whatever its edges, so that no setting can leave it on.
+    pub cut: In<bool>,
+    pub start_is_due: OutReg<bool>,
+    /// `active` rises at this edge.
+    pub begins: Out<bool>,
+    pub active: OutReg<bool>,
+    end_is_due: Reg<bool>,
+}
+
+impl Pulse {
+    pub fn new(time_bits: u32) -> Self {
+        Self {
+            about: About::module(
+                "drivers_pulse",
+                "A pulse between two values of the timer, two clocks late.",
+            ),
+            clocks: In::new(time_bits + 1),
+            start_at: In::new(time_bits),
+            end_at: In::new(time_bits),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Pulse {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.start_is_due.next = self.clocks.val() == self.start_at.val();
+        self.end_is_due.next = self.clocks.val() == self.end_at.val();
+        self.begins.next = false;
+        if self.cut.val() | self.end_is_due.val() {
+            self.active.next = false;
+        } else if self.start_is_due.val() & self.may_start.val() {
+            self.active.next = true;
+            self.begins.next = !self.active.val();
+        }
+    }
+}

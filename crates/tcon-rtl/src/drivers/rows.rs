@@ -1,0 +1,163 @@
+//! Loads each finished line, steps the gate chips to its row and opens the gate.
+//!
+//! Whatever the settings and the input, a frame gets its STV only once the token before it has been stepped
+//! through `drivers_rows` rows, and each token's frame has the opposite polarity to the one before.
+
+use tcon_spec::drivers::{Control, Drivers};
+
+use super::pulse::Pulse;
+use crate::hdl::*;
+
+#[derive(LogicBlock, Default)]
+pub(super) struct Rows {
+    about: About,
+    drivers_row_start: In<bool>,
+    drivers_frame_start: In<bool>,
+    drivers_time: In,
+    drivers_inversion: In,
+    active_low: In,
+    drivers_rows: In,
+    drivers_pol: In,
+    starts: Vec<In>,
+    ends: Vec<In>,
+    load_pin: OutReg<bool>,
+    pol_pin: OutReg<bool>,
+    source_alternate: OutReg<bool>,
+    stv_pin: OutReg<bool>,
+    cpv_pin: OutReg<bool>,
+    oe_pin: OutReg<bool>,
+    drivers_latch: OutReg<bool>,
+    drivers_positive: OutReg<bool>,
+    drivers_skipped: OutReg<bool>,
+    load: Pulse,
+    stv: Pulse,
+    cpv: Pulse,
+    gate: Pulse,
+    cut: Wire<bool>,
+    pol_is_due: Reg<bool>,
+    alternate: Reg<bool>,
+    token_moved: Reg<bool>,
+    token_rows_left: Reg,
+    token_is_leaving: Reg<bool>,
+    token_was_positive: Reg<bool>,
+    glass_is_clear: Wire<bool>,
+    frame_is_due: Reg<bool>,
+    frame_is_driven: Reg<bool>,
+    frame_is_positive: Reg<bool>,
+    row: Reg,
+    row_has_stv: Reg<bool>,
+    row_has_stepped: Reg<bool>,
+    stopped: Const,
+}
+
+impl Rows {
+    pub fn new(drivers: &Drivers, height: usize) -> Self {
+        let bits = drivers.time_bits;
+        let edges = |edge: &str| {
+            ["load", "stv", "cpv", "gate"]
+                .map(|pulse| In::new(bits).named(format!("drivers_{pulse}_{edge}")))
+                .into()
+        };
+        let purpose = "Loads each line and opens its row. Never puts a second token into the gate chips.";
+        Self {
+            about: About::module("drivers_rows", purpose),
+            drivers_time: In::new(bits + 1),
+            drivers_inversion: In::new(3),
+            active_low: super::active_low(),
+            drivers_rows: In::new(drivers.row_bits),
+            drivers_pol: In::new(bits),
+            starts: edges("start"),
+            ends: edges("end"),
+            load_pin: super::pin(drivers, Control::Load),
+            pol_pin: super::pin(drivers, Control::Pol),
+            stv_pin: super::pin(drivers, Control::Stv),
+            cpv_pin: super::pin(drivers, Control::Cpv),
+            oe_pin: super::pin(drivers, Control::Oe),
+            load: Pulse::new(bits),
+            stv: Pulse::new(bits),
+            cpv: Pulse::new(bits),
+            gate: Pulse::new(bits),
+            token_rows_left: Reg::new(drivers.row_bits).reset(if drivers.flush_after_reset {
+                height
+            } else {
+                0
+            }),
+            row: Reg::new(2),
+            stopped: Const::of(bits),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Rows {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.cut.next =
+            self.drivers_row_start.val() | self.drivers_time.val().get_bit(self.stopped.val().index());
+        self.load.clocks.next = self.drivers_time.val();
+        self.load.start_at.next = self.starts[0].val();
+        self.load.end_at.next = self.ends[0].val();
+        self.load.cut.next = self.cut.val();
+        self.load.may_start.next = true;
+        self.stv.clocks.next = self.drivers_time.val();
+        self.stv.start_at.next = self.starts[1].val();
+        self.stv.end_at.next = self.ends[1].val();
+        self.stv.cut.next = self.cut.val();
+        self.stv.may_start.next = self.row_has_stv.val();
+        self.cpv.clocks.next = self.drivers_time.val();
+        self.cpv.start_at.next = self.starts[2].val();
+        self.cpv.end_at.next = self.ends[2].val();
+        self.cpv.cut.next = self.cut.val();
+        self.cpv.may_start.next = !self.row_has_stepped.val();
+        self.gate.clocks.next = self.drivers_time.val();
+        self.gate.start_at.next = self.starts[3].val();
+        self.gate.end_at.next = self.ends[3].val();
+        self.gate.cut.next = self.cut.val();
+        self.gate.may_start.next = self.frame_is_driven.val() & self.row_has_stepped.val();
+        self.drivers_latch.next = self.load.begins.val();
+
+        comment!("LOAD never finds a stale polarity, wherever POL's own edge is set.");
+        self.pol_is_due.next = self.drivers_time.val() == self.drivers_pol.val();
+        if self.pol_is_due.val() | self.load.start_is_due.val() {
+            self.drivers_positive.next =
+                self.frame_is_positive.val() ^ (self.drivers_inversion.val() & self.row.val()).xor();
+            self.alternate.next = self.drivers_inversion.val().get_bit(2);
+        }
+
+        comment!("Follow the token through the gate chips.");
+        self.token_moved.next = self.cpv.begins.val();
+        self.token_is_leaving.next = ((self.token_rows_left.val() >> 1) == 0) & !self.token_moved.val();
+        self.glass_is_clear.next = self.token_is_leaving.val() & !self.token_moved.val();
+        if self.token_moved.val() & self.row_has_stv.val() {
+            self.token_rows_left.next = self.drivers_rows.val();
+            self.token_was_positive.next = self.frame_is_positive.val();
+        } else if self.token_moved.val() & !self.token_is_leaving.val() {
+            self.token_rows_left.next = self.token_rows_left.val() - 1;
+        }
+
+        comment!("A frame that finds a token on the glass only steps it on, with the gates masked.");
+        self.drivers_skipped.next =
+            self.drivers_row_start.val() & self.frame_is_due.val() & !self.glass_is_clear.val();
+        self.frame_is_due.next =
+            self.drivers_frame_start.val() | (self.frame_is_due.val() & !self.drivers_row_start.val());
+        self.row_has_stepped.next =
+            !self.drivers_row_start.val() & (self.row_has_stepped.val() | self.cpv.begins.val());
+        if self.drivers_row_start.val() {
+            self.row_has_stv.next = self.frame_is_due.val() & self.glass_is_clear.val();
+            if self.frame_is_due.val() {
+                self.row.next = 0;
+                self.frame_is_driven.next = self.glass_is_clear.val();
+                self.frame_is_positive.next = !self.token_was_positive.val();
+            } else {
+                self.row.next = self.row.val() + 1;
+            }
+        }
+
+        self.load_pin.next = self.load.active.val() ^ self.active_low.val().get_bit(2);
+        self.pol_pin.next = self.drivers_positive.val() ^ self.active_low.val().get_bit(3);
+        self.stv_pin.next = self.stv.active.val() ^ self.active_low.val().get_bit(4);
+        self.cpv_pin.next = self.cpv.active.val() ^ self.active_low.val().get_bit(5);
+        self.oe_pin.next = !self.gate.active.val() ^ self.active_low.val().get_bit(6);
+        self.source_alternate.next = self.alternate.val();
+    }
+}

@@ -1,0 +1,59 @@
+//! The time base of everything that follows a line's data.
+
+use tcon_spec::drivers::Drivers;
+
+use crate::hdl::*;
+
+#[derive(LogicBlock, Default)]
+pub(super) struct Timer {
+    about: About,
+    in_de: In<bool>,
+    in_sof: In<bool>,
+    drivers_row_start: Out<bool>,
+    drivers_frame_start: Out<bool>,
+    /// Its top bit says that it has stopped.
+    drivers_time: OutReg,
+    was_de: Reg<bool>,
+    line_ends: Wire,
+    ended: Reg,
+    boundaries: Reg,
+    last: Const,
+    stopped: Const,
+}
+
+impl Timer {
+    pub fn new(drivers: &Drivers) -> Self {
+        // The rows' own flip-flops make up the rest of the data's delay.
+        let delay = drivers.data_start() as u32 - 1;
+        Self {
+            about: About::module(
+                "drivers_timer",
+                "Counts clocks from the end of each line's data, then stops.",
+            ),
+            drivers_time: OutReg::new(drivers.time_bits + 1).reset(1 << drivers.time_bits),
+            line_ends: Wire::new(delay),
+            ended: Reg::new(delay),
+            boundaries: Reg::new(delay),
+            last: Const::of(delay - 1),
+            stopped: Const::of(drivers.time_bits),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Timer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.was_de.next = self.in_de.val();
+        self.line_ends.next = (self.ended.val() << 1) | (self.was_de.val() & !self.in_de.val()).to_bits();
+        self.ended.next = self.line_ends.val();
+        self.boundaries.next = (self.boundaries.val() << 1) | self.in_sof.val().to_bits();
+        self.drivers_row_start.next = self.ended.val().get_bit(self.last.val().index());
+        self.drivers_frame_start.next = self.boundaries.val().get_bit(self.last.val().index());
+        if self.line_ends.val().get_bit(self.last.val().index()) {
+            self.drivers_time.next = 0;
+        } else if !self.drivers_time.val().get_bit(self.stopped.val().index()) {
+            self.drivers_time.next = self.drivers_time.val() + 1;
+        }
+    }
+}

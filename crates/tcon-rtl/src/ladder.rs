@@ -1,7 +1,0 @@
-//! The `ladder` stage.
-
-use tcon_spec::tft::Tft;
-
-use crate::hdl::*;
-
-pub(crate) fn add(_design: &Design, _tft: &Tft, _top: &mut Assembly) {}

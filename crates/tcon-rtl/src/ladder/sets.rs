@@ -1,0 +1,79 @@
+//! Gamma by line: which trim set each line gets.
+
+use tcon_spec::ladder::Ladder;
+
+use crate::hdl::*;
+
+#[derive(LogicBlock, Default)]
+pub(super) struct Sets {
+    about: About,
+    drivers_row_start: In<bool>,
+    drivers_frame_start: In<bool>,
+    ladder_pattern: Packed<In>,
+    ladder_alternate: Packed<In>,
+    ladder_lines: In,
+    ladder_swap: In<bool>,
+    ladder_set: OutReg,
+    frame: Reg,
+    frame_has_rows: Reg<bool>,
+    is_alternate: Wire<bool>,
+    position: Reg,
+    upcoming: Reg,
+    sets: Const,
+}
+
+impl Sets {
+    pub fn new(sets: usize) -> Self {
+        Self {
+            about: About::module("ladder_sets", "Picks each line's trim set from one of two patterns."),
+            ladder_pattern: In::new(Ladder::SET_BITS).times(Ladder::MAX_PATTERN),
+            ladder_alternate: In::new(Ladder::SET_BITS).times(Ladder::MAX_PATTERN),
+            ladder_lines: In::new(3),
+            ladder_set: OutReg::new(super::set_bits(sets)),
+            frame: Reg::new(2),
+            position: Reg::new(3),
+            upcoming: Reg::new(Ladder::SET_BITS),
+            sets: Const::of(sets),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Sets {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.is_alternate.next = self.frame.val().get_bit(1);
+        if self.ladder_swap.val() {
+            self.is_alternate.next = self.frame.val().get_bit(0);
+        }
+        if self.position.val() == 6 {
+            self.upcoming.next = 0;
+        } else if self.is_alternate.val() {
+            self.upcoming.next = self.ladder_alternate[self.position.val().index()].val();
+        } else {
+            self.upcoming.next = self.ladder_pattern[self.position.val().index()].val();
+        }
+
+        if self.drivers_row_start.val() {
+            comment!("Patterns count from 1, and a set that is not built means the first.");
+            self.ladder_set.next = 0;
+            for i in 1..self.sets.val().index() {
+                if self.upcoming.val() == i.to_bits() + 1 {
+                    self.ladder_set.next = i.to_bits();
+                }
+            }
+            self.frame_has_rows.next = true;
+            if self.position.val() + 1 < self.ladder_lines.val() {
+                self.position.next = self.position.val() + 1;
+            } else {
+                self.position.next = 0;
+            }
+        }
+        if self.drivers_frame_start.val() {
+            self.frame.next =
+                self.frame.val() + (self.frame_has_rows.val() | self.drivers_row_start.val()).to_bits();
+            self.frame_has_rows.next = false;
+            self.position.next = 0;
+        }
+    }
+}
