@@ -40,8 +40,10 @@ struct Link {
     /// `{DE, VS, HS}`
     controls: In,
     pixel: In,
-    word: Packed<OutReg<bool>>,
+    word: OutReg,
     signals: Wire,
+    jeida_word: Wire,
+    vesa_word: Wire,
     pixel_bits: Const,
     jeida_slots: Vec<Const>,
     vesa_slots: Vec<Const>,
@@ -54,7 +56,9 @@ impl Link {
             vesa: In::bit().when(lvds.pairs > 3),
             controls: In::new(3),
             pixel: In::new(3 * bits),
-            word: OutReg::bit().times(lvds.link_bits()),
+            word: OutReg::new(lvds.link_bits() as u32),
+            jeida_word: Wire::new(lvds.link_bits() as u32),
+            vesa_word: Wire::new(lvds.link_bits() as u32),
             signals: Wire::new(3 * bits + 3),
             pixel_bits: Const::of(3 * bits),
             jeida_slots: Const::list(slots(lvds, bits, false)),
@@ -68,15 +72,19 @@ impl Logic for Link {
     #[hdl_gen]
     fn update(&mut self) {
         self.signals.next = (self.controls.val() << self.pixel_bits.val()) | self.pixel.val();
+        self.jeida_word.next = 0;
+        self.vesa_word.next = 0;
+        for i in 0..self.jeida_slots.len() {
+            self.jeida_word.next = self.jeida_word.val()
+                | (self.signals.val().get_bit(self.jeida_slots[i].val().index()).to_bits() << i);
+            self.vesa_word.next = self.vesa_word.val()
+                | (self.signals.val().get_bit(self.vesa_slots[i].val().index()).to_bits() << i);
+        }
         if self.send.val() {
             if self.vesa.val() {
-                for i in 0..self.word.len() {
-                    self.word[i].next = self.signals.val().get_bit(self.vesa_slots[i].val().index());
-                }
+                self.word.next = self.vesa_word.val();
             } else {
-                for i in 0..self.word.len() {
-                    self.word[i].next = self.signals.val().get_bit(self.jeida_slots[i].val().index());
-                }
+                self.word.next = self.jeida_word.val();
             }
         }
     }
@@ -90,7 +98,7 @@ struct Links {
     in_vs: In<bool>,
     in_data: Packed<In>,
     lvds_vesa: In<bool>,
-    words: Vec<Packed<Out<bool>>>,
+    words: Vec<Out>,
     lvds_clock: OutReg,
     lvds_word_clock: OutReg<bool>,
     link: Vec<Link>,
@@ -116,7 +124,7 @@ impl Links {
             in_data: In::new(3 * bits).times(lanes),
             lvds_vesa: In::bit().when(lvds.pairs > 3),
             words: (0..lvds.links)
-                .map(|link| Out::bit().named(Lvds::port(link)).times(lvds.link_bits()))
+                .map(|link| Out::new(lvds.link_bits() as u32).named(Lvds::port(link)))
                 .collect(),
             lvds_clock: OutReg::new(Lvds::SLOTS as u32),
             lvds_word_clock: OutReg::bit().when(half_rate),
@@ -173,9 +181,7 @@ impl Logic for Links {
                 self.link[i].controls.next = self.controls.val() ^ self.inverted.val();
                 self.link[i].pixel.next = self.in_data[i].val();
             }
-            for j in 0..self.words[i].len() {
-                self.words[i][j].next = self.link[i].word[j].val();
-            }
+            self.words[i].next = self.link[i].word.val();
         }
     }
 }

@@ -37,7 +37,7 @@ fn bad_register_values_are_reported() {
             &[("ladder_set1_positive_tap2", 31), ("ladder_set1_positive_tap3", -32)],
             "positive ladder: not monotonic",
         ),
-        (&[("ladder_set1_negative_tap1", 31)], "negative ladder: not monotonic: tap 0 is at 4.0000 V"),
+        (&[("ladder_set1_negative_tap2", 31)], "negative ladder: not monotonic: tap 1 is at 3.6789 V"),
         (&[("drivers_active_low", 1)], "the data changes on the edge of HCLK"),
         (&[("drivers_active_low", 0x40)], "CPV steps while OE does not mask"),
     ];

@@ -117,9 +117,10 @@ fn every_sub_pixel_gets_its_line_s_set_on_its_own_polarity() {
 
 /// The largest mean voltage of any sub-pixel over the full period of a still picture, in millivolts.
 fn dc_millivolts(fraction_bits: u32, frc: &str, ladder: &str, rest: &str, withheld: usize, sim: Sim) -> f64 {
-    let rest =
-        format!("[input]\nbits = {}\n[frc]\nmode = \"{frc}\"\n[ladder]\n{ladder}\n{rest}", 6 + fraction_bits);
-    let design = design(&panel(4, 6, 6, &rest));
+    let rest = format!("[frc]\nmode = \"{frc}\"\n[ladder]\n{ladder}\n{rest}");
+    let design = design(
+        &panel(4, 6, 6, &rest).replace("[timing]", &format!("fraction_bits = {fraction_bits}\n[timing]")),
+    );
     let (still, period) = (&noise(&design, 1)[0], 2 << fraction_bits);
     let mut script = Script::new(&design);
     if withheld > 0 {
