@@ -14,7 +14,7 @@ const STA: Tool = Tool { names: &["sta"], install: "install OpenSTA, such as wit
 const MEMORY_ENDINGS: [&str; 2] = ["_ram", "_rom"];
 
 /// Maps for speed, then buffers, since a reset or an enable has hundreds of loads.
-const ABC_SCRIPT: &str = "strash\ndch\nmap -G 250\ntopo\nbuffer -p -N 8\nupsize\ndnsize\n";
+const ABC_SCRIPT: &str = "strash\n&get -n\n&dch\n&nf\n&put\ntopo\nbuffer -p\nupsize\ndnsize\n";
 
 /// Prints the slowest path to each register from its own clock.
 const PRINT_PATHS: &str = r#"
@@ -42,10 +42,18 @@ pub(super) fn run(
         Ok(bytes) => String::from_utf8_lossy(&bytes).into_owned(),
         Err(error) => bail!("{}: cannot read the library: {error}\n  fix: {fix}", liberty.display()),
     };
-    let mut kinds = library_cells(&library);
-    if !kinds.values().any(|cell| cell.ffs > 0) {
-        bail!("{}: this is no library with a flip-flop in it\n  fix: {fix}", liberty.display());
-    }
+    let cells = library_cells(&library);
+    let inverter =
+        cells.iter().filter(|cell| cell.pins == 2).min_by(|a, b| a.usage.area.total_cmp(&b.usage.area));
+    let Some(inverter) = inverter.filter(|_| cells.iter().any(|cell| cell.usage.ffs > 0)) else {
+        bail!(
+            "{}: this is no library with an inverter and a flip-flop in it\n  fix: {fix}",
+            liberty.display()
+        );
+    };
+    // ABC buffers the output of a register only if it is told how weak a driver that is.
+    workshop.write("abc.constr", &format!("set_driving_cell {}\nset_load 10\n", inverter.name))?;
+    let mut kinds: HashMap<String, Usage> = cells.into_iter().map(|cell| (cell.name, cell.usage)).collect();
     workshop.write("cells.lib", &library)?;
 
     let device = liberty.file_stem().unwrap_or_default().to_string_lossy().into_owned();
@@ -70,12 +78,20 @@ fn is_memory(module: &str) -> bool {
     MEMORY_ENDINGS.iter().any(|ending| module.ends_with(ending))
 }
 
-fn library_cells(library: &str) -> HashMap<String, Usage> {
+struct LibraryCell {
+    name: String,
+    pins: usize,
+    usage: Usage,
+}
+
+fn library_cells(library: &str) -> Vec<LibraryCell> {
     let text: String = library.chars().filter(|c| !c.is_whitespace() && *c != '"').collect();
     let cell = |text: &str| {
         let area = text.split_once("area:")?.1.split(';').next()?.parse().ok()?;
         let ffs = u64::from(["{ff(", "}ff(", ";ff("].iter().any(|group| text.contains(group)));
-        Some((text.split_once(')')?.0.to_owned(), Usage { cells: 1, area, ffs, ..Usage::default() }))
+        let pins = text.matches("pin(").count() - text.matches("_pin(").count();
+        let usage = Usage { cells: 1, area, ffs, ..Usage::default() };
+        Some(LibraryCell { name: text.split_once(')')?.0.into(), pins, usage })
     };
     text.split("cell(").skip(1).filter_map(cell).collect()
 }
@@ -95,7 +111,7 @@ fn synthesize(workshop: &Workshop, rtl: &Rtl) -> Result<()> {
     let script = format!(
         "read_liberty -ignore_miss_func cells.lib\nwrite_verilog -noattr gates/cells.v\ndesign -reset\n\
          read_rtlil flat.il\n{}read_liberty -lib cells.lib\nsynth -top {top} -noabc\ndfflibmap -liberty cells.lib\n\
-         abc -liberty cells.lib -script abc.script\nsetundef -zero\nopt_clean\ndelete t:$scopeinfo\n\
+         abc -liberty cells.lib -constr abc.constr -script abc.script\nsetundef -zero\nopt_clean\ndelete t:$scopeinfo\n\
          rename -enumerate t:*\nwrite_json netlist.json\nsplitnets\nopt_clean -purge\n\
          write_verilog -noattr -noexpr -simple-lhs gates/netlist.v\n",
         netlist::marks(flat.module(top)?, "", &workshop.instances),

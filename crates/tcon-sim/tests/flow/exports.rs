@@ -137,7 +137,12 @@ fn opensta_takes_clocks_io_delays_and_crossings_from_the_sdc_and_xdc() {
         }
         write_all(folder.path(), vec![("sta.tcl".into(), script)]);
         let log = tool(folder.path(), "sta", &["-no_splash", "-no_init", "-exit", "sta.tcl"]);
-        assert!(!log.contains("Error") && !log.contains("Warning"), "{log}");
+        // Only the flip-flop behind each asynchronous input goes untimed.
+        let untimed = design.ports.all().filter(|(port, _)| port.asynchronous).count();
+        let expected =
+            (untimed > 0).then(|| format!("Warning: There are {untimed} unconstrained endpoints."));
+        let complaints = log.lines().filter(|line| line.contains("Error") || line.contains("Warning"));
+        assert_eq!(Vec::from_iter(complaints), Vec::from_iter(expected));
         let periods = design.clocks.iter().map(|clock| 1000.0 / clock.mhz());
         assert!((figure(&log, "output") - 750.0 / design.timing.clock.mhz()).abs() < 0.01, "{log}");
         if ending == "sdc" {

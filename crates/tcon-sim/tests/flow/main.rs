@@ -1,5 +1,7 @@
 //! The core on its way through other people's tools.
 
+mod asic;
+mod board;
 mod checked_in;
 mod exports;
 mod synth;

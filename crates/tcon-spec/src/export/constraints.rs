@@ -39,7 +39,7 @@ fn clocks_and_io(design: &Design) -> String {
         let direction = if port.is_output { "output" } else { "input" };
         let (clock, delay) = (port.domain.clock(), period * OUTSIDE_SHARE);
         text += &format!("set_{direction}_delay -clock {clock} {delay:.3} {pins}\n");
-        // The delay stays, so that no timing check calls the pin unconstrained.
+        // The delay stays, so that no timing check misses it.
         if port.asynchronous {
             text += &format!("set_false_path -from {pins}\n");
         }
