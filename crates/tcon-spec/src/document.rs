@@ -52,7 +52,9 @@ impl Document {
                 "keep tables in files of their own",
             ));
         }
-        let table = DeTable::parse(text).map_err(|error| {
+        // Text pasted from a datasheet brings no-break spaces. Two plain ones keep every offset.
+        let plain = text.replace('\u{a0}', "  ");
+        let table = DeTable::parse(text).or_else(|_| DeTable::parse(&plain)).map_err(|error| {
             let line = line_at(text, error.span().map_or(0, |span| span.start));
             let shown: String = text.lines().nth(line - 1).unwrap_or("").trim().chars().take(60).collect();
             let problem = format!("not valid TOML at `{shown}`: {}", error.message());

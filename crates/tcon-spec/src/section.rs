@@ -212,6 +212,7 @@ pub(crate) fn number(node: &Node) -> Option<f64> {
     match node.value {
         Value::Integer(n) => Some(n as f64),
         Value::Float(x) if x.is_finite() => Some(x),
+        Value::Text(ref quoted) => quoted.trim().parse().ok().filter(|x: &f64| x.is_finite()),
         _ => None,
     }
 }
@@ -220,6 +221,7 @@ pub(crate) fn whole<T: TryFrom<i128>>(node: &Node) -> Option<T> {
     match node.value {
         Value::Integer(n) => n.try_into().ok(),
         Value::Float(x) if x.fract() == 0.0 && x.abs() < 1e15 => (x as i128).try_into().ok(),
+        Value::Text(ref quoted) => quoted.trim().parse::<i128>().ok()?.try_into().ok(),
         _ => None,
     }
 }

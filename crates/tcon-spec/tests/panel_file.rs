@@ -44,6 +44,12 @@ fn a_name_must_be_an_identifier_and_the_format_one_that_we_read() {
 }
 
 #[test]
+fn quoted_numbers_and_no_break_spaces_read_as_the_plain_file_does() {
+    let pasted = design("bits\u{a0}= \"6\"\n[gamma]\nexponent = \"1.2\"");
+    assert_eq!(pasted.settings, design("bits = 6\n[gamma]\nexponent = 1.2").settings);
+}
+
+#[test]
 fn the_default_timing_is_cvt_reduced_blanking() {
     let raster = Design::parse("panel.toml", "[panel]\nwidth = 1920\nheight = 1080").unwrap().timing.raster;
     assert_eq!((raster.h.total(), raster.v.total(), raster.v.sync), (2080, 1111, 5));
