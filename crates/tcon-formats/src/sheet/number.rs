@@ -1,5 +1,7 @@
 //! Numbers in cells: which of `.` and `,` is the decimal mark, and what is no number at all.
 
+use std::borrow::Cow;
+
 use crate::text::{finite, quoted};
 
 /// What the whole sheet shows about its decimal mark.
@@ -14,6 +16,7 @@ impl Marks {
     pub fn survey<'a>(cells: impl Iterator<Item = &'a String>, separator: u8) -> Self {
         let (mut commas, mut points) = (false, false);
         for cell in cells.filter(|cell| is_number(cell) && !could_be_thousands(cell)) {
+            let cell = ungrouped(cell);
             commas |= cell.contains(',');
             points |= cell.contains('.');
         }
@@ -34,7 +37,7 @@ impl Marks {
         let unit = if unit.starts_with(|c: char| c.is_alphabetic() || c == '%') { unit } else { "" };
         let digits = lower.strip_suffix(unit).unwrap_or(&lower).trim_end();
         let Some(value) = either_mark(digits) else {
-            let fix = "write a plain number, with no unit and no thousands separator";
+            let fix = "write a plain number, with any unit in the header";
             return Err((format!("is {}, which is not a number", quoted(cell)), fix));
         };
         let is_decimal = if digits.contains(',') { self.comma_is_decimal } else { self.point_is_decimal };
@@ -77,7 +80,28 @@ pub fn looks_numeric(cell: &str) -> bool {
 }
 
 fn either_mark(cell: &str) -> Option<f64> {
-    if cell.starts_with(',') || cell.ends_with(',') { None } else { finite(&cell.replace(',', ".")) }
+    if cell.starts_with(',') || cell.ends_with(',') {
+        None
+    } else {
+        finite(&ungrouped(cell).replace(',', "."))
+    }
+}
+
+/// Drops thousands separators that can be nothing else, as in `1 023`, `1,234.5` and `1.234.567`.
+fn ungrouped(cell: &str) -> Cow<'_, str> {
+    let digits = cell.trim_start_matches(['-', '+']);
+    let Some(separator @ (' ' | '\'' | ',' | '.')) = digits.chars().find(|c| !c.is_ascii_digit()) else {
+        return cell.into();
+    };
+    let decimal = digits.split_once(|c| c != separator && matches!(c, ',' | '.'));
+    let (whole, fraction) = decimal.unwrap_or((digits, ""));
+    let groups: Vec<&str> = whole.split(separator).collect();
+    let is_grouped = (1..=3).contains(&groups[0].len())
+        && !whole.starts_with('0')
+        && groups[1..].iter().all(|group| group.len() == 3)
+        && !fraction.contains(separator);
+    let is_certain = decimal.is_some() || groups.len() > 2 || matches!(separator, ' ' | '\'');
+    if is_grouped && is_certain { cell.replace(separator, "").into() } else { cell.into() }
 }
 
 fn could_be_thousands(cell: &str) -> bool {
@@ -85,4 +109,21 @@ fn could_be_thousands(cell: &str) -> bool {
         let is_three_digits = rest.len() == 3 && rest.bytes().all(|byte| byte.is_ascii_digit());
         (1..=3).contains(&whole.len()) && !whole.starts_with('0') && is_three_digits
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn thousands_are_read_only_where_they_can_be_nothing_else() {
+        let read = |cell: &str| Marks::survey([cell.to_owned()].iter(), b';').read(cell, "").ok();
+        for cell in ["1,234.5", "1.234,5", "1 234,5", "1'234.5", "1234,5"] {
+            assert_eq!(read(cell), Some(1234.5), "{cell}");
+        }
+        assert_eq!([read("-1 023"), read("1.234.567")], [Some(-1023.0), Some(1_234_567.0)]);
+        for cell in ["1,023", "1.023", "12 34", "0 123", "1,23.4", "1.2.3", "1,234.5,6", "1234 567"] {
+            assert_eq!(read(cell), None, "{cell}");
+        }
+    }
 }
