@@ -55,7 +55,7 @@ pub fn stn_figure(design: &Design, stn: &Stn) -> Result<Figure> {
         ["out_frame_start", "out_row_start", "out_row_clock", "out_latch", "out_shift", "out_polarity"];
     let selection: usize = stn.periods.iter().sum();
     // The polarity changes as a scan starts.
-    let longest = (stn.repeats + 2) * design.timing.raster.clocks();
+    let longest = 2 * design.timing.raster.clocks() + 2 * stn.frame_clocks();
     let change = run(design, &["out_polarity"]).take(longest).position(|levels| levels == 1);
     let start = change.unwrap_or(0).saturating_sub(3 * selection);
     let traces = record(design, &names, start..start + 6 * selection);
