@@ -86,7 +86,9 @@ pub fn run(args: Args) -> Result<()> {
     };
     page.facts.extend(design.warnings.iter().map(|warning| format!("warning: {warning}")));
     match (&design.core, measurements.first()) {
-        (Core::Tft(core), _) => tft::fill(&mut page, &design, core, &scene, &args)?,
+        (Core::Tft(core), _) => {
+            terminal::if_slow("simulating the glass", || tft::fill(&mut page, &design, core, &scene, &args))?;
+        }
         (Core::Stn(core), None) => stn::fill(&mut page, core, &design, &scene.last)?,
         (Core::Stn(_), Some(path)) => {
             return Err(
