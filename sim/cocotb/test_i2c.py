@@ -1,6 +1,6 @@
 """cocotbext-i2c's master and memories against the core of i2c_board.toml.
 
-Usage: python test_i2c.py DIR, where DIR holds the generated Verilog and boot.bin, an image in which
+Usage: python test_i2c.py DIR, where DIR holds the generated Verilog under rtl/, and boot.bin, an image in which
 matrix_r_g is 0.25.
 """
 
@@ -103,7 +103,7 @@ async def the_sensor_is_read(dut: Any) -> None:
 
 def main(folder: Path) -> int:
     runner = get_runner("icarus")
-    sources = [Path(__file__).with_name("i2c_board.v"), *sorted(folder.glob("*.v"))]
+    sources = [Path(__file__).with_name("i2c_board.v"), *sorted(folder.glob("rtl/*.v"))]
     runner.build(sources=sources, hdl_toplevel="i2c_board", build_dir=folder / "build", timescale=("1ns", "1ps"))
     environment = {"BOOT_IMAGE": str(folder / "boot.bin"), "COCOTB_LOG_LEVEL": "WARNING"}
     results = runner.test(test_module="test_i2c", hdl_toplevel="i2c_board", seed=1, extra_env=environment)

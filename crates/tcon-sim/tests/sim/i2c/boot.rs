@@ -72,7 +72,16 @@ fn the_picture_changes_once_and_in_the_time_foretold() {
     let count = clocks * 11 / 10 / CORE.timing.raster.clocks() + 4;
     let mut frames = cosim(script.frames(std::iter::repeat_n(&picture, count)).boundary()).frames;
     frames.dedup();
-    assert_eq!(frames.len(), 2);
+
+    // The old picture, one frame in which overdrive boosts the change, and the new picture.
+    let mut at_once = Script::new(&CORE);
+    at_once.frame(&picture).frame(&picture);
+    for write in tcon_spec::i2c::writes(&TUNED) {
+        at_once.write_address(write.address.into(), write.value, 0xf);
+    }
+    let mut expected = at_once.frames([&picture; 3]).boundary().run(Sim::Model).unwrap().frames;
+    expected.dedup();
+    assert_eq!((frames.len(), frames), (3, expected));
 }
 
 #[test]
@@ -85,7 +94,7 @@ fn one_wrong_bit_in_any_section_leaves_the_built_in_values() {
         table @ 0x1000.. => table & 0xf000,
         register => register & 0xff00,
     });
-    assert!(sections.len() >= 8);
+    assert!(sections.len() >= 12);
     bytes.extend(
         sections.iter().map(|record| (random.between(record.span.start, record.span.end - 1), "corrupt")),
     );

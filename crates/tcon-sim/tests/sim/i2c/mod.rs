@@ -19,7 +19,8 @@ use crate::design;
 const PANEL: &str = r#"
 name = "booted"
 panel = { width = 16, height = 6, bits = 6 }
-timing = { clock_khz = 8400 }
+pattern = {}
+drivers = {}
 input = { bits = 6 }
 i2c = {}
 eeprom = { part = "24c32", speed_khz = 1000, delay_ms = 0.002 }
@@ -28,13 +29,20 @@ sensor = { speed_khz = 1000, period_ms = 0.05 }
 
 /// The core, or with `is_tuned` a panel file that differs from it in every table.
 fn panel(is_tuned: bool) -> Design {
-    let (exponent, gain) = if is_tuned { (1.8, 0.5) } else { (1.0, 1.0) };
-    design(&format!(
+    let (exponent, gain, table, trim, porch) =
+        if is_tuned { (1.8, 0.5, "charge", -9, 40) } else { (1.0, 1.0, "published", 0, 48) };
+    let text = format!(
         r#"{PANEL}
 gamma = {{ build = "ram", exponent = {exponent} }}
 matrix = {{ rows = [[{gain}, 0, 0], [0, 1, 0], [0, 0, 1]] }}
-"#
-    ))
+overdrive = {{ tables = [{{ file = "{table}-17x17.csv" }}], loadable = true }}
+ladder = {{ trims = [[0, 0, {trim}, 0, 0, 0, 0]] }}
+timing = {{ clock_khz = 8400, h_front = {porch}, h_back = {} }}
+"#,
+        128 - porch
+    );
+    let beside_the_tables = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/overdrive/test.toml");
+    Design::parse(beside_the_tables, &text).unwrap_or_else(|error| panic!("{error}"))
 }
 
 static CORE: LazyLock<Design> = LazyLock::new(|| panel(false));
