@@ -95,7 +95,7 @@ pub(super) fn read(
         format!("overdrive memory: {bits} bits on the chip"),
     );
     let rate = (bits / 8) as f64 * shared.timing.refresh_hz();
-    let text = format!("overdrive bandwidth: {:.1} MB/s, reads and writes together", rate / 1e6);
+    let text = format!("overdrive bandwidth: {:.2} MB/s, reads and writes together", rate / 1e6);
     plan.fact("overdrive_bytes_per_second", rate.round(), text);
     Ok(None)
 }

@@ -178,7 +178,11 @@ fn read_tables(section: &Section, plan: &mut Plan) -> Result<(Vec<Table>, bool)>
                 let problem = format!("is {own}x{own}, and the first table is {first}x{first}");
                 return Err(entry.error(key, problem, "give tables of one size"));
             }
-            plan.warnings.extend(table.notes.iter().map(|note| format!("{}: {note}", path.display())));
+            for warning in table.notes.iter().map(|note| format!("{}: {note}", path.display())) {
+                if !plan.warnings.contains(&warning) {
+                    plan.warnings.push(warning);
+                }
+            }
             Ok(table.cells.concat().into_iter().map(|level| level as u8).collect())
         };
         let levels = if entry.has("file") || !CHANNELS.iter().any(|channel| entry.has(channel)) {

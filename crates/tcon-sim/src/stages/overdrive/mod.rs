@@ -32,8 +32,8 @@ pub fn shrink(script: &mut Script, width: usize, height: usize) {
         // The memory may rely on the line's blanking to keep up.
         let own = design.timing.raster.h;
         h.front += (h.active * own.blanking() / own.active).min(h.active).saturating_sub(h.blanking());
-        let turn = (4 * axi.burst_words + 32) as u64 * design.timing.clock.hz / axi.clock.hz;
-        v.back += (turn as usize + axi.burst_words + 16).div_ceil(h.total());
+        let turn = (4 * axi.burst_words + 8) as u64 * design.timing.clock.hz / axi.clock.hz;
+        v.back += (turn as usize + axi.burst_words).div_ceil(h.total());
     }
     script.set_raster(Raster { h, v });
     if script.has("overdrive_frame_clocks") {

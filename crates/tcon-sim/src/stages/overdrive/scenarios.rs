@@ -75,7 +75,7 @@ fn read_status(script: &mut Script) {
 fn boosts(script: &mut Script, overdrive: &Overdrive) {
     let (mut random, shape) = (Random::new(3), script.shape());
     let mut frame = random.frame(shape);
-    script.noise(6).frame(&frame).frame(&frame);
+    script.noise(4).frame(&frame).frame(&frame);
     let (top, step) = (max_code(shape.bits) as i32, 1 << shape.bits.saturating_sub(8));
     for threshold in [overdrive.threshold.into(), 1, 0x2a, 0x55, 0x80] {
         if script.has("overdrive_threshold") {
@@ -100,7 +100,7 @@ fn frames(script: &mut Script, overdrive: &Overdrive) {
     for lines in [raster.v.active.div_ceil(2), 2 * raster.v.active + 1] {
         let mut other = raster;
         other.v.active = lines;
-        script.set_raster(other).noise(1).set_raster(raster).noise(2);
+        script.set_raster(other).noise(1).set_raster(raster).noise(1);
         read_status(script);
     }
     script
@@ -110,7 +110,7 @@ fn frames(script: &mut Script, overdrive: &Overdrive) {
         .write("overdrive_bypass", 0)
         .noise(2);
     for size in [0, clocks - 1, overdrive.frame_clocks as i64 + 1] {
-        script.write("overdrive_frame_clocks", size).noise(2);
+        script.write("overdrive_frame_clocks", size).noise(if size == clocks - 1 { 2 } else { 1 });
         read_status(script);
     }
     script.write("overdrive_frame_clocks", clocks).noise(2).boundary().noise(1);
@@ -126,10 +126,10 @@ fn memory_trouble(script: &mut Script, overdrive: &Overdrive, axi: &Axi) {
     let (design, raster) = (script.design(), script.raster());
     let ns = |clocks: usize| clocks as u64 * 1_000_000_000 / design.timing.clock.hz;
     let recover = |script: &mut Script| {
-        script.noise(2);
+        script.noise(1);
         read_status(script);
     };
-    script.noise(2);
+    script.noise(1);
     let refusals = [
         (Direction::Read, Refusal::Response(2), axi.burst_words / 2),
         (Direction::Write, Refusal::Response(2), 0),
@@ -152,7 +152,7 @@ fn memory_trouble(script: &mut Script, overdrive: &Overdrive, axi: &Axi) {
     let middle = first_pixel + raster.v.active / 2 * raster.h.total();
     let reset_clocks = (2 * design.timing.clock.hz).div_ceil(axi.clock.hz) as usize;
     script.meanwhile(middle, |side| side.set("m_axi_aresetn", 0).idle(reset_clocks).set("m_axi_aresetn", 1));
-    script.noise(1);
+    script.noise(2);
     recover(script);
 
     // Filling the write queue takes a frame that is longer than it; a flat one keeps the vectors small.
