@@ -56,7 +56,7 @@ impl fmt::Display for Fault {
 pub(super) fn candidates(workshop: &Workshop, design: &Design, seed: u64) -> Result<Vec<Fault>> {
     let top = design.top();
     // Logic that synthesis would drop cannot be seen to fail.
-    let netlist = workshop.flatten(&format!(
+    let netlist = workshop.elaborate(&format!(
         "hierarchy -check -top {top}\nproc\nflatten\nwrite_json named.json\n{TIDY}\nwreduce\n{TIDY}"
     ))?;
     let named = netlist::Netlist::parse(&workshop.read("named.json")?)?;
@@ -145,7 +145,7 @@ fn choose(cell: &Cell, draws: [u64; 3]) -> Option<(&str, usize, Mode)> {
 
 /// The Verilog of the netlist that [`candidates`] left in the workshop, with `faults` behind [`SELECT`].
 pub(super) fn inject(workshop: &Workshop, design: &Design, faults: &[Fault]) -> Result<String> {
-    let mut script = String::from("read_rtlil flat.il\n");
+    let mut script = String::from("read_rtlil elaborated.il\n");
     for (index, Fault { cell, port, bit, mode, .. }) in faults.iter().enumerate() {
         let mode = match mode {
             Mode::Inverted => "inv",

@@ -105,16 +105,17 @@ fn synthesize(workshop: &Workshop, rtl: &Rtl) -> Result<()> {
     }
     let top = &rtl.top;
     let memories = MEMORY_ENDINGS.map(|ending| format!("*{ending}")).join(" ");
-    let flat = workshop.flatten(&format!(
-        "hierarchy -check -top {top}\nproc\nwrite_json memories.json\nblackbox {memories}\nflatten"
+    let read = workshop.elaborate(&format!(
+        "hierarchy -check -top {top}\nproc\nwrite_json memories.json\nblackbox {memories}\nuniquify\nhierarchy -top {top}"
     ))?;
     let script = format!(
         "read_liberty -ignore_miss_func cells.lib\nwrite_verilog -noattr gates/cells.v\ndesign -reset\n\
-         read_rtlil flat.il\n{}read_liberty -lib cells.lib\nsynth -top {top} -noabc\ndfflibmap -liberty cells.lib\n\
-         abc -liberty cells.lib -constr abc.constr -script abc.script\nsetundef -zero\nopt_clean\ndelete t:$scopeinfo\n\
+         read_rtlil elaborated.il\n{}read_liberty -lib cells.lib\nsynth -top {top} -flatten -noabc\ndfflibmap -liberty cells.lib\n\
+         abc -liberty cells.lib -constr abc.constr -script abc.script\nsetattr -mod -unset keep_hierarchy\nsetattr -unset keep_hierarchy\nflatten\n\
+         setundef -zero\nopt_clean\ndelete t:$scopeinfo\n\
          rename -enumerate t:*\nwrite_json netlist.json\nsplitnets\nopt_clean -purge\n\
          write_verilog -noattr -noexpr -simple-lhs gates/netlist.v\n",
-        netlist::marks(flat.module(top)?, "", &workshop.instances),
+        netlist::marks(&read, top),
     );
     workshop.yosys("synth", &script)
 }

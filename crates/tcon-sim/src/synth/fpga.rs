@@ -60,11 +60,16 @@ pub(super) fn run(
 fn synthesize(workshop: &Workshop, design: &Design, device: Device) -> Result<Netlist> {
     workshop.write("wrapper.v", &wrapper::verilog(design))?;
     let top = wrapper::TOP;
-    let flat = workshop.flatten(&format!("read_verilog wrapper.v\nhierarchy -top {top}\nproc\nflatten"))?;
-    // The last part of Yosys's own script would rename every cell after its neighbours.
+    let read = workshop.elaborate(&format!(
+        "read_verilog wrapper.v\nhierarchy -top {top}\nproc\nuniquify\nhierarchy -top {top}"
+    ))?;
+    // The last part of Yosys's own script would rename every cell after its neighbours. A module that the
+    // Verilog keeps whole is flattened once mapped, so that its cells count.
     let script = format!(
-        "read_rtlil flat.il\n{}{} -top {top} -run :check\nstat\nblackbox =A:whitebox\nwrite_json netlist.json\n",
-        netlist::marks(flat.module(top)?, wrapper::CORE, &workshop.instances),
+        "read_rtlil elaborated.il\n{}{} -top {top} -run :check\n\
+         setattr -mod -unset keep_hierarchy {top}.core*\nsetattr -unset keep_hierarchy\nflatten\n\
+         stat\nblackbox =A:whitebox\nwrite_json netlist.json\n",
+        netlist::marks(&read, &format!("{top}.core")),
         device.synth_command(),
     );
     workshop.yosys("synth", &script)?;

@@ -86,30 +86,32 @@ impl Cell {
     }
 }
 
-/// The Yosys commands that mark each cell of a freshly flattened core with its stage, and each register with
-/// its name. Names of cells and wires get lost in mapping; only the attribute `src` lasts.
-pub(super) fn marks(module: &Module, prefix: &str, instances: &[String]) -> String {
+/// The Yosys commands that mark each cell with its stage, and each register with its name. Names of cells
+/// and wires get lost in mapping; only the attribute `src` lasts.
+///
+/// The netlist has been through `uniquify`, which names a module after its path, here `<core>.<instance>`.
+pub(super) fn marks(netlist: &Netlist, core: &str) -> String {
+    let pattern = |name: &str| name.replace(['\\', '[', ']', '/'], "?");
     let mut script = String::new();
-    let hidden = prefix.replace('.', ".?");
-    for (instance, stage) in instances.iter().filter_map(|instance| Some((instance, stage_of(instance)?))) {
-        let cells = format!("c:{prefix}{instance}.* c:$flatten?{hidden}{instance}.*");
-        script += &format!("setattr -set src \"{STAGE}{stage}\" {cells}\n");
-    }
-    let names = Names::new(module);
-    for (name, cell) in &module.cells {
-        let Some(&output) = cell.connections.get("Q").and_then(|bits| bits.first()) else { continue };
-        let Some(register) = names.of(output, name) else { continue };
-        if let Some((register, stage)) =
-            register.strip_prefix(prefix).and_then(|name| Some((name, stage_of(name)?)))
-        {
-            let cell = name.replace(['\\', '[', ']'], "?");
-            script += &format!("setattr -set src \"{STAGE}{stage}|{REGISTER}{register}\" c:{cell}\n");
+    for (module_name, module) in &netlist.modules {
+        let Some(path) = module_name.strip_prefix(core).and_then(|path| path.strip_prefix('.')) else {
+            continue;
+        };
+        let Some(stage) = stage_of(path) else { continue };
+        let (inside, names) = (pattern(module_name), Names::new(module));
+        script += &format!("setattr -set src \"{STAGE}{stage}\" {inside}/t:$*\n");
+        for (name, cell) in &module.cells {
+            let output = cell.connections.get("Q").and_then(|bits| bits.first());
+            if let Some(register) = output.and_then(|&bit| names.of(bit, name)) {
+                let mark = format!("{STAGE}{stage}|{REGISTER}{path}.{register}");
+                script += &format!("setattr -set src \"{mark}\" {inside}/c:{}\n", pattern(name));
+            }
         }
     }
     script
 }
 
-/// The names that the Verilog has for each wire of a flattened module.
+/// The names that the Verilog has for each wire of a module.
 pub(crate) struct Names<'a>(HashMap<Bit, Vec<&'a str>>);
 
 impl<'a> Names<'a> {

@@ -84,14 +84,17 @@ impl Workshop {
         self.run(&YOSYS, &["-q", "-l", &format!("{name}.log"), &format!("{name}.ys")], &format!("{name}.err"))
     }
 
-    /// Reads the design and runs `script` on it. Gives the netlist, which a later script can load as `flat.il`.
-    pub fn flatten(&self, script: &str) -> Result<Netlist> {
+    /// Reads the design and runs `script` on it. Gives the netlist, which a later script can load as `elaborated.il`.
+    pub fn elaborate(&self, script: &str) -> Result<Netlist> {
         let read = |file: &String| {
             format!("read_verilog {}{file}\n", if file.ends_with(".sv") { "-sv " } else { "" })
         };
         let files: String = self.sources.iter().map(read).collect();
-        self.yosys("flatten", &format!("{files}{script}\nwrite_rtlil flat.il\nwrite_json flat.json\n"))?;
-        Netlist::parse(&self.read("flat.json")?)
+        self.yosys(
+            "elaborate",
+            &format!("{files}{script}\nwrite_rtlil elaborated.il\nwrite_json elaborated.json\n"),
+        )?;
+        Netlist::parse(&self.read("elaborated.json")?)
     }
 
     pub fn copy_to(&self, folder: &Path) -> Result<()> {

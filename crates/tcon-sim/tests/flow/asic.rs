@@ -18,7 +18,10 @@ fn with_wrappers_nothing_has_an_initial_value_and_only_wrappers_hold_arrays() {
         let design = Design::parse(&every_stage, &(text + "\n[verilog]\nmemories = 'wrappers'")).unwrap();
         for (name, verilog) in tcon_rtl::generate(&design) {
             let is_wrapper = name.ends_with("_ram.v") || name.ends_with("_rom.v");
-            for line in verilog.lines().map(|line| line.split("//").next().unwrap().trim()) {
+            for line in verilog
+                .lines()
+                .map(|line| line.split("//").next().unwrap().rsplit("*)").next().unwrap().trim())
+            {
                 let words: Vec<&str> = line.split_whitespace().collect();
                 let is_register = words.contains(&"reg");
                 assert!(

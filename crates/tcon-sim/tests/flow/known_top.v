@@ -22,6 +22,7 @@ module known_matrix (input clk, input [3:0] x, input [15:0] k, output reg [23:0]
     end
 endmodule
 
+(* keep_hierarchy *)
 module known_syncs (input clk, input [2:0] x, output reg [2:0] y);
     always @(posedge clk) y <= x;
 endmodule
