@@ -67,6 +67,8 @@ fn colour_brings_the_true_panel_to_srgb_through_the_model() {
         let design = sandbox.json(&format!("check {tuned} --json"));
         assert_eq!((&design["warnings"], &design["matrix"]["light"]), (&json!([]), &json!(light)));
 
+        assert_eq!(design["gamma"].is_null(), light == "linear");
+
         let [white, grey, brown] =
             [[255; 3], [128; 3], [200, 100, 60]].map(|rgb| shown(&sandbox, &tuned, rgb));
         assert_chromaticity(white, [0.3127, 0.3290], 0.001);

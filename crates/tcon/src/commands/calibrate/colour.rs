@@ -123,10 +123,13 @@ fn write_curves(tuned: &mut Tuned, correction: &Correction) {
         tuned.remove(&["matrix"], &["decode", "encode"]);
         return;
     };
-    // The decoding curves do the gamma tables' work, at the precision of linear light.
-    if !tuned.before.settings["gamma"].is_null() {
+    // The decoding curves do the gamma tables' work. Tables that cannot be loaded would only take memory.
+    if tuned.before.settings["gamma"]["build"] == "ram" {
         tuned.remove(&["gamma"], &["file"]);
         tuned.set(&["gamma", "exponent"], 1.0);
+    } else if !tuned.before.settings["gamma"].is_null() {
+        tuned.remove(&[], &["gamma"]);
+        terminal::note("note: [gamma] is dropped, since in linear light `matrix.decode` holds the curves");
     }
     let decode = tuned.table("decode", "the light of each input, as `matrix.decode`", &tables);
     let encode =
