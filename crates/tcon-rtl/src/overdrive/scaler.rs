@@ -135,7 +135,10 @@ impl Logic for Scaler {
             self.bounded_8.next = 255;
         } else if self.sum_7.val().get_bit(15) && !self.is_published.val() {
             self.bounded_8.next = 0;
-        } else if self.sum_7.val().get_bit(15) && self.sum_7.val().get_bits::<7>(8) != 127 {
+        } else if self.is_published.val()
+            && self.sum_7.val().get_bit(15)
+            && self.sum_7.val().get_bits::<7>(8) != 127
+        {
             self.bounded_8.next = -256;
         } else {
             self.bounded_8.next = self.sum_7.val();

@@ -18,6 +18,14 @@ pub enum Direction {
     Read,
 }
 
+/// The parts of a burst, which can be stalled one by one. A read's data is its answer.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Part {
+    Address,
+    WriteData,
+    Answer,
+}
+
 /// The ways in which a memory can answer wrongly.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Refusal {
@@ -75,7 +83,7 @@ struct Burst {
 struct Flow {
     /// Writes that wait for their data, or reads that are being answered.
     bursts: VecDeque<Burst>,
-    stalled_until: u64,
+    stalled_until: [u64; 3],
     /// A wrong answer, and how many right ones come before it.
     refusal: Option<(Refusal, usize)>,
     answered: u64,
@@ -165,9 +173,15 @@ impl Memory {
     /// Neither accepts nor answers anything in these directions for that long.
     pub fn stall(&mut self, directions: &[Direction], ns: u64) {
         for &direction in directions {
-            self.flows[direction as usize].stalled_until =
-                self.rules.clock + ns * self.axi.clock.hz / 1_000_000_000;
+            for part in [Part::Address, Part::WriteData, Part::Answer] {
+                self.stall_part(direction, part, ns);
+            }
         }
+    }
+
+    pub fn stall_part(&mut self, direction: Direction, part: Part, ns: u64) {
+        let end = self.rules.clock + ns * self.axi.clock.hz / 1_000_000_000;
+        self.flows[direction as usize].stalled_until[part as usize] = end;
     }
 
     /// Answers wrongly once, after this many more write bursts or read words.
@@ -192,10 +206,10 @@ impl Memory {
         self.beats[direction as usize] > 0
     }
 
-    fn is_awake(&mut self, direction: Direction) -> bool {
+    fn is_awake(&mut self, direction: Direction, part: Part) -> bool {
         let Pace { gap_every, refresh_every, refresh_clocks, .. } = self.pace;
         let clock = self.rules.clock;
-        clock >= self.flows[direction as usize].stalled_until
+        clock >= self.flows[direction as usize].stalled_until[part as usize]
             && clock % refresh_every >= refresh_clocks
             && (gap_every == 0 || !self.random.one_in(gap_every))
     }
@@ -216,7 +230,7 @@ impl Memory {
     }
 
     fn take_request(&mut self, pins: &mut Pins, direction: Direction) {
-        let (at, ready) = (direction as usize, self.is_awake(direction));
+        let (at, ready) = (direction as usize, self.is_awake(direction, Part::Address));
         if !self.channels[at].accept(pins, ready, &mut self.rules) {
             return;
         }
@@ -235,7 +249,7 @@ impl Memory {
 
     fn take_word(&mut self, pins: &mut Pins) {
         let Wiring { wdata, wstrb, wlast, .. } = self.wiring;
-        let ready = self.credit >= WORD && self.is_awake(Direction::Write);
+        let ready = self.credit >= WORD && self.is_awake(Direction::Write, Part::WriteData);
         if self.channels[2].accept(pins, ready, &mut self.rules) {
             self.arrived.extend(pins.words(wdata));
             let is_last = self.pass_word(Direction::Write);
@@ -268,7 +282,7 @@ impl Memory {
 
     fn answer_write(&mut self, pins: &mut Pins) {
         let is_due = self.written.front().is_some_and(|(burst, _)| burst.due <= self.rules.clock);
-        let is_valid = is_due && self.is_awake(Direction::Write);
+        let is_valid = is_due && self.is_awake(Direction::Write, Part::Answer);
         let is_okay = self.answer(pins, Direction::Write, is_valid);
         if is_valid && let Some((burst, words)) = self.written.pop_front() {
             self.flows[0].answered += 1;
@@ -285,7 +299,7 @@ impl Memory {
             .front()
             .filter(|burst| burst.due <= self.rules.clock)
             .map(|burst| burst.number);
-        let is_valid = due.is_some() && self.credit >= WORD && self.is_awake(Direction::Read);
+        let is_valid = due.is_some() && self.credit >= WORD && self.is_awake(Direction::Read, Part::Answer);
         let is_okay = self.answer(pins, Direction::Read, is_valid);
         if !is_valid {
             return;

@@ -9,7 +9,7 @@ use tcon_spec::overdrive::{Choice, Overdrive, Selector};
 use tcon_spec::timing::Raster;
 
 use crate::{Options, Peer, Script};
-pub use memory::{Direction, Memory, Pace, Refusal};
+pub use memory::{Direction, Memory, Pace, Part, Refusal};
 pub(super) use scenarios::scenarios;
 
 fn overdrive_of(design: &Design) -> Option<&Overdrive> {

@@ -4,7 +4,7 @@ use tcon_formats::Frame;
 use tcon_spec::overdrive::{Axi, Choice, Overdrive, Selector, Source};
 use tcon_spec::{Design, max_code};
 
-use super::{Direction, Memory, Pace, Refusal, overdrive_of, send_in_blanking, send_pixels, shrink};
+use super::{Direction, Memory, Pace, Part, Refusal, overdrive_of, send_in_blanking, send_pixels, shrink};
 use crate::stages::Scenario;
 use crate::{Random, Script};
 
@@ -46,7 +46,8 @@ pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
 /// From reset to a small raster, with a working table on its way in.
 fn start(script: &mut Script, overdrive: &Overdrive) {
     let design = script.design();
-    script.prepare().bypass_all_but(&["overdrive"]);
+    // FRC stays on, since it shows the fraction bits.
+    script.prepare().bypass_all_but(&["overdrive", "frc"]);
     if script.has("overdrive_bypass") {
         script.write("overdrive_bypass", 0);
     }
@@ -77,7 +78,7 @@ fn boosts(script: &mut Script, overdrive: &Overdrive) {
     let mut frame = random.frame(shape);
     script.noise(4).frame(&frame).frame(&frame);
     let (top, step) = (max_code(shape.bits) as i32, 1 << shape.bits.saturating_sub(8));
-    for threshold in [overdrive.threshold.into(), 1, 0x2a, 0x55, 0x80] {
+    for threshold in [overdrive.threshold.into(), 0xaa, 0x55, 0x0c, 1, 0] {
         if script.has("overdrive_threshold") {
             script.write("overdrive_threshold", threshold);
         }
@@ -109,7 +110,7 @@ fn frames(script: &mut Script, overdrive: &Overdrive) {
         .read("overdrive_active")
         .write("overdrive_bypass", 0)
         .noise(2);
-    for size in [0, clocks - 1, overdrive.frame_clocks as i64 + 1] {
+    for size in [0, clocks - 1, overdrive.frame_clocks as i64 + 1, -1] {
         script.write("overdrive_frame_clocks", size).noise(if size == clocks - 1 { 2 } else { 1 });
         read_status(script);
     }
@@ -143,12 +144,20 @@ fn memory_trouble(script: &mut Script, overdrive: &Overdrive, axi: &Axi) {
         recover(script);
     }
     let first_pixel = raster.v.start() * raster.h.total() + raster.h.start();
-    let stalls = [(Direction::Read, first_pixel + raster.h.total()), (Direction::Write, raster.clocks())];
-    for (direction, clocks) in stalls {
+    let stalls = [
+        (Direction::Read, Part::Answer, first_pixel + raster.h.total()),
+        (Direction::Read, Part::Address, first_pixel / 2),
+        (Direction::Write, Part::WriteData, raster.clocks()),
+        (Direction::Write, Part::Address, first_pixel + 2 * raster.h.total()),
+        // So long that the banks cannot change in time for the next frame.
+        (Direction::Write, Part::Answer, raster.clocks() + first_pixel),
+    ];
+    for (direction, part, clocks) in stalls {
         let time = ns(clocks);
-        script.with(move |memory: &mut Memory| memory.stall(&[direction], time)).noise(1);
+        script.with(move |memory: &mut Memory| memory.stall_part(direction, part, time)).noise(1);
         recover(script);
     }
+    script.noise(1);
     let middle = first_pixel + raster.v.active / 2 * raster.h.total();
     let reset_clocks = (2 * design.timing.clock.hz).div_ceil(axi.clock.hz) as usize;
     script.meanwhile(middle, |side| side.set("m_axi_aresetn", 0).idle(reset_clocks).set("m_axi_aresetn", 1));

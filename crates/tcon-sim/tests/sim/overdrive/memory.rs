@@ -1,7 +1,7 @@
 //! The AXI4 master against a memory that is slow, stalls, fails and is reset.
 
 use tcon_formats::Frame;
-use tcon_sim::stages::overdrive::{Direction, Memory, Pace, Refusal, shrink};
+use tcon_sim::stages::overdrive::{Direction, Memory, Pace, Part, Refusal, shrink};
 use tcon_sim::{Options, Random, Run, Script};
 use tcon_spec::overdrive::Axi;
 use tcon_spec::ports::Domain;
@@ -121,6 +121,16 @@ fn a_memory_that_stops_for_frames_on_end_does_no_harm() {
     assert_eq!((&found[..], status[3]), ("-/---BB", 3));
 }
 
+/// The count of unanswered writes must stop at its limit, not wrap.
+#[test]
+fn writes_that_go_unanswered_for_a_frame_are_a_fault_that_heals() {
+    let ns = (raster().clocks() - 20) as u64 * 1000 / 65;
+    let result = play(start(4), 4, 1, |script| {
+        script.with(move |memory: &mut Memory| memory.stall_part(Direction::Write, Part::Answer, ns));
+    });
+    assert_eq!(result, ("-/-B".into(), [0, 1, 0, 1]));
+}
+
 #[test]
 fn a_reset_of_the_memory_side_in_a_burst_is_a_fault_that_heals() {
     for direction in [Direction::Write, Direction::Read] {
@@ -164,9 +174,7 @@ fn a_long_frame_stops_at_the_end_of_its_bank() {
     let mut script = EXTERNAL.script();
     let mut long = script.raster();
     long.v.active += 20;
-    let run = finish({
-        script.set_raster(long).pattern("moving", 2);
-        script
-    });
+    script.set_raster(long).pattern("moving", 2);
+    let run = finish(script);
     assert_eq!(run.peer::<Memory>().bursts(Direction::Write), 2 * axi().bank_bursts as u64);
 }
