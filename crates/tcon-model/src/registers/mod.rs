@@ -1,9 +1,9 @@
 //! The registers and the bus that their hosts share.
 //!
 //! ```text
-//! phase        Idle  Decode  Wait  Access  Collect  Answer  Idle
-//! <host>_req   ‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾_____
-//! <host>_ack   _____________________________________‾‾‾‾‾‾‾‾_____   with bus_rdata and bus_error
+//! phase        Idle  Decode  Select  Wait  Access  Collect  Answer  Idle
+//! <host>_req   ‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾_____
+//! <host>_ack   _____________________________________________‾‾‾‾‾‾‾‾_____   with bus_rdata and bus_error
 //! ```
 //!
 //! `Wait` lasts for as long as a frame boundary is handing settings to the stages.
@@ -29,6 +29,7 @@ enum Phase {
     #[default]
     Idle,
     Decode,
+    Select,
     Wait,
     Access,
     /// What was read, or `None` for an error.
@@ -109,7 +110,8 @@ impl Block for Bus {
                 }
                 None => Phase::Idle,
             },
-            Phase::Decode => Phase::Wait,
+            Phase::Decode => Phase::Select,
+            Phase::Select => Phase::Wait,
             Phase::Wait if is_updating => Phase::Wait,
             Phase::Wait => Phase::Access,
             Phase::Access => Phase::Collect(result),

@@ -104,6 +104,11 @@ impl<const ROLE: u8, T: Value> Signal<ROLE, T> {
         self.note("attribute", text.into())
     }
 
+    /// If `wanted`, keeps synthesis from merging these flip-flops with others that hold the same value.
+    pub fn unshared(self, wanted: bool) -> Self {
+        if wanted { self.note("unshared", String::new()) } else { self }
+    }
+
     /// Separate signals, `name_0` and on.
     pub fn each(self, count: usize) -> Vec<Self> {
         vec![self; count]

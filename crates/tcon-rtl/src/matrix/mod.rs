@@ -34,7 +34,6 @@ struct Stage {
     enabled: Pipe<bool>,
     bias: Vec<Pipe>,
     value: Vec<Wire>,
-    factor: Vec<Pipe>,
     mixed: Vec<Wire>,
     decoder: Vec<Decoder>,
     row: Vec<Row>,
@@ -66,12 +65,11 @@ impl Stage {
             offset: BUS_ORDER.map(|row| cell(row, 3)).into(),
             bias: Pipe::signed(matrix.field_bits(3) + 1).each(3),
             value: Wire::new(matrix.value_bits()).each(parts),
-            factor: Pipe::new(matrix.value_bits()).each(parts),
             mixed: Wire::new(bits).each(parts),
             decoder: curves()
                 .map(|(light, channel)| Decoder::new(design, bits, &light.decode[channel]))
                 .collect(),
-            row: (0..parts).map(|_| Row::new(matrix)).collect(),
+            row: (0..parts).map(|_| Row::new(matrix, !design.registers.hosts.is_empty())).collect(),
             encoder: curves()
                 .map(|(light, channel)| Encoder::new(design, bits, &light.encode[channel]))
                 .collect(),
@@ -92,9 +90,8 @@ impl Logic for Stage {
         }
         for part in 0..self.row.len() {
             self.value[part].next = self.in_data[part].val();
-            self.factor[part].next = self.value[part].val();
             for column in 0..3 {
-                self.row[part].value[column].next = self.factor[part / 3 * 3 + column].val();
+                self.row[part].value[column].next = self.value[part / 3 * 3 + column].val();
                 self.row[part].coefficient[column].next = self.coefficient[part % 3 * 3 + column].val();
             }
             self.row[part].bias.next = self.bias[part % 3].val();

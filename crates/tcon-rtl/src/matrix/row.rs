@@ -11,6 +11,8 @@ pub struct Row {
     pub coefficient: Vec<In>,
     pub bias: In,
     pub result: OutPipe,
+    factor: Vec<Pipe>,
+    gain: Vec<Pipe>,
     product: Vec<Pipe>,
     pair: Pipe,
     rest: Pipe,
@@ -24,18 +26,20 @@ pub struct Row {
 }
 
 impl Row {
-    pub fn new(matrix: &Matrix) -> Self {
+    pub fn new(matrix: &Matrix, is_programmable: bool) -> Self {
         let (bits, coefficient_bits) = (matrix.value_bits(), matrix.field_bits(0));
         let product_bits = bits + coefficient_bits;
         Self {
             about: About::module(
                 "matrix_row",
-                "Three products and an offset, rounded and clamped, in five clocks.",
+                "Three products and an offset, rounded and clamped, in six clocks.",
             ),
             value: In::new(bits).each(3),
             coefficient: In::signed(coefficient_bits).each(3),
             bias: In::signed(matrix.field_bits(3) + 1),
             result: OutPipe::new(bits),
+            factor: Pipe::new(bits).unshared(is_programmable).each(3),
+            gain: Pipe::signed(coefficient_bits).unshared(is_programmable).each(3),
             product: Pipe::signed(product_bits).each(3),
             pair: Pipe::signed(product_bits + 1),
             rest: Pipe::signed(product_bits + 1),
@@ -52,8 +56,13 @@ impl Row {
 impl Logic for Row {
     #[hdl_gen]
     fn update(&mut self) {
+        comment!("Each multiplier has flip-flops of its own, which can be placed beside it.");
         for column in 0..3 {
-            self.product[column].next = self.value[column].val() * self.coefficient[column].val();
+            self.factor[column].next = self.value[column].val();
+            self.gain[column].next = self.coefficient[column].val();
+        }
+        for column in 0..3 {
+            self.product[column].next = self.factor[column].val() * self.gain[column].val();
         }
         self.pair.next = self.product[0].val() + self.product[1].val();
         self.rest.next = self.product[2].val() + (self.bias.val() << self.bias_shift.val());

@@ -4,7 +4,7 @@ use tcon_spec::registers::ADDRESS_BITS;
 
 use crate::hdl::*;
 
-states!(Phase { Idle, Decode, Wait, Access, Collect, Answer });
+states!(Phase { Idle, Decode, Select, Wait, Access, Collect, Answer });
 
 #[derive(LogicBlock, Default)]
 pub struct Bus {
@@ -31,7 +31,7 @@ impl Bus {
         // The lowest priority comes first, so that each later host overrules those before it.
         let names = |part: &'static str| hosts.iter().rev().map(move |host| format!("{host}_{part}"));
         let purpose = "Gives the register file to one host at a time. A host holds req, we, addr and wdata until its\n\
-                       ack, which comes with bus_rdata and bus_error five clocks on, or later during an update.";
+                       ack, which comes with bus_rdata and bus_error six clocks on, or later during an update.";
         Self {
             about: About::module("registers_bus", purpose),
             request: names("req").map(|name| In::bit().named(name)).collect(),
@@ -71,7 +71,8 @@ impl Logic for Bus {
                     self.phase.next = Phase::Decode;
                 }
             }
-            Phase::Decode => self.phase.next = Phase::Wait,
+            Phase::Decode => self.phase.next = Phase::Select,
+            Phase::Select => self.phase.next = Phase::Wait,
             Phase::Wait => {
                 comment!("A write during an update would reach some stages a frame before the others.");
                 if !self.in_sof.val() && !self.bus_updating.val() {

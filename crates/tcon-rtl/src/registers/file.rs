@@ -7,6 +7,9 @@ use crate::hdl::*;
 /// Registers that one flip-flop stage of the read multiplexer gathers.
 const GROUP: usize = 12;
 
+/// An address is decoded in two halves: a page, and one of this many bits' worth of slots in it.
+const SLOT_BITS: u32 = 4;
+
 #[derive(LogicBlock, Default)]
 pub struct File {
     about: About,
@@ -25,11 +28,17 @@ pub struct File {
     hold_field: Const,
     pending_field: Const,
 
+    page_select: Vec<Pipe<bool>>,
+    page_address: Vec<Const>,
+    slot_select: Vec<Pipe<bool>>,
+    slot_bits: Const,
+
     // One for each register.
     select: Vec<Pipe<bool>>,
     word: Vec<Wire>,
     offer: Vec<Wire>,
-    word_address: Vec<Const>,
+    page: Vec<Const>,
+    slot: Vec<Const>,
     waits_for_frame: Vec<Const<bool>>,
     group: Vec<Const>,
 
@@ -97,6 +106,9 @@ impl File {
         };
         let flags =
             |test: fn(&Access) -> bool| fields.iter().map(|field| Const::flag(test(&field.access))).collect();
+        let page_of = |register: &Register| register.address >> (2 + SLOT_BITS);
+        let mut pages: Vec<u32> = registers().map(page_of).collect();
+        pages.dedup();
         let windows = || map.windows.iter();
         let port = |window: &Window, part: &str| format!("{}_{part}", window.name);
         let group_bits =
@@ -113,6 +125,14 @@ impl File {
             hold_field: Const::of(position("update_hold")),
             pending_field: Const::of(position("update_pending")),
 
+            page_select: pages
+                .iter()
+                .map(|page| Pipe::bit().named(format!("page_{:04x}", page << (2 + SLOT_BITS))))
+                .collect(),
+            page_address: Const::list(pages.iter().copied()),
+            slot_select: Pipe::bit().each(1 << SLOT_BITS),
+            slot_bits: Const::of(SLOT_BITS),
+
             select: registers().map(|register| Pipe::bit().named(format!("at_{}", register.name))).collect(),
             word: registers()
                 .map(|r| Wire::new(register_bits(r)).named(format!("{}_word", r.name)))
@@ -120,7 +140,10 @@ impl File {
             offer: registers()
                 .map(|r| Wire::new(register_bits(r)).named(format!("{}_offer", r.name)))
                 .collect(),
-            word_address: Const::list(registers().map(|register| register.address / 4)),
+            page: Const::list(
+                registers().map(|register| pages.partition_point(|&page| page < page_of(register))),
+            ),
+            slot: Const::list(registers().map(|register| register.address / 4 % (1 << SLOT_BITS))),
             waits_for_frame: registers()
                 .map(|r| Const::flag(r.fields.iter().any(|f| !f.taps().is_empty())))
                 .collect(),
@@ -171,10 +194,18 @@ impl File {
 impl Logic for File {
     #[hdl_gen]
     fn update(&mut self) {
+        for p in 0..self.page_select.len() {
+            self.page_select[p].next =
+                self.bus_word.val() >> self.slot_bits.val() == self.page_address[p].val();
+        }
+        for s in 0..self.slot_select.len() {
+            self.slot_select[s].next = self.bus_word.val() & ((1 << self.slot_bits.val()) - 1) == s.to_bits();
+        }
         self.any_register.next = false;
         self.any_setting.next = false;
         for r in 0..self.select.len() {
-            self.select[r].next = self.bus_word.val() == self.word_address[r].val();
+            self.select[r].next = self.page_select[self.page[r].val().index()].val()
+                && self.slot_select[self.slot[r].val().index()].val();
             self.any_register.next = self.any_register.val() || self.select[r].val();
             self.any_setting.next =
                 self.any_setting.val() || (self.waits_for_frame[r].val() && self.select[r].val());

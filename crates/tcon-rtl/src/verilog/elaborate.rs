@@ -60,7 +60,7 @@ pub fn elaborate(scope: &Scope, domain: Domain, children: Vec<Interface>) -> Net
 
 impl Elaborator {
     fn declare(&mut self, declared: Declared, link: Link) -> Expr {
-        let Declared { path, name, role, shape, is_flag, value, attribute, .. } = declared;
+        let Declared { path, name, role, shape, is_flag, value, attribute, is_unshared, .. } = declared;
         let mut reset = Expr::Const(value);
         if let Some((kind, states)) = &declared.states {
             for (index, state) in (0..).zip(states) {
@@ -81,7 +81,7 @@ impl Elaborator {
             let follows_part = signals.last().is_some_and(|last| last.name == name && last.role == role);
             assert!(offset == 0 || follows_part, "{}: two signals are named `{name}`", self.netlist.module);
             let domain = declared.domain.unwrap_or(self.domain);
-            signals.push(Signal { name, offset, role, shape, reset, domain, attribute, link });
+            signals.push(Signal { name, offset, role, shape, reset, domain, attribute, is_unshared, link });
             Expr::Signal(signals.len() - 1, shape)
         };
         self.names.insert(path, Typed { expr: expr.clone(), is_flag });

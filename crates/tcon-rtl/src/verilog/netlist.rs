@@ -16,6 +16,7 @@ pub struct Signal {
     pub reset: Expr,
     pub domain: Domain,
     pub attribute: Option<String>,
+    pub is_unshared: bool,
     pub link: Link,
 }
 

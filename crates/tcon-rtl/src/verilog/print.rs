@@ -35,12 +35,22 @@ pub fn module(simplified: &Simplified) -> Printed {
     let mut printer = Printer { netlist, operands: Operands::new(&netlist.signals), body: Body::default() };
     let mut used = BTreeSet::new();
     assignments.iter().for_each(|assignment| printer.assignment(assignment));
-    for (domain, resets) in Domain::ALL.into_iter().flat_map(|domain| [(domain, true), (domain, false)]) {
+    let kinds = [(true, false), (true, true), (false, false), (false, true)];
+    for (domain, (resets, unshared)) in
+        Domain::ALL.into_iter().flat_map(|domain| kinds.map(|kind| (domain, kind)))
+    {
         let belongs = |id: usize| {
-            let Signal { role, domain: own, .. } = netlist.signals[id];
-            is_live[id] && role.is_clocked() && own == domain && role.has_reset() == resets
+            let Signal { role, domain: own, is_unshared, .. } = netlist.signals[id];
+            is_live[id]
+                && role.is_clocked()
+                && (own, role.has_reset(), is_unshared) == (domain, resets, unshared)
         };
         if (0..is_live.len()).any(belongs) {
+            printer.body.paragraph();
+            if unshared {
+                // Yosys heeds this on a process, but not on a reg.
+                printer.body.line(0, "(* keep *)");
+            }
             printer.process(domain, resets, &belongs);
             used.insert(domain.clock());
             used.extend(resets.then(|| domain.reset()));
@@ -132,7 +142,6 @@ impl Printer<'_> {
 
     fn process(&mut self, domain: Domain, resets: bool, belongs: &dyn Fn(usize) -> bool) {
         let statements = only(&self.netlist.statements, belongs);
-        self.body.paragraph();
         self.body.line(0, &format!("always @(posedge {}) begin", domain.clock()));
         if resets {
             let level = if domain.resets_when_high() { "" } else { "!" };

@@ -63,6 +63,7 @@ pub struct Declared {
     pub value: i128,
     pub domain: Option<Domain>,
     pub attribute: Option<String>,
+    pub is_unshared: bool,
 }
 
 #[derive(Default)]
@@ -153,6 +154,7 @@ impl Probe for Collector {
             value: value.parse().expect("a signal prints its value in decimal"),
             domain,
             attribute: note(atom, "attribute"),
+            is_unshared: note(atom, "unshared").is_some(),
         });
     }
 }

@@ -102,7 +102,17 @@ fn sources() -> impl Strategy<Value = Source> {
 
 fn signal(name: String, role: Role, shape: Shape) -> Signal {
     let (reset, domain) = (Expr::Const(0), Domain::Pixel);
-    Signal { name, offset: 0, role, shape, reset, domain, attribute: None, link: Link::None }
+    Signal {
+        name,
+        offset: 0,
+        role,
+        shape,
+        reset,
+        domain,
+        attribute: None,
+        is_unshared: false,
+        link: Link::None,
+    }
 }
 
 fn printed(signals: Vec<Signal>, statements: Vec<Statement>) -> String {
