@@ -48,6 +48,7 @@ pub fn clock_by_clock(
     let owed = Rc::new(Cell::new(0_usize));
     let sent = Rc::clone(&owed);
     let mut script = Script::with_options(design, options);
+    crate::stages::drivers::add_glass(&mut script);
     script.prepare().play(frames.inspect(move |_| sent.set(sent.get() + 1)));
     let Cosim { simulator, waves, mismatch_vcd, mut on_frame, mut on_progress } = cosim;
     let mut kept = Vec::new();

@@ -28,7 +28,7 @@ impl Set {
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub(super) struct Manifest {
+pub struct Manifest {
     pub format: u32,
     /// The ports in a row's fields, as `name:width`, from the top bit down.
     pub inputs: Vec<String>,

@@ -16,9 +16,9 @@ use crate::check::Checker;
 use crate::cosim::BLOCK_TICKS;
 use crate::folder::checksum;
 use crate::simulator::rtl::entries;
-pub use manifest::Set;
-use manifest::{Manifest, REWRITE};
-use rows::Decoder;
+use manifest::REWRITE;
+pub use manifest::{Manifest, Set};
+pub use rows::Decoder;
 pub use write::{scenarios, write};
 
 pub const PANEL: &str = "panel.toml";

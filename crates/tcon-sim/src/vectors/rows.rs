@@ -60,7 +60,7 @@ impl<'a> Encoder<'a> {
     }
 }
 
-pub(super) struct Decoder<R> {
+pub struct Decoder<R> {
     path: PathBuf,
     file: R,
     inputs: Packing,

@@ -34,7 +34,7 @@ fn top(design: &Design) -> Script<'_> {
     let mut script = Script::new(design);
     let is_small = design.width * design.height <= SMALL_PIXELS;
     if !is_small {
-        script.shrink(16, 6);
+        stages::overdrive::shrink(&mut script, 16, 6);
     }
     let shape = script.shape();
     let noise = Random::new(1).frame(shape);

@@ -1,6 +1,7 @@
 //! Tests that run the models and the emitted Verilog. They are one program, since linking is slow.
 
 mod bench;
+mod checked_in;
 mod colour;
 mod drivers;
 mod formal;

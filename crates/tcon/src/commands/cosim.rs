@@ -103,6 +103,9 @@ pub fn run(args: Args) -> Result<()> {
     let run = pictures::clock_by_clock(&design, &options, frames.map(|frame| Ok(frame?)), cosim)?;
     drop(progress);
 
+    if shown == 0 {
+        terminal::warn("the core showed no picture with these settings, so only its idle pins were compared");
+    }
     args.explain_waves(&run);
     let mut lines = run.findings.notes;
     lines.push(format!(
