@@ -5,8 +5,8 @@
 //
 // Run it in this folder, or name the folder with +dir=PATH. A failure ends in $stop.
 //
-// A row is count_inputs_outputs. For each of `count` ticks the inputs are applied, the clock whose bit
-// is 1 rises, and the outputs are compared. Comparing starts at the first tick with rst low.
+// A row is count_inputs_outputs. For each of `count` ticks the inputs are applied, the clock that is next
+// due rises, and the outputs are compared. Comparing starts at the first tick with rst low.
 `timescale 1ps / 1ps
 `default_nettype none
 module replay_tb;
@@ -14,6 +14,7 @@ module replay_tb;
     // Each field of a row is padded at the top to whole hex digits.
     localparam INPUT_FIELD = (INPUTS + 3) / 4 * 4;
     localparam OUTPUT_FIELD = (OUTPUTS + 3) / 4 * 4;
+    localparam RST = @RST@;
     localparam HALF_TICK = @HALF_TICK@;
 
     reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:@MOST_ROWS@-1];
@@ -24,7 +25,9 @@ module replay_tb;
     reg [INPUT_FIELD-1:0] stimulus;
     reg [OUTPUT_FIELD-1:0] expected;
     reg comparing;
-    integer rows, ticks, row, tick, errors;
+    reg [63:0] period[0:CLOCKS-1];
+    reg [63:0] due[0:CLOCKS-1];
+    integer rows, ticks, row, tick, errors, clock, next;
 
     task report;
         begin
@@ -41,14 +44,19 @@ module replay_tb;
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);
         if (rows > 0) $readmemh(path, vectors, 0, rows - 1);
+        for (clock = 0; clock < CLOCKS; clock = clock + 1) due[clock] = period[clock];
         comparing = 1'b0;
         errors = 0;
         tick = 0;
         for (row = 0; row < rows && errors == 0; row = row + 1) begin
             {count, stimulus, expected} = vectors[row];
             while (count > 0 && errors == 0) begin
-                inputs = stimulus[INPUTS-1:0] & ~CLOCKS;
-                #HALF_TICK inputs = stimulus[INPUTS-1:0];
+                next = 0;
+                for (clock = 1; clock < CLOCKS; clock = clock + 1) if (due[clock] < due[next]) next = clock;
+                due[next] = due[next] + period[next];
+                clocks = 0;
+                inputs = stimulus[INPUTS-1:0];
+                #HALF_TICK clocks = 1 << (CLOCKS - 1 - next);
                 #HALF_TICK if (!inputs[RST]) comparing = 1'b1;
                 if (comparing && outputs !== expected[OUTPUTS-1:0]) begin
                     errors = 1;

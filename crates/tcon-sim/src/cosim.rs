@@ -44,7 +44,7 @@ impl Script<'_> {
     /// Runs the script, which leaves it empty.
     pub fn run_with(&mut self, cosim: Cosim) -> Result<Run> {
         let Cosim { simulator, waves, mismatch_vcd, mut on_frame, mut on_progress } = cosim;
-        let (design, clocks, seed) = (self.design, self.clocks.clone(), self.seed);
+        let (design, clocks, seed) = (self.design, self.clocks.clone(), self.options.seed);
         let mut bench = Bench::new(std::mem::replace(self, Script::new(design)));
         let mut frames = Vec::new();
         let mut deliver = |block: &mut Block| -> Result<()> {

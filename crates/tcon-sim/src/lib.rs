@@ -27,6 +27,7 @@ pub mod pictures;
 mod position;
 mod random;
 pub mod regress;
+mod schedule;
 mod scratch;
 mod simulator;
 pub mod stages;

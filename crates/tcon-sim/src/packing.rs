@@ -1,10 +1,8 @@
 //! Ports side by side in one wide word, the first port on top: the form in which Verilog benches see them.
 
-use std::fmt::Write;
-
 use tcon_spec::ports::{Domain, Port, Ports};
 
-/// The inputs or the outputs of a core.
+/// The clocks, the other inputs or the outputs of a core.
 #[derive(Debug, Clone)]
 pub(crate) struct Packing {
     /// Each port with its lowest bit in the wide word.
@@ -14,17 +12,21 @@ pub(crate) struct Packing {
 }
 
 impl Packing {
+    pub fn clocks(ports: &Ports) -> Self {
+        Self::new(ports, is_clock)
+    }
+
     pub fn inputs(ports: &Ports) -> Self {
-        Self::new(ports, false)
+        Self::new(ports, |port| !port.is_output && !is_clock(port))
     }
 
     pub fn outputs(ports: &Ports) -> Self {
-        Self::new(ports, true)
+        Self::new(ports, |port| port.is_output)
     }
 
-    fn new(all: &Ports, is_output: bool) -> Self {
+    fn new(all: &Ports, wanted: fn(&Port) -> bool) -> Self {
         let (mut ports, mut places) = (Vec::new(), Vec::new());
-        let side: Vec<_> = all.all().filter(|(port, _)| port.is_output == is_output).collect();
+        let side: Vec<_> = all.all().filter(|(port, _)| wanted(port)).collect();
         for (port, pin) in side.into_iter().rev() {
             ports.insert(0, (port.clone(), places.len()));
             places.extend((0..port.width as usize).map(|bit| 32 * pin.start + bit));
@@ -78,20 +80,20 @@ pub(crate) fn is_clock(port: &Port) -> bool {
     Domain::ALL.iter().any(|domain| domain.clock() == port.name)
 }
 
-/// The Verilog that declares `inputs` and `outputs` and connects a core to them.
+/// The Verilog that declares `clocks`, `inputs` and `outputs`, and connects a core to them.
 pub(crate) fn instantiate(top: &str, ports: &Ports) -> String {
-    let (inputs, outputs) = (Packing::inputs(ports), Packing::outputs(ports));
-    let bits = inputs.bits();
-    let clocks = inputs.ports.iter().filter(|(port, _)| is_clock(port));
-    let clocks: Vec<String> = clocks.map(|(_, lsb)| format!("{bits}'d1 << {lsb}")).collect();
-    let reset = inputs.ports.iter().find(|(port, _)| port.name == "rst").map_or(0, |(_, lsb)| *lsb);
-    let mut text = format!("    localparam INPUTS = {bits};\n    localparam OUTPUTS = {};\n", outputs.bits());
-    let _ = writeln!(text, "    localparam [INPUTS-1:0] CLOCKS = {};", clocks.join(" | "));
-    let _ = writeln!(text, "    localparam RST = {reset};\n");
-    text += "    reg [INPUTS-1:0] inputs;\n    wire [OUTPUTS-1:0] outputs;\n\n";
-    let connect = |side: &Packing, word: &str| -> Vec<String> {
-        side.ports.iter().map(|port| format!("        .{}({word}{})", port.0.name, select(port))).collect()
-    };
-    let connections = [connect(&inputs, "inputs"), connect(&outputs, "outputs")].concat().join(",\n");
-    text + &format!("    {top} core (\n{connections}\n    );\n")
+    let sides = [
+        ("reg", "clocks", Packing::clocks(ports)),
+        ("reg", "inputs", Packing::inputs(ports)),
+        ("wire", "outputs", Packing::outputs(ports)),
+    ];
+    let (mut text, mut connections) = (String::new(), Vec::new());
+    for (kind, word, side) in &sides {
+        let bits = word.to_uppercase();
+        text += &format!("    localparam {bits} = {};\n    {kind} [{bits}-1:0] {word};\n", side.bits());
+        connections.extend(
+            side.ports.iter().map(|port| format!("        .{}({word}{})", port.0.name, select(port))),
+        );
+    }
+    text + &format!("\n    {top} core (\n{}\n    );\n", connections.join(",\n"))
 }

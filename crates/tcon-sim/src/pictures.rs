@@ -25,8 +25,9 @@ pub fn model(
     mut frames: impl Iterator<Item = Result<Frame>> + 'static,
     on_frame: &mut dyn FnMut(Frame) -> Result<()>,
 ) -> Result<()> {
-    // The frame path knows only the panel file's settings, and only pictures that come from the input.
-    let is_plain = options.eeprom.is_none() && options.celsius.is_none();
+    // The frame path knows only the panel file's settings, and only the user's frames.
+    let is_plain =
+        options.eeprom.is_none() && options.celsius.is_none() && !Script::new(design).needs_warm_up();
     if is_plain && design.pattern.as_ref().is_none_or(|pattern| !pattern.enabled) {
         if let Some(stn) = design.stn() {
             let show = |frame: Frame| Exposure::of(stn, Picture::new(stn, &frame).scan(stn)).picture();
@@ -49,7 +50,7 @@ pub fn clock_by_clock(
     let sent = Rc::clone(&owed);
     let mut script = Script::with_options(design, options);
     crate::stages::drivers::add_glass(&mut script);
-    script.prepare().play(frames.inspect(move |_| sent.set(sent.get() + 1)));
+    script.warm_up().play(frames.inspect(move |_| sent.set(sent.get() + 1)));
     let Cosim { simulator, waves, mismatch_vcd, mut on_frame, mut on_progress } = cosim;
     let mut kept = Vec::new();
     // A free-running generator is in mid-frame at either end of the run.

@@ -129,7 +129,7 @@ impl Regress {
         let device = simulator.as_ref().map_err(repeat)?.start(self.seed)?;
         let name = format!("{}-{}.vcd", folder.name, set.name).replace('/', "-");
         let vcd = self.vcd_folder.as_ref().map(|folder| folder.join(name));
-        suite.replay(set, &mut Checker::new(&suite.design, &suite.design.clocks, device).mismatch_vcd(vcd))
+        suite.replay(set, &mut Checker::new(&suite.design, &suite.clocks(set), device).mismatch_vcd(vcd))
     }
 
     fn build(&self, suite: &Suite) -> Result<Simulator> {

@@ -161,6 +161,11 @@ impl FrameSink {
         Ok(())
     }
 
+    pub fn summary(&self) -> String {
+        let place = self.folder().map_or("standard output".into(), |folder| folder.display().to_string());
+        format!("wrote {} to {place}", terminal::count(self.written, "frame"))
+    }
+
     /// Prints a run's summary where it cannot mix with the frames.
     pub fn finish(&self, summary: &str) -> Result<()> {
         let Some(next) = self.next_path() else {

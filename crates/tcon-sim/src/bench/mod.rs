@@ -14,6 +14,7 @@ use tcon_model::Model;
 use tcon_spec::ports::{Domain, Pin, Pins};
 
 use crate::Failure;
+use crate::schedule::Schedule;
 pub use peer::{Findings, Options, Peer, Peers};
 pub use registers::Read;
 pub use screen::Screen;
@@ -60,7 +61,6 @@ struct Oscillator {
     domain: Domain,
     clock: Pin,
     reset: Pin,
-    period_ps: u64,
     edges: u64,
     /// The peers that follow it, by index.
     followers: Vec<usize>,
@@ -70,6 +70,7 @@ pub(crate) struct Bench {
     model: Model,
     pins: Pins,
     oscillators: Vec<Oscillator>,
+    schedule: Schedule,
     tracks: Tracks,
     peers: Peers,
     allows_violations: bool,
@@ -81,20 +82,20 @@ pub(crate) struct Bench {
 
 impl Bench {
     pub fn new(script: Script) -> Self {
-        let Script { design, clocks, seed, steps, peers, screen, allows_violations, .. } = script;
+        let Script { design, clocks, options, steps, peers, screen, allows_violations, .. } = script;
         let mut pins = Pins::new(&design.ports);
         let oscillators = clocks.iter().map(|clock| Oscillator {
             domain: clock.domain,
             clock: design.ports.pin(clock.domain.clock()),
             reset: design.ports.pin(clock.domain.reset()),
-            period_ps: clock.period_ps(),
             edges: 0,
             followers: (0..peers.0.len()).filter(|&index| peers.0[index].follows(clock.domain)).collect(),
         });
         let mut bench = Self {
             model: Model::new(design),
             oscillators: oscillators.collect(),
-            tracks: Tracks::new(design, seed, steps, screen, &mut pins),
+            schedule: Schedule::new(clocks.iter().map(|clock| clock.period_ps())),
+            tracks: Tracks::new(design, options.seed, steps, screen, &mut pins),
             pins,
             peers,
             allows_violations,
@@ -156,15 +157,10 @@ impl Bench {
 
     #[inline]
     fn tick(&mut self) -> Result<()> {
-        let due = |oscillator: &Oscillator| (oscillator.edges + 1) * oscillator.period_ps;
-        let mut next = 0;
+        let next = self.schedule.advance();
         for (index, oscillator) in self.oscillators.iter().enumerate() {
-            self.pins.set(oscillator.clock, false);
-            if due(oscillator) < due(&self.oscillators[next]) {
-                next = index;
-            }
+            self.pins.set(oscillator.clock, index == next);
         }
-        self.pins.set(self.oscillators[next].clock, true);
         let is_pixel = self.oscillators[next].domain == Domain::Pixel;
         if is_pixel
             && !self.powered

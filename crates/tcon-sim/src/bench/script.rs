@@ -17,6 +17,9 @@ use super::screen::Screen;
 use super::video::{self, Beat, Scan};
 use crate::{Random, stages};
 
+/// One frame to find a boundary, one to prove the geometry, and one for the generator to hand over in.
+const WARM_UP_FRAMES: usize = 3;
+
 type Action = Box<dyn FnOnce(&mut Pins, &mut Peers)>;
 type Condition = Box<dyn FnMut(&Pins, &Peers) -> bool>;
 
@@ -47,7 +50,7 @@ pub(super) enum Step {
 pub struct Script<'a> {
     pub(crate) design: &'a Design,
     pub(crate) clocks: Vec<Clock>,
-    pub(crate) seed: u64,
+    pub(crate) options: Options,
     pub(super) steps: VecDeque<Step>,
     pub(super) peers: Peers,
     pub(super) screen: Box<dyn Screen>,
@@ -67,7 +70,7 @@ impl<'a> Script<'a> {
         Self {
             design,
             clocks: design.clocks.clone(),
-            seed: options.seed,
+            options: options.clone(),
             steps: VecDeque::new(),
             peers: Peers(stages::peers(design, options)),
             screen: stages::screen(design),
@@ -80,6 +83,10 @@ impl<'a> Script<'a> {
 
     pub fn design(&self) -> &'a Design {
         self.design
+    }
+
+    pub fn options(&self) -> &Options {
+        &self.options
     }
 
     pub(super) fn then(&mut self, step: Step) -> &mut Self {
@@ -142,6 +149,26 @@ impl<'a> Script<'a> {
     pub fn prepare(&mut self) -> &mut Self {
         stages::prepare(self.then(Step::Hide(true)));
         self.then(Step::Hide(false))
+    }
+
+    /// As [`Script::prepare`], for frames in the design's raster. If the wait may have tripped the fail-safe,
+    /// black frames bring the input back.
+    pub fn warm_up(&mut self) -> &mut Self {
+        if !self.needs_warm_up() {
+            return self.prepare();
+        }
+        stages::prepare(self.then(Step::Hide(true)));
+        let (Shape { width, height, bits }, raster, lanes) =
+            (self.shape(), self.raster, self.design.input.lanes);
+        let black = move |_| Scan::new(Frame::black(width, height, bits), raster, lanes);
+        self.then(Step::Video(Box::new((0..WARM_UP_FRAMES).flat_map(black))));
+        self.meanwhile(self.design.latency, |side| side.then(Step::Hide(false)))
+    }
+
+    pub(crate) fn needs_warm_up(&self) -> bool {
+        let mut trial = Self::with_options(self.design, &self.options);
+        stages::prepare(&mut trial);
+        self.design.failsafe.is_some() && !trial.steps.is_empty()
     }
 
     /// Sends sync, back porch, picture and front porch. The picture keeps its own size.

@@ -46,7 +46,7 @@ impl Cursor {
         self.latest = self.edges.iter().position(|edges| tick[edges.word] != 0).unwrap_or(0);
         let edges = &mut self.edges[self.latest];
         edges.count += 1;
-        // Vectors made at other clock rates than the design's would otherwise go back in time.
+        // A period that went through a frequency may be rounded, and time must not go back.
         self.time_ps = (edges.count * edges.period_ps).max(self.time_ps);
         self.is_compared |= tick[self.reset_word] == 0;
         if self.latest == 0 && self.is_compared {

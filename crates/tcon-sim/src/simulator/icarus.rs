@@ -17,6 +17,7 @@ pub(super) struct Program {
     folder: TempDir,
     vvp: PathBuf,
     words: usize,
+    clocks: Packing,
     inputs: Packing,
     outputs: Packing,
 }
@@ -40,7 +41,14 @@ impl Program {
             bail!("{warning}\n  fix: use the Verilog that was generated from this panel file");
         }
         let (inputs, outputs) = (Packing::inputs(&rtl.ports), Packing::outputs(&rtl.ports));
-        Ok(Self { folder, vvp, words: rtl.ports.words(), inputs, outputs })
+        Ok(Self {
+            folder,
+            vvp,
+            words: rtl.ports.words(),
+            clocks: Packing::clocks(&rtl.ports),
+            inputs,
+            outputs,
+        })
     }
 
     pub fn start(&self) -> Result<Process<'_>> {
@@ -68,6 +76,8 @@ impl Device for Process<'_> {
         let Self { program, stdin, stdout, .. } = self;
         let mut request = format!("{}\n", ticks.len() / program.words).into_bytes();
         for tick in ticks.chunks_exact(program.words) {
+            program.clocks.write_hex(tick, &mut request);
+            request.push(b' ');
             program.inputs.write_hex(tick, &mut request);
             request.push(b'\n');
         }

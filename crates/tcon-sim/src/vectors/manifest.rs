@@ -6,12 +6,15 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 use tcon_formats::Error;
 use tcon_spec::export::BANNER;
-use tcon_spec::ports::{Pin, Port, Ports};
+use tcon_spec::ports::Ports;
 
 use crate::folder::{Checksums, is_inside};
+use crate::packing::Packing;
 
 pub(super) const NAME: &str = "vectors.toml";
 pub(super) const FORMAT: u32 = 1;
+/// From 1 THz to 1 Hz.
+const PERIODS_PS: std::ops::RangeInclusive<u64> = 1..=1_000_000_000_000;
 pub(super) const REWRITE: &str = "restore it, or write the vectors again with `tcon vectors`";
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -19,6 +22,8 @@ pub struct Set {
     pub name: String,
     pub rows: u64,
     pub ticks: u64,
+    /// One for each of the manifest's clocks.
+    pub periods_ps: Vec<u64>,
 }
 
 impl Set {
@@ -30,6 +35,7 @@ impl Set {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Manifest {
     pub format: u32,
+    pub clocks: Vec<String>,
     /// The ports in a row's fields, as `name:width`, from the top bit down.
     pub inputs: Vec<String>,
     pub outputs: Vec<String>,
@@ -37,9 +43,12 @@ pub struct Manifest {
     pub sha256: Checksums,
 }
 
-pub(super) fn columns(ports: &Ports) -> (Vec<String>, Vec<String>) {
-    let column = |(port, _): &(Port, Pin)| format!("{}:{}", port.name, port.width);
-    (ports.inputs().map(column).collect(), ports.outputs().map(column).collect())
+/// The manifest's `clocks`, `inputs` and `outputs`.
+pub(super) fn columns(ports: &Ports) -> [Vec<String>; 3] {
+    let clocks = Packing::clocks(ports).ports.into_iter().map(|(port, _)| port.name).collect();
+    let sized =
+        |side: Packing| side.ports.iter().map(|(port, _)| format!("{}:{}", port.name, port.width)).collect();
+    [clocks, sized(Packing::inputs(ports)), sized(Packing::outputs(ports))]
 }
 
 impl Manifest {
@@ -68,6 +77,13 @@ impl Manifest {
         if manifest.sets.is_empty() {
             return Err(damaged("it lists no set"));
         }
+        let has_periods = |set: &Set| {
+            set.periods_ps.len() == manifest.clocks.len()
+                && set.periods_ps.iter().all(|period| PERIODS_PS.contains(period))
+        };
+        if !manifest.sets.iter().all(has_periods) {
+            return Err(damaged("a set has no period for one of the clocks"));
+        }
         let mut needed = manifest.sets.iter().map(Set::file).chain([super::PANEL.into()]);
         if let Some(file) = needed.find(|file| !manifest.sha256.contains_key(file)) {
             return Err(damaged(&format!("it has no checksum for {file}")));
@@ -92,7 +108,7 @@ mod tests {
 
     use super::*;
 
-    const GOOD: &str = "format = 1\ninputs = []\noutputs = []\n[[sets]]\nname = \"top\"\nrows = 1\nticks = 1\n\
+    const GOOD: &str = "format = 1\nclocks = [\"clk\"]\ninputs = []\noutputs = []\n[[sets]]\nname = \"top\"\nrows = 1\nticks = 1\nperiods_ps = [2]\n\
                         [sha256]\n\"panel.toml\" = \"0\"\n\"top/vectors.hex\" = \"0\"\n";
 
     proptest! {

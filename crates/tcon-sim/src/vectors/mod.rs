@@ -11,10 +11,12 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use tcon_formats::Error;
 use tcon_spec::Design;
+use tcon_spec::ports::Clock;
 
 use crate::check::Checker;
 use crate::cosim::BLOCK_TICKS;
 use crate::folder::checksum;
+use crate::schedule::Schedule;
 use crate::simulator::rtl::entries;
 use manifest::REWRITE;
 pub use manifest::{Manifest, Set};
@@ -59,7 +61,9 @@ impl Suite {
             verify(folder, &manifest, name)?;
         }
         let design = Design::load(folder.join(PANEL))?;
-        if manifest::columns(&design.ports) != (manifest.inputs.clone(), manifest.outputs.clone()) {
+        if manifest::columns(&design.ports)
+            != [&manifest.clocks, &manifest.inputs, &manifest.outputs].map(Vec::clone)
+        {
             let problem = "its ports are not those of the panel file beside it";
             return Err(Error::new(folder.join(manifest::NAME), problem, REWRITE).into());
         }
@@ -68,6 +72,12 @@ impl Suite {
 
     pub fn sets(&self) -> &[Set] {
         &self.manifest.sets
+    }
+
+    /// The clocks as a set runs them.
+    pub fn clocks(&self, set: &Set) -> Vec<Clock> {
+        let at_period = |(clock, period): (&Clock, &u64)| Clock { hz: 1_000_000_000_000 / period, ..*clock };
+        self.design.clocks.iter().zip(&set.periods_ps).map(at_period).collect()
     }
 
     /// All of a set's ticks, each laid out as the design's [`Pins`](tcon_spec::ports::Pins). Outputs
@@ -92,11 +102,13 @@ impl Suite {
         let mut decoder = Decoder::new(&path, BufReader::new(File::open(&path)?), ports);
         let (mut block, mut ticks, mut leaves_reset) = (Vec::new(), 0, false);
         let reset = ports.pin("rst").start;
+        let (mut schedule, clocks) = (Schedule::new(set.periods_ps.clone()), clock_words(&self.design));
         loop {
             decoder.fill(&mut block, BLOCK_TICKS)?;
             if block.is_empty() {
                 break;
             }
+            block.chunks_exact_mut(ports.words()).for_each(|tick| tick[clocks[schedule.advance()]] = 1);
             ticks += (block.len() / ports.words()) as u64;
             leaves_reset = leaves_reset || block.chunks_exact(ports.words()).any(|tick| tick[reset] == 0);
             take(&mut block)?;
@@ -114,6 +126,11 @@ impl Suite {
         }
         Ok(())
     }
+}
+
+/// Where each clock is in a tick.
+fn clock_words(design: &Design) -> Vec<usize> {
+    design.clocks.iter().map(|clock| design.ports.pin(clock.domain.clock()).start).collect()
 }
 
 fn verify(folder: &Path, manifest: &Manifest, name: &str) -> Result<(), Error> {

@@ -76,7 +76,7 @@ impl<R: BufRead> Decoder<R> {
         Self { path: path.into(), file, inputs, outputs, line: 0, held: vec![0; ports.words()], count: 0 }
     }
 
-    /// Replaces `block` with up to `ticks` ticks; with none at the end of the file.
+    /// Replaces `block` with up to `ticks` ticks; with none at the end of the file. Their clocks are low.
     pub fn fill(&mut self, block: &mut Vec<u32>, ticks: usize) -> Result<(), Error> {
         block.clear();
         for _ in 0..ticks {

@@ -85,26 +85,38 @@ pub fn write(design: &Design, scenarios: Vec<Scenario>, folder: &Path) -> Result
             is_plain && name != "files" && sets.iter().all(|set| set.name != name),
             "`{name}` cannot name a set"
         );
-        let mut set = Set { name, rows: 0, ticks: 0 };
+        let periods_ps = script.clocks.iter().map(|clock| clock.period_ps()).collect();
+        let mut set = Set { name, rows: 0, ticks: 0, periods_ps };
         (set.rows, set.ticks) = staging
             .stream(&set.file(), |file| record(script, file))
             .with_context(|| format!("in the set {}", set.name))?;
         sets.push(set);
     }
     staging.add(BENCH, replay_bench(design, &sets).as_bytes())?;
-    let (inputs, outputs) = manifest::columns(&design.ports);
-    let manifest =
-        Manifest { format: manifest::FORMAT, inputs, outputs, sets, sha256: staging.written().clone() };
+    let [clocks, inputs, outputs] = manifest::columns(&design.ports);
+    let manifest = Manifest {
+        format: manifest::FORMAT,
+        clocks,
+        inputs,
+        outputs,
+        sets,
+        sha256: staging.written().clone(),
+    };
     staging.add(manifest::NAME, manifest.text()?.as_bytes())?;
     Ok((manifest.sets, staging.commit()?))
 }
 
 fn record(script: Script, file: &mut dyn Write) -> Result<(u64, u64)> {
-    let mut encoder = Encoder::new(file, &script.design.ports)?;
+    let (design, clocks) = (script.design, super::clock_words(script.design));
+    let mut encoder = Encoder::new(file, &design.ports)?;
     let (mut bench, mut block) = (Bench::new(script), Vec::new());
     while !bench.is_over() {
         bench.fill(&mut block, BLOCK_TICKS)?;
         bench.take_frames();
+        // The clocks follow from their periods. Left in, they would change on every tick of an idle core.
+        for tick in block.chunks_exact_mut(design.ports.words()) {
+            clocks.iter().for_each(|&word| tick[word] = 0);
+        }
         encoder.push(&block)?;
     }
     bench.finish(Vec::new())?;
@@ -112,8 +124,10 @@ fn record(script: Script, file: &mut dyn Write) -> Result<(u64, u64)> {
 }
 
 fn replay_bench(design: &Design, sets: &[Set]) -> String {
-    let case = |Set { name, rows, ticks }: &Set| {
-        format!("            \"{name}\": begin rows = {rows}; ticks = {ticks}; end")
+    let case = |Set { name, rows, ticks, periods_ps }: &Set| {
+        let period = |(clock, period)| format!(" period[{clock}] = 64'd{period};");
+        let periods: String = periods_ps.iter().enumerate().map(period).collect();
+        format!("            \"{name}\": begin rows = {rows}; ticks = {ticks};{periods} end")
     };
     let report = |port: &(Port, usize)| {
         let (name, bits) = (&port.0.name, packing::select(port));
@@ -122,10 +136,12 @@ fn replay_bench(design: &Design, sets: &[Set]) -> String {
              $display(\"  pin {name}: expected %h, actual %h\", expected{bits}, outputs{bits});"
         )
     };
+    let reset = Packing::inputs(&design.ports).ports.into_iter().find(|(port, _)| port.name == "rst");
     let places = [
         ("@BANNER@", BANNER.into()),
         ("@TOP@", design.top()),
         ("@CORE@", packing::instantiate(&design.top(), &design.ports)),
+        ("@RST@", reset.map_or(0, |(_, lsb)| lsb).to_string()),
         ("@HALF_TICK@", (design.timing.clock.period_ps() / 2).to_string()),
         ("@MOST_ROWS@", sets.iter().map(|set| set.rows).max().unwrap_or(1).to_string()),
         ("@REPORT@", Packing::outputs(&design.ports).ports.iter().map(report).collect::<Vec<_>>().join("\n")),

@@ -108,6 +108,8 @@ pub fn run(args: Args) -> Result<()> {
     }
     args.explain_waves(&run);
     let mut lines = run.findings.notes;
+    lines.extend(sink.as_ref().map(FrameSink::summary));
+    lines.extend(args.vcd.iter().map(|path| format!("wrote the waveform to {}", path.display())));
     lines.push(format!(
         "PASS: {}, {} cycles; all {} outputs match the model on every clock ({:.1} s)",
         terminal::count(shown, "frame"),

@@ -4,7 +4,7 @@ use anyhow::Result;
 use tcon_sim::pictures;
 
 use crate::arguments::{Format, FrameSink, Inputs, Surroundings, load_design};
-use crate::terminal::{self, Progress};
+use crate::terminal::Progress;
 
 /// Run pictures or video through the golden model
 #[derive(clap::Args)]
@@ -37,6 +37,5 @@ pub fn run(args: Args) -> Result<()> {
         Ok(())
     })?;
     drop(progress);
-    let place = sink.folder().map_or("standard output".into(), |folder| folder.display().to_string());
-    sink.finish(&format!("wrote {} to {place}", terminal::count(sink.written, "frame")))
+    sink.finish(&sink.summary())
 }

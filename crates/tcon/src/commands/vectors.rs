@@ -16,7 +16,7 @@ use crate::terminal;
 pub struct Args {
     /// The panel file
     panel: PathBuf,
-    /// Pictures, clips or patterns for one more set, `input`, at the panel's full size
+    /// Pictures, clips or patterns for one more set, `pictures`, at the panel's full size
     #[arg(value_name = "INPUT")]
     inputs: Vec<String>,
     /// The number of frames in that set, repeating the last input if need be
@@ -41,8 +41,8 @@ pub fn run(args: Args) -> Result<()> {
     if !args.inputs.is_empty() {
         let frames = Inputs { inputs: args.inputs, frames: args.frames }.open(&design)?;
         let mut script = Script::new(&design);
-        script.prepare().play(frames.map(|frame| Ok(frame?)));
-        scenarios.push(("input".into(), script));
+        script.warm_up().play(frames.map(|frame| Ok(frame?)));
+        scenarios.push(("pictures".into(), script));
     }
     let (sets, leftovers) =
         terminal::if_slow("running the model", || vectors::write(&design, scenarios, &args.output))?;

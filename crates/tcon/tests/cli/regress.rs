@@ -24,7 +24,7 @@ fn vectors_pass_on_their_rtl_and_fail_on_an_edited_one() {
     sandbox.ok("generate panel.toml -o all/good");
     for options in ["", "--rtl all", "--sim icarus"] {
         let names = passed(&sandbox.ok(&format!("regress vectors --junit out.xml {options}")).stdout);
-        assert!(names.contains(&"demo/top".into()) && names.contains(&"demo/input".into()), "{names:?}");
+        assert!(names.contains(&"demo/top".into()) && names.contains(&"demo/pictures".into()), "{names:?}");
         assert_has(
             &sandbox.read("out.xml"),
             &[&format!("tests=\"{}\" failures=\"0\" errors=\"0\"", names.len())],
@@ -32,9 +32,9 @@ fn vectors_pass_on_their_rtl_and_fail_on_an_edited_one() {
     }
     generate_edited(&sandbox, "edited", ONE_WRONG_PIXEL);
     let printed = sandbox.run(1, "regress vectors --rtl edited --junit out.xml");
-    assert_has(&printed.stdout, &["FAIL  demo/input: mismatch at frame 1, x 7, y 2"]);
+    assert_has(&printed.stdout, &["FAIL  demo/pictures: mismatch at frame 1, x 7, y 2"]);
     assert_has(&sandbox.read("out.xml"), &["<failure message=\"mismatch at frame 1, x 7, y 2"]);
-    assert_has(&sandbox.read("tcon-mismatch/demo-input.vcd"), &["$enddefinitions"]);
+    assert_has(&sandbox.read("tcon-mismatch/demo-pictures.vcd"), &["$enddefinitions"]);
 }
 
 #[test]
@@ -49,7 +49,7 @@ fn the_verilog_bench_gives_the_same_verdicts_in_icarus_alone() {
         expect(status, Command::new("sh").args(["-c", &script]).current_dir(sandbox.path("."))).stdout
     };
     assert!(replay(0, "good", "top").starts_with("PASS top: "));
-    assert_has(&replay(1, "edited", "input"), &["FAIL input: row ", "pin out_data: expected "]);
+    assert_has(&replay(1, "edited", "pictures"), &["FAIL pictures: row ", "pin out_data: expected "]);
     assert_has(&replay(1, "good", "absent"), &["FAIL absent"]);
     let rows = sandbox.read("vectors/top/vectors.hex");
     sandbox.write("vectors/top/vectors.hex", rows.lines().take(20).collect::<Vec<_>>().join("\n"));
@@ -112,7 +112,7 @@ fn vectors_carry_their_files_and_are_repeatable() {
     sandbox.ok("vectors panel.toml -o a");
     sandbox.ok("vectors panel.toml -o b");
     assert!(
-        contents(&sandbox.path("a")) == contents(&sandbox.path("b")) && !sandbox.path("a/input").exists()
+        contents(&sandbox.path("a")) == contents(&sandbox.path("b")) && !sandbox.path("a/pictures").exists()
     );
     sandbox.refuses("vectors panel.toml -o .", &["would replace the original"]);
     std::fs::remove_file(sandbox.path("my curve.cube")).unwrap();
