@@ -123,7 +123,7 @@ impl Scan {
     fn begin_pair(&mut self, banks: &mut Banks, nets: &mut Nets) -> State {
         if std::mem::take(&mut banks.pending) {
             std::mem::swap(&mut banks.front, &mut banks.back);
-            nets.set(self.pictures, (nets.get(self.pictures) + 1) & 0xffff);
+            nets.set(self.pictures, (nets.get(self.pictures) + 1) % 16);
             self.now.has_picture = true;
         }
         self.now.periods = self.periods.map(|net| nets.get(net));

@@ -77,7 +77,7 @@ impl Sequencer {
             second_period: Out::bit().when(selection.is_split()),
             out_rows: OutReg::new(selection.group_rows() as u32),
             out_amplitude: OutReg::new(bits_for(stn.code.amplitudes().len() - 1)),
-            stn_pictures: OutReg::new(16),
+            stn_pictures: OutReg::new(4),
             position: Position::new(stn),
             timer: Reg::new(period_bits),
             signs: Wire::new(selection.group_rows() as u32),

@@ -1,7 +1,7 @@
 //! The STN core's Verilog, judged by what its pins put on the glass.
 
 use tcon_formats::Frame;
-use tcon_formats::frames::Shape;
+use tcon_formats::frames::{Frames, Shape};
 use tcon_model::stn::Picture;
 use tcon_panel::stn::{Exposure, Glass, Rms};
 use tcon_sim::{Cosim, Options, Peer, Random, Script, Sim, pictures, stages};
@@ -252,6 +252,23 @@ fn a_640x480_colour_panel_shows_the_defined_picture_without_dc() {
     let shown = film(filmed(&design).frame(frame), 2, Sim::Verilator);
     assert!(is_same(&shown[0], &defined(&design, frame)));
     assert_no_dc(&shown);
+}
+
+#[test]
+#[ignore = "signoff: a Verilator build of the preset"]
+fn the_photograph_in_the_docs_is_what_the_pins_show_and_looks_like_its_input() {
+    let design = crate::design(tcon_spec::presets::find("stn-320x240").unwrap());
+    let [input, published] = ["input", "five-levels"].map(|name| {
+        let path = format!("{}/../../docs/images/stn-{name}.png", env!("CARGO_MANIFEST_DIR"));
+        Frames::open(&[path], pictures::input_shape(&design), None).unwrap().next().unwrap().unwrap()
+    });
+    let shown = film(filmed(&design).frame(&input), 1, Sim::Verilator)[0].picture();
+    assert!(shown == published);
+    for (left, top) in (0..320).step_by(8).flat_map(|x| (0..240).step_by(8).map(move |y| (x, y))) {
+        let sum = |frame: &Frame| (0..64).map(|at| frame.pixel(left + at % 8, top + at / 8)[0]).sum::<u16>();
+        // A grey step is 17 codes.
+        assert!(sum(&shown).abs_diff(sum(&input)) < 64 * 17 / 4, "the block at {left}, {top}");
+    }
 }
 
 #[test]

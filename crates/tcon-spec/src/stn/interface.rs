@@ -60,7 +60,7 @@ pub(super) fn add_registers(stn: &Stn, plan: &mut Plan, depth: usize) {
     let status = vec![
         Field::new("stn_scanning", 1, Access::Status, "The value of out_enable"),
         Field::new("stn_short", 1, Access::Sticky, "A frame smaller than stn_size was dropped").at(1),
-        Field::new("stn_pictures", 16, Access::Status, "Pictures that the scan has taken since reset").at(16),
+        Field::new("stn_pictures", 4, Access::Status, "Pictures that the scan has taken, modulo 16").at(16),
     ];
     map.add(0x0214, "stn_status", status);
 }

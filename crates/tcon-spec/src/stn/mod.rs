@@ -52,8 +52,6 @@ pub struct Stn {
     /// The clocks in each period of a selection: one, or two if it is split.
     pub periods: Vec<usize>,
     pub voltages: Voltages,
-    /// The input frames that pass during one frame of the scan, rounded up.
-    pub repeats: usize,
 }
 
 /// What the drivers put on the glass between two latches.
@@ -152,12 +150,10 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan) -> Result<Core> {
         pixels_per_shift,
         periods: Vec::new(),
         voltages: Voltages::new(selection, height, bias, share, threshold),
-        repeats: 0,
     };
     stn.periods = read_periods(&section, shared, &stn, share)?;
     let whole_share = stn.periods[0] as f64 / stn.periods.iter().sum::<usize>() as f64;
     stn.voltages = Voltages::new(selection, height, bias, whole_share, threshold);
-    stn.repeats = stn.frame_clocks().div_ceil(timing.raster.clocks());
 
     let depth = plan.stage(Stn::LATENCY);
     interface::add_ports(&stn, plan);

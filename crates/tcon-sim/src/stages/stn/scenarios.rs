@@ -1,5 +1,6 @@
 //! The STN core's vector sets. They scan a small part of the panel as fast as the core can.
 
+use tcon_formats::frames::Shape;
 use tcon_spec::stn::Stn;
 use tcon_spec::{Design, Frame, max_code};
 
@@ -66,8 +67,9 @@ pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
         return vec![("stn".into(), script)];
     }
     let sets = [
-        ("diffusion", diffusion(Small::new(design, stn, 16, 16))),
+        ("diffusion", diffusion(Small::new(design, stn, 16, 8))),
         ("scan", scan(Small::new(design, stn, 9, 5))),
+        ("settings", settings(Small::new(design, stn, Stn::LEAST_WIDTH, 1))),
         ("geometry", geometry(Small::new(design, stn, 9, 3))),
         ("columns", columns(Small::new(design, stn, stn.width, 2))),
         ("rows", rows(Small::new(design, stn, Stn::LEAST_WIDTH, stn.height))),
@@ -75,20 +77,28 @@ pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     sets.map(|(name, small)| (format!("stn_{name}"), small.script)).into()
 }
 
-/// Every 8-bit shade, then noise, with and without diffusion.
+/// Shades from all over the range in a scattered order, then noise, with and without diffusion.
 fn diffusion(mut small: Small) -> Small {
-    let shape = small.script.shape();
-    let shade = |x: usize, y: usize| ((x * 16 + y) as u32 * max_code(shape.bits) / 255) as u16;
-    let ramp = Frame::from_fn(shape.width, shape.height, shape.bits, |x, y| [shade(x, y); 3]);
+    let (Shape { width, height, bits }, channels) = (small.script.shape(), small.stn.channels);
     small.script.write("stn_diffusion_bypass", 0);
-    small.apply().frame(&ramp).noise(1);
-    small.scan(2).write("stn_diffusion_bypass", 1);
-    small.apply().noise(1);
-    small.scan(3);
+    for index in 0..256_usize.div_ceil(width * height).min(6) {
+        // An odd step comes to every code once.
+        let shade =
+            |x, y, channel| (167 * ((index * height + y) * width + x + 85 * (channel % channels))) as u32;
+        let pixel = |x, y| [0, 1, 2].map(|channel| (shade(x, y, channel) & max_code(bits)) as u16);
+        small.apply().frame(&Frame::from_fn(width, height, bits, pixel));
+        small.scan(if index == 0 { 0 } else { 2 });
+    }
+    for bypass in [0, 1] {
+        small.script.write("stn_diffusion_bypass", bypass);
+        small.apply().noise(1);
+        small.scan(2);
+    }
+    small.scan(1);
     small
 }
 
-/// Frames that come faster than the scan, new periods and row functions, and a stop.
+/// Frames that come faster than the scan, new periods, and a stop.
 fn scan(mut small: Small) -> Small {
     small.apply().noise(4);
     small.scan(1);
@@ -96,9 +106,6 @@ fn scan(mut small: Small) -> Small {
     let shortest =
         (Stn::SHIFT_CLOCKS * 9_usize.div_ceil(small.stn.pixels_per_shift) + Stn::PERIOD_OVERHEAD) as u32;
     small.set_periods([shortest + 1, shortest + 6]);
-    if small.script.has("stn_row_functions") {
-        small.script.write("stn_row_functions", 0x935f);
-    }
     small.apply().noise(2);
     small.scan(2).write("stn_enable", 0);
     small.apply();
@@ -110,10 +117,32 @@ fn scan(mut small: Small) -> Small {
     small
 }
 
+/// Every bit of the periods and row functions both ways, and pictures enough to wrap their counter.
+fn settings(mut small: Small) -> Small {
+    // Longer periods would only add idle clocks.
+    let period_mask = max_code(small.stn.period_bits().min(8));
+    let periods = small.scan_clocks / (Stn::SHIFT_CLOCKS + Stn::PERIOD_OVERHEAD);
+    for pattern in [0x5a5a, 0xa5a5, 0x5a5a] {
+        small.set_periods([pattern & period_mask, !pattern & period_mask]);
+        if small.script.has("stn_row_functions") {
+            small.script.write("stn_row_functions", pattern);
+        }
+        small.apply().noise(1).idle(2 * periods * period_mask as usize * 2 / 3);
+    }
+    small.set_periods([0; 2]).script.write("stn_enable", 0);
+    small.apply().idle(2 * periods * period_mask as usize);
+    for count in 0..16 {
+        let (stn, turn) = (small.stn, count % 4);
+        small.resize(stn.width.min(1 + turn * stn.pixels_per_shift), stn.height.min(1 << turn));
+        small.apply().noise(1).read("stn_pictures");
+    }
+    small
+}
+
 /// Frames that are too small, too large, tightly packed, or cut by a reset.
 fn geometry(mut small: Small) -> Small {
     let (shape, mut random) = (small.script.shape(), Random::new(5));
-    let mut sized = |width, height| random.frame(tcon_formats::frames::Shape { width, height, ..shape });
+    let mut sized = |width, height| random.frame(Shape { width, height, ..shape });
     small.apply();
     for frame in [
         sized(1, shape.height),
