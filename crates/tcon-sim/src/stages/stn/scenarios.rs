@@ -7,6 +7,9 @@ use tcon_spec::{Design, Frame, max_code};
 use crate::stages::Scenario;
 use crate::{Beat, Random, Script};
 
+/// Keeps the diffusion set small where a scan is slow.
+const DIFFUSION_CLOCKS: usize = 3000;
+
 /// A script whose scan is cut down to the size of its frames.
 struct Small<'a> {
     script: Script<'a>,
@@ -54,6 +57,13 @@ impl<'a> Small<'a> {
         self.script.boundary()
     }
 
+    /// Shows by the status alone, without a scan, whether the size is that of the raster.
+    fn take_black_frame(&mut self) {
+        let Shape { width, height, bits } = self.script.shape();
+        self.apply().frame(&Frame::black(width, height, bits)).boundary();
+        self.read_status();
+    }
+
     fn read_status(&mut self) -> &mut Script<'a> {
         self.script.read("stn_scanning").write("stn_short", 1).read("stn_pictures")
     }
@@ -81,7 +91,8 @@ pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
 fn diffusion(mut small: Small) -> Small {
     let (Shape { width, height, bits }, channels) = (small.script.shape(), small.stn.channels);
     small.script.write("stn_diffusion_bypass", 0);
-    for index in 0..256_usize.div_ceil(width * height).min(6) {
+    let affordable = (DIFFUSION_CLOCKS / small.scan_clocks).max(1);
+    for index in 0..256_usize.div_ceil(width * height).min(affordable) {
         // An odd step comes to every code once.
         let shade =
             |x, y, channel| (167 * ((index * height + y) * width + x + 85 * (channel % channels))) as u32;
@@ -159,7 +170,13 @@ fn geometry(mut small: Small) -> Small {
         lines.iter().flat_map(|line| line.iter().copied().filter(|beat| beat.de).chain([Beat::default()]));
     small.script.write("stn_shifts", 1).write("stn_rows", 5.min(small.stn.height as u32));
     small.apply().video(tight.collect());
-    small.scan(5);
+    small.scan(2);
+    // The boundary comes on the clock after the frame's last pixel.
+    let mut beats = small.script.beats(&sized(shape.width, 5.min(small.stn.height)));
+    beats.truncate(beats.iter().rposition(|beat| beat.de).map_or(0, |last| last + 1));
+    small.script.video(beats).boundary();
+    small.read_status();
+    small.scan(3);
     let frame = sized(shape.width, shape.height);
     let clocks = small.script.beats(&frame).iter().rposition(|beat| beat.de).unwrap_or(0);
     small.script.meanwhile(clocks - shape.width, |script| script.reset(1)).frame(&frame).boundary();
@@ -167,20 +184,22 @@ fn geometry(mut small: Small) -> Small {
     small
 }
 
-/// Whole lines, asked for by a size of 0, from an input that is wider than the panel.
+/// Whole lines, asked for by a size of 0 and by one too large, from an input that is wider than the panel.
 fn columns(mut small: Small) -> Small {
     let (width, height) = (small.stn.width + 2, small.script.shape().height);
     small.script.write("stn_shifts", 0).shrink(width, height);
     small.apply().noise(1);
-    small.scan(1);
+    small.scan(1).write("stn_shifts", u32::MAX);
+    small.take_black_frame();
     small
 }
 
-/// Every row, asked for by a size that is too large, for one phase and the start of the next.
+/// Every row, asked for in the same two ways, for one phase and the start of the next.
 fn rows(mut small: Small) -> Small {
     let passes = small.stn.code.sub_frames() * small.stn.selection.phases();
     small.script.write("stn_rows", u32::MAX);
     small.apply().noise(1);
-    small.script.idle(small.scan_clocks / passes + 100);
+    small.script.idle(small.scan_clocks / passes + 100).write("stn_rows", 0);
+    small.take_black_frame();
     small
 }
