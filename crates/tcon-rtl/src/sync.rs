@@ -12,12 +12,9 @@ pub struct Sync {
 }
 
 impl Sync {
-    pub fn new(controls: &[&str], clocks: usize) -> Self {
+    pub fn new(name: &str, controls: &[&str], clocks: usize) -> Self {
         Self {
-            about: About::module(
-                &format!("sync_{clocks}"),
-                "Delays the controls by as much as a stage delays the data.",
-            ),
+            about: About::module(name, "Delays the controls by as much as a stage delays the data."),
             before: controls.iter().map(|name| In::bit().named(format!("in_{name}"))).collect(),
             after: controls.iter().map(|name| Out::bit().named(format!("out_{name}"))).collect(),
             history: controls.iter().map(|&name| Reg::new(clocks as u32).named(name)).collect(),

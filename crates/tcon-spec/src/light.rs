@@ -8,7 +8,7 @@ use crate::tft::Working;
 use crate::{CHANNELS, Result};
 
 /// A straight piece of the encoding curve, in working steps with [`Light::SEGMENT_FRACTION_BITS`].
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Segment {
     pub start: u32,
     pub rise: u32,

@@ -22,7 +22,10 @@ pub struct Formula {
 impl Formula {
     pub fn new(design: &Design, tft: &Tft, bends: Option<&[Option<Bend>; 3]>) -> Self {
         let parts = 3 * design.input.lanes;
-        let channel = |part: usize| Channel::new(design, tft, bends.map(|bends| bends[BUS_ORDER[part % 3]]));
+        let channel = |part: usize| {
+            let channel = BUS_ORDER[part % 3];
+            Channel::new(design, tft, CHANNELS[channel], bends.map(|bends| bends[channel]))
+        };
         Self {
             about: About::module("gamma", "Takes input codes to working values by arithmetic."),
             in_data: In::new(design.input.bits).times(parts),
@@ -73,18 +76,16 @@ struct Channel {
 
 impl Channel {
     /// `bend` is `None` in a stage that only scales, and `Some(None)` beside channels that bend.
-    fn new(design: &Design, tft: &Tft, bend: Option<Option<Bend>>) -> Self {
+    fn new(design: &Design, tft: &Tft, channel: &str, bend: Option<Option<Bend>>) -> Self {
+        let name = format!("gamma_{}", if bend.is_some() { channel } else { "scale" });
         let (code_bits, working, scale) = (design.input.bits, tft.working, tft.gamma.scale);
         let (is_bent, fine_bits) = (bend.flatten().is_some(), Bend::PEAK_FRACTION_BITS);
         Self {
-            about: About::module(
-                if is_bent { "gamma_bent" } else { "gamma_scale" },
-                "Scales one code to a working value.",
-            ),
+            about: About::module(&name, "Scales one code to a working value."),
             enabled: In::bit().when(is_bent),
             code: In::new(code_bits),
             value: OutPipe::new(working.bits()),
-            bend: bend.flatten().iter().map(|bend| Deviation::new(code_bits, bend)).collect(),
+            bend: bend.flatten().iter().map(|bend| Deviation::new(&name, code_bits, bend)).collect(),
             wait: bend.iter().map(|_| Delay::new(code_bits, Bend::LATENCY - 1)).collect(),
             late_code: Wire::new(code_bits),
             repeated: Wire::new(code_bits * scale.copies),
@@ -170,12 +171,12 @@ struct Deviation {
 }
 
 impl Deviation {
-    fn new(code_bits: u32, bend: &Bend) -> Self {
+    fn new(channel: &str, code_bits: u32, bend: &Bend) -> Self {
         let (factor, wide) = (|| Pipe::signed(FACTOR_BITS), || Pipe::signed(FACTOR_BITS + code_bits + 1));
         let purpose = "peak * (1 - t) below the knee and peak * (1 - t^4) from it on, where t is the distance from the\n\
                        knee; plus the half that rounds.";
         Self {
-            about: About::module("gamma_bend", purpose),
+            about: About::module(&format!("{channel}_bend"), purpose),
             code: In::new(code_bits),
             offset: OutPipe::signed(FACTOR_BITS),
             above_knee: Pipe::new(5),

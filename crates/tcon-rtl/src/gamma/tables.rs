@@ -42,9 +42,10 @@ impl Tables {
                 .map(|&entry| entry.into())
                 .collect()
         };
+        let name = |part: usize| channel_name("gamma", tables, BUS_ORDER[part % 3]);
         let ram = |part: usize| match design.memory_wrappers {
             true => Memory::ram("gamma", bits, 2 << code_bits),
-            false => Memory::preloaded("gamma", bits, contents(part, 2)),
+            false => Memory::preloaded(&name(part), bits, contents(part, 2)),
         };
         let has_rom = !loadable || design.memory_wrappers;
         let names = |part: &str| BUS_ORDER.map(|channel| format!("gamma_{}_{part}", CHANNELS[channel]));
@@ -64,7 +65,7 @@ impl Tables {
             bank: Pipe::new(1 + u32::from(loadable)),
             rom: (0..parts)
                 .filter(|_| has_rom)
-                .map(|part| Memory::rom(design, "gamma", bits, contents(part, 0)))
+                .map(|part| Memory::rom(design, &name(part), bits, contents(part, 0)))
                 .collect(),
             ram: (0..parts).filter(|_| loadable).map(ram).collect(),
             has_rom: Const::flag(has_rom),

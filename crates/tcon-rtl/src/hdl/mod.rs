@@ -25,6 +25,12 @@ pub use crate::verilog::Assembly;
 /// The channel of each third of a pixel on a bus, from the lowest bits up: blue, green, red.
 pub const BUS_ORDER: [usize; 3] = [2, 1, 0];
 
+/// The name of one channel's module: `stem` where the channels are alike and share it.
+pub fn channel_name<T: PartialEq>(stem: &str, channels: &[T; 3], channel: usize) -> String {
+    let are_alike = channels.iter().all(|other| *other == channels[0]);
+    if are_alike { stem.into() } else { format!("{stem}_{}", CHANNELS[channel]) }
+}
+
 /// A comment in the Verilog, above the statement that follows.
 macro_rules! comment {
     ($text:literal) => {};

@@ -1,6 +1,6 @@
 //! From working values to linear light and back.
 
-use tcon_spec::matrix::{Light, Segment};
+use tcon_spec::matrix::Light;
 
 use crate::hdl::*;
 
@@ -13,17 +13,13 @@ pub struct Decoder {
 }
 
 impl Decoder {
-    pub fn new(design: &Design, bits: u32, curve: &[u32]) -> Self {
+    pub fn new(design: &Design, bits: u32, light: &Light, channel: usize) -> Self {
+        let (name, curve) = (channel_name("matrix_decoder", &light.decode, channel), &light.decode[channel]);
         Self {
-            about: About::module("matrix_decoder", "The light of a working value, in two clocks."),
+            about: About::module(&name, "The light of a working value, in two clocks."),
             value: In::new(bits),
             light: OutPipe::new(Light::BITS),
-            curve: Memory::rom(
-                design,
-                "matrix_decode",
-                Light::BITS,
-                curve.iter().map(|&light| light.into()).collect(),
-            ),
+            curve: Memory::rom(design, &name, Light::BITS, curve.iter().map(|&light| light.into()).collect()),
         }
     }
 }
@@ -54,7 +50,9 @@ pub struct Encoder {
 }
 
 impl Encoder {
-    pub fn new(design: &Design, bits: u32, segments: &[Segment]) -> Self {
+    pub fn new(design: &Design, bits: u32, light: &Light, channel: usize) -> Self {
+        let (name, segments) =
+            (channel_name("matrix_encoder", &light.encode, channel), &light.encode[channel]);
         let start_bits = bits + Light::SEGMENT_FRACTION_BITS;
         let rise_bits = bits_for(segments.iter().map(|segment| segment.rise as usize).max().unwrap_or(0));
         let words =
@@ -62,10 +60,10 @@ impl Encoder {
         let purpose = "The working value of an amount of light, in five clocks: straight segments in three ranges,\n\
                        finest near black, where the curve is steep.";
         Self {
-            about: About::module("matrix_encoder", purpose),
+            about: About::module(&name, purpose),
             light: In::new(Light::BITS),
             value: OutPipe::new(bits),
-            segments: Memory::rom(design, "matrix_encode", start_bits + rise_bits, words.collect()),
+            segments: Memory::rom(design, &name, start_bits + rise_bits, words.collect()),
             segment: Pipe::new(bits_for(segments.len() - 1)),
             along: Pipe::new(Light::RANGE_SHIFTS[2]).each(3),
             start: Pipe::new(start_bits),

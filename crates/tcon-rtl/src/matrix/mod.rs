@@ -66,13 +66,9 @@ impl Stage {
             bias: Pipe::signed(matrix.field_bits(3) + 1).each(3),
             value: Wire::new(matrix.value_bits()).each(parts),
             mixed: Wire::new(bits).each(parts),
-            decoder: curves()
-                .map(|(light, channel)| Decoder::new(design, bits, &light.decode[channel]))
-                .collect(),
+            decoder: curves().map(|(light, channel)| Decoder::new(design, bits, light, channel)).collect(),
             row: (0..parts).map(|_| Row::new(matrix, !design.registers.hosts.is_empty())).collect(),
-            encoder: curves()
-                .map(|(light, channel)| Encoder::new(design, bits, &light.encode[channel]))
-                .collect(),
+            encoder: curves().map(|(light, channel)| Encoder::new(design, bits, light, channel)).collect(),
             bypass: (0..parts).map(|_| Delay::new(bits, matrix.latency() - 1)).collect(),
             half: Const::of(1 << (Matrix::OFFSET_FRACTION_BITS - 1)),
             ..Self::default()

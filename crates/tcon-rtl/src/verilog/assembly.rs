@@ -75,7 +75,8 @@ impl<'a> Assembly<'a> {
         let delayed: Vec<&str> =
             CONTROLS.into_iter().filter(|c| !self.parts[at].has(&format!("out_{c}"))).collect();
         if latency > 0 && !delayed.is_empty() {
-            self.add(&format!("{name}_sync"), crate::sync::Sync::new(&delayed, latency));
+            let name = format!("{name}_sync");
+            self.add(&name, crate::sync::Sync::new(&name, &delayed, latency));
         }
         for signal in CONTROLS.into_iter().chain(["data"]) {
             let (port, net) = (format!("out_{signal}"), format!("{name}_out_{signal}"));

@@ -114,7 +114,7 @@ fn frc(script: &mut Script, tft: &Tft) {
     }
 }
 
-fn srgb(script: &mut Script, _tft: &Tft) {
+fn srgb(script: &mut Script, tft: &Tft) {
     script.noise(1);
     if !script.has("srgb_mode") {
         return;
@@ -128,8 +128,8 @@ fn srgb(script: &mut Script, _tft: &Tft) {
             script.write("srgb_mode", mode).write("srgb_supply", supply).noise(1);
         }
     }
-    // One long period, where no driver's pins would make it a long set.
-    if script.design().tft().is_some_and(|tft| tft.drivers.is_none()) && script.design().failsafe.is_none() {
+    // One long period, where no other pins would change meanwhile and make the set large.
+    if tft.drivers.is_none() && tft.lvds.is_none() && script.design().clocks.len() == 1 {
         script.idle(0x10000);
     }
 }
