@@ -53,6 +53,7 @@ impl Link {
     fn new(lvds: &Lvds, bits: u32) -> Self {
         Self {
             about: About::module("lvds_link", "Puts a pixel and its controls into the slots of one link."),
+            send: In::bit().reset(true).when(lvds.half_rate),
             vesa: In::bit().when(lvds.pairs > 3),
             controls: In::new(3),
             pixel: In::new(3 * bits),
@@ -177,7 +178,6 @@ impl Logic for Links {
                 self.link[i].controls.next = self.pair_controls.val() ^ self.inverted.val();
                 self.link[i].pixel.next = self.pair[i].val();
             } else {
-                self.link[i].send.next = true;
                 self.link[i].controls.next = self.controls.val() ^ self.inverted.val();
                 self.link[i].pixel.next = self.in_data[i].val();
             }

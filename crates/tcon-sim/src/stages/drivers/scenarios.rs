@@ -24,6 +24,7 @@ pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
         sets.push(("drivers", frames(Run::new(design), drivers)));
         if design.registers.has_axi_lite() {
             sets.push(("drivers-edges", edges(Run::new(design), drivers)));
+            sets.push(("drivers-token", token(Run::new(design), drivers)));
         }
         sets.extend(tft.ladder.as_ref().map(|built| ("ladder", ladder(Run::new(design), drivers, built))));
     }
@@ -145,60 +146,96 @@ fn edges<'a>(mut run: Run<'a>, drivers: &Drivers) -> Run<'a> {
     run
 }
 
+/// The token against every row count, then with a frame starting on the very clocks around a CPV step.
+fn token<'a>(mut run: Run<'a>, drivers: &Drivers) -> Run<'a> {
+    run.fit_rows(drivers, 1, 1);
+    let top = max_code(drivers.row_bits);
+    for rows in [top & 0x5555, top & 0xaaaa, 0, top] {
+        run.put("drivers_rows", rows);
+        let rows = rows.min(8) as usize;
+        [rows.max(2) - 1, 1, rows.max(1)].into_iter().for_each(|height| run.send(height));
+    }
+    run.script.reset(1).prepare().bypass_all_but(&[]);
+    let period = run.script.design().guard + drivers.data_start() + 4;
+    let frame = (0..period).map(|clock| Beat { vs: clock == 0, de: clock == period - 2, ..Beat::default() });
+    run.put_pulse("drivers_stv", [0, period + 1]);
+    for (rows, start) in
+        [1, 2].into_iter().flat_map(|rows| (period - 4..period).map(move |start| (rows, start)))
+    {
+        run.put("drivers_rows", rows);
+        run.put_pulse("drivers_cpv", [start, period + 1]);
+        run.script.video(frame.clone().cycle().take(5 * period).collect());
+    }
+    run
+}
+
 /// The codes on both sides of each tap, under trims, patterns and sleep times of every kind.
 fn ladder<'a>(mut run: Run<'a>, drivers: &Drivers, ladder: &Ladder) -> Run<'a> {
-    let (network, input_bits) = (&ladder.network, run.script.design().input.bits);
+    const TRIMS: [u32; 7] = [0x15, 0x2a, 0x1f, 0x20, 0x3f, 0x00, 0x2f];
+    // Set numbers in octal, the first line last.
+    const PATTERNS: [[u32; 2]; 7] = [
+        [0o325432, 0o543254],
+        [0o325432, 0o543254],
+        [0o452345, 0o234523],
+        [0o452345, 0o234523],
+        [0o216701, 0o276012],
+        [0o325432, 0o543254],
+        [0o452345, 0o234523],
+    ];
+    let (network, design) = (&ladder.network, run.script.design());
     let taps = network.first_codes().into_iter().chain([network.codes()]);
     let codes: Vec<usize> =
         taps.flat_map(|code| [code.saturating_sub(1), code.min(network.codes() - 1)]).collect();
-    let rows = codes.len().div_ceil(4).max(8);
+    let rows = codes.len().div_ceil(8).max(8);
     let mut codes = codes.into_iter();
-    run.fit_rows(drivers, 2, rows);
-    let registers = &run.script.design().registers.registers;
-    let trims: Vec<&Register> =
-        registers.iter().filter(|register| register.name.starts_with("ladder_set")).collect();
-    let words: Vec<u32> = trims.iter().map(|_| run.random.word()).collect();
-    let (line, top) = (run.script.raster().h.total() as u32, max_code(drivers.time_bits));
-    for round in 0..6 {
-        // The panel file's trims come first; then each bit is seen both ways, and both ends of the range.
-        for (index, (register, word)) in trims.iter().zip(&words).enumerate() {
-            let extremes = 0x201f_3f01_u32.rotate_left(8 * index as u32);
-            match round {
-                1 | 2 => run.put(&register.name, if round == 1 { *word } else { !word }),
-                3 | 4 => run.put(&register.name, extremes.rotate_left(16 * (round as u32 - 3))),
-                _ => {}
-            }
-        }
-        if round > 0 {
-            // Set numbers in octal, the first line last.
-            let pattern = [0o154321, 0o612345, 0o705432, 0o123451, 0o234576][round - 1];
-            run.put(Ladder::PATTERN_FIELDS[round / 2 % 2], pattern);
-            run.put(Ladder::PATTERN_FIELDS[1 - round / 2 % 2], !pattern);
-            run.put("ladder_control", [0x61, 0x71, 0x63, 0x32, 0x03][round - 1]);
-            run.put("ladder_sleep_after", [line + 2, top, 0, 3, 0x5555 & top][round - 1]);
-        }
+    let mut send = |run: &mut Run| {
         let mut frame = run.noise(rows);
         for (y, code) in (0..rows).zip(codes.by_ref()) {
-            let red = (code * max_code(input_bits) as usize).div_ceil(network.codes() - 1);
+            let red = (code * max_code(design.input.bits) as usize).div_ceil(network.codes() - 1);
             frame.planes[0][y * frame.width] = red as u16;
         }
         run.script.frame(&frame);
-        if round == 2 && drivers.time_bits <= SHORT_TIMER_BITS {
-            run.script.boundary().idle(top as usize);
+    };
+    run.fit_rows(drivers, 2, rows);
+    send(&mut run);
+    let trims = design.registers.registers.iter().filter(|register| register.name.starts_with("ladder_set"));
+    let (line, top) = (run.script.raster().h.total() as u32, max_code(drivers.time_bits));
+    for (round, patterns) in PATTERNS.into_iter().enumerate() {
+        // Each trim goes through the whole list, and no two sets ever agree.
+        for register in trims.clone() {
+            let first = round + (register.address >> 7) as usize + (register.address & 0x7f) as usize;
+            run.put(&register.name, (0..4).map(|byte| TRIMS[(first + byte) % 7] << (8 * byte)).sum());
         }
+        Ladder::PATTERN_FIELDS.into_iter().zip(patterns).for_each(|(name, pattern)| run.put(name, pattern));
+        run.put("ladder_control", [0x63, 0x63, 0x63, 0x62, 0x71, 0x31, 0x01][round]);
+        run.put("ladder_sleep_after", [line + 2, top, top & 0xaaaa, 3, 0, top & 0x5555, 3][round]);
+        (0..if round < 4 { 1 } else { 2 }).for_each(|_| send(&mut run));
+        if round % 2 == 1 {
+            run.script.boundary();
+        }
+        run.script.idle(if drivers.time_bits <= SHORT_TIMER_BITS { top as usize } else { 0 });
     }
+    // The last line ends on a frame boundary, and then on reset.
+    let (frame, Raster { h, v }) = (run.noise(1), run.script.raster());
+    let last_pixel = v.start() * h.total() + h.end();
+    for clocks in [last_pixel, last_pixel, last_pixel + design.latency + drivers.data_start() + 4] {
+        run.script.partial(&frame, 0..clocks);
+    }
+    run.script.reset(1).frame(&frame);
     run
 }
 
 /// Both mappings, on lines of either parity, with syncs of a single clock.
 fn lvds<'a>(mut run: Run<'a>, lvds: &Lvds) -> Run<'a> {
-    for (clocks, vesa) in [(8, lvds.vesa), (7, !lvds.vesa)] {
+    for (clocks, vesa) in [(8, lvds.vesa), (7, !lvds.vesa), (5, lvds.vesa)] {
         run.shrink(clocks, 4, 0);
         run.put("lvds_control", vesa.into());
         run.send(4);
     }
     let syncs = (0..24).map(|clock| Beat { hs: clock % 3 == 0, vs: clock % 5 == 0, ..Beat::default() });
     run.script.video(syncs.collect());
+    let (frame, Raster { h, v }) = (run.noise(4), run.script.raster());
+    run.script.partial(&frame, 0..(v.start() + 3) * h.total() + h.start() + 3).reset(1).idle(4);
     run
 }
 
@@ -220,6 +257,13 @@ fn power<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
     if !run.has_bus {
         return run;
     }
+    set_delays(&mut run, 2, [0; 7]);
+    for withheld in [0, 1, 2, 1] {
+        run.script.write("power_enable", 0).boundary().boundary();
+        frames(&mut run, withheld);
+        run.script.boundary().write("power_enable", 1).boundary();
+        frames(&mut run, 3);
+    }
     let design = run.script.design();
     let is_quiet = design.ports.find("source_hclk").or(design.ports.find("lvds_word_clock")).is_none();
     // Long waits cost no rows while no pin moves, and bring out the counters' upper bits.
@@ -234,5 +278,7 @@ fn power<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
             }
         }
     }
+    let (frame, clocks) = (run.noise(1), run.script.raster().clocks());
+    run.script.partial(&frame, 0..clocks - 2).reset(1).frame(&frame);
     run
 }
