@@ -259,14 +259,15 @@ impl Rows {
         self.state.pulses = std::array::from_fn(|at| {
             now.pulses[at].next(may_start[at], is_cut, self.edges[at].map(|edge| nets.get(edge) == time))
         });
-        let begins = |at: usize| self.state.pulses[at].is_active && !now.pulses[at].is_active;
-        nets.set(self.events.latch, begins(0));
-        self.state.token.has_moved = begins(2);
-        self.state.frame.row_has_stepped |= self.state.token.has_moved;
+        let begins = |at: usize| self.state.pulses[at].is_active && now.pulses[at].due[0] && may_start[at];
+        let (loads, steps) = (begins(0), begins(2));
+        nets.set(self.events.latch, loads);
+        self.state.token.has_moved = steps;
+        self.state.frame.row_has_stepped |= steps;
 
         self.state.pol_is_due = nets.get(self.pol_edge) == time;
         // LOAD never finds a stale polarity, wherever POL's own edge is set.
-        if now.pol_is_due || now.pulses[0].due[0] {
+        if (now.pol_is_due && !is_cut) || loads {
             let inversion = nets.get(self.inversion);
             let flips = (inversion & now.frame.row).count_ones() % 2 == 1;
             nets.set(self.events.positive, now.frame.is_positive != flips);

@@ -11,11 +11,12 @@ pub(super) struct Pulse {
     pub may_start: In<bool>,
     /// Ends the pulse whatever its edges, so that no setting can leave it on.
     pub cut: In<bool>,
-    pub start_is_due: OutReg<bool>,
-    /// `active` rises at this edge.
+    /// `active` is set at this edge.
     pub begins: Out<bool>,
     pub active: OutReg<bool>,
-    end_is_due: Reg<bool>,
+    start_is_due: Pipe<bool>,
+    end_is_due: Pipe<bool>,
+    ends: Wire<bool>,
 }
 
 impl Pulse {
@@ -38,12 +39,8 @@ impl Logic for Pulse {
     fn update(&mut self) {
         self.start_is_due.next = self.clocks.val() == self.start_at.val();
         self.end_is_due.next = self.clocks.val() == self.end_at.val();
-        self.begins.next = false;
-        if self.cut.val() | self.end_is_due.val() {
-            self.active.next = false;
-        } else if self.start_is_due.val() & self.may_start.val() {
-            self.active.next = true;
-            self.begins.next = !self.active.val();
-        }
+        self.ends.next = self.cut.val() | self.end_is_due.val();
+        self.begins.next = self.start_is_due.val() & self.may_start.val() & !self.ends.val();
+        self.active.next = self.begins.val() | (self.active.val() & !self.ends.val());
     }
 }

@@ -34,7 +34,7 @@ pub(super) struct Rows {
     cpv: Pulse,
     gate: Pulse,
     cut: Wire<bool>,
-    pol_is_due: Reg<bool>,
+    pol_is_due: Pipe<bool>,
     alternate: Reg<bool>,
     token_moved: Reg<bool>,
     token_rows_left: Reg,
@@ -118,7 +118,7 @@ impl Logic for Rows {
 
         comment!("LOAD never finds a stale polarity, wherever POL's own edge is set.");
         self.pol_is_due.next = self.drivers_time.val() == self.drivers_pol.val();
-        if self.pol_is_due.val() | self.load.start_is_due.val() {
+        if (self.pol_is_due.val() & !self.cut.val()) | self.load.begins.val() {
             self.drivers_positive.next =
                 self.frame_is_positive.val() ^ (self.drivers_inversion.val() & self.row.val()).xor();
             self.alternate.next = self.drivers_inversion.val().get_bit(2);

@@ -56,11 +56,10 @@ impl Logic for Sets {
 
         if self.drivers_row_start.val() {
             comment!("Patterns count from 1, and a set that is not built means the first.");
-            self.ladder_set.next = 0;
-            for i in 1..self.sets.val().index() {
-                if self.upcoming.val() == i.to_bits() + 1 {
-                    self.ladder_set.next = i.to_bits();
-                }
+            if (self.upcoming.val() == 0) | (self.upcoming.val() > self.sets.val()) {
+                self.ladder_set.next = 0;
+            } else {
+                self.ladder_set.next = self.upcoming.val() - 1;
             }
             self.frame_has_rows.next = true;
             if self.position.val() + 1 < self.ladder_lines.val() {

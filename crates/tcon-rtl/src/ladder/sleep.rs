@@ -12,7 +12,7 @@ pub(super) struct Sleep {
     ladder_power_save: In<bool>,
     ladder_enable: OutReg<bool>,
     line_is_waiting: Reg<bool>,
-    sleep_is_due: Reg<bool>,
+    sleep_is_due: Pipe<bool>,
 }
 
 impl Sleep {

@@ -30,6 +30,9 @@ pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     }
     sets.extend(tft.lvds.as_ref().map(|built| ("lvds", lvds(Run::new(design), built))));
     sets.extend(tft.power.as_ref().map(|built| ("power", power(Run::new(design), built))));
+    if !sets.is_empty() {
+        sets.push(("panel-resets", resets(Run::new(design))));
+    }
     sets.into_iter().map(|(name, run)| (name.into(), run.script)).collect()
 }
 
@@ -92,9 +95,15 @@ impl<'a> Run<'a> {
         let frame = self.noise(rows);
         self.script.frame(&frame);
     }
+
+    /// A frame that stops with its last pixel, so that what follows meets its last row.
+    fn send_cut(&mut self, rows: usize) -> &mut Script<'a> {
+        let (frame, Raster { h, v }) = (self.noise(rows), self.script.raster());
+        self.script.partial(&frame, 0..(v.start() + rows - 1) * h.total() + h.end())
+    }
 }
 
-/// Every inversion, then frames that are short, long, cut by a boundary and cut by reset.
+/// Every inversion, then frames that are short, long and cut by a boundary.
 fn frames<'a>(mut run: Run<'a>, drivers: &Drivers) -> Run<'a> {
     let rows = run.script.design().height.min(6);
     run.fit_rows(drivers, 5, rows);
@@ -102,16 +111,17 @@ fn frames<'a>(mut run: Run<'a>, drivers: &Drivers) -> Run<'a> {
         run.put("drivers_control", drivers.active_low << 8 | inversion as u32);
         run.send(rows);
     }
+    if run.has_bus {
+        run.script.write("drivers_skipped", 1);
+    }
     for height in [(rows - 1).max(1), 1, rows + 2, 1, (rows - 1).max(1), rows] {
         run.send(height);
         if run.has_bus {
             run.script.read("drivers_skipped").write("drivers_skipped", 1);
         }
     }
-    let (frame, Raster { h, v }) = (run.noise(2), run.script.raster());
-    let last_pixel = (v.start() + 1) * h.total() + h.end();
-    run.script.partial(&frame, 0..last_pixel).frame(&frame).partial(&frame, 0..last_pixel + 12).reset(1);
-    run.script.frame(&frame);
+    run.send_cut(2);
+    run.send(2);
     run
 }
 
@@ -174,13 +184,13 @@ fn ladder<'a>(mut run: Run<'a>, drivers: &Drivers, ladder: &Ladder) -> Run<'a> {
     const TRIMS: [u32; 7] = [0x15, 0x2a, 0x1f, 0x20, 0x3f, 0x00, 0x2f];
     // Set numbers in octal, the first line last.
     const PATTERNS: [[u32; 2]; 7] = [
-        [0o325432, 0o543254],
-        [0o325432, 0o543254],
-        [0o452345, 0o234523],
-        [0o452345, 0o234523],
-        [0o216701, 0o276012],
-        [0o325432, 0o543254],
-        [0o452345, 0o234523],
+        [0o654321, 0o321654],
+        [0o165432, 0o432165],
+        [0o216543, 0o543216],
+        [0o321654, 0o654321],
+        [0o437102, 0o702435],
+        [0o543216, 0o216543],
+        [0o432165, 0o165432],
     ];
     let (network, design) = (&ladder.network, run.script.design());
     let taps = network.first_codes().into_iter().chain([network.codes()]);
@@ -207,7 +217,7 @@ fn ladder<'a>(mut run: Run<'a>, drivers: &Drivers, ladder: &Ladder) -> Run<'a> {
             run.put(&register.name, (0..4).map(|byte| TRIMS[(first + byte) % 7] << (8 * byte)).sum());
         }
         Ladder::PATTERN_FIELDS.into_iter().zip(patterns).for_each(|(name, pattern)| run.put(name, pattern));
-        run.put("ladder_control", [0x63, 0x63, 0x63, 0x62, 0x71, 0x31, 0x01][round]);
+        run.put("ladder_control", [0x63, 0x63, 0x63, 0x62, 0x71, 0x51, 0x21][round]);
         run.put("ladder_sleep_after", [line + 2, top, top & 0xaaaa, 3, 0, top & 0x5555, 3][round]);
         (0..if round < 4 { 1 } else { 2 }).for_each(|_| send(&mut run));
         if round % 2 == 1 {
@@ -215,13 +225,9 @@ fn ladder<'a>(mut run: Run<'a>, drivers: &Drivers, ladder: &Ladder) -> Run<'a> {
         }
         run.script.idle(if drivers.time_bits <= SHORT_TIMER_BITS { top as usize } else { 0 });
     }
-    // The last line ends on a frame boundary, and then on reset.
-    let (frame, Raster { h, v }) = (run.noise(1), run.script.raster());
-    let last_pixel = v.start() * h.total() + h.end();
-    for clocks in [last_pixel, last_pixel, last_pixel + design.latency + drivers.data_start() + 4] {
-        run.script.partial(&frame, 0..clocks);
-    }
-    run.script.reset(1).frame(&frame);
+    run.send_cut(1);
+    run.send_cut(1);
+    run.send(2);
     run
 }
 
@@ -234,8 +240,6 @@ fn lvds<'a>(mut run: Run<'a>, lvds: &Lvds) -> Run<'a> {
     }
     let syncs = (0..24).map(|clock| Beat { hs: clock % 3 == 0, vs: clock % 5 == 0, ..Beat::default() });
     run.script.video(syncs.collect());
-    let (frame, Raster { h, v }) = (run.noise(4), run.script.raster());
-    run.script.partial(&frame, 0..(v.start() + 3) * h.total() + h.start() + 3).reset(1).idle(4);
     run
 }
 
@@ -278,7 +282,31 @@ fn power<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
             }
         }
     }
-    let (frame, clocks) = (run.noise(1), run.script.raster().clocks());
-    run.script.partial(&frame, 0..clocks - 2).reset(1).frame(&frame);
+    run
+}
+
+/// A reset of one clock at each point of a line's way to the glass, and the line after it.
+fn resets(mut run: Run) -> Run {
+    let (latency, codes) = (run.script.design().latency, 1 << run.script.design().input.bits);
+    let mut beats = vec![Beat { hs: true, vs: true, ..Beat::default() }; run.script.design().guard + 3];
+    for after in (latency.saturating_sub(4)..latency + 14).chain([latency + 18]) {
+        for beat in beats.iter_mut().rev().take(3) {
+            beat.de = true;
+            beat.pixels = beat.pixels.map(|pixel| pixel.map(|_| run.random.below(codes) as u16));
+        }
+        // The syncs stay active, so that every flip-flop on their way has something to lose.
+        let syncs = vec![Beat { de: false, ..beats[0] }; after + 1];
+        run.script.video(beats.clone()).meanwhile(after, |side| side.reset(1)).video(syncs).idle(3);
+        if run.has_bus {
+            run.script.prepare();
+        }
+    }
+    let drivers = run.script.design().tft().and_then(|tft| tft.drivers.as_ref()).filter(|_| run.has_bus);
+    // Reset must also lose the news of a frame that is being skipped.
+    for after in drivers.map_or(0..0, |drivers| drivers.data_start() - 2..drivers.data_start() + 2) {
+        run.put_pulse("drivers_cpv", [1, 2]);
+        run.script.video(beats.clone()).idle(8).video(beats.clone()).idle(latency + after).reset(1);
+        run.script.read("drivers_skipped").prepare();
+    }
     run
 }
