@@ -129,6 +129,7 @@ struct State {
 struct Stage {
     dac: Dac,
     events: Events,
+    frame_withheld: Net,
     /// By set, polarity and tap.
     trims: Vec<[Vec<Net>; 2]>,
     patterns: [Net; 2],
@@ -153,6 +154,7 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
         trims: (0..dac.network.sets()).map(set).collect(),
         dac,
         events: Events::new(nets, drivers),
+        frame_withheld: nets.named("power_frame_withheld"),
         patterns: Ladder::PATTERN_FIELDS.map(|name| nets.named(name)),
         lines: nets.named("ladder_lines"),
         swap: nets.named("ladder_swap"),
@@ -188,10 +190,13 @@ impl Block for Stage {
             next.position = if now.position + 1 < nets.get(self.lines) { now.position + 1 } else { 0 };
             (next.frame_has_rows, next.line_is_waiting) = (true, false);
         }
+        // Frames that never reach the glass count too, to stay in step with the dither.
+        let mut frame_ends = nets.is_high(self.frame_withheld);
         if nets.is_high(self.events.frame_start) {
-            next.frame = (now.frame + u32::from(std::mem::take(&mut next.frame_has_rows))) % 4;
+            frame_ends |= std::mem::take(&mut next.frame_has_rows);
             next.position = 0;
         }
+        next.frame = (now.frame + u32::from(frame_ends)) % 4;
         if beat.de && !now.was_de {
             next.sampled = beat.pixels[0][0];
         }

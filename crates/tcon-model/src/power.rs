@@ -36,8 +36,6 @@ struct State {
     timer: Timer,
     is_clearing: bool,
     frame_end: FrameEnd,
-    /// An odd number of frames has been withheld.
-    is_out_of_step: bool,
     out: Beat,
 }
 
@@ -50,6 +48,8 @@ struct Stage {
     delays: [Net; 7],
     boot_busy: Net,
     status: Net,
+    /// A frame has ended that the later stages never saw.
+    withheld: Net,
     state: State,
 }
 
@@ -65,6 +65,7 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
         delays: Power::delay_fields().map(|name| nets.named(&name)),
         boot_busy: nets.named("boot_busy"),
         status: nets.named("power_rails"),
+        withheld: nets.named("power_frame_withheld"),
         state: State::default(),
     };
     builder.push(stage);
@@ -95,13 +96,12 @@ impl Block for Stage {
     fn step(&mut self, beat: &mut Beat, io: &mut Io) {
         let now = self.state;
         let mut frame_end = now.frame_end;
-        let is_out_of_step = now.is_out_of_step != (frame_end.step(beat) && now.rails < SIGNALS);
+        io.nets.set(self.withheld, frame_end.step(beat) && now.rails < SIGNALS);
         let is_falling = !now.is_wanted && now.rails > 0;
         let turns = is_falling != now.is_falling;
         let may_step = match (now.is_falling, now.rails) {
             (false, 0) => now.is_wanted && !io.nets.is_high(self.boot_busy),
-            (false, 1) => beat.sof && !is_out_of_step,
-            (true, SIGNALS) => beat.sof,
+            (false, 1) | (true, SIGNALS) => beat.sof,
             (false, rails) => rails < Power::RAILS.len(),
             (true, _) => true,
         };
@@ -124,7 +124,6 @@ impl Block for Stage {
             timer: self.next_timer(&now, turns || steps, io),
             is_clearing: if beat.sof { now.is_falling } else { now.is_clearing },
             frame_end,
-            is_out_of_step,
             out,
         };
         *beat = now.out;

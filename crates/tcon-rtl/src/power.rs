@@ -15,7 +15,9 @@ use crate::hdl::*;
 pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
     let Some(power) = &tft.power else { return };
     top.default("boot_busy", 0);
-    top.stage("power", Power::LATENCY, Sequencer::new(power, tft.working.panel_bits, design.input.lanes));
+    let counts_frames = tft.ladder.as_ref().is_some_and(|ladder| ladder.network.sets() > 1);
+    let sequencer = Sequencer::new(power, tft.working.panel_bits, design.input.lanes, counts_frames);
+    top.stage("power", Power::LATENCY, sequencer);
 }
 
 #[derive(LogicBlock, Default)]
@@ -89,6 +91,7 @@ struct Sequencer {
     out_data: OutPipe,
     pins: Vec<Out<bool>>,
     power_rails: OutReg,
+    power_frame_withheld: OutReg<bool>,
     timer: Timer,
     synchroniser: Reg,
     is_wanted: Pipe<bool>,
@@ -101,13 +104,11 @@ struct Sequencer {
     next_rails: Wire,
     is_clearing: Pipe<bool>,
     frame_has_pixels: Reg<bool>,
-    was_out_of_step: Reg<bool>,
-    is_out_of_step: Wire<bool>,
     clear_data: Const,
 }
 
 impl Sequencer {
-    fn new(power: &Power, bits: u32, lanes: usize) -> Self {
+    fn new(power: &Power, bits: u32, lanes: usize, counts_frames: bool) -> Self {
         let data_bits = 3 * bits * lanes as u32;
         Self {
             about: About::module("power", "Switches the panel on and off in order, and its video with it."),
@@ -117,6 +118,7 @@ impl Sequencer {
             out_data: OutPipe::new(data_bits),
             pins: Power::RAILS.map(|rail| Out::bit().named(rail)).into(),
             power_rails: OutReg::new(4),
+            power_frame_withheld: OutReg::bit().when(counts_frames),
             timer: Timer::new(power.tick_bits),
             synchroniser: Reg::new(2).attribute("ASYNC_REG = \"TRUE\""),
             next_rails: Wire::new(4),
@@ -136,11 +138,9 @@ impl Logic for Sequencer {
         self.is_falling.next = self.should_fall.val();
         self.turns.next = self.should_fall.val() ^ self.is_falling.val();
 
-        comment!("Frames are withheld in twos, which keeps the ladder's patterns in step with the dither.");
         self.frame_has_pixels.next = !self.in_sof.val() & (self.frame_has_pixels.val() | self.in_de.val());
-        self.is_out_of_step.next = self.was_out_of_step.val()
-            ^ (self.in_sof.val() & self.frame_has_pixels.val() & !self.power_rails.val().get_bit(1));
-        self.was_out_of_step.next = self.is_out_of_step.val();
+        self.power_frame_withheld.next =
+            self.in_sof.val() & self.frame_has_pixels.val() & !self.power_rails.val().get_bit(1);
 
         self.may_step.next = true;
         self.timer.milliseconds.next = 0;
@@ -158,7 +158,7 @@ impl Logic for Sequencer {
             self.may_step.next = self.is_wanted.val() & !self.boot_busy.val();
         } else if !self.power_rails.val().get_bit(1) {
             self.timer.milliseconds.next = self.delays[1].val();
-            self.may_step.next = self.in_sof.val() & !self.is_out_of_step.val();
+            self.may_step.next = self.in_sof.val();
         } else if !self.power_rails.val().get_bit(2) {
             self.timer.milliseconds.next = self.delays[2].val();
         } else {

@@ -59,7 +59,7 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan) -> Result<Option<Power>> {
     let tick = shared.timing.clock.hz.div_ceil(1000).max(2) as u32;
     let power = Power { enabled, clear_to_white, tick, tick_bits: bits_for(2 * tick as usize), delays };
     let up: u32 = delays[1..4].iter().sum();
-    plan.fact("power_up_ms", up, format!("power-up: {up} ms and up to two frames from supply to backlight"));
+    plan.fact("power_up_ms", up, format!("power-up: {up} ms and up to a frame from supply to backlight"));
 
     plan.stage(Power::LATENCY);
     let purposes = [

@@ -20,7 +20,7 @@ pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
     let (Some(ladder), Some(drivers)) = (&tft.ladder, &tft.drivers) else { return };
     let (sets, taps) = (ladder.network.sets(), ladder.network.inner_taps());
     if sets > 1 {
-        top.add("ladder_sets", sets::Sets::new(sets));
+        top.add("ladder_sets", sets::Sets::new(sets, tft.power.is_some()));
     }
     for (polarity, name) in POLARITIES.iter().enumerate() {
         let part = top.add(&format!("ladder_{name}"), switches::Switches::new(sets, taps));

@@ -9,6 +9,7 @@ pub(super) struct Sets {
     about: About,
     drivers_row_start: In<bool>,
     drivers_frame_start: In<bool>,
+    power_frame_withheld: In<bool>,
     ladder_pattern: Packed<In>,
     ladder_alternate: Packed<In>,
     ladder_lines: In,
@@ -16,6 +17,7 @@ pub(super) struct Sets {
     ladder_set: OutReg,
     frame: Reg,
     frame_has_rows: Reg<bool>,
+    frame_ends: Wire<bool>,
     is_alternate: Wire<bool>,
     position: Reg,
     upcoming: Reg,
@@ -23,9 +25,10 @@ pub(super) struct Sets {
 }
 
 impl Sets {
-    pub fn new(sets: usize) -> Self {
+    pub fn new(sets: usize, has_power: bool) -> Self {
         Self {
             about: About::module("ladder_sets", "Picks each line's trim set from one of two patterns."),
+            power_frame_withheld: In::bit().when(has_power),
             ladder_pattern: In::new(Ladder::SET_BITS).times(Ladder::MAX_PATTERN),
             ladder_alternate: In::new(Ladder::SET_BITS).times(Ladder::MAX_PATTERN),
             ladder_lines: In::new(3),
@@ -68,9 +71,13 @@ impl Logic for Sets {
                 self.position.next = 0;
             }
         }
+        self.frame_ends.next =
+            self.drivers_frame_start.val() & (self.frame_has_rows.val() | self.drivers_row_start.val());
+        comment!("Frames that never reach the glass count too, to stay in step with the dither.");
+        if self.frame_ends.val() | self.power_frame_withheld.val() {
+            self.frame.next = self.frame.val() + 1;
+        }
         if self.drivers_frame_start.val() {
-            self.frame.next =
-                self.frame.val() + (self.frame_has_rows.val() | self.drivers_row_start.val()).to_bits();
             self.frame_has_rows.next = false;
             self.position.next = 0;
         }

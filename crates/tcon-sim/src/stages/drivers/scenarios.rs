@@ -120,6 +120,11 @@ fn frames<'a>(mut run: Run<'a>, drivers: &Drivers) -> Run<'a> {
             run.script.read("drivers_skipped").write("drivers_skipped", 1);
         }
     }
+    if run.has_bus {
+        // A short frame alone skips nothing.
+        run.send(1);
+        run.script.write("drivers_skipped", 1).boundary().read("drivers_skipped");
+    }
     run.send_cut(2);
     run.send(2);
     run
@@ -262,7 +267,7 @@ fn power<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
         return run;
     }
     set_delays(&mut run, 2, [0; 7]);
-    for withheld in [0, 1, 2, 1] {
+    for withheld in [0, 1, 2] {
         run.script.write("power_enable", 0).boundary().boundary();
         frames(&mut run, withheld);
         run.script.boundary().write("power_enable", 1).boundary();

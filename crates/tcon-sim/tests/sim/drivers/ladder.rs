@@ -126,7 +126,7 @@ fn dc_millivolts(fraction_bits: u32, frc: &str, ladder: &str, rest: &str, withhe
     if withheld > 0 {
         script.frames(vec![still; withheld]).write("power_enable", 1).idle(20);
     }
-    let pictures = Trace::of(script.frames(vec![still; period + withheld]), sim).pictures(&design);
+    let pictures = Trace::of(script.frames(vec![still; period]), sim).pictures(&design);
     let mean = |at: usize| {
         let sum: f64 =
             pictures[..period].iter().map(|picture| f64::from(picture.volts[at % 3][at / 3])).sum();
@@ -149,7 +149,7 @@ fn the_default_modes_leave_no_dc() {
         );
     }
     let power = "[power]\nenabled = false\nsupply_to_signals_ms = 0\nsignals_to_bias_ms = 0";
-    assert!(dc_millivolts(2, "temporal", &three, power, 1, Sim::Model) < 1e-3);
+    assert!(dc_millivolts(2, "temporal", &three, power, 1, Sim::Icarus) < 1e-3);
 }
 
 #[test]

@@ -25,7 +25,7 @@ fn rails_keep_their_order_and_their_delays_and_the_glass_is_cleared() {
     let trace = Trace::of(script.frames([still; 16]), Sim::Icarus);
     let [on, off] = [1, 0].map(|level| Power::RAILS.map(|rail| trace.edges(&design, rail, level)));
     let waits = [
-        (on[1][0] - on[0][0], 90, 160),
+        (on[1][0] - on[0][0], 90, 80),
         (on[2][0] - on[1][0], 20, 0),
         (on[3][0] - on[2][0], 170, 0),
         (off[2][0] - off[3][0], 250, 0),
