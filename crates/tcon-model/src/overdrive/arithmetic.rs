@@ -71,8 +71,10 @@ pub fn interpolate(overdrive: &Overdrive, knots: &[u8], previous: u8, current: u
     } else {
         (corner(1, 1) - corner(0, 1), corner(0, 0) - corner(0, 1))
     };
-    let half = 1 << (Overdrive::WEIGHT_BITS - 1);
-    corner(0, 0) + ((a * along_current - b * along_previous + half) >> Overdrive::WEIGHT_BITS)
+    let product =
+        |slope: i32, weight: i32| (slope * weight) >> (Overdrive::WEIGHT_BITS - Overdrive::PRODUCT_BITS);
+    let sum = product(a, along_current) + product(-b, along_previous);
+    corner(0, 0) + ((sum + (1 << (Overdrive::PRODUCT_BITS - 1))) >> Overdrive::PRODUCT_BITS)
 }
 
 /// The boost in levels, from one channel's knots, for a pixel that goes from `previous` to `current`.

@@ -51,6 +51,7 @@ pub struct Booster {
     cell_bits: Const,
     last_cell: Const,
     weight_bits: Const,
+    product_bits: Const,
     surplus_bits: Const,
     fraction_bits: Const,
     full_scale: Const,
@@ -89,7 +90,7 @@ impl Booster {
             slope_4: Pipe::signed(9).each(2),
             weight_4: Pipe::new(weight_bits).each(2),
             base_4: level(),
-            product_5: Pipe::signed(9 + weight_bits).each(2),
+            product_5: Pipe::signed(9 + Overdrive::PRODUCT_BITS).each(2),
             base_5: level(),
             sum_6: Pipe::signed(11),
             base_6: level(),
@@ -103,6 +104,7 @@ impl Booster {
             cell_bits: Const::of(cell_bits),
             last_cell: Const::of(overdrive.size - 2),
             weight_bits: Const::of(weight_bits),
+            product_bits: Const::of(Overdrive::PRODUCT_BITS),
             surplus_bits: Const::of(repeats * cell_bits - weight_bits),
             fraction_bits: Const::of(working.fraction_bits),
             full_scale: Const::of(working.full_scale()),
@@ -200,10 +202,12 @@ impl Logic for Booster {
         }
 
         for axis in 0..2 {
-            self.product_5[axis].next = self.slope_4[axis].val() * self.weight_4[axis].val();
+            self.product_5[axis].next = (self.slope_4[axis].val() * self.weight_4[axis].val())
+                >> (self.weight_bits.val() - self.product_bits.val());
         }
         self.base_5.next = self.base_4.val();
-        self.sum_6.next = (self.product_5[0].val() + self.product_5[1].val()) >> (self.weight_bits.val() - 1);
+        self.sum_6.next =
+            (self.product_5[0].val() + self.product_5[1].val()) >> (self.product_bits.val() - 1);
         self.base_6.next = self.base_5.val();
         self.drive_7.next = (((self.base_6.val() << 1) | 1) + self.sum_6.val()) >> 1;
 

@@ -162,7 +162,9 @@ impl Logic for Builder {
                 self.row.next = self.row.val() + 1;
                 self.row_start.next = self.row_start.val() + self.size.val();
                 if self.row.val() == self.size.val() - 2 {
-                    self.row_start.next = self.table_starts[self.setting.val().index()].val();
+                    if self.last_channel.val() != 0 {
+                        self.row_start.next = self.table_starts[self.setting.val().index()].val();
+                    }
                     self.channel.next = self.channel.val() + 1;
                     self.is_scanning.next =
                         self.is_scanning.val() && self.channel.val() != self.last_channel.val();

@@ -55,6 +55,8 @@ impl Overdrive {
     pub const BOOST_LATENCY: usize = 8;
     /// The fraction bits of a position within a cell.
     pub const WEIGHT_BITS: u32 = 10;
+    /// The fraction bits that its products keep: all that there are, outside the last cell.
+    pub const PRODUCT_BITS: u32 = 5;
     /// Clocks from a knot's address to its cell in the spare bank.
     const BUILD_LATENCY: usize = 15;
 

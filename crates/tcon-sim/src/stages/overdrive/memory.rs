@@ -84,6 +84,8 @@ struct Flow {
     /// Writes that wait for their data, or reads that are being answered.
     bursts: VecDeque<Burst>,
     stalled_until: [u64; 3],
+    /// A stall to come: after how many more words, and for how many clocks.
+    pause: Option<(usize, u64)>,
     /// A wrong answer, and how many right ones come before it.
     refusal: Option<(Refusal, usize)>,
     answered: u64,
@@ -180,8 +182,16 @@ impl Memory {
     }
 
     pub fn stall_part(&mut self, direction: Direction, part: Part, ns: u64) {
-        let end = self.rules.clock + ns * self.axi.clock.hz / 1_000_000_000;
-        self.flows[direction as usize].stalled_until[part as usize] = end;
+        self.flows[direction as usize].stalled_until[part as usize] = self.rules.clock + self.clocks(ns);
+    }
+
+    /// Stalls one direction once this many more of its words, at least one, have moved.
+    pub fn stall_after(&mut self, direction: Direction, words: usize, ns: u64) {
+        self.flows[direction as usize].pause = Some((words, self.clocks(ns)));
+    }
+
+    fn clocks(&self, ns: u64) -> u64 {
+        ns * self.axi.clock.hz / 1_000_000_000
     }
 
     /// Answers wrongly once, after this many more write bursts or read words.
@@ -221,6 +231,11 @@ impl Memory {
     /// Counts one word of a burst, and says whether it was the last.
     fn pass_word(&mut self, direction: Direction) -> bool {
         self.credit -= WORD;
+        let flow = &mut self.flows[direction as usize];
+        match flow.pause.take() {
+            Some((..=1, clocks)) => flow.stalled_until = [self.rules.clock + clocks; 3],
+            later => flow.pause = later.map(|(words, clocks)| (words - 1, clocks)),
+        }
         let beats = &mut self.beats[direction as usize];
         *beats = (*beats + 1) % self.axi.burst_words;
         if *beats == 0 {

@@ -12,6 +12,9 @@ use crate::{Options, Peer, Script};
 pub use memory::{Direction, Memory, Pace, Part, Refusal};
 pub(super) use scenarios::scenarios;
 
+/// Enough for the selector to pass through every temperature zone.
+const SELECTOR_CLOCKS: usize = 24;
+
 fn overdrive_of(design: &Design) -> Option<&Overdrive> {
     design.tft()?.overdrive.as_ref()
 }
@@ -21,8 +24,16 @@ pub(super) fn peers(design: &Design, options: &Options) -> Vec<Box<dyn Peer>> {
     axi.map(|axi| Box::new(Memory::new(design, Pace::typical(axi), options.seed)) as _).into_iter().collect()
 }
 
-/// The first frame is only stored, and the working table is ready before the second.
-pub(super) fn prepare(_script: &mut Script) {}
+/// Lets the selector follow the temperature. Its table is then computed while the first frame is stored.
+pub(super) fn prepare(script: &mut Script) {
+    let Some(celsius) = script.options().celsius else { return };
+    if script.has("overdrive_celsius") {
+        script.write("overdrive_celsius", celsius);
+    }
+    if overdrive_of(script.design()).is_some_and(|overdrive| overdrive.selector.is_some()) {
+        script.idle(SELECTOR_CLOCKS);
+    }
+}
 
 /// Sets a raster of this many pixels, with the blanking that the store needs, and tells the core its size.
 pub fn shrink(script: &mut Script, width: usize, height: usize) {

@@ -4,7 +4,10 @@ use tcon_formats::Frame;
 use tcon_spec::overdrive::{Axi, Choice, Overdrive, Selector, Source};
 use tcon_spec::{Design, max_code};
 
-use super::{Direction, Memory, Pace, Part, Refusal, overdrive_of, send_in_blanking, send_pixels, shrink};
+use super::{
+    Direction, Memory, Pace, Part, Refusal, SELECTOR_CLOCKS, overdrive_of, send_in_blanking, send_pixels,
+    shrink,
+};
 use crate::stages::Scenario;
 use crate::{Random, Script};
 
@@ -110,7 +113,7 @@ fn frames(script: &mut Script, overdrive: &Overdrive) {
         .read("overdrive_active")
         .write("overdrive_bypass", 0)
         .noise(2);
-    for size in [0, clocks - 1, overdrive.frame_clocks as i64 + 1, -1] {
+    for size in [clocks - 1, 0, overdrive.frame_clocks as i64 + 1, -1] {
         script.write("overdrive_frame_clocks", size).noise(if size == clocks - 1 { 2 } else { 1 });
         read_status(script);
     }
@@ -127,7 +130,7 @@ fn memory_trouble(script: &mut Script, overdrive: &Overdrive, axi: &Axi) {
     let (design, raster) = (script.design(), script.raster());
     let ns = |clocks: usize| clocks as u64 * 1_000_000_000 / design.timing.clock.hz;
     let recover = |script: &mut Script| {
-        script.noise(1);
+        script.pattern("grey", 1);
         read_status(script);
     };
     script.noise(1);
@@ -145,9 +148,7 @@ fn memory_trouble(script: &mut Script, overdrive: &Overdrive, axi: &Axi) {
     }
     let first_pixel = raster.v.start() * raster.h.total() + raster.h.start();
     let stalls = [
-        (Direction::Read, Part::Answer, first_pixel + raster.h.total()),
-        (Direction::Read, Part::Address, first_pixel / 2),
-        (Direction::Write, Part::WriteData, raster.clocks()),
+        (Direction::Read, Part::Address, first_pixel + raster.h.total()),
         (Direction::Write, Part::Address, first_pixel + 2 * raster.h.total()),
         // So long that the banks cannot change in time for the next frame.
         (Direction::Write, Part::Answer, raster.clocks() + first_pixel),
@@ -157,30 +158,64 @@ fn memory_trouble(script: &mut Script, overdrive: &Overdrive, axi: &Axi) {
         script.with(move |memory: &mut Memory| memory.stall_part(direction, part, time)).noise(1);
         recover(script);
     }
-    script.noise(1);
+    recover(script);
+    // Between them, these stop each queue's counts on every bit of their Gray codes.
+    for (direction, words) in
+        [(Direction::Read, 6), (Direction::Read, 25), (Direction::Write, 4), (Direction::Write, 23)]
+    {
+        let time = ns(raster.clocks() - first_pixel);
+        script.with(move |memory: &mut Memory| memory.stall_after(direction, words, time)).noise(1);
+        recover(script);
+    }
     let middle = first_pixel + raster.v.active / 2 * raster.h.total();
     let reset_clocks = (2 * design.timing.clock.hz).div_ceil(axi.clock.hz) as usize;
-    script.meanwhile(middle, |side| side.set("m_axi_aresetn", 0).idle(reset_clocks).set("m_axi_aresetn", 1));
+    let reset = |script: &mut Script| {
+        script.set("m_axi_aresetn", 0).idle(reset_clocks).set("m_axi_aresetn", 1);
+    };
+    script.meanwhile(middle, |side| {
+        reset(side);
+        side
+    });
     script.noise(2);
     recover(script);
 
-    // Filling the write queue takes a frame that is longer than it; a flat one keeps the vectors small.
-    let lines = ((axi.queue_words + 8) * axi.clocks_per_word).div_ceil(raster.h.active);
-    if lines > raster.v.active && lines * raster.h.active <= overdrive.frame_clocks {
-        shrink(script, raster.h.active * design.input.lanes, lines);
-        let time = ns(script.raster().clocks());
-        script.with(move |memory: &mut Memory| memory.stall(&[Direction::Write], time)).pattern("grey", 1);
-        read_status(script);
+    // Two words wait beyond the write queue. So with one more than it holds there is no room to pad the
+    // last burst, and with three more it overflows.
+    for words in [axi.queue_words + 1, axi.queue_words + 3] {
+        let clocks = words * axi.clocks_per_word;
+        if clocks > overdrive.frame_clocks {
+            return;
+        }
+        shrink(script, raster.h.active * design.input.lanes, clocks.div_ceil(raster.h.active));
+        let time = ns(script.raster().clocks() + 32);
+        script.write("overdrive_frame_clocks", clocks as i64);
+        script.with(move |memory: &mut Memory| memory.stall_part(Direction::Write, Part::WriteData, time));
+        reset(script.pattern("white", 1));
+        recover(script);
+    }
+}
+
+/// Two frames that take the pixels through the table's knots, as many of them as there are pixels for.
+fn visit_knots(script: &mut Script, overdrive: &Overdrive, first: usize) {
+    let (shape, size) = (script.shape(), overdrive.size);
+    for stride in [1, size] {
+        let frame = Frame::from_fn(shape.width, shape.height, shape.bits, |x, y| {
+            let knot = (first + y * shape.width + x) / stride % size;
+            let level = (knot << overdrive.cell_bits()).min(255) as u32;
+            [(level * max_code(shape.bits)).div_ceil(255) as u16; 3]
+        });
+        script.frame(&frame);
     }
 }
 
 /// Every setting, from the register.
 fn settings(script: &mut Script, overdrive: &Overdrive) {
-    script.write("overdrive_source", Source::Register as i64).write("overdrive_automatic", 0).noise(1);
+    script.write("overdrive_source", Source::Register as i64).write("overdrive_automatic", 0);
     for setting in 0..Selector::SETTINGS {
         script.write("overdrive_setting", setting as i64).read("overdrive_pending");
         await_table(script, overdrive);
-        script.noise(2).read("overdrive_shown").read("overdrive_pending");
+        visit_knots(script, overdrive, setting * overdrive.size.pow(2) / Selector::SETTINGS);
+        script.read("overdrive_shown").read("overdrive_pending");
     }
 }
 
@@ -188,7 +223,7 @@ fn settings(script: &mut Script, overdrive: &Overdrive) {
 fn selection(script: &mut Script, overdrive: &Overdrive, selector: &Selector) {
     let settle = |script: &mut Script| {
         await_table(script, overdrive);
-        script.idle(24).boundary().read("overdrive_shown");
+        script.idle(SELECTOR_CLOCKS).boundary().read("overdrive_shown");
     };
     script.write("overdrive_source", Source::Register as i64).write("overdrive_automatic", 1);
     script.write("overdrive_taste", 0).write("overdrive_video", 0);
@@ -239,6 +274,13 @@ fn selection(script: &mut Script, overdrive: &Overdrive, selector: &Selector) {
         side
     });
     script.noise(2).read("overdrive_pending").read("overdrive_shown");
+
+    // Within a threshold's hysteresis, the zone after reset shows.
+    if script.has("overdrive_celsius") {
+        script.write("overdrive_celsius", 127).idle(SELECTOR_CLOCKS).reset(2);
+        start(script, overdrive);
+        settle(script);
+    }
 }
 
 /// New knots stay off the glass until they are asked for, and a half-written table never gets there.

@@ -2,7 +2,7 @@
 
 use tcon_model::overdrive::{apply, knots};
 use tcon_sim::stages::overdrive::{send_in_blanking, shrink};
-use tcon_sim::{Random, Script};
+use tcon_sim::{Options, Random, Script};
 use tcon_spec::overdrive::{Choice, Source};
 
 use super::ON_CHIP;
@@ -108,4 +108,11 @@ fn loaded_tables_act_when_asked_for_and_a_reset_brings_back_the_built_in_ones() 
         ON_CHIP.run(&mut script).frames.chunks(2).map(|pair| pair[1].planes[2][9]).collect();
     let built_in = ON_CHIP.overdrive().table_words()[knot] as u16;
     assert_eq!(drives, [built_in, 200, 200, 210, built_in]);
+}
+
+#[test]
+fn the_temperature_of_a_run_acts_on_its_second_frame() {
+    let mut script =
+        Script::with_options(&ON_CHIP.design, &Options { celsius: Some(-20), ..Options::default() });
+    ON_CHIP.run(script.prepare().pattern("grey", 1).boundary().expect("overdrive_shown", 7));
 }
