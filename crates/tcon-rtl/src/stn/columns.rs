@@ -16,7 +16,7 @@ pub struct Columns {
     columns_busy: Out<bool>,
     out_columns: Packed<OutReg>,
     out_shift: OutReg<bool>,
-    is_row: Reg,
+    is_row: Pipe,
     is_last: Reg,
     pixels: Vec<Pipe>,
     counter: Vec<Mismatch>,
@@ -26,15 +26,17 @@ pub struct Columns {
 impl Columns {
     pub fn new(stn: &Stn) -> Self {
         let (selection, columns) = (stn.selection, stn.shift_columns());
+        let can_lack_rows = selection != Selection::OneLine;
         let purpose = "Gathers four reads of the store into the pixels of a group, and shifts their column levels out.\n\
                        Bit n of is_row and is_last is n + 1 clocks behind the read.";
         Self {
             about: About::module("stn_columns", purpose),
             store_word: In::new(columns as u32),
+            read_is_row: In::bit().when(can_lack_rows),
             second_period: In::bit().when(selection.is_split()),
             out_rows: In::new(selection.group_rows() as u32),
             out_columns: OutReg::new(selection.column_bits()).times(columns),
-            is_row: Reg::new(READ_LATENCY as u32),
+            is_row: Pipe::new(READ_LATENCY as u32).when(can_lack_rows).reset(max_code(READ_LATENCY as u32)),
             is_last: Reg::new(READ_LATENCY as u32 + 3),
             pixels: Pipe::new(Stn::SHIFT_CLOCKS as u32).each(columns),
             counter: (0..columns).map(|_| Mismatch::new(selection)).collect(),

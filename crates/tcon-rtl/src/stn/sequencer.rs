@@ -53,7 +53,6 @@ pub struct Sequencer {
     row_functions: Pipe,
     lane: Pipe,
     next_word: Pipe,
-    group_rows: Const,
     row_words: Const,
     scales_voltage: Const<bool>,
 }
@@ -74,6 +73,7 @@ impl Sequencer {
             picture_rows: In::new(row_bits),
             store_read_address: OutPipe::new(address_bits(stn)),
             store_plane: Out::new(index_bits(stn.code.bits())),
+            read_is_row: Out::bit().when(is_multi_line),
             second_period: Out::bit().when(selection.is_split()),
             out_rows: OutReg::new(selection.group_rows() as u32),
             out_amplitude: OutReg::new(bits_for(stn.code.amplitudes().len() - 1)),
@@ -88,8 +88,7 @@ impl Sequencer {
             row_functions: Pipe::new(16).when(is_multi_line).reset(1),
             lane: Pipe::new(2),
             next_word: Pipe::new(shift_bits),
-            group_rows: Const::of(selection.group_rows()),
-            row_words: Const::of(stn.shifts()),
+            row_words: Const::of(if is_multi_line { stn.shifts() } else { 0 }),
             scales_voltage: Const::flag(!stn.code.frame_modulated),
             ..Self::default()
         }
@@ -105,10 +104,20 @@ impl Logic for Sequencer {
         self.second_period.next = self.position.second_period.val();
         self.stn_scanning.next = self.out_enable.val();
         self.signs.next = self.row_functions.val() >> (self.position.phase.val() << 2);
-        self.read_is_row.next = self.state.val() == State::Read
-            && self.lane.val() < self.group_rows.val()
-            && self.position.first_row.val() + self.lane.val() < self.rows.val();
+        self.read_is_row.next = self.position.first_row.val() + self.lane.val() < self.rows.val();
         self.read_is_last.next = self.state.val() == State::Read && self.lane.val() == 3;
+        if self.state.val() != State::Read {
+            self.lane.next = 0;
+            self.next_word.next = 1;
+            self.store_read_address.next = self.position.row_address.val();
+        } else if self.lane.val() == 3 {
+            self.lane.next = 0;
+            self.next_word.next = self.next_word.val() + 1;
+            self.store_read_address.next = self.position.row_address.val() + self.next_word.val();
+        } else {
+            self.lane.next = self.lane.val() + 1;
+            self.store_read_address.next = self.store_read_address.val() + self.row_words.val();
+        }
 
         comment!("Nothing changes between a frame and its inverse, or DC would remain.");
         self.starts_pair.next = self.state.val() == State::Choose
@@ -148,21 +157,11 @@ impl Logic for Sequencer {
                 }
                 self.out_row_start.next = self.position.first_row.val() == 0;
                 self.out_frame_start.next = self.position.starts_frame.val();
-                self.store_read_address.next = self.position.row_address.val();
-                self.lane.next = 0;
-                self.next_word.next = 1;
                 self.state.next = State::Read;
             }
             State::Read => {
-                self.lane.next = self.lane.val() + 1;
-                if self.lane.val() == 3 {
-                    self.store_read_address.next = self.position.row_address.val() + self.next_word.val();
-                    self.next_word.next = self.next_word.val() + 1;
-                    if self.next_word.val() == self.shifts.val() {
-                        self.state.next = State::Wait;
-                    }
-                } else {
-                    self.store_read_address.next = self.store_read_address.val() + self.row_words.val();
+                if self.read_is_last.val() && self.next_word.val() == self.shifts.val() {
+                    self.state.next = State::Wait;
                 }
             }
             State::Wait => {

@@ -18,10 +18,12 @@ pub struct Store {
     store_read_address: In,
     store_plane: In,
     store_word: Out,
-    word: Vec<Pipe>,
+    /// By plane, then by slot.
+    cell: Vec<Pipe>,
+    word: Vec<Wire>,
     plane: Vec<FrameStore>,
     channels: Const,
-    _slots: usize,
+    slots: Vec<Const>,
 }
 
 impl Store {
@@ -37,10 +39,11 @@ impl Store {
             store_read_address: In::new(address_bits(stn)),
             store_plane: In::new(index_bits(planes)),
             store_word: Out::new(word_bits),
-            word: Pipe::new(word_bits).each(planes),
+            cell: Pipe::new(stn.channels as u32).each(planes * stn.pixels_per_shift),
+            word: Wire::new(word_bits).each(planes),
             plane: (0..planes).map(|_| FrameStore::new("stn_plane", word_bits, stn.store_words())).collect(),
             channels: Const::of(stn.channels),
-            _slots: stn.pixels_per_shift,
+            slots: Const::list(0..stn.pixels_per_shift),
             ..Self::default()
         }
     }
@@ -49,18 +52,21 @@ impl Store {
 impl Logic for Store {
     #[hdl_gen]
     fn update(&mut self) {
-        comment!(
-            "Each pixel clears the slots above its own, so a line that ends within a word ends in black."
-        );
-        for slot in 0..self._slots {
-            if self.coded_de.val() && self.store_slot.val() == slot.to_bits() {
-                for i in 0..self.word.len() {
-                    self.word[i].next = (self.coded_bits[i].val() << (slot.to_bits() * self.channels.val()))
-                        | (self.word[i].val() & ((1 << (slot.to_bits() * self.channels.val())) - 1));
-                }
+        comment!("A word starts black, so that a line which ends within it ends in black.");
+        for i in 0..self.cell.len() {
+            if self.coded_de.val() && self.store_slot.val() == self.slots[i % self.slots.len()].val() {
+                self.cell[i].next = self.coded_bits[i / self.slots.len()].val();
+            } else if self.store_slot.val() == 0 {
+                self.cell[i].next = 0;
             }
         }
         for i in 0..self.plane.len() {
+            self.word[i].next = 0;
+            for slot in 0..self.slots.len() {
+                self.word[i].next = self.word[i].val()
+                    | (self.cell[i * self.slots.len() + slot].val()
+                        << (slot.to_bits() * self.channels.val()));
+            }
             self.plane[i].write.next = self.store_write.val();
             self.plane[i].write_bank.next = self.store_write_bank.val();
             self.plane[i].write_address.next = self.store_write_address.val();
