@@ -1,0 +1,184 @@
+//! The formal proofs. The properties are in sim/formal/, and docs/formal.md says what each one assumes.
+
+mod prover;
+
+use prover::Proof;
+use tcon_spec::matrix::Matrix;
+use tcon_spec::overdrive::Overdrive;
+use tcon_spec::{Design, bits_for};
+
+const OVERDRIVE: &str = "[overdrive]\ntables = [{ file = 'published-17x17.csv' }]\n";
+const STN: &str = "[panel]\nkind = 'stn'\nwidth = 8\nheight = 6\n[stn]\n";
+
+fn design(text: &str) -> Design {
+    let beside_the_tables = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/overdrive/test.toml");
+    Design::parse(beside_the_tables, text).unwrap_or_else(|error| panic!("{error}"))
+}
+
+fn tft(bits: u32, sections: &str) -> Design {
+    design(&format!("[panel]\nwidth = 16\nheight = 6\nbits = {bits}\n{sections}"))
+}
+
+/// Queues of two bursts of four words, and banks that start inside a 4 GiB space at an odd page.
+fn external_memory() -> Design {
+    let memory = "burst_words = 4, stall_ns = 0, bus_bits = 64, base_address = 0x7ffff000";
+    tft(8, &format!("{OVERDRIVE}stored = 565\nmemory = {{ {memory} }}"))
+}
+
+/// A proof that knows the design's working value.
+fn of_values<'a>(design: &'a Design, module: &str, properties: &str) -> Proof<'a> {
+    let working = design.tft().unwrap().working;
+    let proof = Proof::new(design, module, properties);
+    proof.define("FULL_SCALE", working.full_scale()).define("PANEL_BITS", working.panel_bits)
+}
+
+fn queue<'a>(design: &'a Design, way: &str) -> Proof<'a> {
+    let module = format!("overdrive_{way}_queue");
+    Proof::new(design, &module, "queue")
+        .include(&format!("{module}_ram"), "queue_ram")
+        .define("TO_MEMORY", u8::from(way == "write"))
+        .define("WRITER_IN_RESET", if way == "write" { "rst" } else { "!m_axi_aresetn" })
+        .with_two_clocks()
+}
+
+fn drivers<'a>(design: &'a Design, properties: &str) -> Proof<'a> {
+    let active_low = design.tft().unwrap().drivers.as_ref().unwrap().active_low;
+    Proof::new(design, "drivers_rows", properties)
+        .define("ROWS", design.height)
+        .define("ACTIVE_LOW", active_low)
+}
+
+#[test]
+#[ignore = "signoff: a formal proof"]
+fn queues_never_overflow_or_lose_data() {
+    let design = external_memory();
+    for way in ["write", "read"] {
+        queue(&design, way).holds(&format!("{way} queue"), 2, 30);
+    }
+    let ignores_full =
+        queue(&design, "write").edit("overdrive_write_queue", "pixel_advance && !blocked;", "pixel_advance;");
+    ignores_full.fails("a queue that writes when full", 14);
+}
+
+#[test]
+#[ignore = "signoff: a formal proof"]
+fn the_axi_master_keeps_the_rules() {
+    let design = external_memory();
+    let axi = design.tft().unwrap().overdrive.as_ref().unwrap().axi.as_ref().unwrap();
+    Proof::new(&design, "overdrive_master", "axi_master")
+        .include("overdrive_requests", "axi_requests")
+        .define("BURST_WORDS", axi.burst_words)
+        .define("QUEUE_WORDS", axi.queue_words)
+        .define("BANK_BURSTS", axi.bank_bursts)
+        .define("BANK_0", format!("32'd{}", axi.bank_addresses[0]))
+        .define("BANK_1", format!("32'd{}", axi.bank_addresses[1]))
+        .define("UNANSWERED_BITS", bits_for(axi.most_writes()))
+        .holds("AXI4 master", 5, 40);
+}
+
+#[test]
+#[ignore = "signoff: a formal proof"]
+fn the_axi_lite_port_keeps_the_rules() {
+    Proof::new(&tft(8, ""), "registers_axi_lite", "axi_lite").holds("AXI4-Lite port", 3, 16);
+}
+
+#[test]
+#[ignore = "signoff: a formal proof"]
+fn banks_swap_only_between_frames() {
+    let design = tft(8, &format!("[gamma]\nbuild = 'ram'\n{OVERDRIVE}loadable = true"));
+    // Computing a table takes hundreds of clocks, which no cover could wait for.
+    let proof = Proof::new(&design, "top", "banks").free("u_overdrive_builder.is_ready");
+    proof.holds("gamma, frame and table banks", 20, 30);
+}
+
+#[test]
+#[ignore = "signoff: a formal proof"]
+fn the_stn_banks_swap_only_between_pictures() {
+    let design = design(STN);
+    Proof::new(&design, "stn_capture", "stn_capture").define("ROWS", design.height).holds("STN banks", 4, 24);
+}
+
+#[test]
+#[ignore = "signoff: a formal proof"]
+fn there_are_never_two_tokens() {
+    drivers(&tft(8, "[drivers]\nflush_after_reset = true"), "gate_token").holds("one STV token", 4, 40);
+    drivers(&tft(8, "[drivers]"), "gate_token").fails("one STV token across a reset without a flush", 12);
+}
+
+#[test]
+#[ignore = "signoff: a formal proof"]
+fn polarity_keeps_alternating() {
+    drivers(&tft(8, "[drivers]"), "polarity").holds("TFT polarity", 4, 24);
+    let design = design(&format!("{STN}weights = [1]\nselection = 'one-line'"));
+    Proof::new(&design, "stn_sequencer", "stn_sequencer").define("ROWS", design.height).holds(
+        "STN polarity",
+        3,
+        40,
+    );
+}
+
+#[test]
+#[ignore = "signoff: a formal proof"]
+fn the_colour_path_never_wraps() {
+    let design = tft(8, "[gamma]\nbuild = 'ram'\n[matrix]\n[frc]");
+    let matrix = design.tft().unwrap().matrix.as_ref().unwrap();
+    of_values(&design, "gamma", "gamma_tables").holds("saturation of gamma tables", 2, 4);
+    of_values(&design, "matrix_row", "matrix")
+        .define("FRACTION_BITS", matrix.fraction_bits)
+        .define("BIAS_SHIFT", matrix.fraction_bits - Matrix::OFFSET_FRACTION_BITS)
+        .holds("saturation of the matrix", 6, 9);
+    of_values(&design, "frc", "frc").holds("saturation of FRC", 4, 6);
+}
+
+#[test]
+#[ignore = "signoff: a formal proof"]
+fn the_gamma_formula_never_wraps() {
+    let design = tft(8, "[gamma]\nknee = 239\npeak = [32, -32]");
+    of_values(&design, "gamma_bent", "gamma_formula").holds("saturation of the gamma formula", 13, 14);
+}
+
+#[test]
+#[ignore = "signoff: a formal proof"]
+fn the_boost_never_wraps() {
+    for (bits, interpolation) in [(8, "published"), (6, "triangle"), (8, "triangle")] {
+        let design = tft(bits, &format!("{OVERDRIVE}interpolation = '{interpolation}'"));
+        of_values(&design, "overdrive_booster_8", "boost")
+            .define("WEIGHT_BITS", Overdrive::WEIGHT_BITS)
+            .holds(&format!("saturation of the {interpolation} boost at {bits} bits"), 10, 11);
+    }
+}
+
+#[test]
+#[ignore = "signoff: a formal proof"]
+fn the_working_table_never_wraps() {
+    let settings = "[{ alpha = 4, beta = 0.125, gamma = 5e-6 }, { alpha = 0, beta = -0.125, gamma = -5e-6 }]";
+    let design = tft(8, &format!("{OVERDRIVE}selector = {{ automatic = false, settings = {settings} }}"));
+    Proof::new(&design, "overdrive_scaler", "scaler").holds("saturation of the working table", 12, 13);
+}
+
+#[test]
+#[ignore = "signoff: a formal proof"]
+fn the_diffused_error_never_wraps() {
+    let design = design(STN);
+    let stn = design.stn().unwrap();
+    Proof::new(&design, "stn_diffuser", "diffusion")
+        .define("FRACTION_BITS", stn.fraction_bits)
+        .define("ERROR_OFFSET", stn.code.widest_gap() << (stn.fraction_bits - 1))
+        .holds("STN error diffusion", 5, 8);
+}
+
+#[test]
+#[ignore = "signoff: a formal proof"]
+fn overdrive_leaves_a_still_pixel_alone() {
+    for (bits, stored, kept) in [(8, 888, 8), (10, 666, 6), (6, 565, 5)] {
+        let design = tft(bits, &format!("{OVERDRIVE}stored = {stored}"));
+        of_values(&design, &format!("overdrive_booster_{kept}"), "still_pixel").holds(
+            &format!("still pixel at {bits} bits, {kept} stored"),
+            10,
+            12,
+        );
+    }
+    let design = tft(8, &format!("{OVERDRIVE}interpolation = 'published'"));
+    of_values(&design, "overdrive_booster_8", "still_pixel")
+        .fails("still pixel with the published interpolation", 11);
+}

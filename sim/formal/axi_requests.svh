@@ -1,0 +1,5 @@
+// What axi_master.svh needs of each address channel for its induction.
+always @(posedge m_axi_aclk) if (f_age > 0) begin
+  assert (started <= `BANK_BURSTS);
+  assert (!(starting && valid));
+end

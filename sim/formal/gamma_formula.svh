@@ -1,0 +1,8 @@
+// The gamma formula's sum is clamped at both ends, for every code.
+
+wire signed [31:0] f_exact = ($signed({1'b0, scaled}) + $signed(bend_0_offset)) >>> 4;
+
+always @(posedge clk) if (f_age >= 11) begin
+  assert (value == $past(`CLAMP(f_exact, `FULL_SCALE), 2));
+  cover ($past(f_exact < 0 || f_exact > `FULL_SCALE, 2));
+end
