@@ -12,11 +12,11 @@ pub struct Thermometer {
     pub has_byte: In<bool>,
     pub ended: In<bool>,
     pub bus_failed: In<bool>,
-    pub more: OutReg<bool>,
+    pub more: OutPipe<bool>,
     pub celsius: OutReg,
     pub valid: OutReg<bool>,
     pub error: OutReg<bool>,
-    has_degrees: Reg<bool>,
+    has_degrees: Pipe<bool>,
     degrees: Pipe,
 }
 

@@ -93,7 +93,7 @@ fn longest_record(writes: &[Write]) -> (usize, usize) {
     let (mut count, mut size) = (0, 1);
     for write in writes {
         let wider = size.max(4 - write.value.leading_zeros() as usize / 8);
-        let follows = usize::from(write.address) == usize::from(writes[0].address) + 4 * count;
+        let follows = write.address == writes[0].address.wrapping_add(4 * count as u16);
         if !follows || (count + 1) * wider > MAX_DATA_BYTES {
             break;
         }
@@ -127,7 +127,7 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Image> {
             return Err(bad("fails its CRC"));
         }
         let first = big_endian(&body[1..3]) as usize;
-        if !length.is_multiple_of(size) || !first.is_multiple_of(4) || first + 4 * (length / size) > 1 << 16 {
+        if !length.is_multiple_of(size) || !first.is_multiple_of(4) {
             return Err(bad("does not hold whole words for the register map"));
         }
         let write = |(address, word)| Write { address: address as u16, value: big_endian(word) };

@@ -43,8 +43,9 @@ pub struct Board {
     /// The line is shorted to ground.
     pub scl_stuck: bool,
     pub sda_stuck: bool,
-    /// How many pulses SCL has had.
+    /// How many pulses of SCL, and how many STOPs, there have been.
     pub pulses: usize,
+    pub stops: usize,
     pub(super) has_given_temperature: bool,
     /// SCL and SDA in, SCL and SDA out, reset.
     pins: [Pin; 5],
@@ -80,6 +81,7 @@ impl Board {
             scl_stuck: false,
             sda_stuck: false,
             pulses: 0,
+            stops: 0,
             has_given_temperature: options.celsius.is_some(),
             pins: names.map(|name| design.ports.pin(name)),
             scl: idle,
@@ -131,6 +133,7 @@ impl Board {
                 {
                     part.end(is_stop, if is_read { ended.bytes } else { 0 }, now);
                 }
+                self.stops += usize::from(is_stop);
                 self.part_next = Some((now, false));
             }
             Event::Rise => {

@@ -70,6 +70,7 @@ fn transfers<'a>(design: &'a Design, target: &Target) -> Script<'a> {
         host.read(register, 1);
         host.write(register, &[0x8421_1248]);
         host.read(0xfffc, 2);
+        (4..16).for_each(|bit| host.transfer(device, &(1_u16 << bit).to_be_bytes(), 1));
         (0..7).for_each(|bit| host.transfer(device ^ 1 << bit, &[], 0));
     });
     read_back(&mut script, [register]);
@@ -97,42 +98,63 @@ fn hold(design: &Design) -> Write {
     Write { address: address_of(design, "update_hold") as u16, value: 1 }
 }
 
-/// Records of every word size. Each runs into a register from the addresses below it, up to the buffer's end.
+/// Records of every word size, which fill the buffer both ways and use each bit of the address.
 fn good_boot<'a>(design: &'a Design, eeprom: &Eeprom) -> Script<'a> {
+    let run = |first: u32, words: &[u32]| {
+        (0..)
+            .zip(words)
+            .map(|(at, &value)| Write { address: (first + 4 * at) as u16, value })
+            .collect::<Vec<_>>()
+    };
     let mut random = Random::new(1);
-    let mut writes = vec![hold(design)];
-    for (register, (bytes, words)) in
-        scratch(design).iter().cycle().step_by(3).zip([(4, 8), (3, 1), (2, 2), (1, 3)])
-    {
-        let addresses = (0..words).rev().map(|below| (register.address - 4 * below) as u16);
-        writes.extend(addresses.map(|address| Write { address, value: random.word() >> (32 - 8 * bytes) }));
-    }
+    let words = [(); 8].map(|()| random.word());
+    let registers = scratch(design);
+    let register = |index: usize| registers.iter().cycle().nth(index).map_or(UNMAPPED, |found| found.address);
+    let mut writes = [
+        // Round the end of the map, over the constants, to update_hold.
+        run(0xfffc, &[0, 0, 0, 1]),
+        run(0xffe0, &words.map(|word| !word)),
+        run(register(0), &words),
+        run(register(8), &[random.word() >> 8]),
+        run(register(10), &[random.word() >> 16, random.word() >> 16]),
+    ]
+    .concat();
+    let checked: Vec<u32> = writes[12..].iter().map(|write| write.address.into()).collect();
+    writes.extend((10..16).flat_map(|bit| run(register(0) ^ 1 << bit, &[bit])));
+
     let mut script = with_image(design, eeprom, &writes);
-    let status = address_of(design, "boot_busy");
     if script.has("boot_busy") {
         script.read("boot_busy");
     }
     script.until_booted();
-    read_back(&mut script, writes.iter().map(|write| write.address.into()).chain([status]));
+    read_back(
+        &mut script,
+        checked.into_iter().chain(["boot_busy", "update_hold"].map(|name| address_of(design, name))),
+    );
+    script.reset(1);
     script
 }
 
 fn bad_boots<'a>(design: &'a Design, controller: &Controller, eeprom: &Eeprom) -> Script<'a> {
     let mut script = with_image(design, eeprom, &[hold(design)]);
     let status = [address_of(design, "boot_busy"), address_of(design, "update_hold")];
-    let limit = 4 * (eeprom.delay_clocks as usize + 400 * controller.timing.bit_clocks() as usize);
+    let bit_clocks = controller.timing.bit_clocks() as usize;
+    let limit = 4 * (eeprom.delay_clocks as usize + 400 * bit_clocks);
     let conclude = |script: &mut Script, mend: &dyn Fn(&mut Script)| {
         script.until_booted();
         read_back(script, status);
         mend(script);
         script.reset(2);
     };
-    // The magic, the version and the CRC.
-    for bit in [8 * 2 + 7, 8 * 3, 8 * (HEADER_BYTES + 7) + 7] {
-        let flip = |script: &mut Script| _ = script.with(move |board: &mut Board| board.flip(bit));
-        flip(&mut script);
-        conclude(&mut script, &flip);
+    // One attempt each with a wrong magic, version and datum.
+    for (attempt, bit) in (1..).zip([8 * 2 + 7, 8 * 3, 8 * (HEADER_BYTES + 3)]) {
+        let flip = move |board: &mut Board| board.flip(bit);
+        script.with(flip).until(limit, move |board: &Board| board.stops == attempt).with(flip);
+        if script.has("boot_busy") {
+            script.idle(bit_clocks).read("boot_busy");
+        }
     }
+    conclude(&mut script, &|_| {});
     let faults: [fn(&mut Board, bool); 3] = [
         |board, is_on| board.scl_stuck = is_on,
         |board, is_on| board.sda_stuck = is_on,
