@@ -154,10 +154,10 @@ impl<'a> Script<'a> {
     /// As [`Script::prepare`], for frames in the design's raster. If the wait may have tripped the fail-safe,
     /// black frames bring the input back.
     pub fn warm_up(&mut self) -> &mut Self {
+        self.then(Step::Hide(true)).await_core();
         if !self.needs_warm_up() {
-            return self.prepare();
+            return self.then(Step::Hide(false));
         }
-        stages::prepare(self.then(Step::Hide(true)));
         let (Shape { width, height, bits }, raster, lanes) =
             (self.shape(), self.raster, self.design.input.lanes);
         let black = move |_| Scan::new(Frame::black(width, height, bits), raster, lanes);
@@ -165,9 +165,18 @@ impl<'a> Script<'a> {
         self.meanwhile(self.design.latency, |side| side.then(Step::Hide(false)))
     }
 
+    fn await_core(&mut self) {
+        stages::prepare(self);
+        // Overdrive stores only a frame that began at a boundary, and DE alone gives none before the first.
+        let design = self.design;
+        if design.input.de_only && design.tft().is_some_and(|tft| tft.overdrive.is_some()) {
+            self.idle(Input::silence(design.timing.raster) + design.guard);
+        }
+    }
+
     pub(crate) fn needs_warm_up(&self) -> bool {
         let mut trial = Self::with_options(self.design, &self.options);
-        stages::prepare(&mut trial);
+        trial.await_core();
         self.design.failsafe.is_some() && !trial.steps.is_empty()
     }
 

@@ -17,7 +17,8 @@ pub(super) fn alone<'a>(design: &'a Design, stages: &[&str]) -> Script<'a> {
     let mut script = Script::new(design);
     script.allow_violations().shrink(16, 6);
     if script.has("failsafe_bypass") {
-        script.write("failsafe_bypass", 1);
+        // It must act before any wait, or the generator would begin a frame of the panel's own size.
+        script.write("failsafe_bypass", 1).noise(1).boundary();
     }
     if script.has("pattern_enable") && design.pattern.as_ref().is_some_and(|pattern| pattern.enabled) {
         set_timing(&mut script).write("pattern_enable", 0).poll(

@@ -42,7 +42,7 @@ fn top(design: &Design) -> Script<'_> {
     for (is_first, frames) in [(true, moving.chain([noise.clone()]).collect()), (false, vec![noise.clone()])]
     {
         if !is_small && script.has("failsafe_bypass") {
-            script.write("failsafe_bypass", 1);
+            script.write("failsafe_bypass", 1).frame(&noise).boundary();
         }
         if is_small {
             script.prepare().play(frames.into_iter().map(Ok));

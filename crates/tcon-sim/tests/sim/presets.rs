@@ -1,6 +1,7 @@
 //! Every preset, in the simulator that has X.
 
-use tcon_sim::{Script, Sim};
+use tcon_sim::regress::{Regress, Verdict};
+use tcon_sim::{Script, Sim, vectors};
 use tcon_spec::{Design, presets};
 
 fn all() -> impl Iterator<Item = Design> {
@@ -37,6 +38,23 @@ fn no_preset_puts_out_an_x_in_its_own_raster() {
         let run = script.run(Sim::Icarus).unwrap_or_else(|error| panic!("{}: {error:#}", design.name));
         assert!(!run.frames.is_empty(), "{}", design.name);
     }
+}
+
+#[test]
+#[ignore = "signoff: boot and power sequencing take millions of clocks"]
+fn the_vectors_of_every_preset_and_example_pass() {
+    let examples = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/every-stage");
+    let examples =
+        std::fs::read_dir(examples).unwrap().map(|entry| Design::load(entry.unwrap().path()).unwrap());
+    let folder = tcon_sim::scratch().unwrap();
+    for (index, design) in all().chain(examples).enumerate() {
+        let written =
+            vectors::write(&design, vectors::scenarios(&design), &folder.path().join(index.to_string()));
+        written.unwrap_or_else(|error| panic!("{}: {error:#}", design.name));
+    }
+    let mut cases = Regress::default().run(folder.path(), &|_| {}).unwrap();
+    cases.retain(|case| case.verdict != Verdict::Passed);
+    assert!(cases.is_empty(), "{cases:#?}");
 }
 
 #[test]

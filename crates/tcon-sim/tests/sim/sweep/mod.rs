@@ -1,6 +1,6 @@
 //! Whatever `check` accepts must work: seeded random panel files through generate, lint and cosim.
 //!
-//! A failure names its seed and prints its panel file. `TCON_SWEEP=7,31` runs only those seeds.
+//! A failure names its seed and prints its panel file. `TCON_SWEEP=7` or `100-400` chooses other seeds.
 
 mod panels;
 
@@ -41,17 +41,20 @@ fn random_panels_generate_lint_and_match_the_model() {
 
 /// Runs `check` on the first `count` valid panel files, on every core, and gives their texts.
 fn sweep(count: usize, check: impl Fn(&Design, u64) -> Result<()> + Sync) -> Vec<String> {
-    let seeds: Vec<u64> = match std::env::var("TCON_SWEEP") {
-        Ok(list) => list.split(',').map(|seed| seed.parse().unwrap()).collect(),
-        Err(_) => (0..20 * count as u64).collect(),
-    };
+    let chosen = std::env::var("TCON_SWEEP").ok().map(|range| {
+        let (first, last) = range.split_once('-').unwrap_or((&range, &range));
+        first.parse().unwrap()..=last.parse().unwrap()
+    });
     let accept = |seed: u64| {
         let folder = tcon_sim::scratch().unwrap();
         let text = panels::draw(seed, folder.path());
         Some((seed, Design::parse(folder.path().join("panel.toml"), &text).ok()?, text))
     };
-    let accepted: Vec<_> = seeds.iter().copied().filter_map(accept).take(count).collect();
-    assert!(accepted.len() >= count.min(seeds.len()), "only {} panel files were valid", accepted.len());
+    let accepted: Vec<_> = match chosen {
+        Some(seeds) => seeds.filter_map(accept).collect(),
+        None => (0..).filter_map(accept).take(count).collect(),
+    };
+    assert!(!accepted.is_empty(), "`check` refuses the panel file of every seed chosen");
 
     let (queue, failures) = (Mutex::new(accepted.iter()), Mutex::new(BTreeSet::new()));
     let next = || queue.lock().unwrap().next();
