@@ -101,7 +101,6 @@ impl Mismatch {
             count: Wire::new(bits_for(rows)),
             is_split: Const::flag(selection.is_split()),
             has_virtual_row: Const::flag(selection == Selection::VirtualRow),
-            ..Self::default()
         }
     }
 }

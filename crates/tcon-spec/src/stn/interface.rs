@@ -11,7 +11,7 @@ use crate::registers::{Access, Field};
 /// Below this, fast liquid crystal visibly follows the scan.
 const FLICKER_HZ: f64 = 25.0;
 /// The diffusion loop takes one clock and cannot be pipelined.
-const FASTEST_MHZ: f64 = 50.0;
+const FASTEST_MHZ: f64 = 90.0;
 
 pub(super) fn add_ports(stn: &Stn, plan: &mut Plan) {
     let column_bits = stn.shift_columns() as u32 * stn.selection.column_bits();
