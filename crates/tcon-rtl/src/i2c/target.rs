@@ -31,14 +31,21 @@ pub struct Target {
     bit_count: Reg,
     byte_count: Reg,
     shifter: Pipe,
-    is_ours: Pipe<bool>,
     word_address: Reg,
     wants_word: Reg<bool>,
-    busy: Wire<bool>,
-    take_high: Wire<bool>,
-    take_low: Wire<bool>,
-    turn_word: Wire<bool>,
-    advance: Wire<bool>,
+    /// What the next `drive` is to do.
+    ends_byte: Pipe<bool>,
+    ends_ack: Pipe<bool>,
+    sends_bit: Pipe<bool>,
+    sends_byte: Pipe<bool>,
+    takes_byte: Pipe<bool>,
+    turns_word: Pipe<bool>,
+    ends_read_word: Pipe<bool>,
+    takes_high: Pipe<bool>,
+    takes_low: Pipe<bool>,
+    is_misaligned: Pipe<bool>,
+    /// `drive`, with the last access over.
+    proceeds: Wire<bool>,
     device: Const,
 }
 
@@ -67,14 +74,46 @@ impl Logic for Target {
         self.listener.scl_pin.next = self.s_i2c_scl_i.val();
         self.listener.sda_pin.next = self.s_i2c_sda_i.val();
         self.i2c_addr.next = self.word_address.val() << 2;
-        self.busy.next = self.i2c_req.val() | self.wants_word.val();
-        self.is_ours.next = (self.shifter.val() >> 1) == self.device.val();
-        self.i2c_error.next = self.i2c_ack.val() & self.i2c_we.val() & self.bus_error.val();
-        self.advance.next = self.i2c_ack.val() & self.i2c_we.val();
-        self.take_high.next = false;
-        self.take_low.next = false;
-        self.turn_word.next = false;
+        self.proceeds.next = self.listener.drive.val() & !self.i2c_req.val() & !self.wants_word.val();
 
+        comment!("Events on the bus are at least two clocks apart, so these have time to follow the state.");
+        self.ends_byte.next = self.bit_count.val() == 8;
+        self.ends_ack.next = self.bit_count.val() == 9;
+        self.sends_bit.next = false;
+        self.sends_byte.next = false;
+        self.takes_byte.next = self.bit_count.val() == 8;
+        self.turns_word.next = false;
+        self.ends_read_word.next = false;
+        self.takes_high.next = false;
+        self.takes_low.next = false;
+        self.is_misaligned.next = false;
+        match self.expecting.val() {
+            Expecting::Nothing => self.takes_byte.next = false,
+            Expecting::Device => {
+                self.takes_byte.next =
+                    (self.bit_count.val() == 8) & ((self.shifter.val() >> 1) == self.device.val());
+            }
+            Expecting::AddressHigh => self.takes_high.next = self.bit_count.val() == 8,
+            Expecting::AddressLow => {
+                self.takes_low.next = (self.bit_count.val() == 8) & ((self.shifter.val() & 3) == 0);
+                self.is_misaligned.next = (self.shifter.val() & 3) != 0;
+            }
+            Expecting::Write => self.turns_word.next = self.bit_count.val() == 8,
+            Expecting::Read => {
+                comment!(
+                    "After nine bits the last is an acknowledgement: at first our own, then the host's."
+                );
+                self.takes_byte.next = false;
+                self.sends_bit.next = (self.bit_count.val() >> 1) != 4;
+                self.sends_byte.next = (self.bit_count.val() == 9) & !self.shifter.val().get_bit(0);
+                self.turns_word.next = (self.bit_count.val() == 9) & !self.shifter.val().get_bit(0);
+                self.ends_read_word.next = (self.bit_count.val() == 9)
+                    & !self.shifter.val().get_bit(0)
+                    & (self.byte_count.val() == 3);
+            }
+        }
+
+        self.i2c_error.next = self.i2c_ack.val() & self.i2c_we.val() & self.bus_error.val();
         if self.i2c_ack.val() {
             self.i2c_req.next = false;
         } else if self.wants_word.val() & !self.i2c_req.val() {
@@ -101,80 +140,55 @@ impl Logic for Target {
         }
 
         if self.listener.drive.val() {
-            self.s_i2c_sda_oe.next = false;
-            if self.bit_count.val() == 9 {
+            self.s_i2c_sda_oe.next = self.sends_bit.val() & !self.shifter.val().get_bit(7);
+            if self.ends_ack.val() {
                 self.bit_count.next = 0;
             }
-            if self.expecting.val() == Expecting::Read {
-                if self.bit_count.val() == 9 {
-                    comment!("The last bit heard is the acknowledgement: at first our own, then the host's.");
-                    if self.shifter.val().get_bit(0) | self.busy.val() {
-                        self.expecting.next = Expecting::Nothing;
-                        if !self.shifter.val().get_bit(0) {
-                            self.i2c_error.next = true;
-                        }
-                    } else {
-                        self.shifter.next = self.i2c_wdata.val() >> 24;
-                        self.s_i2c_sda_oe.next = !self.i2c_wdata.val().get_bit(31);
-                        self.turn_word.next = true;
-                        if self.byte_count.val() == 3 {
-                            self.advance.next = true;
-                            self.wants_word.next = true;
-                        }
-                    }
-                } else if self.bit_count.val() != 8 {
-                    self.s_i2c_sda_oe.next = !self.shifter.val().get_bit(7);
-                }
-            } else if (self.bit_count.val() == 8) & (self.expecting.val() != Expecting::Nothing) {
-                if (self.expecting.val() == Expecting::Device) & !self.is_ours.val() {
-                    self.expecting.next = Expecting::Nothing;
-                } else if self.busy.val()
-                    | ((self.expecting.val() == Expecting::AddressLow) & ((self.shifter.val() & 3) != 0))
-                {
-                    self.expecting.next = Expecting::Nothing;
-                    self.i2c_error.next = true;
+            if self.proceeds.val() & self.sends_byte.val() {
+                self.shifter.next = self.i2c_wdata.val() >> 24;
+                self.s_i2c_sda_oe.next = !self.i2c_wdata.val().get_bit(31);
+            } else if self.proceeds.val() & self.takes_byte.val() & !self.is_misaligned.val() {
+                self.s_i2c_sda_oe.next = true;
+                if self.turns_word.val() {
+                    self.i2c_req.next = self.byte_count.val() == 3;
+                    self.i2c_we.next = true;
+                } else if self.takes_low.val() {
+                    self.expecting.next = Expecting::Write;
+                } else if self.takes_high.val() {
+                    self.expecting.next = Expecting::AddressLow;
+                } else if self.shifter.val().get_bit(0) {
+                    self.expecting.next = Expecting::Read;
                 } else {
-                    self.s_i2c_sda_oe.next = true;
-                    match self.expecting.val() {
-                        Expecting::Device => {
-                            if self.shifter.val().get_bit(0) {
-                                self.expecting.next = Expecting::Read;
-                            } else {
-                                self.expecting.next = Expecting::AddressHigh;
-                            }
-                        }
-                        Expecting::AddressHigh => {
-                            self.take_high.next = true;
-                            self.expecting.next = Expecting::AddressLow;
-                        }
-                        Expecting::AddressLow => {
-                            self.take_low.next = true;
-                            self.expecting.next = Expecting::Write;
-                        }
-                        _ => {
-                            self.turn_word.next = true;
-                            self.i2c_req.next = self.byte_count.val() == 3;
-                            self.i2c_we.next = true;
-                        }
-                    }
+                    self.expecting.next = Expecting::AddressHigh;
                 }
+            } else if self.sends_byte.val() | self.takes_byte.val() {
+                self.expecting.next = Expecting::Nothing;
+                self.i2c_error.next = true;
+            } else if (self.ends_byte.val() & (self.expecting.val() == Expecting::Device))
+                | (self.ends_ack.val() & (self.expecting.val() == Expecting::Read))
+            {
+                comment!("Another device's address, or the host has read enough.");
+                self.expecting.next = Expecting::Nothing;
             }
         }
 
-        if self.turn_word.val() {
+        if self.proceeds.val() & self.turns_word.val() {
             self.i2c_wdata.next = (self.i2c_wdata.val() << 8) | self.shifter.val();
             self.byte_count.next = self.byte_count.val() + 1;
         }
         if self.i2c_ack.val() {
             self.i2c_wdata.next = self.bus_rdata.val();
         }
-        if self.advance.val() {
+        if self.proceeds.val() & self.ends_read_word.val() {
+            self.wants_word.next = true;
+        }
+        if (self.proceeds.val() & self.ends_read_word.val()) | (self.i2c_ack.val() & self.i2c_we.val()) {
             self.word_address.next = self.word_address.val() + 1;
         }
-        if self.take_high.val() {
+        if self.proceeds.val() & self.takes_high.val() {
             self.word_address.next = (self.shifter.val() << 6) | self.word_address.val().get_bits::<6>(0);
         }
-        if self.take_low.val() {
+        if self.proceeds.val() & self.takes_low.val() {
             self.word_address.next =
                 (self.word_address.val().get_bits::<8>(6) << 6) | (self.shifter.val() >> 2);
         }
