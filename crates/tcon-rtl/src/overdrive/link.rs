@@ -98,9 +98,21 @@ impl Link {
 impl Logic for Link {
     #[hdl_gen]
     fn update(&mut self) {
-        self.is_parked[0].next = self.parked.val();
+        comment!(
+            "As branches, so that a simulation in which the memory's clock has not started shows no X here."
+        );
+        if self.parked.val() {
+            self.is_parked[0].next = true;
+        } else {
+            self.is_parked[0].next = false;
+        }
+        if self.sound.val() {
+            self.is_sound[0].next = true;
+        } else {
+            self.is_sound[0].next = false;
+        }
         self.is_parked[1].next = self.is_parked[0].val();
-        self.is_sound[0].next = self.sound.val();
+
         self.is_sound[1].next = self.is_sound[0].val();
 
         comment!("The combiner.");

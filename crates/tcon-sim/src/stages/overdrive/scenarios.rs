@@ -9,7 +9,7 @@ use super::{
     shrink,
 };
 use crate::stages::Scenario;
-use crate::{Random, Script};
+use crate::{Beat, Random, Script};
 
 /// A panel with no more clocks of pixels than this is sent whole, which reaches the ends of the banks.
 const WHOLE_CLOCKS: usize = 256;
@@ -119,7 +119,15 @@ fn frames(script: &mut Script, overdrive: &Overdrive) {
     }
     script.write("overdrive_frame_clocks", clocks).noise(2).boundary().noise(1);
     let middle = (raster.v.start() + raster.v.active / 2) * raster.h.total() + raster.h.start() + 1;
-    script.meanwhile(middle, |side| side.set("rst", 1).idle(1).set("rst", 0)).noise(1);
+    let reset = |script: &mut Script, at: usize| {
+        script.meanwhile(at, |side| side.set("rst", 1).idle(1).set("rst", 0));
+    };
+    reset(script, middle);
+    script.noise(1);
+    // And one with both syncs high all along the pipeline.
+    let latency = script.design().latency;
+    reset(script, latency);
+    script.video(vec![Beat { hs: true, vs: true, ..Beat::default() }; latency + 1]);
     start(script, overdrive);
     script.noise(2);
     read_status(script);
@@ -217,6 +225,8 @@ fn settings(script: &mut Script, overdrive: &Overdrive) {
         visit_knots(script, overdrive, setting * overdrive.size.pow(2) / Selector::SETTINGS);
         script.read("overdrive_shown").read("overdrive_pending");
     }
+    // A table that is computed while frames pass must not show before it is complete.
+    script.write("overdrive_setting", 2).noise(2);
 }
 
 /// Temperature, taste and content, the pins, and codes in the blanking.

@@ -1,13 +1,15 @@
 //! The AXI4 master against a memory that is slow, stalls, fails and is reset.
 
+use std::process::Command;
+
 use tcon_formats::Frame;
 use tcon_sim::stages::overdrive::{Direction, Memory, Pace, Part, Refusal, shrink};
-use tcon_sim::{Options, Random, Run, Script};
+use tcon_sim::{Options, Random, Rtl, Run, Script, tool};
 use tcon_spec::overdrive::Axi;
 use tcon_spec::ports::Domain;
 use tcon_spec::timing::Raster;
 
-use super::{EXTERNAL, boosts};
+use super::{EXTERNAL, ONE_TABLE, boosts, design};
 
 const BOTH: &[Direction] = &[Direction::Write, Direction::Read];
 const STATUS: [&str; 4] =
@@ -177,4 +179,31 @@ fn a_long_frame_stops_at_the_end_of_its_bank() {
     script.set_raster(long).pattern("moving", 2);
     let run = finish(script);
     assert_eq!(run.peer::<Memory>().bursts(Direction::Write), 2 * axi().bank_bursts as u64);
+}
+
+/// With every `m_axi` input at zero, the memory side's flip-flops stay X in Icarus.
+#[test]
+fn the_picture_passes_while_the_memory_has_no_clock() {
+    let design = design(&format!("[panel]\nwidth = 4\nheight = 1\n{ONE_TABLE}memory = {{ kind = 'axi' }}"));
+    let driven = ["clk", "rst", "in_de", "in_vs", "in_data"];
+    let tied = design.ports.inputs().filter(|(port, _)| !driven.contains(&port.name.as_str()));
+    let tied: String = tied.map(|(port, _)| format!(".{}({}'d0), ", port.name, port.width)).collect();
+    let bench = format!(
+        "module bench; reg clk = 0; reg [23:0] t = 0; wire de; wire [23:0] data;
+         always #1 clk = !clk;
+         always @(posedge clk) begin t <= t + 1; if (de && t > 8) $display(data); if (t == 400) $finish; end
+         tcon_top core({tied}.clk(clk), .rst(t < 8), .in_vs(t % 100 == 10), .in_de(t % 100 / 4 == 10),
+                       .in_data(t), .out_de(de), .out_data(data));
+         endmodule"
+    );
+    let folder = tcon_sim::scratch().unwrap();
+    let files = Rtl::generate(&design).write(folder.path()).unwrap();
+    std::fs::write(folder.path().join("bench.v"), bench).unwrap();
+    let run = |program: &str, arguments: &[String]| {
+        tool::run(Command::new(program).args(arguments).current_dir(folder.path())).unwrap()
+    };
+    run("iverilog", &[&files[..], &["bench.v".into()]].concat());
+    let shown: Vec<u32> =
+        run("vvp", &["a.out".into()]).lines().filter_map(|line| line.trim().parse().ok()).collect();
+    assert_eq!(shown, (0..400).filter(|t| t % 100 / 4 == 10).collect::<Vec<u32>>());
 }
