@@ -33,7 +33,7 @@ fn scale(scale: Scale, working: Working, code: u16, deviation: i64) -> u16 {
 fn deviation(bend: Bend, code: u16) -> i64 {
     let times = |a: i64, b: i64| (a * b) >> Bend::T_FRACTION_BITS;
     let side = usize::from(code >= bend.knee);
-    let t = (i64::from(code) * bend.slope[side] + bend.base[side]) >> bend.shift;
+    let t = ((i64::from(code) * bend.slope[side]) >> bend.shift) + bend.base[side];
     let fall = if code < bend.knee { t } else { times(times(t, t), times(t, t)) };
     times(bend.peak, (1 << Bend::T_FRACTION_BITS) - fall)
 }

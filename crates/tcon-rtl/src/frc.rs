@@ -8,6 +8,8 @@ use crate::hdl::*;
 pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
     let (lanes, working, dithers) = (design.input.lanes, tft.working, tft.frc.is_some());
     let fraction_bits = working.fraction_bits;
+    // Two fraction bits use only the top of the Bayer matrix, which repeats every two pixels.
+    let tile_bits = fraction_bits.div_ceil(2);
     let purpose = "Adds an offset of less than one code and drops the fraction. A value with no fraction is never\n\
                    raised, so full scale cannot overflow.";
     let stage = Stage {
@@ -18,14 +20,14 @@ pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
         out_data: OutPipe::new(working.panel_bits).times(3 * lanes),
         frc_bypass: In::bit().when(dithers),
         frc_mode: In::new(2).when(dithers),
-        x: Reg::new(2).when(lanes < 4),
-        y: Reg::new(2),
+        x: Reg::new(tile_bits).when(lanes < 1 << tile_bits),
+        y: Reg::new(tile_bits),
         frame: Reg::new(fraction_bits + 1),
         mode: Wire::new(2),
         reversed: Wire::new(fraction_bits + 1),
         keep: Pipe::new(fraction_bits),
         flip: Pipe::new(fraction_bits),
-        rank: Wire::new(4).each(lanes),
+        rank: Wire::new(fraction_bits).each(lanes),
         offset: Pipe::new(fraction_bits).each(lanes),
         value: Pipe::new(working.bits()).each(3 * lanes),
         lanes: Const::of(lanes),
@@ -119,13 +121,12 @@ impl Logic for Stage {
         }
         comment!("The 4x4 Bayer matrix.");
         for lane in 0..self.rank.len() {
-            self.rank[lane].next = (((self.x.val() ^ lane.to_bits() ^ self.y.val()) & 1) << 3)
+            self.rank[lane].next = ((((self.x.val() ^ lane.to_bits() ^ self.y.val()) & 1) << 3)
                 | ((self.y.val() & 1) << 2)
                 | (((self.x.val() ^ lane.to_bits() ^ self.y.val()) >> 1) << 1)
-                | (self.y.val() >> 1);
-            self.offset[lane].next = ((self.rank[lane].val() >> (4 - self.fraction_bits.val()))
-                & self.keep.val())
-                ^ self.flip.val();
+                | (self.y.val() >> 1))
+                >> (4 - self.fraction_bits.val());
+            self.offset[lane].next = (self.rank[lane].val() & self.keep.val()) ^ self.flip.val();
         }
         for part in 0..self.value.len() {
             self.value[part].next = self.in_data[part].val();

@@ -33,7 +33,7 @@ impl Scale {
 }
 
 /// One channel of the formula: `peak * (1 - t)` below the knee and `peak * (1 - t^4)` from it on,
-/// where `t = (code * slope + base) >> shift` is the distance from the knee.
+/// where `t = (code * slope >> shift) + base` is the distance from the knee.
 #[derive(Debug, Clone, Copy)]
 pub struct Bend {
     pub knee: u16,
@@ -62,11 +62,11 @@ impl Bend {
         let fraction_bits = (130_000.0 / (reciprocal[0].max(reciprocal[1]) * per_code)).log2() as u32;
         let fixed = |x: f64| (x * 2_f64.powi(fraction_bits as i32)).round() as i64;
         let slope = [-fixed(reciprocal[0] * per_code), fixed(reciprocal[1] * per_code)];
-        // Each side is anchored at its far end, where the error would show as a tint.
-        let base =
-            [fixed(reciprocal[0] * knee), fixed(reciprocal[1] * (255.0 - knee)) - slope[1] * top as i64];
-        let steps = peak * f64::from(working.full_scale() << Self::PEAK_FRACTION_BITS) / 255.0;
         let shift = fraction_bits - Self::T_FRACTION_BITS;
+        // Each side is anchored at its far end, where the error would show as a tint.
+        let ends = [reciprocal[0] * knee, reciprocal[1] * (255.0 - knee)].map(|t| fixed(t) >> shift);
+        let base = [ends[0], ends[1] - ((slope[1] * top as i64) >> shift)];
+        let steps = peak * f64::from(working.full_scale() << Self::PEAK_FRACTION_BITS) / 255.0;
         Self { knee: (knee / per_code).ceil() as u16, slope, base, shift, peak: steps.round() as i64 }
     }
 }

@@ -8,6 +8,11 @@ use crate::hdl::*;
 /// The widest operand of one multiplier.
 const FACTOR_BITS: u32 = 18;
 
+/// The width of a signed number that holds any deviation of a bend, and the half that rounds.
+fn offset_bits(bend: Option<&Bend>) -> u32 {
+    bits_for(bend.map_or(0, |bend| bend.peak.unsigned_abs() as usize) + (1 << Bend::PEAK_FRACTION_BITS)) + 1
+}
+
 #[derive(LogicBlock, Default)]
 pub struct Formula {
     about: About,
@@ -66,7 +71,7 @@ struct Channel {
     is_bent: Const<bool>,
     code_bits: Const,
     panel_bits: Const,
-    multiplier: Const,
+    fraction_bits: Const,
     spare_bits: Const,
     fine_bits: Const,
     full_scale: Const,
@@ -80,6 +85,8 @@ impl Channel {
         let name = format!("gamma_{}", if bend.is_some() { channel } else { "scale" });
         let (code_bits, working, scale) = (design.input.bits, tft.working, tft.gamma.scale);
         let (is_bent, fine_bits) = (bend.flatten().is_some(), Bend::PEAK_FRACTION_BITS);
+        // With equal depths, scaling is a shift and leaves nothing to round.
+        let kept_bits = if scale.copies > 0 { fine_bits } else { 0 };
         Self {
             about: About::module(&name, "Scales one code to a working value."),
             enabled: In::bit().when(is_bent),
@@ -89,13 +96,13 @@ impl Channel {
             wait: bend.iter().map(|_| Delay::new(code_bits, Bend::LATENCY - 1)).collect(),
             late_code: Wire::new(code_bits),
             repeated: Wire::new(code_bits * scale.copies),
-            offset: Wire::signed(FACTOR_BITS),
-            scaled: Pipe::new(working.bits() + fine_bits),
+            offset: Wire::signed(offset_bits(bend.flatten().as_ref())),
+            scaled: Pipe::new(working.bits() + kept_bits),
             rounded: if is_bent { Pipe::signed(working.bits() + 2) } else { Pipe::new(working.bits()) },
             is_bent: Const::flag(is_bent),
             code_bits: Const::of(code_bits),
             panel_bits: Const::of(working.panel_bits),
-            multiplier: Const::of(scale.multiplier),
+            fraction_bits: Const::of(working.fraction_bits),
             spare_bits: Const::of(scale.shift - fine_bits),
             fine_bits: Const::of(fine_bits),
             full_scale: Const::of(working.full_scale()),
@@ -127,10 +134,11 @@ impl Logic for Channel {
         if self.divides.val() {
             self.scaled.next = ((self.repeated.val() << self.panel_bits.val()) - self.repeated.val())
                 >> self.spare_bits.val();
+            self.rounded.next = (self.scaled.val() + self.offset.val()) >> self.fine_bits.val();
         } else {
-            self.scaled.next = self.late_code.val() * self.multiplier.val();
+            self.scaled.next = self.late_code.val() << self.fraction_bits.val();
+            self.rounded.next = self.scaled.val() + (self.offset.val() >> self.fine_bits.val());
         }
-        self.rounded.next = (self.scaled.val() + self.offset.val()) >> self.fine_bits.val();
         if self.rounded.val() < 0 {
             self.value.next = 0;
         } else if self.is_bent.val() && self.rounded.val() > self.full_scale.val() {
@@ -152,7 +160,6 @@ struct Deviation {
     code_1: Pipe,
     slope: Pipe,
     product: Pipe,
-    base: Pipe,
     t: Pipe,
     t_4: Pipe,
     t_5: Pipe,
@@ -172,26 +179,28 @@ struct Deviation {
 
 impl Deviation {
     fn new(channel: &str, code_bits: u32, bend: &Bend) -> Self {
-        let (factor, wide) = (|| Pipe::signed(FACTOR_BITS), || Pipe::signed(FACTOR_BITS + code_bits + 1));
+        // The published reciprocals take t a little past 1, and rounding takes it a little under 0.
+        let (power, distance) =
+            (|| Pipe::new(Bend::T_FRACTION_BITS + 1), || Pipe::signed(Bend::T_FRACTION_BITS + 2));
+        let offset_bits = offset_bits(Some(bend));
         let purpose = "peak * (1 - t) below the knee and peak * (1 - t^4) from it on, where t is the distance from the\n\
                        knee; plus the half that rounds.";
         Self {
             about: About::module(&format!("{channel}_bend"), purpose),
             code: In::new(code_bits),
-            offset: OutPipe::signed(FACTOR_BITS),
+            offset: OutPipe::signed(offset_bits),
             above_knee: Pipe::new(5),
             code_1: Pipe::new(code_bits),
-            slope: factor(),
-            product: wide(),
-            base: wide(),
-            t: factor(),
-            t_4: factor(),
-            t_5: factor(),
-            t_squared: factor(),
-            t_fourth: factor(),
-            share: factor(),
-            deviation: factor(),
-            gated: factor(),
+            slope: Pipe::signed(FACTOR_BITS),
+            product: distance(),
+            t: distance(),
+            t_4: distance(),
+            t_5: distance(),
+            t_squared: power(),
+            t_fourth: power(),
+            share: distance(),
+            deviation: Pipe::signed(offset_bits),
+            gated: Pipe::signed(offset_bits),
             knee: Const::of(bend.knee),
             slopes: Const::list(bend.slope),
             bases: Const::list(bend.base),
@@ -211,9 +220,9 @@ impl Logic for Deviation {
         self.above_knee.next = (self.above_knee.val() << 1) | self.is_above.val().to_bits();
         self.code_1.next = self.code.val();
         self.slope.next = self.slopes[self.is_above.val().to_bits().index()].val();
-        self.product.next = self.code_1.val() * self.slope.val();
-        self.base.next = self.bases[self.above_knee.val().index() & 1].val();
-        self.t.next = (self.product.val() + self.base.val()) >> self.shift.val();
+        self.product.next = (self.code_1.val() * self.slope.val()) >> self.shift.val();
+        comment!("The sum is in range, so the product's higher bits would cancel.");
+        self.t.next = self.product.val() + self.bases[self.above_knee.val().index() >> 1 & 1].val();
         self.t_4.next = self.t.val();
         self.t_squared.next = (self.t.val() * self.t.val()) >> self.t_bits.val();
         self.t_5.next = self.t_4.val();

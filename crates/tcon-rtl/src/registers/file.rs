@@ -35,18 +35,17 @@ pub struct File {
 
     // One for each register.
     select: Vec<Pipe<bool>>,
-    word: Vec<Wire>,
-    offer: Vec<Wire>,
     page: Vec<Const>,
     slot: Vec<Const>,
     waits_for_frame: Vec<Const<bool>>,
-    group: Vec<Const>,
 
     // One for each field.
     status: Vec<In>,
     immediate: Vec<Out>,
     stored: Vec<Reg>,
+    offer: Vec<Wire>,
     home: Vec<Const>,
+    group: Vec<Const>,
     lsb: Vec<Const>,
     is_sticky: Vec<Const<bool>>,
     is_request: Vec<Const<bool>>,
@@ -109,6 +108,7 @@ impl File {
         let page_of = |register: &Register| register.address >> (2 + SLOT_BITS);
         let mut pages: Vec<u32> = registers().map(page_of).collect();
         pages.dedup();
+        let homes = || registers().enumerate().flat_map(|(at, register)| vec![at; register.fields.len()]);
         let windows = || map.windows.iter();
         let port = |window: &Window, part: &str| format!("{}_{part}", window.name);
         let group_bits =
@@ -134,12 +134,7 @@ impl File {
             slot_bits: Const::of(SLOT_BITS),
 
             select: registers().map(|register| Pipe::bit().named(format!("at_{}", register.name))).collect(),
-            word: registers()
-                .map(|r| Wire::new(register_bits(r)).named(format!("{}_word", r.name)))
-                .collect(),
-            offer: registers()
-                .map(|r| Wire::new(register_bits(r)).named(format!("{}_offer", r.name)))
-                .collect(),
+
             page: Const::list(
                 registers().map(|register| pages.partition_point(|&page| page < page_of(register))),
             ),
@@ -147,7 +142,6 @@ impl File {
             waits_for_frame: registers()
                 .map(|r| Const::flag(r.fields.iter().any(|f| !f.taps().is_empty())))
                 .collect(),
-            group: Const::list((0..map.registers.len()).map(|register| register / GROUP)),
 
             status: fields.iter().map(|f| In::new(f.width).named(&f.name).when(is_input(f))).collect(),
             immediate: fields
@@ -155,9 +149,9 @@ impl File {
                 .map(|f| Out::new(f.width).named(&f.name).when(f.access == Access::Immediate))
                 .collect(),
             stored: fields.iter().map(|field| stored(field)).collect(),
-            home: Const::list(
-                registers().enumerate().flat_map(|(at, register)| vec![at; register.fields.len()]),
-            ),
+            offer: fields.iter().map(|f| Wire::new(f.width).named(format!("{}_offer", f.name))).collect(),
+            home: Const::list(homes()),
+            group: Const::list(homes().map(|register| register / GROUP)),
             lsb: Const::list(fields.iter().map(|field| field.lsb)),
             is_sticky: flags(|access| *access == Access::Sticky),
             is_request: flags(|access| matches!(access, Access::Request(_))),
@@ -209,7 +203,6 @@ impl Logic for File {
             self.any_register.next = self.any_register.val() || self.select[r].val();
             self.any_setting.next =
                 self.any_setting.val() || (self.waits_for_frame[r].val() && self.select[r].val());
-            self.word[r].next = 0;
         }
         self.at_register.next = self.any_register.val();
         self.at_setting.next = self.any_setting.val();
@@ -252,15 +245,14 @@ impl Logic for File {
                 }
             }
             self.immediate[f].next = self.stored[f].val();
-            if f.to_bits() == self.pending_field.val() {
-                self.word[self.home[f].val().index()].next = self.word[self.home[f].val().index()].val()
-                    | (self.is_dirty.val().to_bits() << self.lsb[f].val());
+            if !self.select[self.home[f].val().index()].val() {
+                self.offer[f].next = 0;
+            } else if f.to_bits() == self.pending_field.val() {
+                self.offer[f].next = self.is_dirty.val().to_bits();
             } else if self.is_sticky[f].val() {
-                self.word[self.home[f].val().index()].next =
-                    self.word[self.home[f].val().index()].val() | (self.stored[f].val() << self.lsb[f].val());
+                self.offer[f].next = self.stored[f].val();
             } else {
-                self.word[self.home[f].val().index()].next = self.word[self.home[f].val().index()].val()
-                    | ((self.stored[f].val() | self.status[f].val()) << self.lsb[f].val());
+                self.offer[f].next = self.stored[f].val() | self.status[f].val();
             }
         }
 
@@ -283,14 +275,10 @@ impl Logic for File {
             self.group_word[g].next = self.group_offer[g].val();
             self.read_word.next = self.read_word.val() | self.group_word[g].val();
         }
-        for r in 0..self.select.len() {
-            if self.select[r].val() {
-                self.offer[r].next = self.word[r].val();
-            } else {
-                self.offer[r].next = 0;
-            }
-            self.group_offer[self.group[r].val().index()].next =
-                self.group_offer[self.group[r].val().index()].val() | self.offer[r].val();
+        for f in 0..self.offer.len() {
+            self.group_offer[self.group[f].val().index()].next =
+                self.group_offer[self.group[f].val().index()].val()
+                    | (self.offer[f].val() << self.lsb[f].val());
         }
         self.bus_rdata.next = self.read_word.val();
         self.refused.next = !(self.at_register.val() || (self.bus_is_write.val() && self.any_window.val()));

@@ -192,7 +192,7 @@ impl<'a> Operands<'a> {
                 format!("{} << {}", self.operand(a, 0, bits), self.operand(by, 0, by.shape().bits))
             }
             Expr::Binary(..) => {
-                let name = self.temporary(expr);
+                let name = self.temporary(expr, low + bits);
                 return vec![self.slice(&name, low, bits)];
             }
             Expr::Unset | Expr::Const(_) | Expr::State { .. } => unreachable!("handled by the caller"),
@@ -246,11 +246,13 @@ impl<'a> Operands<'a> {
         Piece::Slice { name: name.into(), low, bits }
     }
 
-    fn temporary(&mut self, expr: &Expr) -> String {
-        if let Some(known) = self.temporaries.iter().find(|known| known.expr == *expr) {
+    /// A wire with at least the lowest `wanted` bits.
+    fn temporary(&mut self, expr: &Expr, wanted: usize) -> String {
+        // Only a shift to the right has low bits that depend on high ones.
+        let bits = if matches!(expr, Expr::Binary(Op::Shr, ..)) { expr.shape().bits } else { wanted };
+        if let Some(known) = self.temporaries.iter().find(|known| known.expr == *expr && known.bits >= bits) {
             return known.name.clone();
         }
-        let bits = expr.shape().bits;
         let value = self.assigned(expr, bits);
         let mut names = (1..).map(|count| match count {
             1 => format!("{}_full", self.target),

@@ -8,7 +8,7 @@ use tcon_spec::tft::Tft;
 use tcon_spec::{CHANNELS, Design, max_code};
 
 use super::{Scenario, front_end};
-use crate::{Options, Peer, Random, Script};
+use crate::{Options, POWER_UP_CLOCKS, Peer, Random, Script};
 
 pub(super) fn peers(_design: &Design, _options: &Options) -> Vec<Box<dyn Peer>> {
     Vec::new()
@@ -42,19 +42,17 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     sets
 }
 
-/// Sends every code on every channel.
-fn sweep(script: &mut Script) {
+/// Sends every code on every channel. Each `turn` moves the codes on by one lane.
+fn sweep(script: &mut Script, turn: usize) {
     let (raster, bits) = (script.raster(), script.design().input.bits);
     let (height, top) = (1 << (bits - 6), max_code(bits) as usize);
-    let codes = |x: usize, y: usize| [1, 77, 163].map(|stride| (((64 * y + x) * stride) & top) as u16);
+    let codes = |x: usize, y: usize| [1, 77, 163].map(|stride| (((64 * y + x + turn) * stride) & top) as u16);
     script.shrink(64, height).frame(&Frame::from_fn(64, height, bits, codes)).set_raster(raster);
 }
 
 fn gamma(script: &mut Script, tft: &Tft) {
-    sweep(script);
-    if matches!(tft.gamma.build, Build::Formula(_)) {
-        sweep(script);
-    }
+    let turns = if matches!(tft.gamma.build, Build::Formula(_)) { 4 } else { 1 };
+    (0..turns).for_each(|turn| sweep(script, turn));
     if script.has("gamma_bypass") {
         script.write("gamma_bypass", 1).noise(1).write("gamma_bypass", 0);
     }
@@ -83,6 +81,7 @@ fn load_tables(script: &mut Script, tft: &Tft) {
         script.write_address(red, 0x155, 0xf).frame(&picture).read("gamma_swap");
     }
     script.write("gamma_builtin", 1).frame(&picture).write("gamma_builtin", 0).frame(&picture);
+    script.boundary().reset(POWER_UP_CLOCKS).frame(&picture);
 }
 
 fn matrix(script: &mut Script, tft: &Tft) {
@@ -130,6 +129,6 @@ fn srgb(script: &mut Script, tft: &Tft) {
     }
     // One long period, where no other pins would change meanwhile and make the set large.
     if tft.drivers.is_none() && tft.lvds.is_none() && script.design().clocks.len() == 1 {
-        script.idle(0x10000);
+        script.idle(0x6000).write("srgb_mode", 0).boundary().idle(0xa000);
     }
 }

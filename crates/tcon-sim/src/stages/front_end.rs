@@ -79,18 +79,30 @@ fn input(script: &mut Script) {
             script.idle(idle).video(crowded.clone());
         }
     }
+    // The same in a whole frame, for a core that shows only those.
+    if design.stn().is_some() && design.timing.raster.clocks() < LONGEST_WAIT {
+        let own = design.timing.raster;
+        script.set_raster(Raster {
+            h: Axis { sync: 1, back: 0, ..own.h },
+            v: Axis { sync: 0, back: 0, ..own.v },
+        });
+        script
+            .idle(gap)
+            .video(vec![Beat { vs: true, ..Beat::default() }])
+            .noise(1)
+            .boundary()
+            .idle(4 * own.clocks());
+        script.set_raster(Raster { h, v });
+    }
     let silence = Input::silence(design.timing.raster);
-    if silence < LONGEST_WAIT && script.has("frame_count") {
+    if silence < LONGEST_WAIT && script.has("update_pending") {
         // The boundaries that silence makes show in when a waiting write acts.
         script.noise(1);
         for _ in 0..2 {
             let setting =
                 design.registers.fields().find(|(_, field)| matches!(field.access, Access::Frame(_)));
             setting.into_iter().for_each(|(_, field)| _ = script.write(&field.name, field.reset));
-            script
-                .idle(silence.saturating_sub(80))
-                .poll("update_pending", 0, silence + 80)
-                .read("frame_count");
+            script.idle(silence.saturating_sub(80)).poll("update_pending", 0, silence + 80);
         }
     }
     let beats = noisy_beats(script, 2);
@@ -135,6 +147,7 @@ fn pattern(script: &mut Script) {
 }
 
 fn failsafe(script: &mut Script) {
+    script.shrink(13 * script.design().input.lanes, 5);
     let Raster { h, v } = script.raster();
     let frame = script.raster().clocks();
     set_timing(script).write("failsafe_timeout", frame as i64).noise(3);
@@ -166,6 +179,29 @@ fn failsafe(script: &mut Script) {
     script.read("failsafe_active").boundary();
 }
 
+/// Hands all ones, then all zeros, to the colour path and the generator.
+fn apply_extremes(script: &mut Script) {
+    let is_ours = |name: &str| {
+        ["timing_", "pattern_colour", "failsafe_timeout", "matrix_", "backlight_"]
+            .iter()
+            .any(|start| name.starts_with(start))
+    };
+    if script.design().pattern.as_ref().is_some_and(|pattern| pattern.enabled) {
+        return;
+    }
+    if script.has("failsafe_bypass") {
+        script.write("failsafe_bypass", 1).boundary();
+    }
+    for data in [u32::MAX, 0] {
+        for register in script.design().registers.registers.iter().filter(|register| is_ours(&register.name))
+        {
+            script.write_address(register.address, data, 0xf);
+        }
+        script.noise(1);
+    }
+    script.reset(POWER_UP_CLOCKS);
+}
+
 /// Nothing acts while `update_hold` is set, so every setting can take any value.
 fn registers(script: &mut Script) {
     let (map, mut random) = (&script.design().registers, Random::new(6));
@@ -174,13 +210,14 @@ fn registers(script: &mut Script) {
         script.read_address(register.address);
         if register.fields.iter().all(|field| field.access != Access::Immediate) {
             let word = random.word();
-            for data in [word, !word] {
+            for data in [word, !word, register.reset()] {
                 script.write_address(register.address, data, 0xf).read_address(register.address);
             }
         }
     }
     for bit in 0..ADDRESS_BITS {
         script.read_address(1 << bit).read_address(0xffff ^ 1 << bit);
+        script.write_address(0x0ffc | 1 << bit, 0, 0);
     }
     for strobes in [0x0, 0x7, 0xb, 0xd, 0xe] {
         script.write_address(0x0008, 0, strobes);
@@ -191,6 +228,7 @@ fn registers(script: &mut Script) {
         .read("update_pending")
         .reset(POWER_UP_CLOCKS)
         .read("update_pending");
+    apply_extremes(script);
     // A write at each distance from a frame boundary.
     if let Some((_, field)) =
         map.fields().filter(|(_, field)| matches!(field.access, Access::Frame(_))).last()
