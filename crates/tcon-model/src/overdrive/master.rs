@@ -152,7 +152,7 @@ impl Master {
         state.reads = reads.next(axi, !bank, wants_read, pins.is_high(self.ar[2]), ends_read);
         state.writes.has_more = writes.started != axi.bank_bursts && !is_parked;
         state.reads.has_more = reads.started != state.stored_bursts && !is_parked;
-        state.is_sound &= !(answers_write && bad_write) && !(answers_read && bad_read);
+        state.is_sound &= !((answers_write && bad_write) || (answers_read && bad_read));
         if is_parked && !is_closing {
             state.stored_bursts = if is_sound { writes.started } else { 0 };
             (state.bank, state.is_sound, state.writes.started, state.reads.started) = (!bank, true, 0, 0);

@@ -95,6 +95,8 @@ impl Link {
     }
 }
 
+// In Verilog, a branch on X is not the same as assigning X.
+#[allow(clippy::needless_bool_assign)]
 impl Logic for Link {
     #[hdl_gen]
     fn update(&mut self) {
