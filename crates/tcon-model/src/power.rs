@@ -136,6 +136,6 @@ impl Block for Stage {
     fn reset(&mut self, _io: &mut Io) {
         // The first power-up does not wait for the off time.
         let timer = Timer { clocks: Timer::FIRST, elapsed: max_code(Power::DELAY_BITS), ..Timer::default() };
-        self.state = State { timer, ..State::default() };
+        self.state = State { synchroniser: [true; 2], timer, ..State::default() };
     }
 }

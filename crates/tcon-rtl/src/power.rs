@@ -120,7 +120,8 @@ impl Sequencer {
             power_rails: OutReg::new(4),
             power_frame_withheld: OutReg::bit().when(counts_frames),
             timer: Timer::new(power.tick_bits),
-            synchroniser: Reg::new(2).attribute("ASYNC_REG = \"TRUE\""),
+            // Until it has been sampled, `power_down` counts as high.
+            synchroniser: Reg::new(2).reset(0b11).attribute("ASYNC_REG = \"TRUE\""),
             next_rails: Wire::new(4),
             clear_data: Const::of(if power.clear_to_white { (1 << data_bits) - 1 } else { Word::default() }),
             ..Self::default()

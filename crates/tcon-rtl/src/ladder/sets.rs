@@ -20,7 +20,7 @@ pub(super) struct Sets {
     frame_ends: Wire<bool>,
     is_alternate: Wire<bool>,
     position: Reg,
-    upcoming: Reg,
+    upcoming: Pipe,
     sets: Const,
 }
 
@@ -35,7 +35,7 @@ impl Sets {
             ladder_set: OutReg::new(super::set_bits(sets)),
             frame: Reg::new(2),
             position: Reg::new(3),
-            upcoming: Reg::new(Ladder::SET_BITS),
+            upcoming: Pipe::new(Ladder::SET_BITS),
             sets: Const::of(sets),
             ..Self::default()
         }

@@ -147,6 +147,11 @@ fn edges<'a>(mut run: Run<'a>, drivers: &Drivers) -> Run<'a> {
         run.put_pulse("drivers_sth", [[14, 15], [15, 0], [0, 15], [1, 8], [5, 10], [10, 5]][round]);
         run.send(2);
     }
+    // With no LOAD, an edge of POL that the next line cuts off must leave the polarity alone.
+    run.put_pulse("drivers_load", [line + 2, line + 3]);
+    run.put("drivers_pol", line as u32 - 1);
+    run.put("drivers_control", Inversion::Line as u32);
+    run.send(4);
     let (odd, even) = (0x5555 & top, 0xaaaa & top);
     for [start, end] in [[top - 1, top], [0, top], [odd, even], [even, odd], [top, 0], [0, top / 2 + 1]] {
         for name in PULSES {
@@ -181,6 +186,11 @@ fn token<'a>(mut run: Run<'a>, drivers: &Drivers) -> Run<'a> {
         run.put_pulse("drivers_cpv", [start, period + 1]);
         run.script.video(frame.clone().cycle().take(5 * period).collect());
     }
+    // A boundary moves CPV's edges ahead of the running timer, which must not step the row twice.
+    run.put_pulse("drivers_cpv", [1, 3]);
+    run.script.video(frame.clone().collect());
+    run.put_pulse("drivers_cpv", [60, 62]);
+    run.script.video(frame.take(1).collect()).idle(72);
     run
 }
 
@@ -223,7 +233,7 @@ fn ladder<'a>(mut run: Run<'a>, drivers: &Drivers, ladder: &Ladder) -> Run<'a> {
         }
         Ladder::PATTERN_FIELDS.into_iter().zip(patterns).for_each(|(name, pattern)| run.put(name, pattern));
         run.put("ladder_control", [0x63, 0x63, 0x63, 0x62, 0x71, 0x51, 0x21][round]);
-        run.put("ladder_sleep_after", [line + 2, top, top & 0xaaaa, 3, 0, top & 0x5555, 3][round]);
+        run.put("ladder_sleep_after", [line + 2, top, top & 0xaaaa, 3, 0, top & 0x5555, line - 1][round]);
         (0..if round < 4 { 1 } else { 2 }).for_each(|_| send(&mut run));
         if round % 2 == 1 {
             run.script.boundary();
@@ -266,6 +276,9 @@ fn power<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
     if !run.has_bus {
         return run;
     }
+    // The longest off time shows whether reset leaves the timer run out.
+    run.script.set("power_down", 1).reset(1).write("power_off_ms", max_code(Power::DELAY_BITS));
+    run.script.set("power_down", 0).idle(10);
     set_delays(&mut run, 2, [0; 7]);
     for withheld in [0, 1, 2] {
         run.script.write("power_enable", 0).boundary().boundary();
@@ -278,12 +291,13 @@ fn power<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
     // Long waits cost no rows while no pin moves, and bring out the counters' upper bits.
     let top_tick = max_code(power.tick_bits.min(10));
     let rounds = [(0, [1, 0, 2, 0, 1, 2, 0]), (top_tick, [1; 7]), (2, [0x555; 7]), (2, [0xaaa; 7])];
-    for (tick, delays) in rounds.into_iter().take(if is_quiet { 4 } else { 1 }) {
+    let busy = [rounds[0], (2, [0, 0, 0x21, 0, 0, 0, 0]), (top_tick.min(70), [0, 0, 1, 0, 0, 0, 0])];
+    for &(tick, delays) in if is_quiet { &rounds[..] } else { &busy[..] } {
         set_delays(&mut run, tick, delays);
         for enable in [0, 1] {
             run.put("power_control", enable);
-            for _ in 0..4 {
-                run.script.idle((tick * delays[0]) as usize).boundary().read("power_rails");
+            for _ in 0..if is_quiet { 4 } else { 2 } {
+                run.script.idle((tick * delays[2]) as usize).boundary().read("power_rails");
             }
         }
     }
@@ -292,6 +306,7 @@ fn power<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
 
 /// A reset of one clock at each point of a line's way to the glass, and the line after it.
 fn resets(mut run: Run) -> Run {
+    let comes_up_at_once = run.has_bus && !run.script.design().input.de_only;
     let (latency, codes) = (run.script.design().latency, 1 << run.script.design().input.bits);
     let mut beats = vec![Beat { hs: true, vs: true, ..Beat::default() }; run.script.design().guard + 3];
     for after in (latency.saturating_sub(4)..latency + 14).chain([latency + 18]) {
@@ -302,11 +317,11 @@ fn resets(mut run: Run) -> Run {
         // The syncs stay active, so that every flip-flop on their way has something to lose.
         let syncs = vec![Beat { de: false, ..beats[0] }; after + 1];
         run.script.video(beats.clone()).meanwhile(after, |side| side.reset(1)).video(syncs).idle(3);
-        if run.has_bus {
+        if comes_up_at_once {
             run.script.prepare();
         }
     }
-    let drivers = run.script.design().tft().and_then(|tft| tft.drivers.as_ref()).filter(|_| run.has_bus);
+    let drivers = run.script.design().tft().and_then(|tft| tft.drivers.as_ref()).filter(|_| comes_up_at_once);
     // Reset must also lose the news of a frame that is being skipped.
     for after in drivers.map_or(0..0, |drivers| drivers.data_start() - 2..drivers.data_start() + 2) {
         run.put_pulse("drivers_cpv", [1, 2]);

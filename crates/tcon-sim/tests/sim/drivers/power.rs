@@ -69,6 +69,13 @@ fn the_panel_goes_down_with_no_video_and_stays_down_until_asked() {
 }
 
 #[test]
+fn power_down_holds_the_supply_off_through_reset() {
+    let design = slow_design("");
+    let trace = Trace::of(Script::new(&design).set("power_down", 1).idle(20).reset(1).idle(20), Sim::Icarus);
+    assert_eq!(trace.edges(&design, "power_supply", 1).len(), 0);
+}
+
+#[test]
 fn rails_out_of_order_are_reported() {
     let design = slow_design("");
     let mut trace = Trace::of(&mut Script::new(&design), Sim::Model);
