@@ -32,14 +32,15 @@ impl Case {
 
     /// Every code's volts, from the output of `ngspice -b`.
     pub fn read(&self, network: &Network, printed: &str) -> Option<Vec<f64>> {
-        let mut volts = vec![None; network.codes()];
+        // The last tap may lie one step above the top code.
+        let mut volts = vec![None; network.codes() + 1];
         for line in printed.lines() {
             let node = line.strip_prefix(self.name.as_str()).and_then(|rest| rest.strip_prefix('_'));
             if let Some((code, value)) = node.and_then(|rest| rest.split_once(" = ")) {
                 *volts.get_mut(code.parse::<usize>().ok()?)? = value.trim().parse().ok();
             }
         }
-        volts.into_iter().collect()
+        volts.into_iter().take(network.codes()).collect()
     }
 }
 
@@ -57,7 +58,6 @@ pub fn netlist(network: &Network, cases: &[Case]) -> String {
             .into(),
     ];
     lines.extend(adjuster(network));
-    lines.extend(legend(network));
     for polarity in 0..2 {
         lines.extend(ladder(network, polarity));
     }
@@ -109,49 +109,43 @@ fn adjuster(network: &Network) -> Vec<String> {
     lines
 }
 
-/// The node of each code, then that of the last tap if no code lies on it.
-fn string_nodes(network: &Network) -> impl Iterator<Item = String> {
-    let parts: usize = network.steps.iter().sum();
-    (0..=parts).map(|node| format!("v{node}"))
-}
-
-fn legend(network: &Network) -> Vec<String> {
-    let taps: Vec<String> = network.first_codes().iter().map(|code| format!("v{code}")).collect();
-    let last = string_nodes(network).last().unwrap_or_default();
-    vec![String::new(), format!("* Code n is the node vn. The taps are {} {last}.", taps.join(" "))]
-}
-
 fn ladder(network: &Network, polarity: usize) -> Vec<String> {
-    let inner = 1..network.segments();
-    let mut lines = vec![format!(".subckt ladder_{} tap0 tap{} enable", POLARITIES[polarity], inner.end)];
-    lines.extend(inner.clone().map(|tap| format!("+ {}", tap_controls(tap))));
-    lines.extend(continued(string_nodes(network).take(network.codes())));
-    let last = string_nodes(network).last().unwrap_or_default();
-    lines.push("Bfirst ref0 0 V=v(tap0)*v(enable)".into());
-    lines.push(format!("Blast ref{0} 0 V=v(tap{0})*v(enable)", inner.end));
-    lines.push("Efirst v0 0 ref0 0 1".into());
-    lines.push(format!("Elast {last} 0 ref{} 0 1", inner.end));
-    for (segment, first) in network.first_codes().into_iter().enumerate() {
-        let (ohms, steps) = (network.sides[polarity].ohms[segment], network.steps[segment]);
-        lines.push(format!("R{segment} ref{segment} ref{} {ohms}", segment + 1));
-        if segment > 0 {
-            lines.push(format!("Xtap{segment} ref{segment} v{first} {} adjuster", tap_controls(segment)));
-        }
-        let part = |node: usize| format!("Rv{node} v{node} v{} {}", node + 1, ohms / steps as f64);
-        lines.extend((first..first + steps).map(part));
+    let last = network.segments();
+    let mut lines = vec![String::new(), format!(".subckt ladder_{} first last enable", POLARITIES[polarity])];
+    lines.extend((1..last).map(|tap| format!("+ {}", tap_controls(tap))));
+    lines.extend(continued((0..=last).map(|tap| format!("tap{tap}"))));
+    for (end, tap) in [("first", 0), ("last", last)] {
+        lines.push(format!("B{end} ref{tap} 0 V=v({end})*v(enable)"));
+        lines.push(format!("E{end} tap{tap} 0 ref{tap} 0 1"));
     }
+    for (segment, ohms) in network.sides[polarity].ohms.iter().enumerate() {
+        lines.push(format!("R{segment} ref{segment} ref{} {ohms}", segment + 1));
+    }
+    lines.extend((1..last).map(|tap| format!("Xtap{tap} ref{tap} tap{tap} {} adjuster", tap_controls(tap))));
     lines.push(".ends".into());
     lines
 }
 
+/// The steps stay outside the subcircuit, since ngspice allows one only about a thousand pins.
 fn instance(network: &Network, case: &Case) -> Vec<String> {
-    let polarity = POLARITIES[case.polarity];
-    let mut lines = vec![format!("X{} {polarity}_first {polarity}_last high", case.name)];
+    let (name, polarity) = (&case.name, POLARITIES[case.polarity]);
+    let mut lines = vec![
+        String::new(),
+        format!("* Code n is the node {name}_n."),
+        format!("X{name} {polarity}_first {polarity}_last high"),
+    ];
     for banks in &case.switches {
         let level = |bank: usize, bit: u32| if banks[bank] >> bit & 1 == 1 { "high" } else { "0" }.to_owned();
         lines.push(format!("+ {}", controls(level)));
     }
-    lines.extend(continued((0..network.codes()).map(|code| format!("{}_{code}", case.name))));
+    let taps = network.first_codes().into_iter().chain([network.steps.iter().sum()]);
+    lines.extend(continued(taps.map(|node| format!("{name}_{node}"))));
     lines.push(format!("+ ladder_{polarity}"));
+    for (segment, first) in network.first_codes().into_iter().enumerate() {
+        let steps = network.steps[segment];
+        let ohms = network.sides[case.polarity].ohms[segment] / steps as f64;
+        let part = |node: usize| format!("R{name}_{node} {name}_{node} {name}_{} {ohms}", node + 1);
+        lines.extend((first..first + steps).map(part));
+    }
     lines
 }

@@ -21,6 +21,12 @@ fn prints_the_voltages_and_writes_a_netlist_that_ngspice_agrees_with() {
 }
 
 #[test]
+fn ngspice_takes_the_largest_ladder() {
+    let panel = format!("{}[ladder]\nohms = {:?}", PANEL.replace("bits = 6", "bits = 10"), [100; 64]);
+    assert_has(&Sandbox::with_panel(&panel).ok("ladder panel.toml --check").stdout, &["all 2048 voltages"]);
+}
+
+#[test]
 fn bad_trims_exit_with_1_and_a_missing_ladder_with_2() {
     let sandbox = Sandbox::with_panel(&format!("{PANEL}[ladder]\ntrims = [0, 31, -31, 0, 0, 0, 0]"));
     assert_has(&sandbox.run(1, "ladder panel.toml").stderr, &["set 1, positive: not monotonic: tap 2"]);
