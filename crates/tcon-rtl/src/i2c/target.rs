@@ -18,7 +18,7 @@ pub struct Target {
     s_i2c_sda_i: In<bool>,
     s_i2c_sda_oe: OutReg<bool>,
     i2c_req: OutReg<bool>,
-    i2c_we: OutReg<bool>,
+    i2c_we: OutPipe<bool>,
     i2c_addr: Out,
     i2c_wdata: OutPipe,
     i2c_ack: In<bool>,
@@ -114,11 +114,13 @@ impl Logic for Target {
         }
 
         self.i2c_error.next = self.i2c_ack.val() & self.i2c_we.val() & self.bus_error.val();
+        if !self.i2c_req.val() {
+            self.i2c_we.next = !self.wants_word.val();
+        }
         if self.i2c_ack.val() {
             self.i2c_req.next = false;
         } else if self.wants_word.val() & !self.i2c_req.val() {
             self.i2c_req.next = true;
-            self.i2c_we.next = false;
             self.wants_word.next = false;
         }
         if self.listener.rise.val() {
@@ -151,7 +153,6 @@ impl Logic for Target {
                 self.s_i2c_sda_oe.next = true;
                 if self.turns_word.val() {
                     self.i2c_req.next = self.byte_count.val() == 3;
-                    self.i2c_we.next = true;
                 } else if self.takes_low.val() {
                     self.expecting.next = Expecting::Write;
                 } else if self.takes_high.val() {

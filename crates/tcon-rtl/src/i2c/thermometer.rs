@@ -39,7 +39,6 @@ impl Logic for Thermometer {
     #[hdl_gen]
     fn update(&mut self) {
         if self.beginning.val() {
-            self.more.next = true;
             self.has_degrees.next = false;
         }
         comment!("Both bytes are read, since an LM75 may hold SDA low if its second one is left.");

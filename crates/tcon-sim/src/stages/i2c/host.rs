@@ -137,6 +137,16 @@ impl Host {
             (0..8).for_each(|_| self.pulse(true, self.limits.high, Then::ReadBit));
             self.pulse(index + 1 == count, self.limits.high, Then::Nothing);
         }
+        self.stop();
+    }
+
+    /// Sends the core's address with no START before it.
+    pub fn stray_address(&mut self) {
+        self.send(self.device << 1);
+        self.stop();
+    }
+
+    fn stop(&mut self) {
         self.pulse(false, self.limits.stop_setup, Then::Nothing);
         self.hold(true, true, self.scale.at_least(self.limits.bus_free), Then::Finish);
     }

@@ -29,7 +29,7 @@ pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
             sets.push(("eeprom-faults".into(), bad_boots(design, controller, eeprom)));
         }
     }
-    if controller.sensor.as_ref().is_some_and(|sensor| 3 * delay + 7 * sensor.period_clocks <= LONGEST_WAIT) {
+    if controller.sensor.as_ref().is_some_and(|sensor| 3 * delay + 8 * sensor.period_clocks <= LONGEST_WAIT) {
         sets.push(("sensor".into(), readings(design, controller)));
     }
     sets
@@ -71,6 +71,7 @@ fn transfers<'a>(design: &'a Design, target: &Target) -> Script<'a> {
         host.write(register, &[0x8421_1248]);
         host.read(0xfffc, 2);
         (4..16).for_each(|bit| host.transfer(device, &(1_u16 << bit).to_be_bytes(), 1));
+        host.stray_address();
         (0..7).for_each(|bit| host.transfer(device ^ 1 << bit, &[], 0));
     });
     read_back(&mut script, [register]);
@@ -170,7 +171,10 @@ fn bad_boots<'a>(design: &'a Design, controller: &Controller, eeprom: &Eeprom) -
     script.with(|board: &mut Board| board.eeprom.iter_mut().for_each(|part| part.readings = 0));
     script.until(limit, |board: &Board| board.is_reading(0, 3) && board.is_part_pulling()).reset(2);
     script.until(limit, |board: &Board| board.is_reading(2, 0)).with(move |board| faults[2](board, true));
-    script.with(|board: &mut Board| board.flip(8 * 4));
+    script.with(|board: &mut Board| board.flip(8 * 4)).with(|board: &mut Board| board.stops = 0);
+    if script.has("boot_busy") {
+        script.until(limit, |board: &Board| board.stops == 1).idle(bit_clocks).read("boot_busy");
+    }
     conclude(&mut script, &|_| {});
     script
 }
@@ -197,7 +201,13 @@ fn readings<'a>(design: &'a Design, controller: &Controller) -> Script<'a> {
         .until(2 * period + 200 * bit, |board: &Board| board.pulses == 29);
     script.with(|board: &mut Board| board.sda_stuck = true).idle(20 * bit);
     read_back(&mut script, status);
-    script.with(|board: &mut Board| (board.sda_stuck, board.sensor) = (false, None));
+    // It ends while the core is clearing the bus for the next reading.
+    script
+        .with(|board: &mut Board| board.pulses = 0)
+        .until(period + 20 * bit, |board: &Board| board.pulses == 5);
+    script.with(|board: &mut Board| board.sda_stuck = false).idle(70 * bit);
+    read_back(&mut script, status);
+    script.with(|board: &mut Board| board.sensor = None);
     if script.has("sensor_error") {
         script.write("sensor_error", 1).read("sensor_error");
     }

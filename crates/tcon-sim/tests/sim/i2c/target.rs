@@ -36,8 +36,9 @@ fn both_hosts_reach_the_same_registers_at_once() {
 fn only_our_address_is_acknowledged() {
     let mut script = Script::new(&CORE);
     script.i2c(|host| (0..128).for_each(|device| host.transfer(device, &[0, 8, 0, 0, 0, device & 1], 0)));
-    let run = cosim(script.expect("update_hold", 0).expect("i2c_error", 0));
-    for (device, reply) in (0..).zip(&run.peer::<Host>().replies) {
+    let run = cosim(script.i2c(Host::stray_address).expect("update_hold", 0).expect("i2c_error", 0));
+    assert_eq!(run.peer::<Host>().replies[128].acks, [false]);
+    for (device, reply) in (0..128).zip(&run.peer::<Host>().replies) {
         assert_eq!(reply.acks, [device == DEVICE; 7], "{device:#x}");
     }
 }
