@@ -121,6 +121,11 @@ fn overdrive_lands_within_two_codes_at_each_temperature() {
     );
     assert_eq!(sandbox.json("check panel.toml --json")["warnings"], json!([]));
     assert_eq!(sandbox.read("panel.toml.bak"), PANEL);
+
+    let table = sandbox.read("panel-overdrive-40c.csv");
+    let again = sandbox.json("calibrate overdrive panel.toml --celsius 40 --lag-ms 30 -o panel.toml --json");
+    assert!(mean(&again["tables"][0]["before"]) > 2.0 && mean(&again["tables"][0]["after"]) < 0.5, "{again}");
+    assert_eq!(sandbox.read("panel-overdrive-40c.csv.bak"), table);
 }
 
 #[test]

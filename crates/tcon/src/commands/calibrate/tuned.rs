@@ -122,13 +122,12 @@ impl Tuned {
         // A panel file that cannot be written must not have its tables changed under it.
         drop(output::Writer::create(target)?);
         let text = self.text_in(folder)?;
-        for (path, (_, csv)) in paths.iter().zip(&self.tables) {
-            output::write(path, csv.as_bytes())?;
-        }
-        if let Some(backup) = output::write_keeping_old(target, text.as_bytes())? {
-            terminal::note(format_args!("note: the earlier panel file is kept as {}", backup.display()));
-        }
         paths.push(target.clone());
+        for (path, contents) in paths.iter().zip(self.tables.iter().map(|(_, csv)| csv).chain([&text])) {
+            if let Some(backup) = output::write_keeping_old(path, contents.as_bytes())? {
+                terminal::note(format_args!("note: the earlier file is kept as {}", backup.display()));
+            }
+        }
         Ok(paths)
     }
 
