@@ -66,7 +66,11 @@ fn top(design: &Design) -> Script<'_> {
 
 /// Runs each scenario on the model and writes the folder, whole or not at all. Gives the sets, and any
 /// files of an earlier run that were left because they had been edited.
-pub fn write(design: &Design, scenarios: Vec<Scenario>, folder: &Path) -> Result<(Vec<Set>, Vec<PathBuf>)> {
+pub fn write<'a>(
+    design: &Design,
+    scenarios: impl IntoIterator<Item = Scenario<'a>>,
+    folder: &Path,
+) -> Result<(Vec<Set>, Vec<PathBuf>)> {
     let earlier = Manifest::read(folder).map(|manifest| manifest.sha256).unwrap_or_default();
     let mut staging = Staging::new(folder, earlier);
     let (panel, files) = design.relocated();

@@ -5,7 +5,7 @@ use tcon_sim::{Script, vectors};
 
 use super::generate::warn_of_leftovers;
 use crate::arguments::{Inputs, load_design};
-use crate::terminal;
+use crate::terminal::{self, Progress};
 
 /// Write golden vectors for each stage and for the whole core
 ///
@@ -44,8 +44,12 @@ pub fn run(args: Args) -> Result<()> {
         script.warm_up().play(frames.map(|frame| Ok(frame?)));
         scenarios.push(("pictures".into(), script));
     }
-    let (sets, leftovers) =
-        terminal::if_slow("running the model", || vectors::write(&design, scenarios, &args.output))?;
+    let mut progress = Progress::new("sets", Some(scenarios.len() as u64));
+    let scenarios = (0..).zip(scenarios).map(move |(done, scenario)| {
+        progress.set(done);
+        scenario
+    });
+    let (sets, leftovers) = vectors::write(&design, scenarios, &args.output)?;
     warn_of_leftovers(&leftovers);
     for set in &sets {
         terminal::print(format_args!("{:<24} {:>9} ticks in {:>7} rows", set.name, set.ticks, set.rows))?;
