@@ -14,7 +14,8 @@ use crate::{Build, Rtl, Run, Script, Sim, Simulator, Waves};
 
 /// Ticks in a block: enough to hide the hand-over, few enough to stay in the processor's cache.
 pub(crate) const BLOCK_TICKS: usize = 2048;
-const BLOCKS_IN_FLIGHT: usize = 16;
+/// The RTL works through these while the model's thread decodes or writes a picture.
+const BLOCKS_IN_FLIGHT: usize = 64;
 
 /// The choices of a run. By default the model runs alone and the pictures are kept.
 #[derive(Default)]
