@@ -19,7 +19,7 @@ pub mod lvds;
 pub mod matrix;
 mod output;
 pub mod overdrive;
-pub mod pattern;
+mod pattern;
 pub mod power;
 mod registers;
 mod srgb;

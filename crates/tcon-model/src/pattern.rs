@@ -9,16 +9,16 @@ use crate::delay::Delay;
 
 /// What a pattern's pixels depend on besides their place.
 #[derive(Debug, Clone, Copy)]
-pub struct Picture {
-    pub kind: Kind,
-    pub colour: Rgb,
-    pub bits: u32,
-    pub bar_width: usize,
+struct Picture {
+    kind: Kind,
+    colour: Rgb,
+    bits: u32,
+    bar_width: usize,
 }
 
 impl Picture {
     /// The pattern that the panel file asks for.
-    pub fn new(design: &Design, pattern: &Pattern) -> Self {
+    fn new(design: &Design, pattern: &Pattern) -> Self {
         Self {
             kind: pattern.kind,
             colour: pattern.colour,
@@ -27,7 +27,7 @@ impl Picture {
         }
     }
 
-    pub fn pixel(&self, x: usize, y: usize) -> Rgb {
+    fn pixel(&self, x: usize, y: usize) -> Rgb {
         const BARS: [Rgb; 8] =
             [[1, 1, 1], [1, 1, 0], [0, 1, 1], [0, 1, 0], [1, 0, 1], [1, 0, 0], [0, 0, 1], [0, 0, 0]];
         let top = max_code(self.bits) as u16;

@@ -7,18 +7,15 @@ use std::num::NonZeroUsize;
 
 use tcon_spec::{Design, Frame};
 
-use crate::pattern::Picture;
 pub use isa::Isa;
 use rows::{Band, Rows};
 
 /// Starting a thread costs about as much as this many pixels.
 const LEAST_PIXELS_PER_THREAD: usize = 1 << 16;
 
-/// Gives the frames that the pins carry while the panel is powered and its input is sound.
+/// Gives the frames that the pins carry while the panel is powered and shows its input.
 pub struct FramePath {
     rows: Rows,
-    /// Shown in place of the input.
-    pattern: Option<Frame>,
     /// What overdrive keeps of the frame before; empty at first.
     stored: Frame,
     frame: usize,
@@ -33,12 +30,8 @@ impl FramePath {
     /// If the core is not TFT.
     pub fn new(design: &Design) -> Self {
         let tft = design.tft().expect("only a TFT core has a frame path");
-        let pattern = design.pattern.as_ref().filter(|pattern| pattern.enabled).map(|pattern| {
-            let picture = Picture::new(design, pattern);
-            Frame::from_fn(design.width, design.height, design.input.bits, |x, y| picture.pixel(x, y))
-        });
         let (rows, stored) = (Rows::new(design, tft), Frame::black(0, 0, 1));
-        Self { rows, pattern, stored, frame: 0, isa: Isa::best(), threads: None }
+        Self { rows, stored, frame: 0, isa: Isa::best(), threads: None }
     }
 
     pub fn with_isa(self, isa: Isa) -> Self {
@@ -58,7 +51,6 @@ impl FramePath {
 
     /// The next frame, in the memory of an earlier one.
     pub fn process_into(&mut self, input: &Frame, output: &mut Frame) {
-        let input = self.pattern.as_ref().unwrap_or(input);
         let Frame { width, height, .. } = *input;
         if (output.width, output.height) != (width, height) {
             *output = Frame::black(width, height, self.rows.output_bits());

@@ -57,7 +57,6 @@ fn the_generator_runs_with_no_input_and_draws_each_pattern() {
         });
         let run = Script::new(&design).idle(2 * design.timing.raster.clocks() + 30).run(Sim::Icarus).unwrap();
         assert!(run.frames[..2] == [expected.clone(), expected.clone()], "{name}");
-        assert!(tcon_model::FramePath::new(&design).process(&noise(&design, 1)) == expected);
     }
 }
 
