@@ -1,23 +1,26 @@
 //! tcon's hardware, in rust-hdl, and the Verilog made from it.
 
-pub mod drivers;
+// `#[hdl_gen]` drops the guard of a match arm, so an `if` in an arm must stay one.
+#![allow(clippy::collapsible_match)]
+
+mod drivers;
 mod failsafe;
-pub mod frame_store;
+mod frame_store;
 mod frc;
 mod gamma;
-pub mod hdl;
-pub mod i2c;
+mod hdl;
+mod i2c;
 mod input;
-pub mod ladder;
-pub mod lvds;
+mod ladder;
+mod lvds;
 mod matrix;
 mod output;
-pub mod overdrive;
+mod overdrive;
 mod pattern;
-pub mod power;
+mod power;
 mod registers;
 mod srgb;
-pub mod stn;
+mod stn;
 mod sync;
 mod verilog;
 

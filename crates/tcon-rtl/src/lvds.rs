@@ -64,7 +64,6 @@ impl Link {
             pixel_bits: Const::of(3 * bits),
             jeida_slots: Const::list(slots(lvds, bits, false)),
             vesa_slots: Const::list(slots(lvds, bits, true)),
-            ..Self::default()
         }
     }
 }

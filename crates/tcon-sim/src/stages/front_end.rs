@@ -12,6 +12,9 @@ use crate::{Beat, POWER_UP_CLOCKS, Random, Script};
 /// Waits longer than this are left out, so that a large panel's sets replay as quickly as a small one's.
 const LONGEST_WAIT: usize = 20_000;
 
+type Steps = fn(&mut Script);
+type Damage<'a> = &'a dyn Fn(&mut Vec<Beat>);
+
 /// A small raster, with every stage bypassed but those named. The glass would object to such frames.
 pub(super) fn alone<'a>(design: &'a Design, stages: &[&str]) -> Script<'a> {
     let mut script = Script::new(design);
@@ -33,13 +36,13 @@ pub(super) fn alone<'a>(design: &'a Design, stages: &[&str]) -> Script<'a> {
 
 pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     let has_bus = design.registers.has_axi_lite();
-    let stages: [(&str, bool, fn(&mut Script)); 4] = [
+    let stages: [(&str, bool, Steps); 4] = [
         ("input", true, input),
         ("pattern", has_bus && design.pattern.is_some(), pattern),
         ("failsafe", has_bus && design.failsafe.is_some(), failsafe),
         ("registers", has_bus, registers),
     ];
-    let set = |(name, _, steps): (&str, bool, fn(&mut Script))| {
+    let set = |(name, _, steps): (&str, bool, Steps)| {
         let mut script = alone(design, &[]);
         steps(&mut script);
         (name.to_string(), script)
@@ -154,7 +157,7 @@ fn failsafe(script: &mut Script) {
     script.write("failsafe_bypass", 0).noise(1);
     let good = noisy_beats(script, 5);
     let line_end = |line: usize| (v.start() + line) * h.total() + h.end();
-    let damages: [&dyn Fn(&mut Vec<Beat>); 5] = [
+    let damages: [Damage; 5] = [
         &|beats| beats[line_end(1) - 1].de = false,
         &|beats| beats[line_end(2)].de = true,
         &|beats| _ = beats.drain(line_end(0)..line_end(1)),
