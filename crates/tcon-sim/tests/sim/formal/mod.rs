@@ -133,8 +133,9 @@ fn the_colour_path_never_wraps() {
 #[test]
 #[ignore = "signoff: a formal proof"]
 fn the_gamma_formula_never_wraps() {
-    let design = tft(8, "[gamma]\nknee = 239\npeak = [32, -32]");
-    of_values(&design, "gamma_bent", "gamma_formula").holds("saturation of the gamma formula", 13, 14);
+    let design = tft(8, "[gamma]\npeak = 32");
+    let proof = of_values(&design, "gamma_red", "gamma_formula").free("u_bend_0.offset");
+    proof.holds("saturation of the gamma formula", 4, 5);
 }
 
 #[test]
@@ -143,7 +144,7 @@ fn the_boost_never_wraps() {
     for (bits, interpolation) in [(8, "published"), (6, "triangle"), (8, "triangle")] {
         let design = tft(bits, &format!("{OVERDRIVE}interpolation = '{interpolation}'"));
         of_values(&design, "overdrive_booster_8", "boost")
-            .define("WEIGHT_BITS", Overdrive::WEIGHT_BITS)
+            .define("PRODUCT_BITS", Overdrive::PRODUCT_BITS)
             .holds(&format!("saturation of the {interpolation} boost at {bits} bits"), 10, 11);
     }
 }
