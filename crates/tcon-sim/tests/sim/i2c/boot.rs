@@ -121,7 +121,8 @@ fn every_bit_of_a_short_image_is_checked() {
 
 #[test]
 fn each_fault_of_the_board_sets_its_own_bit() {
-    let faults: [(fn(&mut Board), &str); 6] = [
+    type Fault = fn(&mut Board);
+    let faults: [(Fault, &str); 6] = [
         (|board| board.eeprom = None, "missing"),
         (|board| board.eeprom.as_mut().unwrap().memory.fill(0xff), "blank"),
         (|board| board.eeprom.as_mut().unwrap().memory.fill(0), "blank"),
