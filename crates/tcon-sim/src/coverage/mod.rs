@@ -1,5 +1,6 @@
 //! Which lines and which bits of each stage the vectors exercise, as Verilator counts them.
 
+mod constants;
 mod points;
 
 use std::collections::BTreeMap;
@@ -11,6 +12,7 @@ use crate::parallel::in_parallel;
 use crate::subjects::{self, Subject};
 use crate::synth::workshop::stage_of;
 use crate::{Build, Checker, Simulator};
+use constants::Constants;
 pub use points::Point;
 
 /// Instances of a module share their counters unless flattened.
@@ -34,6 +36,8 @@ impl Count {
 pub struct Stage {
     pub lines: Count,
     pub toggles: Count,
+    /// Bits that are tied to a constant, and so are not among `toggles`.
+    pub constant_bits: usize,
     /// The vector folder and the point of each miss.
     pub holes: Vec<(String, Point)>,
 }
@@ -47,13 +51,18 @@ pub fn run(
     let subjects = subjects::open(root, rtl)?;
     let measured = in_parallel(&subjects, |subject| {
         progress(&format!("{}: building with counters, and replaying", subject.name));
-        measure(subject)
+        anyhow::Ok((Constants::find(&subject.rtl)?, measure(subject)?))
     });
     let mut stages: BTreeMap<String, Stage> = BTreeMap::new();
-    for (subject, points) in subjects.iter().zip(measured) {
-        for (point, is_covered) in points? {
+    for (subject, measured) in subjects.iter().zip(measured) {
+        let (constants, points) = measured?;
+        for (point, is_covered) in points.into_iter().filter(|(point, _)| !constants.is_in_memory(point)) {
             let Some(name) = stage_of(&point.instance) else { continue };
             let stage = stages.entry(name.into()).or_default();
+            if !is_covered && constants.has(&point) {
+                stage.constant_bits += 1;
+                continue;
+            }
             let count = if point.is_toggle { &mut stage.toggles } else { &mut stage.lines };
             count.total += 1;
             count.covered += usize::from(is_covered);

@@ -22,7 +22,7 @@ pub(crate) struct Netlist {
 #[derive(Deserialize)]
 pub(crate) struct Module {
     pub cells: BTreeMap<String, Cell>,
-    netnames: BTreeMap<String, Net>,
+    pub netnames: BTreeMap<String, Net>,
     #[serde(default)]
     pub memories: BTreeMap<String, Memory>,
 }
@@ -34,8 +34,14 @@ pub(crate) struct Memory {
 }
 
 #[derive(Deserialize)]
-struct Net {
-    bits: Vec<Bit>,
+pub(crate) struct Net {
+    pub bits: Vec<Bit>,
+    /// The lowest index.
+    #[serde(default)]
+    pub offset: i64,
+    /// 1 if declared as `[low:high]`.
+    #[serde(default)]
+    pub upto: u8,
 }
 
 #[derive(Deserialize, Clone, Copy, PartialEq, Eq, Hash)]

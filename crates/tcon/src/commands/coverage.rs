@@ -58,10 +58,15 @@ pub fn run(args: Args) -> Result<()> {
         terminal::print(format_args!("{:#}", json!({ "met": short.is_empty(), "stages": stages })))?;
     } else {
         let mut text: String = stages.values().filter(|_| args.holes).map(holes).collect();
-        text += &format!("{:<12} {:>20} {:>20}\n", "stage", "lines", "toggles");
+        text += &format!("{:<12} {:>20} {:>20}  constant bits\n", "stage", "lines", "toggles");
         let cell = |count: Count| format!("{}/{} {:>5.1}%", count.covered, count.total, count.percent());
         for (name, stage) in &stages {
-            text += &format!("{name:<12} {:>20} {:>20}\n", cell(stage.lines), cell(stage.toggles));
+            text += &format!(
+                "{name:<12} {:>20} {:>20} {:>14}\n",
+                cell(stage.lines),
+                cell(stage.toggles),
+                stage.constant_bits
+            );
         }
         terminal::print(if short.is_empty() {
             format!("{text}\n{summary}")
@@ -84,7 +89,7 @@ fn to_json(stage: &Stage) -> Json {
         json!({ "vectors": vectors, "kind": kind, "instance": instance, "file": file, "line": line, "name": name })
     };
     let holes: Vec<Json> = stage.holes.iter().map(hole).collect();
-    json!({ "lines": count(stage.lines), "toggles": count(stage.toggles), "holes": holes })
+    json!({ "lines": count(stage.lines), "toggles": count(stage.toggles), "constant_bits": stage.constant_bits, "holes": holes })
 }
 
 /// A line for each block that did not run, and for each signal with its still bits.

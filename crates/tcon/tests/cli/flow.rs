@@ -61,7 +61,7 @@ fn with_an_untested_stage() -> Sandbox {
     sandbox.write(
         "rtl/small_rare.v",
         "module small_rare (input [17:0] data, output reg [17:0] shown);
-            wire [17:0] other = data * data;
+            wire [17:0] other = data * data, padded = {data[16:0], 1'b0};
             always @* if (data == 18'h2d1c7)
                 shown = other;
             else
@@ -119,7 +119,10 @@ fn coverage_names_the_branch_that_never_runs() {
         printed.stdout
     );
     assert_has(&printed.stderr, &["missed in", "rare"]);
-    sandbox.ok("coverage vectors --rtl rtl --min-lines 50 --min-toggles 50");
+    let json = sandbox.json("coverage vectors --rtl rtl --min-lines 50 --min-toggles 50 --json");
+    // Four signals of 18 bits, of which `padded[0]` is tied low.
+    let rare = &json["stages"]["rare"];
+    assert_eq!((&rare["toggles"]["total"], &rare["constant_bits"]), (&71.into(), &1.into()));
 }
 
 fn root() -> PathBuf {
