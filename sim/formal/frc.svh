@@ -7,7 +7,7 @@ for (f_part = 0; f_part < 3; f_part = f_part + 1) begin : f_channel
   wire [31:0] value = in_data[f_part * F_BITS +: F_BITS], code = out_data[f_part * F_CODE_BITS +: F_CODE_BITS];
   wire [31:0] below = value >> F_FRACTION, above = (value + (1 << F_FRACTION) - 1) >> F_FRACTION;
 
-  // The proofs of the stages before this one show it.
+  // The stages before this one clamp to it.
   always @* assume (value <= `FULL_SCALE);
 
   always @(posedge clk) if (f_age >= 2) begin
