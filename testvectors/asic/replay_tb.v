@@ -72,7 +72,7 @@ module replay_tb;
     localparam RST = 94;
     localparam HALF_TICK = 5000000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:4928-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:6974-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -155,18 +155,20 @@ module replay_tb;
         if (!$value$plusargs("set=%s", set)) set = "top";
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
-            "top": begin rows = 979; ticks = 993; period[0] = 64'd10000000; end
-            "drivers": begin rows = 1523; ticks = 1530; period[0] = 64'd10000000; end
-            "drivers-edges": begin rows = 2191; ticks = 2198; period[0] = 64'd10000000; end
-            "ladder": begin rows = 1462; ticks = 1469; period[0] = 64'd10000000; end
-            "lvds": begin rows = 321; ticks = 328; period[0] = 64'd10000000; end
-            "overdrive": begin rows = 1797; ticks = 1804; period[0] = 64'd10000000; end
-            "overdrive-frames": begin rows = 3255; ticks = 3262; period[0] = 64'd10000000; end
-            "input": begin rows = 2105; ticks = 2119; period[0] = 64'd10000000; end
-            "registers": begin rows = 4928; ticks = 4942; period[0] = 64'd10000000; end
-            "gamma": begin rows = 655; ticks = 662; period[0] = 64'd10000000; end
-            "matrix": begin rows = 2346; ticks = 2353; period[0] = 64'd10000000; end
-            "frc": begin rows = 2160; ticks = 2167; period[0] = 64'd10000000; end
+            "top": begin rows = 985; ticks = 999; period[0] = 64'd10000000; end
+            "drivers": begin rows = 1573; ticks = 1580; period[0] = 64'd10000000; end
+            "drivers-edges": begin rows = 2423; ticks = 2430; period[0] = 64'd10000000; end
+            "drivers-token": begin rows = 1799; ticks = 1806; period[0] = 64'd10000000; end
+            "ladder": begin rows = 3029; ticks = 3036; period[0] = 64'd10000000; end
+            "lvds": begin rows = 403; ticks = 410; period[0] = 64'd10000000; end
+            "panel-resets": begin rows = 1431; ticks = 1438; period[0] = 64'd10000000; end
+            "overdrive": begin rows = 1956; ticks = 1963; period[0] = 64'd10000000; end
+            "overdrive-frames": begin rows = 3455; ticks = 3462; period[0] = 64'd10000000; end
+            "input": begin rows = 2101; ticks = 2115; period[0] = 64'd10000000; end
+            "registers": begin rows = 6974; ticks = 6995; period[0] = 64'd10000000; end
+            "gamma": begin rows = 662; ticks = 669; period[0] = 64'd10000000; end
+            "matrix": begin rows = 2412; ticks = 2419; period[0] = 64'd10000000; end
+            "frc": begin rows = 2175; ticks = 2182; period[0] = 64'd10000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

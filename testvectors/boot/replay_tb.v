@@ -62,7 +62,7 @@ module replay_tb;
     localparam RST = 98;
     localparam HALF_TICK = 7692;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:7683-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:14310-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -117,15 +117,15 @@ module replay_tb;
         if (!$value$plusargs("set=%s", set)) set = "top";
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
-            "top": begin rows = 1711; ticks = 28982; period[0] = 64'd15385; end
-            "i2c": begin rows = 3924; ticks = 41489; period[0] = 64'd15385; end
-            "eeprom": begin rows = 7683; ticks = 150460; period[0] = 64'd15385; end
-            "eeprom-faults": begin rows = 6603; ticks = 134530; period[0] = 64'd15385; end
-            "sensor": begin rows = 1701; ticks = 37731; period[0] = 64'd15385; end
-            "input": begin rows = 1731; ticks = 15937; period[0] = 64'd15385; end
-            "registers": begin rows = 1959; ticks = 17341; period[0] = 64'd15385; end
-            "gamma": begin rows = 772; ticks = 14504; period[0] = 64'd15385; end
-            "matrix": begin rows = 2227; ticks = 16422; period[0] = 64'd15385; end
+            "top": begin rows = 1711; ticks = 28988; period[0] = 64'd15385; end
+            "i2c": begin rows = 6879; ticks = 73949; period[0] = 64'd15385; end
+            "eeprom": begin rows = 14310; ticks = 283082; period[0] = 64'd15385; end
+            "eeprom-faults": begin rows = 3572; ticks = 73368; period[0] = 64'd15385; end
+            "sensor": begin rows = 2034; ticks = 45257; period[0] = 64'd15385; end
+            "input": begin rows = 1722; ticks = 15929; period[0] = 64'd15385; end
+            "registers": begin rows = 2649; ticks = 18689; period[0] = 64'd15385; end
+            "gamma": begin rows = 772; ticks = 14505; period[0] = 64'd15385; end
+            "matrix": begin rows = 2236; ticks = 16478; period[0] = 64'd15385; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

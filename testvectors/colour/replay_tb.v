@@ -55,7 +55,7 @@ module replay_tb;
     localparam RST = 100;
     localparam HALF_TICK = 500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:3862-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:3982-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -104,15 +104,15 @@ module replay_tb;
         if (!$value$plusargs("set=%s", set)) set = "top";
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
-            "top": begin rows = 769; ticks = 1204; period[0] = 64'd1000000; end
-            "input": begin rows = 1092; ticks = 2348; period[0] = 64'd1000000; end
-            "pattern": begin rows = 3862; ticks = 24307; period[0] = 64'd1000000; end
-            "failsafe": begin rows = 2562; ticks = 6232; period[0] = 64'd1000000; end
-            "registers": begin rows = 2035; ticks = 4183; period[0] = 64'd1000000; end
-            "gamma": begin rows = 1809; ticks = 2816; period[0] = 64'd1000000; end
-            "matrix": begin rows = 1590; ticks = 2381; period[0] = 64'd1000000; end
-            "frc": begin rows = 3806; ticks = 4866; period[0] = 64'd1000000; end
-            "srgb": begin rows = 1301; ticks = 1880; period[0] = 64'd1000000; end
+            "top": begin rows = 770; ticks = 1210; period[0] = 64'd1000000; end
+            "input": begin rows = 1234; ticks = 2589; period[0] = 64'd1000000; end
+            "pattern": begin rows = 3982; ticks = 24780; period[0] = 64'd1000000; end
+            "failsafe": begin rows = 2214; ticks = 5114; period[0] = 64'd1000000; end
+            "registers": begin rows = 3163; ticks = 6621; period[0] = 64'd1000000; end
+            "gamma": begin rows = 2134; ticks = 3388; period[0] = 64'd1000000; end
+            "matrix": begin rows = 1756; ticks = 2693; period[0] = 64'd1000000; end
+            "frc": begin rows = 3963; ticks = 5126; period[0] = 64'd1000000; end
+            "srgb": begin rows = 1480; ticks = 67763; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

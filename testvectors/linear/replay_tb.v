@@ -58,7 +58,7 @@ module replay_tb;
     localparam RST = 196;
     localparam HALF_TICK = 500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:3600-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:3532-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -113,14 +113,15 @@ module replay_tb;
         if (!$value$plusargs("set=%s", set)) set = "top";
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
-            "top": begin rows = 555; ticks = 1120; period[0] = 64'd1000000; end
-            "lvds": begin rows = 255; ticks = 398; period[0] = 64'd1000000; end
-            "input": begin rows = 760; ticks = 1627; period[0] = 64'd1000000; end
-            "pattern": begin rows = 3600; ticks = 21922; period[0] = 64'd1000000; end
-            "registers": begin rows = 1394; ticks = 3724; period[0] = 64'd1000000; end
-            "gamma": begin rows = 925; ticks = 1212; period[0] = 64'd1000000; end
-            "matrix": begin rows = 1150; ticks = 1985; period[0] = 64'd1000000; end
-            "frc": begin rows = 1492; ticks = 2082; period[0] = 64'd1000000; end
+            "top": begin rows = 555; ticks = 1126; period[0] = 64'd1000000; end
+            "lvds": begin rows = 344; ticks = 523; period[0] = 64'd1000000; end
+            "panel-resets": begin rows = 275; ticks = 1247; period[0] = 64'd1000000; end
+            "input": begin rows = 750; ticks = 1615; period[0] = 64'd1000000; end
+            "pattern": begin rows = 3532; ticks = 21938; period[0] = 64'd1000000; end
+            "registers": begin rows = 2137; ticks = 5455; period[0] = 64'd1000000; end
+            "gamma": begin rows = 1713; ticks = 2096; period[0] = 64'd1000000; end
+            "matrix": begin rows = 1151; ticks = 2032; period[0] = 64'd1000000; end
+            "frc": begin rows = 1493; ticks = 2092; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -12,7 +12,7 @@
 module replay_tb;
     localparam CLOCKS = 2;
     reg [CLOCKS-1:0] clocks;
-    localparam INPUTS = 140;
+    localparam INPUTS = 146;
     reg [INPUTS-1:0] inputs;
     localparam OUTPUTS = 210;
     wire [OUTPUTS-1:0] outputs;
@@ -20,11 +20,11 @@ module replay_tb;
     od_axi_top core (
         .clk(clocks[1]),
         .m_axi_aclk(clocks[0]),
-        .rst(inputs[139]),
-        .in_de(inputs[138]),
-        .in_hs(inputs[137]),
-        .in_vs(inputs[136]),
-        .in_data(inputs[135:118]),
+        .rst(inputs[145]),
+        .in_de(inputs[144]),
+        .in_hs(inputs[143]),
+        .in_vs(inputs[142]),
+        .in_data(inputs[141:118]),
         .s_axil_awaddr(inputs[117:102]),
         .s_axil_awvalid(inputs[101]),
         .s_axil_wdata(inputs[100:69]),
@@ -85,10 +85,10 @@ module replay_tb;
     // Each field of a row is padded at the top to whole hex digits.
     localparam INPUT_FIELD = (INPUTS + 3) / 4 * 4;
     localparam OUTPUT_FIELD = (OUTPUTS + 3) / 4 * 4;
-    localparam RST = 139;
+    localparam RST = 145;
     localparam HALF_TICK = 7692;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:6440-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:13314-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -177,13 +177,14 @@ module replay_tb;
         if (!$value$plusargs("set=%s", set)) set = "top";
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
-            "top": begin rows = 1568; ticks = 5461; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "overdrive": begin rows = 3460; ticks = 5185; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "overdrive-frames": begin rows = 6372; ticks = 9345; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "overdrive-memory": begin rows = 6440; ticks = 9458; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "input": begin rows = 1370; ticks = 6845; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "registers": begin rows = 1087; ticks = 4667; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "gamma": begin rows = 133; ticks = 704; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "top": begin rows = 2077; ticks = 6309; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "overdrive": begin rows = 5470; ticks = 7257; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "overdrive-frames": begin rows = 9133; ticks = 12646; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "overdrive-memory": begin rows = 13314; ticks = 20700; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "input": begin rows = 1393; ticks = 7618; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "registers": begin rows = 1954; ticks = 6731; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "gamma": begin rows = 364; ticks = 1118; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "frc": begin rows = 3832; ticks = 8572; period[0] = 64'd15385; period[1] = 64'd20000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

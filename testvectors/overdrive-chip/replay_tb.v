@@ -12,18 +12,18 @@
 module replay_tb;
     localparam CLOCKS = 1;
     reg [CLOCKS-1:0] clocks;
-    localparam INPUTS = 130;
+    localparam INPUTS = 142;
     reg [INPUTS-1:0] inputs;
     localparam OUTPUTS = 92;
     wire [OUTPUTS-1:0] outputs;
 
     od_chip_top core (
         .clk(clocks[0]),
-        .rst(inputs[129]),
-        .in_de(inputs[128]),
-        .in_hs(inputs[127]),
-        .in_vs(inputs[126]),
-        .in_data(inputs[125:78]),
+        .rst(inputs[141]),
+        .in_de(inputs[140]),
+        .in_hs(inputs[139]),
+        .in_vs(inputs[138]),
+        .in_data(inputs[137:78]),
         .s_axil_awaddr(inputs[77:62]),
         .s_axil_awvalid(inputs[61]),
         .s_axil_wdata(inputs[60:29]),
@@ -51,10 +51,10 @@ module replay_tb;
     // Each field of a row is padded at the top to whole hex digits.
     localparam INPUT_FIELD = (INPUTS + 3) / 4 * 4;
     localparam OUTPUT_FIELD = (OUTPUTS + 3) / 4 * 4;
-    localparam RST = 129;
+    localparam RST = 141;
     localparam HALF_TICK = 3558719;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:2715-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:2854-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -99,16 +99,16 @@ module replay_tb;
         if (!$value$plusargs("set=%s", set)) set = "top";
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
-            "top": begin rows = 1227; ticks = 11357; period[0] = 64'd7117438; end
-            "overdrive": begin rows = 1511; ticks = 2455; period[0] = 64'd7117438; end
-            "overdrive-frames": begin rows = 2715; ticks = 4528; period[0] = 64'd7117438; end
-            "overdrive-settings": begin rows = 2454; ticks = 7705; period[0] = 64'd7117438; end
-            "overdrive-selector": begin rows = 952; ticks = 16295; period[0] = 64'd7117438; end
-            "overdrive-load": begin rows = 2138; ticks = 5640; period[0] = 64'd7117438; end
-            "input": begin rows = 750; ticks = 11041; period[0] = 64'd7117438; end
-            "registers": begin rows = 1029; ticks = 2955; period[0] = 64'd7117438; end
-            "gamma": begin rows = 208; ticks = 408; period[0] = 64'd7117438; end
-            "frc": begin rows = 1006; ticks = 1603; period[0] = 64'd7117438; end
+            "top": begin rows = 1227; ticks = 11363; period[0] = 64'd7117438; end
+            "overdrive": begin rows = 1646; ticks = 2630; period[0] = 64'd7117438; end
+            "overdrive-frames": begin rows = 2854; ticks = 4730; period[0] = 64'd7117438; end
+            "overdrive-settings": begin rows = 2388; ticks = 7904; period[0] = 64'd7117438; end
+            "overdrive-selector": begin rows = 973; ticks = 17524; period[0] = 64'd7117438; end
+            "overdrive-load": begin rows = 2129; ticks = 5727; period[0] = 64'd7117438; end
+            "input": begin rows = 734; ticks = 11035; period[0] = 64'd7117438; end
+            "registers": begin rows = 1386; ticks = 3654; period[0] = 64'd7117438; end
+            "gamma": begin rows = 664; ticks = 868; period[0] = 64'd7117438; end
+            "frc": begin rows = 1010; ticks = 1617; period[0] = 64'd7117438; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

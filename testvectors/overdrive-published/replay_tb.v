@@ -12,18 +12,18 @@
 module replay_tb;
     localparam CLOCKS = 1;
     reg [CLOCKS-1:0] clocks;
-    localparam INPUTS = 112;
+    localparam INPUTS = 106;
     reg [INPUTS-1:0] inputs;
     localparam OUTPUTS = 74;
     wire [OUTPUTS-1:0] outputs;
 
     od_published_top core (
         .clk(clocks[0]),
-        .rst(inputs[111]),
-        .in_de(inputs[110]),
-        .in_hs(inputs[109]),
-        .in_vs(inputs[108]),
-        .in_data(inputs[107:78]),
+        .rst(inputs[105]),
+        .in_de(inputs[104]),
+        .in_hs(inputs[103]),
+        .in_vs(inputs[102]),
+        .in_data(inputs[101:78]),
         .s_axil_awaddr(inputs[77:62]),
         .s_axil_awvalid(inputs[61]),
         .s_axil_wdata(inputs[60:29]),
@@ -51,10 +51,10 @@ module replay_tb;
     // Each field of a row is padded at the top to whole hex digits.
     localparam INPUT_FIELD = (INPUTS + 3) / 4 * 4;
     localparam OUTPUT_FIELD = (OUTPUTS + 3) / 4 * 4;
-    localparam RST = 111;
+    localparam RST = 105;
     localparam HALF_TICK = 1937984;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:2544-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:2692-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -99,14 +99,15 @@ module replay_tb;
         if (!$value$plusargs("set=%s", set)) set = "top";
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
-            "top": begin rows = 1144; ticks = 20813; period[0] = 64'd3875969; end
-            "overdrive": begin rows = 1420; ticks = 2139; period[0] = 64'd3875969; end
-            "overdrive-frames": begin rows = 2544; ticks = 3876; period[0] = 64'd3875969; end
-            "overdrive-settings": begin rows = 2317; ticks = 4827; period[0] = 64'd3875969; end
-            "overdrive-selector": begin rows = 686; ticks = 5019; period[0] = 64'd3875969; end
-            "input": begin rows = 975; ticks = 20014; period[0] = 64'd3875969; end
-            "registers": begin rows = 926; ticks = 2652; period[0] = 64'd3875969; end
-            "gamma": begin rows = 1166; ticks = 1452; period[0] = 64'd3875969; end
+            "top": begin rows = 1154; ticks = 20819; period[0] = 64'd3875969; end
+            "overdrive": begin rows = 1555; ticks = 2334; period[0] = 64'd3875969; end
+            "overdrive-frames": begin rows = 2692; ticks = 4122; period[0] = 64'd3875969; end
+            "overdrive-settings": begin rows = 2184; ticks = 5060; period[0] = 64'd3875969; end
+            "overdrive-selector": begin rows = 720; ticks = 5592; period[0] = 64'd3875969; end
+            "input": begin rows = 974; ticks = 20031; period[0] = 64'd3875969; end
+            "registers": begin rows = 1497; ticks = 3854; period[0] = 64'd3875969; end
+            "gamma": begin rows = 336; ticks = 636; period[0] = 64'd3875969; end
+            "frc": begin rows = 1582; ticks = 2161; period[0] = 64'd3875969; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

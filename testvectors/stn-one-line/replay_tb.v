@@ -14,7 +14,7 @@ module replay_tb;
     reg [CLOCKS-1:0] clocks;
     localparam INPUTS = 101;
     reg [INPUTS-1:0] inputs;
-    localparam OUTPUTS = 58;
+    localparam OUTPUTS = 54;
     wire [OUTPUTS-1:0] outputs;
 
     stn_one_line_top core (
@@ -33,15 +33,15 @@ module replay_tb;
         .s_axil_araddr(inputs[17:2]),
         .s_axil_arvalid(inputs[1]),
         .s_axil_rready(inputs[0]),
-        .s_axil_awready(outputs[57]),
-        .s_axil_wready(outputs[56]),
-        .s_axil_bresp(outputs[55:54]),
-        .s_axil_bvalid(outputs[53]),
-        .s_axil_arready(outputs[52]),
-        .s_axil_rdata(outputs[51:20]),
-        .s_axil_rresp(outputs[19:18]),
-        .s_axil_rvalid(outputs[17]),
-        .out_columns(outputs[16:9]),
+        .s_axil_awready(outputs[53]),
+        .s_axil_wready(outputs[52]),
+        .s_axil_bresp(outputs[51:50]),
+        .s_axil_bvalid(outputs[49]),
+        .s_axil_arready(outputs[48]),
+        .s_axil_rdata(outputs[47:16]),
+        .s_axil_rresp(outputs[15:14]),
+        .s_axil_rvalid(outputs[13]),
+        .out_columns(outputs[12:9]),
         .out_shift(outputs[8]),
         .out_latch(outputs[7]),
         .out_rows(outputs[6]),
@@ -59,7 +59,7 @@ module replay_tb;
     localparam RST = 100;
     localparam HALF_TICK = 500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:893-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:2823-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -73,24 +73,24 @@ module replay_tb;
 
     task report;
         begin
-            if (outputs[57] !== expected[57])
-                $display("  pin s_axil_awready: expected %h, actual %h", expected[57], outputs[57]);
-            if (outputs[56] !== expected[56])
-                $display("  pin s_axil_wready: expected %h, actual %h", expected[56], outputs[56]);
-            if (outputs[55:54] !== expected[55:54])
-                $display("  pin s_axil_bresp: expected %h, actual %h", expected[55:54], outputs[55:54]);
             if (outputs[53] !== expected[53])
-                $display("  pin s_axil_bvalid: expected %h, actual %h", expected[53], outputs[53]);
+                $display("  pin s_axil_awready: expected %h, actual %h", expected[53], outputs[53]);
             if (outputs[52] !== expected[52])
-                $display("  pin s_axil_arready: expected %h, actual %h", expected[52], outputs[52]);
-            if (outputs[51:20] !== expected[51:20])
-                $display("  pin s_axil_rdata: expected %h, actual %h", expected[51:20], outputs[51:20]);
-            if (outputs[19:18] !== expected[19:18])
-                $display("  pin s_axil_rresp: expected %h, actual %h", expected[19:18], outputs[19:18]);
-            if (outputs[17] !== expected[17])
-                $display("  pin s_axil_rvalid: expected %h, actual %h", expected[17], outputs[17]);
-            if (outputs[16:9] !== expected[16:9])
-                $display("  pin out_columns: expected %h, actual %h", expected[16:9], outputs[16:9]);
+                $display("  pin s_axil_wready: expected %h, actual %h", expected[52], outputs[52]);
+            if (outputs[51:50] !== expected[51:50])
+                $display("  pin s_axil_bresp: expected %h, actual %h", expected[51:50], outputs[51:50]);
+            if (outputs[49] !== expected[49])
+                $display("  pin s_axil_bvalid: expected %h, actual %h", expected[49], outputs[49]);
+            if (outputs[48] !== expected[48])
+                $display("  pin s_axil_arready: expected %h, actual %h", expected[48], outputs[48]);
+            if (outputs[47:16] !== expected[47:16])
+                $display("  pin s_axil_rdata: expected %h, actual %h", expected[47:16], outputs[47:16]);
+            if (outputs[15:14] !== expected[15:14])
+                $display("  pin s_axil_rresp: expected %h, actual %h", expected[15:14], outputs[15:14]);
+            if (outputs[13] !== expected[13])
+                $display("  pin s_axil_rvalid: expected %h, actual %h", expected[13], outputs[13]);
+            if (outputs[12:9] !== expected[12:9])
+                $display("  pin out_columns: expected %h, actual %h", expected[12:9], outputs[12:9]);
             if (outputs[8] !== expected[8])
                 $display("  pin out_shift: expected %h, actual %h", expected[8], outputs[8]);
             if (outputs[7] !== expected[7])
@@ -116,14 +116,15 @@ module replay_tb;
         if (!$value$plusargs("set=%s", set)) set = "top";
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
-            "top": begin rows = 512; ticks = 2393; period[0] = 64'd1000000; end
-            "stn_diffusion": begin rows = 406; ticks = 1216; period[0] = 64'd1000000; end
-            "stn_scan": begin rows = 545; ticks = 2196; period[0] = 64'd1000000; end
-            "stn_geometry": begin rows = 680; ticks = 1863; period[0] = 64'd1000000; end
-            "stn_columns": begin rows = 104; ticks = 332; period[0] = 64'd1000000; end
-            "stn_rows": begin rows = 121; ticks = 383; period[0] = 64'd1000000; end
-            "input": begin rows = 729; ticks = 1199; period[0] = 64'd1000000; end
-            "registers": begin rows = 893; ticks = 2511; period[0] = 64'd1000000; end
+            "top": begin rows = 1064; ticks = 4476; period[0] = 64'd1000000; end
+            "stn_diffusion": begin rows = 2823; ticks = 7843; period[0] = 64'd1000000; end
+            "stn_scan": begin rows = 1020; ticks = 3730; period[0] = 64'd1000000; end
+            "stn_settings": begin rows = 1356; ticks = 8334; period[0] = 64'd1000000; end
+            "stn_geometry": begin rows = 820; ticks = 2355; period[0] = 64'd1000000; end
+            "stn_columns": begin rows = 247; ticks = 657; period[0] = 64'd1000000; end
+            "stn_rows": begin rows = 262; ticks = 726; period[0] = 64'd1000000; end
+            "input": begin rows = 1176; ticks = 2468; period[0] = 64'd1000000; end
+            "registers": begin rows = 1324; ticks = 3258; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

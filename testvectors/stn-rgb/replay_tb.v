@@ -14,7 +14,7 @@ module replay_tb;
     reg [CLOCKS-1:0] clocks;
     localparam INPUTS = 107;
     reg [INPUTS-1:0] inputs;
-    localparam OUTPUTS = 65;
+    localparam OUTPUTS = 101;
     wire [OUTPUTS-1:0] outputs;
 
     stn_rgb_top core (
@@ -33,15 +33,15 @@ module replay_tb;
         .s_axil_araddr(inputs[17:2]),
         .s_axil_arvalid(inputs[1]),
         .s_axil_rready(inputs[0]),
-        .s_axil_awready(outputs[64]),
-        .s_axil_wready(outputs[63]),
-        .s_axil_bresp(outputs[62:61]),
-        .s_axil_bvalid(outputs[60]),
-        .s_axil_arready(outputs[59]),
-        .s_axil_rdata(outputs[58:27]),
-        .s_axil_rresp(outputs[26:25]),
-        .s_axil_rvalid(outputs[24]),
-        .out_columns(outputs[23:12]),
+        .s_axil_awready(outputs[100]),
+        .s_axil_wready(outputs[99]),
+        .s_axil_bresp(outputs[98:97]),
+        .s_axil_bvalid(outputs[96]),
+        .s_axil_arready(outputs[95]),
+        .s_axil_rdata(outputs[94:63]),
+        .s_axil_rresp(outputs[62:61]),
+        .s_axil_rvalid(outputs[60]),
+        .out_columns(outputs[59:12]),
         .out_shift(outputs[11]),
         .out_latch(outputs[10]),
         .out_rows(outputs[9:7]),
@@ -59,7 +59,7 @@ module replay_tb;
     localparam RST = 106;
     localparam HALF_TICK = 500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:2528-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:2785-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -73,24 +73,24 @@ module replay_tb;
 
     task report;
         begin
-            if (outputs[64] !== expected[64])
-                $display("  pin s_axil_awready: expected %h, actual %h", expected[64], outputs[64]);
-            if (outputs[63] !== expected[63])
-                $display("  pin s_axil_wready: expected %h, actual %h", expected[63], outputs[63]);
+            if (outputs[100] !== expected[100])
+                $display("  pin s_axil_awready: expected %h, actual %h", expected[100], outputs[100]);
+            if (outputs[99] !== expected[99])
+                $display("  pin s_axil_wready: expected %h, actual %h", expected[99], outputs[99]);
+            if (outputs[98:97] !== expected[98:97])
+                $display("  pin s_axil_bresp: expected %h, actual %h", expected[98:97], outputs[98:97]);
+            if (outputs[96] !== expected[96])
+                $display("  pin s_axil_bvalid: expected %h, actual %h", expected[96], outputs[96]);
+            if (outputs[95] !== expected[95])
+                $display("  pin s_axil_arready: expected %h, actual %h", expected[95], outputs[95]);
+            if (outputs[94:63] !== expected[94:63])
+                $display("  pin s_axil_rdata: expected %h, actual %h", expected[94:63], outputs[94:63]);
             if (outputs[62:61] !== expected[62:61])
-                $display("  pin s_axil_bresp: expected %h, actual %h", expected[62:61], outputs[62:61]);
+                $display("  pin s_axil_rresp: expected %h, actual %h", expected[62:61], outputs[62:61]);
             if (outputs[60] !== expected[60])
-                $display("  pin s_axil_bvalid: expected %h, actual %h", expected[60], outputs[60]);
-            if (outputs[59] !== expected[59])
-                $display("  pin s_axil_arready: expected %h, actual %h", expected[59], outputs[59]);
-            if (outputs[58:27] !== expected[58:27])
-                $display("  pin s_axil_rdata: expected %h, actual %h", expected[58:27], outputs[58:27]);
-            if (outputs[26:25] !== expected[26:25])
-                $display("  pin s_axil_rresp: expected %h, actual %h", expected[26:25], outputs[26:25]);
-            if (outputs[24] !== expected[24])
-                $display("  pin s_axil_rvalid: expected %h, actual %h", expected[24], outputs[24]);
-            if (outputs[23:12] !== expected[23:12])
-                $display("  pin out_columns: expected %h, actual %h", expected[23:12], outputs[23:12]);
+                $display("  pin s_axil_rvalid: expected %h, actual %h", expected[60], outputs[60]);
+            if (outputs[59:12] !== expected[59:12])
+                $display("  pin out_columns: expected %h, actual %h", expected[59:12], outputs[59:12]);
             if (outputs[11] !== expected[11])
                 $display("  pin out_shift: expected %h, actual %h", expected[11], outputs[11]);
             if (outputs[10] !== expected[10])
@@ -116,14 +116,15 @@ module replay_tb;
         if (!$value$plusargs("set=%s", set)) set = "top";
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
-            "top": begin rows = 2528; ticks = 7031; period[0] = 64'd1000000; end
-            "stn_diffusion": begin rows = 1642; ticks = 4382; period[0] = 64'd1000000; end
-            "stn_scan": begin rows = 1470; ticks = 5937; period[0] = 64'd1000000; end
-            "stn_geometry": begin rows = 1080; ticks = 3125; period[0] = 64'd1000000; end
-            "stn_columns": begin rows = 219; ticks = 594; period[0] = 64'd1000000; end
-            "stn_rows": begin rows = 127; ticks = 337; period[0] = 64'd1000000; end
-            "input": begin rows = 761; ticks = 1057; period[0] = 64'd1000000; end
-            "registers": begin rows = 998; ticks = 2512; period[0] = 64'd1000000; end
+            "top": begin rows = 1617; ticks = 5855; period[0] = 64'd1000000; end
+            "stn_diffusion": begin rows = 2785; ticks = 8217; period[0] = 64'd1000000; end
+            "stn_scan": begin rows = 1082; ticks = 4642; period[0] = 64'd1000000; end
+            "stn_settings": begin rows = 1965; ticks = 15107; period[0] = 64'd1000000; end
+            "stn_geometry": begin rows = 993; ticks = 2578; period[0] = 64'd1000000; end
+            "stn_columns": begin rows = 244; ticks = 681; period[0] = 64'd1000000; end
+            "stn_rows": begin rows = 232; ticks = 547; period[0] = 64'd1000000; end
+            "input": begin rows = 1207; ticks = 2345; period[0] = 64'd1000000; end
+            "registers": begin rows = 1383; ticks = 3218; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

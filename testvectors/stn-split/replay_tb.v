@@ -14,7 +14,7 @@ module replay_tb;
     reg [CLOCKS-1:0] clocks;
     localparam INPUTS = 95;
     reg [INPUTS-1:0] inputs;
-    localparam OUTPUTS = 56;
+    localparam OUTPUTS = 55;
     wire [OUTPUTS-1:0] outputs;
 
     stn_split_top core (
@@ -33,23 +33,23 @@ module replay_tb;
         .s_axil_araddr(inputs[17:2]),
         .s_axil_arvalid(inputs[1]),
         .s_axil_rready(inputs[0]),
-        .s_axil_awready(outputs[55]),
-        .s_axil_wready(outputs[54]),
-        .s_axil_bresp(outputs[53:52]),
-        .s_axil_bvalid(outputs[51]),
-        .s_axil_arready(outputs[50]),
-        .s_axil_rdata(outputs[49:18]),
-        .s_axil_rresp(outputs[17:16]),
-        .s_axil_rvalid(outputs[15]),
-        .out_columns(outputs[14:13]),
-        .out_shift(outputs[12]),
-        .out_latch(outputs[11]),
-        .out_rows(outputs[10:7]),
-        .out_row_clock(outputs[6]),
-        .out_row_start(outputs[5]),
-        .out_frame_start(outputs[4]),
-        .out_polarity(outputs[3]),
-        .out_amplitude(outputs[2:1]),
+        .s_axil_awready(outputs[54]),
+        .s_axil_wready(outputs[53]),
+        .s_axil_bresp(outputs[52:51]),
+        .s_axil_bvalid(outputs[50]),
+        .s_axil_arready(outputs[49]),
+        .s_axil_rdata(outputs[48:17]),
+        .s_axil_rresp(outputs[16:15]),
+        .s_axil_rvalid(outputs[14]),
+        .out_columns(outputs[13:12]),
+        .out_shift(outputs[11]),
+        .out_latch(outputs[10]),
+        .out_rows(outputs[9:6]),
+        .out_row_clock(outputs[5]),
+        .out_row_start(outputs[4]),
+        .out_frame_start(outputs[3]),
+        .out_polarity(outputs[2]),
+        .out_amplitude(outputs[1]),
         .out_enable(outputs[0])
     );
 
@@ -59,7 +59,7 @@ module replay_tb;
     localparam RST = 94;
     localparam HALF_TICK = 500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:5854-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:3471-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -73,40 +73,40 @@ module replay_tb;
 
     task report;
         begin
-            if (outputs[55] !== expected[55])
-                $display("  pin s_axil_awready: expected %h, actual %h", expected[55], outputs[55]);
             if (outputs[54] !== expected[54])
-                $display("  pin s_axil_wready: expected %h, actual %h", expected[54], outputs[54]);
-            if (outputs[53:52] !== expected[53:52])
-                $display("  pin s_axil_bresp: expected %h, actual %h", expected[53:52], outputs[53:52]);
-            if (outputs[51] !== expected[51])
-                $display("  pin s_axil_bvalid: expected %h, actual %h", expected[51], outputs[51]);
+                $display("  pin s_axil_awready: expected %h, actual %h", expected[54], outputs[54]);
+            if (outputs[53] !== expected[53])
+                $display("  pin s_axil_wready: expected %h, actual %h", expected[53], outputs[53]);
+            if (outputs[52:51] !== expected[52:51])
+                $display("  pin s_axil_bresp: expected %h, actual %h", expected[52:51], outputs[52:51]);
             if (outputs[50] !== expected[50])
-                $display("  pin s_axil_arready: expected %h, actual %h", expected[50], outputs[50]);
-            if (outputs[49:18] !== expected[49:18])
-                $display("  pin s_axil_rdata: expected %h, actual %h", expected[49:18], outputs[49:18]);
-            if (outputs[17:16] !== expected[17:16])
-                $display("  pin s_axil_rresp: expected %h, actual %h", expected[17:16], outputs[17:16]);
-            if (outputs[15] !== expected[15])
-                $display("  pin s_axil_rvalid: expected %h, actual %h", expected[15], outputs[15]);
-            if (outputs[14:13] !== expected[14:13])
-                $display("  pin out_columns: expected %h, actual %h", expected[14:13], outputs[14:13]);
-            if (outputs[12] !== expected[12])
-                $display("  pin out_shift: expected %h, actual %h", expected[12], outputs[12]);
+                $display("  pin s_axil_bvalid: expected %h, actual %h", expected[50], outputs[50]);
+            if (outputs[49] !== expected[49])
+                $display("  pin s_axil_arready: expected %h, actual %h", expected[49], outputs[49]);
+            if (outputs[48:17] !== expected[48:17])
+                $display("  pin s_axil_rdata: expected %h, actual %h", expected[48:17], outputs[48:17]);
+            if (outputs[16:15] !== expected[16:15])
+                $display("  pin s_axil_rresp: expected %h, actual %h", expected[16:15], outputs[16:15]);
+            if (outputs[14] !== expected[14])
+                $display("  pin s_axil_rvalid: expected %h, actual %h", expected[14], outputs[14]);
+            if (outputs[13:12] !== expected[13:12])
+                $display("  pin out_columns: expected %h, actual %h", expected[13:12], outputs[13:12]);
             if (outputs[11] !== expected[11])
-                $display("  pin out_latch: expected %h, actual %h", expected[11], outputs[11]);
-            if (outputs[10:7] !== expected[10:7])
-                $display("  pin out_rows: expected %h, actual %h", expected[10:7], outputs[10:7]);
-            if (outputs[6] !== expected[6])
-                $display("  pin out_row_clock: expected %h, actual %h", expected[6], outputs[6]);
+                $display("  pin out_shift: expected %h, actual %h", expected[11], outputs[11]);
+            if (outputs[10] !== expected[10])
+                $display("  pin out_latch: expected %h, actual %h", expected[10], outputs[10]);
+            if (outputs[9:6] !== expected[9:6])
+                $display("  pin out_rows: expected %h, actual %h", expected[9:6], outputs[9:6]);
             if (outputs[5] !== expected[5])
-                $display("  pin out_row_start: expected %h, actual %h", expected[5], outputs[5]);
+                $display("  pin out_row_clock: expected %h, actual %h", expected[5], outputs[5]);
             if (outputs[4] !== expected[4])
-                $display("  pin out_frame_start: expected %h, actual %h", expected[4], outputs[4]);
+                $display("  pin out_row_start: expected %h, actual %h", expected[4], outputs[4]);
             if (outputs[3] !== expected[3])
-                $display("  pin out_polarity: expected %h, actual %h", expected[3], outputs[3]);
-            if (outputs[2:1] !== expected[2:1])
-                $display("  pin out_amplitude: expected %h, actual %h", expected[2:1], outputs[2:1]);
+                $display("  pin out_frame_start: expected %h, actual %h", expected[3], outputs[3]);
+            if (outputs[2] !== expected[2])
+                $display("  pin out_polarity: expected %h, actual %h", expected[2], outputs[2]);
+            if (outputs[1] !== expected[1])
+                $display("  pin out_amplitude: expected %h, actual %h", expected[1], outputs[1]);
             if (outputs[0] !== expected[0])
                 $display("  pin out_enable: expected %h, actual %h", expected[0], outputs[0]);
         end
@@ -116,14 +116,15 @@ module replay_tb;
         if (!$value$plusargs("set=%s", set)) set = "top";
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
-            "top": begin rows = 5854; ticks = 20789; period[0] = 64'd1000000; end
-            "stn_diffusion": begin rows = 3739; ticks = 9317; period[0] = 64'd1000000; end
-            "stn_scan": begin rows = 3195; ticks = 12708; period[0] = 64'd1000000; end
-            "stn_geometry": begin rows = 1971; ticks = 6074; period[0] = 64'd1000000; end
-            "stn_columns": begin rows = 432; ticks = 1094; period[0] = 64'd1000000; end
-            "stn_rows": begin rows = 171; ticks = 426; period[0] = 64'd1000000; end
-            "input": begin rows = 732; ticks = 1063; period[0] = 64'd1000000; end
-            "registers": begin rows = 1002; ticks = 2552; period[0] = 64'd1000000; end
+            "top": begin rows = 3471; ticks = 12057; period[0] = 64'd1000000; end
+            "stn_diffusion": begin rows = 3133; ticks = 7973; period[0] = 64'd1000000; end
+            "stn_scan": begin rows = 1978; ticks = 7827; period[0] = 64'd1000000; end
+            "stn_settings": begin rows = 3311; ticks = 43872; period[0] = 64'd1000000; end
+            "stn_geometry": begin rows = 1361; ticks = 4043; period[0] = 64'd1000000; end
+            "stn_columns": begin rows = 374; ticks = 908; period[0] = 64'd1000000; end
+            "stn_rows": begin rows = 271; ticks = 614; period[0] = 64'd1000000; end
+            "input": begin rows = 1153; ticks = 1981; period[0] = 64'd1000000; end
+            "registers": begin rows = 1442; ticks = 3265; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -59,7 +59,7 @@ module replay_tb;
     localparam RST = 100;
     localparam HALF_TICK = 500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:2391-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:2414-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -116,14 +116,15 @@ module replay_tb;
         if (!$value$plusargs("set=%s", set)) set = "top";
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
-            "top": begin rows = 2391; ticks = 6217; period[0] = 64'd1000000; end
-            "stn_diffusion": begin rows = 1366; ticks = 3313; period[0] = 64'd1000000; end
-            "stn_scan": begin rows = 1471; ticks = 4448; period[0] = 64'd1000000; end
-            "stn_geometry": begin rows = 829; ticks = 2309; period[0] = 64'd1000000; end
-            "stn_columns": begin rows = 217; ticks = 569; period[0] = 64'd1000000; end
-            "stn_rows": begin rows = 140; ticks = 353; period[0] = 64'd1000000; end
-            "input": begin rows = 639; ticks = 1147; period[0] = 64'd1000000; end
-            "registers": begin rows = 832; ticks = 2511; period[0] = 64'd1000000; end
+            "top": begin rows = 2388; ticks = 6219; period[0] = 64'd1000000; end
+            "stn_diffusion": begin rows = 2414; ticks = 5859; period[0] = 64'd1000000; end
+            "stn_scan": begin rows = 1472; ticks = 4458; period[0] = 64'd1000000; end
+            "stn_settings": begin rows = 2291; ticks = 12860; period[0] = 64'd1000000; end
+            "stn_geometry": begin rows = 927; ticks = 2483; period[0] = 64'd1000000; end
+            "stn_columns": begin rows = 340; ticks = 829; period[0] = 64'd1000000; end
+            "stn_rows": begin rows = 247; ticks = 563; period[0] = 64'd1000000; end
+            "input": begin rows = 988; ticks = 3699; period[0] = 64'd1000000; end
+            "registers": begin rows = 1200; ticks = 3216; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -81,7 +81,7 @@ module replay_tb;
     localparam RST = 125;
     localparam HALF_TICK = 5000000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:3171-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:4578-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -180,15 +180,18 @@ module replay_tb;
         if (!$value$plusargs("set=%s", set)) set = "top";
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
-            "top": begin rows = 752; ticks = 766; period[0] = 64'd10000000; end
-            "drivers": begin rows = 1717; ticks = 1724; period[0] = 64'd10000000; end
-            "drivers-edges": begin rows = 2343; ticks = 2350; period[0] = 64'd10000000; end
-            "ladder": begin rows = 1201; ticks = 1208; period[0] = 64'd10000000; end
-            "lvds": begin rows = 364; ticks = 371; period[0] = 64'd10000000; end
-            "power": begin rows = 2216; ticks = 2223; period[0] = 64'd10000000; end
-            "input": begin rows = 1363; ticks = 1377; period[0] = 64'd10000000; end
-            "registers": begin rows = 3171; ticks = 3185; period[0] = 64'd10000000; end
-            "gamma": begin rows = 849; ticks = 856; period[0] = 64'd10000000; end
+            "top": begin rows = 762; ticks = 776; period[0] = 64'd10000000; end
+            "drivers": begin rows = 1755; ticks = 1762; period[0] = 64'd10000000; end
+            "drivers-edges": begin rows = 2592; ticks = 2599; period[0] = 64'd10000000; end
+            "drivers-token": begin rows = 2233; ticks = 2240; period[0] = 64'd10000000; end
+            "ladder": begin rows = 2956; ticks = 2963; period[0] = 64'd10000000; end
+            "lvds": begin rows = 491; ticks = 498; period[0] = 64'd10000000; end
+            "power": begin rows = 4578; ticks = 4585; period[0] = 64'd10000000; end
+            "panel-resets": begin rows = 3295; ticks = 3302; period[0] = 64'd10000000; end
+            "input": begin rows = 1377; ticks = 1391; period[0] = 64'd10000000; end
+            "registers": begin rows = 4505; ticks = 4526; period[0] = 64'd10000000; end
+            "gamma": begin rows = 1404; ticks = 1411; period[0] = 64'd10000000; end
+            "frc": begin rows = 1827; ticks = 1834; period[0] = 64'd10000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);
