@@ -1,4 +1,4 @@
-//! The file that says why a fault changes nothing.
+//! The file that says why no vector catches a fault.
 
 use std::path::Path;
 

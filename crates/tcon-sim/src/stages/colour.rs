@@ -127,8 +127,10 @@ fn srgb(script: &mut Script, tft: &Tft) {
             script.write("srgb_mode", mode).write("srgb_supply", supply).noise(1);
         }
     }
-    // One long period, where no other pins would change meanwhile and make the set large.
+    // Two long periods, where no other pins would change meanwhile and make the set large.
     if tft.drivers.is_none() && tft.lvds.is_none() && script.design().clocks.len() == 1 {
         script.idle(0x6000).write("srgb_mode", 0).boundary().idle(0xa000);
+        script.write("backlight_native", 0x5555).write("backlight_srgb", 0xaaaa).boundary();
+        script.idle(0x6000).write("srgb_mode", 1).boundary().idle(0xa000);
     }
 }

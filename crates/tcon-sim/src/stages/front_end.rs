@@ -89,24 +89,30 @@ fn input(script: &mut Script) {
             h: Axis { sync: 1, back: 0, ..own.h },
             v: Axis { sync: 0, back: 0, ..own.v },
         });
-        script
-            .idle(gap)
-            .video(vec![Beat { vs: true, ..Beat::default() }])
-            .noise(1)
-            .boundary()
-            .idle(4 * own.clocks());
+        for lead in [0, design.guard - 3, design.guard] {
+            script.idle(gap).video(vec![Beat { vs: true, ..Beat::default() }]).idle(lead);
+            script.noise(1).boundary().idle(4 * own.clocks());
+            if script.has("stn_pictures") {
+                script.read("stn_pictures");
+            }
+        }
         script.set_raster(Raster { h, v });
     }
     let silence = Input::silence(design.timing.raster);
     if silence < LONGEST_WAIT && script.has("update_pending") {
         // The boundaries that silence makes show in when a waiting write acts.
         script.noise(1);
-        for _ in 0..2 {
-            let setting =
-                design.registers.fields().find(|(_, field)| matches!(field.access, Access::Frame(_)));
+        let setting = design.registers.fields().find(|(_, field)| matches!(field.access, Access::Frame(_)));
+        let write = |script: &mut Script| {
             setting.into_iter().for_each(|(_, field)| _ = script.write(&field.name, field.reset));
+        };
+        for _ in 0..2 {
+            write(script);
             script.idle(silence.saturating_sub(80)).poll("update_pending", 0, silence + 80);
         }
+        // A reset starts the wait afresh.
+        write(script.noise(1).idle(silence / 2).reset(POWER_UP_CLOCKS));
+        script.idle(silence * 5 / 8).read("update_pending");
     }
     let beats = noisy_beats(script, 2);
     let (before, after) = beats.split_at((v.start() + 2) * h.total() + h.start() + 1);

@@ -32,7 +32,7 @@ pub struct Args {
     /// Only this stage; may be repeated
     #[arg(long, value_name = "NAME")]
     stage: Vec<String>,
-    /// A file that says, for every survivor, why it changes nothing
+    /// A file that says, for every survivor, why no vector catches it
     #[arg(long, value_name = "FILE")]
     reasons: Option<PathBuf>,
     /// The share of all faults that must be caught
@@ -89,7 +89,7 @@ pub fn run(args: Args) -> Result<()> {
                 "\nsurvivor in {suite}, {}:{}\n  {}: {fault}\n",
                 fault.file, fault.line, fault.signal
             );
-            text.extend(reason(trial).map(|reason| format!("  changes nothing: {reason}\n")));
+            text.extend(reason(trial).map(|reason| format!("  reason: {reason}\n")));
         }
         terminal::print(if is_met { format!("{text}\n{summary}") } else { text.trim_end().into() })?;
     }

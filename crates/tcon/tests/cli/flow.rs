@@ -88,7 +88,7 @@ fn mutate_names_a_survivor_and_takes_a_reason_for_it() {
     sandbox.write("reasons.toml", format!("format = 1\n{}", survivors.iter().map(entry).collect::<String>()));
     assert_has(
         &sandbox.ok(&format!("{command} --min 50 --reasons reasons.toml")).stdout,
-        &["changes nothing: rare"],
+        &["reason: rare"],
     );
     sandbox.write("reasons.toml", "format = 1");
     assert_has(

@@ -273,6 +273,13 @@ fn power<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
         run.script.set("power_down", down);
         frames(&mut run, count);
     }
+    // Asked for between a frame's boundary and its pixels, the clearing must wait for the next frame.
+    let Raster { h, v } = run.script.raster();
+    let delay = run.script.design().latency + (v.start() * h.total() + h.start()) / 4;
+    run.script.meanwhile(delay, |side| side.set("power_down", 1));
+    frames(&mut run, 4);
+    run.script.set("power_down", 0);
+    frames(&mut run, 6);
     if !run.has_bus {
         return run;
     }

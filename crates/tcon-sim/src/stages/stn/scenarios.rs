@@ -116,12 +116,14 @@ fn scan(mut small: Small) -> Small {
     small.read_status();
     let shortest =
         (Stn::SHIFT_CLOCKS * 9_usize.div_ceil(small.stn.pixels_per_shift) + Stn::PERIOD_OVERHEAD) as u32;
-    small.set_periods([shortest + 1, shortest + 6]);
-    small.apply().noise(2);
-    small.scan(2).write("stn_enable", 0);
-    small.apply();
-    small.scan(3).noise(1);
-    small.read_status().write("stn_enable", 1);
+    for longer in [0, 1] {
+        small.set_periods([shortest + 1 + longer, shortest + 6 + longer]);
+        small.apply().noise(2);
+        small.scan(2).write("stn_enable", 0);
+        small.apply();
+        small.scan(3).noise(1);
+        small.read_status().write("stn_enable", 1);
+    }
     // The longest period that the register holds shows every bit of the timer.
     let longest = max_code(small.stn.period_bits().min(12));
     small.set_periods([longest; 2]).apply().idle(2 * longest as usize + 100);
