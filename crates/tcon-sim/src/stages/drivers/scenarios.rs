@@ -286,6 +286,7 @@ fn power<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
     // The longest off time shows whether reset leaves the timer run out.
     run.script.set("power_down", 1).reset(1).write("power_off_ms", max_code(Power::DELAY_BITS));
     run.script.set("power_down", 0).idle(10);
+    set_delays(&mut run, max_code(power.tick_bits), [max_code(Power::DELAY_BITS); 7]);
     set_delays(&mut run, 2, [0; 7]);
     for withheld in [0, 1, 2] {
         run.script.write("power_enable", 0).boundary().boundary();
