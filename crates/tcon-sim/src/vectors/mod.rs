@@ -21,7 +21,7 @@ use crate::simulator::rtl::entries;
 use manifest::REWRITE;
 pub use manifest::{Manifest, Set};
 pub use rows::Decoder;
-pub use write::{scenarios, write};
+pub use write::{MOST_ROWS, PICTURES, scenarios, write};
 
 pub const PANEL: &str = "panel.toml";
 const BENCH: &str = "replay_tb.v";

@@ -40,6 +40,10 @@ impl<'a> Encoder<'a> {
         Ok(())
     }
 
+    pub fn rows(&self) -> u64 {
+        self.rows
+    }
+
     /// Gives the number of rows and of ticks.
     pub fn finish(mut self) -> io::Result<(u64, u64)> {
         self.write_row()?;

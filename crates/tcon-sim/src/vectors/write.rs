@@ -1,5 +1,6 @@
 //! Writing a vector folder.
 
+use std::fmt;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -23,6 +24,22 @@ const TEMPLATE: &str = include_str!("../../sim/replay_tb.v");
 
 /// A panel up to this size runs its own raster in the `top` set.
 const SMALL_PIXELS: usize = 1024;
+
+/// The set that holds a user's own frames, and so may have any length.
+pub const PICTURES: &str = "pictures";
+
+/// Any other set gets this long only by waiting while a pin, such as the drivers' clock, keeps moving.
+pub const MOST_ROWS: u64 = 250_000;
+
+#[derive(Debug)]
+struct TooLong;
+
+impl fmt::Display for TooLong {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "it passes the limit of {MOST_ROWS} rows, as pins keep changing while the core waits")?;
+        write!(f, "  fix: shorten the wait, such as `eeprom.delay_ms`, to some 10000 clocks")
+    }
+}
 
 /// `top`, then each stage's sets.
 pub fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
@@ -65,7 +82,8 @@ fn top(design: &Design) -> Script<'_> {
 }
 
 /// Runs each scenario on the model and writes the folder, whole or not at all. Gives the sets, and any
-/// files of an earlier run that were left because they had been edited.
+/// files of an earlier run that were left because they had been edited. A stage's set that would pass
+/// [`MOST_ROWS`] is left out.
 pub fn write<'a>(
     design: &Design,
     scenarios: impl IntoIterator<Item = Scenario<'a>>,
@@ -89,11 +107,16 @@ pub fn write<'a>(
             is_plain && name != "files" && sets.iter().all(|set| set.name != name),
             "`{name}` cannot name a set"
         );
+        let most_rows = if name == PICTURES { u64::MAX } else { MOST_ROWS };
         let periods_ps = script.clocks.iter().map(|clock| clock.period_ps()).collect();
         let mut set = Set { name, rows: 0, ticks: 0, periods_ps };
-        (set.rows, set.ticks) = staging
-            .stream(&set.file(), |file| record(script, file))
-            .with_context(|| format!("in the set {}", set.name))?;
+        (set.rows, set.ticks) = match staging.stream(&set.file(), |file| record(script, file, most_rows)) {
+            Err(error) if error.is::<TooLong>() && set.name != "top" => {
+                let _ = std::fs::remove_dir(folder.join(&set.name));
+                continue;
+            }
+            outcome => outcome.with_context(|| format!("in the set {}", set.name))?,
+        };
         sets.push(set);
     }
     staging.add(BENCH, replay_bench(design, &sets).as_bytes())?;
@@ -110,7 +133,7 @@ pub fn write<'a>(
     Ok((manifest.sets, staging.commit()?))
 }
 
-fn record(script: Script, file: &mut dyn Write) -> Result<(u64, u64)> {
+fn record(script: Script, file: &mut dyn Write, most_rows: u64) -> Result<(u64, u64)> {
     let (design, clocks) = (script.design, super::clock_words(script.design));
     let mut encoder = Encoder::new(file, &design.ports)?;
     let (mut bench, mut block) = (Bench::new(script), Vec::new());
@@ -122,6 +145,7 @@ fn record(script: Script, file: &mut dyn Write) -> Result<(u64, u64)> {
             clocks.iter().for_each(|&word| tick[word] = 0);
         }
         encoder.push(&block)?;
+        ensure!(encoder.rows() <= most_rows, TooLong);
     }
     bench.finish(Vec::new())?;
     Ok(encoder.finish()?)

@@ -42,8 +42,9 @@ pub fn run(args: Args) -> Result<()> {
         let frames = Inputs { inputs: args.inputs, frames: args.frames }.open(&design)?;
         let mut script = Script::new(&design);
         script.warm_up().play(frames.map(|frame| Ok(frame?)));
-        scenarios.push(("pictures".into(), script));
+        scenarios.push((vectors::PICTURES.into(), script));
     }
+    let names: Vec<String> = scenarios.iter().map(|(name, _)| name.clone()).collect();
     let mut progress = Progress::new("sets", Some(scenarios.len() as u64));
     let scenarios = (0..).zip(scenarios).map(move |(done, scenario)| {
         progress.set(done);
@@ -51,6 +52,12 @@ pub fn run(args: Args) -> Result<()> {
     });
     let (sets, leftovers) = vectors::write(&design, scenarios, &args.output)?;
     warn_of_leftovers(&leftovers);
+    for name in names.iter().filter(|name| sets.iter().all(|set| set.name != **name)) {
+        terminal::warn(format_args!(
+            "the set {name} is left out: at this clock it would pass {} rows",
+            vectors::MOST_ROWS
+        ));
+    }
     for set in &sets {
         terminal::print(format_args!("{:<24} {:>9} ticks in {:>7} rows", set.name, set.ticks, set.rows))?;
     }

@@ -118,3 +118,10 @@ fn vectors_carry_their_files_and_are_repeatable() {
     std::fs::remove_file(sandbox.path("my curve.cube")).unwrap();
     sandbox.ok("regress a --sim icarus");
 }
+
+#[test]
+fn a_wait_that_would_fill_the_disk_is_refused() {
+    let sandbox = Sandbox::with_panel("panel = { width = 1920, height = 1080 }\n[drivers]\n[eeprom]");
+    sandbox.refuses("vectors panel.toml -o out", &["250000 rows", "eeprom.delay_ms"]);
+    assert!(contents(&sandbox.path("out")).is_empty());
+}
