@@ -67,8 +67,10 @@ impl Device {
     pub(super) fn nextpnr_arguments(self) -> String {
         match self {
             Self::Ecp5 { size, speed } => {
+                // The default placer now and then leaves a multiplier far from its registers.
                 format!(
-                    "--{size} --speed {speed} --package CABGA381 --lpf clocks.lpf --lpf-allow-unconstrained"
+                    "--{size} --speed {speed} --package CABGA381 --lpf clocks.lpf --lpf-allow-unconstrained \
+                     --placer static --tmg-ripup"
                 )
             }
             Self::Ice40 { part, package } => {
