@@ -164,7 +164,7 @@ module replay_tb;
             "panel-resets": begin rows = 1431; ticks = 1438; period[0] = 64'd10000000; end
             "overdrive": begin rows = 1956; ticks = 1963; period[0] = 64'd10000000; end
             "overdrive-frames": begin rows = 3455; ticks = 3462; period[0] = 64'd10000000; end
-            "input": begin rows = 2101; ticks = 2115; period[0] = 64'd10000000; end
+            "input": begin rows = 2684; ticks = 2705; period[0] = 64'd10000000; end
             "registers": begin rows = 6974; ticks = 6995; period[0] = 64'd10000000; end
             "gamma": begin rows = 662; ticks = 669; period[0] = 64'd10000000; end
             "matrix": begin rows = 2412; ticks = 2419; period[0] = 64'd10000000; end

@@ -122,7 +122,7 @@ module replay_tb;
             "eeprom": begin rows = 14310; ticks = 283082; period[0] = 64'd15385; end
             "eeprom-faults": begin rows = 3572; ticks = 73368; period[0] = 64'd15385; end
             "sensor": begin rows = 2034; ticks = 45257; period[0] = 64'd15385; end
-            "input": begin rows = 1722; ticks = 15929; period[0] = 64'd15385; end
+            "input": begin rows = 1898; ticks = 16408; period[0] = 64'd15385; end
             "registers": begin rows = 2649; ticks = 18689; period[0] = 64'd15385; end
             "gamma": begin rows = 772; ticks = 14505; period[0] = 64'd15385; end
             "matrix": begin rows = 2236; ticks = 16478; period[0] = 64'd15385; end

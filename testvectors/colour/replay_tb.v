@@ -105,14 +105,14 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 770; ticks = 1210; period[0] = 64'd1000000; end
-            "input": begin rows = 1234; ticks = 2589; period[0] = 64'd1000000; end
+            "input": begin rows = 1428; ticks = 3302; period[0] = 64'd1000000; end
             "pattern": begin rows = 3982; ticks = 24780; period[0] = 64'd1000000; end
             "failsafe": begin rows = 2214; ticks = 5114; period[0] = 64'd1000000; end
             "registers": begin rows = 3163; ticks = 6621; period[0] = 64'd1000000; end
             "gamma": begin rows = 2134; ticks = 3388; period[0] = 64'd1000000; end
             "matrix": begin rows = 1756; ticks = 2693; period[0] = 64'd1000000; end
             "frc": begin rows = 3963; ticks = 5126; period[0] = 64'd1000000; end
-            "srgb": begin rows = 1480; ticks = 67763; period[0] = 64'd1000000; end
+            "srgb": begin rows = 1511; ticks = 133428; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -116,7 +116,7 @@ module replay_tb;
             "top": begin rows = 555; ticks = 1126; period[0] = 64'd1000000; end
             "lvds": begin rows = 344; ticks = 523; period[0] = 64'd1000000; end
             "panel-resets": begin rows = 275; ticks = 1247; period[0] = 64'd1000000; end
-            "input": begin rows = 750; ticks = 1615; period[0] = 64'd1000000; end
+            "input": begin rows = 873; ticks = 2155; period[0] = 64'd1000000; end
             "pattern": begin rows = 3532; ticks = 21938; period[0] = 64'd1000000; end
             "registers": begin rows = 2137; ticks = 5455; period[0] = 64'd1000000; end
             "gamma": begin rows = 1713; ticks = 2096; period[0] = 64'd1000000; end

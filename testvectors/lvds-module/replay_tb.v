@@ -60,7 +60,7 @@ module replay_tb;
     localparam RST = 101;
     localparam HALF_TICK = 5000000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:1648-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:1900-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -119,9 +119,9 @@ module replay_tb;
         case (set)
             "top": begin rows = 451; ticks = 774; period[0] = 64'd10000000; end
             "lvds": begin rows = 289; ticks = 431; period[0] = 64'd10000000; end
-            "power": begin rows = 1648; ticks = 71790; period[0] = 64'd10000000; end
+            "power": begin rows = 1900; ticks = 72233; period[0] = 64'd10000000; end
             "panel-resets": begin rows = 687; ticks = 2002; period[0] = 64'd10000000; end
-            "input": begin rows = 969; ticks = 1765; period[0] = 64'd10000000; end
+            "input": begin rows = 1122; ticks = 2211; period[0] = 64'd10000000; end
             "registers": begin rows = 1282; ticks = 3281; period[0] = 64'd10000000; end
             "gamma": begin rows = 337; ticks = 632; period[0] = 64'd10000000; end
             default: begin rows = 0; ticks = -1; end

@@ -181,7 +181,7 @@ module replay_tb;
             "overdrive": begin rows = 5470; ticks = 7257; period[0] = 64'd15385; period[1] = 64'd20000; end
             "overdrive-frames": begin rows = 9133; ticks = 12646; period[0] = 64'd15385; period[1] = 64'd20000; end
             "overdrive-memory": begin rows = 13314; ticks = 20700; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "input": begin rows = 1393; ticks = 7618; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "input": begin rows = 1742; ticks = 10831; period[0] = 64'd15385; period[1] = 64'd20000; end
             "registers": begin rows = 1954; ticks = 6731; period[0] = 64'd15385; period[1] = 64'd20000; end
             "gamma": begin rows = 364; ticks = 1118; period[0] = 64'd15385; period[1] = 64'd20000; end
             "frc": begin rows = 3832; ticks = 8572; period[0] = 64'd15385; period[1] = 64'd20000; end

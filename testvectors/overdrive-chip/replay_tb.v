@@ -105,7 +105,7 @@ module replay_tb;
             "overdrive-settings": begin rows = 2388; ticks = 7904; period[0] = 64'd7117438; end
             "overdrive-selector": begin rows = 973; ticks = 17524; period[0] = 64'd7117438; end
             "overdrive-load": begin rows = 2129; ticks = 5727; period[0] = 64'd7117438; end
-            "input": begin rows = 734; ticks = 11035; period[0] = 64'd7117438; end
+            "input": begin rows = 855; ticks = 16464; period[0] = 64'd7117438; end
             "registers": begin rows = 1386; ticks = 3654; period[0] = 64'd7117438; end
             "gamma": begin rows = 664; ticks = 868; period[0] = 64'd7117438; end
             "frc": begin rows = 1010; ticks = 1617; period[0] = 64'd7117438; end

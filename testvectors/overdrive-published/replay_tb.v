@@ -104,7 +104,7 @@ module replay_tb;
             "overdrive-frames": begin rows = 2692; ticks = 4122; period[0] = 64'd3875969; end
             "overdrive-settings": begin rows = 2184; ticks = 5060; period[0] = 64'd3875969; end
             "overdrive-selector": begin rows = 720; ticks = 5592; period[0] = 64'd3875969; end
-            "input": begin rows = 974; ticks = 20031; period[0] = 64'd3875969; end
+            "input": begin rows = 1129; ticks = 29943; period[0] = 64'd3875969; end
             "registers": begin rows = 1497; ticks = 3854; period[0] = 64'd3875969; end
             "gamma": begin rows = 336; ticks = 636; period[0] = 64'd3875969; end
             "frc": begin rows = 1582; ticks = 2161; period[0] = 64'd3875969; end

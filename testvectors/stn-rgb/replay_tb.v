@@ -118,12 +118,12 @@ module replay_tb;
         case (set)
             "top": begin rows = 1617; ticks = 5855; period[0] = 64'd1000000; end
             "stn_diffusion": begin rows = 2785; ticks = 8217; period[0] = 64'd1000000; end
-            "stn_scan": begin rows = 1082; ticks = 4642; period[0] = 64'd1000000; end
+            "stn_scan": begin rows = 1595; ticks = 7801; period[0] = 64'd1000000; end
             "stn_settings": begin rows = 1965; ticks = 15107; period[0] = 64'd1000000; end
             "stn_geometry": begin rows = 993; ticks = 2578; period[0] = 64'd1000000; end
             "stn_columns": begin rows = 244; ticks = 681; period[0] = 64'd1000000; end
             "stn_rows": begin rows = 232; ticks = 547; period[0] = 64'd1000000; end
-            "input": begin rows = 1207; ticks = 2345; period[0] = 64'd1000000; end
+            "input": begin rows = 1787; ticks = 4102; period[0] = 64'd1000000; end
             "registers": begin rows = 1383; ticks = 3218; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase

@@ -118,12 +118,12 @@ module replay_tb;
         case (set)
             "top": begin rows = 3471; ticks = 12057; period[0] = 64'd1000000; end
             "stn_diffusion": begin rows = 3133; ticks = 7973; period[0] = 64'd1000000; end
-            "stn_scan": begin rows = 1978; ticks = 7827; period[0] = 64'd1000000; end
+            "stn_scan": begin rows = 2940; ticks = 13489; period[0] = 64'd1000000; end
             "stn_settings": begin rows = 3311; ticks = 43872; period[0] = 64'd1000000; end
             "stn_geometry": begin rows = 1361; ticks = 4043; period[0] = 64'd1000000; end
             "stn_columns": begin rows = 374; ticks = 908; period[0] = 64'd1000000; end
             "stn_rows": begin rows = 271; ticks = 614; period[0] = 64'd1000000; end
-            "input": begin rows = 1153; ticks = 1981; period[0] = 64'd1000000; end
+            "input": begin rows = 1627; ticks = 3270; period[0] = 64'd1000000; end
             "registers": begin rows = 1442; ticks = 3265; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase

@@ -59,7 +59,7 @@ module replay_tb;
     localparam RST = 100;
     localparam HALF_TICK = 500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:2414-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:2633-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -118,12 +118,12 @@ module replay_tb;
         case (set)
             "top": begin rows = 2388; ticks = 6219; period[0] = 64'd1000000; end
             "stn_diffusion": begin rows = 2414; ticks = 5859; period[0] = 64'd1000000; end
-            "stn_scan": begin rows = 1472; ticks = 4458; period[0] = 64'd1000000; end
+            "stn_scan": begin rows = 2340; ticks = 7441; period[0] = 64'd1000000; end
             "stn_settings": begin rows = 2291; ticks = 12860; period[0] = 64'd1000000; end
             "stn_geometry": begin rows = 927; ticks = 2483; period[0] = 64'd1000000; end
             "stn_columns": begin rows = 340; ticks = 829; period[0] = 64'd1000000; end
             "stn_rows": begin rows = 247; ticks = 563; period[0] = 64'd1000000; end
-            "input": begin rows = 988; ticks = 3699; period[0] = 64'd1000000; end
+            "input": begin rows = 2633; ticks = 7192; period[0] = 64'd1000000; end
             "registers": begin rows = 1200; ticks = 3216; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase

@@ -81,7 +81,7 @@ module replay_tb;
     localparam RST = 125;
     localparam HALF_TICK = 5000000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:4578-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:5124-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -186,9 +186,9 @@ module replay_tb;
             "drivers-token": begin rows = 2233; ticks = 2240; period[0] = 64'd10000000; end
             "ladder": begin rows = 2956; ticks = 2963; period[0] = 64'd10000000; end
             "lvds": begin rows = 491; ticks = 498; period[0] = 64'd10000000; end
-            "power": begin rows = 4578; ticks = 4585; period[0] = 64'd10000000; end
+            "power": begin rows = 5124; ticks = 5131; period[0] = 64'd10000000; end
             "panel-resets": begin rows = 3295; ticks = 3302; period[0] = 64'd10000000; end
-            "input": begin rows = 1377; ticks = 1391; period[0] = 64'd10000000; end
+            "input": begin rows = 1715; ticks = 1736; period[0] = 64'd10000000; end
             "registers": begin rows = 4505; ticks = 4526; period[0] = 64'd10000000; end
             "gamma": begin rows = 1404; ticks = 1411; period[0] = 64'd10000000; end
             "frc": begin rows = 1827; ticks = 1834; period[0] = 64'd10000000; end
