@@ -86,10 +86,7 @@ fn mutate_names_a_survivor_and_takes_a_reason_for_it() {
         format!("[[survivor]]\nsignal = {}\nfault = {}\nreason = 'rare'\n", fault["signal"], fault["fault"])
     };
     sandbox.write("reasons.toml", format!("format = 1\n{}", survivors.iter().map(entry).collect::<String>()));
-    assert_has(
-        &sandbox.ok(&format!("{command} --min 50 --reasons reasons.toml")).stdout,
-        &["reason: rare"],
-    );
+    assert_has(&sandbox.ok(&format!("{command} --min 50 --reasons reasons.toml")).stdout, &["reason: rare"]);
     sandbox.write("reasons.toml", "format = 1");
     assert_has(
         &sandbox.run(1, &format!("{command} --min 50 --reasons reasons.toml")).stdout,
