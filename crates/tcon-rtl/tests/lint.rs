@@ -30,7 +30,7 @@ fn quietly(folder: &Path, command: &str) {
 
 fn lint(folder: &Path, top: &str) {
     quietly(folder, &format!("verilator --lint-only -Wall --top-module {top} *.v"));
-    quietly(folder, &format!("iverilog -g2001 -Wall -s {top} -o /dev/null *.v"));
+    quietly(folder, &format!("iverilog -g2001 -Wall -s {top} -o lint.vvp *.v"));
 }
 
 const VARIANTS: [&str; 4] = [
