@@ -30,7 +30,10 @@ fn main() -> Result<()> {
         cosim = cosim.min(seconds(&design, Some(&simulator), FRAMES)?);
         model = model.min(seconds(&design, None, FRAMES)?);
     }
-    let longer = seconds(&design, Some(&simulator), 10 * FRAMES)?;
+    // Ten short runs against one long one, so that both meet the same share of disturbance.
+    let five_short = || (0..5).map(|_| seconds(&design, Some(&simulator), FRAMES)).sum::<Result<f64>>();
+    let (before, longer, after) =
+        (five_short()?, seconds(&design, Some(&simulator), 10 * FRAMES)?, five_short()?);
 
     let rate = |seconds: f64| (FRAMES * design.timing.raster.clocks()) as f64 / seconds / 1e6;
     println!("bare C++ loop       {:6.2} Mcycle/s", rate(bare));
@@ -40,7 +43,7 @@ fn main() -> Result<()> {
         rate(cosim),
         100.0 * bare / cosim
     );
-    println!("ten times the frames take {:.1} times as long", longer / cosim);
+    println!("ten times the frames take {:.1} times as long", 10.0 * longer / (before + after));
     println!("a cached run starts in {cached:.2} s");
     Ok(())
 }

@@ -174,7 +174,8 @@ impl Pins {
         let offset = lane * 3 * bits as usize;
         let words = &self.words(pin)[offset / 32..];
         let pair = u64::from(words[0]) | u64::from(words.get(1).copied().unwrap_or(0)) << 32;
-        [2, 1, 0].map(|place| (pair >> (offset as u32 % 32 + place * bits) & ((1 << bits) - 1)) as u16)
+        let code = |place: u32| (pair >> (offset as u32 % 32 + place * bits) & ((1 << bits) - 1)) as u16;
+        [code(2), code(1), code(0)]
     }
 
     #[inline]

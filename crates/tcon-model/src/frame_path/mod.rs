@@ -1,5 +1,8 @@
 //! Whole pictures through a TFT core, with the panel file's settings.
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+mod colour;
 mod isa;
 mod rows;
 
@@ -10,14 +13,23 @@ use tcon_spec::{Design, Frame};
 pub use isa::Isa;
 use rows::{Band, Rows};
 
+/// Lines are worked on in strips of this many pixels: a multiple of every vector's length, and short enough
+/// that memory can be asked for in small steps between them.
+pub(crate) const STRIP: usize = 192;
+
+#[derive(Clone)]
+#[repr(align(64))]
+struct Strip([[u16; STRIP]; 3]);
+
 /// Starting a thread costs about as much as this many pixels.
 const LEAST_PIXELS_PER_THREAD: usize = 1 << 16;
 
 /// Gives the frames that the pins carry while the panel is powered and shows its input.
 pub struct FramePath {
     rows: Rows,
-    /// What overdrive keeps of the frame before; empty at first.
-    stored: Frame,
+    /// The levels that overdrive keeps of the frame before, and its size.
+    stored: [Vec<u8>; 3],
+    size: (usize, usize),
     frame: usize,
     isa: Isa,
     threads: Option<NonZeroUsize>,
@@ -30,8 +42,8 @@ impl FramePath {
     /// If the core is not TFT.
     pub fn new(design: &Design) -> Self {
         let tft = design.tft().expect("only a TFT core has a frame path");
-        let (rows, stored) = (Rows::new(design, tft), Frame::black(0, 0, 1));
-        Self { rows, stored, frame: 0, isa: Isa::best(), threads: None }
+        let (rows, stored) = (Rows::new(design, tft), Default::default());
+        Self { rows, stored, size: (0, 0), frame: 0, isa: Isa::best(), threads: None }
     }
 
     pub fn with_isa(self, isa: Isa) -> Self {
@@ -56,9 +68,9 @@ impl FramePath {
             *output = Frame::black(width, height, self.rows.output_bits());
         }
         output.bits = self.rows.output_bits();
-        let is_first = (self.stored.width, self.stored.height) != (width, height);
+        let is_first = std::mem::replace(&mut self.size, (width, height)) != (width, height);
         if is_first && self.rows.boosts() {
-            self.stored = Frame::black(width, height, 16);
+            self.stored = [(); 3].map(|()| vec![0; width * height]);
         }
 
         let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
@@ -67,7 +79,7 @@ impl FramePath {
         let band_pixels = (band_height * width).max(1);
         let mut inputs = input.planes.each_ref().map(|plane| plane.chunks(band_pixels));
         let mut outputs = output.planes.each_mut().map(|plane| plane.chunks_mut(band_pixels));
-        let mut stores = self.stored.planes.each_mut().map(|plane| plane.chunks_mut(band_pixels));
+        let mut stores = self.stored.each_mut().map(|plane| plane.chunks_mut(band_pixels));
         let mut bands = (0..(width * height).div_ceil(band_pixels)).map(|index| Band {
             input: inputs.each_mut().map(|plane| plane.next().unwrap_or_default()),
             output: outputs.each_mut().map(|plane| plane.next().unwrap_or_default()),

@@ -9,9 +9,9 @@ pub type Knots = [Vec<u8>; 3];
 /// The 8-bit level of a working value.
 #[inline]
 pub fn level(working: Working, value: u16) -> u8 {
-    let top = (value >> (working.bits() - 8)) as u8;
+    let top = value >> (working.bits() - 8);
     // A 6-bit panel's white would otherwise be level 252.
-    if working.panel_bits < 8 { top + (top >> 6) } else { top }
+    (top + if working.panel_bits < 8 { top >> 6 } else { 0 }) as u8
 }
 
 /// The level that a store of `bits` bits gives back: its bits repeated, so that white stays white.

@@ -21,7 +21,7 @@ use crate::block::{Beat, Block, Builder, Io, Net};
 use crate::delay::Delay;
 use crate::frame_store::{Address, FrameStore};
 pub use arithmetic::{Knots, apply, interpolate, knots, level, scale};
-pub(crate) use booster::Booster;
+pub(crate) use booster::{Booster, PAIRS, Pairs, Scratch, fetch};
 use link::Link;
 use selector::Chooser;
 use tables::Tables;

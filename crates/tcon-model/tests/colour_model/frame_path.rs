@@ -28,14 +28,14 @@ proptest! {
         (input, panel, fraction) in select(formats().collect::<Vec<_>>()),
         mut stages in stages(),
         linear in prop::bool::weighted(0.2),
-        (width, height, threads) in (1..100_usize, 1..9_usize, 1..4_usize),
+        (width, height, threads) in (1..420_usize, 1..9_usize, 1..4_usize),
         codes in prop::collection::vec(any::<[u16; 3]>(), 800),
     ) {
         if linear && stages.contains("[matrix]") && panel + fraction <= 12 {
             stages += "light = \"linear\"";
         }
         let design = design(input, panel, &format!("fraction_bits = {fraction}\n{stages}"));
-        let picture = Frame::from_fn(width, height, input, |x, y| codes[y * width + x].map(|code| code & max_code(input) as u16));
+        let picture = Frame::from_fn(width, height, input, |x, y| codes[(y * width + x) % codes.len()].map(|code| code & max_code(input) as u16));
         for isa in Isa::available() {
             let mut path = FramePath::new(&design).with_isa(isa).with_threads(threads);
             for frame in 0..3 {

@@ -1,11 +1,11 @@
 use tcon_model::frc::{self, Place};
 use tcon_model::overdrive::{apply, knots};
-use tcon_model::{FramePath, colour};
+use tcon_model::{FramePath, Isa, colour};
 use tcon_spec::Frame;
 
 use crate::{EXAMPLE, design};
 
-/// Rows of 263 pixels go through the vector code and the plain code both.
+/// Rows of 263 pixels are a whole strip and part of one.
 #[test]
 fn the_frame_path_equals_the_definition_for_every_pair() {
     let cases = [
@@ -23,7 +23,9 @@ fn the_frame_path_equals_the_definition_for_every_pair() {
             Frame::from_fn(263, 256, 8, |x, y| [0, 77, 200].map(|shift| ((code(x, y) + shift) % 256) as u16))
         };
         let inputs = [draw(|x, _| x), draw(|_, y| y), draw(|x, _| x), draw(|x, _| x)];
-        let mut path = FramePath::new(&design);
+        let paths =
+            Isa::available().into_iter().map(|isa| FramePath::new(&design).with_isa(isa).with_threads(2));
+        let mut paths: Vec<FramePath> = paths.collect();
         for (frame, input) in inputs.iter().enumerate() {
             let expected = Frame::from_fn(263, 256, bits, |x, y| {
                 let now = colour::correct(tft, input.pixel(x, y));
@@ -41,7 +43,10 @@ fn the_frame_path_equals_the_definition_for_every_pair() {
                     )
                 })
             });
-            assert!(path.process(input) == expected, "frame {frame} at {bits} bits");
+            assert!(
+                paths.iter_mut().all(|path| path.process(input) == expected),
+                "frame {frame} at {bits} bits"
+            );
         }
     }
 }

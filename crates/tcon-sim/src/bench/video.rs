@@ -44,12 +44,13 @@ impl Iterator for Scan {
             return None;
         }
         let de = (h.start()..h.end()).contains(&x) && (v.start()..v.end()).contains(&y);
-        let mut beat = Beat { de, hs: x < h.sync, vs: y < v.sync, ..Beat::default() };
-        if de {
-            for lane in 0..self.lanes {
-                beat.pixels[lane] = self.frame.pixel((x - h.start()) * self.lanes + lane, y - v.start());
-            }
-        }
+        let pixel = |lane: usize| match de && lane < self.lanes {
+            true => self.frame.pixel((x - h.start()) * self.lanes + lane, y - v.start()),
+            false => [0; 3],
+        };
+        // Built in one piece: copying a beat that was just written word by word stalls the processor.
+        let beat =
+            Beat { de, hs: x < h.sync, vs: y < v.sync, pixels: [pixel(0), pixel(1), pixel(2), pixel(3)] };
         (self.x, self.y) = if x + 1 == h.total() { (0, y + 1) } else { (x + 1, y) };
         Some(beat)
     }

@@ -1,0 +1,83 @@
+//! The frame path with AVX2.
+#![allow(unsafe_code, reason = "vector loads and stores")]
+
+use std::arch::x86_64::*;
+use std::hint::black_box;
+use std::mem::transmute;
+
+use super::colour::{CODES, Shares};
+use super::rows::{Band, Rows};
+use super::{STRIP, Strip};
+use crate::overdrive::{PAIRS, Pairs};
+
+#[target_feature(enable = "avx2")]
+pub fn process(rows: &Rows, band: Band) {
+    rows.process(
+        band,
+        |shares, codes, strip| fuse(shares, codes, strip),
+        |table, pairs, drives| fetch(table, pairs, drives),
+    );
+}
+
+/// Inserts each entry straight into a vector, which saves storing it and is quicker than a gather.
+#[inline(never)]
+#[target_feature(enable = "avx2")]
+fn fetch(table: &[u8; PAIRS], pairs: &Pairs, drives: &mut [u8; STRIP]) {
+    for (drives, pairs) in drives.as_chunks_mut().0.iter_mut().zip(pairs.as_chunks::<16>().0) {
+        let mut run = _mm_setzero_si128();
+        macro_rules! insert {
+            ($($at:literal)*) => {$(
+                let two = u32::from_le_bytes(pairs.as_flattened().as_chunks().0[$at]);
+                run = _mm_insert_epi8::<{ 2 * $at }>(run, table[usize::from(two as u16)].into());
+                run = _mm_insert_epi8::<{ 2 * $at + 1 }>(run, table[(two >> 16) as usize].into());
+            )*};
+        }
+        insert!(0 1 2 3 4 5 6 7);
+        // SAFETY: a vector is 16 bytes.
+        *drives = unsafe { transmute::<__m128i, [u8; 16]>(run) };
+    }
+}
+
+/// Adds up each pixel's shares in one vector, then turns 16 such into a vector of each channel.
+#[inline(never)]
+#[target_feature(enable = "avx2")]
+fn fuse(shares: &Shares, codes: [&[u16]; 3], strip: &mut Strip) {
+    // The strip first holds each share's place, in units of 8 bytes: the largest scale of an address.
+    for (places, codes) in strip.0.iter_mut().zip(codes) {
+        places.iter_mut().zip(codes).for_each(|(place, code)| *place = code % CODES as u16 * 2);
+        places.iter_mut().skip(codes.len()).for_each(|place| *place = 0);
+    }
+    // Loading them from memory is quicker than taking them out of vectors, which the compiler would prefer.
+    let strip = black_box(strip);
+    let (shift, full_scale) =
+        (_mm256_set1_epi32(shares.shift as i32), _mm256_set1_epi16(shares.full_scale as i16));
+    for run in 0..STRIP / 16 {
+        let sum = |at: usize| {
+            let share = |channel: usize| {
+                // SAFETY: the strip is aligned, and has a place for each of the run's pixels.
+                let two = unsafe { strip.0[channel].as_ptr().cast::<u32>().add(8 * run + at / 2).read() };
+                let place = (two >> (16 * (at % 2))) as u16 as usize;
+                // SAFETY: a place is twice an index into the table, whose entries have 16 aligned bytes.
+                unsafe { _mm_load_si128(shares.tables[channel].as_ptr().cast::<u64>().add(place).cast()) }
+            };
+            _mm_add_epi32(_mm_add_epi32(share(0), share(1)), share(2))
+        };
+        // The upper half of each vector is eight pixels on from the lower.
+        let pixel = |at: usize| _mm256_srav_epi32(_mm256_set_m128i(sum(at + 8), sum(at)), shift);
+        let two = |at: usize| _mm256_packus_epi32(pixel(at), pixel(at + 1));
+        let mingle = |a: __m256i, b: __m256i| (_mm256_unpacklo_epi16(a, b), _mm256_unpackhi_epi16(a, b));
+        let ((even, odd), (later_even, later_odd)) = (mingle(two(0), two(2)), mingle(two(4), two(6)));
+        let ((red_green, blue), (later_red_green, later_blue)) =
+            (mingle(even, odd), mingle(later_even, later_odd));
+        let channels = [
+            _mm256_unpacklo_epi64(red_green, later_red_green),
+            _mm256_unpackhi_epi64(red_green, later_red_green),
+            _mm256_unpacklo_epi64(blue, later_blue),
+        ];
+        for (values, channel) in strip.0.iter_mut().zip(channels) {
+            // SAFETY: a vector is 16 words, and any bits are a word.
+            values.as_chunks_mut().0[run] =
+                unsafe { transmute::<__m256i, [u16; 16]>(_mm256_min_epu16(channel, full_scale)) };
+        }
+    }
+}

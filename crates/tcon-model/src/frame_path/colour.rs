@@ -1,0 +1,102 @@
+//! Gamma and the matrix on a strip of pixels.
+
+use tcon_spec::Design;
+use tcon_spec::matrix::Matrix;
+use tcon_spec::tft::Tft;
+
+use super::{STRIP, Strip};
+use crate::{gamma, matrix};
+
+/// The entries of a table: those of the deepest input. Others repeat, so that no index needs a check.
+pub const CODES: usize = 1024;
+
+/// Gamma and matrix in one: what each code of each input channel adds to the three sums.
+#[repr(align(64))]
+pub struct Shares {
+    /// The fourth word fills a vector. Red's shares include the bias.
+    pub tables: [[[i32; 4]; CODES]; 3],
+    pub shift: u32,
+    pub full_scale: u16,
+}
+
+pub enum Colour {
+    Fused(Box<Shares>),
+    /// With no matrix, or one whose sums pass 32 bits or are in linear light.
+    Apart(Box<[[u16; CODES]; 3]>, Option<Matrix>),
+}
+
+impl Colour {
+    pub fn new(design: &Design, tft: &Tft) -> Self {
+        let corrects = tft.corrects_colour();
+        let entry = |channel: usize, at: usize| match (corrects, at as u16 % (1 << design.input.bits)) {
+            (true, code) => gamma::apply(&tft.gamma, tft.working, channel, code),
+            (false, code) => gamma::bypass(&tft.gamma, tft.working, code),
+        };
+        let curves = [0, 1, 2].map(|channel| std::array::from_fn(|at| entry(channel, at)));
+        match tft.matrix.as_ref().filter(|_| corrects) {
+            Some(matrix) if Shares::suit(matrix) => Self::Fused(Box::new(Shares::new(&curves, matrix))),
+            matrix => Self::Apart(Box::new(curves), matrix.cloned()),
+        }
+    }
+
+    /// From codes to working values. `fuse` does a whole strip as [`Shares::apply`] would.
+    #[inline(always)]
+    pub fn apply(
+        &self,
+        codes: [&[u16]; 3],
+        strip: &mut Strip,
+        fuse: impl Fn(&Shares, [&[u16]; 3], &mut Strip),
+    ) {
+        match self {
+            Self::Fused(shares) => fuse(shares, codes, strip),
+            Self::Apart(curves, matrix) => {
+                for ((values, codes), curve) in strip.0.iter_mut().zip(codes).zip(&**curves) {
+                    values
+                        .iter_mut()
+                        .zip(codes)
+                        .for_each(|(value, &code)| *value = curve[usize::from(code) % CODES]);
+                }
+                let ([red, green, blue], Some(matrix)) = (&mut strip.0, matrix) else { return };
+                for ((red, green), blue) in red.iter_mut().zip(green).zip(blue).take(codes[0].len()) {
+                    [*red, *green, *blue] = matrix::apply(matrix, [*red, *green, *blue]);
+                }
+            }
+        }
+    }
+}
+
+impl Shares {
+    fn suit(matrix: &Matrix) -> bool {
+        let largest_sum = |row: &[i32; 4]| {
+            let gain: i64 = row[..3].iter().map(|&coefficient| i64::from(coefficient).abs()).sum();
+            gain * i64::from(matrix.full_scale) + matrix::bias(matrix, *row).abs()
+        };
+        matrix.light.is_none() && matrix.rows.iter().all(|row| largest_sum(row) <= i32::MAX.into())
+    }
+
+    fn new(curves: &[[u16; CODES]; 3], matrix: &Matrix) -> Self {
+        let share = |channel: usize, value: u16| {
+            let bias = |row: [i32; 4]| if channel == 0 { matrix::bias(matrix, row) as i32 } else { 0 };
+            let [red, green, blue] = matrix.rows.map(|row| row[channel] * i32::from(value) + bias(row));
+            [red, green, blue, 0]
+        };
+        let tables = [0, 1, 2].map(|channel| curves[channel].map(|value| share(channel, value)));
+        Self { tables, shift: matrix.fraction_bits, full_scale: matrix.full_scale as u16 }
+    }
+
+    pub fn apply(&self, codes: [&[u16]; 3], strip: &mut Strip) {
+        let mut sums = [[0; 4]; STRIP];
+        let share = |channel: usize, code: u16| &self.tables[channel][usize::from(code) % CODES];
+        for (((sum, &red), &green), &blue) in sums.iter_mut().zip(codes[0]).zip(codes[1]).zip(codes[2]) {
+            let (red, green, blue) = (share(0, red), share(1, green), share(2, blue));
+            *sum = std::array::from_fn(|row| {
+                red[row].wrapping_add(green[row]).wrapping_add(blue[row]).wrapping_shr(self.shift)
+            });
+        }
+        for (row, values) in strip.0.iter_mut().enumerate() {
+            for (value, sum) in values.iter_mut().zip(&sums) {
+                *value = sum[row].min(self.full_scale.into()).max(0) as u16;
+            }
+        }
+    }
+}
