@@ -6,7 +6,8 @@
 // Run it in this folder, or name the folder with +dir=PATH. A failure ends in $stop.
 //
 // A row is count_inputs_outputs. For each of `count` ticks the inputs are applied, the clock that is next
-// due rises, and the outputs are compared. Comparing starts at the first tick with rst low.
+// due rises, and the outputs are compared. Comparing starts at the first tick with rst low. If the top bit
+// of `count` is set, the row is sampled: only its last tick is compared.
 `timescale 1ps / 1ps
 `default_nettype none
 module replay_tb;
@@ -63,7 +64,8 @@ module replay_tb;
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
-    reg [15:0] count;
+    reg sampled;
+    reg [14:0] count;
     reg [INPUT_FIELD-1:0] stimulus;
     reg [OUTPUT_FIELD-1:0] expected;
     reg comparing;
@@ -134,7 +136,7 @@ module replay_tb;
         errors = 0;
         tick = 0;
         for (row = 0; row < rows && errors == 0; row = row + 1) begin
-            {count, stimulus, expected} = vectors[row];
+            {sampled, count, stimulus, expected} = vectors[row];
             while (count > 0 && errors == 0) begin
                 next = 0;
                 for (clock = 1; clock < CLOCKS; clock = clock + 1) if (due[clock] < due[next]) next = clock;
@@ -143,12 +145,12 @@ module replay_tb;
                 inputs = stimulus[INPUTS-1:0];
                 #HALF_TICK clocks = 1 << (CLOCKS - 1 - next);
                 #HALF_TICK if (!inputs[RST]) comparing = 1'b1;
-                if (comparing && outputs !== expected[OUTPUTS-1:0]) begin
+                if (comparing && (!sampled || count == 1) && outputs !== expected[OUTPUTS-1:0]) begin
                     errors = 1;
                     $display("FAIL %0s: row %0d, tick %0d", set, row, tick);
                     report;
                 end
-                count = count - 16'd1;
+                count = count - 15'd1;
                 tick = tick + 1;
             end
         end

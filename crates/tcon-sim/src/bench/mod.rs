@@ -75,6 +75,7 @@ pub(crate) struct Bench {
     peers: Peers,
     allows_violations: bool,
     powered: bool,
+    is_resting: bool,
     /// The pixel clocks still to run once the script is over, so that the pipeline empties.
     tail: usize,
     frames: Vec<Frame>,
@@ -100,6 +101,7 @@ impl Bench {
             peers,
             allows_violations,
             powered: false,
+            is_resting: false,
             tail: design.latency + 16,
             frames: Vec::new(),
         };
@@ -124,8 +126,27 @@ impl Bench {
             }
             self.tick()?;
             block.extend_from_slice(&self.pins.0);
+            if self.is_resting && self.waited() == 0 {
+                self.set_resting(false);
+                break;
+            }
         }
         Ok(())
+    }
+
+    /// The pixel clocks for which the script has only waited for a pin or a peer.
+    pub fn waited(&self) -> usize {
+        self.tracks.waited()
+    }
+
+    pub fn is_resting(&self) -> bool {
+        self.is_resting
+    }
+
+    /// Lets the peers [rest](Peer::rest) until the wait is over. A block ends with it.
+    pub fn set_resting(&mut self, is_resting: bool) {
+        self.is_resting = is_resting;
+        self.peers.0.iter_mut().for_each(|peer| peer.rest(is_resting));
     }
 
     /// The pictures completed since the last call.

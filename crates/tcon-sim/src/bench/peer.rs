@@ -38,6 +38,9 @@ pub trait Peer: Any {
     /// Sees the outputs after the edge.
     fn observe(&mut self, _pins: &Pins) {}
 
+    /// While resting, a peer should change no input that it need not, as each change costs a row of vectors.
+    fn rest(&mut self, _is_resting: bool) {}
+
     fn finish(&mut self, _findings: &mut Findings) {}
 }
 

@@ -284,6 +284,13 @@ impl<'a> Script<'a> {
         self.then(Step::Until { what: format!("{name} = {value}"), limit, condition })
     }
 
+    /// As [`Script::idle`], for a time that the core only sits out. Vectors may sample such a wait.
+    pub fn wait(&mut self, clocks: usize) -> &mut Self {
+        let mut left = 0..clocks;
+        let condition = Box::new(move |_: &Pins, _: &Peers| left.next().is_none());
+        self.then(Step::Until { what: "the time to pass".into(), limit: clocks, condition })
+    }
+
     /// Runs the steps that `side` adds from `delay` clocks after this point, beside those that follow.
     pub fn meanwhile(&mut self, delay: usize, side: impl FnOnce(&mut Self) -> &mut Self) -> &mut Self {
         let main = std::mem::take(&mut self.steps);

@@ -89,6 +89,12 @@ impl Tracks {
         Ok(!self.tracks.is_empty())
     }
 
+    /// The clocks for which the script has only waited for a pin or a peer.
+    pub fn waited(&self) -> usize {
+        let is_waiting = |track: &Track| matches!(track.steps.front(), Some(Step::Until { .. }));
+        self.tracks.iter().map(|track| if is_waiting(track) { track.waited } else { 0 }).min().unwrap_or(0)
+    }
+
     /// Goes through a track's steps until one takes this clock. False when none is left.
     #[inline]
     fn advance(&mut self, index: usize, pins: &mut Pins, peers: &mut Peers) -> Result<bool> {

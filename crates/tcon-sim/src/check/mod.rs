@@ -84,6 +84,33 @@ impl<'a> Checker<'a> {
     /// Runs the next ticks, and leaves a spent buffer in their place. A mismatch is a [`Failure`].
     pub fn check(&mut self, ticks: &mut Vec<u32>) -> Result<()> {
         let (words, first_output) = (self.design.ports.words(), self.design.ports.input_words());
+        self.run(ticks)?;
+        let block = &self.blocks[1];
+        for index in 0..block.expected.len() / words {
+            let tick = block.tick(index, words);
+            self.cursor.advance(tick.expected);
+            if tick.differs(first_output, words) && self.cursor.is_compared {
+                let report = report::describe(self.design, &self.cursor, tick);
+                return Err(self.fail(report, index));
+            }
+        }
+        Ok(())
+    }
+
+    /// As [`Checker::check`], for ticks whose outputs are not known. The RTL's own take their place.
+    pub fn pass(&mut self, ticks: &mut Vec<u32>) -> Result<()> {
+        let (words, first_output) = (self.design.ports.words(), self.design.ports.input_words());
+        self.run(ticks)?;
+        let Block { expected, outputs, .. } = &mut self.blocks[1];
+        for (tick, actual) in expected.chunks_exact_mut(words).zip(outputs.values.chunks_exact(words)) {
+            tick[first_output..].copy_from_slice(&actual[first_output..]);
+            self.cursor.advance(tick);
+        }
+        Ok(())
+    }
+
+    fn run(&mut self, ticks: &mut Vec<u32>) -> Result<()> {
+        let (words, first_output) = (self.design.ports.words(), self.design.ports.input_words());
         self.blocks.swap(0, 1);
         let block = &mut self.blocks[1];
         std::mem::swap(&mut block.expected, ticks);
@@ -93,14 +120,6 @@ impl<'a> Checker<'a> {
                 self.recorded += recording.run(&mut *self.device, block, words, first_output)?;
             }
             None => self.device.run(&block.expected, &mut block.outputs)?,
-        }
-        for index in 0..block.expected.len() / words {
-            let tick = block.tick(index, words);
-            self.cursor.advance(tick.expected);
-            if tick.differs(first_output, words) && self.cursor.is_compared {
-                let report = report::describe(self.design, &self.cursor, tick);
-                return Err(self.fail(report, index));
-            }
         }
         Ok(())
     }

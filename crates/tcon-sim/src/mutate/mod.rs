@@ -22,9 +22,6 @@ pub use reasons::Reason;
 /// The most that the select input can tell apart.
 pub const MOST_FAULTS: usize = (1 << faults::SELECT_BITS) - 1;
 
-/// Most faults show early, so the outputs are compared after every few ticks.
-const STEP_TICKS: usize = 256;
-
 #[derive(Debug, Clone)]
 pub struct Mutate {
     /// The Verilog to put faults in, in place of what each panel file generates now.
@@ -67,10 +64,8 @@ impl Mutate {
         for (((subject, _), faults), mutants) in jobs.iter().zip(built) {
             progress(&format!("{}: replaying the vectors on each fault", subject.name));
             let mutants = mutants?;
-            let sets = subject.suite.sets().iter().map(|set| Ok((set, subject.suite.ticks(set)?)));
-            let sets = sets.collect::<Result<Vec<_>>>()?;
-            for (index, (set, ticks)) in sets.iter().enumerate() {
-                mutants.replay(0, index, ticks).with_context(|| {
+            for (index, set) in subject.suite.sets().iter().enumerate() {
+                mutants.replay(0, index, set).with_context(|| {
                     format!(
                         "{}: the set {} fails without any fault; see `tcon regress`",
                         subject.name, set.name
@@ -78,7 +73,7 @@ impl Mutate {
                 })?;
             }
             let numbered = Vec::from_iter((1..).zip(faults));
-            for trial in in_parallel(&numbered, |&(select, fault)| mutants.try_fault(select, fault, &sets)) {
+            for trial in in_parallel(&numbered, |&(select, fault)| mutants.try_fault(select, fault)) {
                 trials.push(trial?);
             }
         }
@@ -136,12 +131,12 @@ impl<'a> Mutants<'a> {
         Ok(Self { subject, simulator: Simulator::verilator(&rtl, &build)? })
     }
 
-    fn try_fault(&self, select: u32, fault: &Fault, sets: &[(&Set, Vec<u32>)]) -> Result<Trial> {
-        let mut order = Vec::from_iter(sets.iter().enumerate());
-        order.sort_by_key(|(_, (set, _))| (!set.name.starts_with(&fault.stage), set.ticks));
+    fn try_fault(&self, select: u32, fault: &Fault) -> Result<Trial> {
+        let mut order = Vec::from_iter(self.subject.suite.sets().iter().enumerate());
+        order.sort_by_key(|(_, set)| (!set.name.starts_with(&fault.stage), set.ticks));
         let mut caught_by = None;
-        for (index, (set, ticks)) in order {
-            match self.replay(select, index, ticks) {
+        for (index, set) in order {
+            match self.replay(select, index, set) {
                 Ok(()) => continue,
                 Err(error) if error.is::<Failure>() => caught_by = Some(set.name.clone()),
                 Err(error) => return Err(error),
@@ -152,11 +147,10 @@ impl<'a> Mutants<'a> {
     }
 
     /// Each set has its own random power-up state, which is the same with every fault.
-    fn replay(&self, select: u32, set: usize, ticks: &[u32]) -> Result<()> {
+    fn replay(&self, select: u32, index: usize, set: &Set) -> Result<()> {
         let design = &self.subject.suite.design;
-        let device = Selected { device: self.simulator.start(set as u64)?, ports: &design.ports, select };
-        let mut checker = Checker::new(design, &design.clocks, Box::new(device));
-        ticks.chunks(STEP_TICKS * design.ports.words()).try_for_each(|step| checker.check(&mut step.to_vec()))
+        let device = Selected { device: self.simulator.start(index as u64)?, ports: &design.ports, select };
+        self.subject.suite.replay(set, &mut Checker::new(design, &design.clocks, Box::new(device)))
     }
 }
 

@@ -80,23 +80,8 @@ impl Suite {
         self.design.clocks.iter().zip(&set.periods_ps).map(at_period).collect()
     }
 
-    /// All of a set's ticks, each laid out as the design's [`Pins`](tcon_spec::ports::Pins). Outputs
-    /// count from the first tick with `rst` low.
-    pub fn ticks(&self, set: &Set) -> Result<Vec<u32>> {
-        let mut ticks = Vec::new();
-        self.read(set, |block| {
-            ticks.append(block);
-            Ok(())
-        })?;
-        Ok(ticks)
-    }
-
     /// Runs a set through a checker that has just been made.
     pub fn replay(&self, set: &Set, checker: &mut Checker) -> Result<()> {
-        self.read(set, |block| checker.check(block))
-    }
-
-    fn read(&self, set: &Set, mut take: impl FnMut(&mut Vec<u32>) -> Result<()>) -> Result<()> {
         verify(&self.folder, &self.manifest, &set.file())?;
         let (path, ports) = (self.folder.join(set.file()), &self.design.ports);
         let mut decoder = Decoder::new(&path, BufReader::new(File::open(&path)?), ports);
@@ -104,14 +89,14 @@ impl Suite {
         let reset = ports.pin("rst").start;
         let (mut schedule, clocks) = (Schedule::new(set.periods_ps.clone()), clock_words(&self.design));
         loop {
-            decoder.fill(&mut block, BLOCK_TICKS)?;
+            let are_known = decoder.fill(&mut block, BLOCK_TICKS)?;
             if block.is_empty() {
                 break;
             }
             block.chunks_exact_mut(ports.words()).for_each(|tick| tick[clocks[schedule.advance()]] = 1);
             ticks += (block.len() / ports.words()) as u64;
             leaves_reset = leaves_reset || block.chunks_exact(ports.words()).any(|tick| tick[reset] == 0);
-            take(&mut block)?;
+            if are_known { checker.check(&mut block) } else { checker.pass(&mut block) }?;
         }
         if ticks != set.ticks {
             return Err(Error::new(

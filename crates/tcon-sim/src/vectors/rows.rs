@@ -12,12 +12,17 @@ use crate::packing::Packing;
 
 const LONGEST_LINE: u64 = 1 << 16;
 
+/// Set in the count of a row whose outputs hold for its last tick alone.
+const SAMPLED: u16 = 0x8000;
+
 pub(super) struct Encoder<'a> {
     file: &'a mut dyn Write,
     inputs: Packing,
     outputs: Packing,
+    input_words: usize,
     held: Vec<u32>,
     count: u16,
+    is_sampling: bool,
     rows: u64,
     ticks: u64,
 }
@@ -26,15 +31,22 @@ impl<'a> Encoder<'a> {
     pub fn new(file: &'a mut dyn Write, ports: &Ports) -> io::Result<Self> {
         writeln!(file, "// {BANNER} Vectors, format {FORMAT}: count_inputs_outputs; see ../vectors.toml.")?;
         let (inputs, outputs) = (Packing::inputs(ports), Packing::outputs(ports));
-        Ok(Self { file, inputs, outputs, held: vec![0; ports.words()], count: 0, rows: 0, ticks: 0 })
+        let (held, input_words) = (vec![0; ports.words()], ports.input_words());
+        Ok(Self { file, inputs, outputs, input_words, held, count: 0, is_sampling: false, rows: 0, ticks: 0 })
     }
 
-    pub fn push(&mut self, ticks: &[u32]) -> io::Result<()> {
+    /// With `is_sampled`, a row lasts for as long as its inputs do, and keeps only its last outputs.
+    pub fn push(&mut self, ticks: &[u32], is_sampled: bool) -> io::Result<()> {
+        if is_sampled != self.is_sampling {
+            self.write_row()?;
+            self.is_sampling = is_sampled;
+        }
+        let steady = if is_sampled { self.input_words } else { self.held.len() };
         for tick in ticks.chunks_exact(self.held.len()) {
-            if tick != self.held || self.count == u16::MAX {
+            if tick[..steady] != self.held[..steady] || self.count == SAMPLED - 1 {
                 self.write_row()?;
-                self.held.copy_from_slice(tick);
             }
+            self.held.copy_from_slice(tick);
             self.count += 1;
         }
         Ok(())
@@ -54,7 +66,8 @@ impl<'a> Encoder<'a> {
         if self.count == 0 {
             return Ok(());
         }
-        let mut row = format!("{:04x}_", self.count).into_bytes();
+        let flag = if self.is_sampling { SAMPLED } else { 0 };
+        let mut row = format!("{:04x}_", flag | self.count).into_bytes();
         self.inputs.write_hex(&self.held, &mut row);
         row.push(b'_');
         self.outputs.write_hex(&self.held, &mut row);
@@ -72,25 +85,33 @@ pub struct Decoder<R> {
     line: usize,
     held: Vec<u32>,
     count: u16,
+    is_sampled: bool,
 }
 
 impl<R: BufRead> Decoder<R> {
     pub fn new(path: &Path, file: R, ports: &Ports) -> Self {
         let (inputs, outputs) = (Packing::inputs(ports), Packing::outputs(ports));
-        Self { path: path.into(), file, inputs, outputs, line: 0, held: vec![0; ports.words()], count: 0 }
+        let held = vec![0; ports.words()];
+        Self { path: path.into(), file, inputs, outputs, line: 0, held, count: 0, is_sampled: false }
     }
 
     /// Replaces `block` with up to `ticks` ticks; with none at the end of the file. Their clocks are low.
-    pub fn fill(&mut self, block: &mut Vec<u32>, ticks: usize) -> Result<(), Error> {
+    /// Says whether their outputs are known, which is so for all of them or for none.
+    pub fn fill(&mut self, block: &mut Vec<u32>, ticks: usize) -> Result<bool, Error> {
         block.clear();
+        let mut are_known = None;
         for _ in 0..ticks {
             if self.count == 0 && !self.read_row()? {
+                break;
+            }
+            let is_known = !self.is_sampled || self.count == 1;
+            if *are_known.get_or_insert(is_known) != is_known {
                 break;
             }
             self.count -= 1;
             block.extend_from_slice(&self.held);
         }
-        Ok(())
+        Ok(are_known.unwrap_or(true))
     }
 
     fn read_row(&mut self) -> Result<bool, Error> {
@@ -122,8 +143,8 @@ impl<R: BufRead> Decoder<R> {
         self.outputs.read_hex(outputs, &mut self.held)?;
         let count =
             count.iter().try_fold(0, |sum, &digit| Some(sum << 4 | char::from(digit).to_digit(16)?))?;
-        self.count = count as u16;
-        (count > 0).then_some(())
+        (self.count, self.is_sampled) = (count as u16 & !SAMPLED, count as u16 & SAMPLED != 0);
+        (self.count > 0).then_some(())
     }
 }
 
@@ -142,23 +163,43 @@ mod tests {
 
     fn decode(text: &[u8]) -> Result<Vec<u32>, Error> {
         let mut ticks = Vec::new();
-        Decoder::new(Path::new("vectors.hex"), text, &ports()).fill(&mut ticks, 1 << 20).map(|()| ticks)
+        Decoder::new(Path::new("vectors.hex"), text, &ports()).fill(&mut ticks, 1 << 20).map(|_| ticks)
     }
 
     fn encode(ticks: &[u32]) -> Vec<u8> {
         let mut text = Vec::new();
         let mut encoder = Encoder::new(&mut text, &ports()).unwrap();
-        encoder.push(ticks).unwrap();
+        encoder.push(ticks, false).unwrap();
         encoder.finish().unwrap();
         text
     }
 
     #[test]
     fn the_first_port_is_on_top_and_long_runs_split() {
-        let ticks = [1, 0x89ab_cdef, 0x07, 0x5a].repeat(65_537);
+        let ticks = [1, 0x89ab_cdef, 0x07, 0x5a].repeat(32_769);
         let text = encode(&ticks);
-        assert!(text.ends_with(b"\nffff_2789abcdef_5a\n0002_2789abcdef_5a\n"));
+        assert!(text.ends_with(b"\n7fff_2789abcdef_5a\n0002_2789abcdef_5a\n"));
         assert_eq!(decode(&text).unwrap(), ticks);
+    }
+
+    #[test]
+    fn a_sampled_row_lasts_as_long_as_its_inputs_and_knows_its_last_tick() {
+        let mut text = Vec::new();
+        let mut encoder = Encoder::new(&mut text, &ports()).unwrap();
+        encoder.push(&[0, 0, 0, 1], false).unwrap();
+        encoder.push(&[0, 0, 0, 1, 0, 0, 0, 2, 0, 0, 0, 3, 1, 0, 0, 4], true).unwrap();
+        assert_eq!(encoder.finish().unwrap(), (3, 5));
+        assert!(text.ends_with(b"\n0001_0000000000_01\n8003_0000000000_03\n8001_2000000000_04\n"));
+
+        let mut decoder = Decoder::new(Path::new("vectors.hex"), &text[..], &ports());
+        let mut next = || {
+            let mut block = Vec::new();
+            (decoder.fill(&mut block, 100).unwrap(), block)
+        };
+        assert_eq!(next(), (true, vec![0, 0, 0, 1]));
+        assert_eq!(next(), (false, [0, 0, 0, 3].repeat(2)));
+        assert_eq!(next(), (true, vec![0, 0, 0, 3, 1, 0, 0, 4]));
+        assert!(next().1.is_empty());
     }
 
     proptest! {

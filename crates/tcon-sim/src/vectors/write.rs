@@ -14,7 +14,6 @@ use super::manifest::{self, Manifest, Set};
 use super::rows::Encoder;
 use super::{BENCH, PANEL};
 use crate::bench::Bench;
-use crate::cosim::BLOCK_TICKS;
 use crate::folder::Staging;
 use crate::packing::{self, Packing};
 use crate::stages::{self, Scenario};
@@ -28,16 +27,20 @@ const SMALL_PIXELS: usize = 1024;
 /// The set that holds a user's own frames, and so may have any length.
 pub const PICTURES: &str = "pictures";
 
-/// Any other set gets this long only by waiting while a pin, such as the drivers' clock, keeps moving.
+/// The limit for any other set.
 pub const MOST_ROWS: u64 = 250_000;
+
+/// Boot takes millions of clocks, and a pin such as the drivers' clock makes a row of each. So a wait is
+/// sampled once it has lasted this long, if a quarter of its latest ticks were rows.
+const LONG_WAIT: usize = 512;
 
 #[derive(Debug)]
 struct TooLong;
 
 impl fmt::Display for TooLong {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "it passes the limit of {MOST_ROWS} rows, as pins keep changing while the core waits")?;
-        write!(f, "  fix: shorten the wait, such as `eeprom.delay_ms`, to some 10000 clocks")
+        writeln!(f, "it passes the limit of {MOST_ROWS} rows, as inputs keep changing while the core waits")?;
+        write!(f, "  fix: shorten the wait, such as `eeprom.delay_ms`")
     }
 }
 
@@ -138,13 +141,17 @@ fn record(script: Script, file: &mut dyn Write, most_rows: u64) -> Result<(u64, 
     let mut encoder = Encoder::new(file, &design.ports)?;
     let (mut bench, mut block) = (Bench::new(script), Vec::new());
     while !bench.is_over() {
-        bench.fill(&mut block, BLOCK_TICKS)?;
+        let (is_sampled, rows_before) = (bench.is_resting(), encoder.rows());
+        bench.fill(&mut block, LONG_WAIT)?;
         bench.take_frames();
         // The clocks follow from their periods. Left in, they would change on every tick of an idle core.
         for tick in block.chunks_exact_mut(design.ports.words()) {
             clocks.iter().for_each(|&word| tick[word] = 0);
         }
-        encoder.push(&block)?;
+        encoder.push(&block, is_sampled)?;
+        if bench.waited() >= LONG_WAIT && encoder.rows() - rows_before >= LONG_WAIT as u64 / 4 {
+            bench.set_resting(true);
+        }
         ensure!(encoder.rows() <= most_rows, TooLong);
     }
     bench.finish(Vec::new())?;

@@ -44,8 +44,7 @@ fn no_preset_puts_out_an_x_in_its_own_raster() {
 #[ignore = "signoff: builds seven large designs"]
 fn the_vectors_of_every_preset_and_of_a_core_with_every_stage_pass() {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/every-stage/1-lane.toml");
-    let text = std::fs::read_to_string(path).unwrap().replace("[eeprom]", "[eeprom]\ndelay_ms = 0.05");
-    let examples = [Design::parse(path, &text).unwrap()];
+    let examples = [Design::load(path).unwrap()];
     let folder = tcon_sim::scratch().unwrap();
     for (index, design) in all().chain(examples).enumerate() {
         let written =

@@ -120,8 +120,39 @@ fn vectors_carry_their_files_and_are_repeatable() {
 }
 
 #[test]
-fn a_wait_that_would_fill_the_disk_is_refused() {
-    let sandbox = Sandbox::with_panel("panel = { width = 1920, height = 1080 }\n[drivers]\n[eeprom]");
+fn a_long_boot_with_busy_pins_is_sampled_and_still_checked() {
+    let panel = "name = 'demo'\npanel = { width = 64, height = 8 }\ntiming = { clock_khz = 10000 }\n\
+                 registers = { axi_lite = false }\n[drivers]\n[eeprom]\ndelay_ms = 0.5";
+    let sandbox = Sandbox::with_panel(panel);
+    sandbox.ok("vectors panel.toml -o vectors");
+    let rows = sandbox.read("vectors/top/vectors.hex");
+    let counts = rows.lines().skip(1).map(|row| usize::from_str_radix(&row[..4], 16).unwrap());
+    let sampled: Vec<usize> = counts.filter_map(|count| count.checked_sub(0x8000)).collect();
+    // Two boots of three attempts, each after 5,000 clocks.
+    assert!(sampled.iter().sum::<usize>() > 25_000 && sampled.len() < 2_500, "{sampled:?}");
+
+    sandbox.ok("generate panel.toml -o good");
+    sandbox.ok("regress vectors --rtl good");
+    sandbox.write("later.toml", panel.replace("0.5", "0.51"));
+    sandbox.ok("generate later.toml -o late");
+    let replay = |status: i32, rtl: &str| {
+        let script =
+            format!("iverilog -g2001 -o replay vectors/replay_tb.v {rtl}/*.v && vvp -N replay +dir=vectors");
+        expect(status, Command::new("sh").args(["-c", &script]).current_dir(sandbox.path("."))).stdout
+    };
+    assert!(replay(0, "good").starts_with("PASS top: "));
+    assert_has(&replay(1, "late"), &["FAIL top", "pin m_i2c_"]);
+    assert_has(&sandbox.run(1, "regress vectors --rtl late").stdout, &["FAIL  demo/top", "pin m_i2c_"]);
+}
+
+#[test]
+fn a_set_that_would_fill_the_disk_is_refused() {
+    // Overdrive reads a test pattern back from the memory all through the boot.
+    let table = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/overdrive/published-17x17.csv");
+    let sandbox = Sandbox::with_panel(&format!(
+        "panel = {{ width = 800, height = 480 }}\npattern = {{ enabled = true, kind = 'ramp' }}\n\
+         eeprom = {{ delay_ms = 100 }}\noverdrive = {{ tables = [{{ file = '{table}', celsius = 25 }}] }}"
+    ));
     sandbox.refuses("vectors panel.toml -o out", &["250000 rows", "eeprom.delay_ms"]);
     assert!(contents(&sandbox.path("out")).is_empty());
 }

@@ -31,6 +31,6 @@ pub(super) fn prepare(script: &mut Script) {
     } else if !power.enabled {
         return;
     }
-    script.until_pin("power_supply", 1, LONGEST_BOOT).idle(wait).boundary();
+    script.until_pin("power_supply", 1, LONGEST_BOOT).wait(wait).boundary();
     script.until_pin("power_signals", 1, 2 * Input::silence(design.timing.raster));
 }

@@ -314,9 +314,10 @@ fn power<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
 
 /// A reset of one clock at each point of a line's way to the glass, and the line after it.
 fn resets(mut run: Run) -> Run {
-    let comes_up_at_once = run.has_bus && !run.script.design().input.de_only;
-    let (latency, codes) = (run.script.design().latency, 1 << run.script.design().input.bits);
-    let mut beats = vec![Beat { hs: true, vs: true, ..Beat::default() }; run.script.design().guard + 3];
+    let design = run.script.design();
+    let comes_up_at_once = run.has_bus && !design.input.de_only && design.eeprom().is_none();
+    let (latency, codes) = (design.latency, 1 << design.input.bits);
+    let mut beats = vec![Beat { hs: true, vs: true, ..Beat::default() }; design.guard + 3];
     for after in (latency.saturating_sub(4)..latency + 14).chain([latency + 18]) {
         for beat in beats.iter_mut().rev().take(3) {
             beat.de = true;
@@ -329,7 +330,7 @@ fn resets(mut run: Run) -> Run {
             run.script.prepare();
         }
     }
-    let drivers = run.script.design().tft().and_then(|tft| tft.drivers.as_ref()).filter(|_| comes_up_at_once);
+    let drivers = design.tft().and_then(|tft| tft.drivers.as_ref()).filter(|_| comes_up_at_once);
     // Reset must also lose the news of a frame that is being skipped.
     for after in drivers.map_or(0..0, |drivers| drivers.data_start() - 2..drivers.data_start() + 2) {
         run.put_pulse("drivers_cpv", [1, 2]);

@@ -112,5 +112,5 @@ fn await_sensor(script: &mut Script, readings: usize, is_needless: fn(&Board) ->
     let bit = timing.bit_clocks() as usize;
     let has_read = move |board: &Board| board.sensor.as_ref().is_some_and(|lm75| lm75.readings >= readings);
     let limit = (readings + 1) * (sensor.period_clocks as usize + 100 * bit);
-    script.until(limit, move |board| is_needless(board) || has_read(board)).idle(bit);
+    script.until(limit, move |board| is_needless(board) || has_read(board)).wait(bit);
 }

@@ -152,7 +152,7 @@ fn bad_boots<'a>(design: &'a Design, controller: &Controller, eeprom: &Eeprom) -
         let flip = move |board: &mut Board| board.flip(bit);
         script.with(flip).until(limit, move |board: &Board| board.stops == attempt).with(flip);
         if script.has("boot_busy") {
-            script.idle(bit_clocks).read("boot_busy");
+            script.wait(bit_clocks).read("boot_busy");
         }
     }
     conclude(&mut script, &|_| {});
@@ -173,7 +173,7 @@ fn bad_boots<'a>(design: &'a Design, controller: &Controller, eeprom: &Eeprom) -
     script.until(limit, |board: &Board| board.is_reading(2, 0)).with(move |board| faults[2](board, true));
     script.with(|board: &mut Board| board.flip(8 * 4)).with(|board: &mut Board| board.stops = 0);
     if script.has("boot_busy") {
-        script.until(limit, |board: &Board| board.stops == 1).idle(bit_clocks).read("boot_busy");
+        script.until(limit, |board: &Board| board.stops == 1).wait(bit_clocks).read("boot_busy");
     }
     conclude(&mut script, &|_| {});
     script
@@ -199,19 +199,19 @@ fn readings<'a>(design: &'a Design, controller: &Controller) -> Script<'a> {
     script
         .with(|board: &mut Board| board.pulses = 0)
         .until(2 * period + 200 * bit, |board: &Board| board.pulses == 29);
-    script.with(|board: &mut Board| board.sda_stuck = true).idle(20 * bit);
+    script.with(|board: &mut Board| board.sda_stuck = true).wait(20 * bit);
     read_back(&mut script, status);
     // It ends while the core is clearing the bus for the next reading.
     script
         .with(|board: &mut Board| board.pulses = 0)
         .until(period + 20 * bit, |board: &Board| board.pulses == 5);
-    script.with(|board: &mut Board| board.sda_stuck = false).idle(70 * bit);
+    script.with(|board: &mut Board| board.sda_stuck = false).wait(70 * bit);
     read_back(&mut script, status);
     script.with(|board: &mut Board| board.sensor = None);
     if script.has("sensor_error") {
         script.write("sensor_error", 1).read("sensor_error");
     }
-    script.idle(period + 20 * bit);
+    script.wait(period + 20 * bit);
     read_back(&mut script, status);
     script
 }

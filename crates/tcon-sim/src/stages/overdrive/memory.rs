@@ -135,6 +135,7 @@ pub struct Memory {
     credit: u64,
     /// Which direction goes first when there is time for one word only. It changes after a burst.
     reads_first: bool,
+    is_resting: bool,
 }
 
 impl Memory {
@@ -169,6 +170,7 @@ impl Memory {
             beats: [0; 2],
             credit: 0,
             reads_first: false,
+            is_resting: false,
         }
     }
 
@@ -216,8 +218,12 @@ impl Memory {
         self.beats[direction as usize] > 0
     }
 
+    fn present_pace(&self) -> Pace {
+        if self.is_resting { Pace::IDEAL } else { self.pace }
+    }
+
     fn is_awake(&mut self, direction: Direction, part: Part) -> bool {
-        let Pace { gap_every, refresh_every, refresh_clocks, .. } = self.pace;
+        let Pace { gap_every, refresh_every, refresh_clocks, .. } = self.present_pace();
         let clock = self.rules.clock;
         clock >= self.flows[direction as usize].stalled_until[part as usize]
             && clock % refresh_every >= refresh_clocks
@@ -225,7 +231,7 @@ impl Memory {
     }
 
     fn due(&mut self) -> u64 {
-        self.rules.clock + 1 + self.random.below(self.pace.latency + 1) as u64
+        self.rules.clock + 1 + self.random.below(self.present_pace().latency + 1) as u64
     }
 
     /// Counts one word of a burst, and says whether it was the last.
@@ -285,7 +291,7 @@ impl Memory {
     /// Drives an answer channel, and says whether the answer is OKAY. An idle channel carries noise.
     fn answer(&mut self, pins: &mut Pins, direction: Direction, is_valid: bool) -> bool {
         let [valid, response, id, ready] = self.wiring.answers[direction as usize];
-        let noise = self.rules.clock as u32 >> 4;
+        let noise = if self.is_resting { 0 } else { self.rules.clock as u32 >> 4 };
         let answer =
             if is_valid { self.flows[direction as usize].answer() } else { [noise & 3, noise >> 2 & 1] };
         pins.set(valid, is_valid);
@@ -353,8 +359,8 @@ impl Peer for Memory {
             return self.reset(pins);
         }
         // The efficiency is a mean that includes the pauses, so time lost to them can be made up.
-        let most = (self.pace.refresh_clocks + 2) * self.pace.words_per_1000.max(WORD);
-        self.credit = (self.credit + self.pace.words_per_1000).min(most);
+        let Pace { refresh_clocks, words_per_1000, .. } = self.present_pace();
+        self.credit = (self.credit + words_per_1000).min((refresh_clocks + 2) * words_per_1000.max(WORD));
         self.take_request(pins, Direction::Write);
         self.take_request(pins, Direction::Read);
         if self.reads_first {
@@ -372,6 +378,10 @@ impl Peer for Memory {
             let is_quiet = self.channels.iter().all(|channel| !pins.is_high(channel.valid));
             self.rules.require(is_quiet, "a channel is valid in reset");
         }
+    }
+
+    fn rest(&mut self, is_resting: bool) {
+        self.is_resting = is_resting;
     }
 
     fn finish(&mut self, findings: &mut Findings) {
