@@ -169,7 +169,7 @@ module replay_tb;
             "input": begin rows = 2684; ticks = 2705; period[0] = 64'd10000000; end
             "registers": begin rows = 6974; ticks = 6995; period[0] = 64'd10000000; end
             "gamma": begin rows = 662; ticks = 669; period[0] = 64'd10000000; end
-            "matrix": begin rows = 2412; ticks = 2419; period[0] = 64'd10000000; end
+            "matrix": begin rows = 3430; ticks = 3437; period[0] = 64'd10000000; end
             "frc": begin rows = 2175; ticks = 2182; period[0] = 64'd10000000; end
             default: begin rows = 0; ticks = -1; end
         endcase

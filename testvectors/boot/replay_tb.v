@@ -127,7 +127,7 @@ module replay_tb;
             "input": begin rows = 1898; ticks = 16408; period[0] = 64'd15385; end
             "registers": begin rows = 2649; ticks = 18689; period[0] = 64'd15385; end
             "gamma": begin rows = 772; ticks = 14505; period[0] = 64'd15385; end
-            "matrix": begin rows = 2236; ticks = 16478; period[0] = 64'd15385; end
+            "matrix": begin rows = 2841; ticks = 17469; period[0] = 64'd15385; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

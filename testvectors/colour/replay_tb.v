@@ -112,7 +112,7 @@ module replay_tb;
             "failsafe": begin rows = 2214; ticks = 5114; period[0] = 64'd1000000; end
             "registers": begin rows = 3163; ticks = 6621; period[0] = 64'd1000000; end
             "gamma": begin rows = 2134; ticks = 3388; period[0] = 64'd1000000; end
-            "matrix": begin rows = 1756; ticks = 2693; period[0] = 64'd1000000; end
+            "matrix": begin rows = 2365; ticks = 3705; period[0] = 64'd1000000; end
             "frc": begin rows = 3963; ticks = 5126; period[0] = 64'd1000000; end
             "srgb": begin rows = 1511; ticks = 133428; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end

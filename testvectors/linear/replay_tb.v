@@ -122,7 +122,7 @@ module replay_tb;
             "pattern": begin rows = 3532; ticks = 21938; period[0] = 64'd1000000; end
             "registers": begin rows = 2137; ticks = 5455; period[0] = 64'd1000000; end
             "gamma": begin rows = 1713; ticks = 2096; period[0] = 64'd1000000; end
-            "matrix": begin rows = 1151; ticks = 2032; period[0] = 64'd1000000; end
+            "matrix": begin rows = 1959; ticks = 3319; period[0] = 64'd1000000; end
             "frc": begin rows = 1493; ticks = 2092; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase

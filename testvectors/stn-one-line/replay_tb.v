@@ -124,7 +124,7 @@ module replay_tb;
             "stn_settings": begin rows = 1356; ticks = 8334; period[0] = 64'd1000000; end
             "stn_geometry": begin rows = 820; ticks = 2355; period[0] = 64'd1000000; end
             "stn_columns": begin rows = 247; ticks = 657; period[0] = 64'd1000000; end
-            "stn_rows": begin rows = 262; ticks = 726; period[0] = 64'd1000000; end
+            "stn_rows": begin rows = 234; ticks = 767; period[0] = 64'd1000000; end
             "input": begin rows = 1673; ticks = 4156; period[0] = 64'd1000000; end
             "registers": begin rows = 1324; ticks = 3258; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end

@@ -124,7 +124,7 @@ module replay_tb;
             "stn_settings": begin rows = 1965; ticks = 15107; period[0] = 64'd1000000; end
             "stn_geometry": begin rows = 993; ticks = 2578; period[0] = 64'd1000000; end
             "stn_columns": begin rows = 244; ticks = 681; period[0] = 64'd1000000; end
-            "stn_rows": begin rows = 232; ticks = 547; period[0] = 64'd1000000; end
+            "stn_rows": begin rows = 223; ticks = 588; period[0] = 64'd1000000; end
             "input": begin rows = 1787; ticks = 4102; period[0] = 64'd1000000; end
             "registers": begin rows = 1383; ticks = 3218; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end

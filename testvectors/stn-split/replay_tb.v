@@ -124,7 +124,7 @@ module replay_tb;
             "stn_settings": begin rows = 3311; ticks = 43872; period[0] = 64'd1000000; end
             "stn_geometry": begin rows = 1361; ticks = 4043; period[0] = 64'd1000000; end
             "stn_columns": begin rows = 374; ticks = 908; period[0] = 64'd1000000; end
-            "stn_rows": begin rows = 271; ticks = 614; period[0] = 64'd1000000; end
+            "stn_rows": begin rows = 254; ticks = 656; period[0] = 64'd1000000; end
             "input": begin rows = 1627; ticks = 3270; period[0] = 64'd1000000; end
             "registers": begin rows = 1442; ticks = 3265; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end

@@ -124,7 +124,7 @@ module replay_tb;
             "stn_settings": begin rows = 2291; ticks = 12860; period[0] = 64'd1000000; end
             "stn_geometry": begin rows = 927; ticks = 2483; period[0] = 64'd1000000; end
             "stn_columns": begin rows = 340; ticks = 829; period[0] = 64'd1000000; end
-            "stn_rows": begin rows = 247; ticks = 563; period[0] = 64'd1000000; end
+            "stn_rows": begin rows = 232; ticks = 604; period[0] = 64'd1000000; end
             "input": begin rows = 2633; ticks = 7192; period[0] = 64'd1000000; end
             "registers": begin rows = 1200; ticks = 3216; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end

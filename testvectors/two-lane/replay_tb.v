@@ -192,7 +192,7 @@ module replay_tb;
             "panel-resets": begin rows = 3295; ticks = 3302; period[0] = 64'd10000000; end
             "input": begin rows = 1715; ticks = 1736; period[0] = 64'd10000000; end
             "registers": begin rows = 4505; ticks = 4526; period[0] = 64'd10000000; end
-            "gamma": begin rows = 1404; ticks = 1411; period[0] = 64'd10000000; end
+            "gamma": begin rows = 4596; ticks = 4603; period[0] = 64'd10000000; end
             "frc": begin rows = 1827; ticks = 1834; period[0] = 64'd10000000; end
             default: begin rows = 0; ticks = -1; end
         endcase

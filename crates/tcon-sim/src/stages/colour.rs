@@ -1,6 +1,7 @@
 //! The vector sets of the colour path.
 
 use tcon_formats::Frame;
+use tcon_model as model;
 use tcon_spec::frc::Mode;
 use tcon_spec::gamma::Build;
 use tcon_spec::matrix::Matrix;
@@ -51,8 +52,15 @@ fn sweep(script: &mut Script, turn: usize) {
 }
 
 fn gamma(script: &mut Script, tft: &Tft) {
-    let turns = if matches!(tft.gamma.build, Build::Formula(_)) { 4 } else { 1 };
-    (0..turns).for_each(|turn| sweep(script, turn));
+    // Each lane computes the formula for itself, and eight frames of dither show two fraction bits. The
+    // gaps between frames by DE alone are too long for that many.
+    let input = &script.design().input;
+    let (turns, frames) = match tft.gamma.build {
+        Build::Formula(_) if input.de_only => (4, 1),
+        Build::Formula(_) => (input.lanes, 8),
+        _ => (1, 1),
+    };
+    (0..turns * frames).for_each(|frame| sweep(script, frame / frames));
     if script.has("gamma_bypass") {
         script.write("gamma_bypass", 1).noise(1).write("gamma_bypass", 0);
     }
@@ -101,7 +109,43 @@ fn matrix(script: &mut Script, tft: &Tft) {
         }
         script.noise(1);
     }
-    script.write("matrix_bypass", 1).noise(1);
+    script.write("matrix_bypass", 1).noise(1).write("matrix_bypass", 0);
+    cancel_products(script, tft, matrix);
+}
+
+/// Two products cancel and leave each sum at a step of the panel's code, or just under it where the third
+/// channel is lit. Noise seldom shows an error in the low bits of a product; here any such error does.
+fn cancel_products(script: &mut Script, tft: &Tft, matrix: &Matrix) {
+    let code = |offset: i32| {
+        let [value, ..] =
+            model::matrix::apply(&Matrix { rows: [[0, 0, 0, offset]; 3], ..matrix.clone() }, [0; 3]);
+        model::frc::apply(Mode::Off, tft.working.fraction_bits, Default::default(), value)
+    };
+    let Some(step) = (1..1 << (matrix.field_bits(3) - 1)).find(|&offset| code(offset) != code(0)) else {
+        return;
+    };
+    if script.has("frc_mode") {
+        script.write("frc_mode", Mode::Off as i64);
+    }
+    let (shape, mut random) = (script.shape(), Random::new(6));
+    for third in 0..3 {
+        for row in 0..3 {
+            let gain = (random.word() as i32 >> (33 - matrix.field_bits(0))) | 1;
+            let mut cells = [gain, -gain, -1];
+            cells.rotate_left(2 - third);
+            for (column, cell) in cells.into_iter().chain([step]).enumerate() {
+                script.write(&Matrix::field_name(row, column), cell);
+            }
+        }
+        let picture = Frame::from_fn(shape.width, shape.height, shape.bits, |_, _| {
+            let mut pixel = [(random.word() & max_code(shape.bits)) as u16; 3];
+            pixel[third] = random.below(2) as u16;
+            pixel
+        });
+        // By DE alone, the boundary that applies the writes comes only after a frame.
+        let frames = 1 + usize::from(script.design().input.de_only);
+        script.frames(std::iter::repeat_n(&picture, frames));
+    }
 }
 
 fn frc(script: &mut Script, tft: &Tft) {

@@ -201,7 +201,10 @@ fn rows(mut small: Small) -> Small {
     let passes = small.stn.code.sub_frames() * small.stn.selection.phases();
     small.script.write("stn_rows", u32::MAX);
     small.apply().noise(1);
-    small.script.idle(small.scan_clocks / passes + 100).write("stn_rows", 0);
+    // The reset drops the picture that is waiting, which would keep the next one out.
+    small.script.idle(small.scan_clocks / passes + 100).reset(1).bypass_all_but(&["stn_diffusion"]);
+    let height = small.stn.height;
+    small.resize(Stn::LEAST_WIDTH, height).script.write("stn_rows", 0);
     small.take_black_frame();
     small
 }
