@@ -77,7 +77,13 @@ impl<'a> Operands<'a> {
             };
         }
         let factors = [a, b].map(|factor| match expr.shape().signed {
-            true => format!("$signed({})", self.whole(factor, 0, factor.shape().signed_bits().min(bits))),
+            true => match (&**factor, factor.shape().signed_bits()) {
+                // Its bits alone would read as another, positive number.
+                (&Expr::Const(value @ ..0), own) if own <= bits => {
+                    format!("$signed(-{})", literal(-value, own))
+                }
+                (_, own) => format!("$signed({})", self.whole(factor, 0, own.min(bits))),
+            },
             false => {
                 let pieces = self.pieces(factor, 0, factor.shape().bits.min(bits));
                 // Braces keep the product's width from reaching into the factor.
