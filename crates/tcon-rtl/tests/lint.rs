@@ -25,7 +25,10 @@ fn folder_of(designs: &[&Design]) -> TempDir {
 fn quietly(folder: &Path, command: &str) {
     let output = Command::new("sh").args(["-c", command]).current_dir(folder).output().unwrap();
     let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-    assert!(output.status.success() && said.is_empty(), "{command}\n{said}");
+    // Recent versions of Verilator always print their statistics.
+    let is_statistic =
+        |line: &str| line.starts_with("- V e r i l a t i o n") || line.starts_with("- Verilator: ");
+    assert!(output.status.success() && said.lines().all(is_statistic), "{command}\n{said}");
 }
 
 fn lint(folder: &Path, top: &str) {
