@@ -22,7 +22,7 @@ pub fn process(rows: &Rows, band: Band) {
 /// Inserts each entry straight into a vector, which saves storing it and is quicker than a gather.
 #[inline(never)]
 #[target_feature(enable = "avx2")]
-fn fetch(table: &[u8; PAIRS], pairs: &Pairs, drives: &mut [u8; STRIP]) {
+pub fn fetch(table: &[u8; PAIRS], pairs: &Pairs, drives: &mut [u8; STRIP]) {
     for (drives, pairs) in drives.as_chunks_mut().0.iter_mut().zip(pairs.as_chunks::<16>().0) {
         let mut run = _mm_setzero_si128();
         macro_rules! insert {
@@ -41,7 +41,7 @@ fn fetch(table: &[u8; PAIRS], pairs: &Pairs, drives: &mut [u8; STRIP]) {
 /// Adds up each pixel's shares in one vector, then turns 16 such into a vector of each channel.
 #[inline(never)]
 #[target_feature(enable = "avx2")]
-fn fuse(shares: &Shares, codes: [&[u16]; 3], strip: &mut Strip) {
+pub fn fuse(shares: &Shares, codes: [&[u16]; 3], strip: &mut Strip) {
     // The strip first holds each share's place, in units of 8 bytes: the largest scale of an address.
     for (places, codes) in strip.0.iter_mut().zip(codes) {
         places.iter_mut().zip(codes).for_each(|(place, code)| *place = code % CODES as u16 * 2);

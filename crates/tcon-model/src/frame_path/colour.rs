@@ -11,12 +11,14 @@ use crate::{gamma, matrix};
 pub const CODES: usize = 1024;
 
 /// Gamma and matrix in one: what each code of each input channel adds to the three sums.
-#[repr(align(64))]
+#[repr(C, align(64))]
 pub struct Shares {
-    /// The fourth word fills a vector. Red's shares include the bias.
+    /// First, so that it is aligned. The fourth word fills a vector. Red's shares include the bias.
     pub tables: [[[i32; 4]; CODES]; 3],
     pub shift: u32,
     pub full_scale: u16,
+    #[cfg(target_arch = "x86_64")]
+    pub narrow: Option<super::avx512::Narrow>,
 }
 
 pub enum Colour {
@@ -81,7 +83,13 @@ impl Shares {
             [red, green, blue, 0]
         };
         let tables = [0, 1, 2].map(|channel| curves[channel].map(|value| share(channel, value)));
-        Self { tables, shift: matrix.fraction_bits, full_scale: matrix.full_scale as u16 }
+        Self {
+            tables,
+            shift: matrix.fraction_bits,
+            full_scale: matrix.full_scale as u16,
+            #[cfg(target_arch = "x86_64")]
+            narrow: super::avx512::Narrow::new(curves, matrix),
+        }
     }
 
     pub fn apply(&self, codes: [&[u16]; 3], strip: &mut Strip) {

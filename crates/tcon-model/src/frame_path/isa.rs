@@ -12,6 +12,8 @@ enum Kind {
     Portable,
     #[cfg(target_arch = "x86_64")]
     Avx2,
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
 }
 
 impl Isa {
@@ -21,6 +23,8 @@ impl Isa {
             (Kind::Portable, true),
             #[cfg(target_arch = "x86_64")]
             (Kind::Avx2, is_x86_feature_detected!("avx2")),
+            #[cfg(target_arch = "x86_64")]
+            (Kind::Avx512, is_x86_feature_detected!("avx512bw") && is_x86_feature_detected!("avx512vbmi")),
         ];
         kinds.into_iter().filter(|(_, present)| *present).map(|(kind, _)| Self(kind)).collect()
     }
@@ -40,6 +44,9 @@ impl Isa {
             // SAFETY: only `available` makes an `Isa`, and only of what the processor has.
             #[cfg(target_arch = "x86_64")]
             Kind::Avx2 => unsafe { super::avx2::process(rows, band) },
+            // SAFETY: as above.
+            #[cfg(target_arch = "x86_64")]
+            Kind::Avx512 => unsafe { super::avx512::process(rows, band) },
         }
     }
 }

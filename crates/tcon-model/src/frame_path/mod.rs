@@ -2,6 +2,8 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 mod colour;
 mod isa;
 mod rows;
@@ -18,7 +20,7 @@ use rows::{Band, Rows};
 pub(crate) const STRIP: usize = 192;
 
 #[derive(Clone)]
-#[repr(align(64))]
+#[repr(C, align(64))]
 struct Strip([[u16; STRIP]; 3]);
 
 /// Starting a thread costs about as much as this many pixels.

@@ -83,6 +83,8 @@ impl Rows {
                     let values = &mut strip.0[channel];
                     prefetch(output[channel], span.start + width);
                     if let Some(booster) = &self.booster {
+                        // The lookups leave memory idle, so it can bring the next line.
+                        prefetch(input[channel], span.start + width + AHEAD);
                         prefetch(stored[channel], span.start + width);
                         booster.strip(
                             channel,

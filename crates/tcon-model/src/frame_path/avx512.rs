@@ -1,0 +1,102 @@
+//! The frame path with AVX-512, whose byte permutes look up 64 codes at once.
+#![allow(unsafe_code, reason = "vector loads and stores")]
+
+use std::arch::x86_64::*;
+use std::array::from_fn;
+use std::mem::transmute;
+
+use tcon_spec::matrix::Matrix;
+
+use super::colour::CODES;
+use super::rows::{Band, Rows};
+use super::{STRIP, Strip, avx2};
+use crate::matrix;
+
+/// A gain is too wide for a word, so its lowest bits are multiplied apart.
+const LOW_BITS: u32 = 2;
+
+/// Gamma and the matrix in a form that fits vector registers.
+pub struct Narrow {
+    /// Each channel's low bytes, then its high bytes.
+    curves: [[[u8; 256]; 2]; 3],
+    /// Two words each: the low bits, then the rest.
+    gains: [[i32; 3]; 3],
+    biases: [i32; 3],
+}
+
+impl Narrow {
+    /// `None` if the codes have over 8 bits, or a factor would not fit a signed word.
+    pub fn new(curves: &[[u16; CODES]; 3], matrix: &Matrix) -> Option<Self> {
+        let repeats = curves.iter().all(|curve| curve.chunks(256).all(|part| part == &curve[..256]));
+        let values = curves.as_flattened().iter().map(|&value| i32::from(value) << LOW_BITS);
+        let gains = matrix.rows.iter().flat_map(|row| &row[..3]).map(|gain| gain >> LOW_BITS);
+        let fits = values.chain(gains).all(|factor| i16::try_from(factor).is_ok());
+        let split = |gain: i32| (gain >> LOW_BITS << 16) | (gain & ((1 << LOW_BITS) - 1));
+        (repeats && fits).then(|| Self {
+            curves: curves.map(|curve| [0, 8].map(|shift| from_fn(|at| (curve[at] >> shift) as u8))),
+            gains: matrix.rows.map(|row| from_fn(|channel| split(row[channel]))),
+            biases: matrix.rows.map(|row| matrix::bias(matrix, row) as i32),
+        })
+    }
+}
+
+#[target_feature(enable = "avx2,avx512bw,avx512vbmi")]
+pub fn process(rows: &Rows, band: Band) {
+    rows.process(
+        band,
+        |shares, codes, strip| match &shares.narrow {
+            Some(narrow) => fuse(narrow, shares.shift, shares.full_scale, codes, strip),
+            None => avx2::fuse(shares, codes, strip),
+        },
+        |table, pairs, drives| avx2::fetch(table, pairs, drives),
+    );
+}
+
+#[inline(never)]
+#[target_feature(enable = "avx512bw,avx512vbmi")]
+fn fuse(narrow: &Narrow, shift: u32, full_scale: u16, codes: [&[u16]; 3], strip: &mut Strip) {
+    // SAFETY: a strip is aligned, its channels are whole vectors, and any bits are a vector or a word.
+    let vectors = unsafe { transmute::<&mut Strip, &mut [[__m512i; STRIP / 32]; 3]>(strip) };
+    for ((values, codes), curve) in vectors.iter_mut().zip(codes).zip(&narrow.curves) {
+        // SAFETY: four vectors are 256 bytes.
+        let [low, high] = unsafe { transmute::<[[u8; 256]; 2], [[__m512i; 4]; 2]>(*curve) };
+        for (values, codes) in values.as_chunks_mut().0.iter_mut().zip(codes.chunks(64)) {
+            let present = u64::MAX >> (64 - codes.len());
+            let [first, second] = [0, 32].map(|at| {
+                let start = codes.as_ptr().wrapping_add(at).cast();
+                // SAFETY: the mask keeps the load within `codes`.
+                let words = unsafe { _mm512_maskz_loadu_epi16((present >> at) as u32, start) };
+                _mm512_and_si512(words, _mm512_set1_epi16(0xff))
+            });
+            // Packing shuffles the codes, and unpacking puts their values back in order.
+            let codes = _mm512_packus_epi16(first, second);
+            let (low, high) = (look_up(low, codes), look_up(high, codes));
+            *values = [_mm512_unpacklo_epi8(low, high), _mm512_unpackhi_epi8(low, high)];
+        }
+    }
+
+    let (shift, full_scale) = (_mm512_set1_epi32(shift as i32), _mm512_set1_epi16(full_scale as i16));
+    for run in 0..STRIP / 32 {
+        let factors: [[__m512i; 2]; 3] = from_fn(|channel| {
+            let values = vectors[channel][run];
+            let raised = _mm512_slli_epi16::<LOW_BITS>(values);
+            [_mm512_unpacklo_epi16(values, raised), _mm512_unpackhi_epi16(values, raised)]
+        });
+        for ((values, gains), bias) in vectors.iter_mut().zip(&narrow.gains).zip(narrow.biases) {
+            let [first, second] = from_fn(|half| {
+                let product = |channel: usize| {
+                    _mm512_madd_epi16(factors[channel][half], _mm512_set1_epi32(gains[channel]))
+                };
+                let sum = (0..3).map(product).fold(_mm512_set1_epi32(bias), |a, b| _mm512_add_epi32(a, b));
+                _mm512_srav_epi32(sum, shift)
+            });
+            values[run] = _mm512_min_epu16(_mm512_packus_epi32(first, second), full_scale);
+        }
+    }
+}
+
+#[target_feature(enable = "avx512bw,avx512vbmi")]
+fn look_up(table: [__m512i; 4], codes: __m512i) -> __m512i {
+    let half = |at: usize| _mm512_permutex2var_epi8(table[at], codes, table[at + 1]);
+    _mm512_mask_blend_epi8(_mm512_movepi8_mask(codes), half(0), half(2))
+}
