@@ -2,16 +2,14 @@
 
 mod cache;
 mod icarus;
-pub(crate) mod rtl;
 mod verilator;
 mod verilator_build;
 
 use std::path::Path;
 
 use anyhow::{Result, bail};
+use tcon_flow::Rtl;
 use tcon_spec::Design;
-
-pub use rtl::Rtl;
 
 /// What a script runs on. The model always runs; a simulator runs the RTL beside it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -17,10 +17,10 @@ use crate::check::Checker;
 use crate::cosim::BLOCK_TICKS;
 use crate::folder::checksum;
 use crate::schedule::Schedule;
-use crate::simulator::rtl::entries;
 use manifest::REWRITE;
 pub use manifest::{Manifest, Set};
 pub use rows::Decoder;
+use tcon_flow::rtl::entries;
 pub use write::{MOST_ROWS, PICTURES, scenarios, write};
 
 pub const PANEL: &str = "panel.toml";

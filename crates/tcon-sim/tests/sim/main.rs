@@ -5,6 +5,7 @@ mod checked_in;
 mod colour;
 mod drivers;
 mod formal;
+mod gates;
 mod i2c;
 mod overdrive;
 mod presets;

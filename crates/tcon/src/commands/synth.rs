@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use clap::ValueEnum;
 use serde_json::{Value as Json, json};
-use tcon_sim::synth::{self, ClockResult, Device, Path, Report, Target, Usage};
+use tcon_flow::synth::{self, ClockResult, Device, Path, Report, Target, Usage};
 use tcon_sim::{Failure, Rtl};
 
 use crate::arguments::load_design;

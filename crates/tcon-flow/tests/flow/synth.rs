@@ -1,5 +1,5 @@
-use tcon_sim::Rtl;
-use tcon_sim::synth::{self, Device, OSU018, Report, Target};
+use tcon_flow::Rtl;
+use tcon_flow::synth::{self, Device, OSU018, Report, Target};
 use tcon_spec::Design;
 
 const KNOWN: &str = include_str!("known_top.v");

@@ -12,7 +12,7 @@ use super::netlist::Netlist;
 use crate::{Rtl, tool};
 
 /// The names under which a tool may be on PATH, best first, and how to get it.
-pub(crate) struct Tool {
+pub struct Tool {
     pub names: &'static [&'static str],
     pub install: &'static str,
 }
@@ -28,7 +28,7 @@ impl Tool {
     }
 }
 
-pub(crate) struct Workshop {
+pub struct Workshop {
     folder: TempDir,
     sources: Vec<String>,
     /// The top module's instances, `u_<stage>` or `u_<stage>_<part>`, in the order of the file.
@@ -115,7 +115,7 @@ fn copy_tree(from: &Path, to: &Path) -> Result<()> {
 }
 
 /// The stage of an instance in the top module, or of a path that starts with one.
-pub(crate) fn stage_of(path: &str) -> Option<&str> {
+pub fn stage_of(path: &str) -> Option<&str> {
     path.strip_prefix("u_")?.split(['_', '.']).next()
 }
 

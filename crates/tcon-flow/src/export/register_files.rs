@@ -1,8 +1,8 @@
 //! The register map as a C header, as SystemRDL and as Markdown.
 
-use super::BANNER;
-use crate::Design;
-use crate::registers::{Access, Field};
+use tcon_spec::Design;
+use tcon_spec::export::BANNER;
+use tcon_spec::registers::{Access, Field};
 
 pub(super) fn c_header(design: &Design) -> String {
     let prefix = design.name.to_uppercase();

@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 
 use anyhow::{Context, Result, bail};
-use tcon_spec::{Design, export};
+use tcon_spec::Design;
 
 use super::netlist::{self, Netlist, Stages};
 use super::workshop::{Tool, Workshop};
 use super::{ClockResult, Path, Report, Usage, report};
-use crate::Rtl;
+use crate::{Rtl, export};
 
 const STA: Tool = Tool { names: &["sta"], install: "install OpenSTA, such as with `apt install opensta`" };
 const MEMORY_ENDINGS: [&str; 2] = ["_ram", "_rom"];

@@ -10,17 +10,17 @@ use super::Usage;
 use super::workshop::stage_of;
 
 /// The stage of cells that lead to no instance of the top module.
-pub(crate) const OTHER: &str = "other";
+pub const OTHER: &str = "other";
 const STAGE: &str = "stage=";
 const REGISTER: &str = "register=";
 
 #[derive(Deserialize)]
-pub(crate) struct Netlist {
+pub struct Netlist {
     pub modules: BTreeMap<String, Module>,
 }
 
 #[derive(Deserialize)]
-pub(crate) struct Module {
+pub struct Module {
     pub cells: BTreeMap<String, Cell>,
     pub netnames: BTreeMap<String, Net>,
     #[serde(default)]
@@ -28,13 +28,13 @@ pub(crate) struct Module {
 }
 
 #[derive(Deserialize)]
-pub(crate) struct Memory {
+pub struct Memory {
     pub width: u64,
     pub size: u64,
 }
 
 #[derive(Deserialize)]
-pub(crate) struct Net {
+pub struct Net {
     pub bits: Vec<Bit>,
     /// The lowest index.
     #[serde(default)]
@@ -46,13 +46,13 @@ pub(crate) struct Net {
 
 #[derive(Deserialize, Clone, Copy, PartialEq, Eq, Hash)]
 #[serde(untagged)]
-pub(crate) enum Bit {
+pub enum Bit {
     Wire(u32),
     Constant(char),
 }
 
 #[derive(Deserialize)]
-pub(crate) struct Cell {
+pub struct Cell {
     #[serde(rename = "type")]
     pub kind: String,
     attributes: BTreeMap<String, Json>,
@@ -118,7 +118,7 @@ pub(super) fn marks(netlist: &Netlist, core: &str) -> String {
 }
 
 /// The names that the Verilog has for each wire of a module.
-pub(crate) struct Names<'a>(HashMap<Bit, Vec<&'a str>>);
+pub struct Names<'a>(HashMap<Bit, Vec<&'a str>>);
 
 impl<'a> Names<'a> {
     pub fn new(module: &'a Module) -> Self {

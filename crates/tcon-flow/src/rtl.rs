@@ -64,7 +64,7 @@ impl Rtl {
 }
 
 /// A folder's entries, in the order of their names.
-pub(crate) fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
+pub fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
     let listed = fs::read_dir(folder).and_then(|list| list.map(|entry| Ok(entry?.path())).collect());
     let mut paths: Vec<PathBuf> =
         listed.with_context(|| format!("{}: cannot read the folder", folder.display()))?;

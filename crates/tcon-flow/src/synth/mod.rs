@@ -3,10 +3,10 @@
 mod asic;
 mod device;
 mod fpga;
-pub(crate) mod netlist;
+pub mod netlist;
 mod report;
 mod sdf;
-pub(crate) mod workshop;
+pub mod workshop;
 mod wrapper;
 
 use std::path::PathBuf;

@@ -1,7 +1,7 @@
 //! Clock, I/O and clock-crossing constraints. Pin locations belong to the board and are left out.
 
-use crate::Design;
-use crate::ports::{Clock, Port};
+use tcon_spec::Design;
+use tcon_spec::ports::{Clock, Port};
 
 /// The share of a clock period that is left to the other chip and the board, each way.
 const OUTSIDE_SHARE: f64 = 0.25;

@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use tcon_spec::{Design, export, ladder};
+use tcon_spec::export::BANNER;
+use tcon_spec::{Design, ladder};
 
-use crate::Rtl;
 use crate::folder::{Checksums, Staging};
+use crate::{Rtl, export};
 
 /// The Verilog, its file list, the register map, the constraints, the FuseSoC core and the ladder's
 /// netlist, by file name.
@@ -31,6 +32,6 @@ pub fn write(design: &Design, files: &[(String, String)], folder: &Path) -> Resu
         staging.add(name, text.as_bytes())?;
     }
     let sums: String = staging.written().iter().map(|(name, sum)| format!("{sum}  {name}\n")).collect();
-    staging.add(&record, format!("# {}\n{sums}", export::BANNER).as_bytes())?;
+    staging.add(&record, format!("# {BANNER}\n{sums}").as_bytes())?;
     staging.commit()
 }

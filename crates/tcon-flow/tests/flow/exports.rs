@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::process::Command;
 
-use tcon_sim::synth::OSU018;
-use tcon_spec::{Design, export};
+use tcon_flow::export;
+use tcon_flow::synth::OSU018;
+use tcon_spec::Design;
 use tempfile::TempDir;
 
 use crate::{every_stage, preset, run, write_all};

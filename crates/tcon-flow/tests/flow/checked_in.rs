@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use tcon_spec::{Design, export, presets};
+use tcon_flow::export;
+use tcon_spec::{Design, presets};
 
 use crate::{preset, root};
 

@@ -1,0 +1,13 @@
+//! Turns a design into files: Verilog, constraints, netlists and bitstreams. It runs no simulator.
+
+pub mod export;
+pub mod folder;
+pub mod generate;
+pub mod parallel;
+pub mod rtl;
+mod scratch;
+pub mod synth;
+pub mod tool;
+
+pub use rtl::Rtl;
+pub use scratch::{abandon, scratch};
