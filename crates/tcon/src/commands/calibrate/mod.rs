@@ -1,21 +1,19 @@
 //! `tcon calibrate`: from measurements to a tuned panel file.
 
 mod colour;
-mod findings;
 pub mod glass;
 mod ladder;
 mod overdrive;
-pub mod probe;
-mod tuned;
 
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use tcon_tune::calibrate::{Findings, Tuned};
 
 use super::grey_code;
+use super::init::next_step;
 use crate::terminal;
-use findings::Findings;
-use tuned::Tuned;
+use glass::Stderr;
 
 /// Derive tables from measurements, and write a tuned panel file
 #[derive(clap::Args)]
@@ -55,16 +53,26 @@ struct Files {
 }
 
 impl Files {
-    fn open(&self) -> Result<Tuned> {
-        Tuned::open(&self.panel, self.output.as_deref())
-    }
-
     /// `input` is the file of measurements, if there is one.
-    fn finish(&self, tuned: &Tuned, findings: Findings, input: Option<&Path>) -> Result<()> {
-        // Notes on a file start with its path, and were there before or belong to a temporary copy.
-        let is_new =
-            |warning: &&String| !tuned.before.warnings.contains(warning) && !Path::new(warning).is_absolute();
-        tuned.after()?.warnings.iter().filter(is_new).for_each(terminal::warn);
-        findings.print(&tuned.save(input)?, self.json)
+    fn calibrate(
+        &self,
+        input: Option<&Path>,
+        tune: impl FnOnce(&mut Tuned) -> Result<Findings>,
+    ) -> Result<()> {
+        let scratch = tcon_sim::scratch()?;
+        let mut tuned = Tuned::open(&self.panel, self.output.as_deref(), scratch.path(), &Stderr)?;
+        let findings = tune(&mut tuned)?;
+        let written = tuned.save(input)?;
+        let names: Vec<String> = written.iter().map(|path| path.display().to_string()).collect();
+        if self.json {
+            let mut json = findings.json();
+            json["written"] = names.into();
+            return terminal::print(format_args!("{json:#}"));
+        }
+        let end = match written.last() {
+            Some(panel) => format!("wrote {}\n{}", names.join(", "), next_step(panel)),
+            None => "nothing was written; -o FILE writes the tuned panel file and its tables".to_owned(),
+        };
+        terminal::print(format_args!("{}\n{end}", findings.text()))
     }
 }

@@ -9,14 +9,16 @@ use tcon_formats::{Error, output, text};
 use tcon_spec::Design;
 use toml_edit::{Array, DocumentMut, Item, Table, TableLike, Value};
 
-use crate::terminal;
+use crate::Listener;
 
 /// Starts each table, so that a later run can tell it from a file of the user's own.
 const MARK: &str = "# Written by tcon calibrate";
 
-pub struct Tuned {
+pub struct Tuned<'a> {
     /// The design before the change.
-    pub before: Design,
+    pub(super) before: Design,
+    pub(super) listener: &'a dyn Listener,
+    scratch: &'a Path,
     source: PathBuf,
     target: Option<PathBuf>,
     document: DocumentMut,
@@ -24,9 +26,14 @@ pub struct Tuned {
     tables: Vec<(String, String)>,
 }
 
-impl Tuned {
-    /// With no `target`, nothing will be written.
-    pub fn open(source: &Path, target: Option<&Path>) -> Result<Self> {
+impl<'a> Tuned<'a> {
+    /// With no `target`, nothing will be written. `scratch` is an empty folder for trial copies.
+    pub fn open(
+        source: &Path,
+        target: Option<&Path>,
+        scratch: &'a Path,
+        listener: &'a dyn Listener,
+    ) -> Result<Self> {
         let text = text::read(source)?;
         let before = Design::parse(source, &text)?;
         if before.tft().is_none() {
@@ -40,6 +47,8 @@ impl Tuned {
         let document = editable(source, text)?;
         Ok(Self {
             before,
+            listener,
+            scratch,
             source: source.into(),
             target: target.map(Into::into),
             document,
@@ -47,8 +56,12 @@ impl Tuned {
         })
     }
 
+    pub(super) fn source(&self) -> &Path {
+        &self.source
+    }
+
     /// Sets the key at the end of `path`, keeping its place and its comment, and makes any missing section.
-    pub fn set(&mut self, path: &[&str], value: impl Into<Value>) {
+    pub(super) fn set(&mut self, path: &[&str], value: impl Into<Value>) {
         let (key, sections) = path.split_last().expect("a path has a key");
         let (table, mut value) = (self.section(sections), value.into());
         match table.get_mut(&spelling(table, key)).and_then(Item::as_value_mut) {
@@ -64,14 +77,14 @@ impl Tuned {
     }
 
     /// As [`Self::set`], with each item on a line of its own.
-    pub fn set_rows(&mut self, path: &[&str], mut rows: Array) {
+    pub(super) fn set_rows(&mut self, path: &[&str], mut rows: Array) {
         rows.iter_mut().for_each(|row| row.decor_mut().set_prefix("\n    "));
         rows.set_trailing_comma(true);
         rows.set_trailing("\n");
         self.set(path, rows);
     }
 
-    pub fn remove(&mut self, section: &[&str], keys: &[&str]) {
+    pub(super) fn remove(&mut self, section: &[&str], keys: &[&str]) {
         let mut table: &mut dyn TableLike = self.document.as_table_mut();
         for name in section {
             let Some(inner) = table.get_mut(&spelling(table, name)).and_then(Item::as_table_like_mut) else {
@@ -85,7 +98,7 @@ impl Tuned {
     }
 
     /// Adds a CSV file, and gives the name by which the panel file finds it.
-    pub fn table(&mut self, role: &str, about: &str, csv: &str) -> String {
+    pub(super) fn table(&mut self, role: &str, about: &str, csv: &str) -> String {
         let stem = self.target.as_ref().unwrap_or(&self.source).file_stem().unwrap_or_default();
         let name = format!("{}-{role}.csv", stem.to_string_lossy());
         self.tables.push((name.clone(), format!("{MARK}: {about}\n{csv}")));
@@ -93,12 +106,11 @@ impl Tuned {
     }
 
     /// The design that the tuned file gives, read back as every other command will read it.
-    pub fn after(&self) -> Result<Design> {
-        let folder = tcon_sim::scratch()?;
+    pub(super) fn after(&self) -> Result<Design> {
         for (name, csv) in &self.tables {
-            output::write(&folder.path().join(name), csv.as_bytes())?;
+            output::write(&self.scratch.join(name), csv.as_bytes())?;
         }
-        let design = Design::parse(folder.path().join("tuned.toml"), &self.text_in(folder.path())?);
+        let design = Design::parse(self.scratch.join("tuned.toml"), &self.text_in(self.scratch)?);
         Ok(design.map_err(|error| {
             Error::new(
                 &self.source,
@@ -110,6 +122,10 @@ impl Tuned {
 
     /// Writes the tables and then the panel file, and gives their paths. `input` is never replaced.
     pub fn save(&self, input: Option<&Path>) -> Result<Vec<PathBuf>> {
+        // Notes on a file start with its path, and were there before or belong to a temporary copy.
+        let is_new =
+            |warning: &&String| !self.before.warnings.contains(warning) && !Path::new(warning).is_absolute();
+        self.after()?.warnings.iter().filter(is_new).for_each(|warning| self.listener.warn(warning));
         let Some(target) = &self.target else { return Ok(Vec::new()) };
         let folder = folder_of(target);
         let mut paths: Vec<PathBuf> =
@@ -125,7 +141,7 @@ impl Tuned {
         paths.push(target.clone());
         for (path, contents) in paths.iter().zip(self.tables.iter().map(|(_, csv)| csv).chain([&text])) {
             if let Some(backup) = output::write_keeping_old(path, contents.as_bytes())? {
-                terminal::note(format_args!("note: the earlier file is kept as {}", backup.display()));
+                self.listener.note(&format!("the earlier file is kept as {}", backup.display()));
             }
         }
         Ok(paths)

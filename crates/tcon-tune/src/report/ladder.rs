@@ -7,12 +7,11 @@ use tcon_panel::ladder_fit::{Goal, Ladder};
 use tcon_panel::transmittance::Transmittance;
 use tcon_spec::ladder::{Network, POLARITIES};
 
-use super::Args;
+use super::Options;
 use super::chart::{Axis, Chart, GREY, Line, PALE, PRIMARIES, TEAL, blend, heights};
 use super::page::{Figure, Page};
-use crate::commands::calibrate::glass::{curve, is_normally_white};
-use crate::commands::calibrate::probe;
-use crate::terminal;
+use crate::glass::{curve, is_normally_white};
+use crate::probe;
 
 /// What the glass itself is usually cut for, whatever the tables before it do.
 const NATIVE: Transfer = Transfer::Power(2.2);
@@ -28,13 +27,13 @@ pub struct Cell<'a> {
 
 impl<'a> Cell<'a> {
     /// `None` if no curve was given and the built-in one does not suit the ladder's voltages.
-    pub fn new(network: &'a Network, args: &Args) -> Result<Option<Self>> {
-        let (curve, about) = curve(args.curve.as_deref(), is_normally_white(network))?;
-        match (Goal::new(curve.clone(), NATIVE, &Ladder::pair(network)), &args.curve) {
+    pub fn new(network: &'a Network, options: &Options) -> Result<Option<Self>> {
+        let (curve, about) = curve(options.curve, is_normally_white(network))?;
+        match (Goal::new(curve.clone(), NATIVE, &Ladder::pair(network)), options.curve) {
             (Ok(goal), _) => Ok(Some(Self { network, curve, about, goal })),
             (Err(error), Some(path)) => Err(Error::new(path, error.problem, error.fix).into()),
             (Err(error), None) => {
-                terminal::warn(format_args!(
+                options.listener.warn(&format!(
                     "the ladder's greys need --curve; with the built-in one, {}",
                     error.problem
                 ));

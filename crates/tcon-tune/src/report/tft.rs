@@ -10,8 +10,8 @@ use tcon_spec::{Design, max_code};
 
 use super::motion::Motion;
 use super::page::{Page, Section};
-use super::{Args, Scene, colour, dither, file_name, ladder, picture, pins};
-use crate::commands::calibrate::glass::{Measured, is_normally_white};
+use super::{Options, Scene, colour, dither, file_name, ladder, picture, pins};
+use crate::glass::{Measured, is_normally_white};
 
 /// What stands between a panel code and the eye.
 pub struct Glass {
@@ -40,19 +40,19 @@ impl Glass {
     }
 }
 
-pub fn fill(page: &mut Page, design: &Design, tft: &Tft, scene: &Scene, args: &Args) -> Result<()> {
+pub fn fill(page: &mut Page, design: &Design, tft: &Tft, scene: &Scene, options: &Options) -> Result<()> {
     let top = max_code(tft.working.panel_bits);
     let tones = (0..=top).map(|code| f64::from(code) / f64::from(top)).collect();
-    let mut glass = Glass { display: Display::generic(), target: args.target, tones };
+    let mut glass = Glass { display: Display::generic(), target: options.target, tones };
     let network = tft.ladder.as_ref().map(|ladder| &ladder.network);
-    let cell = network.map(|network| ladder::Cell::new(network, args)).transpose()?.flatten();
-    if let (None, Some(curve)) = (network, &args.curve) {
+    let cell = network.map(|network| ladder::Cell::new(network, options)).transpose()?.flatten();
+    if let (None, Some(curve)) = (network, options.curve) {
         let fix = "add [ladder] to the panel file, or leave --curve out";
         return Err(Error::new(curve, "without a ladder there are no voltages to look up", fix).into());
     }
-    page.assumptions.push(match (&args.readings, &cell) {
+    page.assumptions.push(match (options.readings, &cell) {
         (Some(path), _) => {
-            let measured = Measured::read(path)?;
+            let measured = Measured::read(path, options.listener)?;
             glass.display = measured.display;
             format!(
                 "colour: a panel fitted to the {} readings in {}",
@@ -73,9 +73,9 @@ pub fn fill(page: &mut Page, design: &Design, tft: &Tft, scene: &Scene, args: &A
         page.assumptions.push("`srgb.enabled` is false, so gamma and matrix are shown switched off".into());
     }
 
-    let motion = Motion::new(page, design, tft, &args.speed, network.is_some_and(is_normally_white))?;
+    let motion = Motion::new(page, design, tft, options, network.is_some_and(is_normally_white))?;
 
-    let figures = picture::figures(tft, &glass, &motion, scene, args.readings.is_some());
+    let figures = picture::figures(tft, &glass, &motion, scene, options.readings.is_some());
     page.sections.push(Section { title: "Picture", figures });
     let figures = colour::figures(page, tft, design.input.bits, &glass)?;
     page.sections.push(Section { title: "Gamma and colour", figures });

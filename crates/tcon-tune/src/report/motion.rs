@@ -7,10 +7,10 @@ use tcon_panel::overdrive::{Landing, Step, ideal_drive};
 use tcon_spec::Design;
 use tcon_spec::tft::Tft;
 
+use super::Options;
 use super::chart::{Axis, Chart, Colour, GREY, Line, ORANGE, PRIMARIES, TEAL, blend, grey, heights};
 use super::page::{Figure, Page};
-use crate::commands::calibrate::glass::Speed;
-use crate::commands::calibrate::probe;
+use crate::probe;
 
 const PLAIN: &str = "without overdrive";
 /// The bar and its background.
@@ -58,13 +58,13 @@ impl Motion {
         page: &mut Page,
         design: &Design,
         tft: &Tft,
-        speed: &Speed,
+        options: &Options,
         normally_white: bool,
     ) -> Result<Self> {
-        let (crystal, assumes) = speed.crystal(normally_white)?;
+        let (crystal, assumes) = options.speed.crystal(normally_white, options.listener)?;
         page.assumptions.extend(assumes.iter().map(|line| format!("motion: {line}")));
         let frame_ms = 1000.0 / design.timing.refresh_hz();
-        let (name, driven) = match probe::overdrive(tft, speed.measured_celsius) {
+        let (name, driven) = match probe::overdrive(tft, options.speed.measured_celsius) {
             Some(drive) => {
                 page.assumptions
                     .push("motion: overdrive is the green channel's, as selected at that temperature".into());

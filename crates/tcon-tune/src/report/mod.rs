@@ -1,0 +1,98 @@
+//! One HTML page of what the panel would show.
+
+mod chart;
+mod colour;
+mod dither;
+mod ladder;
+mod motion;
+mod page;
+mod picture;
+mod pins;
+mod stn;
+mod tft;
+
+use std::path::Path;
+
+use anyhow::Result;
+use tcon_formats::{Error, Frame};
+use tcon_panel::colorimetry::Transfer;
+use tcon_spec::{Core, Design};
+
+use crate::Listener;
+use crate::glass::Speed;
+use page::Page;
+
+/// What a report needs beside the design and the frames.
+pub struct Options<'a> {
+    pub panel: &'a Path,
+    /// The names of the inputs, for the page's subtitle.
+    pub inputs: &'a [String],
+    pub readings: Option<&'a Path>,
+    /// The tone curve that errors are measured against.
+    pub target: Transfer,
+    /// The cell's measured transmittance.
+    pub curve: Option<&'a Path>,
+    pub speed: Speed<'a>,
+    pub listener: &'a dyn Listener,
+}
+
+impl Options<'_> {
+    pub fn measurements(&self) -> impl Iterator<Item = &Path> {
+        [self.readings, self.curve, self.speed.response].into_iter().flatten()
+    }
+}
+
+/// The last frame of the input, and the one before it if that differs.
+pub struct Scene {
+    last: Frame,
+    previous: Option<Frame>,
+    count: usize,
+}
+
+impl Scene {
+    pub fn new(first: Frame) -> Self {
+        Self { last: first, previous: None, count: 1 }
+    }
+
+    pub fn push(&mut self, frame: Frame) {
+        self.previous = Some(std::mem::replace(&mut self.last, frame)).filter(|before| *before != self.last);
+        self.count += 1;
+    }
+}
+
+pub fn html(design: &Design, scene: &Scene, options: &Options) -> Result<String> {
+    let shown = match options.inputs {
+        [only] if scene.count == 1 => file_name(Path::new(only)),
+        [only] => format!("frame {} of {}", scene.count, file_name(Path::new(only))),
+        all => format!("frame {} of {} inputs", scene.count, all.len()),
+    };
+    let kind = design.tft().map_or("STN".to_owned(), |tft| format!("{}-bit TFT", tft.working.panel_bits));
+    let (width, height, hz) = (design.width, design.height, design.timing.refresh_hz());
+    let mut page = Page {
+        title: design.name.clone(),
+        subtitle: format!(
+            "{width}x{height} {kind} at {hz:.2} Hz, from {}, showing {shown}",
+            file_name(options.panel)
+        ),
+        headlines: Vec::new(),
+        sections: Vec::new(),
+        assumptions: Vec::new(),
+        facts: design.facts.iter().map(|fact| fact.text.clone()).collect(),
+    };
+    page.facts.extend(design.warnings.iter().map(|warning| format!("warning: {warning}")));
+    match (&design.core, options.measurements().next()) {
+        (Core::Tft(core), _) => tft::fill(&mut page, design, core, scene, options)?,
+        (Core::Stn(core), None) => stn::fill(&mut page, core, design, &scene.last)?,
+        (Core::Stn(_), Some(path)) => {
+            return Err(
+                Error::new(path, "measurements apply to a TFT panel only", "leave the option out").into()
+            );
+        }
+    }
+    Ok(page.html())
+}
+
+/// Reports get passed around, so they name files without their folders.
+fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+}
