@@ -10,6 +10,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 const MAX_BYTES: usize = 1 << 20;
+pub(crate) const BACKSLASH_FIX: &str = "write a path with forward slashes, as in \"cal/panel.cal\"; in double quotes a backslash starts an escape";
 
 pub(crate) enum Value {
     /// Wider than TOML's own integers, so that 64-bit DRM coefficients fit.
@@ -56,11 +57,13 @@ impl Document {
         let plain = text.replace('\u{a0}', "  ");
         let table = DeTable::parse(text).or_else(|_| DeTable::parse(&plain)).map_err(|error| {
             let line = line_at(text, error.span().map_or(0, |span| span.start));
-            let shown: String = text.lines().nth(line - 1).unwrap_or("").trim().chars().take(60).collect();
+            let content = text.lines().nth(line - 1).unwrap_or("");
+            let shown: String = content.trim().chars().take(60).collect();
             let problem = format!("not valid TOML at `{shown}`: {}", error.message());
             let fix = "write one `key = value` a line and each key once, with text in straight quotes \
                        and a point in decimals";
-            Error::new(path, problem, fix).at_line(line)
+            let has_backslash = content.split('#').next().is_some_and(|code| code.contains('\\'));
+            Error::new(path, problem, if has_backslash { BACKSLASH_FIX } else { fix }).at_line(line)
         })?;
         let root = Node { span: 0..0, value: convert_table(table.get_ref()) };
         let settings = RefCell::new(Json::Object(Default::default()));

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value as Json, json};
 use tcon_formats::{Error, Result};
 
-use crate::document::{Document, Node, Reference, Value};
+use crate::document::{BACKSLASH_FIX, Document, Node, Reference, Value};
 
 #[derive(Clone)]
 pub(crate) struct Section<'a> {
@@ -152,10 +152,14 @@ impl<'a> Section<'a> {
     /// The path of a file that exists, named relative to the panel file.
     pub fn file(&self, key: &str) -> Result<PathBuf> {
         let folder = self.document.path.parent().unwrap_or(Path::new(""));
-        let path = folder.join(self.text(key, None)?);
+        let name = self.text(key, None)?;
+        let path = folder.join(&name);
         let Some(node) = self.node(key).filter(|_| path.is_file()) else {
-            let problem = format!("there is no file {}", path.display());
-            return Err(self.error(key, problem, "give the path relative to the panel file"));
+            // In double quotes, the `\t` of `cal\tuned.cal` has become a tab.
+            let has_backslash = name.contains(|c: char| c == '\\' || c.is_control());
+            let shown = path.display().to_string().replace(char::is_control, "?");
+            let fix = if has_backslash { BACKSLASH_FIX } else { "give the path relative to the panel file" };
+            return Err(self.error(key, format!("there is no file {shown}"), fix));
         };
         self.document.references.borrow_mut().push(Reference { span: node.span.clone(), path: path.clone() });
         Ok(path)

@@ -1,5 +1,7 @@
 //! `[timing]`: the raster, in pixels as the user gives it and in clocks as the core runs it.
 
+use std::ops::RangeInclusive;
+
 use crate::Result;
 use crate::input::Input;
 use crate::plan::Plan;
@@ -8,6 +10,9 @@ use crate::section::Section;
 
 pub(crate) const MAX_ACTIVE: usize = 8192;
 const MAX_BLANKING: usize = 8191;
+/// The shortest front porch, sync and back porch.
+const LEAST: [usize; 3] = [0, 1, 0];
+const USUAL_REFRESH_HZ: RangeInclusive<f64> = 10.0..=1000.0;
 
 /// One direction of a raster, in the order it is scanned.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -80,12 +85,20 @@ impl Polarity {
     }
 }
 
+/// The edge of its clock on which the panel samples. No pin of the core depends on it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum ClockEdge {
+    Rising,
+    Falling,
+}
+
 #[derive(Debug, Clone)]
 pub struct Timing {
     pub raster: Raster,
     /// The core's clock: the pixel rate over the pixels per clock.
     pub clock: Clock,
     pub polarity: Polarity,
+    pub clock_edge: ClockEdge,
 }
 
 impl Timing {
@@ -96,8 +109,8 @@ impl Timing {
 
 /// Checks the keys of `[timing]` and reads the polarity, which `[input]` takes as its default.
 pub(crate) fn read_polarity(section: &Section) -> Result<Polarity> {
-    let keys = ["clock_khz", "refresh_hz", "h_front", "h_sync", "h_back", "v_front", "v_sync", "v_back"];
-    section.allow(&[&keys[..], &Polarity::KEYS].concat())?;
+    let axes = ["h_front", "h_sync", "h_back", "h_total", "v_front", "v_sync", "v_back", "v_total"];
+    section.allow(&[&["clock_khz", "refresh_hz", "clock_edge"][..], &axes, &Polarity::KEYS].concat())?;
     Polarity::read(section, Polarity::default())
 }
 
@@ -135,7 +148,12 @@ pub(crate) fn read(
         plan.warnings
             .push(format!("the core's clock is {:.1} MHz, beyond a small FPGA{advice}", clock.mhz()));
     }
-    let timing = Timing { raster, clock, polarity };
+    let edges = [("rising", ClockEdge::Rising), ("falling", ClockEdge::Falling)];
+    let clock_edge = section.choice("clock_edge", &edges, Some("rising"))?;
+    let timing = Timing { raster, clock, polarity, clock_edge };
+    if section.has("clock_khz") {
+        plan.warnings.extend(odd_refresh(khz, timing.refresh_hz(), raster.clocks()));
+    }
     plan.clocks.push(clock);
     plan.fact(
         "clock_mhz",
@@ -148,16 +166,65 @@ pub(crate) fn read(
     Ok(timing)
 }
 
-fn read_axis(section: &Section, letter: &str, default: Axis) -> Result<Axis> {
-    let read = |part: &str, least: usize, default: usize| {
-        section.int(&format!("{letter}_{part}"), least..=MAX_BLANKING, Some(default))
+/// The usual cause is a clock in the wrong unit.
+fn odd_refresh(khz: u64, hz: f64, clocks: usize) -> Option<String> {
+    // A raster this small is a test bench's, which runs at any rate.
+    let is_too_fast = hz > *USUAL_REFRESH_HZ.end() && clocks >= 320 * 200;
+    let (meant, unit) = if is_too_fast { (hz / 1000.0, "Hz") } else { (hz * 1000.0, "MHz") };
+    let hint = match USUAL_REFRESH_HZ.contains(&meant) {
+        true => format!("; for {khz} {unit}, write {}", if is_too_fast { khz / 1000 } else { khz * 1000 }),
+        false => String::new(),
     };
-    Ok(Axis {
-        front: read("front", 0, default.front)?,
-        sync: read("sync", 1, default.sync)?,
-        back: read("back", 0, default.back)?,
-        active: default.active,
-    })
+    (is_too_fast || hz < *USUAL_REFRESH_HZ.start())
+        .then(|| format!("`timing.clock_khz` = {khz} gives {hz:.2} frames a second{hint}"))
+}
+
+fn read_axis(section: &Section, letter: &str, default: Axis) -> Result<Axis> {
+    let keys = ["front", "sync", "back"].map(|part| format!("{letter}_{part}"));
+    let read = |defaults: [usize; 3]| -> Result<[usize; 3]> {
+        let part = |at: usize| section.int(&keys[at], LEAST[at]..=MAX_BLANKING, Some(defaults[at]));
+        Ok([part(0)?, part(1)?, part(2)?])
+    };
+    let mut parts = read([default.front, default.sync, default.back])?;
+    let (key, active) = (format!("{letter}_total"), default.active);
+    if section.has(&key) {
+        let total = section.int(&key, active + 1..=active + 3 * MAX_BLANKING, None)?;
+        let given = keys.each_ref().map(|key| section.has(key));
+        let shared = share_blanking(total - active, parts, given).ok_or_else(|| {
+            let named: Vec<String> =
+                (0..3).filter(|&at| given[at]).map(|at| format!("`{}` {}", keys[at], parts[at])).collect();
+            let problem = format!(
+                "{total} leaves {} for blanking after {active} active, which does not fit {}",
+                total - active,
+                if named.is_empty() { "the porches' limit".into() } else { named.join(", ") }
+            );
+            let fix = format!(
+                "a total is active + front + sync + back; if the datasheet counts the sync within the back \
+                 porch, leave `{letter}_back` out"
+            );
+            section.error(&key, problem, fix)
+        })?;
+        parts = read(shared)?;
+    }
+    let [front, sync, back] = parts;
+    let axis = Axis { front, sync, back, active };
+    section.record(&key, axis.total());
+    Ok(axis)
+}
+
+/// Front, sync and back that add up to `blanking`. Of those not `given`, the last takes what is left, and the
+/// others keep their defaults, or shrink in proportion where those would not fit.
+fn share_blanking(blanking: usize, mut parts: [usize; 3], given: [bool; 3]) -> Option<[usize; 3]> {
+    // A sync is rarely what a datasheet leaves to be worked out, so the porches come after it.
+    let open: Vec<usize> = [1, 0, 2].into_iter().filter(|&at| !given[at]).collect();
+    let mut left = blanking.checked_sub((0..3).filter(|&at| given[at]).map(|at| parts[at]).sum())?;
+    let (room, wanted) = (left, open.iter().map(|&at| parts[at]).sum::<usize>());
+    for (index, &at) in open.iter().enumerate() {
+        let is_last = index + 1 == open.len();
+        parts[at] = if is_last { left } else { parts[at] * room.min(wanted) / wanted }.max(LEAST[at]);
+        left = left.checked_sub(parts[at])?;
+    }
+    (left == 0 && parts.iter().all(|&part| part <= MAX_BLANKING)).then_some(parts)
 }
 
 /// VESA CVT reduced blanking, in pixels: 160 on a line and at least 460 us on a frame.
