@@ -2,7 +2,7 @@
 
 use tcon_spec::Design;
 use tcon_spec::input::MAX_LANES;
-use tcon_spec::ports::Pins;
+use tcon_spec::ports::{Domain, Pins};
 use tcon_spec::registers::Access;
 
 use crate::Rgb;
@@ -28,8 +28,13 @@ pub(crate) trait Block: Send {
     /// and the nets at their initial values already. Memories keep their contents.
     fn reset(&mut self, io: &mut Io);
 
-    /// One edge of the memory clock, in or out of its reset.
-    fn step_memory(&mut self, _io: &mut Io) {}
+    /// The clock domain that the block has beside the pixel clock's.
+    fn other_domain(&self) -> Option<Domain> {
+        None
+    }
+
+    /// One edge of that domain's clock, in or out of its reset.
+    fn step_other(&mut self, _io: &mut Io) {}
 }
 
 pub(crate) struct Io {

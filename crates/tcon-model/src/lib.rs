@@ -25,7 +25,7 @@ mod registers;
 mod srgb;
 pub mod stn;
 
-use tcon_spec::ports::{Domain, Pin, Pins};
+use tcon_spec::ports::{Domain, Pin, Pins, Reset};
 use tcon_spec::{Core, Design};
 
 use block::{Beat, Builder, Io};
@@ -41,7 +41,8 @@ pub struct Model {
     input_words: usize,
     clk: Pin,
     rst: Pin,
-    memory_clock: Option<Pin>,
+    /// Each further clock, with a block that it steps.
+    other_clocks: Vec<(Pin, usize)>,
     pixel_outputs: Vec<Pin>,
 }
 
@@ -50,14 +51,16 @@ impl Model {
         let mut builder = Builder::new(design);
         add_blocks(design, &mut builder);
         let ports = &design.ports;
-        let pixel_outputs = ports.outputs().filter(|(port, _)| port.domain == Domain::Pixel);
+        let pixel_outputs = ports.outputs().filter(|(port, _)| port.domain == Domain::PIXEL);
+        let other_clock =
+            |(at, block): (usize, &Box<dyn block::Block>)| Some((ports.pin(block.other_domain()?.clock), at));
         let mut model = Self {
+            other_clocks: builder.blocks.iter().enumerate().filter_map(other_clock).collect(),
             blocks: builder.blocks,
             io: Io { pins: Pins::new(ports), nets: builder.nets },
             input_words: ports.input_words(),
-            clk: ports.pin(Domain::Pixel.clock()),
-            rst: ports.pin(Domain::Pixel.reset()),
-            memory_clock: ports.find(Domain::Memory.clock()),
+            clk: ports.pin(Domain::PIXEL.clock),
+            rst: ports.pin(Reset::PIXEL.pin),
             pixel_outputs: pixel_outputs.map(|(_, pin)| *pin).collect(),
         };
         model.reset();
@@ -75,8 +78,12 @@ impl Model {
                 let mut beat = Beat::default();
                 self.blocks.iter_mut().for_each(|block| block.step(&mut beat, &mut self.io));
             }
-        } else if self.memory_clock.is_some_and(|clock| self.io.pins.is_high(clock)) {
-            self.blocks.iter_mut().for_each(|block| block.step_memory(&mut self.io));
+        } else {
+            for &(clock, block) in &self.other_clocks {
+                if self.io.pins.is_high(clock) {
+                    self.blocks[block].step_other(&mut self.io);
+                }
+            }
         }
         self.io.nets.settle();
         outputs.copy_from_slice(&self.io.pins.0[self.input_words..]);

@@ -20,6 +20,17 @@ impl Packing {
         Self::new(ports, |port| !port.is_output && !is_clock(port))
     }
 
+    /// The inputs of a vector row: the core's own, under `clk_stopped` where the clock may stop.
+    pub fn stimulus(ports: &Ports) -> Self {
+        let mut side = Self::inputs(ports);
+        if let Some(word) = stop_word(ports) {
+            side.ports
+                .insert(0, (Port::input("clk_stopped", 1, "The pixel clock misses its edges"), side.bits()));
+            side.places.push(32 * word);
+        }
+        side
+    }
+
     pub fn outputs(ports: &Ports) -> Self {
         Self::new(ports, |port| port.is_output)
     }
@@ -77,7 +88,13 @@ pub(crate) fn select((port, lsb): &(Port, usize)) -> String {
 }
 
 pub(crate) fn is_clock(port: &Port) -> bool {
-    Domain::ALL.iter().any(|domain| domain.clock() == port.name)
+    port.is_clock()
+}
+
+/// Where a vector row keeps `clk_stopped`: in the pixel clock's own word, which it has no other use for.
+/// Only a core that watches its clock has that column.
+pub(crate) fn stop_word(ports: &Ports) -> Option<usize> {
+    ports.find(Domain::REFERENCE.clock).map(|_| ports.pin(Domain::PIXEL.clock).start)
 }
 
 /// The Verilog that declares `clocks`, `inputs` and `outputs`, and connects a core to them.

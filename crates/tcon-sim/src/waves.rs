@@ -170,7 +170,8 @@ impl Recorder {
             match trace.source {
                 Source::Clock(own) if own == domain => {
                     trace.show(&[0], &[], &mut at_fall)?;
-                    trace.show(&[1], &[], &mut at_rise)?;
+                    // A stopped clock has its ticks, with no edge in them.
+                    trace.show(&sample.expected[words], &[], &mut at_rise)?;
                 }
                 Source::Input(own) if own == domain => {
                     trace.show(&sample.expected[words], &[], &mut at_fall)?
@@ -203,9 +204,9 @@ impl Recorder {
 }
 
 fn source_of(port: &Port) -> Source {
-    match Domain::ALL.into_iter().find(|domain| domain.clock() == port.name) {
-        Some(domain) => Source::Clock(domain),
-        None if port.is_output => Source::Actual,
-        None => Source::Input(port.domain),
+    match port {
+        port if port.is_clock() => Source::Clock(port.domain),
+        port if port.is_output => Source::Actual,
+        port => Source::Input(port.domain),
     }
 }

@@ -1,34 +1,34 @@
 //! The pins of a core, and their values at one instant.
 
-/// The clock that a pin belongs to.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]
-pub enum Domain {
-    #[default]
-    Pixel,
-    Memory,
+/// A clock domain, by the pins that clock and reset it. A stage that brings a clock declares its domain.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Domain {
+    pub clock: &'static str,
+    /// `None` where the stage makes the reset itself.
+    pub reset: Option<Reset>,
+}
+
+/// A synchronous reset pin.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Reset {
+    pub pin: &'static str,
+    pub is_active_high: bool,
 }
 
 impl Domain {
-    pub const ALL: [Self; 2] = [Self::Pixel, Self::Memory];
+    pub const PIXEL: Self = Self { clock: "clk", reset: Some(Reset::PIXEL) };
+    /// Runs when the pixel clock does not.
+    pub const REFERENCE: Self = Self { clock: "ref_clk", reset: None };
+}
 
-    pub fn clock(self) -> &'static str {
-        match self {
-            Self::Pixel => "clk",
-            Self::Memory => "m_axi_aclk",
-        }
+impl Default for Domain {
+    fn default() -> Self {
+        Self::PIXEL
     }
+}
 
-    pub fn reset(self) -> &'static str {
-        match self {
-            Self::Pixel => "rst",
-            Self::Memory => "m_axi_aresetn",
-        }
-    }
-
-    /// AXI fixes the memory side's reset as active low.
-    pub fn resets_when_high(self) -> bool {
-        self == Self::Pixel
-    }
+impl Reset {
+    pub const PIXEL: Self = Self { pin: "rst", is_active_high: true };
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -61,7 +61,7 @@ pub struct Port {
 impl Port {
     pub fn input(name: &str, width: u32, purpose: &str) -> Self {
         let (name, purpose) = (name.into(), purpose.into());
-        Self { name, width, is_output: false, domain: Domain::Pixel, asynchronous: false, purpose }
+        Self { name, width, is_output: false, domain: Domain::PIXEL, asynchronous: false, purpose }
     }
 
     pub fn output(name: &str, width: u32, purpose: &str) -> Self {
@@ -70,6 +70,10 @@ impl Port {
 
     pub fn asynchronous(self) -> Self {
         Self { asynchronous: true, ..self }
+    }
+
+    pub fn is_clock(&self) -> bool {
+        self.name == self.domain.clock
     }
 
     pub fn words(&self) -> usize {

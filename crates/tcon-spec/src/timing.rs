@@ -142,7 +142,7 @@ pub(crate) fn read(
     }
     let derived = ((line * v.total()) as f64 * refresh / 1000.0).ceil() as u64;
     let khz = section.int("clock_khz", 1..=8_000_000, Some(derived))?;
-    let clock = Clock { domain: Domain::Pixel, hz: khz * 1000 / input.lanes as u64 };
+    let clock = Clock { domain: Domain::PIXEL, hz: khz * 1000 / input.lanes as u64 };
     if clock.mhz() > 170.0 {
         let advice = if input.lanes < 4 { "; more `input.pixels_per_clock` would lower it" } else { "" };
         plan.warnings

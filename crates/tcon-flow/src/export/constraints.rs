@@ -12,7 +12,7 @@ fn period_ns(clock: Clock) -> f64 {
 
 /// Every port but the clocks, with the period of its clock.
 fn timed_ports(design: &Design) -> impl Iterator<Item = (&Port, f64)> {
-    design.ports.all().filter(|(port, _)| port.name != port.domain.clock()).filter_map(|(port, _)| {
+    design.ports.all().filter(|(port, _)| port.name != port.domain.clock).filter_map(|(port, _)| {
         Some((port, period_ns(*design.clocks.iter().find(|clock| clock.domain == port.domain)?)))
     })
 }
@@ -21,23 +21,22 @@ fn timed_ports(design: &Design) -> impl Iterator<Item = (&Port, f64)> {
 /// them, so the paths are bounded rather than cut.
 fn crossings(design: &Design) -> Vec<(&str, &str, f64)> {
     let pairs = design.clocks.iter().flat_map(|from| design.clocks.iter().map(move |to| (*from, *to)));
-    let named = |(from, to): (Clock, Clock)| {
-        (from.domain.clock(), to.domain.clock(), period_ns(from).min(period_ns(to)))
-    };
+    let named =
+        |(from, to): (Clock, Clock)| (from.domain.clock, to.domain.clock, period_ns(from).min(period_ns(to)));
     pairs.filter(|(from, to)| from != to).map(named).collect()
 }
 
 fn clocks_and_io(design: &Design) -> String {
     let mut text = String::new();
     for &clock in &design.clocks {
-        let name = clock.domain.clock();
+        let name = clock.domain.clock;
         text += &format!("create_clock -name {name} -period {:.3} [get_ports {name}]\n", period_ns(clock));
     }
     text += "\n# A quarter of the period is left to the outside. Drop these where the core is inside a larger design.\n";
     for (port, period) in timed_ports(design) {
         let pins = format!("[get_ports {{{}{}}}]", port.name, if port.width > 1 { "[*]" } else { "" });
         let direction = if port.is_output { "output" } else { "input" };
-        let (clock, delay) = (port.domain.clock(), period * OUTSIDE_SHARE);
+        let (clock, delay) = (port.domain.clock, period * OUTSIDE_SHARE);
         text += &format!("set_{direction}_delay -clock {clock} {delay:.3} {pins}\n");
         // The delay stays, so that no timing check misses it.
         if port.asynchronous {
@@ -69,14 +68,14 @@ pub(super) fn xdc(design: &Design) -> String {
 pub(super) fn lpf(design: &Design) -> String {
     let mut text = String::new();
     for &clock in &design.clocks {
-        text += &format!("FREQUENCY PORT \"{}\" {} MHZ;\n", clock.domain.clock(), clock.mhz());
+        text += &format!("FREQUENCY PORT \"{}\" {} MHZ;\n", clock.domain.clock, clock.mhz());
     }
     text += "# Diamond applies the lines below; nextpnr reads past them.\n";
     for (port, period) in timed_ports(design).filter(|(port, _)| !port.asynchronous) {
         let command = if port.is_output { "CLOCK_TO_OUT" } else { "INPUT_SETUP" };
         let pins = format!("{}{}", port.name, if port.width > 1 { "[*]" } else { "" });
         let inside = period * (1.0 - OUTSIDE_SHARE);
-        text += &format!("{command} PORT \"{pins}\" {inside:.3} NS CLKPORT \"{}\";\n", port.domain.clock());
+        text += &format!("{command} PORT \"{pins}\" {inside:.3} NS CLKPORT \"{}\";\n", port.domain.clock);
     }
     for (from, to, period) in crossings(design) {
         text += &format!("MULTICYCLE FROM CLKNET \"{from}\" TO CLKNET \"{to}\" {period:.3} NS;\n");
@@ -85,7 +84,7 @@ pub(super) fn lpf(design: &Design) -> String {
 }
 
 pub(super) fn pcf(design: &Design) -> String {
-    let line = |clock: &Clock| format!("set_frequency {} {}\n", clock.domain.clock(), clock.mhz());
+    let line = |clock: &Clock| format!("set_frequency {} {}\n", clock.domain.clock, clock.mhz());
     let clocks: String = design.clocks.iter().map(line).collect();
     format!("# PCF has no I/O delays or exceptions. Add a `set_io PORT PIN` line for each pin.\n{clocks}")
 }

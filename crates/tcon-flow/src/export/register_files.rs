@@ -68,7 +68,7 @@ pub(super) fn markdown(design: &Design) -> String {
     text += "\n## Ports\n\n| Port | Direction | Bits | Clock | Purpose |\n|---|---|---|---|---|\n";
     for (port, _) in design.ports.all() {
         let direction = if port.is_output { "out" } else { "in" };
-        let clock = if port.asynchronous { "none" } else { port.domain.clock() };
+        let clock = if port.asynchronous { "none" } else { port.domain.clock };
         text += &format!(
             "| `{}` | {direction} | {} | {clock} | {} |\n",
             port.name,

@@ -129,7 +129,7 @@ fn time(workshop: &Workshop, design: &Design, stages: &Stages) -> Result<(Vec<Cl
         design.top(),
         design.name
     );
-    script.extend(design.clocks.iter().map(|clock| format!("print_paths {}\n", clock.domain.clock())));
+    script.extend(design.clocks.iter().map(|clock| format!("print_paths {}\n", clock.domain.clock)));
     workshop.write("sta.tcl", &script)?;
     workshop.run(&STA, &["-no_splash", "-no_init", "-exit", "sta.tcl"], "sta.log")?;
     let log = workshop.read("sta.log")?;
@@ -141,7 +141,7 @@ fn time(workshop: &Workshop, design: &Design, stages: &Stages) -> Result<(Vec<Cl
 
     let mut clocks = Vec::new();
     for clock in &design.clocks {
-        let name = clock.domain.clock();
+        let name = clock.domain.clock;
         let cell = |pin: &str| pin.rsplit_once('/').unwrap_or_default().0.to_owned();
         let path = |line: &str| match Vec::from_iter(line.split(' '))[..] {
             ["path", on, slack, from, to] if on == name => Some(Path {

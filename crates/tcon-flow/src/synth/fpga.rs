@@ -79,8 +79,8 @@ fn synthesize(workshop: &Workshop, design: &Design, device: Device) -> Result<Ne
 fn write_clocks(workshop: &Workshop, clocks: &[Clock]) -> Result<()> {
     let (mut lpf, mut pcf) = (String::new(), String::new());
     for clock in clocks {
-        lpf += &format!("FREQUENCY PORT \"{}\" {} MHZ;\n", clock.domain.clock(), clock.mhz());
-        pcf += &format!("set_frequency {} {}\n", clock.domain.clock(), clock.mhz());
+        lpf += &format!("FREQUENCY PORT \"{}\" {} MHZ;\n", clock.domain.clock, clock.mhz());
+        pcf += &format!("set_frequency {} {}\n", clock.domain.clock, clock.mhz());
     }
     workshop.write("clocks.lpf", &lpf)?;
     workshop.write("clocks.pcf", &pcf)
@@ -114,7 +114,7 @@ fn time(
     clock: Clock,
     runs: &[Routed],
 ) -> Result<ClockResult> {
-    let name = clock.domain.clock();
+    let name = clock.domain.clock;
     let achieved = |run: &Routed| {
         let fmax = run.fmax.iter().find(|(net, _)| net.split('$').any(|part| part == name));
         let (_, fmax) = fmax.with_context(|| format!("nextpnr timed no path on {name}"))?;
@@ -125,7 +125,7 @@ fn time(
     order.sort_by(|&a, &b| seeds_mhz[a].total_cmp(&seeds_mhz[b]));
     let median = order[(order.len() - 1) / 2];
 
-    let clocks: Vec<&str> = design.clocks.iter().map(|clock| clock.domain.clock()).collect();
+    let clocks: Vec<&str> = design.clocks.iter().map(|clock| clock.domain.clock).collect();
     let timed = sdf::paths(&workshop.read(&format!("seed-{}.sdf", median + 1))?, &clocks);
     let path = |timed: &sdf::Timed| {
         let (from, to) = (unpacked(stages, &timed.from), unpacked(stages, &timed.to));

@@ -29,7 +29,7 @@ endmodule
 pub(super) fn verilog(design: &Design) -> String {
     let (mut pins, mut body, mut connections) = (Vec::new(), String::new(), Vec::new());
     for domain in design.clocks.iter().map(|clock| clock.domain) {
-        let clock = domain.clock();
+        let clock = domain.clock;
         pins.push(format!("input wire {clock}, input wire {clock}_in, output wire {clock}_out"));
         connections.push(format!(".{clock}({clock})"));
         let (mut inputs, mut outputs) = (0, 0);

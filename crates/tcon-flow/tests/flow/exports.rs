@@ -21,7 +21,7 @@ fn exported(design: &Design) -> TempDir {
     for (port, _) in design.ports.all() {
         let range = if port.width > 1 { format!("[{}:0]", port.width - 1) } else { String::new() };
         ports.push(format!("{} {range} {}", if port.is_output { "output reg" } else { "input" }, port.name));
-        let (name, clock) = (&port.name, port.domain.clock());
+        let (name, clock) = (&port.name, port.domain.clock);
         if port.is_output {
             body += &format!("always @(posedge {clock}) {name} <= {{{}{{any}}}} ^ {name};\n", port.width);
         } else if name != clock {
@@ -170,7 +170,7 @@ fn nextpnr_takes_the_clocks_from_the_lpf_and_pcf() {
         let log =
             tool(folder.path(), &format!("yowasp-nextpnr-{family}"), &Vec::from_iter(arguments.split(' ')));
         for clock in &design.clocks {
-            let mhz = figure(&log, &format!("constraining clock net '{}' to", clock.domain.clock()));
+            let mhz = figure(&log, &format!("constraining clock net '{}' to", clock.domain.clock));
             assert!((mhz - clock.mhz()).abs() < 0.01, "{log}");
         }
         assert!(

@@ -14,7 +14,8 @@ mod tracker;
 
 use tcon_spec::Design;
 use tcon_spec::frame_store::READ_LATENCY;
-use tcon_spec::overdrive::Overdrive;
+use tcon_spec::overdrive::{Axi, Overdrive};
+use tcon_spec::ports::Domain;
 use tcon_spec::tft::{Tft, Working};
 
 use crate::block::{Beat, Block, Builder, Io, Net};
@@ -144,7 +145,11 @@ impl Block for Stage {
         self.after_store.reset();
     }
 
-    fn step_memory(&mut self, io: &mut Io) {
+    fn other_domain(&self) -> Option<Domain> {
+        matches!(self.store, Store::External(_)).then_some(Axi::DOMAIN)
+    }
+
+    fn step_other(&mut self, io: &mut Io) {
         if let Store::External(link) = &mut self.store {
             link.step_memory(io);
         }

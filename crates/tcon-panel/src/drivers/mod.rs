@@ -103,7 +103,7 @@ impl Glass {
         let (drivers, bits) = (tft.drivers.as_ref()?, tft.working.panel_bits);
         let ports = &design.ports;
         Some(Self {
-            clk: ports.pin(Domain::Pixel.clock()),
+            clk: ports.pin(Domain::PIXEL.clock),
             controls: Control::ALL.map(|control| ports.pin(control.port())),
             active_low: drivers.active_low,
             rails: tft.power.as_ref().map(|_| Power::RAILS.map(|rail| ports.pin(rail))),

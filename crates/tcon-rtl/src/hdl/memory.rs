@@ -89,7 +89,7 @@ impl Layout {
 
     fn read_process(&self) -> String {
         let enable = if self.has_read_enable { " if (read)" } else { "" };
-        format!("always @(posedge {}){enable}", self.read_domain.clock())
+        format!("always @(posedge {}){enable}", self.read_domain.clock)
     }
 
     fn case_table(&self) -> String {
@@ -117,8 +117,9 @@ impl Layout {
             format!("(* no_rw_check{style} *)\nreg [{}:0] mem [0:{}];\n\n", self.bits - 1, self.depth - 1);
         if self.is_writable {
             let domain = self.write_domain;
-            let running = format!("{}{}", if domain.resets_when_high() { "!" } else { "" }, domain.reset());
-            text += &format!("always @(posedge {}) if (write && {running})\n", domain.clock());
+            let reset = domain.reset.expect("a memory is written in a domain with a reset");
+            let running = format!("{}{}", if reset.is_active_high { "!" } else { "" }, reset.pin);
+            text += &format!("always @(posedge {}) if (write && {running})\n", domain.clock);
             text += "  mem[write_address] <= write_data;\n\n";
         }
         text += &format!("{}\n  read_data <= mem[read_address];\n", self.read_process());

@@ -96,7 +96,7 @@ impl<const ROLE: u8, T: Value> Signal<ROLE, T> {
 
     /// The clock of these flip-flops, where it is not the block's.
     pub fn domain(self, domain: Domain) -> Self {
-        self.note("clock", domain.clock().into())
+        self.note("clock", domain.clock.into())
     }
 
     /// A Verilog attribute, such as `ASYNC_REG = "TRUE"`.

@@ -151,7 +151,7 @@ impl Master {
         let purpose = "An AXI4 master. It asks for a write only when the queue holds all of its data and for a read only\n\
                        when there is room for all of it, so it never holds the bus up, whatever the pixel side does.";
         Self {
-            about: About::module("overdrive_master", purpose).domain(Domain::Memory),
+            about: About::module("overdrive_master", purpose).domain(Axi::DOMAIN),
             write_data_out: In::new(word_bits),
             read_data_in: Out::new(word_bits),
             m_axi_awaddr: Out::new(32),

@@ -22,6 +22,8 @@ mod tracker;
 use tcon_spec::overdrive::{Axi, Overdrive};
 use tcon_spec::tft::Tft;
 
+use tcon_spec::ports::Reset;
+
 use crate::hdl::*;
 use builder::Builder;
 use link::Link;
@@ -102,7 +104,7 @@ fn add_external(axi: &Axi, clock_bits: u32, top: &mut Assembly) {
     queue_ports()
         .fold(link, |part, port| part.wire(&port, &format!("overdrive_{port}")))
         .wire("clear", "overdrive_clear")
-        .wire("resetting", Domain::Pixel.reset());
+        .wire("resetting", Reset::PIXEL.pin);
     for (way, to_memory) in [("write", true), ("read", false)] {
         let queue = top.add(&format!("overdrive_{way}_queue"), Queue::new(axi, word_bits, to_memory));
         (QUEUE_PORTS.iter().fold(queue, |part, port| part.wire(port, &format!("overdrive_{way}_{port}"))))
@@ -112,7 +114,7 @@ fn add_external(axi: &Axi, clock_bits: u32, top: &mut Assembly) {
     let master = join!(top.add("overdrive_master", Master::new(axi, word_bits)));
     queue_ports()
         .fold(master, |part, port| part.wire(&port, &format!("overdrive_{port}")))
-        .wire("out_of_reset", Domain::Memory.reset());
+        .wire("out_of_reset", Axi::RESET.pin);
 }
 
 /// Marks the flip-flops of a synchroniser, so that tools keep them together and leave them as they are.

@@ -46,8 +46,8 @@ impl Queue {
     pub fn new(axi: &Axi, word_bits: u32, to_memory: bool) -> Self {
         let (bits, burst_bits) = (axi.queue_words.ilog2() + 1, axi.burst_words.ilog2());
         let (name, writer, reader) = match to_memory {
-            true => ("overdrive_write_queue", Domain::Pixel, Domain::Memory),
-            false => ("overdrive_read_queue", Domain::Memory, Domain::Pixel),
+            true => ("overdrive_write_queue", Domain::PIXEL, Axi::DOMAIN),
+            false => ("overdrive_read_queue", Axi::DOMAIN, Domain::PIXEL),
         };
         let apart = 3 << (bits - 2);
         let purpose = "A queue between two clocks, with Gray-coded counts. It has no reset, so that bursts under way can\n\
@@ -60,12 +60,12 @@ impl Queue {
             pixel_count: Pipe::new(bits),
             pixel_next: Wire::new(bits),
             pixel_gray: Pipe::new(bits),
-            pixel_seen: Pipe::new(bits - burst_bits).domain(Domain::Memory).attribute(SYNCHRONISER).each(2),
-            memory_count: Pipe::new(bits).domain(Domain::Memory),
+            pixel_seen: Pipe::new(bits - burst_bits).domain(Axi::DOMAIN).attribute(SYNCHRONISER).each(2),
+            memory_count: Pipe::new(bits).domain(Axi::DOMAIN),
             memory_next: Wire::new(bits),
-            memory_gray: Pipe::new(bits).domain(Domain::Memory),
+            memory_gray: Pipe::new(bits).domain(Axi::DOMAIN),
             memory_seen: Pipe::new(bits).attribute(SYNCHRONISER).each(2),
-            claimed: Pipe::new(bits - burst_bits).domain(Domain::Memory),
+            claimed: Pipe::new(bits - burst_bits).domain(Axi::DOMAIN),
             words: Memory::ram(name, word_bits, axi.queue_words).clocks(writer, reader).with_read_enable(),
             to_memory: Const::flag(to_memory),
             burst_bits: Const::of(burst_bits),

@@ -57,7 +57,7 @@ impl<'a> Assembly<'a> {
 
     /// Adds `u_<name>`. Whichever of `in_de`, `in_hs`, `in_vs`, `in_sof` and `in_data` it has get the stream.
     pub fn add(&mut self, name: &str, block: impl Block) -> &mut Part {
-        let interface = self.library.add(&Scope::of(&block), Domain::Pixel);
+        let interface = self.library.add(&Scope::of(&block), Domain::PIXEL);
         let nets = interface.ports.iter().map(|port| port.name.clone()).collect();
         let mut part = Part { name: name.into(), interface, nets };
         for (signal, net) in &self.stream {

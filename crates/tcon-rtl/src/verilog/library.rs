@@ -24,8 +24,10 @@ pub struct Interface {
     pub ports: Vec<Port>,
 }
 
+pub const DOMAINS: [Domain; 3] = [Domain::PIXEL, tcon_spec::overdrive::Axi::DOMAIN, Domain::REFERENCE];
+
 pub fn clock_ports() -> impl Iterator<Item = &'static str> {
-    Domain::ALL.into_iter().flat_map(|domain| [domain.clock(), domain.reset()])
+    DOMAINS.into_iter().flat_map(|domain| [Some(domain.clock), domain.reset.map(|reset| reset.pin)]).flatten()
 }
 
 struct Module {

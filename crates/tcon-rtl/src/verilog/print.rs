@@ -37,7 +37,7 @@ pub fn module(simplified: &Simplified) -> Printed {
     assignments.iter().for_each(|assignment| printer.assignment(assignment));
     let kinds = [(true, false), (true, true), (false, false), (false, true)];
     for (domain, (resets, unshared)) in
-        Domain::ALL.into_iter().flat_map(|domain| kinds.map(|kind| (domain, kind)))
+        super::library::DOMAINS.into_iter().flat_map(|domain| kinds.map(|kind| (domain, kind)))
     {
         let belongs = |id: usize| {
             let Signal { role, domain: own, is_unshared, .. } = netlist.signals[id];
@@ -52,8 +52,8 @@ pub fn module(simplified: &Simplified) -> Printed {
                 printer.body.line(0, "(* keep *)");
             }
             printer.process(domain, resets, &belongs);
-            used.insert(domain.clock());
-            used.extend(resets.then(|| domain.reset()));
+            used.insert(domain.clock);
+            used.extend(domain.reset.filter(|_| resets).map(|reset| reset.pin));
         }
     }
     printer.instances();
@@ -142,10 +142,11 @@ impl Printer<'_> {
 
     fn process(&mut self, domain: Domain, resets: bool, belongs: &dyn Fn(usize) -> bool) {
         let statements = only(&self.netlist.statements, belongs);
-        self.body.line(0, &format!("always @(posedge {}) begin", domain.clock()));
+        self.body.line(0, &format!("always @(posedge {}) begin", domain.clock));
         if resets {
-            let level = if domain.resets_when_high() { "" } else { "!" };
-            self.body.line(1, &format!("if ({level}{}) begin", domain.reset()));
+            let reset = domain.reset.expect("flip-flops with a reset need a domain that has one");
+            let level = if reset.is_active_high { "" } else { "!" };
+            self.body.line(1, &format!("if ({level}{}) begin", reset.pin));
             let signals = self.netlist.signals.iter().enumerate().filter(|(id, _)| belongs(*id));
             self.block(
                 2,

@@ -128,8 +128,8 @@ impl Probe for Collector {
 
     fn visit_atom(&mut self, path: &str, atom: &dyn Atom) {
         let role = Role::ALL[atom.id()];
-        let domain =
-            note(atom, "clock").and_then(|clock| Domain::ALL.into_iter().find(|d| d.clock() == clock));
+        let domain = note(atom, "clock")
+            .and_then(|clock| super::library::DOMAINS.into_iter().find(|d| d.clock == clock));
         let default_name =
             self.packed.as_deref().filter(|_| role.is_port()).unwrap_or(path).replace('$', "_");
         let scope = self.scope();

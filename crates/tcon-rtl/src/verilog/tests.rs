@@ -101,7 +101,7 @@ fn sources() -> impl Strategy<Value = Source> {
 }
 
 fn signal(name: String, role: Role, shape: Shape) -> Signal {
-    let (reset, domain) = (Expr::Const(0), Domain::Pixel);
+    let (reset, domain) = (Expr::Const(0), Domain::PIXEL);
     Signal {
         name,
         offset: 0,

@@ -60,7 +60,8 @@ impl Run {
 struct Oscillator {
     domain: Domain,
     clock: Pin,
-    reset: Pin,
+    /// The reset pin, and its active level.
+    reset: Option<(Pin, bool)>,
     edges: u64,
     /// The peers that follow it, by index.
     followers: Vec<usize>,
@@ -87,8 +88,8 @@ impl Bench {
         let mut pins = Pins::new(&design.ports);
         let oscillators = clocks.iter().map(|clock| Oscillator {
             domain: clock.domain,
-            clock: design.ports.pin(clock.domain.clock()),
-            reset: design.ports.pin(clock.domain.reset()),
+            clock: design.ports.pin(clock.domain.clock),
+            reset: clock.domain.reset.map(|reset| (design.ports.pin(reset.pin), reset.is_active_high)),
             edges: 0,
             followers: (0..peers.0.len()).filter(|&index| peers.0[index].follows(clock.domain)).collect(),
         });
@@ -114,7 +115,7 @@ impl Bench {
     }
 
     pub fn cycles(&self) -> u64 {
-        self.oscillators.iter().find(|clock| clock.domain == Domain::Pixel).map_or(0, |clock| clock.edges)
+        self.oscillators.iter().find(|clock| clock.domain == Domain::PIXEL).map_or(0, |clock| clock.edges)
     }
 
     /// Replaces `block` with the pins of up to `ticks` ticks. After an error it has those before it.
@@ -171,8 +172,8 @@ impl Bench {
     }
 
     fn set_resets(&mut self, asserted: bool) {
-        for oscillator in &self.oscillators {
-            self.pins.set(oscillator.reset, asserted == oscillator.domain.resets_when_high());
+        for (pin, is_active_high) in self.oscillators.iter().filter_map(|oscillator| oscillator.reset) {
+            self.pins.set(pin, asserted == is_active_high);
         }
     }
 
@@ -182,7 +183,7 @@ impl Bench {
         for (index, oscillator) in self.oscillators.iter().enumerate() {
             self.pins.set(oscillator.clock, index == next);
         }
-        let is_pixel = self.oscillators[next].domain == Domain::Pixel;
+        let is_pixel = self.oscillators[next].domain == Domain::PIXEL;
         if is_pixel
             && !self.powered
             && self.oscillators.iter().all(|clock| clock.edges >= POWER_UP_CLOCKS as u64)
@@ -196,14 +197,19 @@ impl Bench {
         }
         let oscillator = &mut self.oscillators[next];
         oscillator.edges += 1;
-        for &index in &oscillator.followers {
+        let has_edge = !(is_pixel && self.tracks.is_clock_stopped);
+        self.pins.set(oscillator.clock, has_edge);
+        let followers = if has_edge { &oscillator.followers[..] } else { &[] };
+        for &index in followers {
             self.peers.0[index].drive(&mut self.pins);
         }
         self.model.step(&mut self.pins);
-        for &index in &oscillator.followers {
+        for &index in followers {
             self.peers.0[index].observe(&self.pins);
         }
-        if scripted
+        if !has_edge {
+            self.peers.0.iter_mut().for_each(|peer| peer.observe_stopped(&self.pins));
+        } else if scripted
             && let Some(frame) = self.tracks.screen.observe(&self.pins)
             && !self.tracks.is_hidden
         {

@@ -28,7 +28,7 @@ pub struct Findings {
 pub trait Peer: Any {
     /// Whether the peer is called on this clock's edges.
     fn follows(&self, domain: Domain) -> bool {
-        domain == Domain::Pixel
+        domain == Domain::PIXEL
     }
 
     /// Sets inputs before an edge; they keep their values until set again. The outputs are still those
@@ -37,6 +37,9 @@ pub trait Peer: Any {
 
     /// Sees the outputs after the edge.
     fn observe(&mut self, _pins: &Pins) {}
+
+    /// Sees the outputs where the pixel clock, being stopped, misses an edge.
+    fn observe_stopped(&mut self, _pins: &Pins) {}
 
     /// While resting, a peer should change no input that it need not, as each change costs a row of vectors.
     fn rest(&mut self, _is_resting: bool) {}

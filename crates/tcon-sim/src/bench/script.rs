@@ -31,6 +31,7 @@ pub(super) enum Step {
     RepeatUntilShown(Frame, Raster),
     /// Whether the screen's pictures are dropped from here on.
     Hide(bool),
+    StopClock(bool),
     Play(Box<dyn Iterator<Item = Result<Frame>>>, Raster),
     Bus(Request),
     Act(Action),
@@ -260,10 +261,15 @@ impl<'a> Script<'a> {
     }
 
     fn set_resets(&mut self, asserted: bool) -> &mut Self {
-        for Clock { domain, .. } in self.clocks.clone() {
-            self.set(domain.reset(), asserted == domain.resets_when_high());
+        for reset in self.clocks.clone().iter().filter_map(|clock| clock.domain.reset) {
+            self.set(reset.pin, asserted == reset.is_active_high);
         }
         self
+    }
+
+    /// The pixel clock misses this many edges. Time goes on for the other clocks and for the other steps.
+    pub fn stop_clock(&mut self, clocks: usize) -> &mut Self {
+        self.then(Step::StopClock(true)).idle(clocks).then(Step::StopClock(false))
     }
 
     /// Changes a peer at this point of the run.

@@ -34,6 +34,7 @@ impl Track {
 pub(super) struct Tracks {
     pub screen: Box<dyn Screen>,
     pub is_hidden: bool,
+    pub is_clock_stopped: bool,
     pub reads: Vec<Read>,
     tracks: Vec<Track>,
     video: VideoPins,
@@ -59,6 +60,7 @@ impl Tracks {
         Self {
             screen,
             is_hidden: false,
+            is_clock_stopped: false,
             reads: Vec::new(),
             tracks: vec![Track::new(steps)],
             video,
@@ -83,7 +85,7 @@ impl Tracks {
             }
         }
         self.video.drive(pins, &self.beat);
-        if let Some(master) = &mut self.master {
+        if let Some(master) = self.master.as_mut().filter(|_| !self.is_clock_stopped) {
             master.drive(pins, pins.is_high(self.reset))?;
         }
         Ok(!self.tracks.is_empty())
@@ -133,6 +135,7 @@ impl Tracks {
                     self.screen.finish();
                     self.is_hidden = false;
                 }
+                Some(Step::StopClock(is_stopped)) => self.is_clock_stopped = is_stopped,
                 Some(Step::Act(action)) => action(pins, peers),
                 Some(Step::Fork(steps)) => self.tracks.push(Track::new(steps)),
                 Some(Step::Play(mut frames, raster)) => {

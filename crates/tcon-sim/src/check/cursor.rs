@@ -1,7 +1,7 @@
 //! Where a run has got to, worked out from its ticks alone.
 
 use tcon_spec::Design;
-use tcon_spec::ports::{Clock, Domain};
+use tcon_spec::ports::{Clock, Domain, Reset};
 
 use crate::position::Position;
 use crate::waves::Window;
@@ -31,13 +31,13 @@ impl Cursor {
         let word = |name: &str| design.ports.pin(name).start;
         let edges = |&clock: &Clock| Edges {
             clock,
-            word: word(clock.domain.clock()),
+            word: word(clock.domain.clock),
             period_ps: clock.period_ps(),
             count: 0,
         };
         let mut edges: Vec<Edges> = clocks.iter().map(edges).collect();
-        edges.sort_by_key(|edges| edges.clock.domain);
-        let reset_word = word(Domain::Pixel.reset());
+        edges.sort_by_key(|edges| edges.clock.domain != Domain::PIXEL);
+        let reset_word = word(Reset::PIXEL.pin);
         Self { position: Position::new(design), is_compared: false, time_ps: 0, edges, latest: 0, reset_word }
     }
 
@@ -49,7 +49,7 @@ impl Cursor {
         // A period that went through a frequency may be rounded, and time must not go back.
         self.time_ps = (edges.count * edges.period_ps).max(self.time_ps);
         self.is_compared |= tick[self.reset_word] == 0;
-        if self.latest == 0 && self.is_compared {
+        if tick[self.edges[0].word] != 0 && self.is_compared {
             self.position.advance(tick);
         }
     }

@@ -34,8 +34,8 @@ pub(super) fn describe(design: &Design, cursor: &Cursor, tick: Tick) -> String {
     let blanking = if position.de { "" } else { " (in the blanking before it)" };
     let (frame, x, y, cycle) = (position.frame, position.x + lane, position.y, cursor.cycle());
     let mut text = format!("mismatch at {side}frame {frame}, x {x}, y {y}{blanking}, cycle {cycle}");
-    if cursor.clock().domain != Domain::Pixel {
-        let _ = write!(text, ", on an edge of {}", cursor.clock().domain.clock());
+    if cursor.clock().domain != Domain::PIXEL {
+        let _ = write!(text, ", on an edge of {}", cursor.clock().domain.clock);
     }
     let wrong: Vec<_> =
         design.ports.outputs().filter(|(_, pin)| tick.differs(pin.start, pin.start + pin.words)).collect();

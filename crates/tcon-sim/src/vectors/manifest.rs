@@ -48,7 +48,7 @@ pub(super) fn columns(ports: &Ports) -> [Vec<String>; 3] {
     let clocks = Packing::clocks(ports).ports.into_iter().map(|(port, _)| port.name).collect();
     let sized =
         |side: Packing| side.ports.iter().map(|(port, _)| format!("{}:{}", port.name, port.width)).collect();
-    [clocks, sized(Packing::inputs(ports)), sized(Packing::outputs(ports))]
+    [clocks, sized(Packing::stimulus(ports)), sized(Packing::outputs(ports))]
 }
 
 impl Manifest {

@@ -93,7 +93,11 @@ impl Suite {
             if block.is_empty() {
                 break;
             }
-            block.chunks_exact_mut(ports.words()).for_each(|tick| tick[clocks[schedule.advance()]] = 1);
+            for tick in block.chunks_exact_mut(ports.words()) {
+                // The row has left `clk_stopped` in the pixel clock's word.
+                let (is_stopped, due) = (std::mem::take(&mut tick[clocks[0]]) != 0, schedule.advance());
+                tick[clocks[due]] = u32::from(due > 0 || !is_stopped);
+            }
             ticks += (block.len() / ports.words()) as u64;
             leaves_reset = leaves_reset || block.chunks_exact(ports.words()).any(|tick| tick[reset] == 0);
             if are_known { checker.check(&mut block) } else { checker.pass(&mut block) }?;
@@ -115,7 +119,7 @@ impl Suite {
 
 /// Where each clock is in a tick.
 fn clock_words(design: &Design) -> Vec<usize> {
-    design.clocks.iter().map(|clock| design.ports.pin(clock.domain.clock()).start).collect()
+    design.clocks.iter().map(|clock| design.ports.pin(clock.domain.clock).start).collect()
 }
 
 fn verify(folder: &Path, manifest: &Manifest, name: &str) -> Result<(), Error> {

@@ -30,7 +30,7 @@ pub(super) struct Encoder<'a> {
 impl<'a> Encoder<'a> {
     pub fn new(file: &'a mut dyn Write, ports: &Ports) -> io::Result<Self> {
         writeln!(file, "// {BANNER} Vectors, format {FORMAT}: count_inputs_outputs; see ../vectors.toml.")?;
-        let (inputs, outputs) = (Packing::inputs(ports), Packing::outputs(ports));
+        let (inputs, outputs) = (Packing::stimulus(ports), Packing::outputs(ports));
         let (held, input_words) = (vec![0; ports.words()], ports.input_words());
         Ok(Self { file, inputs, outputs, input_words, held, count: 0, is_sampling: false, rows: 0, ticks: 0 })
     }
@@ -90,7 +90,7 @@ pub struct Decoder<R> {
 
 impl<R: BufRead> Decoder<R> {
     pub fn new(path: &Path, file: R, ports: &Ports) -> Self {
-        let (inputs, outputs) = (Packing::inputs(ports), Packing::outputs(ports));
+        let (inputs, outputs) = (Packing::stimulus(ports), Packing::outputs(ports));
         let held = vec![0; ports.words()];
         Self { path: path.into(), file, inputs, outputs, line: 0, held, count: 0, is_sampled: false }
     }

@@ -140,13 +140,16 @@ fn record(script: Script, file: &mut dyn Write, most_rows: u64) -> Result<(u64, 
     let (design, clocks) = (script.design, super::clock_words(script.design));
     let mut encoder = Encoder::new(file, &design.ports)?;
     let (mut bench, mut block) = (Bench::new(script), Vec::new());
+    let (stop_word, mut is_stopped) = (packing::stop_word(&design.ports), false);
     while !bench.is_over() {
         let (is_sampled, rows_before) = (bench.is_resting(), encoder.rows());
         bench.fill(&mut block, LONG_WAIT)?;
         bench.take_frames();
         // The clocks follow from their periods. Left in, they would change on every tick of an idle core.
         for tick in block.chunks_exact_mut(design.ports.words()) {
+            is_stopped = tick[clocks[0]] == 0 && (is_stopped || clocks.iter().all(|&word| tick[word] == 0));
             clocks.iter().for_each(|&word| tick[word] = 0);
+            stop_word.into_iter().for_each(|word| tick[word] = is_stopped.into());
         }
         encoder.push(&block, is_sampled)?;
         if bench.waited() >= LONG_WAIT && encoder.rows() - rows_before >= LONG_WAIT as u64 / 4 {
@@ -176,6 +179,7 @@ fn replay_bench(design: &Design, sets: &[Set]) -> String {
         ("@BANNER@", BANNER.into()),
         ("@TOP@", design.top()),
         ("@CORE@", packing::instantiate(&design.top(), &design.ports)),
+        ("@STOPS@", packing::stop_word(&design.ports).iter().len().to_string()),
         ("@RST@", reset.map_or(0, |(_, lsb)| lsb).to_string()),
         ("@HALF_TICK@", (design.timing.clock.period_ps() / 2).to_string()),
         ("@MOST_ROWS@", sets.iter().map(|set| set.rows).max().unwrap_or(1).to_string()),

@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::design::Shared;
 use crate::plan::Plan;
-use crate::ports::{Clock, Domain, Port};
+use crate::ports::{Clock, Domain, Port, Reset};
 use crate::section::Section;
 
 /// Unless the panel file chooses, two frames of up to this many bits stay on the chip.
@@ -36,6 +36,10 @@ pub struct Axi {
 }
 
 impl Axi {
+    /// AXI fixes its reset as active low.
+    pub const RESET: Reset = Reset { pin: "m_axi_aresetn", is_active_high: false };
+    pub const DOMAIN: Domain = Domain { clock: "m_axi_aclk", reset: Some(Self::RESET) };
+
     /// Normal memory, bufferable and not cached.
     pub const CACHE: u32 = 0b0011;
     pub const INCREMENTING: u32 = 0b01;
@@ -103,7 +107,7 @@ pub(super) fn read(
 fn read_axi(section: &Section, shared: &Shared, plan: &mut Plan, clock_bits: u32) -> Result<Axi> {
     let (raster, pixel_hz) = (shared.timing.raster, shared.timing.clock.hz);
     let khz = section.int("clock_khz", 1..=2_000_000, Some((4 * pixel_hz).div_ceil(1000).min(100_000)))?;
-    let clock = Clock { domain: Domain::Memory, hz: khz * 1000 };
+    let clock = Clock { domain: Axi::DOMAIN, hz: khz * 1000 };
     let efficiency = section.number("efficiency", 0.05..=2.0, Some(0.8))?;
     let traffic = |bus_bits: u32| {
         let peak = pixel_hz as f64 / f64::from(bus_bits / clock_bits);
@@ -250,5 +254,5 @@ fn ports(bus_bits: u32) -> Vec<Port> {
     let answers = [("wready", 1), ("bid", 1), ("bresp", 2), ("bvalid", 1)];
     let read = [("rid", 1), ("rdata", bus_bits), ("rresp", 2), ("rlast", 1), ("rvalid", 1)];
     ports.extend(answers.into_iter().chain(read).map(|(name, width)| input(name, width)));
-    ports.into_iter().map(|port| Port { domain: Domain::Memory, ..port }).collect()
+    ports.into_iter().map(|port| Port { domain: Axi::DOMAIN, ..port }).collect()
 }

@@ -29,7 +29,7 @@ fn as_json(design: &Design) -> Value {
     derived.insert("top".into(), design.top().into());
     let ports = design.ports.all().map(|(port, _)| {
         let direction = if port.is_output { "output" } else { "input" };
-        json!({ "name": port.name, "direction": direction, "width": port.width, "clock": port.domain.clock() })
+        json!({ "name": port.name, "direction": direction, "width": port.width, "clock": port.domain.clock })
     });
     derived.insert("ports".into(), ports.collect());
     let mut all = design.settings.clone();

@@ -350,7 +350,7 @@ impl Memory {
 
 impl Peer for Memory {
     fn follows(&self, domain: Domain) -> bool {
-        domain == Domain::Memory
+        domain == Axi::DOMAIN
     }
 
     fn drive(&mut self, pins: &mut Pins) {

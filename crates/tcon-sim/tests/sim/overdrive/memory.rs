@@ -6,7 +6,6 @@ use tcon_formats::Frame;
 use tcon_sim::stages::overdrive::{Direction, Memory, Pace, Part, Refusal, shrink};
 use tcon_sim::{Options, Random, Rtl, Run, Script, tool};
 use tcon_spec::overdrive::Axi;
-use tcon_spec::ports::Domain;
 use tcon_spec::timing::Raster;
 
 use super::{EXTERNAL, ONE_TABLE, boosts, design};
@@ -65,7 +64,7 @@ fn stall(script: &mut Script, at: usize, directions: &'static [Direction], ns: u
 fn slower_and_faster_memory_clocks_keep_up() {
     for (seed, mhz) in [(1, 50), (2, 65), (3, 66), (4, 133), (5, 400)] {
         let mut script = start(seed);
-        script.clock(Domain::Memory, mhz * 1_000_000);
+        script.clock(Axi::DOMAIN, mhz * 1_000_000);
         assert_eq!(play(script, 4, 0, |_| ()), ("-BBB".into(), [0; 4]), "{mhz} MHz");
     }
 }
@@ -151,7 +150,7 @@ fn a_reset_of_the_memory_side_in_a_burst_is_a_fault_that_heals() {
 fn resets_never_hang_the_bus_or_break_its_rules() {
     for (seed, mhz) in [(1, 31), (2, 65), (3, 290)] {
         let (mut script, mut random) = (start(seed), Random::new(seed));
-        script.clock(Domain::Memory, mhz * 1_000_000);
+        script.clock(Axi::DOMAIN, mhz * 1_000_000);
         shrink(&mut script, 64, 6);
         let clocks = script.raster().clocks();
         for round in 0..120 {
