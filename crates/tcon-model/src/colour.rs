@@ -3,7 +3,7 @@
 use tcon_spec::tft::Tft;
 
 use crate::block::{Net, Nets};
-use crate::frc::{self, Place};
+use crate::frc::{Dither, Place};
 use crate::{Rgb, gamma, matrix};
 
 /// Input codes through gamma and matrix, as working values.
@@ -17,8 +17,7 @@ pub fn correct(tft: &Tft, codes: Rgb) -> Rgb {
 
 /// Input codes to panel codes, for a pixel that overdrive leaves alone.
 pub fn pixel(tft: &Tft, place: Place, codes: Rgb) -> Rgb {
-    correct(tft, codes)
-        .map(|value| frc::apply(frc::initial_mode(tft), tft.working.fraction_bits, place, value))
+    correct(tft, codes).map(|value| Dither::of(tft).apply(place, value))
 }
 
 /// The two settings that turn a colour stage off.

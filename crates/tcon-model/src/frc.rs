@@ -1,13 +1,14 @@
 //! Frame rate control: from working values to panel codes.
 
 use tcon_spec::Design;
-use tcon_spec::frc::{Frc, Mode};
+use tcon_spec::frc::{Frc, Mode, Tile};
 use tcon_spec::tft::Tft;
 
 use crate::block::{Beat, Block, Builder, FrameEnd, Io, Net};
 use crate::delay::Delay;
 
 const BAYER: [[u16; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]];
+const BALANCED: [[u16; 4]; 4] = [[0, 8, 4, 12], [14, 6, 10, 2], [9, 1, 13, 5], [7, 15, 3, 11]];
 
 /// Where and when a pixel is shown.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -17,35 +18,48 @@ pub struct Place {
     pub frame: usize,
 }
 
-/// The panel code that shows a working value.
-#[inline]
-pub fn apply(mode: Mode, fraction_bits: u32, place: Place, value: u16) -> u16 {
-    (value + offset(mode, fraction_bits, place)) >> fraction_bits
+/// One setting of the stage.
+#[derive(Debug, Clone, Copy)]
+pub struct Dither {
+    pub mode: Mode,
+    pub tile: Tile,
+    pub fraction_bits: u32,
 }
 
-/// What is added before the fraction bits are dropped; always less than one code.
-#[inline]
-pub fn offset(mode: Mode, fraction_bits: u32, Place { x, y, frame }: Place) -> u16 {
-    let rank = |bits: u32| BAYER[y % 4][x % 4] >> (4 - bits);
-    // Counting with the bits reversed spreads a pixel's raised frames evenly.
-    let reversed = |count: usize, bits: u32| (count as u16).reverse_bits() >> (16 - bits);
-    match mode {
-        Mode::Off => 1 << (fraction_bits - 1),
-        Mode::Spatial => rank(fraction_bits),
-        // The even frames go through every offset, and so do the odd ones: no DC.
-        Mode::Temporal => rank(fraction_bits) ^ reversed(frame / 2, fraction_bits) ^ (frame % 2) as u16,
-        Mode::Published => (2 * (rank(2) ^ reversed(frame, 2)) + 1) << fraction_bits >> 3,
+impl Dither {
+    /// The setting after reset.
+    pub fn of(tft: &Tft) -> Self {
+        let (mode, tile) = tft.frc.as_ref().map_or((Mode::Off, Tile::Bayer), |frc| (frc.mode, frc.tile));
+        Self { mode, tile, fraction_bits: tft.working.fraction_bits }
     }
-}
 
-/// The mode after reset.
-pub fn initial_mode(tft: &Tft) -> Mode {
-    tft.frc.as_ref().map_or(Mode::Off, |frc| frc.mode)
+    /// The panel code that shows a working value.
+    #[inline]
+    pub fn apply(self, place: Place, value: u16) -> u16 {
+        (value + self.offset(place)) >> self.fraction_bits
+    }
+
+    /// What is added before the fraction bits are dropped; always less than one code.
+    #[inline]
+    pub fn offset(self, Place { x, y, frame }: Place) -> u16 {
+        let bits = self.fraction_bits;
+        let ranks = if self.tile == Tile::Balanced { &BALANCED } else { &BAYER };
+        let rank = ranks[y % 4][x % 4] >> (4 - bits);
+        // Counting with the bits reversed spreads a pixel's raised frames evenly.
+        let reversed = |count: usize, bits: u32| (count as u16).reverse_bits() >> (16 - bits);
+        match self.mode {
+            Mode::Off => 1 << (bits - 1),
+            Mode::Spatial => rank,
+            // The even frames go through every offset, and so do the odd ones: no DC.
+            Mode::Temporal => rank ^ reversed(frame / 2, bits) ^ (frame % 2) as u16,
+            Mode::Published => (2 * ((BAYER[y % 2][x % 2] >> 2) ^ reversed(frame, 2)) + 1) << bits >> 3,
+        }
+    }
 }
 
 struct Stage {
     lanes: usize,
-    fraction_bits: u32,
+    dither: Dither,
     bypass: Net,
     mode: Net,
     place: Place,
@@ -56,7 +70,7 @@ struct Stage {
 pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
     let stage = Stage {
         lanes: design.input.lanes,
-        fraction_bits: tft.working.fraction_bits,
+        dither: Dither::of(tft),
         bypass: builder.nets.named("frc_bypass"),
         mode: builder.nets.named("frc_mode"),
         place: Place::default(),
@@ -70,13 +84,13 @@ impl Block for Stage {
     fn step(&mut self, beat: &mut Beat, io: &mut Io) {
         let place = &mut self.place;
         if beat.de {
-            let mode = if io.nets.is_high(self.bypass) {
+            self.dither.mode = if io.nets.is_high(self.bypass) {
                 Mode::Off
             } else {
                 Mode::ALL[io.nets.get(self.mode) as usize]
             };
             for pixel in &mut beat.pixels[..self.lanes] {
-                *pixel = pixel.map(|value| apply(mode, self.fraction_bits, *place, value));
+                *pixel = pixel.map(|value| self.dither.apply(*place, value));
                 place.x += 1;
             }
         } else {

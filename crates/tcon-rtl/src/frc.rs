@@ -1,6 +1,6 @@
 //! Frame rate control: from working values to panel codes.
 
-use tcon_spec::frc::Frc;
+use tcon_spec::frc::{Frc, Tile};
 use tcon_spec::tft::Tft;
 
 use crate::hdl::*;
@@ -8,8 +8,9 @@ use crate::hdl::*;
 pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
     let (lanes, working, dithers) = (design.input.lanes, tft.working, tft.frc.is_some());
     let fraction_bits = working.fraction_bits;
+    let is_balanced = tft.frc.as_ref().is_some_and(|frc| frc.tile == Tile::Balanced);
     // Two fraction bits use only the top of the Bayer matrix, which repeats every two pixels.
-    let tile_bits = fraction_bits.div_ceil(2);
+    let tile_bits = if is_balanced { 2 } else { fraction_bits.div_ceil(2) };
     let purpose = "Adds an offset of less than one code and drops the fraction. A value with no fraction is never\n\
                    raised, so full scale cannot overflow.";
     let stage = Stage {
@@ -27,6 +28,8 @@ pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
         reversed: Wire::new(fraction_bits + 1),
         keep: Pipe::new(fraction_bits),
         flip: Pipe::new(fraction_bits),
+        balances: Pipe::bit().when(is_balanced),
+        column: Wire::new(2).each(lanes),
         rank: Wire::new(fraction_bits).each(lanes),
         offset: Pipe::new(fraction_bits).each(lanes),
         value: Pipe::new(working.bits()).each(3 * lanes),
@@ -56,6 +59,8 @@ struct Stage {
     reversed: Wire,
     keep: Pipe,
     flip: Pipe,
+    balances: Pipe<bool>,
+    column: Vec<Wire>,
     rank: Vec<Wire>,
     offset: Vec<Pipe>,
     value: Vec<Pipe>,
@@ -119,13 +124,25 @@ impl Logic for Stage {
                     >> 3;
             }
         }
-        comment!("The 4x4 Bayer matrix.");
+        self.balances.next = self.mode.val() != 3;
         for lane in 0..self.rank.len() {
-            self.rank[lane].next = ((((self.x.val() ^ lane.to_bits() ^ self.y.val()) & 1) << 3)
-                | ((self.y.val() & 1) << 2)
-                | (((self.x.val() ^ lane.to_bits() ^ self.y.val()) >> 1) << 1)
-                | (self.y.val() >> 1))
-                >> (4 - self.fraction_bits.val());
+            self.column[lane].next = self.x.val() ^ lane.to_bits();
+            if self.balances.val() {
+                comment!("The balanced tile: no inversion scheme correlates with its top two bits.");
+                self.rank[lane].next =
+                    ((((self.column[lane].val() ^ self.y.val() ^ (self.y.val() >> 1)) & 1) << 3)
+                        | ((((self.column[lane].val() >> 1) ^ self.y.val()) & 1) << 2)
+                        | ((self.y.val() & 1) << 1)
+                        | (self.y.val() >> 1))
+                        >> (4 - self.fraction_bits.val());
+            } else {
+                comment!("The 4x4 Bayer matrix.");
+                self.rank[lane].next = ((((self.column[lane].val() ^ self.y.val()) & 1) << 3)
+                    | ((self.y.val() & 1) << 2)
+                    | (((self.column[lane].val() ^ self.y.val()) >> 1) << 1)
+                    | (self.y.val() >> 1))
+                    >> (4 - self.fraction_bits.val());
+            }
             self.offset[lane].next = (self.rank[lane].val() & self.keep.val()) ^ self.flip.val();
         }
         for part in 0..self.value.len() {

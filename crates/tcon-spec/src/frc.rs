@@ -18,9 +18,18 @@ impl Mode {
     pub const ALL: [Self; 4] = [Self::Off, Self::Spatial, Self::Temporal, Self::Published];
 }
 
+/// The order in which the pixels of a 4x4 tile are raised.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Tile {
+    Bayer,
+    /// The raised pixels are shared evenly between the polarities of every inversion scheme.
+    Balanced,
+}
+
 #[derive(Debug, Clone)]
 pub struct Frc {
     pub mode: Mode,
+    pub tile: Tile,
 }
 
 impl Frc {
@@ -31,7 +40,7 @@ impl Frc {
 pub(crate) fn read(section: Option<Section>, plan: &mut Plan) -> Result<Option<Frc>> {
     let depth = plan.stage(Frc::LATENCY);
     let Some(section) = section else { return Ok(None) };
-    section.allow(&["mode"])?;
+    section.allow(&["mode", "tile"])?;
     let modes = [
         ("temporal", Mode::Temporal),
         ("published", Mode::Published),
@@ -39,6 +48,8 @@ pub(crate) fn read(section: Option<Section>, plan: &mut Plan) -> Result<Option<F
         ("off", Mode::Off),
     ];
     let mode = section.choice("mode", &modes, Some("temporal"))?;
+    let tile =
+        section.choice("tile", &[("bayer", Tile::Bayer), ("balanced", Tile::Balanced)], Some("bayer"))?;
     let control = vec![
         Field::setting("frc_bypass", 1, depth, "Round, whatever the mode"),
         Field::setting("frc_mode", 2, depth, "0 off, 1 spatial, 2 temporal, 3 published")
@@ -46,5 +57,5 @@ pub(crate) fn read(section: Option<Section>, plan: &mut Plan) -> Result<Option<F
             .reset(mode as u32),
     ];
     plan.registers.add(0x0500, "frc_control", control);
-    Ok(Some(Frc { mode }))
+    Ok(Some(Frc { mode, tile }))
 }

@@ -3,13 +3,12 @@
 //! Everything here is inlined into its caller, and so compiled once for each instruction set.
 
 use tcon_spec::Design;
-use tcon_spec::frc::Mode;
 use tcon_spec::tft::{Tft, Working};
 
 use super::colour::{Colour, Shares};
 use super::isa::prefetch;
 use super::{STRIP, Strip};
-use crate::frc::{self, Place};
+use crate::frc::{Dither, Place};
 use crate::overdrive::{Booster, PAIRS, Pairs, Scratch};
 
 /// How far ahead of the work memory is asked for, in pixels.
@@ -30,7 +29,7 @@ pub struct Band<'a> {
 pub struct Rows {
     colour: Colour,
     booster: Option<Booster>,
-    mode: Mode,
+    dither: Dither,
     working: Working,
 }
 
@@ -39,7 +38,7 @@ impl Rows {
         Self {
             colour: Colour::new(design, tft),
             booster: Booster::new(design),
-            mode: frc::initial_mode(tft),
+            dither: Dither::of(tft),
             working: tft.working,
         }
     }
@@ -64,11 +63,8 @@ impl Rows {
         // Past the end of a line a strip holds earlier values, which are worked on and dropped.
         let mut strips = vec![Strip([[0; STRIP]; 3]); width.div_ceil(STRIP)];
         let mut scratch = Scratch::new();
-        let offsets = [0, 1, 2, 3].map(|y| {
-            std::array::from_fn::<u16, STRIP, _>(|x| {
-                frc::offset(self.mode, self.working.fraction_bits, Place { x, y, frame })
-            })
-        });
+        let offsets = [0, 1, 2, 3]
+            .map(|y| std::array::from_fn::<u16, STRIP, _>(|x| self.dither.offset(Place { x, y, frame })));
         for line in 0..input[0].len() / width {
             let end = (line + 1) * width;
             let spans = (line * width..end).step_by(STRIP).map(|start| start..end.min(start + STRIP));

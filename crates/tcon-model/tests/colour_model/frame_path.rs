@@ -15,8 +15,11 @@ fn stages() -> impl Strategy<Value = String> {
         format!("[matrix]\nrows = {extreme:?}"),
     ]);
     let frc = select(&["temporal", "published", "spatial", "off"][..]);
-    (gamma, matrix, frc, prop::bool::weighted(0.9)).prop_map(|(gamma, matrix, frc, enabled)| {
-        format!("[srgb]\nenabled = {enabled}\n[frc]\nmode = \"{frc}\"\n{gamma}\n{matrix}\n")
+    let tile = select(&["bayer", "balanced"][..]);
+    (gamma, matrix, frc, tile, prop::bool::weighted(0.9)).prop_map(|(gamma, matrix, frc, tile, enabled)| {
+        format!(
+            "[srgb]\nenabled = {enabled}\n[frc]\nmode = \"{frc}\"\ntile = \"{tile}\"\n{gamma}\n{matrix}\n"
+        )
     })
 }
 

@@ -1,4 +1,4 @@
-use tcon_model::frc::{self, Place};
+use tcon_model::frc::{Dither, Place};
 use tcon_model::overdrive::{apply, knots};
 use tcon_model::{FramePath, Isa, colour};
 use tcon_spec::Frame;
@@ -35,12 +35,7 @@ fn the_frame_path_equals_the_definition_for_every_pair() {
                         apply(overdrive, tft.working, &table, channel, before[channel], now[channel])
                     };
                     let value = before.map_or(now[channel], boosted);
-                    frc::apply(
-                        frc::initial_mode(tft),
-                        tft.working.fraction_bits,
-                        Place { x, y, frame },
-                        value,
-                    )
+                    Dither::of(tft).apply(Place { x, y, frame }, value)
                 })
             });
             assert!(

@@ -2,6 +2,7 @@
 
 use tcon_formats::Frame;
 use tcon_model as model;
+use tcon_model::frc::Dither;
 use tcon_spec::frc::Mode;
 use tcon_spec::gamma::Build;
 use tcon_spec::matrix::Matrix;
@@ -119,7 +120,7 @@ fn cancel_products(script: &mut Script, tft: &Tft, matrix: &Matrix) {
     let code = |offset: i32| {
         let [value, ..] =
             model::matrix::apply(&Matrix { rows: [[0, 0, 0, offset]; 3], ..matrix.clone() }, [0; 3]);
-        model::frc::apply(Mode::Off, tft.working.fraction_bits, Default::default(), value)
+        Dither { mode: Mode::Off, ..Dither::of(tft) }.apply(Default::default(), value)
     };
     let Some(step) = (1..1 << (matrix.field_bits(3) - 1)).find(|&offset| code(offset) != code(0)) else {
         return;

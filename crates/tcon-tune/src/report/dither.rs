@@ -1,7 +1,7 @@
 //! The FRC tile, frame after frame.
 
 use anyhow::Result;
-use tcon_model::frc::{self, Place};
+use tcon_model::frc::{Dither, Place};
 use tcon_spec::tft::Tft;
 
 use super::chart::{Axis, Chart, PALE, TEAL};
@@ -18,7 +18,7 @@ pub fn period(tft: &Tft) -> usize {
 }
 
 pub fn figure(tft: &Tft) -> Result<Figure> {
-    let (mode, bits) = (frc::initial_mode(tft), tft.working.fraction_bits);
+    let (dither, bits) = (Dither::of(tft), tft.working.fraction_bits);
     let steps = 1 << bits;
     let mut fractions: Vec<u16> = vec![1, steps / 4, steps / 2, 3 * steps / 4];
     fractions.dedup();
@@ -28,7 +28,7 @@ pub fn figure(tft: &Tft) -> Result<Figure> {
             let place = Place { x: cell % TILE, y: cell / TILE % TILE, frame: cell / (TILE * TILE) };
             let left = place.frame as f64 - 0.4 + 0.2 * place.x as f64;
             let top = row as f64 + 0.4 - 0.2 * place.y as f64;
-            let colour = if frc::apply(mode, bits, place, fraction) > 0 { TEAL } else { PALE };
+            let colour = if dither.apply(place, fraction) > 0 { TEAL } else { PALE };
             patches.push(([(left, top), (left + 0.18, top - 0.18)], colour));
         }
     }
@@ -40,7 +40,7 @@ pub fn figure(tft: &Tft) -> Result<Figure> {
         fractions.iter().map(|fraction| format!("{fraction}/{steps}")).collect(),
     );
     let keys = vec![("shows the code above".into(), TEAL), ("shows the code itself".into(), PALE)];
-    let mode = format!("{mode:?}").to_lowercase();
+    let mode = format!("{:?}", dither.mode).to_lowercase();
     let caption = format!(
         "Mode \"{mode}\" on a flat field. A pixel that is raised more often on one polarity than on the other \
          leaves DC on the crystal; judge that over {} frames.",

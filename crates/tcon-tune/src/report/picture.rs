@@ -3,7 +3,7 @@
 use plotters::style::RGBColor;
 use tcon_formats::Frame;
 use tcon_model::colour::correct;
-use tcon_model::frc::{self, Place};
+use tcon_model::frc::{Dither, Place};
 use tcon_panel::Summary;
 use tcon_panel::colorimetry::{Transfer, linear_srgb_from_xyz};
 use tcon_spec::max_code;
@@ -107,11 +107,10 @@ fn error_map(tft: &Tft, glass: &Glass, frame: &Frame) -> Figure {
 
 /// For each working value and each place in the tile, the tone averaged over the FRC cycle.
 fn dithered_means(tft: &Tft, glass: &Glass) -> Vec<[f64; TILE * TILE]> {
-    let (mode, frames, top) =
-        (frc::initial_mode(tft), period(tft), f64::from(max_code(tft.working.panel_bits)));
+    let (dither, frames, top) = (Dither::of(tft), period(tft), f64::from(max_code(tft.working.panel_bits)));
     let mean = |value: u16, at: usize| {
         let place = |frame: usize| Place { x: at % TILE, y: at / TILE, frame };
-        let codes = (0..frames).map(|frame| frc::apply(mode, tft.working.fraction_bits, place(frame), value));
+        let codes = (0..frames).map(|frame| dither.apply(place(frame), value));
         codes.map(|code| glass.tone(f64::from(code) / top)).sum::<f64>() / frames as f64
     };
     (0..=tft.working.full_scale() as u16).map(|value| std::array::from_fn(|at| mean(value, at))).collect()

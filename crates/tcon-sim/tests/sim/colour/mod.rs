@@ -1,5 +1,6 @@
 //! The front end, the registers and the colour path, through the emitted Verilog.
 
+mod dither;
 mod front_end;
 mod pictures;
 mod registers;

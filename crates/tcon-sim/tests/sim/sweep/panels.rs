@@ -110,6 +110,7 @@ impl Panel {
         }
         if !self.random.one_in(3) {
             self.section("frc").one_of("mode", "'temporal' 'published' 'spatial' 'off'");
+            self.sometimes("tile", "'bayer' 'balanced' 'balanced'");
         }
         if self.has("srgb", 3) {
             self.one_of("enabled", "true false").one_of("dim_by", "'backlight' 'supply'");

@@ -57,6 +57,7 @@ rows = [[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0]]
 
 [frc]
 mode = "temporal"  # or "published", "spatial", "off"
+tile = "balanced"  # or "bayer", which can flicker under dot inversion
 "#
         );
         Self { text, notes }
