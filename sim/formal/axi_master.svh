@@ -7,7 +7,7 @@ wire f_ar = m_axi_arvalid && m_axi_arready;
 // The memory's view: bursts that it has yet to answer, and beats of the burst under way.
 reg [7:0] f_addresses, f_data, f_reads;
 reg [$clog2(F_BURST)-1:0] f_write_beat, f_read_beat;
-// The queues' view: words that are claimed and not yet moved.
+// The FIFOs' view: words that are reserved and not yet moved.
 reg [15:0] f_to_fetch;
 always @(posedge m_axi_aclk) begin
   f_addresses <= f_addresses + f_aw - m_axi_bvalid;
@@ -15,22 +15,21 @@ always @(posedge m_axi_aclk) begin
   f_reads <= f_reads + f_ar - (m_axi_rvalid && m_axi_rlast);
   f_write_beat <= f_write_beat + f_w;
   f_read_beat <= f_read_beat + m_axi_rvalid;
-  f_to_fetch <= f_to_fetch + (write_claim ? F_BURST : 0) - write_memory_advance;
+  f_to_fetch <= f_to_fetch + (write_reserve ? F_BURST : 0) - write_memory_advance;
   if (!m_axi_aresetn) {f_addresses, f_data, f_reads, f_write_beat, f_read_beat, f_to_fetch} <= 0;
 end
 
 always @* begin
   if (f_age == 0) assume (!m_axi_aresetn);
-  assume (out_of_reset == m_axi_aresetn);
   // The memory answers only what it has been asked, as late as it likes and with any response.
   if (m_axi_bvalid) assume (f_addresses > 0 && f_data > 0);
   if (m_axi_rvalid) assume (f_reads > 0 && m_axi_rlast == &f_read_beat);
-  // queue.svh proves this and the two below.
+  // fifo.svh proves this and the two below.
   if (write_has_burst) assume (f_to_fetch <= `QUEUE_WORDS - F_BURST);
 end
 always @(posedge m_axi_aclk) if (f_age > 0) begin
-  if ($past(write_has_burst && !write_claim && !parked)) assume (write_has_burst);
-  if ($past(read_has_burst && !read_claim && !parked)) assume (read_has_burst);
+  if ($past(write_has_burst && !write_reserve && !halt_ack)) assume (write_has_burst);
+  if ($past(read_has_burst && !read_reserve && !halt_ack)) assume (read_has_burst);
 end
 
 function f_is_in_bank(input [31:0] address, input which);
@@ -49,8 +48,8 @@ always @(posedge m_axi_aclk) if (f_age > 0) begin
     if ($past(m_axi_arvalid && !m_axi_arready)) assert (m_axi_arvalid && $stable(m_axi_araddr));
     if ($past(m_axi_wvalid && !m_axi_wready)) assert (m_axi_wvalid && $stable({m_axi_wdata, m_axi_wlast}));
     // The banks change only after the pixel side has closed the frame and the bus has fallen idle.
-    if (!$stable(bank)) assert ($past(parked));
-    if ($rose(parked)) assert ($past(is_closing));
+    if (!$stable(bank)) assert ($past(halt_ack));
+    if ($rose(halt_ack)) assert ($past(is_halting));
     // Write data never waits for AWREADY.
     if ($past(f_to_fetch > 0 && m_axi_aresetn, 2) && f_age > 1) assert (m_axi_wvalid || $past(m_axi_wvalid));
   end
@@ -63,13 +62,13 @@ always @(posedge m_axi_aclk) if (f_age > 0) begin
   if (m_axi_wvalid) assert (m_axi_wlast == &f_write_beat);
   if (m_axi_awvalid) assert (f_is_in_bank(m_axi_awaddr, bank));
   if (m_axi_arvalid) assert (f_is_in_bank(m_axi_araddr, !bank));
-  if (parked) assert (!m_axi_awvalid && !m_axi_wvalid && !m_axi_arvalid && !{f_addresses, f_data, f_reads});
+  if (halt_ack) assert (!m_axi_awvalid && !m_axi_wvalid && !m_axi_arvalid && !{f_addresses, f_data, f_reads});
 
-  // The queues' terms: no claim without a burst, no word without a claim, and neither while they are cleared.
-  if (write_claim) assert (write_has_burst && !parked);
-  if (read_claim) assert (read_has_burst && !parked);
-  if (write_memory_advance) assert (f_to_fetch > 0 && !parked);
-  if (read_memory_advance) assert (f_reads > 0 && !parked);
+  // The FIFOs' terms: no reservation without a burst, no word without a reservation, and neither while they are cleared.
+  if (write_reserve) assert (write_has_burst && !halt_ack);
+  if (read_reserve) assert (read_has_burst && !halt_ack);
+  if (write_memory_advance) assert (f_to_fetch > 0 && !halt_ack);
+  if (read_memory_advance) assert (f_reads > 0 && !halt_ack);
 
   // Every burst has one address and exactly its beats.
   assert (\u_writes.unanswered == f_addresses + m_axi_awvalid && \u_reads.unanswered == f_reads + m_axi_arvalid);

@@ -14,6 +14,9 @@ pub mod frc;
 pub mod gamma;
 pub mod i2c;
 mod input;
+mod input_gate {
+    pub(crate) use crate::input::add_gate as add;
+}
 pub mod ladder;
 pub mod lvds;
 pub mod matrix;
@@ -99,28 +102,16 @@ impl Model {
 
 /// The blocks, in the order in which the stream passes them.
 fn add_blocks(design: &Design, builder: &mut Builder) {
-    input::add(design, builder);
-    failsafe::add(design, builder);
-    pattern::add(design, builder);
-    input::add_gate(design, builder);
-    registers::add(design, builder);
-    i2c::add(design, builder);
-    match &design.core {
-        Core::Tft(tft) => {
-            let stages = [
-                gamma::add,
-                matrix::add,
-                overdrive::add,
-                frc::add,
-                srgb::add,
-                power::add,
-                output::add,
-                lvds::add,
-                drivers::add,
-                ladder::add,
-            ];
-            stages.iter().for_each(|add| add(design, tft, builder));
-        }
-        Core::Stn(stn) => stn::add(design, stn, builder),
+    macro_rules! add {
+        (front: [$($front:ident),*], tft: [$($stage:ident $(($($earlier:ident),*))?: $type:ty,)*],) => {
+            $($front::add(design, builder);)*
+            match &design.core {
+                Core::Tft(tft) => {
+                    $($stage::add(design, tft, builder);)*
+                }
+                Core::Stn(stn) => stn::add(design, stn, builder),
+            }
+        };
     }
+    tcon_spec::stages!(add);
 }

@@ -3,6 +3,8 @@
 // `#[hdl_gen]` drops the guard of a match arm, so an `if` in an arm must stay one.
 #![allow(clippy::collapsible_match)]
 
+mod assembly;
+mod control_delay;
 mod drivers;
 mod failsafe;
 mod frame_store;
@@ -11,57 +13,75 @@ mod gamma;
 mod hdl;
 mod i2c;
 mod input;
+mod input_gate {
+    pub(crate) use crate::input::add_gate as add;
+}
 mod ladder;
 mod lvds;
 mod matrix;
 mod output;
 mod overdrive;
 mod pattern;
+
 mod power;
 mod registers;
 mod srgb;
 mod stn;
-mod sync;
-mod verilog;
+mod stream;
+mod top;
 
+use tcon_hdl::Library;
+pub use tcon_hdl::{Crossing, CrossingKind};
+use tcon_spec::export::BANNER;
 use tcon_spec::{Core, Design};
 
-use verilog::Assembly;
+use assembly::Assembly;
 
-/// The name and text of every Verilog file, each after those it uses. The same design gives the same text.
-pub fn generate(design: &Design) -> Vec<(String, String)> {
-    let mut top = Assembly::new(design);
-    input::add(design, &mut top);
-    failsafe::add(design, &mut top);
-    pattern::add(design, &mut top);
-    input::add_gate(design, &mut top);
-    registers::add(design, &mut top);
-    i2c::add(design, &mut top);
-    match &design.core {
-        Core::Tft(tft) => {
-            let stages = [
-                gamma::add,
-                matrix::add,
-                overdrive::add,
-                frc::add,
-                srgb::add,
-                power::add,
-                output::add,
-                lvds::add,
-                drivers::add,
-                ladder::add,
-            ];
-            stages.iter().for_each(|add| add(design, tft, &mut top));
-        }
-        Core::Stn(stn) => stn::add(design, stn, &mut top),
+/// A design's Verilog, and what printing it has shown.
+pub struct Hardware {
+    /// The name and text of every file, each after those it uses.
+    pub files: Vec<(String, String)>,
+    /// The stages, as lines of ASCII.
+    pub diagram: String,
+    /// Every place where a signal enters a clock domain from outside it.
+    pub crossings: Vec<Crossing>,
+}
+
+impl Hardware {
+    /// The same design gives the same text.
+    pub fn of(design: &Design) -> Self {
+        let (top, diagram) = top::assemble(design, stages(design));
+        let preamble = format!("// {BANNER}\n// SPDX-License-Identifier: {}\n", env!("CARGO_PKG_LICENSE"));
+        let domains = design.clocks.iter().map(|clock| hdl::clock_of(clock.domain)).collect();
+        let mut library = Library::new(&design.name, &preamble, domains);
+        let crossings = library.add(&top.into()).crossings;
+        Self { files: library.files(), diagram, crossings }
     }
-    top.finish(&format!(
-        "Timing controller for a {}x{} panel: {} pixel(s) per clock at {} MHz.\n\
-         {}.md lists the ports and registers.",
-        design.width,
-        design.height,
-        design.input.lanes,
-        design.timing.clock.mhz(),
-        design.name
-    ))
+}
+
+/// The name and text of every Verilog file, each after those it uses.
+pub fn generate(design: &Design) -> Vec<(String, String)> {
+    Hardware::of(design).files
+}
+
+fn stages(design: &Design) -> Vec<Assembly> {
+    let mut stages = Vec::new();
+    let mut build = |name: &'static str, add: &dyn Fn(&mut Assembly)| {
+        let mut stage = Assembly::new(name);
+        add(&mut stage);
+        stages.push(stage);
+    };
+    macro_rules! build {
+        (front: [$($front:ident),*], tft: [$($stage:ident $(($($earlier:ident),*))?: $type:ty,)*],) => {
+            $(build(stringify!($front), &|stage| $front::add(design, stage));)*
+            match &design.core {
+                Core::Tft(tft) => {
+                    $(build(stringify!($stage), &|stage| $stage::add(design, tft, stage));)*
+                }
+                Core::Stn(stn) => build("stn", &|stage| stn::add(design, stn, stage)),
+            }
+        };
+    }
+    tcon_spec::stages!(build);
+    stages
 }

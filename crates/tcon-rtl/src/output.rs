@@ -6,9 +6,10 @@ use crate::hdl::*;
 
 pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
     let (bits, lanes) = (tft.working.panel_bits, design.input.lanes);
-    let part = top.stage("output", Tft::OUTPUT_LATENCY, Output::new(design, 3 * bits * lanes as u32));
+    top.describe(About::new("output").docs_of(include_str!("output.rs")));
+    let part = top.stage("output_pins", Tft::OUTPUT_LATENCY, Output::new(design, 3 * bits * lanes as u32));
     for signal in ["de", "hs", "vs", "data"] {
-        part.wire(&format!("pin_{signal}"), &format!("out_{signal}"));
+        part.wire(&format!("pin_{signal}"), &format!("pin_out_{signal}"));
     }
     if !design.registers.hosts.is_empty() {
         top.add("output_crc", Checksum::new(bits, lanes));
@@ -38,7 +39,7 @@ impl Output {
         let purpose =
             "The flip-flops of the video pins. Data is zero outside DE, so nothing undefined ever leaves.";
         Self {
-            about: About::module("output", purpose),
+            about: About::module("output_pins", purpose),
             in_data: In::new(bits),
             pin_de: OutReg::bit().reset(polarity.de_low),
             pin_hs: OutReg::bit().reset(polarity.hs_low),

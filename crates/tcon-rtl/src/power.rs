@@ -93,7 +93,8 @@ struct Sequencer {
     power_rails: OutReg,
     power_frame_withheld: OutReg<bool>,
     timer: Timer,
-    synchroniser: Reg,
+    /// The `power_down` pin
+    power_down_sync: Synchroniser<bool>,
     is_wanted: Pipe<bool>,
     is_falling: Reg<bool>,
     should_fall: Wire<bool>,
@@ -121,7 +122,7 @@ impl Sequencer {
             power_frame_withheld: OutReg::bit().when(counts_frames),
             timer: Timer::new(power.tick_bits),
             // Until it has been sampled, `power_down` counts as high.
-            synchroniser: Reg::new(2).reset(0b11).attribute("ASYNC_REG = \"TRUE\""),
+            power_down_sync: Synchroniser::from_pin(1).reset(1),
             next_rails: Wire::new(4),
             clear_data: Const::of(if power.clear_to_white { (1 << data_bits) - 1 } else { Word::default() }),
             ..Self::default()
@@ -132,8 +133,8 @@ impl Sequencer {
 impl Logic for Sequencer {
     #[hdl_gen]
     fn update(&mut self) {
-        self.synchroniser.next = (self.synchroniser.val() << 1) | self.power_down.val().to_bits();
-        self.is_wanted.next = self.power_enable.val() & !self.synchroniser.val().get_bit(1);
+        self.power_down_sync.d.next = self.power_down.val();
+        self.is_wanted.next = self.power_enable.val() & !self.power_down_sync.q.val();
         comment!("With everything off, the wait is the one before the next power-up.");
         self.should_fall.next = !self.is_wanted.val() & self.power_rails.val().get_bit(0);
         self.is_falling.next = self.should_fall.val();

@@ -9,6 +9,7 @@ use crate::document::{Document, Reference};
 use crate::failsafe::{self, Failsafe};
 use crate::i2c::{self, I2c};
 use crate::input::{self, Input};
+use crate::nets::Nets;
 use crate::pattern::{self, Pattern};
 use crate::plan::{Fact, Plan};
 use crate::ports::{Clock, Ports};
@@ -60,6 +61,7 @@ pub struct Design {
     pub ports: Ports,
     pub clocks: Vec<Clock>,
     pub registers: RegisterMap,
+    pub nets: Nets,
     /// The panel file's keys, defaults filled in.
     pub settings: Json,
     pub facts: Vec<Fact>,
@@ -78,7 +80,7 @@ impl Design {
         let document = Document::parse(path.as_ref(), text)?;
         let root = Section::root(&document);
         read_format(&root)?;
-        root.allow(&[&SHARED_KEYS[..], i2c::SECTIONS, tft::SECTIONS, stn::SECTIONS].concat())?;
+        root.allow(&[&SHARED_KEYS[..], i2c::SECTIONS, &tft::sections(), stn::SECTIONS].concat())?;
         let name = read_name(&root)?;
         let fix = "add [panel] with `width` and `height`, or start from `tcon init`";
         let panel = root.section("panel")?.ok_or_else(|| root.error("panel", "is missing", fix))?;
@@ -114,7 +116,7 @@ impl Design {
         check_lead(&timing_section, &input, &timing, pattern.is_some(), guard)?;
         let latency = Input::LATENCY + pattern.as_ref().map_or(0, |_| Pattern::LATENCY) + plan.depth;
         plan.fact("latency_clocks", latency, format!("latency: {latency} clocks"));
-        let Plan { ports, clocks, registers, facts, warnings, .. } = plan;
+        let Plan { ports, clocks, links, registers, facts, warnings, .. } = plan;
         Ok(Self {
             name,
             width,
@@ -130,6 +132,7 @@ impl Design {
             latency,
             ports: Ports::new(ports),
             clocks,
+            nets: Nets::new(&registers, links),
             registers,
             settings: document.settings.take(),
             facts,
@@ -188,11 +191,11 @@ fn read_format(root: &Section) -> Result<()> {
 fn read_kind(root: &Section, panel: &Section) -> Result<fn(&Shared, &mut Plan) -> Result<Core>> {
     let is_stn = panel.choice("kind", &[("tft", false), ("stn", true)], Some("tft"))?;
     let (sections, keys, own_keys, because) = if is_stn {
-        (tft::SECTIONS, tft::PANEL_KEYS, stn::PANEL_KEYS, "unless `panel.kind` is \"tft\"")
+        (tft::sections(), tft::PANEL_KEYS, stn::PANEL_KEYS, "unless `panel.kind` is \"tft\"")
     } else {
-        (stn::SECTIONS, stn::PANEL_KEYS, tft::PANEL_KEYS, "unless `panel.kind` is \"stn\"")
+        (stn::SECTIONS.to_vec(), stn::PANEL_KEYS, tft::PANEL_KEYS, "unless `panel.kind` is \"stn\"")
     };
-    root.forbid(sections, because)?;
+    root.forbid(&sections, because)?;
     panel.forbid(&keys.iter().copied().filter(|key| !own_keys.contains(key)).collect::<Vec<_>>(), because)?;
     Ok(if is_stn { stn::read } else { tft::read })
 }

@@ -1,9 +1,10 @@
 //! `[frc]`: how the fraction bits leave the working value.
 
 use crate::Result;
+use crate::design::Shared;
 use crate::plan::Plan;
 use crate::registers::Field;
-use crate::section::Section;
+use crate::tft::Working;
 
 /// The values are those of the `frc_mode` field.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -37,9 +38,9 @@ impl Frc {
     pub const LATENCY: usize = 2;
 }
 
-pub(crate) fn read(section: Option<Section>, plan: &mut Plan) -> Result<Option<Frc>> {
+pub(crate) fn read(shared: &Shared, plan: &mut Plan, _working: Working) -> Result<Option<Frc>> {
     let depth = plan.stage(Frc::LATENCY);
-    let Some(section) = section else { return Ok(None) };
+    let Some(section) = shared.root.section("frc")? else { return Ok(None) };
     section.allow(&["mode", "tile"])?;
     let modes = [
         ("temporal", Mode::Temporal),

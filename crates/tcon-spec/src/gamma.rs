@@ -1,5 +1,6 @@
 //! `[gamma]`: from input codes to working values, by table, by formula or by plain scaling.
 
+use crate::design::Shared;
 use crate::plan::Plan;
 use crate::registers::{Field, Window};
 use crate::section::{Section, list, number};
@@ -107,12 +108,8 @@ pub fn tabulate(input_bits: u32, working: Working, curve: impl Fn(f64) -> f64) -
     (0..=top).map(|code| entry(code).round() as u16).collect()
 }
 
-pub(crate) fn read(
-    section: Option<Section>,
-    plan: &mut Plan,
-    input_bits: u32,
-    working: Working,
-) -> Result<Gamma> {
+pub(crate) fn read(shared: &Shared, plan: &mut Plan, working: Working) -> Result<Gamma> {
+    let (section, input_bits) = (shared.root.section("gamma")?, shared.input.bits);
     let scale = Scale::new(input_bits, working);
     let Some(section) = section else {
         plan.stage(Scale::LATENCY);

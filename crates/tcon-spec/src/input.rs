@@ -59,17 +59,20 @@ pub(crate) fn read(section: &Section, plan: &mut Plan, width: usize, panel: Pola
         ));
     }
     let de_only = section.choice("mode", &[("sync", false), ("de", true)], Some("sync"))?;
-    plan.ports.extend([
-        Port::input("clk", 1, "Pixel clock"),
-        Port::input("rst", 1, "Synchronous reset, active high"),
-        Port::input("in_de", 1, "Data enable"),
-        Port::input("in_hs", 1, "Horizontal sync"),
-        Port::input("in_vs", 1, "Vertical sync"),
-        Port::input(
-            "in_data",
-            3 * bits * lanes as u32,
-            "{R, G, B} per pixel, leftmost pixel in the lowest bits",
-        ),
-    ]);
+    let reset = "Synchronous reset, active high, of the core and its register ports";
+    plan.interface("Clock and reset", [Port::input("clk", 1, "Pixel clock"), Port::input("rst", 1, reset)]);
+    plan.interface(
+        "Parallel video in",
+        [
+            Port::input("in_de", 1, "Data enable"),
+            Port::input("in_hs", 1, "Horizontal sync"),
+            Port::input("in_vs", 1, "Vertical sync"),
+            Port::input(
+                "in_data",
+                3 * bits * lanes as u32,
+                "{R, G, B} per pixel, leftmost pixel in the lowest bits",
+            ),
+        ],
+    );
     Ok(Input { bits, lanes, de_only, polarity: Polarity::read(section, panel)? })
 }

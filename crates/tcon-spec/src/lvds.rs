@@ -108,11 +108,18 @@ fn read_links(section: &Section, shared: &Shared) -> Result<usize> {
 
 fn add_ports(plan: &mut Plan, lvds: &Lvds) {
     let purpose = "Seven bits a pair, pair 0 lowest; send each pair's lowest bit first";
-    plan.ports.extend(
+    plan.interface(
+        "LVDS words",
         (0..lvds.links).map(|link| Port::output(&Lvds::port(link), lvds.link_bits() as u32, purpose)),
     );
-    plan.ports.push(Port::output("lvds_clock", Lvds::SLOTS as u32, "The word of each link's clock pair"));
+    plan.interface(
+        "LVDS words",
+        [Port::output("lvds_clock", Lvds::SLOTS as u32, "The word of each link's clock pair")],
+    );
     if lvds.half_rate {
-        plan.ports.push(Port::output("lvds_word_clock", 1, "Half of clk; rises in the middle of each word"));
+        plan.interface(
+            "LVDS words",
+            [Port::output("lvds_word_clock", 1, "Half of clk; rises in the middle of each word")],
+        );
     }
 }

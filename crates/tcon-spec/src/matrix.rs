@@ -1,5 +1,6 @@
 //! `[matrix]`: the 3x4 colour matrix, on encoded values or in linear light.
 
+use crate::design::Shared;
 pub use crate::light::{Light, Segment};
 use crate::plan::Plan;
 use crate::registers::Field;
@@ -44,7 +45,8 @@ impl Matrix {
     }
 }
 
-pub(crate) fn read(section: &Section, plan: &mut Plan, working: Working) -> Result<Matrix> {
+pub(crate) fn read(shared: &Shared, plan: &mut Plan, working: Working) -> Result<Option<Matrix>> {
+    let Some(section) = &shared.root.section("matrix")? else { return Ok(None) };
     section.allow(&["rows", "drm", "light", "decode", "encode"])?;
     let light = if section.choice("light", &[("encoded", false), ("linear", true)], Some("encoded"))? {
         Some(light::read(section, plan, working)?)
@@ -82,7 +84,7 @@ pub(crate) fn read(section: &Section, plan: &mut Plan, working: Working) -> Resu
         plan.registers
             .add_word(0x0310 + 4 * (4 * row + column) as u32, field.signed().reset(matrix.rows[row][column]));
     }
-    Ok(matrix)
+    Ok(Some(matrix))
 }
 
 fn read_rows(section: &Section) -> Result<Rows> {

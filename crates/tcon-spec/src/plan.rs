@@ -2,6 +2,7 @@
 
 use serde_json::Value as Json;
 
+use crate::nets::{Kind, Net};
 use crate::ports::{Clock, Port};
 use crate::registers::RegisterMap;
 
@@ -21,6 +22,7 @@ const LEAST_GUARD: usize = 6;
 pub(crate) struct Plan {
     pub ports: Vec<Port>,
     pub clocks: Vec<Clock>,
+    pub links: Vec<Net>,
     pub registers: RegisterMap,
     pub warnings: Vec<String>,
     pub facts: Vec<Fact>,
@@ -43,6 +45,16 @@ impl Plan {
     /// The clocks, from a frame boundary on, that carry no pixels.
     pub fn guard(&self) -> usize {
         (self.longest_stage + 2).max(LEAST_GUARD)
+    }
+
+    /// Declares pins that belong together.
+    pub fn interface(&mut self, name: &'static str, ports: impl IntoIterator<Item = Port>) {
+        self.ports.extend(ports.into_iter().map(|port| Port { interface: name, ..port }));
+    }
+
+    /// Declares a wire from this stage to others.
+    pub fn link(&mut self, name: &str, width: u32, purpose: &str) {
+        self.links.push(Net::new(name, Kind::Link, width, purpose));
     }
 
     pub fn fact(&mut self, key: &str, value: impl Into<Json>, text: String) {

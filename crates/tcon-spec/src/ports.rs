@@ -56,12 +56,22 @@ pub struct Port {
     /// True for an input that the core synchronises itself.
     pub asynchronous: bool,
     pub purpose: String,
+    /// The heading under which it stands with its fellows.
+    pub interface: &'static str,
 }
 
 impl Port {
     pub fn input(name: &str, width: u32, purpose: &str) -> Self {
         let (name, purpose) = (name.into(), purpose.into());
-        Self { name, width, is_output: false, domain: Domain::PIXEL, asynchronous: false, purpose }
+        Self {
+            name,
+            width,
+            is_output: false,
+            domain: Domain::PIXEL,
+            asynchronous: false,
+            purpose,
+            interface: "Other pins",
+        }
     }
 
     pub fn output(name: &str, width: u32, purpose: &str) -> Self {

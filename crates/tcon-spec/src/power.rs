@@ -4,6 +4,7 @@ use crate::design::Shared;
 use crate::plan::Plan;
 use crate::ports::Port;
 use crate::registers::{Access, Field};
+use crate::tft::Working;
 use crate::{Result, bits_for, max_code};
 
 /// The key, default and meaning of each delay: on the way up before each rail, then on the way down after it.
@@ -47,7 +48,7 @@ impl Power {
     }
 }
 
-pub(crate) fn read(shared: &Shared, plan: &mut Plan) -> Result<Option<Power>> {
+pub(crate) fn read(shared: &Shared, plan: &mut Plan, _working: Working) -> Result<Option<Power>> {
     let Some(section) = shared.root.section("power")? else { return Ok(None) };
     section.allow(&[&["enabled", "clear_to"][..], &DELAYS.map(|(key, ..)| key)].concat())?;
     let enabled = section.flag("enabled", true)?;
@@ -68,10 +69,13 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan) -> Result<Option<Power>> {
         "Switches the source and gate voltages on",
         "Switches the backlight on",
     ];
-    plan.ports
-        .push(Port::input("power_down", 1, "Takes the panel down for as long as it is high").asynchronous());
-    plan.ports
-        .extend(Power::RAILS.iter().zip(purposes).map(|(rail, purpose)| Port::output(rail, 1, purpose)));
+    let down = Port::input("power_down", 1, "Takes the panel down for as long as it is high");
+    plan.interface("Power sequencing", [down.asynchronous()]);
+    plan.interface(
+        "Power sequencing",
+        Power::RAILS.iter().zip(purposes).map(|(rail, purpose)| Port::output(rail, 1, purpose)),
+    );
+    plan.link("power_frame_withheld", 1, "A frame has ended that was kept from the panel");
     add_registers(plan, &power);
     Ok(Some(power))
 }

@@ -157,7 +157,7 @@ pub(crate) fn read(section: &Section, plan: &mut Plan, size: [usize; 2]) -> Resu
     section.allow(&["axi_lite"])?;
     if section.flag("axi_lite", true)? {
         plan.registers.hosts.push("axil");
-        plan.ports.extend(axi_lite_ports());
+        plan.interface("AXI4-Lite", axi_lite_ports());
     }
     let constant = |name: &str, width: u32, value: u32, purpose: &str| {
         Field::new(name, width, Access::Constant, purpose).reset(value)
@@ -175,28 +175,27 @@ pub(crate) fn read(section: &Section, plan: &mut Plan, size: [usize; 2]) -> Resu
 }
 
 fn axi_lite_ports() -> Vec<Port> {
-    let inputs = [
-        ("awaddr", ADDRESS_BITS),
-        ("awvalid", 1),
-        ("wdata", 32),
-        ("wstrb", 4),
-        ("wvalid", 1),
-        ("bready", 1),
-        ("araddr", ADDRESS_BITS),
-        ("arvalid", 1),
-        ("rready", 1),
-    ];
-    let outputs = [
-        ("awready", 1),
-        ("wready", 1),
-        ("bresp", 2),
-        ("bvalid", 1),
-        ("arready", 1),
-        ("rdata", 32),
-        ("rresp", 2),
-        ("rvalid", 1),
-    ];
-    let inputs = inputs.map(|(name, width)| Port::input(&format!("s_axil_{name}"), width, "AXI4-Lite"));
-    let outputs = outputs.map(|(name, width)| Port::output(&format!("s_axil_{name}"), width, "AXI4-Lite"));
-    inputs.into_iter().chain(outputs).collect()
+    let input =
+        |name: &str, width: u32, purpose: &str| Port::input(&format!("s_axil_{name}"), width, purpose);
+    let output =
+        |name: &str, width: u32, purpose: &str| Port::output(&format!("s_axil_{name}"), width, purpose);
+    vec![
+        input("awaddr", ADDRESS_BITS, "Write address, in bytes"),
+        input("awvalid", 1, "Write address valid"),
+        input("wdata", 32, "Write data"),
+        input("wstrb", 4, "Write strobes; a write without all four is refused"),
+        input("wvalid", 1, "Write data valid"),
+        input("bready", 1, "Write response ready"),
+        input("araddr", ADDRESS_BITS, "Read address, in bytes"),
+        input("arvalid", 1, "Read address valid"),
+        input("rready", 1, "Read data ready"),
+        output("awready", 1, "Write address ready; rises once the write is done"),
+        output("wready", 1, "Write data ready; the same as awready"),
+        output("bresp", 2, "Write response: OKAY, or SLVERR if refused"),
+        output("bvalid", 1, "Write response valid"),
+        output("arready", 1, "Read address ready; rises once the read is done"),
+        output("rdata", 32, "Read data"),
+        output("rresp", 2, "Read response: OKAY, or SLVERR where there is no register"),
+        output("rvalid", 1, "Read data valid"),
+    ]
 }

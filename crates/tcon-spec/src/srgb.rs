@@ -1,9 +1,11 @@
 //! `[srgb]`: one switch for gamma, matrix, backlight and the analogue supply.
 
+use crate::design::Shared;
 use crate::plan::Plan;
-use crate::ports::{Clock, Port};
+use crate::ports::Port;
 use crate::registers::{Access, Field, Tap};
-use crate::section::Section;
+use crate::tft::Working;
+
 use crate::{Result, bits_for};
 
 #[derive(Debug, Clone)]
@@ -12,7 +14,9 @@ pub struct Srgb {
     pub counter_bits: u32,
 }
 
-pub(crate) fn read(section: &Section, plan: &mut Plan, clock: Clock) -> Result<Srgb> {
+pub(crate) fn read(shared: &Shared, plan: &mut Plan, _working: Working) -> Result<Option<Srgb>> {
+    let Some(section) = shared.root.section("srgb")? else { return Ok(None) };
+    let clock = shared.timing.clock;
     section.allow(&["enabled", "dim_by", "backlight_duty", "native_backlight_duty", "pwm_hz"])?;
     let enabled = section.flag("enabled", true)?;
     let by_supply = section.choice("dim_by", &[("backlight", false), ("supply", true)], Some("backlight"))?;
@@ -47,9 +51,12 @@ pub(crate) fn read(section: &Section, plan: &mut Plan, clock: Clock) -> Result<S
         let field = Field::setting(name, counter_bits, depth, purpose);
         plan.registers.add_word(address, field.reset((period * share).round() as u32));
     }
-    plan.ports.extend([
-        Port::output("backlight_pwm", 1, "High while the backlight is lit"),
-        Port::output("supply_low", 1, "Selects the lower supply for the grey voltages"),
-    ]);
-    Ok(Srgb { enabled, counter_bits })
+    plan.interface(
+        "Backlight and supply",
+        [
+            Port::output("backlight_pwm", 1, "High while the backlight is lit"),
+            Port::output("supply_low", 1, "Selects the lower supply for the grey voltages"),
+        ],
+    );
+    Ok(Some(Srgb { enabled, counter_bits }))
 }

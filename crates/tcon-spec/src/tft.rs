@@ -1,22 +1,9 @@
-//! The TFT core: its number format and its list of stages.
+//! The TFT core: its number format and its stages.
 
 use crate::design::{Core, Shared};
-use crate::drivers::{self, Drivers};
-use crate::frc::{self, Frc};
-use crate::gamma::{self, Gamma};
-use crate::ladder::{self, Ladder};
-use crate::lvds::{self, Lvds};
-use crate::matrix::{self, Matrix};
-use crate::overdrive::{self, Overdrive};
 use crate::plan::Plan;
-use crate::ports::Port;
-use crate::power::{self, Power};
-use crate::registers::{Access, Field};
-use crate::srgb::{self, Srgb};
 use crate::{Result, max_code};
 
-pub(crate) const SECTIONS: &[&str] =
-    &["gamma", "matrix", "overdrive", "frc", "srgb", "power", "lvds", "drivers", "ladder"];
 pub(crate) const PANEL_KEYS: &[&str] = &["bits", "fraction_bits"];
 
 /// The value between stages: a panel code with fraction bits.
@@ -36,19 +23,27 @@ impl Working {
     }
 }
 
-#[derive(Debug, Clone)]
-pub struct Tft {
-    pub working: Working,
-    pub gamma: Gamma,
-    pub matrix: Option<Matrix>,
-    pub overdrive: Option<Overdrive>,
-    pub frc: Option<Frc>,
-    pub srgb: Option<Srgb>,
-    pub power: Option<Power>,
-    pub lvds: Option<Lvds>,
-    pub drivers: Option<Drivers>,
-    pub ladder: Option<Ladder>,
+macro_rules! tft {
+    (front: $front:tt, tft: [$($stage:ident $(($($earlier:ident),*))?: $type:ty,)*],) => {
+        #[derive(Debug, Clone)]
+        pub struct Tft {
+            pub working: Working,
+            $(pub $stage: $type,)*
+        }
+
+        /// Every stage has a section but the output.
+        pub(crate) fn sections() -> Vec<&'static str> {
+            [$(stringify!($stage)),*].into_iter().filter(|stage| *stage != "output").collect()
+        }
+
+        pub(crate) fn read(shared: &Shared, plan: &mut Plan) -> Result<Core> {
+            let working = read_working(shared, plan)?;
+            $(let $stage = crate::$stage::read(shared, plan, working $($(, $earlier.as_ref())*)?)?;)*
+            Ok(Core::Tft(Box::new(Tft { working, $($stage),* })))
+        }
+    };
 }
+crate::stages!(tft);
 
 impl Tft {
     /// The flip-flops that drive the output pins.
@@ -58,33 +53,6 @@ impl Tft {
     pub fn corrects_colour(&self) -> bool {
         self.srgb.as_ref().is_none_or(|srgb| srgb.enabled)
     }
-}
-
-pub(crate) fn read(shared: &Shared, plan: &mut Plan) -> Result<Core> {
-    let Shared { root, input, timing, .. } = *shared;
-    let working = read_working(shared, plan)?;
-    let gamma = gamma::read(root.section("gamma")?, plan, input.bits, working)?;
-    let matrix = root.section("matrix")?.map(|section| matrix::read(&section, plan, working)).transpose()?;
-    let overdrive = overdrive::read(shared, plan)?;
-    let frc = frc::read(root.section("frc")?, plan)?;
-    let srgb = root.section("srgb")?.map(|section| srgb::read(&section, plan, timing.clock)).transpose()?;
-    let power = power::read(shared, plan)?;
-    add_output(plan, working.panel_bits * 3 * input.lanes as u32);
-    let lvds = lvds::read(shared, plan, working)?;
-    let drivers = drivers::read(shared, plan, working)?;
-    let ladder = ladder::read(shared, plan, working, drivers.as_ref())?;
-    Ok(Core::Tft(Box::new(Tft {
-        working,
-        gamma,
-        matrix,
-        overdrive,
-        frc,
-        srgb,
-        power,
-        lvds,
-        drivers,
-        ladder,
-    })))
 }
 
 fn read_working(shared: &Shared, plan: &mut Plan) -> Result<Working> {
@@ -103,18 +71,4 @@ fn read_working(shared: &Shared, plan: &mut Plan) -> Result<Working> {
         format!("working value: {panel_bits} + {fraction_bits} bits, full scale {}", working.full_scale());
     plan.fact("working_full_scale", working.full_scale(), text);
     Ok(working)
-}
-
-fn add_output(plan: &mut Plan, data_bits: u32) {
-    plan.stage(Tft::OUTPUT_LATENCY);
-    plan.ports.extend([
-        Port::output("out_de", 1, "Data enable"),
-        Port::output("out_hs", 1, "Horizontal sync"),
-        Port::output("out_vs", 1, "Vertical sync"),
-        Port::output("out_data", data_bits, "Packed like in_data; zero outside DE"),
-    ]);
-    let purpose = "CRC-32 of the last frame put out, taken over its bytes as a PPM file holds them";
-    plan.registers.add_word(0x0010, Field::new("frame_crc", 32, Access::Status, purpose));
-    let purpose = "Frames put out since reset; changes together with frame_crc";
-    plan.registers.add_word(0x0014, Field::new("frame_count", 16, Access::Status, purpose));
 }

@@ -19,6 +19,11 @@ use crate::hdl::*;
 
 pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
     let Some(drivers) = &tft.drivers else { return };
+    top.describe(
+        About::new("drivers")
+            .docs_of(include_str!("mod.rs"))
+            .latency("set by the drivers_* edge registers, which count from the end of a line"),
+    );
     top.add("drivers_source", source::Source::new(drivers, tft.working.panel_bits, design.input.lanes));
     top.add("drivers_timer", timer::Timer::new(drivers));
     top.add("drivers_rows", rows::Rows::new(drivers, design.height));

@@ -7,21 +7,19 @@ pub struct Line {
     about: About,
     pub pin: In<bool>,
     pub level: OutReg<bool>,
-    sync_first: Reg<bool>,
-    sync_second: Reg<bool>,
+    /// An I2C line
+    sync: Synchroniser<bool>,
     run: Reg,
     last: Const,
 }
 
 impl Line {
     pub fn new(samples: u32) -> Self {
-        let synchroniser = Reg::bit().reset(true).attribute("ASYNC_REG = \"TRUE\"");
         let purpose = format!("An I2C line: level follows the pin once {samples} samples in a row agree.");
         Self {
             about: About::module("i2c_line", &purpose),
             level: OutReg::bit().reset(true),
-            sync_first: synchroniser.clone(),
-            sync_second: synchroniser,
+            sync: Synchroniser::from_pin(1).reset(1),
             run: Reg::new(bits_for(samples as usize - 1)),
             last: Const::of(samples - 1),
             ..Self::default()
@@ -32,12 +30,11 @@ impl Line {
 impl Logic for Line {
     #[hdl_gen]
     fn update(&mut self) {
-        self.sync_first.next = self.pin.val();
-        self.sync_second.next = self.sync_first.val();
+        self.sync.d.next = self.pin.val();
         self.run.next = 0;
         if (self.run.val() & self.last.val()) == self.last.val() {
-            self.level.next = self.sync_second.val();
-        } else if self.sync_second.val() != self.level.val() {
+            self.level.next = self.sync.q.val();
+        } else if self.sync.q.val() != self.level.val() {
             self.run.next = self.run.val() + 1;
         }
     }

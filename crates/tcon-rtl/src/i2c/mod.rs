@@ -22,6 +22,9 @@ use crate::hdl::*;
 
 pub(crate) fn add(design: &Design, top: &mut Assembly) {
     let Some(i2c) = &design.i2c else { return };
+    top.describe(
+        About::new("i2c").docs_of(include_str!("mod.rs")).latency("set by the bus; SCL is never stretched"),
+    );
     if let Some(target) = &i2c.target {
         top.add("i2c_target", target::Target::new(target));
     }

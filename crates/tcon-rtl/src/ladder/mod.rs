@@ -19,6 +19,11 @@ use crate::hdl::*;
 pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
     let (Some(ladder), Some(drivers)) = (&tft.ladder, &tft.drivers) else { return };
     let (sets, taps) = (ladder.network.sets(), ladder.network.inner_taps());
+    top.describe(
+        About::new("ladder")
+            .docs_of(include_str!("mod.rs"))
+            .latency("its pins change on the clock on which LOAD goes active"),
+    );
     if sets > 1 {
         top.add("ladder_sets", sets::Sets::new(sets, tft.power.is_some()));
     }

@@ -1,24 +1,25 @@
-//! The pixel clock's side of the external store: combiner, separator and the handshake between frames.
-//!
-//! ```text
-//! phase    Open  Padding  Closed            Opening     Open
-//! close    _______________/‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾\_________________
-//! parked   ________________________/‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾\__________
-//!                          bursts   queues are      banks change,
-//!                          finish   cleared         reads begin
-//! ```
-//!
-//! Every fault and every reset takes the same way out, through `Closed`.
+//! The pixel clock's side of the external store.
 
 use tcon_spec::overdrive::Axi;
 
-use super::SYNCHRONISER;
 use crate::hdl::*;
 
+/// Packs pixels into bus words and unpacks them, and halts the AXI4 master between frames.
+///
+/// ```text
+/// phase     Open  Padding  Halted            Opening     Open
+/// halt_req  _______________/‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾\_________________
+/// halt_ack  ________________________/‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾\__________
+///                           bursts   FIFOs are       banks change,
+///                           finish   cleared         reads begin
+/// ```
+///
+/// Padding fills a frame's last burst. Every fault and every reset takes the same way out, through Halted.
 #[derive(LogicBlock, Default)]
 pub struct Link {
     about: About,
-    resetting: In<bool>,
+    resetting: InReset,
+    #[group = "Pixels"]
     waiting: In<bool>,
     storing: In<bool>,
     take: In<bool>,
@@ -26,13 +27,18 @@ pub struct Link {
     recall: In<bool>,
     levels: In,
     upset: OutReg<bool>,
-    /// Two clocks after `recall`, and sound if `recalled`.
+    /// The levels of the frame before, two clocks after `recall`
     previous: Out,
+    /// `previous` is valid
     recalled: OutReg<bool>,
-    close: OutReg<bool>,
-    parked: In<bool>,
-    sound: In<bool>,
-    clear: Out<bool>,
+    /// Asks the master to finish its bursts and halt
+    #[group = "Handshake with the master"]
+    halt_req: OutReg<bool>,
+    halt_ack: In<bool>,
+    bus_ok: In<bool>,
+    /// Zeroes the pixel side of both FIFOs
+    #[group = "FIFOs"]
+    clear_fifos: Out<bool>,
     write_pixel_advance: Out<bool>,
     write_blocked: In<bool>,
     write_aligned: In<bool>,
@@ -44,12 +50,16 @@ pub struct Link {
     overdrive_write_full: OutReg<bool>,
     overdrive_bus_error: OutReg<bool>,
     overdrive_faults: OutReg,
-    /// With `close`, one flip-flop for each phase.
+    /// With `halt_req`, one flip-flop for each phase.
     is_opening: Reg<bool>,
     is_open: Reg<bool>,
     is_padding: Reg<bool>,
-    is_parked: Vec<Reg<bool>>,
-    is_sound: Vec<Reg<bool>>,
+    /// The master has halted: a level, and the answer to `halt_req`
+    halt_ack_sync: Synchroniser<bool>,
+    /// The master has met no error or reset: a level
+    bus_ok_sync: Synchroniser<bool>,
+    is_halted: Wire<bool>,
+    is_bus_ok: Wire<bool>,
     was_waiting: Reg<bool>,
     was_open: Reg<bool>,
     slot: Reg,
@@ -74,18 +84,18 @@ impl Link {
     pub fn new(axi: &Axi, clock_bits: u32) -> Self {
         let slots = axi.clocks_per_word;
         let slot_bits = slots.next_power_of_two().ilog2();
-        let purpose = "Packs pixels into bus words and unpacks them. Between frames, and after any fault or reset, it\n\
-                       holds close until the master has finished its bursts and parked, and then clears the queues.";
         Self {
-            about: About::module("overdrive_link", purpose),
+            about: About::new("overdrive_link").latency("2 clocks from recall to previous"),
             levels: In::new(clock_bits),
             previous: Out::new(clock_bits),
-            close: OutReg::bit().reset(true),
+            halt_req: OutReg::bit().reset(true),
             write_data_in: OutReg::new(clock_bits).times(slots),
             read_data_out: In::new(clock_bits).times(slots),
             overdrive_faults: OutReg::new(16),
-            is_parked: Reg::bit().attribute(SYNCHRONISER).each(2),
-            is_sound: Reg::bit().reset(true).attribute(SYNCHRONISER).each(2),
+            halt_ack_sync: Synchroniser::from_domain(clock_of(Axi::DOMAIN), 1),
+            bus_ok_sync: Synchroniser::from_domain(clock_of(Axi::DOMAIN), 1).reset(1),
+            is_halted: Wire::bit().branching(),
+            is_bus_ok: Wire::bit().branching(),
             slot: Reg::new(slot_bits),
             slot_delayed: Pipe::new(slot_bits).each(2),
             separated: Pipe::new(clock_bits).each(slots),
@@ -100,24 +110,24 @@ impl Link {
 impl Logic for Link {
     #[hdl_gen]
     fn update(&mut self) {
+        comment!("# From the memory's clock domain");
+        self.halt_ack_sync.d.next = self.halt_ack.val();
+        self.bus_ok_sync.d.next = self.bus_ok.val();
         comment!(
             "As branches, so that a simulation in which the memory's clock has not started shows no X here."
         );
-        if self.parked.val() {
-            self.is_parked[0].next = true;
+        if self.halt_ack_sync.q.val() {
+            self.is_halted.next = true;
         } else {
-            self.is_parked[0].next = false;
+            self.is_halted.next = false;
         }
-        if self.sound.val() {
-            self.is_sound[0].next = true;
+        if self.bus_ok_sync.q.val() {
+            self.is_bus_ok.next = true;
         } else {
-            self.is_sound[0].next = false;
+            self.is_bus_ok.next = false;
         }
-        self.is_parked[1].next = self.is_parked[0].val();
 
-        self.is_sound[1].next = self.is_sound[0].val();
-
-        comment!("The combiner.");
+        comment!("# Packing pixels into words");
         for place in 0..self.separated.len() {
             if self.take.val() && self.is_open.val() && self.slot.val() == place.to_bits() {
                 self.write_data_in[place].next = self.levels.val();
@@ -131,12 +141,12 @@ impl Logic for Link {
         } else if self.take.val() {
             self.slot.next = self.slot.val() + 1;
         }
-        self.push.next = self.is_combined.val() && !self.close.val();
+        self.push.next = self.is_combined.val() && !self.halt_req.val();
         self.write_pixel_advance.next = (self.push.val()
             || (self.is_padding.val() && !self.write_aligned.val()))
             && !self.resetting.val();
 
-        comment!("The separator.");
+        comment!("# Unpacking");
         self.pop.next = self.recall.val() && self.is_open.val() && self.slot.val() == 0;
         self.read_pixel_advance.next = self.pop.val() && !self.resetting.val();
         for place in 0..self.separated.len() {
@@ -148,20 +158,21 @@ impl Logic for Link {
         self.is_recalled.next = self.recall.val() && self.is_open.val() && !self.is_late.val();
         self.recalled.next = self.is_recalled.val();
 
+        comment!("# Faults");
         self.is_late.next = self.pop.val() && self.read_blocked.val();
         self.is_full.next = self.push.val() && self.write_blocked.val();
         self.is_missed.next = self.take.val() && self.was_waiting.val() && !self.is_open.val();
         self.is_broken.next = self.is_late.val()
             || self.is_full.val()
-            || !self.is_sound[1].val()
-            || (self.is_open.val() && self.is_parked[1].val());
+            || !self.is_bus_ok.val()
+            || (self.is_open.val() && self.is_halted.val());
         self.upset.next = self.is_broken.val() || self.is_missed.val();
         self.was_waiting.next = self.waiting.val();
 
-        comment!("The handshake.");
-        self.clear.next = self.close.val() && self.is_parked[1].val();
-        self.begins_opening.next = self.clear.val() && self.storing.val() && self.waiting.val();
-        self.ends_opening.next = !self.is_parked[1].val() && self.is_sound[1].val() && self.waiting.val();
+        comment!("# The handshake");
+        self.clear_fifos.next = self.halt_req.val() && self.is_halted.val();
+        self.begins_opening.next = self.clear_fifos.val() && self.storing.val() && self.waiting.val();
+        self.ends_opening.next = !self.is_halted.val() && self.is_bus_ok.val() && self.waiting.val();
         self.ends_padding.next =
             self.is_broken.val() || (self.write_aligned.val() && !self.is_combined.val());
         self.stays_open.next = self.is_open.val() && self.storing.val() && !self.is_broken.val();
@@ -171,16 +182,17 @@ impl Logic for Link {
             || (self.stays_open.val() && !self.last.val());
         self.is_padding.next =
             (self.stays_open.val() && self.last.val()) || (self.is_padding.val() && !self.ends_padding.val());
-        self.close.next = (self.close.val() && !self.begins_opening.val())
+        self.halt_req.next = (self.halt_req.val() && !self.begins_opening.val())
             || (self.is_opening.val() && !self.storing.val())
             || (self.is_open.val() && !self.stays_open.val())
             || (self.is_padding.val() && self.ends_padding.val());
 
+        comment!("# Status");
         self.overdrive_late_read.next = self.is_late.val();
         self.overdrive_write_full.next = self.is_full.val() || self.is_missed.val();
-        comment!("The master starts out unsound, which is no fault.");
-        self.overdrive_bus_error.next = self.was_open.val() && !self.is_sound[1].val();
-        self.was_open.next = self.is_sound[1].val() && (self.was_open.val() || self.is_open.val());
+        comment!("The master starts out with bus_ok low, which is no fault.");
+        self.overdrive_bus_error.next = self.was_open.val() && !self.is_bus_ok.val();
+        self.was_open.next = self.is_bus_ok.val() && (self.was_open.val() || self.is_open.val());
         if self.overdrive_late_read.val() || self.overdrive_write_full.val() || self.overdrive_bus_error.val()
         {
             self.overdrive_faults.next = self.overdrive_faults.val() + 1;

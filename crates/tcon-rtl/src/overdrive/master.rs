@@ -2,7 +2,6 @@
 
 use tcon_spec::overdrive::Axi;
 
-use super::SYNCHRONISER;
 use crate::hdl::*;
 
 /// One address channel: a bank's bursts in order, each counted until its last answer.
@@ -12,7 +11,7 @@ struct Requests {
     pub wanted: In<bool>,
     pub bank: In<bool>,
     pub limit: In,
-    pub parked: In<bool>,
+    pub halt_ack: In<bool>,
     pub rewind: In<bool>,
     pub ready: In<bool>,
     pub answered: In<bool>,
@@ -54,7 +53,7 @@ impl Requests {
 impl Logic for Requests {
     #[hdl_gen]
     fn update(&mut self) {
-        self.has_more.next = self.started.val() != self.limit.val() && !self.parked.val();
+        self.has_more.next = self.started.val() != self.limit.val() && !self.halt_ack.val();
         self.starting.next = self.wanted.val()
             && !self.starting.val()
             && !self.valid.val()
@@ -80,18 +79,18 @@ impl Logic for Requests {
 #[derive(LogicBlock, Default)]
 pub struct Master {
     about: About,
-    out_of_reset: In<bool>,
-    close: In<bool>,
-    /// No burst is under way, and none will start until `close` has fallen.
-    parked: OutReg<bool>,
+    in_reset: InReset,
+    halt_req: In<bool>,
+    /// No burst is under way, and none will start until `halt_req` has fallen.
+    halt_ack: OutReg<bool>,
     /// No reset and no error response since the banks last changed.
-    sound: OutReg<bool>,
+    bus_ok: OutReg<bool>,
     write_has_burst: In<bool>,
-    write_claim: Out<bool>,
+    write_reserve: Out<bool>,
     write_memory_advance: Out<bool>,
     write_data_out: In,
     read_has_burst: In<bool>,
-    read_claim: Out<bool>,
+    read_reserve: Out<bool>,
     read_memory_advance: Out<bool>,
     read_data_in: Out,
     m_axi_awaddr: Out,
@@ -114,8 +113,9 @@ pub struct Master {
     m_axi_rlast: In<bool>,
     m_axi_rvalid: In<bool>,
     fixed: Vec<Out>,
-    close_seen: Vec<Reg<bool>>,
-    is_closing: Reg<bool>,
+    /// The request to halt between frames: a level, held until `halt_ack`
+    halt_req_sync: Synchroniser<bool>,
+    is_halting: Reg<bool>,
     bank: Reg<bool>,
     stored_bursts: Reg,
     owed_words: Reg,
@@ -162,7 +162,7 @@ impl Master {
             m_axi_rdata: In::new(axi.bus_bits),
             m_axi_rresp: In::new(2),
             fixed: fixed.iter().map(|(name, bits, _)| Out::new(*bits).named(name)).collect(),
-            close_seen: Reg::bit().attribute(SYNCHRONISER).each(2),
+            halt_req_sync: Synchroniser::from_domain(clock_of(Domain::PIXEL), 1),
             stored_bursts: Reg::new(bits_for(axi.bank_bursts)),
             owed_words: Reg::new(bits_for(axi.queue_words)),
             word: Reg::new(word_bits),
@@ -184,44 +184,44 @@ impl Logic for Master {
         }
         self.m_axi_wstrb.next = -1;
 
+        self.halt_req_sync.d.next = self.halt_req.val();
         comment!(
-            "One flip-flop more than the queue's count has, so that the last burst is seen before close."
+            "One flip-flop more than the queue's count has, so that the last burst is seen before halt_req."
         );
-        self.close_seen[0].next = self.close.val();
-        self.close_seen[1].next = self.close_seen[0].val();
-        self.is_closing.next = self.close_seen[1].val();
-        self.parked.next = self.is_closing.val()
-            && (self.parked.val()
+
+        self.is_halting.next = self.halt_req_sync.q.val();
+        self.halt_ack.next = self.is_halting.val()
+            && (self.halt_ack.val()
                 || (!self.wants_write.val() && self.writes.idle.val() && self.reads.idle.val()));
-        self.changes_banks.next = self.parked.val() && !self.is_closing.val();
+        self.changes_banks.next = self.halt_ack.val() && !self.is_halting.val();
         self.write_failed.next =
             self.m_axi_bvalid.val() && (self.m_axi_bresp.val() != 0 || self.m_axi_bid.val());
         self.read_failed.next =
             self.m_axi_rvalid.val() && (self.m_axi_rresp.val() != 0 || self.m_axi_rid.val());
         if self.changes_banks.val() {
             self.bank.next = !self.bank.val();
-            self.sound.next = true;
-            if self.sound.val() {
+            self.bus_ok.next = true;
+            if self.bus_ok.val() {
                 self.stored_bursts.next = self.writes.started.val();
             } else {
                 self.stored_bursts.next = 0;
             }
         } else if self.write_failed.val() || self.read_failed.val() {
-            self.sound.next = false;
+            self.bus_ok.next = false;
         }
 
-        self.wants_write.next = self.sound.val()
-            && !self.parked.val()
+        self.wants_write.next = self.bus_ok.val()
+            && !self.halt_ack.val()
             && self.writes.has_more.val()
             && self.write_has_burst.val();
         self.writes.wanted.next = self.wants_write.val();
         self.writes.bank.next = self.bank.val();
         self.writes.limit.next = self.bank_bursts.val();
-        self.writes.parked.next = self.parked.val();
+        self.writes.halt_ack.next = self.halt_ack.val();
         self.writes.rewind.next = self.changes_banks.val();
         self.writes.ready.next = self.m_axi_awready.val();
         self.writes.answered.next = self.m_axi_bvalid.val();
-        self.write_claim.next = self.writes.starting.val();
+        self.write_reserve.next = self.writes.starting.val();
         self.m_axi_awaddr.next = self.writes.address.val();
         self.m_axi_awvalid.next = self.writes.valid.val();
 
@@ -242,23 +242,23 @@ impl Logic for Master {
         }
         self.m_axi_wdata.next = self.word.val();
 
-        self.reads.wanted.next = self.sound.val()
-            && !self.parked.val()
-            && !self.is_closing.val()
+        self.reads.wanted.next = self.bus_ok.val()
+            && !self.halt_ack.val()
+            && !self.is_halting.val()
             && self.reads.has_more.val()
             && self.read_has_burst.val();
         self.reads.bank.next = !self.bank.val();
         self.reads.limit.next = self.stored_bursts.val();
-        self.reads.parked.next = self.parked.val();
+        self.reads.halt_ack.next = self.halt_ack.val();
         self.reads.rewind.next = self.changes_banks.val();
         self.reads.ready.next = self.m_axi_arready.val();
         self.reads.answered.next = self.m_axi_rvalid.val() && self.m_axi_rlast.val();
-        self.read_claim.next = self.reads.starting.val();
+        self.read_reserve.next = self.reads.starting.val();
         self.m_axi_araddr.next = self.reads.address.val();
         self.m_axi_arvalid.next = self.reads.valid.val();
         comment!("A word that came with an error, or after one, never reaches the picture.");
         self.read_memory_advance.next =
-            self.m_axi_rvalid.val() && !self.read_failed.val() && self.sound.val() && self.out_of_reset.val();
+            self.m_axi_rvalid.val() && !self.read_failed.val() && self.bus_ok.val() && !self.in_reset.val();
         self.read_data_in.next = self.m_axi_rdata.val();
     }
 }

@@ -2,7 +2,6 @@
 
 use tcon_spec::overdrive::{Choice, Selector, Source};
 
-use super::SYNCHRONISER;
 use crate::hdl::*;
 
 /// Holds every zone that taste and content can add up to, in two's complement.
@@ -12,8 +11,8 @@ const MOVED_ZONE_BITS: u32 = 5;
 pub struct Chooser {
     about: About,
     overdrive_select: In,
-    pin_de: In<bool>,
-    pin_data: Packed<In>,
+    pin_in_de: In<bool>,
+    pin_in_data: Packed<In>,
     /// From a frame boundary to the frame's first pixel.
     waiting: In<bool>,
     celsius: In,
@@ -23,7 +22,8 @@ pub struct Chooser {
     overdrive_taste: In,
     overdrive_video: In<bool>,
     wanted: OutReg,
-    select_seen: Vec<Reg>,
+    /// The `overdrive_select` pins. They may be caught between two codes, but not for as long as a table takes
+    select_sync: Synchroniser,
     de: Reg<bool>,
     pixel: Vec<Reg>,
     follows_key: Reg<bool>,
@@ -65,13 +65,13 @@ impl Chooser {
         Self {
             about: About::module("overdrive_selector", purpose),
             overdrive_select: In::new(Choice::CODE_BITS),
-            pin_data: In::new(design.input.bits).times(3 * design.input.lanes),
+            pin_in_data: In::new(design.input.bits).times(3 * design.input.lanes),
             celsius: In::signed(8),
             overdrive_source: In::new(2),
             overdrive_setting: In::new(3),
             overdrive_taste: In::new(3),
             wanted: OutReg::new(3),
-            select_seen: Reg::new(Choice::CODE_BITS).attribute(SYNCHRONISER).each(2),
+            select_sync: Synchroniser::from_pin(Choice::CODE_BITS),
             pixel: Reg::new(6).each(3),
             heard: Pipe::new(Choice::CODE_BITS),
             blanking_code: Reg::new(Choice::CODE_BITS).reset(selector.choice.code()),
@@ -99,13 +99,11 @@ impl Chooser {
 impl Logic for Chooser {
     #[hdl_gen]
     fn update(&mut self) {
-        comment!("The pins may be caught between two codes, but not for as long as a table takes.");
-        self.select_seen[0].next = self.overdrive_select.val();
-        self.select_seen[1].next = self.select_seen[0].val();
+        self.select_sync.d.next = self.overdrive_select.val();
 
-        self.de.next = self.pin_de.val() != self.de_low.val();
+        self.de.next = self.pin_in_de.val() != self.de_low.val();
         for part in 0..3 {
-            self.pixel[part].next = self.pin_data[part].val() >> self.spare_bits.val();
+            self.pixel[part].next = self.pin_in_data[part].val() >> self.spare_bits.val();
         }
         self.follows_key.next = !self.de.val()
             && self.pixel[0].val() == self.key[0].val()
@@ -135,7 +133,7 @@ impl Logic for Chooser {
         }
 
         if self.overdrive_source.val() == self.from_pins.val() {
-            self.code.next = self.select_seen[1].val();
+            self.code.next = self.select_sync.q.val();
         } else if self.overdrive_source.val() != self.from_register.val() {
             self.code.next = self.blanking_code.val();
         } else if self.overdrive_automatic.val() {

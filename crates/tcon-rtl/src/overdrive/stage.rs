@@ -36,7 +36,7 @@ impl Stage {
         };
         let purpose = "Boosts each sub-pixel. A word of a table holds the four corners of one cell.";
         Self {
-            about: About::module("overdrive", purpose),
+            about: About::module("overdrive_boosters", purpose),
             in_data: In::new(working.bits()).times(parts),
             out_data: Out::new(working.bits()).times(parts),
             previous: (0..parts).map(|part| In::new(stored_bits(part))).collect(),

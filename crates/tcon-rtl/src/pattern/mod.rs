@@ -16,6 +16,7 @@ use crate::input::data_bits;
 
 pub(crate) fn add(design: &Design, top: &mut Assembly) {
     let Some(pattern) = &design.pattern else { return };
+    top.describe(About::new("pattern").docs_of(include_str!("mod.rs")));
     top.add("pattern_raster", raster::Raster::new(pattern));
     top.add("pattern_painter", painter::Painter::new(design, pattern));
     top.stage("pattern_switch", Pattern::LATENCY, Switch::new(design, pattern));

@@ -15,6 +15,11 @@ use crate::hdl::*;
 
 pub(crate) fn add(design: &Design, top: &mut Assembly) {
     let map = &design.registers;
+    top.describe(
+        About::new("registers")
+            .docs_of(include_str!("mod.rs"))
+            .latency("6 clocks from a request to its ack, or more while shadow registers are being applied"),
+    );
     if map.has_axi_lite() {
         top.add("registers_axi_lite", axi_lite::AxiLite::new());
     }

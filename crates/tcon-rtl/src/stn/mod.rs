@@ -21,6 +21,11 @@ use tcon_spec::stn::Stn;
 use crate::hdl::*;
 
 pub(crate) fn add(design: &Design, stn: &Stn, top: &mut Assembly) {
+    top.describe(
+        About::new("stn")
+            .docs_of(include_str!("mod.rs"))
+            .latency("a whole picture is stored, and shown from the start of the next pair of frames"),
+    );
     top.add("stn_convert", convert::Convert::new(design, stn));
     top.add("stn_capture", capture::Capture::new(stn));
     top.add("stn_store", store::Store::new(stn));

@@ -179,11 +179,26 @@ fn read_source_outputs(section: &Section, word_pixels: usize) -> Result<usize> {
 
 fn add_ports(plan: &mut Plan, drivers: &Drivers, bits: u32) {
     let data_bits = 3 * bits * drivers.word_pixels as u32;
-    plan.ports.extend([
-        Port::output("source_data", data_bits, "One word of pixels, packed like in_data"),
-        Port::output("source_alternate", 1, "Every second column takes the opposite of POL; taken at LOAD"),
-    ]);
-    plan.ports.extend(Control::ALL.map(|pin| Port::output(pin.port(), 1, pin.purpose())));
+    plan.interface(
+        "Source and gate drivers",
+        [
+            Port::output("source_data", data_bits, "One word of pixels, packed like in_data"),
+            Port::output(
+                "source_alternate",
+                1,
+                "Every second column takes the opposite of POL; taken at LOAD",
+            ),
+        ],
+    );
+    plan.interface(
+        "Source and gate drivers",
+        Control::ALL.map(|pin| Port::output(pin.port(), 1, pin.purpose())),
+    );
+    plan.link("drivers_row_start", 1, "A line's data has ended, and its row's time starts");
+    plan.link("drivers_frame_start", 1, "The frame boundary, delayed as much as drivers_row_start");
+    plan.link("drivers_time", drivers.time_bits + 1, "Clocks since the row's start; it stops at its top bit");
+    plan.link("drivers_latch", 1, "LOAD goes active on the next clock");
+    plan.link("drivers_positive", 1, "The row's polarity is positive");
 }
 
 fn add_registers(plan: &mut Plan, drivers: &Drivers, rows: usize) {

@@ -143,11 +143,14 @@ fn read_target(section: &Section, plan: &mut Plan, clock: Clock) -> Result<Targe
     let text = format!("I2C target: address {address:#04x}, SCL up to {} kHz", timing.top_khz);
     plan.fact("i2c_top_khz", timing.top_khz, text);
     plan.registers.hosts.push("i2c");
-    plan.ports.extend([
-        Port::input("s_i2c_scl_i", 1, "SCL of the host's I2C bus").asynchronous(),
-        Port::input("s_i2c_sda_i", 1, "SDA of the host's I2C bus").asynchronous(),
-        Port::output("s_i2c_sda_oe", 1, "Pull SDA low"),
-    ]);
+    plan.interface(
+        "I2C target",
+        [
+            Port::input("s_i2c_scl_i", 1, "SCL of the host's I2C bus").asynchronous(),
+            Port::input("s_i2c_sda_i", 1, "SDA of the host's I2C bus").asynchronous(),
+            Port::output("s_i2c_sda_oe", 1, "Pull SDA low"),
+        ],
+    );
     let purpose = "An I2C write was refused or cut short, or the host was too fast";
     plan.registers.add(0x0780, "i2c_status", vec![Field::new("i2c_error", 1, Access::Sticky, purpose)]);
     Ok(Target { address, timing })
@@ -170,12 +173,15 @@ fn read_controller(root: &Section, plan: &mut Plan, clock: Clock) -> Result<Opti
     let timing = ControllerTiming::new(mode, clock);
     let khz = clock.hz as f64 / 1000.0 / timing.bit_clocks() as f64;
     plan.fact("i2c_controller_khz", khz, format!("I2C controller: SCL at {khz:.1} kHz"));
-    plan.ports.extend([
-        Port::input("m_i2c_scl_i", 1, "SCL of the EEPROM's and sensor's I2C bus").asynchronous(),
-        Port::input("m_i2c_sda_i", 1, "SDA of the EEPROM's and sensor's I2C bus").asynchronous(),
-        Port::output("m_i2c_scl_oe", 1, "Pull SCL low"),
-        Port::output("m_i2c_sda_oe", 1, "Pull SDA low"),
-    ]);
+    plan.interface(
+        "I2C controller",
+        [
+            Port::input("m_i2c_scl_i", 1, "SCL of the EEPROM's and sensor's I2C bus").asynchronous(),
+            Port::input("m_i2c_sda_i", 1, "SDA of the EEPROM's and sensor's I2C bus").asynchronous(),
+            Port::output("m_i2c_scl_oe", 1, "Pull SCL low"),
+            Port::output("m_i2c_sda_oe", 1, "Pull SDA low"),
+        ],
+    );
     Ok(Some(Controller { timing, eeprom, sensor }))
 }
 
@@ -195,10 +201,13 @@ fn read_eeprom(section: &Section, plan: &mut Plan, clock: Clock) -> Result<Eepro
     let shown = format!("{fingerprint:08x}");
     plan.fact("eeprom_layout", shown.clone(), format!("EEPROM: takes images of layout {shown}"));
     plan.registers.hosts.push("boot");
-    plan.ports.extend([
-        Port::output("boot_done", 1, "Boot has ended, well or badly"),
-        Port::output("boot_error", 1, "Boot has failed, and the built-in values are in use"),
-    ]);
+    plan.interface(
+        "Boot status",
+        [
+            Port::output("boot_done", 1, "Boot has ended, well or badly"),
+            Port::output("boot_error", 1, "Boot has failed, and the built-in values are in use"),
+        ],
+    );
     let status = [
         ("boot_busy", "Boot is under way; write no register until it ends"),
         ("boot_loaded", "The whole image has been written to the registers"),

@@ -130,21 +130,31 @@ fn add_ports(plan: &mut Plan, ladder: &Ladder) {
     let taps = ladder.network.inner_taps() as u32;
     for polarity in 0..2 {
         let [source, sink] = Ladder::switch_ports(polarity);
-        plan.ports.extend([
-            Port::output(
-                &source,
-                Ladder::SOURCE_BITS * taps,
-                "Switches that raise each inner tap, tap 1 lowest",
-            ),
-            Port::output(&sink, Ladder::SINK_BITS * taps, "Switches that lower each inner tap, tap 1 lowest"),
-        ]);
+        plan.interface(
+            "Gamma ladder",
+            [
+                Port::output(
+                    &source,
+                    Ladder::SOURCE_BITS * taps,
+                    "Switches that raise each inner tap, tap 1 lowest",
+                ),
+                Port::output(
+                    &sink,
+                    Ladder::SINK_BITS * taps,
+                    "Switches that lower each inner tap, tap 1 lowest",
+                ),
+            ],
+        );
     }
-    plan.ports.extend([
-        Port::output("ladder_enable", 1, "Powers the buffers at the ladders' ends"),
-        Port::output("ladder_positive", 1, "The first column's DAC uses the positive ladder"),
-        Port::output("ladder_segment", taps + 1, "The segment that this DAC picks, one-hot"),
-        Port::output("ladder_step", ladder.step_bits(), "The step that it picks within the segment"),
-    ]);
+    plan.interface(
+        "Gamma ladder",
+        [
+            Port::output("ladder_enable", 1, "Powers the buffers at the ladders' ends"),
+            Port::output("ladder_positive", 1, "The first column's DAC uses the positive ladder"),
+            Port::output("ladder_segment", taps + 1, "The segment that this DAC picks, one-hot"),
+            Port::output("ladder_step", ladder.step_bits(), "The step that it picks within the segment"),
+        ],
+    );
 }
 
 fn add_registers(plan: &mut Plan, ladder: &Ladder, drivers: &Drivers) {

@@ -159,7 +159,7 @@ fn read_axi(section: &Section, shared: &Shared, plan: &mut Plan, clock_bits: u32
         format!("overdrive absorbs a memory stall of {absorbed_ns} ns"),
     );
     plan.clocks.push(clock);
-    plan.ports.extend(ports(bus_bits));
+    plan.interface("AXI4 to the frame store", ports(bus_bits));
     Ok(Axi {
         clock,
         bus_bits,
@@ -227,32 +227,45 @@ fn read_base(section: &Section, bytes: u64) -> Result<u32> {
 }
 
 fn ports(bus_bits: u32) -> Vec<Port> {
-    let input = |name: &str, width: u32| Port::input(&format!("m_axi_{name}"), width, "AXI4");
-    let output = |name: &str, width: u32| Port::output(&format!("m_axi_{name}"), width, "AXI4");
+    let input = |name: &str, width: u32, purpose: &str| Port::input(&format!("m_axi_{name}"), width, purpose);
+    let output =
+        |name: &str, width: u32, purpose: &str| Port::output(&format!("m_axi_{name}"), width, purpose);
     let mut ports = vec![
-        Port::input("m_axi_aclk", 1, "The memory's clock"),
-        Port::input("m_axi_aresetn", 1, "The memory's synchronous reset, active low"),
+        input("aclk", 1, "The memory's clock"),
+        input("aresetn", 1, "The memory's synchronous reset, active low"),
     ];
     let request = [
-        ("id", 1),
-        ("addr", 32),
-        ("len", 8),
-        ("size", 3),
-        ("burst", 2),
-        ("cache", 4),
-        ("prot", 3),
-        ("valid", 1),
+        ("id", 1, "ID; always 0"),
+        ("addr", 32, "address, in bytes; aligned to a burst"),
+        ("len", 8, "burst length less one; constant"),
+        ("size", 3, "beat size; always the whole bus"),
+        ("burst", 2, "burst type; always INCR"),
+        ("cache", 4, "memory type; constant"),
+        ("prot", 3, "protection; always 0"),
+        ("valid", 1, "address valid"),
     ];
-    for channel in ["aw", "ar"] {
-        ports.extend(request.map(|(name, width)| output(&format!("{channel}{name}"), width)));
-        ports.push(input(&format!("{channel}ready"), 1));
+    for (channel, way) in [("aw", "Write"), ("ar", "Read")] {
+        for (name, width, purpose) in request {
+            ports.push(output(&format!("{channel}{name}"), width, &format!("{way} {purpose}")));
+        }
+        ports.push(input(&format!("{channel}ready"), 1, &format!("{way} address ready")));
     }
-    let write = [("wdata", bus_bits), ("wstrb", bus_bits / 8), ("wlast", 1), ("wvalid", 1)];
-    ports.extend(
-        write.into_iter().chain([("bready", 1), ("rready", 1)]).map(|(name, width)| output(name, width)),
-    );
-    let answers = [("wready", 1), ("bid", 1), ("bresp", 2), ("bvalid", 1)];
-    let read = [("rid", 1), ("rdata", bus_bits), ("rresp", 2), ("rlast", 1), ("rvalid", 1)];
-    ports.extend(answers.into_iter().chain(read).map(|(name, width)| input(name, width)));
+    ports.extend([
+        output("wdata", bus_bits, "Write data"),
+        output("wstrb", bus_bits / 8, "Write strobes; always all"),
+        output("wlast", 1, "Last beat of a write burst"),
+        output("wvalid", 1, "Write data valid"),
+        output("bready", 1, "Write response ready; always 1"),
+        output("rready", 1, "Read data ready; always 1"),
+        input("wready", 1, "Write data ready"),
+        input("bid", 1, "Write response ID; 1 counts as an error"),
+        input("bresp", 2, "Write response; all but OKAY are errors"),
+        input("bvalid", 1, "Write response valid"),
+        input("rid", 1, "Read data ID; 1 counts as an error"),
+        input("rdata", bus_bits, "Read data"),
+        input("rresp", 2, "Read response; all but OKAY are errors"),
+        input("rlast", 1, "Last beat of a read burst"),
+        input("rvalid", 1, "Read data valid"),
+    ]);
     ports.into_iter().map(|port| Port { domain: Axi::DOMAIN, ..port }).collect()
 }

@@ -9,6 +9,7 @@ use crate::design::Shared;
 use crate::plan::Plan;
 use crate::registers::{Access, Field, Window};
 use crate::section::Section;
+use crate::tft::Working;
 use crate::{CHANNELS, Result, bits_for, frame_store};
 pub use memory::Axi;
 pub use selector::{Choice, Coefficients, Selector, Setting, Source};
@@ -117,7 +118,7 @@ impl Overdrive {
     }
 }
 
-pub(crate) fn read(shared: &Shared, plan: &mut Plan) -> Result<Option<Overdrive>> {
+pub(crate) fn read(shared: &Shared, plan: &mut Plan, _working: Working) -> Result<Option<Overdrive>> {
     let Some(section) = shared.root.section("overdrive")? else { return Ok(None) };
     let keys =
         ["tables", "loadable", "interpolation", "enabled", "threshold", "stored", "memory", "selector"];

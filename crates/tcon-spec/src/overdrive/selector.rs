@@ -237,5 +237,8 @@ fn add_controls(selector: &Selector, plan: &mut Plan, has_sensor: bool) {
         plan.registers.add_word(0x0414, celsius.reset(Selector::ROOM_CELSIUS));
     }
     let purpose = "Overdrive's {automatic, video, setting or taste}, when the source is the pins";
-    plan.ports.push(Port::input("overdrive_select", Choice::CODE_BITS, purpose).asynchronous());
+    plan.interface(
+        "Overdrive select",
+        [Port::input("overdrive_select", Choice::CODE_BITS, purpose).asynchronous()],
+    );
 }

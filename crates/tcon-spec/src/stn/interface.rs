@@ -16,18 +16,25 @@ const FASTEST_MHZ: f64 = 90.0;
 pub(super) fn add_ports(stn: &Stn, plan: &mut Plan) {
     let column_bits = stn.shift_columns() as u32 * stn.selection.column_bits();
     let amplitude_bits = bits_for(stn.code.amplitudes().len() - 1);
-    plan.ports.extend([
-        Port::output("out_columns", column_bits, "Column level codes, leftmost in the lowest bits"),
-        Port::output("out_shift", 1, "Column drivers take out_columns as it falls"),
-        Port::output("out_latch", 1, "Row and column drivers switch to their new levels as it falls"),
-        Port::output("out_rows", stn.selection.group_rows() as u32, "Selected rows: 1 is +VR, 0 is -VR"),
-        Port::output("out_row_clock", 1, "The selection moves to the next group of rows as it falls"),
-        Port::output("out_row_start", 1, "The next selection is of the first group"),
-        Port::output("out_frame_start", 1, "The next latch starts a frame"),
-        Port::output("out_polarity", 1, "1 in frames whose levels are inverted"),
-        Port::output("out_amplitude", amplitude_bits, "Selects the supply voltages of the sub-frame"),
-        Port::output("out_enable", 1, "While 0, drivers must hold all rows and columns at the middle level"),
-    ]);
+    plan.interface(
+        "STN drivers",
+        [
+            Port::output("out_columns", column_bits, "Column level codes, leftmost in the lowest bits"),
+            Port::output("out_shift", 1, "Column drivers take out_columns as it falls"),
+            Port::output("out_latch", 1, "Row and column drivers switch to their new levels as it falls"),
+            Port::output("out_rows", stn.selection.group_rows() as u32, "Selected rows: 1 is +VR, 0 is -VR"),
+            Port::output("out_row_clock", 1, "The selection moves to the next group of rows as it falls"),
+            Port::output("out_row_start", 1, "The next selection is of the first group"),
+            Port::output("out_frame_start", 1, "The next latch starts a frame"),
+            Port::output("out_polarity", 1, "1 in frames whose levels are inverted"),
+            Port::output("out_amplitude", amplitude_bits, "Selects the supply voltages of the sub-frame"),
+            Port::output(
+                "out_enable",
+                1,
+                "While 0, drivers must hold all rows and columns at the middle level",
+            ),
+        ],
+    );
 }
 
 pub(super) fn add_registers(stn: &Stn, plan: &mut Plan, depth: usize) {

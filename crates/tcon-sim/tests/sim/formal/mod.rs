@@ -19,7 +19,7 @@ fn tft(bits: u32, sections: &str) -> Design {
     design(&format!("[panel]\nwidth = 16\nheight = 6\nbits = {bits}\n{sections}"))
 }
 
-/// Queues of two bursts of four words, and banks that start inside a 4 GiB space at an odd page.
+/// FIFOs of two bursts of four words, and banks that start inside a 4 GiB space at an odd page.
 fn external_memory() -> Design {
     let memory = "burst_words = 4, stall_ns = 0, bus_bits = 64, base_address = 0x7ffff000";
     tft(8, &format!("{OVERDRIVE}stored = 565\nmemory = {{ {memory} }}"))
@@ -32,10 +32,9 @@ fn of_values<'a>(design: &'a Design, module: &str, properties: &str) -> Proof<'a
     proof.define("FULL_SCALE", working.full_scale()).define("PANEL_BITS", working.panel_bits)
 }
 
-fn queue<'a>(design: &'a Design, way: &str) -> Proof<'a> {
-    let module = format!("overdrive_{way}_queue");
-    Proof::new(design, &module, "queue")
-        .include(&format!("{module}_ram"), "queue_ram")
+fn fifo<'a>(design: &'a Design, way: &str) -> Proof<'a> {
+    Proof::new(design, &format!("overdrive_{way}_fifo"), "fifo")
+        .include(&format!("overdrive_{way}_queue_ram"), "fifo_ram")
         .define("TO_MEMORY", u8::from(way == "write"))
         .define("WRITER_IN_RESET", if way == "write" { "rst" } else { "!m_axi_aresetn" })
         .with_two_clocks()
@@ -50,14 +49,14 @@ fn drivers<'a>(design: &'a Design, properties: &str) -> Proof<'a> {
 
 #[test]
 #[ignore = "signoff: a formal proof"]
-fn queues_never_overflow_or_lose_data() {
+fn fifos_never_overflow_or_lose_data() {
     let design = external_memory();
     for way in ["write", "read"] {
-        queue(&design, way).holds(&format!("{way} queue"), 2, 30);
+        fifo(&design, way).holds(&format!("{way} FIFO"), 2, 30);
     }
     let ignores_full =
-        queue(&design, "write").edit("overdrive_write_queue", "pixel_advance && !blocked;", "pixel_advance;");
-    ignores_full.fails("a queue that writes when full", 14);
+        fifo(&design, "write").edit("overdrive_write_fifo", "pixel_advance && !blocked;", "pixel_advance;");
+    ignores_full.fails("a FIFO that writes when full", 14);
 }
 
 #[test]
@@ -87,7 +86,7 @@ fn the_axi_lite_port_keeps_the_rules() {
 fn banks_swap_only_between_frames() {
     let design = tft(8, &format!("[gamma]\nbuild = 'ram'\n{OVERDRIVE}loadable = true"));
     // Computing a table takes hundreds of clocks, which no cover could wait for.
-    let proof = Proof::new(&design, "top", "banks").free("u_overdrive_builder.is_ready");
+    let proof = Proof::new(&design, "top", "banks").free("u_overdrive.u_builder.is_ready");
     proof.holds("gamma, frame and table banks", 20, 30);
 }
 
@@ -134,7 +133,7 @@ fn the_colour_path_never_wraps() {
 #[ignore = "signoff: a formal proof"]
 fn the_gamma_formula_never_wraps() {
     let design = tft(8, "[gamma]\npeak = 32");
-    let proof = of_values(&design, "gamma_red", "gamma_formula").free("u_bend_0.offset");
+    let proof = of_values(&design, "gamma_red", "gamma_formula").free("u_bend.offset");
     proof.holds("saturation of the gamma formula", 4, 5);
 }
 

@@ -1,0 +1,27 @@
+//! The parallel video pins, which every TFT core has.
+
+use crate::Result;
+use crate::design::Shared;
+use crate::plan::Plan;
+use crate::ports::Port;
+use crate::registers::{Access, Field};
+use crate::tft::{Tft, Working};
+
+pub(crate) fn read(shared: &Shared, plan: &mut Plan, working: Working) -> Result<()> {
+    let data_bits = working.panel_bits * 3 * shared.input.lanes as u32;
+    plan.stage(Tft::OUTPUT_LATENCY);
+    plan.interface(
+        "Parallel video out",
+        [
+            Port::output("out_de", 1, "Data enable"),
+            Port::output("out_hs", 1, "Horizontal sync"),
+            Port::output("out_vs", 1, "Vertical sync"),
+            Port::output("out_data", data_bits, "Packed like in_data; zero outside DE"),
+        ],
+    );
+    let purpose = "CRC-32 of the last frame put out, taken over its bytes as a PPM file holds them";
+    plan.registers.add_word(0x0010, Field::new("frame_crc", 32, Access::Status, purpose));
+    let purpose = "Frames put out since reset; changes together with frame_crc";
+    plan.registers.add_word(0x0014, Field::new("frame_count", 16, Access::Status, purpose));
+    Ok(())
+}
