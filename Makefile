@@ -31,9 +31,10 @@ demo: tcon ## Generate a 1080p controller and check its Verilog against the mode
 	$(TCON) cosim build/demo/panel.toml "$$PICTURE" --frames 4 -o build/demo/frames --vcd build/demo/out.vcd
 demo: export PICTURE := $(value PICTURE)
 
-test: ## Run the tests
+test: ## Run the tests; with TCON_CORPUS=DIR, also those on real files
 	$(INSTALL) cosim test fpga
 	cargo test --locked --workspace --no-fail-fast
+	$(if $(TCON_CORPUS),cargo test --locked --workspace --no-fail-fast --tests corpus -- --ignored)
 
 lint: ## Check the format of, and lint, the Rust, shell and Python
 	$(INSTALL) test lint
@@ -66,7 +67,7 @@ bitstream: tcon ## Build the ULX3S example; SIZE=12k, 25k, 45k or 85k
 
 generated: ## Write rtl/, constraints/ and testvectors/ afresh
 	$(INSTALL)
-	TCON_BLESS=1 cargo test --locked --workspace --test flow --test sim checked_in
+	TCON_BLESS=1 cargo test --locked --workspace --test flow --test sim checked_in -- --skip cover_every_stage
 
 clean: ## Remove build/ and target/
 	rm -rf build target

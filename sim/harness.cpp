@@ -3,6 +3,9 @@
 // A tick is TCON_WORDS 32-bit words: each port takes whole words, inputs first. ports.h, written for
 // each design, lists the ports as X(name, first word) in TCON_CLOCKS, TCON_INPUTS and TCON_OUTPUTS.
 
+#include <chrono>
+#include <cstring>
+
 #include "Vcore.h"
 #include "ports.h"
 
@@ -25,6 +28,14 @@ struct Stopped {
 [[noreturn]] void stop(const char* file, int line, const char* what) {
     throw Stopped{std::string(file ? file : "") + ":" + std::to_string(line) + ": " + what};
 }
+
+// The turns that the design's loops have taken in this tick, and when they must be over.
+struct Watch {
+    uint64_t turns;
+    unsigned seconds;
+    std::chrono::steady_clock::time_point deadline;
+};
+thread_local Watch watch;
 
 template <class Narrow>
 void put(Narrow& port, const uint32_t* words) {
@@ -56,22 +67,41 @@ void vl_finish(const char* file, int line, const char*) { stop(file, line, "$fin
 void vl_stop(const char* file, int line, const char*) { stop(file, line, "$stop"); }
 void vl_fatal(const char* file, int line, const char*, const char* message) { stop(file, line, message); }
 
+// A table that stayed empty would only show as a puzzling mismatch, or not at all.
+void vl_warn(const char* file, int line, const char*, const char* message) {
+    if (std::strstr(message, "$readmem file not found")) stop(file, line, message);
+    VL_PRINTF("%%Warning: %s:%d: %s\n", file ? file : "", line, message);
+}
+
+void tcon_turn() {
+    constexpr uint64_t BETWEEN_LOOKS = 4096;
+    if (++watch.turns % BETWEEN_LOOKS) return;
+    const auto now = std::chrono::steady_clock::now();
+    if (watch.turns == BETWEEN_LOOKS) watch.deadline = now + std::chrono::seconds(watch.seconds);
+    if (now > watch.deadline) throw Stopped{"tcon: stuck"};
+}
+
 struct Instance {
     VerilatedContext context;
     Vcore* core = nullptr;
     std::string text;
+    unsigned patience_seconds = 0;
+    // Half a tick, in the design's precision. As in pipe_tb.v, a tick is 10 microseconds.
+    uint64_t half_tick = 5;
 #if TCON_PROBES
     std::vector<vpiHandle> probes;
 #endif
 };
 
 // Powers up with random state, or with zeros for a seed of 0.
-TCON_EXPORT Instance* tcon_new(int seed) {
+TCON_EXPORT Instance* tcon_new(int seed, unsigned patience_seconds) {
     auto* instance = new Instance;
+    instance->patience_seconds = patience_seconds;
     instance->context.threads(1);
     instance->context.randReset(seed ? 2 : 0);
     instance->context.randSeed(seed);
     instance->core = new Vcore(&instance->context, "TOP");
+    for (int power = instance->context.timeprecision(); power < -6; ++power) instance->half_tick *= 10;
     return instance;
 }
 
@@ -89,13 +119,19 @@ TCON_EXPORT const char* tcon_run(Instance* instance, const uint32_t* ticks, uint
 #define LOWER(name, word) core.name = 0;
 #define PUT(name, word) put(core.name, ticks + word);
 #define GET(name, word) get(core.name, actual + word);
+    Watch& own_watch = watch;
+    own_watch.seconds = instance->patience_seconds;
+    uint64_t time = instance->context.time();
     try {
         for (; count; --count, ticks += TCON_WORDS, actual += TCON_WORDS) {
+            own_watch.turns = 0;
             TCON_INPUTS(PUT)
             TCON_CLOCKS(LOWER)
             core.eval();
             TCON_CLOCKS(PUT)
+            instance->context.time(time += instance->half_tick);
             core.eval();
+            instance->context.time(time += instance->half_tick);
             TCON_OUTPUTS(GET)
         }
     } catch (const Stopped& stopped) {

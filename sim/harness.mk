@@ -7,7 +7,7 @@ include Vcore.mk
 
 # Several cores share one process, so no symbol of one may bind to another's.
 FLAGS := $(filter-out -MMD,$(CXXFLAGS) $(CPPFLAGS)) $(LEVEL) -w -pipe -fPIC -fvisibility=hidden \
-	-DVL_USER_FINISH -DVL_USER_STOP -DVL_USER_FATAL
+	-DVL_USER_FINISH -DVL_USER_STOP -DVL_USER_FATAL -DVL_USER_WARN
 RUNTIME := $(VM_GLOBAL_FAST) $(VM_GLOBAL_SLOW)
 ifeq ($(findstring clang,$(shell $(CXX) --version)),)
 FLAGS += -fno-gnu-unique
@@ -18,18 +18,27 @@ endif
 describe:
 	@echo $(CXX) $(FLAGS) $(RUNTIME)
 
-%.part.o: %.cpp
-	$(CXX) $(FLAGS) -c -o $@ $<
+# The design's prints go to standard error, as standard output may carry frames or JSON.
+prints.h:
+	printf '%s\n' '#include <cstdio>' '#undef stdout' '#define stdout stderr' \
+		'#define VL_PRINTF(...) fprintf(stderr, __VA_ARGS__)' > $@
+
+%.part.o: %.cpp prints.h
+	$(CXX) $(FLAGS) -include prints.h -c -o $@ $<
 
 runtime: $(RUNTIME:=.part.o)
 	$(CXX) -r -nostdlib -o runtime.o $^
 
-common.h:
-	echo '#include "verilated.h"' > $@
+common.h: prints.h
+	printf '#include "%s"\n' prints.h verilated.h > $@
 
 header: common.h
 	$(CXX) $(FLAGS) -x c++-header -o common.h.gch common.h
 
+# With WATCH, each loop of the design calls the harness on every turn, so that an endless one can be left.
+WATCHED := s/^( *(\} )?while \()/\1tcon_turn(), /
 core: common.h
-	printf '#include "%s.cpp"\n' $(VM_FAST) $(VM_SLOW) harness > whole.cpp
+	echo 'void tcon_turn();' > whole.cpp
+	sed -E '$(if $(WATCH),$(WATCHED))' $(VM_FAST:=.cpp) $(VM_SLOW:=.cpp) >> whole.cpp
+	echo '#include "harness.cpp"' >> whole.cpp
 	$(CXX) $(FLAGS) -include common.h -shared -o core.so whole.cpp runtime.o $(LDFLAGS) $(LDLIBS)

@@ -17,7 +17,8 @@ module replay_tb;
     localparam INPUT_FIELD = (INPUTS + @STOPS@ + 3) / 4 * 4;
     localparam OUTPUT_FIELD = (OUTPUTS + 3) / 4 * 4;
     localparam RST = @RST@;
-    localparam HALF_TICK = @HALF_TICK@;
+    // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
+    parameter HALF_TICK = @HALF_TICK@;
 
     reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:@MOST_ROWS@-1];
     reg [8*64-1:0] set;

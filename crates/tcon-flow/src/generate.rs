@@ -1,12 +1,11 @@
 //! Everything that `tcon generate` writes.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::Result;
-use tcon_spec::export::BANNER;
 use tcon_spec::{Design, ladder};
 
-use crate::folder::{Checksums, Staging};
+use crate::folder::{Edited, Staging};
 use crate::{Rtl, export};
 
 /// The Verilog, its file list, the register map, the constraints, the FuseSoC core and the ladder's
@@ -21,17 +20,9 @@ pub fn files(design: &Design) -> Vec<(String, String)> {
         .concat()
 }
 
-/// Writes [`files`] together, with a hidden record of their checksums in the form of `sha256sum`. By
-/// that record the next run removes what it no longer needs; it returns any such files that were edited.
-pub fn write(design: &Design, files: &[(String, String)], folder: &Path) -> Result<Vec<PathBuf>> {
-    let record = format!(".{}.sha256", design.name);
-    let earlier = tcon_formats::text::read(&folder.join(&record)).unwrap_or_default();
-    let entry = |line: &str| line.split_once("  ").map(|(sum, name)| (name.into(), sum.into()));
-    let mut staging = Staging::new(folder, earlier.lines().filter_map(entry).collect::<Checksums>());
-    for (name, text) in files {
-        staging.add(name, text.as_bytes())?;
-    }
-    let sums: String = staging.written().iter().map(|(name, sum)| format!("{sum}  {name}\n")).collect();
-    staging.add(&record, format!("# {BANNER}\n{sums}").as_bytes())?;
+/// Writes [`files`] together, and says what became of those that were edited.
+pub fn write(design: &Design, files: &[(String, String)], folder: &Path) -> Result<Vec<Edited>> {
+    let mut staging = Staging::with_record(folder, &design.name);
+    files.iter().try_for_each(|(name, text)| staging.add(name, text.as_bytes()))?;
     staging.commit()
 }

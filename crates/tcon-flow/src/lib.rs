@@ -9,5 +9,5 @@ mod scratch;
 pub mod synth;
 pub mod tool;
 
-pub use rtl::Rtl;
+pub use rtl::{Rtl, Sources};
 pub use scratch::{abandon, scratch};

@@ -42,6 +42,7 @@ pub(crate) fn open(path: &Path) -> Result<File> {
     if path.is_dir() {
         return Err(Error::new(path, "this is a folder, not a file", "name a file inside it"));
     }
+    crate::output::note_input(path);
     File::open(path).map_err(|error| unreadable(path, &error))
 }
 

@@ -23,6 +23,8 @@ pub struct Cosim<'a> {
     pub simulator: Option<&'a Simulator>,
     pub waves: Option<Waves>,
     pub mismatch_vcd: Option<PathBuf>,
+    /// Goes on to the end of a mismatch's frame, and writes a picture of the pixels that differ.
+    pub difference: Option<PathBuf>,
     /// Takes each picture once the RTL has agreed to it, in place of [`Run::frames`].
     pub on_frame: Option<&'a mut dyn FnMut(Frame) -> Result<()>>,
     /// Told the cycles so far, after each block.
@@ -44,7 +46,7 @@ impl Script<'_> {
 
     /// Runs the script, which leaves it empty.
     pub fn run_with(&mut self, cosim: Cosim) -> Result<Run> {
-        let Cosim { simulator, waves, mismatch_vcd, mut on_frame, mut on_progress } = cosim;
+        let Cosim { simulator, waves, mismatch_vcd, difference, mut on_frame, mut on_progress } = cosim;
         let (design, clocks, seed) = (self.design, self.clocks.clone(), self.options.seed);
         let mut bench = Bench::new(std::mem::replace(self, Script::new(design)));
         let mut frames = Vec::new();
@@ -57,7 +59,7 @@ impl Script<'_> {
         };
         let mut recorded = 0;
         if let Some(simulator) = simulator {
-            let rtl = RtlSide { design, clocks, seed, simulator, waves, mismatch_vcd };
+            let rtl = RtlSide { design, clocks, seed, simulator, waves, mismatch_vcd, difference };
             recorded = beside(rtl, &mut bench, &mut deliver)?;
         }
         let mut block = Block::default();
@@ -93,15 +95,21 @@ struct RtlSide<'a> {
     simulator: &'a Simulator,
     waves: Option<Waves>,
     mismatch_vcd: Option<PathBuf>,
+    difference: Option<PathBuf>,
 }
 
 impl RtlSide<'_> {
     fn check(self, blocks: Receiver<Block>, checked: Sender<Block>) -> Result<u64> {
         let device = self.simulator.start(self.seed)?;
-        let mut checker = Checker::new(self.design, &self.clocks, device).mismatch_vcd(self.mismatch_vcd);
+        let mut checker = Checker::new(self.design, &self.clocks, device)
+            .mismatch_vcd(self.mismatch_vcd)
+            .difference(self.difference);
         self.waves.iter().try_for_each(|waves| checker.record(waves))?;
         for mut block in blocks {
             checker.check(&mut block.ticks)?;
+            if checker.has_failed() {
+                block.frames.clear();
+            }
             let is_last = block.is_last;
             let _ = checked.send(block);
             if is_last {

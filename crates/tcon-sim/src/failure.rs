@@ -10,6 +10,19 @@ impl Failure {
     pub fn error(message: impl Into<String>) -> anyhow::Error {
         Self(message.into()).into()
     }
+
+    /// Adds a line to an error if that is a failure, and leaves any other as it is.
+    pub fn extend(error: anyhow::Error, line: impl FnOnce(&Self) -> Option<String>) -> anyhow::Error {
+        let Some(line) = error.downcast_ref().and_then(line) else { return error };
+        let text = format!("{error:#}");
+        let (problem, fix) = text.split_at(text.find("\n  fix: ").unwrap_or(text.len()));
+        Self::error(format!("{problem}\n  {line}{fix}"))
+    }
+
+    /// Whether a pin differs, where the design might also have stopped or broken a rule.
+    pub fn is_mismatch(&self) -> bool {
+        self.0.starts_with("mismatch at ")
+    }
 }
 
 impl fmt::Display for Failure {

@@ -13,6 +13,13 @@ pub fn xml(cases: &[Case]) -> io::Result<Vec<u8>> {
     group(&mut writer, "testsuites", "tcon regress", cases, |writer| {
         for suite in cases.chunk_by(|a, b| a.suite == b.suite) {
             group(writer, "testsuite", &suite[0].suite, suite, |writer| {
+                if let Some(tested) = suite.iter().find_map(|case| case.tested.as_deref()) {
+                    let tested = legal(tested);
+                    let attributes = [("name", "tested"), ("value", &*tested)];
+                    writer.create_element("properties").write_inner_content(|writer| {
+                        writer.create_element("property").with_attributes(attributes).write_empty().map(drop)
+                    })?;
+                }
                 suite.iter().try_for_each(|case| write_case(writer, case))
             })?;
         }

@@ -37,6 +37,6 @@ pub use cosim::Cosim;
 pub use failure::Failure;
 pub use random::Random;
 pub use simulator::{Build, Device, Outputs, Signal, Sim, Simulator};
-pub use tcon_flow::{Rtl, abandon, generate, scratch, tool};
+pub use tcon_flow::{Rtl, Sources, abandon, generate, scratch, tool};
 use tcon_flow::{folder, parallel, synth};
 pub use waves::{Waves, Window};

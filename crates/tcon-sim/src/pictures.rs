@@ -51,7 +51,7 @@ pub fn clock_by_clock(
     let mut script = Script::with_options(design, options);
     crate::stages::drivers::add_glass(&mut script);
     script.warm_up().play(frames.inspect(move |_| sent.set(sent.get() + 1)));
-    let Cosim { simulator, waves, mismatch_vcd, mut on_frame, mut on_progress } = cosim;
+    let Cosim { simulator, waves, mismatch_vcd, difference, mut on_frame, mut on_progress } = cosim;
     let mut kept = Vec::new();
     // A free-running generator is in mid-frame at either end of the run.
     let mut whole_frames = |frame: Frame| {
@@ -68,6 +68,6 @@ pub fn clock_by_clock(
     };
     let mut progress = |cycles| on_progress.as_mut().map_or(Ok(()), |on_progress| on_progress(cycles));
     let (on_frame, on_progress) = (Some(&mut whole_frames as _), Some(&mut progress as _));
-    let run = script.run_with(Cosim { simulator, waves, mismatch_vcd, on_frame, on_progress })?;
+    let run = script.run_with(Cosim { simulator, waves, mismatch_vcd, difference, on_frame, on_progress })?;
     Ok(Run { frames: kept, ..run })
 }

@@ -1,5 +1,6 @@
 //! Replaying every vector set under a folder, on all cores.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -9,13 +10,15 @@ use anyhow::{Context, Result, bail};
 
 use crate::check::Checker;
 use crate::vectors::{self, Set, Suite};
-use crate::{Build, Failure, Rtl, Sim, Simulator};
+use crate::{Build, Failure, Rtl, Sim, Simulator, Sources, Waves};
 
 #[derive(Debug, Clone)]
 pub struct Regress {
     pub sim: Sim,
     /// The Verilog to test, in place of what each panel file generates now.
-    pub rtl: Option<PathBuf>,
+    pub rtl: Option<Sources>,
+    /// The sets to run, as `set` or `folder/set`, with `*` for any text. All if empty.
+    pub sets: Vec<String>,
     pub flags: Vec<String>,
     /// Part `.0` of `.1`, counted from 1.
     pub shard: (usize, usize),
@@ -23,6 +26,10 @@ pub struct Regress {
     pub seed: u64,
     /// The folder for the waveforms of mismatches.
     pub vcd_folder: Option<PathBuf>,
+    /// A waveform of the one set that is chosen, which then runs on past a mismatch.
+    pub waves: Option<Waves>,
+    /// After a mismatch, looks for the first stage that differs.
+    pub locates: bool,
 }
 
 impl Default for Regress {
@@ -31,11 +38,14 @@ impl Default for Regress {
         Self {
             sim: Sim::Verilator,
             rtl: None,
+            sets: Vec::new(),
             flags: Vec::new(),
             shard: (1, 1),
             jobs,
             seed: 0,
             vcd_folder: None,
+            waves: None,
+            locates: false,
         }
     }
 }
@@ -56,21 +66,38 @@ pub struct Case {
     pub ticks: u64,
     pub time: Duration,
     pub verdict: Verdict,
+    /// The Verilog that the verdict is on, unless that could not be read.
+    pub tested: Option<String>,
+    /// About the way its files were found.
+    pub warnings: Vec<String>,
 }
 
 impl Case {
     /// Stands for a whole regression that could not start.
     pub fn broken(root: &Path, error: &anyhow::Error) -> Self {
         let (suite, verdict) = (root.display().to_string(), Verdict::Broken(format!("{error:#}")));
-        Self { suite, set: "vectors".into(), ticks: 0, time: Duration::ZERO, verdict }
+        Self {
+            suite,
+            set: "vectors".into(),
+            ticks: 0,
+            time: Duration::ZERO,
+            verdict,
+            tested: None,
+            warnings: Vec::new(),
+        }
     }
 }
 
 struct Folder {
     name: String,
     suite: Result<Suite, String>,
+    rtl: OnceLock<Result<Rtl, String>>,
     simulator: OnceLock<Result<Simulator, String>>,
+    locator: OnceLock<Option<Simulator>>,
 }
+
+/// A set, or a folder that does not open.
+type Job<'a> = (&'a Folder, Option<&'a Set>);
 
 impl Regress {
     /// Gives this shard's cases in the order of their names. `on_case` sees each as it ends.
@@ -88,6 +115,7 @@ impl Regress {
                 Err(_) => all.push((folder, None)),
             }
         }
+        let all = self.choose(all)?;
         // A shard is a run of neighbours, so that it builds few designs.
         let (part, parts) = self.shard;
         let mine = &all[(part - 1) * all.len() / parts..part * all.len() / parts];
@@ -109,6 +137,31 @@ impl Regress {
         Ok(cases.into_iter().filter_map(OnceLock::into_inner).collect())
     }
 
+    /// A name that picks nothing is an error, or a slip of the keyboard would pass.
+    fn choose<'a>(&self, mut all: Vec<Job<'a>>) -> Result<Vec<Job<'a>>> {
+        let picks = |pattern: &str, (folder, set): &Job| {
+            set.is_none_or(|set| {
+                is_like(pattern, &set.name) || is_like(pattern, &format!("{}/{}", folder.name, set.name))
+            })
+        };
+        let names = |jobs: &[Job]| {
+            let names: BTreeSet<&str> =
+                jobs.iter().filter_map(|(_, set)| Some(set.as_ref()?.name.as_str())).collect();
+            Vec::from_iter(names).join(", ")
+        };
+        if let Some(unknown) = self.sets.iter().find(|pattern| !all.iter().any(|job| picks(pattern, job))) {
+            bail!("--set: there is no set `{unknown}`\n  fix: use one of {}", names(&all));
+        }
+        all.retain(|job| self.sets.is_empty() || self.sets.iter().any(|pattern| picks(pattern, job)));
+        if let (Some(_), [(folder, Some(set)), _, ..]) = (&self.waves, &all[..]) {
+            let (count, folder, set) = (all.len(), &folder.name, &set.name);
+            bail!(
+                "--vcd: a waveform holds one set, and {count} are chosen\n  fix: pick one, as in `--set {folder}/{set}`"
+            );
+        }
+        Ok(all)
+    }
+
     fn case(&self, folder: &Folder, set: Option<&Set>) -> Case {
         let start = Instant::now();
         let verdict = match self.replay(folder, set) {
@@ -117,32 +170,65 @@ impl Regress {
             Err(error) => Verdict::Broken(format!("{error:#}")),
         };
         let (set, ticks) = set.map_or(("vectors.toml", 0), |set| (&set.name, set.ticks));
-        Case { suite: folder.name.clone(), set: set.into(), ticks, time: start.elapsed(), verdict }
+        let rtl = folder.rtl.get().and_then(|rtl| rtl.as_ref().ok());
+        let (tested, warnings) =
+            (rtl.map(|rtl| rtl.origin.clone()), rtl.map(|rtl| rtl.warnings.clone()).unwrap_or_default());
+        Case {
+            suite: folder.name.clone(),
+            set: set.into(),
+            ticks,
+            time: start.elapsed(),
+            verdict,
+            tested,
+            warnings,
+        }
     }
 
     fn replay(&self, folder: &Folder, set: Option<&Set>) -> Result<()> {
-        let repeat = |message: &String| anyhow::Error::msg(message.clone());
+        let (repeat, keep) =
+            (|message: &String| anyhow::Error::msg(message.clone()), |error| format!("{error:#}"));
         let suite = folder.suite.as_ref().map_err(repeat)?;
-        let set = set.context("the folder has no set")?;
-        let simulator =
-            folder.simulator.get_or_init(|| self.build(suite).map_err(|error| format!("{error:#}")));
-        let device = simulator.as_ref().map_err(repeat)?.start(self.seed)?;
+        let (design, set) = (&suite.design, set.context("the folder has no set")?);
+        let rtl = folder.rtl.get_or_init(|| Rtl::read_or_generate(design, self.rtl.as_ref()).map_err(keep));
+        let (rtl, build) = (rtl.as_ref().map_err(repeat)?, self.build(suite));
+        let simulator = folder.simulator.get_or_init(|| {
+            let built = Simulator::build(self.sim, rtl, &build);
+            built
+                .and_then(|built| built.context("vectors are replayed on RTL, not on the model"))
+                .map_err(keep)
+        });
+        let (device, clocks) = (simulator.as_ref().map_err(repeat)?.start(self.seed)?, suite.clocks(set));
         let name = format!("{}-{}.vcd", folder.name, set.name).replace('/', "-");
         let vcd = self.vcd_folder.as_ref().map(|folder| folder.join(name));
-        suite.replay(set, &mut Checker::new(&suite.design, &suite.clocks(set), device).mismatch_vcd(vcd))
+        let mut checker = Checker::new(design, &clocks, device).mismatch_vcd(vcd);
+        if let Some(waves) = &self.waves {
+            checker.record(waves)?;
+            checker.go_to_the_end();
+        }
+        let locate = |failure: &Failure| {
+            (self.locates && failure.is_mismatch()).then_some(())?;
+            let locator =
+                folder.locator.get_or_init(|| Simulator::locator(design, self.sim, rtl, &build).ok()?);
+            locator
+                .as_ref()?
+                .locate(|pair| suite.replay(set, &mut Checker::new(design, &clocks, pair.start(0)?)))
+        };
+        let outcome = suite.replay(set, &mut checker).and_then(|()| checker.finish());
+        outcome.map(drop).map_err(|error| Failure::extend(error, locate))
     }
 
-    fn build(&self, suite: &Suite) -> Result<Simulator> {
-        let rtl = match &self.rtl {
-            Some(folder) => Rtl::read(&suite.design, folder)?,
-            None => Rtl::generate(&suite.design),
-        };
-        let build = Build {
-            flags: self.flags.clone(),
-            ..Build::for_ticks(suite.sets().iter().map(|set| set.ticks).fold(0, u64::saturating_add))
-        };
-        Simulator::build(self.sim, &rtl, &build)?.context("vectors are replayed on RTL, not on the model")
+    fn build(&self, suite: &Suite) -> Build {
+        let ticks = suite.sets().iter().map(|set| set.ticks).fold(0, u64::saturating_add);
+        let probes = self.waves.as_ref().is_some_and(|waves| waves.internal.is_some());
+        Build { flags: self.flags.clone(), probes, ..Build::for_ticks(if probes { 0 } else { ticks }) }
     }
+}
+
+/// Whether `name` is `pattern`, in which `*` stands for any text.
+fn is_like(pattern: &str, name: &str) -> bool {
+    let Some((start, rest)) = pattern.split_once('*') else { return pattern == name };
+    let Some(name) = name.strip_prefix(start) else { return false };
+    (0..=name.len()).filter_map(|at| name.get(at..)).any(|end| is_like(rest.trim_start_matches('*'), end))
 }
 
 fn open(root: &Path, path: &Path) -> Folder {
@@ -151,5 +237,5 @@ fn open(root: &Path, path: &Path) -> Folder {
         name if !name.is_empty() => name,
         _ => suite.as_ref().map_or("vectors".into(), |suite| suite.design.name.clone()),
     };
-    Folder { name, suite, simulator: OnceLock::new() }
+    Folder { name, suite, rtl: OnceLock::new(), simulator: OnceLock::new(), locator: OnceLock::new() }
 }

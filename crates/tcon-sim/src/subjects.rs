@@ -4,8 +4,8 @@ use std::path::Path;
 
 use anyhow::{Result, bail};
 
-use crate::Rtl;
 use crate::vectors::{self, Suite};
+use crate::{Rtl, Sources};
 
 pub(crate) struct Subject {
     /// The folder's path below the root, or the design's name.
@@ -15,7 +15,7 @@ pub(crate) struct Subject {
 }
 
 /// Every vector folder under `root`, with the Verilog in `rtl` or else what its panel file generates.
-pub(crate) fn open(root: &Path, rtl: Option<&Path>) -> Result<Vec<Subject>> {
+pub(crate) fn open(root: &Path, rtl: Option<&Sources>, progress: &dyn Fn(&str)) -> Result<Vec<Subject>> {
     let folders = vectors::find(root)?;
     if folders.is_empty() {
         let fix = "name a folder that `tcon vectors` wrote, or one above it";
@@ -23,10 +23,17 @@ pub(crate) fn open(root: &Path, rtl: Option<&Path>) -> Result<Vec<Subject>> {
     }
     let open = |folder: &Path| {
         let suite = Suite::open(folder)?;
-        let rtl =
-            rtl.map_or_else(|| Ok(Rtl::generate(&suite.design)), |rtl| Rtl::read(&suite.design, rtl))?;
+        let rtl = Rtl::read_or_generate(&suite.design, rtl)?;
+        rtl.warnings.iter().for_each(|warning| progress(&format!("warning: {warning}")));
         let below = folder.strip_prefix(root).unwrap_or(folder).display().to_string();
         Ok(Subject { name: if below.is_empty() { suite.design.name.clone() } else { below }, suite, rtl })
     };
     folders.iter().map(|folder| open(folder)).collect()
+}
+
+/// What a verdict on all of them calls the Verilog.
+pub(crate) fn tested(subjects: &[Subject]) -> String {
+    let mut origins: Vec<&str> = subjects.iter().map(|subject| subject.rtl.origin.as_str()).collect();
+    origins.dedup();
+    origins.join(" and ")
 }

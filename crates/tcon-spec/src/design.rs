@@ -54,6 +54,8 @@ pub struct Design {
     pub i2c: Option<I2c>,
     /// Memories are wrappers without initial contents, for an ASIC flow to replace.
     pub memory_wrappers: bool,
+    /// What follows `timescale` in each Verilog file, if anything does.
+    pub timescale: Option<String>,
     /// The clocks, from a frame boundary on, in which DE is ignored while settings change.
     pub guard: usize,
     /// Clocks from a pixel on the input pins to the end of the pixel pipeline.
@@ -96,7 +98,8 @@ impl Design {
         let timing = timing::read(&timing_section, &mut plan, [width, height], &input, polarity)?;
         registers::read(&root.section_or_empty("registers")?, &mut plan, [width, height])?;
         let verilog = root.section_or_empty("verilog")?;
-        verilog.allow(&["memories"])?;
+        verilog.allow(&["memories", "timescale"])?;
+        let timescale = crate::timescale::read(&verilog)?;
         let memory_wrappers =
             verilog.choice("memories", &[("inferred", false), ("wrappers", true)], Some("inferred"))?;
 
@@ -128,6 +131,7 @@ impl Design {
             core,
             i2c,
             memory_wrappers,
+            timescale,
             guard,
             latency,
             ports: Ports::new(ports),

@@ -30,6 +30,7 @@ pub mod srgb;
 mod stages;
 pub mod stn;
 pub mod tft;
+mod timescale;
 pub mod timing;
 
 pub use design::{Core, Design};

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 use tcon_formats::frames::Frames;
 use tcon_formats::{Frame, image_file, output, patterns};
-use tcon_sim::{Options, Sim, pictures};
+use tcon_sim::{Options, Rtl, Sim, Sources, pictures};
 use tcon_spec::Design;
 
 use crate::terminal;
@@ -82,6 +82,7 @@ impl Surroundings {
 }
 
 fn read_eeprom(path: &Path) -> Result<Vec<u8>> {
+    output::note_input(path);
     let mut bytes = Vec::new();
     let read =
         std::fs::File::open(path).and_then(|file| file.take(MAX_EEPROM_BYTES + 1).read_to_end(&mut bytes));
@@ -89,6 +90,38 @@ fn read_eeprom(path: &Path) -> Result<Vec<u8>> {
     let fix = "name an image that `tcon eeprom` wrote";
     ensure!(size as u64 <= MAX_EEPROM_BYTES, "{}: larger than any EEPROM\n  fix: {fix}", path.display());
     Ok(bytes)
+}
+
+/// The Verilog to work on.
+#[derive(clap::Args)]
+pub struct Verilog {
+    /// Take the Verilog from this folder or file list (.f), in place of freshly generated Verilog
+    #[arg(long, value_name = "DIR", help_heading = "Edited Verilog")]
+    rtl: Option<PathBuf>,
+    /// Look for headers and $readmemh files in this folder too; may be repeated
+    #[arg(short = 'I', long, value_name = "DIR", requires = "rtl", help_heading = "Edited Verilog")]
+    include: Vec<PathBuf>,
+    /// Define a macro; may be repeated
+    #[arg(short = 'D', long, value_name = "NAME[=VALUE]", requires = "rtl", help_heading = "Edited Verilog")]
+    define: Vec<String>,
+    /// Add a Verilog file or a file list; may be repeated
+    #[arg(long, value_name = "FILE", requires = "rtl", help_heading = "Edited Verilog")]
+    source: Vec<PathBuf>,
+}
+
+impl Verilog {
+    pub fn sources(&self) -> Option<Sources> {
+        let (include_folders, defines, files) =
+            (self.include.clone(), self.define.clone(), self.source.clone());
+        Some(Sources { place: self.rtl.clone()?, include_folders, defines, files })
+    }
+
+    /// Reads or generates it, and prints its warnings.
+    pub fn open(&self, design: &Design) -> Result<Rtl> {
+        let rtl = Rtl::read_or_generate(design, self.sources().as_ref())?;
+        rtl.warnings.iter().for_each(terminal::warn);
+        Ok(rtl)
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]

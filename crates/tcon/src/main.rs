@@ -23,6 +23,7 @@ struct Cli {
 
 fn main() -> ExitCode {
     tidy_up_on_interrupt();
+    tcon_formats::output::protect_inputs();
     let Err(error) = Cli::parse().command.run() else { return ExitCode::SUCCESS };
     if error.is::<terminal::Closed>() {
         // What a shell reports of a program that SIGPIPE has ended.

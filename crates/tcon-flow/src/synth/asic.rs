@@ -38,6 +38,7 @@ pub(super) fn run(
 ) -> Result<Report> {
     STA.find()?;
     let fix = "name a Liberty file with --liberty, or `apt install qflow-tech-osu018`";
+    tcon_formats::output::note_input(liberty);
     let library = match std::fs::read(liberty) {
         Ok(bytes) => String::from_utf8_lossy(&bytes).into_owned(),
         Err(error) => bail!("{}: cannot read the library: {error}\n  fix: {fix}", liberty.display()),

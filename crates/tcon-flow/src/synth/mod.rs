@@ -48,7 +48,7 @@ pub fn run(
         Target::Asic { liberty } => asic::run(&workshop, design, rtl, liberty, progress),
     };
     if let Some(folder) = keep {
-        workshop.copy_to(folder)?;
+        workshop.copy_to(folder)?.iter().for_each(|edited| progress(&format!("warning: {edited}")));
     }
     report
 }

@@ -9,6 +9,8 @@ use tcon_formats::output;
 use tempfile::TempDir;
 
 use super::netlist::Netlist;
+use crate::folder::{Edited, Staging};
+use crate::rtl::{Paths, entries, scan};
 use crate::{Rtl, tool};
 
 /// The names under which a tool may be on PATH, best first, and how to get it.
@@ -31,20 +33,20 @@ impl Tool {
 pub struct Workshop {
     folder: TempDir,
     sources: Vec<String>,
+    paths: Paths,
     /// The top module's instances, `u_<stage>` or `u_<stage>_<part>`, in the order of the file.
     pub instances: Vec<String>,
 }
 
 impl Workshop {
     pub fn new(rtl: &Rtl) -> Result<Self> {
-        let is_plain = |name: &str| name.chars().all(|c| c.is_ascii_alphanumeric() || "._-".contains(c));
-        if let Some((name, _)) = rtl.files.iter().find(|(name, _)| !is_plain(name)) {
-            bail!(
-                "{name}: a Yosys script cannot hold this name\n  fix: use letters, digits, `_`, `-` and `.` only"
-            );
-        }
         let folder = crate::scratch()?;
-        Ok(Self { sources: rtl.write(folder.path())?, folder, instances: instances(rtl) })
+        Ok(Self {
+            sources: rtl.write(folder.path())?,
+            folder,
+            paths: rtl.paths.clone(),
+            instances: instances(rtl),
+        })
     }
 
     pub fn write(&self, name: &str, text: &str) -> Result<()> {
@@ -72,7 +74,7 @@ impl Workshop {
         if !status.success() {
             let text = self.read(log)?;
             let lines: Vec<&str> = text.lines().collect();
-            let end = lines[lines.len().saturating_sub(8)..].join("\n");
+            let end = self.paths.restore(&lines[lines.len().saturating_sub(8)..].join("\n"));
             bail!("{} failed ({status}):\n{end}", program.display());
         }
         Ok(())
@@ -97,21 +99,24 @@ impl Workshop {
         Netlist::parse(&self.read("elaborated.json")?)
     }
 
-    pub fn copy_to(&self, folder: &Path) -> Result<()> {
-        copy_tree(self.folder.path(), folder)
-    }
-}
-
-fn copy_tree(from: &Path, to: &Path) -> Result<()> {
-    for entry in fs::read_dir(from)? {
-        let entry = entry?;
-        if entry.file_type()?.is_dir() {
-            copy_tree(&entry.path(), &to.join(entry.file_name()))?;
-        } else {
-            output::write(&to.join(entry.file_name()), &fs::read(entry.path())?)?;
+    /// Says what became of the files there that tcon did not write, or that were edited.
+    pub fn copy_to(&self, folder: &Path) -> Result<Vec<Edited>> {
+        let mut staging = Staging::with_record(folder, "tcon-synth").saving_strangers();
+        let mut pending = entries(self.folder.path())?;
+        while let Some(path) = pending.pop() {
+            if path.is_dir() {
+                pending.extend(entries(&path)?);
+                continue;
+            }
+            let (name, bytes) = (path.strip_prefix(self.folder.path())?, fs::read(&path)?);
+            // Once recorded, a user's file would count as tcon's, and a later run would replace it.
+            let target = folder.join(name);
+            if !output::is_input(&target) || fs::read(&target)? != bytes {
+                staging.add(&name.to_string_lossy(), &bytes)?;
+            }
         }
+        staging.commit()
     }
-    Ok(())
 }
 
 /// The stage of an instance in the top module, or of a path that starts with one.
@@ -120,11 +125,6 @@ pub fn stage_of(path: &str) -> Option<&str> {
 }
 
 fn instances(rtl: &Rtl) -> Vec<String> {
-    let opening = format!("module {}", rtl.top);
-    let top = rtl.files.iter().find_map(|(_, text)| text.split_once(&opening)?.1.split("endmodule").next());
-    let before_brackets =
-        top.unwrap_or_default().split('(').filter_map(|text| text.split_whitespace().last());
-    let is_instance =
-        |word: &&str| word.starts_with("u_") && word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-    before_brackets.filter(is_instance).map(String::from).collect()
+    let names = scan::instances(&rtl.files, &rtl.top).into_iter().map(|instance| instance.name);
+    names.filter(|name| name.starts_with("u_")).collect()
 }

@@ -11,10 +11,7 @@ use tcon_formats::{curves, ladder, overdrive, readings, response};
 use crate::assert_refused;
 
 fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
-    let Some(corpus) = std::env::var_os("TCON_CORPUS") else {
-        eprintln!("skipped: TCON_CORPUS is not set");
-        return Vec::new();
-    };
+    let corpus = std::env::var_os("TCON_CORPUS").expect("TCON_CORPUS names the folder of real files");
     let paths = fs::read_dir(Path::new(&corpus).join(folder)).unwrap().map(|entry| entry.unwrap().path());
     let paths: Vec<PathBuf> =
         paths.filter(|path| path.extension().is_some_and(|own| own == extension)).collect();
@@ -46,6 +43,7 @@ fn decoded_timings(report: &str) -> Vec<(u64, Axis, Axis)> {
 }
 
 #[test]
+#[ignore = "corpus: needs TCON_CORPUS"]
 fn edid_timings_and_depths_equal_edid_decodes() {
     for path in files("edid", "txt") {
         let report = fs::read_to_string(&path).unwrap();
@@ -62,6 +60,7 @@ fn edid_timings_and_depths_equal_edid_decodes() {
 }
 
 #[test]
+#[ignore = "corpus: needs TCON_CORPUS"]
 fn devicetree_nodes_run_at_about_60_hz() {
     for path in files("timing", "txt") {
         let mode = devicetree::read(&path).unwrap().modes.remove(0);
@@ -71,6 +70,7 @@ fn devicetree_nodes_run_at_about_60_hz() {
 }
 
 #[test]
+#[ignore = "corpus: needs TCON_CORPUS"]
 fn calibrations_rise_from_black_to_white() {
     for path in [files("cal", "cal"), files("icc", "icc")].concat() {
         if stem(&path).ends_with("NO_VCGT") {
@@ -86,6 +86,7 @@ fn calibrations_rise_from_black_to_white() {
 }
 
 #[test]
+#[ignore = "corpus: needs TCON_CORPUS"]
 fn cubes_are_read_or_refused_by_cause() {
     for path in files("cube", "cube") {
         let curves = curves::read(&path);
@@ -101,6 +102,7 @@ fn cubes_are_read_or_refused_by_cause() {
 }
 
 #[test]
+#[ignore = "corpus: needs TCON_CORPUS"]
 fn shipping_overdrive_tables_have_previous_rows() {
     for path in files("overdrive", "csv") {
         assert_eq!(
@@ -111,6 +113,7 @@ fn shipping_overdrive_tables_have_previous_rows() {
 }
 
 #[test]
+#[ignore = "corpus: needs TCON_CORPUS"]
 fn measurements_are_read_whole() {
     for path in files("ti3", "ti3") {
         let read = readings::read(&path).unwrap();
@@ -131,6 +134,7 @@ fn measurements_are_read_whole() {
 }
 
 #[test]
+#[ignore = "corpus: needs TCON_CORPUS"]
 fn pictures_of_every_kind_decode() {
     let read = |path: &Path| {
         let frames =

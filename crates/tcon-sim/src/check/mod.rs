@@ -1,18 +1,20 @@
 //! Replays ticks on the RTL and compares every output of every one.
 
 mod cursor;
+mod difference;
 mod report;
 
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use tcon_spec::Design;
-use tcon_spec::ports::Clock;
+use tcon_spec::ports::{Clock, Domain};
 
 use crate::Failure;
 use crate::simulator::{Device, Outputs};
 use crate::waves::{Recorder, Sample, Waves, Window};
 use cursor::Cursor;
+use difference::Difference;
 use report::Tick;
 
 /// The ticks on either side of a mismatch in its waveform.
@@ -24,6 +26,8 @@ struct Block {
     start: Cursor,
     expected: Vec<u32>,
     outputs: Outputs,
+    /// False for the ticks inside a sampled row.
+    is_known: bool,
 }
 
 impl Block {
@@ -32,6 +36,13 @@ impl Block {
         let range = index * words..(index + 1) * words;
         let unknown = self.outputs.unknown.get(range.clone()).unwrap_or_default();
         Tick { expected: &self.expected[range.clone()], actual: &self.outputs.values[range], unknown }
+    }
+
+    /// Expects of a tick whatever the RTL gave.
+    #[inline]
+    fn adopt(&mut self, index: usize, words: usize, first_output: usize) {
+        let outputs = index * words + first_output..(index + 1) * words;
+        self.expected[outputs.clone()].copy_from_slice(&self.outputs.values[outputs]);
     }
 }
 
@@ -51,21 +62,58 @@ pub struct Checker<'a> {
     recording: Option<Recording>,
     mismatch_vcd: Option<PathBuf>,
     recorded: u64,
+    difference: Option<Difference>,
+    goes_to_the_end: bool,
+    /// The first mismatch, while the run goes on past it.
+    report: Option<String>,
 }
 
 impl<'a> Checker<'a> {
     /// `clocks` only give the waveforms their times.
     pub fn new(design: &'a Design, clocks: &[Clock], device: Box<dyn Device + 'a>) -> Self {
         let cursor = Cursor::new(design, clocks);
-        let empty = |()| Block { start: cursor.clone(), expected: Vec::new(), outputs: Outputs::default() };
+        let empty = |()| Block {
+            start: cursor.clone(),
+            expected: Vec::new(),
+            outputs: Outputs::default(),
+            is_known: true,
+        };
         let (clocks, blocks) = (clocks.to_vec(), [(); 2].map(empty));
-        Self { design, clocks, device, cursor, blocks, recording: None, mismatch_vcd: None, recorded: 0 }
+        Self {
+            design,
+            clocks,
+            device,
+            cursor,
+            blocks,
+            recording: None,
+            mismatch_vcd: None,
+            recorded: 0,
+            difference: None,
+            goes_to_the_end: false,
+            report: None,
+        }
     }
 
     /// Where the ticks around a mismatch go.
     pub fn mismatch_vcd(mut self, path: Option<PathBuf>) -> Self {
         self.mismatch_vcd = path;
         self
+    }
+
+    /// After a mismatch, goes on to the end of its frame, and writes a picture of the pixels that differ.
+    pub fn difference(mut self, path: Option<PathBuf>) -> Self {
+        self.difference = path.and_then(|path| Difference::new(self.design, path));
+        self
+    }
+
+    /// Holds a mismatch back until [`Checker::finish`], so that a waveform is whole.
+    pub fn go_to_the_end(&mut self) {
+        self.goes_to_the_end = true;
+    }
+
+    /// Whether a mismatch is being held back.
+    pub fn has_failed(&self) -> bool {
+        self.report.is_some()
     }
 
     pub fn record(&mut self, waves: &Waves) -> Result<()> {
@@ -84,14 +132,31 @@ impl<'a> Checker<'a> {
     /// Runs the next ticks, and leaves a spent buffer in their place. A mismatch is a [`Failure`].
     pub fn check(&mut self, ticks: &mut Vec<u32>) -> Result<()> {
         let (words, first_output) = (self.design.ports.words(), self.design.ports.input_words());
-        self.run(ticks)?;
+        self.run(ticks, true)?;
         let block = &self.blocks[1];
         for index in 0..block.expected.len() / words {
             let tick = block.tick(index, words);
             self.cursor.advance(tick.expected);
-            if tick.differs(first_output, words) && self.cursor.is_compared {
-                let report = report::describe(self.design, &self.cursor, tick);
-                return Err(self.fail(report, index));
+            if let Some(difference) = &mut self.difference {
+                if self.report.is_some() && self.cursor.position.frame != difference.frame {
+                    return self.conclude();
+                }
+                if self.cursor.is_compared && self.cursor.clock().domain == Domain::PIXEL {
+                    difference.observe(&self.cursor.position, tick);
+                }
+            }
+            if tick.differs(first_output, words) && self.cursor.is_compared && self.report.is_none() {
+                let mut report = report::describe(self.design, &self.cursor, tick);
+                if let Some(path) = &self.mismatch_vcd {
+                    add(
+                        &mut report,
+                        self.write_around(path, index).map(|()| format!("waveform: {}", path.display())),
+                    );
+                }
+                self.report = Some(report);
+                if self.difference.is_none() && !self.goes_to_the_end {
+                    return self.conclude();
+                }
             }
         }
         Ok(())
@@ -100,48 +165,50 @@ impl<'a> Checker<'a> {
     /// As [`Checker::check`], for ticks whose outputs are not known. The RTL's own take their place.
     pub fn pass(&mut self, ticks: &mut Vec<u32>) -> Result<()> {
         let (words, first_output) = (self.design.ports.words(), self.design.ports.input_words());
-        self.run(ticks)?;
-        let Block { expected, outputs, .. } = &mut self.blocks[1];
-        for (tick, actual) in expected.chunks_exact_mut(words).zip(outputs.values.chunks_exact(words)) {
-            tick[first_output..].copy_from_slice(&actual[first_output..]);
-            self.cursor.advance(tick);
+        self.run(ticks, false)?;
+        let block = &mut self.blocks[1];
+        for index in 0..block.expected.len() / words {
+            block.adopt(index, words, first_output);
+            self.cursor.advance(block.tick(index, words).expected);
         }
         Ok(())
     }
 
-    fn run(&mut self, ticks: &mut Vec<u32>) -> Result<()> {
+    fn run(&mut self, ticks: &mut Vec<u32>, is_known: bool) -> Result<()> {
         let (words, first_output) = (self.design.ports.words(), self.design.ports.input_words());
         self.blocks.swap(0, 1);
         let block = &mut self.blocks[1];
         std::mem::swap(&mut block.expected, ticks);
         block.start.clone_from(&self.cursor);
-        match &mut self.recording {
-            Some(recording) => {
-                self.recorded += recording.run(&mut *self.device, block, words, first_output)?;
+        block.is_known = is_known;
+        let outcome = match &mut self.recording {
+            Some(recording) => recording
+                .run(&mut *self.device, block, words, first_output)
+                .map(|count| self.recorded += count),
+            None => self.device.run(&block.expected, &mut block.outputs),
+        };
+        // What led up to a design's stopping is worth a waveform too, and an earlier mismatch may explain it.
+        outcome.or_else(|error| {
+            if error.is::<Failure>() || self.has_failed() {
+                self.conclude().and(Err(error))
+            } else {
+                Err(error)
             }
-            None => self.device.run(&block.expected, &mut block.outputs)?,
-        }
-        Ok(())
+        })
     }
 
     /// Completes the waveform, and gives the number of ticks in it.
     pub fn finish(mut self) -> Result<u64> {
-        self.recording.take().map_or(Ok(()), |recording| recording.recorder.finish())?;
-        Ok(self.recorded)
+        self.conclude().map(|()| self.recorded)
     }
 
-    fn fail(&mut self, mut report: String, index: usize) -> anyhow::Error {
-        let mut outcome = self.recording.take().map_or(Ok(()), |recording| recording.recorder.finish());
-        if let Some(path) = &self.mismatch_vcd {
-            outcome = self
-                .write_around(path, index)
-                .map(|()| report += &format!("\n  waveform: {}", path.display()))
-                .and(outcome);
-        }
-        if let Err(error) = outcome {
-            report += &format!("\n  {error:#}");
-        }
-        Failure::error(report)
+    /// Completes every file, and fails if there was a mismatch.
+    fn conclude(&mut self) -> Result<()> {
+        let waves = self.recording.take().map_or(Ok(()), |recording| recording.recorder.finish());
+        let Some(mut report) = self.report.take() else { return waves };
+        waves.unwrap_or_else(|error| add(&mut report, Err(error)));
+        self.difference.take().into_iter().for_each(|difference| add(&mut report, difference.finish()));
+        Err(Failure::error(report))
     }
 
     fn write_around(&self, path: &Path, index: usize) -> Result<()> {
@@ -161,6 +228,11 @@ impl<'a> Checker<'a> {
         }
         recorder.finish()
     }
+}
+
+/// Adds a line to a report. Trouble with a file must not hide the mismatch.
+fn add(report: &mut String, line: Result<String>) {
+    *report += &format!("\n  {}", line.unwrap_or_else(|error| format!("{error:#}")));
 }
 
 impl Recording {
@@ -183,6 +255,9 @@ impl Recording {
                 // Probes show only the present, so the RTL goes one tick at a time.
                 device.run(&block.expected[index * words..][..words], &mut single)?;
                 block.outputs.values[index * words..][..words].copy_from_slice(&single.values);
+            }
+            if !block.is_known {
+                block.adopt(index, words, first_output);
             }
             let tick = block.tick(index, words);
             cursor.advance(tick.expected);

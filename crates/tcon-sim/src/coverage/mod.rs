@@ -11,7 +11,7 @@ use anyhow::{Context, Result};
 use crate::parallel::in_parallel;
 use crate::subjects::{self, Subject};
 use crate::synth::workshop::stage_of;
-use crate::{Build, Checker, Simulator};
+use crate::{Build, Checker, Simulator, Sources};
 use constants::Constants;
 pub use points::Point;
 
@@ -42,13 +42,16 @@ pub struct Stage {
     pub holes: Vec<(String, Point)>,
 }
 
+#[derive(Debug, Clone)]
+pub struct Coverage {
+    /// The Verilog that was measured.
+    pub tested: String,
+    pub stages: BTreeMap<String, Stage>,
+}
+
 /// Replays every vector set under `root`, on the Verilog in `rtl` or else on what its panel file generates.
-pub fn run(
-    root: &Path,
-    rtl: Option<&Path>,
-    progress: &(dyn Fn(&str) + Sync),
-) -> Result<BTreeMap<String, Stage>> {
-    let subjects = subjects::open(root, rtl)?;
+pub fn run(root: &Path, rtl: Option<&Sources>, progress: &(dyn Fn(&str) + Sync)) -> Result<Coverage> {
+    let subjects = subjects::open(root, rtl, progress)?;
     let measured = in_parallel(&subjects, |subject| {
         progress(&format!("{}: building with counters, and replaying", subject.name));
         anyhow::Ok((Constants::find(&subject.rtl)?, measure(subject)?))
@@ -75,7 +78,7 @@ pub fn run(
         !stages.is_empty(),
         "Verilator counted nothing\n  fix: name the top module's instances `u_<stage>`"
     );
-    Ok(stages)
+    Ok(Coverage { tested: subjects::tested(&subjects), stages })
 }
 
 fn measure(Subject { name, suite, rtl }: &Subject) -> Result<BTreeMap<Point, bool>> {
@@ -90,7 +93,8 @@ fn measure(Subject { name, suite, rtl }: &Subject) -> Result<BTreeMap<Point, boo
         let mut checker = Checker::new(&suite.design, &suite.design.clocks, simulator.start_at_zero()?);
         suite.replay(set, &mut checker).with_context(|| format!("{name}: the set {} fails", set.name))?;
         checker.device().write_coverage(&file)?;
-        for (point, is_covered) in points::parse(&std::fs::read_to_string(&file)?, &rtl.top) {
+        for (mut point, is_covered) in points::parse(&std::fs::read_to_string(&file)?, &rtl.top) {
+            point.file = rtl.paths.short(&point.file);
             *all.entry(point).or_default() |= is_covered;
         }
     }

@@ -6,7 +6,7 @@ mod faults;
 mod reasons;
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use tcon_spec::ports::{Port, Ports};
@@ -15,7 +15,7 @@ use crate::parallel::in_parallel;
 use crate::subjects::{self, Subject};
 use crate::synth::workshop::Workshop;
 use crate::vectors::Set;
-use crate::{Build, Checker, Device, Failure, Outputs, Rtl, Simulator};
+use crate::{Build, Checker, Device, Failure, Outputs, Rtl, Simulator, Sources};
 pub use faults::Fault;
 pub use reasons::Reason;
 
@@ -25,7 +25,7 @@ pub const MOST_FAULTS: usize = (1 << faults::SELECT_BITS) - 1;
 #[derive(Debug, Clone)]
 pub struct Mutate {
     /// The Verilog to put faults in, in place of what each panel file generates now.
-    pub rtl: Option<PathBuf>,
+    pub rtl: Option<Sources>,
     pub faults: usize,
     pub seed: u64,
     /// The stages to put faults in; all if empty.
@@ -41,10 +41,17 @@ pub struct Trial {
     pub caught_by: Option<String>,
 }
 
+#[derive(Debug, Clone)]
+pub struct Outcome {
+    /// The Verilog that the faults were put in.
+    pub tested: String,
+    pub trials: Vec<Trial>,
+}
+
 impl Mutate {
     /// Tries each fault on all the sets of its own vector folder.
-    pub fn run(&self, root: &Path, progress: &(dyn Fn(&str) + Sync)) -> Result<Vec<Trial>> {
-        let subjects = subjects::open(root, self.rtl.as_deref())?;
+    pub fn run(&self, root: &Path, progress: &(dyn Fn(&str) + Sync)) -> Result<Outcome> {
+        let subjects = subjects::open(root, self.rtl.as_ref(), progress)?;
         let read = in_parallel(&subjects, |subject| {
             progress(&format!("{}: reading the Verilog", subject.name));
             let workshop = Workshop::new(&subject.rtl)?;
@@ -77,7 +84,7 @@ impl Mutate {
                 trials.push(trial?);
             }
         }
-        Ok(trials)
+        Ok(Outcome { tested: subjects::tested(&subjects), trials })
     }
 
     /// Takes from each stage in turn, so that every stage gets an equal share until it runs out of cells.
@@ -121,9 +128,8 @@ impl<'a> Mutants<'a> {
         let design = &subject.suite.design;
         let select = Port::input(faults::SELECT, faults::SELECT_BITS, "");
         let rtl = Rtl {
-            top: design.top(),
             ports: Ports::new(design.ports.all().map(|(port, _)| port.clone()).chain([select]).collect()),
-            files: vec![("mutants.v".into(), faults::inject(workshop, design, faults)?)],
+            ..Rtl::new(design, vec![("mutants.v".into(), faults::inject(workshop, design, faults)?)])
         };
         // About one fault in ten runs to the end.
         let ticks: u64 = subject.suite.sets().iter().map(|set| set.ticks).sum();
@@ -143,7 +149,9 @@ impl<'a> Mutants<'a> {
             }
             break;
         }
-        Ok(Trial { suite: self.subject.name.clone(), fault: fault.clone(), caught_by })
+        let mut fault = fault.clone();
+        fault.file = self.subject.rtl.paths.short(&fault.file);
+        Ok(Trial { suite: self.subject.name.clone(), fault, caught_by })
     }
 
     /// Each set has its own random power-up state, which is the same with every fault.

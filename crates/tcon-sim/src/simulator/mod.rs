@@ -2,14 +2,20 @@
 
 mod cache;
 mod icarus;
+mod locate;
 mod verilator;
 mod verilator_build;
+mod watchdog;
 
 use std::path::Path;
 
 use anyhow::{Result, bail};
 use tcon_flow::Rtl;
 use tcon_spec::Design;
+
+use watchdog::Watchdog;
+
+const DATA_FIX: &str = "put the file beside its module, or name its folder with --include";
 
 /// What a script runs on. The model always runs; a simulator runs the RTL beside it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -48,6 +54,7 @@ pub struct Simulator(Built);
 enum Built {
     Verilator(verilator::Library),
     Icarus(icarus::Program),
+    Pair(Box<locate::Pair>),
 }
 
 impl Simulator {
@@ -62,7 +69,7 @@ impl Simulator {
 
     pub fn verilator(rtl: &Rtl, build: &Build) -> Result<Self> {
         let file = verilator_build::shared_object(rtl, build)?;
-        Ok(Self(Built::Verilator(verilator::Library::load(&file, &rtl.ports)?)))
+        Ok(Self(Built::Verilator(verilator::Library::load(&file, rtl)?)))
     }
 
     pub fn icarus(rtl: &Rtl, build: &Build) -> Result<Self> {
@@ -81,10 +88,27 @@ impl Simulator {
 
     fn power_up(&self, seed: Option<u64>) -> Result<Box<dyn Device + '_>> {
         Ok(match &self.0 {
-            Built::Verilator(library) => Box::new(library.start(seed)),
+            Built::Verilator(library) => Box::new(library.start(seed)?),
             Built::Icarus(program) => Box::new(program.start()?),
+            Built::Pair(pair) => Box::new(pair.start()?),
         })
     }
+}
+
+/// A compiler's complaint with the user's own paths, and with the fix for a file that it did not find.
+fn build_error(rtl: &Rtl, error: anyhow::Error) -> anyhow::Error {
+    let said = rtl.paths.restore(&format!("{error:#}"));
+    let has = |words: &[&str]| words.iter().any(|word| said.contains(word));
+    let fix = if has(&["Cannot find include file", "Include file"]) {
+        "\n  fix: name the header's folder with --include, or with +incdir+ in the file list"
+    } else if has(&["containing module", "Unknown module type"]) {
+        "\n  fix: name the module's file with --source, or in the file list"
+    } else {
+        ""
+    };
+    // Verilator lists the places that it looked in, which are tcon's own.
+    let lines = said.lines().take_while(|line| !line.contains("Looked in:"));
+    anyhow::anyhow!("{}{fix}", Vec::from_iter(lines).join("\n"))
 }
 
 /// The outputs of a block of ticks, laid out like the ticks. The words of the inputs are zero.

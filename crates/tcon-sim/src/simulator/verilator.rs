@@ -1,13 +1,13 @@
 //! The binding to sim/harness.cpp.
 #![allow(unsafe_code, reason = "a Verilated design is C++ that is loaded at run time")]
 
-use std::ffi::{CStr, CString, c_char, c_int, c_void};
+use std::ffi::{CStr, CString, c_char, c_int, c_uint, c_void};
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
-use tcon_spec::ports::Ports;
+use anyhow::{Context, Result, anyhow, ensure};
+use tcon_flow::rtl::Paths;
 
-use super::{Device, Outputs, Signal};
+use super::{DATA_FIX, Device, Outputs, Rtl, Signal, Watchdog};
 use crate::Failure;
 
 type Handle = *mut c_void;
@@ -21,7 +21,9 @@ struct Probes {
 
 pub(super) struct Library {
     words: usize,
-    new: unsafe extern "C" fn(c_int) -> Handle,
+    paths: Paths,
+    watchdog: Watchdog,
+    new: unsafe extern "C" fn(c_int, c_uint) -> Handle,
     delete: unsafe extern "C" fn(Handle),
     run: Run,
     write_coverage: Option<unsafe extern "C" fn(Handle, *const c_char) -> *const c_char>,
@@ -29,8 +31,8 @@ pub(super) struct Library {
 }
 
 impl Library {
-    /// `file` must have been built from the harness for these ports.
-    pub fn load(file: &Path, ports: &Ports) -> Result<Self> {
+    /// `file` must have been built from the harness for this design.
+    pub fn load(file: &Path, rtl: &Rtl) -> Result<Self> {
         let damaged =
             || format!("cannot load {}\n  fix: delete it, and it will be built again", file.display());
         // SAFETY: the types are those of harness.cpp, whose text is part of the file's cache key. The
@@ -45,7 +47,9 @@ impl Library {
                 })
             };
             Ok(Self {
-                words: ports.words(),
+                words: rtl.ports.words(),
+                paths: rtl.paths.clone(),
+                watchdog: Watchdog::new()?,
                 new: *library.get(b"tcon_new").with_context(damaged)?,
                 delete: *library.get(b"tcon_delete").with_context(damaged)?,
                 run: *library.get(b"tcon_run").with_context(damaged)?,
@@ -55,10 +59,22 @@ impl Library {
         }
     }
 
-    pub fn start(&self, seed: Option<u64>) -> Instance<'_> {
+    pub fn start(&self, seed: Option<u64>) -> Result<Instance<'_>> {
+        self.watchdog.check()?;
         let seed = seed.map_or(0, |seed| (seed % c_int::MAX as u64) as c_int + 1);
         // SAFETY: takes no pointer.
-        Instance { library: self, handle: unsafe { (self.new)(seed) }, probed: Vec::new() }
+        let handle = unsafe { (self.new)(seed, self.watchdog.limit.as_secs() as c_uint) };
+        Ok(Instance { library: self, handle, probed: Vec::new() })
+    }
+
+    fn explain(&self, reason: &str) -> anyhow::Error {
+        if reason.ends_with("tcon: stuck") {
+            return self.watchdog.bark();
+        }
+        match reason.split_once(":0: $readmem") {
+            Some((file, problem)) => anyhow!("{file}: $readmem{problem}\n  fix: {DATA_FIX}"),
+            None => Failure::error(format!("the RTL stopped at {}", self.paths.restore(reason))),
+        }
     }
 }
 
@@ -82,7 +98,7 @@ impl Device for Instance<'_> {
         let (count, actual) = (ticks.len() / self.library.words, outputs.values.as_mut_ptr());
         // SAFETY: both buffers hold `count` ticks, and the build checked each port's width.
         let stopped = unsafe { text((self.library.run)(self.handle, ticks.as_ptr(), actual, count)) };
-        stopped.map_or(Ok(()), |reason| Err(Failure::error(format!("the RTL stopped at {reason}"))))
+        stopped.map_or(Ok(()), |reason| Err(self.library.explain(&reason)))
     }
 
     fn probe(&mut self, part: &str) -> Result<Vec<Signal>> {
@@ -120,8 +136,7 @@ impl Device for Instance<'_> {
         let write = self.library.write_coverage.context("the design was built without coverage")?;
         let path = CString::new(path.as_os_str().as_encoded_bytes())?;
         // SAFETY: the handle is live, and the path is a C string.
-        unsafe { text(write(self.handle, path.as_ptr())) }
-            .map_or(Ok(()), |reason| Err(anyhow::anyhow!(reason)))
+        unsafe { text(write(self.handle, path.as_ptr())) }.map_or(Ok(()), |reason| Err(anyhow!(reason)))
     }
 }
 

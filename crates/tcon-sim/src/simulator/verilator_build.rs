@@ -1,15 +1,16 @@
 //! From Verilog to a shared object, through the build cache.
 
+use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use tcon_formats::output;
 use tcon_spec::ports::{Pin, Port, Ports};
 
 use super::cache::{self, Key};
-use super::{Build, Rtl};
+use super::{Build, Rtl, build_error};
 use crate::packing::is_clock;
 use crate::tool;
 
@@ -18,44 +19,86 @@ const MAKEFILE: &str = include_str!("../../sim/harness.mk");
 
 /// Lint is `make lint`'s job; here edited and gate-level Verilog must build too.
 const FLAGS: &str = "--cc --prefix Vcore -Mdir obj -Irtl -O3 --x-assign unique --x-initial unique \
-                     --no-timing --timescale 1ps/1ps --no-decoration -Wno-fatal -Wno-lint -Wno-style";
+                     --no-timing --timescale 1ps/1ps --no-decoration -Wno-fatal -Wno-lint -Wno-style \
+                     -Werror-MODDUP";
+const OLDEST_VERILATOR: u32 = 5;
+const GET_VERILATOR: &str = "install Verilator 5. Debian 12 and Ubuntu 24.04 have it as `apt install verilator`; elsewhere, \
+                             use `conda install -c conda-forge verilator`, or build it from source";
+/// What `make` and the compiler take from the environment.
+const VARIABLES: &str =
+    "VERILATOR_ROOT VERILATOR_BIN CXX CXXFLAGS CPPFLAGS LDFLAGS LDLIBS OPT CPATH CPLUS_INCLUDE_PATH";
 
 pub(super) fn shared_object(rtl: &Rtl, build: &Build) -> Result<PathBuf> {
-    let verilator = tool::find("verilator", "verilator")?;
+    let verilator = tool::find("verilator", "verilator")
+        .map_err(|_| anyhow!("verilator is not on PATH\n  fix: {GET_VERILATOR}"))?;
     let level = if build.optimise { "LEVEL=-O2" } else { "LEVEL=-O0" };
     let mut flags: Vec<&str> = FLAGS.split_whitespace().chain(["--top-module", &rtl.top]).collect();
     flags.extend(build.probes.then_some(["--vpi", "--public-flat-rw"]).into_iter().flatten());
     flags.extend(build.flags.iter().map(String::as_str));
     let header = ports_header(&rtl.ports, build.probes);
 
+    // `verilator` is only a script. Programs that are missing now cannot have changed what is in the cache.
+    let helpers = [Some(verilator.with_file_name("verilator_bin")), tool::find("g++", "g++").ok()];
+    let mut programs = helpers.iter().flatten().filter(|program| program.is_file()).chain([&verilator]);
+    let tools = programs.try_fold(Key::default(), |key, program| key.with_program(program))?;
     let tools =
-        Key::default().with_program(&verilator)?.with(format!("{:?}", std::env::var_os("VERILATOR_ROOT")));
+        VARIABLES.split(' ').fold(tools, |key, name| key.with(format!("{:?}", std::env::var_os(name))));
     let tools = tools.with(std::env::consts::ARCH).with(MAKEFILE).with(level);
-    let key = flags.iter().fold(tools.clone().with(HARNESS).with(&header), Key::with);
+    let watch = format!("WATCH={}", if rtl.is_users { "yes" } else { "" });
+    let key = flags.iter().fold(tools.clone().with(HARNESS).with(&header).with(&watch), Key::with);
     let key = rtl.files.iter().fold(key, |key, (name, text)| key.with(name).with(text));
+    let mut key =
+        rtl.data.iter().fold(key, |key, data| key.with(format!("{:?}", data.path)).with(&data.bytes));
 
+    let verilate = |folder: &Path, more: &[&str]| {
+        let sources = rtl.write_for_simulation(folder)?;
+        let mut command = Command::new(&verilator);
+        command.args(&flags).args(more).current_dir(folder);
+        command.args(
+            rtl.include_folders.iter().map(|folder| OsString::from_iter(["-I".as_ref(), folder.as_os_str()])),
+        );
+        tool::run(command.args(sources))
+            .map_err(|error| too_old(&verilator).unwrap_or_else(|| build_error(rtl, error)))
+    };
+    if rtl.is_users || !build.flags.is_empty() {
+        // Only the preprocessor knows for sure which files it reads: a macro can make up a header's name.
+        key = key.with(verilate(crate::scratch()?.path(), &["-E"])?);
+    }
     let mut scratch = None;
     cache::fetch(key, "so", || {
-        let tools = tools.with_program(&tool::find("g++", "g++")?)?;
+        tool::find("g++", "g++")?;
         let folder = scratch.insert(crate::scratch()?).path();
-        let sources = rtl.write(folder)?;
-        tool::run(Command::new(&verilator).args(&flags).args(sources).current_dir(folder))?;
+        verilate(folder, &[])?;
         let folder = folder.join("obj");
         check_ports(rtl, &fs::read_to_string(folder.join("Vcore.h"))?)?;
         for (name, text) in [("harness.cpp", HARNESS), ("harness.mk", MAKEFILE), ("ports.h", &header)] {
             output::write(&folder.join(name), text.as_bytes())?;
         }
-        compile(&folder, level, tools)
+        compile(&folder, [level, &watch], tools)
     })
 }
 
-fn compile(folder: &Path, level: &str, tools: Key) -> Result<PathBuf> {
+/// Older versions fail on the flags, so the version is asked for only after a failure.
+fn too_old(verilator: &Path) -> Option<anyhow::Error> {
+    let said = tool::run(Command::new(verilator).arg("--version")).ok()?;
+    let version = said.split_whitespace().nth(1)?;
+    (version.split('.').next()?.parse::<u32>().ok()? < OLDEST_VERILATOR).then(|| {
+        anyhow!(
+            "{} is Verilator {version}, and tcon needs Verilator {OLDEST_VERILATOR} or later\n  fix: {GET_VERILATOR}. \
+             `cosim` and `regress` also run with `--sim icarus`",
+            verilator.display()
+        )
+    })
+}
+
+fn compile(folder: &Path, settings: [&str; 2], tools: Key) -> Result<PathBuf> {
     let program = tool::find("make", "make")?;
     let make = |target: &str| {
         // An outer make's flags would name a job server that this one cannot reach.
         let mut command = Command::new(&program);
         command
-            .args(["-s", "-j2", "-f", "harness.mk", level, target])
+            .args(["-s", "-j2", "-f", "harness.mk", target])
+            .args(settings)
             .env_remove("MAKEFLAGS")
             .env_remove("MFLAGS");
         tool::run(command.current_dir(folder))

@@ -8,7 +8,7 @@ use tcon_formats::Error;
 use tcon_spec::export::BANNER;
 use tcon_spec::ports::Ports;
 
-use crate::folder::{Checksums, is_inside};
+use crate::folder::{Checksums, checksum_of, is_inside};
 use crate::packing::Packing;
 
 pub(super) const NAME: &str = "vectors.toml";
@@ -59,6 +59,17 @@ impl Manifest {
     pub fn read(folder: &Path) -> Result<Self> {
         let path = folder.join(NAME);
         Ok(Self::parse(&path, &tcon_formats::text::read(&path)?)?)
+    }
+
+    /// What the last run wrote in a folder, the manifest included: it is unedited if it reads as tcon lays it out.
+    pub(super) fn earlier(folder: &Path) -> Checksums {
+        let path = folder.join(NAME);
+        let text = tcon_formats::text::read(&path).unwrap_or_default();
+        tcon_formats::output::forget_input(&path);
+        let Ok(manifest) = Self::parse(&path, &text) else { return Checksums::new() };
+        let banner = text.lines().next().unwrap_or_default();
+        let unedited = format!("{banner}\n{}", toml::to_string(&manifest).unwrap_or_default());
+        manifest.sha256.into_iter().chain([(NAME.into(), checksum_of(unedited.as_bytes()))]).collect()
     }
 
     pub fn parse(path: &Path, text: &str) -> Result<Self, Error> {

@@ -15,7 +15,7 @@ use tcon_spec::ports::Clock;
 
 use crate::check::Checker;
 use crate::cosim::BLOCK_TICKS;
-use crate::folder::checksum;
+use crate::folder::has_checksum;
 use crate::schedule::Schedule;
 use manifest::REWRITE;
 pub use manifest::{Manifest, Set};
@@ -60,6 +60,7 @@ impl Suite {
         for name in manifest.sha256.keys().filter(|name| !name.ends_with("/vectors.hex") && *name != BENCH) {
             verify(folder, &manifest, name)?;
         }
+        manifest.sha256.keys().for_each(|name| tcon_formats::output::note_input(&folder.join(name)));
         let design = Design::load(folder.join(PANEL))?;
         if manifest::columns(&design.ports)
             != [&manifest.clocks, &manifest.inputs, &manifest.outputs].map(Vec::clone)
@@ -80,7 +81,7 @@ impl Suite {
         self.design.clocks.iter().zip(&set.periods_ps).map(at_period).collect()
     }
 
-    /// Runs a set through a checker that has just been made.
+    /// Runs a set through a checker that has just been made. One that goes on past a mismatch must be finished.
     pub fn replay(&self, set: &Set, checker: &mut Checker) -> Result<()> {
         verify(&self.folder, &self.manifest, &set.file())?;
         let (path, ports) = (self.folder.join(set.file()), &self.design.ports);
@@ -124,9 +125,14 @@ fn clock_words(design: &Design) -> Vec<usize> {
 
 fn verify(folder: &Path, manifest: &Manifest, name: &str) -> Result<(), Error> {
     let path = folder.join(name);
-    let problem = match checksum(&path) {
-        Ok(sum) if manifest.sha256.get(name) == Some(&sum) => return Ok(()),
+    let problem = match has_checksum(&path, manifest.sha256.get(name).map_or("", String::as_str)) {
+        Ok(true) => return Ok(()),
         Ok(_) if path.metadata().is_ok_and(|metadata| metadata.len() == 0) => "the file is empty".into(),
+        // One that began with mixed line ends cannot be put back as it was.
+        Ok(_) if name.starts_with("files/") || name == PANEL => format!(
+            "the file is edited, or its line ends were converted: its checksum is not the one in {}",
+            manifest::NAME
+        ),
         Ok(_) => format!("the file is damaged or edited: its checksum is not the one in {}", manifest::NAME),
         Err(error) => format!("cannot read the file: {error}"),
     };

@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use tcon_formats::patterns;
@@ -14,7 +14,7 @@ use super::manifest::{self, Manifest, Set};
 use super::rows::Encoder;
 use super::{BENCH, PANEL};
 use crate::bench::Bench;
-use crate::folder::Staging;
+use crate::folder::{Edited, Staging};
 use crate::packing::{self, Packing};
 use crate::stages::{self, Scenario};
 use crate::{Random, Script};
@@ -84,16 +84,15 @@ fn top(design: &Design) -> Script<'_> {
     script
 }
 
-/// Runs each scenario on the model and writes the folder, whole or not at all. Gives the sets, and any
-/// files of an earlier run that were left because they had been edited. A stage's set that would pass
+/// Runs each scenario on the model and writes the folder, whole or not at all. Gives the sets, and
+/// what became of any edited files of an earlier run. A stage's set that would pass
 /// [`MOST_ROWS`] is left out.
 pub fn write<'a>(
     design: &Design,
     scenarios: impl IntoIterator<Item = Scenario<'a>>,
     folder: &Path,
-) -> Result<(Vec<Set>, Vec<PathBuf>)> {
-    let earlier = Manifest::read(folder).map(|manifest| manifest.sha256).unwrap_or_default();
-    let mut staging = Staging::new(folder, earlier);
+) -> Result<(Vec<Set>, Vec<Edited>)> {
+    let mut staging = Staging::new(folder, Manifest::earlier(folder));
     let (panel, files) = design.relocated();
     staging.add(PANEL, panel.as_bytes())?;
     for (name, path) in files {

@@ -38,9 +38,6 @@ fn the_vectors_are_what_the_model_writes() {
 
 #[test]
 fn the_vectors_cover_every_stage_and_pass() {
-    if is_blessing() {
-        return eprintln!("skipped while the vectors are being rewritten");
-    }
     let cases = Regress::default().run(&root(), &|_| {}).unwrap();
     let failed: Vec<_> = cases.iter().filter(|case| case.verdict != Verdict::Passed).collect();
     assert!(failed.is_empty(), "{failed:#?}");

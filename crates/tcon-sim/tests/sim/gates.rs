@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::Path;
 
-use tcon_flow::Rtl;
 use tcon_flow::synth::{self, OSU018, Target};
+use tcon_flow::{Rtl, Sources};
 use tcon_sim::regress::{Regress, Verdict};
 use tcon_sim::vectors::{self, Suite};
 
@@ -20,7 +20,7 @@ fn golden_vectors_pass_on_a_gate_level_netlist() {
     let netlist = fs::read_to_string(work.path().join("gates/netlist.v")).unwrap();
     assert!(netlist.contains("DFFPOSX1") && !netlist.contains("always"));
 
-    let regress = Regress { rtl: Some(work.path().join("gates")), ..Regress::default() };
+    let regress = Regress { rtl: Some(Sources::at(work.path().join("gates"))), ..Regress::default() };
     let cases = regress.run(&suite.folder, &|_| {}).unwrap();
     assert_eq!(cases.len(), suite.sets().len());
     for case in cases {

@@ -103,6 +103,7 @@ fn longest_record(writes: &[Write]) -> (usize, usize) {
 }
 
 pub fn read(path: &Path) -> Result<Image> {
+    tcon_formats::output::note_input(path);
     let mut bytes = Vec::new();
     File::open(path).and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)).map_err(
         |error| Error::new(path, format!("cannot read the file: {error}"), "check the path of the image"),

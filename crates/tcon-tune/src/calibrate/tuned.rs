@@ -108,6 +108,7 @@ impl<'a> Tuned<'a> {
     /// The design that the tuned file gives, read back as every other command will read it.
     pub(super) fn after(&self) -> Result<Design> {
         for (name, csv) in &self.tables {
+            output::forget_input(&self.scratch.join(name));
             output::write(&self.scratch.join(name), csv.as_bytes())?;
         }
         let design = Design::parse(self.scratch.join("tuned.toml"), &self.text_in(self.scratch)?);
@@ -136,6 +137,9 @@ impl<'a> Tuned<'a> {
             return Err(Error::new(foreign, problem, "move it, or give -o another name").into());
         }
         // A panel file that cannot be written must not have its tables changed under it.
+        // Tuning it in place is allowed, since the earlier text is kept.
+        output::forget_input(&self.source);
+        output::check(target, output::Kind::Panel)?;
         drop(output::Writer::create(target)?);
         let text = self.text_in(folder)?;
         paths.push(target.clone());

@@ -2,10 +2,13 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use anyhow::Result;
-use tcon_sim::{Build, Cosim, Rtl, Run, Simulator, Waves, Window, pictures};
+use anyhow::{Result, ensure};
+use tcon_formats::frames::Frames;
+use tcon_formats::output::{self, Kind};
+use tcon_sim::{Build, Cosim, Failure, Options, Rtl, Run, Simulator, Waves, Window, pictures};
+use tcon_spec::Design;
 
-use crate::arguments::{Format, FrameSink, Inputs, SimChoice, Surroundings, load_design};
+use crate::arguments::{Format, FrameSink, Inputs, SimChoice, Surroundings, Verilog, load_design};
 use crate::terminal::{self, Progress};
 
 /// A whole 1080p frame would make a waveform of several hundred megabytes.
@@ -18,7 +21,7 @@ const DEFAULT_VCD_CYCLES: u64 = 250_000;
 /// ~/.cache/tcon.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  tcon cosim panel.toml photo.png --frames 4 --vcd out.vcd\n  \
-                        tcon cosim panel.toml pattern:noise --rtl edited-rtl --sim icarus")]
+                        tcon cosim panel.toml pattern:noise --rtl edited-rtl --diff wrong.png")]
 pub struct Args {
     /// The panel file
     panel: PathBuf,
@@ -30,15 +33,20 @@ pub struct Args {
     /// The frames' format [default: png in a folder]
     #[arg(long, requires = "output")]
     format: Option<Format>,
-    /// Test the Verilog in this folder, in place of freshly generated Verilog
-    #[arg(long, value_name = "DIR")]
-    rtl: Option<PathBuf>,
     /// The simulator
     #[arg(long, default_value = "verilator")]
     sim: SimChoice,
+    /// After a mismatch, go on to the end of the frame and write a PNG of the pixels that differ
+    #[arg(long, value_name = "FILE")]
+    diff: Option<PathBuf>,
+    /// After a mismatch in edited Verilog, do not run again to find the first stage that differs
+    #[arg(long)]
+    no_locate: bool,
     #[command(flatten)]
     surroundings: Surroundings,
-    /// Write the RTL's pins and the model's expected ones; by default for the first 250000 cycles
+    #[command(flatten)]
+    verilog: Verilog,
+    /// Write the RTL's pins and the model's expected ones, as FST if FILE ends in .fst; by default for the first 250000 cycles
     #[arg(long, value_name = "FILE", help_heading = "Waveform")]
     vcd: Option<PathBuf>,
     /// The cycles to write, from 0: N, FIRST..END (END is left out), FIRST.. or all
@@ -72,10 +80,14 @@ pub fn run(args: Args) -> Result<()> {
     let options = args.surroundings.options(&design)?;
     let mut sink = args.output.as_deref().map(|output| FrameSink::new(output, args.format)).transpose()?;
     let frames = args.inputs.open(&design)?;
-    let rtl = match &args.rtl {
-        Some(folder) => Rtl::read(&design, folder)?,
-        None => Rtl::generate(&design),
-    };
+    let rtl = args.verilog.open(&design)?;
+    ensure!(
+        args.diff.is_none() || design.tft().is_some(),
+        "--diff: an STN core puts out no pixels to compare\n  fix: leave it out, and look at the waveform"
+    );
+    for (path, kind) in [(&args.vcd, Kind::Waveform), (&args.diff, Kind::Difference)] {
+        path.iter().try_for_each(|path| output::check(path, kind))?;
+    }
     // An STN scan takes as long as it takes.
     let clocks = design.timing.raster.clocks() as u64;
     let cycles =
@@ -91,6 +103,7 @@ pub fn run(args: Args) -> Result<()> {
         simulator: simulator.as_ref(),
         waves: args.waves(),
         mismatch_vcd,
+        difference: args.diff.clone(),
         on_frame: Some(&mut |frame| {
             shown += 1;
             sink.as_mut().map_or(Ok(()), |sink| sink.write(&frame))
@@ -100,8 +113,14 @@ pub fn run(args: Args) -> Result<()> {
             Ok(())
         }),
     };
-    let run = pictures::clock_by_clock(&design, &options, frames.map(|frame| Ok(frame?)), cosim)?;
+    let run = pictures::clock_by_clock(&design, &options, frames.map(|frame| Ok(frame?)), cosim);
     drop(progress);
+    let run = run.map_err(|error| {
+        let locate = |failure: &Failure| {
+            failure.is_mismatch().then(|| args.locate(&design, &options, &rtl, &build))?
+        };
+        Failure::extend(Failure::extend(error, locate), |_| Some(format!("tested {}", rtl.origin)))
+    })?;
 
     if shown == 0 {
         terminal::warn("the core showed no picture with these settings, so only its idle pins were compared");
@@ -111,11 +130,12 @@ pub fn run(args: Args) -> Result<()> {
     lines.extend(sink.as_ref().map(FrameSink::summary));
     lines.extend(args.vcd.iter().map(|path| format!("wrote the waveform to {}", path.display())));
     lines.push(format!(
-        "PASS: {}, {} cycles; all {} outputs match the model on every clock ({:.1} s)",
+        "PASS: {}, {} cycles; all {} outputs match the model on every clock ({:.1} s); tested {}",
         terminal::count(shown, "frame"),
         run.cycles,
         design.ports.outputs().count(),
-        start.elapsed().as_secs_f64()
+        start.elapsed().as_secs_f64(),
+        rtl.origin
     ));
     match sink {
         Some(sink) => sink.finish(&lines.join("\n")),
@@ -124,6 +144,23 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 impl Args {
+    /// Runs again to find the first stage that differs, unless an input is a pipe, which cannot be read twice.
+    fn locate(&self, design: &Design, options: &Options, rtl: &Rtl, build: &Build) -> Option<String> {
+        let Inputs { inputs, frames } = &self.inputs;
+        if self.no_locate || inputs.iter().any(|input| output::is_stream(input.as_ref())) {
+            return None;
+        }
+        terminal::if_slow("a pin differs; looking for the first stage that does", || {
+            Simulator::locator(design, self.sim.into(), rtl, build).ok()??.locate(|pair| {
+                let frames =
+                    Frames::open(inputs, pictures::input_shape(design), *frames)?.map(|frame| Ok(frame?));
+                let cosim =
+                    Cosim { simulator: Some(pair), on_frame: Some(&mut |_| Ok(())), ..Cosim::default() };
+                pictures::clock_by_clock(design, options, frames, cosim).map(drop)
+            })
+        })
+    }
+
     fn waves(&self) -> Option<Waves> {
         let cycles = Window::Cycles(self.vcd_cycles.clone().unwrap_or(0..DEFAULT_VCD_CYCLES));
         let window = self.vcd_frames.clone().map_or(cycles, Window::Frames);

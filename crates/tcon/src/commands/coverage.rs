@@ -4,8 +4,9 @@ use std::path::PathBuf;
 use anyhow::Result;
 use serde_json::{Value as Json, json};
 use tcon_sim::Failure;
-use tcon_sim::coverage::{self, Count, Point, Stage};
+use tcon_sim::coverage::{self, Count, Coverage, Point, Stage};
 
+use crate::arguments::Verilog;
 use crate::terminal;
 
 /// Measure which lines and bits of each stage the vectors exercise
@@ -18,9 +19,6 @@ use crate::terminal;
 pub struct Args {
     /// A folder that `tcon vectors` wrote, or one above several
     vectors: PathBuf,
-    /// Measure the Verilog in this folder instead of generating it
-    #[arg(long, value_name = "DIR")]
-    rtl: Option<PathBuf>,
     /// The share of each stage's blocks and branches that must run
     #[arg(long, value_name = "PERCENT", default_value_t = 95, value_parser = clap::value_parser!(u8).range(0..=100))]
     min_lines: u8,
@@ -33,10 +31,13 @@ pub struct Args {
     /// Print JSON, with every hole
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    verilog: Verilog,
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let stages = coverage::run(&args.vectors, args.rtl.as_deref(), &|step| terminal::note(step))?;
+    let Coverage { tested, stages } =
+        coverage::run(&args.vectors, args.verilog.sources().as_ref(), &|step| terminal::note(step))?;
     let is_met = |stage: &Stage| {
         stage.lines.percent() >= args.min_lines.into() && stage.toggles.percent() >= args.min_toggles.into()
     };
@@ -46,7 +47,7 @@ pub fn run(args: Args) -> Result<()> {
         stages.values().map(|stage| count(stage).percent()).fold(100.0, f64::min)
     };
     let summary = format!(
-        "the least of any stage is {}% of lines and {}% of toggles, for targets of {}% and {}%",
+        "the least of any stage is {}% of lines and {}% of toggles, for targets of {}% and {}%; tested {tested}",
         least(|stage| stage.lines),
         least(|stage| stage.toggles),
         args.min_lines,
@@ -55,7 +56,10 @@ pub fn run(args: Args) -> Result<()> {
 
     if args.json {
         let stages: Json = stages.iter().map(|(name, stage)| (name.clone(), to_json(stage))).collect();
-        terminal::print(format_args!("{:#}", json!({ "met": short.is_empty(), "stages": stages })))?;
+        terminal::print(format_args!(
+            "{:#}",
+            json!({ "met": short.is_empty(), "tested": tested, "stages": stages })
+        ))?;
     } else {
         let mut text: String = stages.values().filter(|_| args.holes).map(holes).collect();
         text += &format!("{:<12} {:>20} {:>20}  constant bits\n", "stage", "lines", "toggles");

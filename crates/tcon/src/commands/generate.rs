@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use tcon_sim::generate;
+use tcon_flow::generate;
 
 use crate::arguments::load_design;
 use crate::terminal;
@@ -9,7 +9,7 @@ use crate::terminal;
 /// Write the Verilog, its file list, constraints and the register map
 ///
 /// The top module is <name>_top. Files of an earlier run are replaced, or removed if no longer needed;
-/// any other file in the folder is left alone.
+/// one that you edited is first saved as <file>.edited. Any other file in the folder is left alone.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  tcon generate panel.toml -o rtl")]
 pub struct Args {
@@ -23,13 +23,7 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     let design = load_design(&args.panel)?;
     let files = generate::files(&design);
-    warn_of_leftovers(&generate::write(&design, &files, &args.output)?);
+    generate::write(&design, &files, &args.output)?.iter().for_each(terminal::warn);
     let (count, folder) = (terminal::count(files.len(), "file"), args.output.display());
     terminal::print(format_args!("wrote {count} to {folder}; the top module is {}", design.top()))
-}
-
-pub(super) fn warn_of_leftovers(paths: &[PathBuf]) {
-    for path in paths {
-        terminal::warn(format_args!("{} is no longer needed, but was edited, so it stays", path.display()));
-    }
 }

@@ -5,8 +5,9 @@ use anyhow::Result;
 use serde_json::json;
 use tcon_sim::Failure;
 use tcon_sim::coverage::Count;
-use tcon_sim::mutate::{MOST_FAULTS, Mutate, Reason, Trial};
+use tcon_sim::mutate::{MOST_FAULTS, Mutate, Outcome, Reason, Trial};
 
+use crate::arguments::Verilog;
 use crate::terminal;
 
 /// Put single faults in the Verilog, and count how many the vectors catch
@@ -19,9 +20,6 @@ use crate::terminal;
 pub struct Args {
     /// A folder that `tcon vectors` wrote, or one above several
     vectors: PathBuf,
-    /// Put the faults in the Verilog in this folder instead of generating it
-    #[arg(long, value_name = "DIR")]
-    rtl: Option<PathBuf>,
     /// How many faults to try, shared equally among the stages
     #[arg(long, value_name = "N", default_value_t = 320,
           value_parser = clap::value_parser!(u16).range(1..=MOST_FAULTS as i64))]
@@ -41,12 +39,19 @@ pub struct Args {
     /// Print JSON, with every fault
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    verilog: Verilog,
 }
 
 pub fn run(args: Args) -> Result<()> {
     let reasons = args.reasons.as_deref().map(Reason::read_all).transpose()?.unwrap_or_default();
-    let mutate = Mutate { rtl: args.rtl, faults: args.faults.into(), seed: args.seed, stages: args.stage };
-    let mut trials = mutate.run(&args.vectors, &|step| terminal::note(step))?;
+    let mutate = Mutate {
+        rtl: args.verilog.sources(),
+        faults: args.faults.into(),
+        seed: args.seed,
+        stages: args.stage,
+    };
+    let Outcome { tested, mut trials } = mutate.run(&args.vectors, &|step| terminal::note(step))?;
     trials.sort_by_cached_key(|Trial { suite, fault, .. }| {
         (fault.stage.clone(), suite.clone(), fault.signal.clone())
     });
@@ -65,7 +70,7 @@ pub fn run(args: Args) -> Result<()> {
     let score = Count { covered: trials.len() - survivors.len(), total: trials.len() };
     let is_met = score.percent() >= args.min.into() && (args.reasons.is_none() || unexplained == 0);
     let summary = format!(
-        "{} of {} faults caught ({}%, for a target of {}%), {unexplained} survivors without a reason",
+        "{} of {} faults caught ({}%, for a target of {}%), {unexplained} survivors without a reason; tested {tested}",
         score.covered,
         score.total,
         score.percent(),
@@ -80,7 +85,7 @@ pub fn run(args: Args) -> Result<()> {
             })
         };
         let faults: Vec<_> = trials.iter().map(entry).collect();
-        let json = json!({ "caught": score.covered, "total": score.total, "met": is_met, "faults": faults });
+        let json = json!({ "caught": score.covered, "total": score.total, "met": is_met, "tested": tested, "faults": faults });
         terminal::print(format_args!("{json:#}"))?;
     } else {
         let mut text = table(&trials);

@@ -1,12 +1,14 @@
+use std::collections::HashSet;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Result, bail};
-use tcon_formats::output;
+use tcon_formats::output::{self, Kind};
 use tcon_sim::regress::{Case, Regress, Verdict};
-use tcon_sim::{Failure, junit};
+use tcon_sim::{Failure, Waves, Window, junit};
 
-use crate::arguments::SimChoice;
+use crate::arguments::{SimChoice, Verilog};
 use crate::terminal;
 
 /// Replay golden vectors against the Verilog
@@ -15,14 +17,15 @@ use crate::terminal;
 /// the Verilog does not build.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  tcon regress vectors --rtl rtl --junit results.xml\n  \
+                        tcon regress vectors --rtl rtl --set gamma --vcd gamma.fst --vcd-internal\n  \
                         tcon regress testvectors --shard 2/4")]
 pub struct Args {
     /// A folder from `tcon vectors`, or one with any number of them below it
     #[arg(value_name = "DIR")]
     vectors: PathBuf,
-    /// Test the Verilog in this folder or its subfolders, in place of freshly generated Verilog
-    #[arg(long, value_name = "DIR")]
-    rtl: Option<PathBuf>,
+    /// Run only this set, as NAME or FOLDER/NAME, with * for any text; may be repeated
+    #[arg(long, value_name = "NAME")]
+    set: Vec<String>,
     /// Write the results as JUnit XML
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
@@ -41,6 +44,18 @@ pub struct Args {
     /// The folder for a short waveform of each mismatch
     #[arg(long, value_name = "DIR", default_value = "tcon-mismatch")]
     vcd_dir: PathBuf,
+    /// After a mismatch in edited Verilog, do not run again to find the first stage that differs
+    #[arg(long)]
+    no_locate: bool,
+    #[command(flatten)]
+    verilog: Verilog,
+    /// Write the whole of the one set that --set picks, as FST if FILE ends in .fst
+    #[arg(long, value_name = "FILE", help_heading = "Waveform")]
+    vcd: Option<PathBuf>,
+    /// Add the signals inside the core: all, or those with PART in their path
+    #[arg(long, value_name = "PART", requires = "vcd", help_heading = "Waveform")]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "")]
+    vcd_internal: Option<String>,
 }
 
 fn shard(text: &str) -> Result<(usize, usize), String> {
@@ -54,12 +69,34 @@ fn shard(text: &str) -> Result<(usize, usize), String> {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let Args { vectors, rtl, junit, shard, jobs, sim, seed, vcd_dir } = args;
-    let mut regress =
-        Regress { sim: sim.into(), rtl, shard, seed, vcd_folder: Some(vcd_dir), ..Regress::default() };
+    let Args { vectors, set, junit, shard, jobs, sim, seed, vcd_dir, no_locate, verilog, vcd, vcd_internal } =
+        args;
+    for (path, kind) in [(&junit, Kind::TestResults), (&vcd, Kind::Waveform)] {
+        path.iter().try_for_each(|path| output::check(path, kind))?;
+    }
+    let mut regress = Regress {
+        sim: sim.into(),
+        rtl: verilog.sources(),
+        sets: set,
+        shard,
+        seed,
+        vcd_folder: Some(vcd_dir),
+        waves: vcd.clone().map(|path| Waves {
+            path,
+            window: Window::Cycles(0..u64::MAX),
+            internal: vcd_internal,
+        }),
+        locates: !no_locate,
+        ..Regress::default()
+    };
     regress.jobs = jobs.map_or(regress.jobs, usize::from);
-    // A closed output must not stop the run short of its JUnit file; the summary reports it.
-    let outcome = regress.run(&vectors, &|case| drop(terminal::print(line(case))));
+    let warned = Mutex::new(HashSet::new());
+    let outcome = regress.run(&vectors, &|case| {
+        let mut warned = warned.lock().unwrap_or_else(PoisonError::into_inner);
+        case.warnings.iter().filter(|warning| warned.insert(warning.to_string())).for_each(terminal::warn);
+        // A closed output must not stop the run short of its JUnit file; the summary reports it.
+        drop(terminal::print(line(case)));
+    });
     if let Some(path) = junit {
         // Without a file, CI would show the results of an earlier run.
         let cases = outcome.as_ref().map_or_else(|error| vec![Case::broken(&vectors, error)], Vec::clone);
@@ -75,9 +112,19 @@ pub fn run(args: Args) -> Result<()> {
             shard.0, shard.1
         ));
     }
+    if let Some(path) = vcd.filter(|_| cases.len() > broken) {
+        terminal::print(format_args!("wrote the waveform to {}", path.display()))?;
+    }
+    let mut tested: Vec<&str> = cases.iter().filter_map(|case| case.tested.as_deref()).collect();
+    tested.dedup();
+    let tested = match tested.join(" and ") {
+        nothing if nothing.is_empty() => "nothing".into(),
+        generated if regress.rtl.is_none() => format!("{generated} (--rtl tests your own)"),
+        own => own,
+    };
+    let passed = cases.len() - failed - broken;
     terminal::print(format_args!(
-        "{} passed, {failed} failed, {broken} could not run",
-        cases.len() - failed - broken
+        "{passed} passed, {failed} failed, {broken} could not run; tested {tested}"
     ))?;
     match (failed, broken) {
         (0, 0) => Ok(()),
@@ -86,7 +133,7 @@ pub fn run(args: Args) -> Result<()> {
     }
 }
 
-fn line(Case { suite, set, ticks, time, verdict }: &Case) -> String {
+fn line(Case { suite, set, ticks, time, verdict, .. }: &Case) -> String {
     let detail = |message: &str| message.replace('\n', "\n    ");
     match verdict {
         Verdict::Passed => format!("PASS  {suite}/{set}: {ticks} ticks, {:.1} s", time.as_secs_f64()),

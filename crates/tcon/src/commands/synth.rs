@@ -4,9 +4,9 @@ use anyhow::{Result, bail};
 use clap::ValueEnum;
 use serde_json::{Value as Json, json};
 use tcon_flow::synth::{self, ClockResult, Device, Path, Report, Target, Usage};
-use tcon_sim::{Failure, Rtl};
+use tcon_sim::Failure;
 
-use crate::arguments::load_design;
+use crate::arguments::{Verilog, load_design};
 use crate::terminal;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -42,9 +42,6 @@ pub struct Args {
     /// The cell library for asic [default: Debian's osu018]
     #[arg(long, value_name = "FILE")]
     liberty: Option<PathBuf>,
-    /// Synthesize the Verilog in this folder instead of generating it
-    #[arg(long, value_name = "DIR")]
-    rtl: Option<PathBuf>,
     /// List this many of each clock's slowest paths
     #[arg(long, value_name = "N", default_value_t = 1)]
     paths: usize,
@@ -54,6 +51,8 @@ pub struct Args {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    verilog: Verilog,
 }
 
 pub fn run(args: Args) -> Result<()> {
@@ -64,18 +63,17 @@ pub fn run(args: Args) -> Result<()> {
             "an ASIC has no initial memory contents; set `memories = \"wrappers\"` under [verilog]",
         );
     }
-    let rtl =
-        args.rtl.as_ref().map_or_else(|| Ok(Rtl::generate(&design)), |folder| Rtl::read(&design, folder))?;
+    let rtl = args.verilog.open(&design)?;
     let report = synth::run(&design, &rtl, &target, args.output.as_deref(), &|step| terminal::note(step))?;
     if args.json {
-        terminal::print(format_args!("{:#}", to_json(&report, &args)))?;
+        terminal::print(format_args!("{:#}", to_json(&report, &args, &rtl.origin)))?;
     } else {
-        terminal::print(to_text(&report, &args).trim_end())?;
+        terminal::print(to_text(&report, &args, &rtl.origin).trim_end())?;
     }
     if report.meets_target() {
         Ok(())
     } else {
-        Err(Failure::error(format!("missed: {}", summary(&report, &args))))
+        Err(Failure::error(format!("missed: {}", summary(&report, &args, &rtl.origin))))
     }
 }
 
@@ -130,7 +128,7 @@ fn slowest_in<'a>(clock: &'a ClockResult, stage: &str) -> Option<&'a Path> {
     clock.paths.iter().find(|path| path.stage == stage)
 }
 
-fn to_json(report: &Report, args: &Args) -> Json {
+fn to_json(report: &Report, args: &Args, tested: &str) -> Json {
     let counts = |usage: Usage| {
         let mut counts = json!({ "luts": 0, "ffs": 0, "dsps": 0, "brams": 0 });
         columns(usage, args.target).into_iter().for_each(|(_, key, figure)| counts[key] = figure.into());
@@ -151,6 +149,7 @@ fn to_json(report: &Report, args: &Args) -> Json {
     json["fmax_mhz"] = json!(pixel_clock.map(|clock| clock.fmax_mhz));
     json["critical_path"] = json!(pixel_clock.and_then(|clock| clock.paths.first()));
     json["device"] = json!(report.device);
+    json["tested"] = json!(tested);
     json["met"] = json!(report.meets_target());
     json["shortages"] = json!(report.shortages);
     json["slack_ns"] = json!(report.slack_ns);
@@ -159,7 +158,7 @@ fn to_json(report: &Report, args: &Args) -> Json {
     json
 }
 
-fn to_text(report: &Report, args: &Args) -> String {
+fn to_text(report: &Report, args: &Args, tested: &str) -> String {
     let headings =
         columns(Usage::default(), args.target).into_iter().map(|column| format!(" {:>10}", column.0));
     let slowest = if report.clocks.is_empty() { "" } else { "  slowest path" };
@@ -181,7 +180,7 @@ fn to_text(report: &Report, args: &Args) -> String {
         text.extend(clock.paths.iter().take(args.paths).map(|path| format!("  {}\n", describe(path))));
     }
     if report.meets_target() {
-        text += &format!("\n{}\n", summary(report, args));
+        text += &format!("\n{}\n", summary(report, args, tested));
     }
     text
 }
@@ -190,7 +189,7 @@ fn describe(path: &Path) -> String {
     format!("{:.2} ns  {} -> {}", path.ns, path.from, path.to)
 }
 
-fn summary(report: &Report, args: &Args) -> String {
+fn summary(report: &Report, args: &Args, tested: &str) -> String {
     let Usage { luts, area, .. } = report.total();
     let size = if args.target == Family::Asic { format!("area {area:.0}") } else { format!("{luts} LUTs") };
     let clock =
@@ -199,5 +198,5 @@ fn summary(report: &Report, args: &Args) -> String {
     parts.extend(report.clocks.iter().map(clock));
     parts.extend(report.slack_ns.map(|slack| format!("slack {slack} ns")));
     parts.extend(report.shortages.iter().cloned());
-    format!("{}: {}", report.device, parts.join(", "))
+    format!("{}: {}; tested {tested}", report.device, parts.join(", "))
 }

@@ -3,7 +3,6 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use tcon_sim::{Script, vectors};
 
-use super::generate::warn_of_leftovers;
 use crate::arguments::{Inputs, load_design};
 use crate::terminal::{self, Progress};
 
@@ -50,8 +49,8 @@ pub fn run(args: Args) -> Result<()> {
         progress.set(done);
         scenario
     });
-    let (sets, leftovers) = vectors::write(&design, scenarios, &args.output)?;
-    warn_of_leftovers(&leftovers);
+    let (sets, edited) = vectors::write(&design, scenarios, &args.output)?;
+    edited.iter().for_each(terminal::warn);
     for name in names.iter().filter(|name| sets.iter().all(|set| set.name != **name)) {
         terminal::warn(format_args!(
             "the set {name} is left out: at this clock it would pass {} rows",

@@ -228,6 +228,7 @@ fn bad_input_is_refused_and_no_file_is_lost() {
 }
 
 #[test]
+#[ignore = "corpus: needs TCON_CORPUS"]
 fn the_corpus_panels_meet_both_colour_aims() {
     let sandbox = Sandbox::with_panel(PANEL);
     for path in corpus("ti3", "ti3") {

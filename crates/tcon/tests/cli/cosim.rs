@@ -33,7 +33,7 @@ pub fn generate_edited(sandbox: &Sandbox, folder: &str, edit: &str) {
 pub const ONE_WRONG_PIXEL: &str = "assign out_data = data ^ {out_de && count == 32 + 2 * 8 + 3, 18'd0};";
 
 /// Each signal's changes, as time and value, by its full name.
-fn read_vcd(bytes: &[u8]) -> HashMap<String, Vec<(u64, String)>> {
+pub fn read_vcd(bytes: &[u8]) -> HashMap<String, Vec<(u64, String)>> {
     fn name_all(items: &[vcd::ScopeItem], prefix: &str, names: &mut HashMap<vcd::IdCode, String>) {
         for item in items {
             match item {
@@ -67,7 +67,7 @@ fn read_vcd(bytes: &[u8]) -> HashMap<String, Vec<(u64, String)>> {
     changes
 }
 
-fn numbers(changes: &[(u64, String)]) -> Vec<u64> {
+pub fn numbers(changes: &[(u64, String)]) -> Vec<u64> {
     changes.iter().map(|(_, bits)| u64::from_str_radix(bits, 2).unwrap()).collect()
 }
 

@@ -6,12 +6,9 @@ use serde_json::{Value, json};
 
 use crate::runner::{Sandbox, assert_has, expect};
 
-/// Files of the corpus, or none if TCON_CORPUS is unset.
+/// Files of the corpus.
 pub fn corpus(folder: &str, extension: &str) -> Vec<PathBuf> {
-    let Some(root) = std::env::var_os("TCON_CORPUS") else {
-        eprintln!("skipped: TCON_CORPUS is not set");
-        return Vec::new();
-    };
+    let root = std::env::var_os("TCON_CORPUS").expect("TCON_CORPUS names the folder of real files");
     let entries = std::fs::read_dir(std::path::absolute(root).unwrap().join(folder)).unwrap();
     let mut paths: Vec<PathBuf> = entries.map(|entry| entry.unwrap().path()).collect();
     paths.retain(|path| path.extension().is_some_and(|own| own == extension));
@@ -165,6 +162,7 @@ fn nothing_is_lost_to_the_output() {
 }
 
 #[test]
+#[ignore = "corpus: needs TCON_CORPUS"]
 fn every_mode_of_the_corpus_reaches_the_design_as_edid_decode_read_it() {
     let sandbox = Sandbox::new();
     for path in corpus("edid", "txt") {

@@ -3,6 +3,7 @@
 mod calibrate;
 mod check;
 mod cosim;
+mod edited;
 mod eeprom;
 mod flow;
 mod generate;
@@ -11,7 +12,9 @@ mod init;
 mod ladder;
 mod library;
 mod model;
+mod nothing_lost;
 mod regress;
 mod report;
+mod review;
 mod runner;
 mod soundness;

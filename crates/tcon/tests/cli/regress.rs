@@ -6,13 +6,13 @@ use crate::cosim::{ONE_WRONG_PIXEL, PANEL, generate_edited};
 use crate::generate::contents;
 use crate::runner::{Sandbox, assert_has, expect};
 
-fn with_vectors() -> Sandbox {
+pub fn with_vectors() -> Sandbox {
     let sandbox = Sandbox::with_panel(PANEL);
     sandbox.ok("vectors panel.toml pattern:noise --frames 2 -o vectors");
     sandbox
 }
 
-fn passed(stdout: &str) -> Vec<String> {
+pub fn passed(stdout: &str) -> Vec<String> {
     let names =
         stdout.lines().filter_map(|line| Some(line.strip_prefix("PASS  ")?.split_once(':')?.0.into()));
     names.collect()

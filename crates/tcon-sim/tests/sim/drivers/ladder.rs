@@ -74,10 +74,9 @@ fn ngspice_agrees_on_unequal_splits_of_eight_bits() {
 }
 
 #[test]
-fn ngspice_agrees_on_a_real_driver_s_ladder() {
-    let Some(corpus) = std::env::var_os("TCON_CORPUS") else {
-        return println!("skipped: TCON_CORPUS is unset");
-    };
+#[ignore = "corpus: needs TCON_CORPUS"]
+fn ngspice_agrees_on_the_corpus_ladder() {
+    let corpus = std::env::var_os("TCON_CORPUS").expect("TCON_CORPUS names the folder of real files");
     let file = std::path::absolute(corpus).unwrap().join("ladder/upd16640c_segments.csv");
     assert!(against_ngspice(6, 9, &format!("file = {file:?}"), "", Sim::Icarus) < 1.0);
 }

@@ -88,10 +88,9 @@ fn matches_the_frame_path(design: &tcon_spec::Design) {
 }
 
 #[test]
+#[ignore = "corpus: needs TCON_CORPUS"]
 fn every_table_of_the_corpus_loads_and_cosimulates() {
-    let Some(corpus) = std::env::var_os("TCON_CORPUS") else {
-        return eprintln!("skipped: TCON_CORPUS is not set");
-    };
+    let corpus = std::env::var_os("TCON_CORPUS").expect("TCON_CORPUS names the folder of real files");
     let files: Vec<_> = std::fs::read_dir(std::path::Path::new(&corpus).join("overdrive")).unwrap().collect();
     assert!(!files.is_empty());
     for file in files {

@@ -58,6 +58,9 @@ rows = [[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0]]
 [frc]
 mode = "temporal"  # or "published", "spatial", "off"
 tile = "balanced"  # or "bayer", which can flicker under dot inversion
+
+[verilog]
+timescale = "1ns/1ps"  # leave it out if your other Verilog has none
 "#
         );
         Self { text, notes }

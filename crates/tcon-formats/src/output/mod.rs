@@ -1,5 +1,7 @@
 //! Writing a file whole or not at all.
 
+mod guard;
+
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -8,6 +10,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use tempfile::TempPath;
 
 use crate::{Error, Result, text};
+pub use guard::{Kind, check, forget_input, is_input, keep_apart, note_input, protect_inputs, refuse_input};
 
 const MAX_LINKS: usize = 40;
 
@@ -36,9 +39,14 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
 }
 
 /// As [`write`], for a file that people edit: one with other contents is first copied to `<path>.bak`,
-/// whose name is returned.
+/// whose name is returned. So it may be an input, as when a panel file is tuned in place.
 pub fn write_keeping_old(path: &Path, bytes: &[u8]) -> Result<Option<PathBuf>> {
-    let mut writer = Writer::create(path)?;
+    let opens_panel = |line: &[u8]| {
+        line.trim_ascii().to_ascii_lowercase().starts_with(b"[panel") || line.starts_with(b"panel")
+    };
+    let is_panel = bytes.split(|&byte| byte == b'\n').any(opens_panel);
+    guard::refuse_other_kind(path, is_panel.then_some(Kind::Panel))?;
+    let mut writer = Writer::unguarded(path)?;
     writer.write_all(bytes).map_err(|error| unwritable(path, &error))?;
     let is_replaced = writer.rename.is_some() && path.is_file();
     let old = is_replaced.then(|| text::read_bytes(path)).transpose()?;
@@ -52,13 +60,10 @@ pub fn write_keeping_old(path: &Path, bytes: &[u8]) -> Result<Option<PathBuf>> {
     writer.finish().map(|()| kept)
 }
 
-/// Refuses an output that is one of the inputs under any name.
-pub fn keep_apart(path: &Path, inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<()> {
-    let Some(real) = fs::canonicalize(path).ok().filter(|real| real.is_file()) else { return Ok(()) };
-    if inputs.into_iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == real)) {
-        return Err(Error::new(path, "the output would replace an input", "give the output another name"));
-    }
-    Ok(())
+/// Whether this is a device, a pipe or an open descriptor, which is written through and has nothing beside it.
+pub fn is_stream(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|metadata| !metadata.is_file())
+        || link_target(path).is_ok_and(|end| end.is_none())
 }
 
 /// A buffered file that takes its name only in [`Writer::finish`]; dropped before that, it leaves
@@ -71,23 +76,36 @@ pub struct Writer {
     rename: Option<(TempPath, PathBuf)>,
     /// Kept so that a caller who dropped a write error still cannot finish a file with a hole in it.
     failure: Option<Error>,
+    /// The first bytes written, which tell the kind of file. `None` if nothing is to be checked.
+    start: Option<Vec<u8>>,
 }
 
 impl Writer {
-    /// Makes missing parent folders and follows symbolic links.
+    /// Makes missing parent folders and follows symbolic links. It replaces neither an input nor a file of
+    /// another kind.
     pub fn create(path: &Path) -> Result<Self> {
+        refuse_input(path)?;
+        Ok(Self { start: Some(Vec::new()), ..Self::unguarded(path)? })
+    }
+
+    /// For a caller that keeps what it replaces, or knows that it wrote that itself.
+    pub fn unguarded(path: &Path) -> Result<Self> {
         if path.is_dir() || path.file_name().is_none() || path.to_string_lossy().ends_with('/') {
             return Err(Error::new(path, "this is a folder, where a file is wanted", "add a file name"));
         }
         let (file, rename) = open(path).map_err(|error| unwritable(path, &error))?;
         let file = BufWriter::with_capacity(1 << 16, file);
-        Ok(Self { path: path.to_owned(), file, rename, failure: None })
+        Ok(Self { path: path.to_owned(), file, rename, failure: None, start: None })
     }
 
     pub fn finish(self) -> Result<()> {
-        let Self { path, mut file, rename, failure } = self;
+        let Self { path, mut file, rename, failure, start } = self;
         if let Some(error) = failure {
             return Err(error);
+        }
+        if let Some(start) = start {
+            refuse_input(&path)?;
+            guard::refuse_other_kind(&path, Kind::of(&start))?;
         }
         file.flush().map_err(|error| unwritable(&path, &error))?;
         drop(file);
@@ -100,11 +118,15 @@ impl Writer {
 
 impl Write for Writer {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes).inspect_err(|error| {
+        let count = self.file.write(bytes).inspect_err(|error| {
             if error.kind() != io::ErrorKind::Interrupted {
                 self.failure = Some(unwritable(&self.path, error));
             }
-        })
+        })?;
+        if let Some(start) = self.start.as_mut().filter(|start| start.len() < guard::START_BYTES) {
+            start.extend(bytes[..count].iter().take(guard::START_BYTES));
+        }
+        Ok(count)
     }
 
     fn flush(&mut self) -> io::Result<()> {
