@@ -1,6 +1,6 @@
 //! From input codes to working values.
 
-use tcon_spec::gamma::{Bend, Build, Gamma, Scale};
+use tcon_spec::gamma::{Bend, Build, Gamma};
 use tcon_spec::tft::{Tft, Working};
 use tcon_spec::{CHANNELS, Design, max_code};
 
@@ -11,23 +11,23 @@ use crate::delay::Delay;
 /// The working value of a code with the built-in curve.
 pub fn apply(gamma: &Gamma, working: Working, channel: usize, code: u16) -> u16 {
     match &gamma.build {
-        Build::None => scale(gamma.scale, working, code, 0),
+        Build::None => scale(gamma, working, code, 0),
         Build::Tables { tables, .. } => tables[channel][usize::from(code)],
         Build::Formula(bends) => {
-            scale(gamma.scale, working, code, bends[channel].map_or(0, |bend| deviation(bend, code)))
+            scale(gamma, working, code, bends[channel].map_or(0, |bend| deviation(bend, code)))
         }
     }
 }
 
 /// The working value of a code with no curve.
 pub fn bypass(gamma: &Gamma, working: Working, code: u16) -> u16 {
-    scale(gamma.scale, working, code, 0)
+    scale(gamma, working, code, 0)
 }
 
-fn scale(scale: Scale, working: Working, code: u16, deviation: i64) -> u16 {
-    let fine = (i64::from(code) * scale.multiplier) >> (scale.shift - Bend::PEAK_FRACTION_BITS);
-    let half = 1 << (Bend::PEAK_FRACTION_BITS - 1);
-    ((fine + deviation + half) >> Bend::PEAK_FRACTION_BITS).clamp(0, working.full_scale().into()) as u16
+fn scale(gamma: &Gamma, working: Working, code: u16, deviation: i64) -> u16 {
+    let fine = (i64::from(code) * gamma.scale.multiplier) >> (gamma.scale.shift - Bend::PEAK_FRACTION_BITS);
+    let halves = (fine + deviation) >> (Bend::PEAK_FRACTION_BITS - 1);
+    gamma.rounding.of_halves(halves.clamp(0, (2 * working.full_scale()).into()) as u32) as u16
 }
 
 fn deviation(bend: Bend, code: u16) -> i64 {

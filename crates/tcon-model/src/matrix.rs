@@ -27,14 +27,20 @@ pub fn apply(matrix: &Matrix, pixel: Rgb) -> Rgb {
 #[inline]
 fn mix(matrix: &Matrix, row: [i32; 4], values: [u32; 3]) -> u32 {
     let products: i64 = (0..3).map(|column| i64::from(row[column]) * i64::from(values[column])).sum();
-    ((products + bias(matrix, row)) >> matrix.fraction_bits).clamp(0, matrix.full_scale.into()) as u32
+    let halves = (products + offset(matrix, row)) >> (matrix.fraction_bits - 1);
+    matrix.rounding.of_halves(halves.clamp(0, (2 * matrix.full_scale).into()) as u32)
 }
 
-/// A row's offset and the half that rounds, in the units of its products.
+/// A row's offset, in the units of its products.
+#[inline]
+fn offset(matrix: &Matrix, row: [i32; 4]) -> i64 {
+    i64::from(row[3]) << (matrix.fraction_bits - Matrix::OFFSET_FRACTION_BITS)
+}
+
+/// What the frame path adds to a row's products: the offset, and the half that rounds unless ties need care.
 #[inline]
 pub(crate) fn bias(matrix: &Matrix, row: [i32; 4]) -> i64 {
-    let half = 1 << (Matrix::OFFSET_FRACTION_BITS - 1);
-    (i64::from(row[3]) + half) << (matrix.fraction_bits - Matrix::OFFSET_FRACTION_BITS)
+    offset(matrix, row) + (i64::from(matrix.rounding.tie.is_none()) << (matrix.fraction_bits - 1))
 }
 
 #[inline]

@@ -42,13 +42,7 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, _working: Working) -> Resul
     let depth = plan.stage(Frc::LATENCY);
     let Some(section) = shared.root.section("frc")? else { return Ok(None) };
     section.allow(&["mode", "tile"])?;
-    let modes = [
-        ("temporal", Mode::Temporal),
-        ("published", Mode::Published),
-        ("spatial", Mode::Spatial),
-        ("off", Mode::Off),
-    ];
-    let mode = section.choice("mode", &modes, Some("temporal"))?;
+    let mode = read_mode(&section)?;
     let tile =
         section.choice("tile", &[("bayer", Tile::Bayer), ("balanced", Tile::Balanced)], Some("bayer"))?;
     let control = vec![
@@ -59,4 +53,19 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, _working: Working) -> Resul
     ];
     plan.registers.add(0x0500, "frc_control", control);
     Ok(Some(Frc { mode, tile }))
+}
+
+/// Whether the fraction is rounded away after reset, which the stages before this one allow for.
+pub(crate) fn only_rounds(root: &Section) -> Result<bool> {
+    root.section("frc")?.map_or(Ok(true), |section| Ok(read_mode(&section)? == Mode::Off))
+}
+
+fn read_mode(section: &Section) -> Result<Mode> {
+    let modes = [
+        ("temporal", Mode::Temporal),
+        ("published", Mode::Published),
+        ("spatial", Mode::Spatial),
+        ("off", Mode::Off),
+    ];
+    section.choice("mode", &modes, Some("temporal"))
 }

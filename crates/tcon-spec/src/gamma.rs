@@ -4,7 +4,7 @@ use crate::design::Shared;
 use crate::plan::Plan;
 use crate::registers::{Field, Window};
 use crate::section::{Section, list, number};
-use crate::tft::Working;
+use crate::tft::{Rounding, Working};
 use crate::{CHANNELS, Result, max_code};
 
 /// Plain scaling without a divider: repeating a code's bits divides it by its own full scale.
@@ -88,6 +88,7 @@ pub enum Build {
 pub struct Gamma {
     pub build: Build,
     pub scale: Scale,
+    pub rounding: Rounding,
 }
 
 impl Gamma {
@@ -101,19 +102,26 @@ impl Gamma {
 }
 
 /// The table of a curve from 0..=1 to 0..=1.
-pub fn tabulate(input_bits: u32, working: Working, curve: impl Fn(f64) -> f64) -> Vec<u16> {
+pub fn tabulate(
+    input_bits: u32,
+    working: Working,
+    rounding: Rounding,
+    curve: impl Fn(f64) -> f64,
+) -> Vec<u16> {
     let top = max_code(input_bits);
     let entry =
         |code: u32| curve(f64::from(code) / f64::from(top)).clamp(0.0, 1.0) * f64::from(working.full_scale());
-    (0..=top).map(|code| entry(code).round() as u16).collect()
+    // The margin keeps a whole step whole, whatever floating point has made of it.
+    (0..=top).map(|code| rounding.of_halves((2.0 * entry(code) + 1e-9) as u32) as u16).collect()
 }
 
 pub(crate) fn read(shared: &Shared, plan: &mut Plan, working: Working) -> Result<Gamma> {
     let (section, input_bits) = (shared.root.section("gamma")?, shared.input.bits);
+    let rounding = Rounding::of(shared, working)?;
     let scale = Scale::new(input_bits, working);
     let Some(section) = section else {
         plan.stage(Scale::LATENCY);
-        return Ok(Gamma { build: Build::None, scale });
+        return Ok(Gamma { build: Build::None, scale, rounding });
     };
     section.allow(&["build", "file", "exponent", "knee", "peak", "formula"])?;
     let default =
@@ -121,11 +129,11 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, working: Working) -> Result
     let builds = [("rom", Some(false)), ("ram", Some(true)), ("formula", None)];
     let build = match section.choice("build", &builds, Some(default))? {
         Some(loadable) => {
-            Build::Tables { tables: read_tables(&section, plan, input_bits, working)?, loadable }
+            Build::Tables { tables: read_tables(&section, plan, input_bits, working, rounding)?, loadable }
         }
         None => read_formula(&section, input_bits, working)?,
     };
-    let gamma = Gamma { build, scale };
+    let gamma = Gamma { build, scale, rounding };
     let depth = plan.stage(gamma.latency());
     let mut control = vec![Field::setting("gamma_bypass", 1, depth, "Scale the input without a curve")];
     if let Build::Tables { loadable: true, .. } = gamma.build {
@@ -155,6 +163,7 @@ fn read_tables(
     plan: &mut Plan,
     input_bits: u32,
     working: Working,
+    rounding: Rounding,
 ) -> Result<[Vec<u16>; 3]> {
     section.forbid(&["knee", "peak", "formula"], "unless `build` is \"formula\"")?;
     let bits = (3 * working.bits()) << input_bits;
@@ -164,10 +173,12 @@ fn read_tables(
         section.forbid(&["exponent"], "when `file` is given")?;
         let curves = tcon_formats::curves::read(&section.file("file")?)?;
         plan.warnings.extend(curves.notes.iter().cloned());
-        return Ok([0, 1, 2].map(|channel| tabulate(input_bits, working, |x| curves.sample(channel, x))));
+        return Ok(
+            [0, 1, 2].map(|channel| tabulate(input_bits, working, rounding, |x| curves.sample(channel, x)))
+        );
     }
     let exponents = per_channel::<3>(section, "exponent", "[red, green, blue]", (0.1, 10.0), 1.0)?;
-    Ok(exponents.map(|exponent| tabulate(input_bits, working, |x| x.powf(exponent))))
+    Ok(exponents.map(|exponent| tabulate(input_bits, working, rounding, |x| x.powf(exponent))))
 }
 
 fn read_formula(section: &Section, input_bits: u32, working: Working) -> Result<Build> {

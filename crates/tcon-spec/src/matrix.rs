@@ -5,7 +5,7 @@ pub use crate::light::{Light, Segment};
 use crate::plan::Plan;
 use crate::registers::Field;
 use crate::section::{Section, list, number, text, whole};
-use crate::tft::Working;
+use crate::tft::{Rounding, Working};
 use crate::{Result, bits_for, light};
 
 type Rows = [[f64; 4]; 3];
@@ -18,6 +18,7 @@ pub struct Matrix {
     /// The largest value that goes into the products and comes out of the clamp.
     pub full_scale: u32,
     pub light: Option<Light>,
+    pub rounding: Rounding,
 }
 
 impl Matrix {
@@ -47,6 +48,7 @@ impl Matrix {
 
 pub(crate) fn read(shared: &Shared, plan: &mut Plan, working: Working) -> Result<Option<Matrix>> {
     let Some(section) = &shared.root.section("matrix")? else { return Ok(None) };
+    let rounding = Rounding::of(shared, working)?;
     section.allow(&["rows", "drm", "light", "decode", "encode"])?;
     let light = if section.choice("light", &[("encoded", false), ("linear", true)], Some("encoded"))? {
         Some(light::read(section, plan, working)?)
@@ -59,7 +61,9 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, working: Working) -> Result
     let fraction_bits = (working.bits() + 2).max(14);
     let (key, real) =
         if section.has("drm") { ("drm", read_drm(section)?) } else { ("rows", read_rows(section)?) };
-    let mut matrix = Matrix { rows: [[0; 4]; 3], fraction_bits, full_scale, light };
+    // The curves of linear light cannot tell a tie from a result just under one.
+    let rounding = Rounding { tie: rounding.tie.filter(|_| light.is_none()) };
+    let mut matrix = Matrix { rows: [[0; 4]; 3], fraction_bits, full_scale, light, rounding };
     let depth = plan.stage(matrix.latency());
     plan.registers.add(
         0x0300,

@@ -23,6 +23,27 @@ impl Working {
     }
 }
 
+/// How a stage brings its exact result to a working value.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Rounding {
+    /// The fraction of half a code, if the fraction is later rounded away. A result that was raised to it
+    /// would be raised a second time, so it is not.
+    pub tie: Option<u32>,
+}
+
+impl Rounding {
+    pub(crate) fn of(shared: &Shared, working: Working) -> Result<Self> {
+        Ok(Self { tie: crate::frc::only_rounds(shared.root)?.then_some(1 << (working.fraction_bits - 1)) })
+    }
+
+    /// The working value of a result given in half steps, rounded down.
+    #[inline]
+    pub fn of_halves(self, halves: u32) -> u32 {
+        let is_under_tie = self.tie.is_some_and(|tie| halves & (4 * tie - 1) == 2 * tie - 1);
+        (halves + u32::from(!is_under_tie)) >> 1
+    }
+}
+
 macro_rules! tft {
     (front: $front:tt, tft: [$($stage:ident $(($($earlier:ident),*))?: $type:ty,)*],) => {
         #[derive(Debug, Clone)]

@@ -2,7 +2,7 @@
 
 use tcon_spec::Design;
 use tcon_spec::matrix::Matrix;
-use tcon_spec::tft::Tft;
+use tcon_spec::tft::{Rounding, Tft};
 
 use super::{STRIP, Strip};
 use crate::{gamma, matrix};
@@ -17,6 +17,8 @@ pub struct Shares {
     pub tables: [[[i32; 4]; CODES]; 3],
     pub shift: u32,
     pub full_scale: u16,
+    /// With a tie to avoid, the sums are in half steps until this is applied.
+    rounding: Rounding,
     #[cfg(target_arch = "x86_64")]
     pub narrow: Option<super::avx512::Narrow>,
 }
@@ -50,7 +52,13 @@ impl Colour {
         fuse: impl Fn(&Shares, [&[u16]; 3], &mut Strip),
     ) {
         match self {
-            Self::Fused(shares) => fuse(shares, codes, strip),
+            Self::Fused(shares) => {
+                fuse(shares, codes, strip);
+                if let rounding @ Rounding { tie: Some(_) } = shares.rounding {
+                    let values = strip.0.as_flattened_mut().iter_mut();
+                    values.for_each(|value| *value = rounding.of_halves((*value).into()) as u16);
+                }
+            }
             Self::Apart(curves, matrix) => {
                 for ((values, codes), curve) in strip.0.iter_mut().zip(codes).zip(&**curves) {
                     values
@@ -83,10 +91,12 @@ impl Shares {
             [red, green, blue, 0]
         };
         let tables = [0, 1, 2].map(|channel| curves[channel].map(|value| share(channel, value)));
+        let half_bits = u32::from(matrix.rounding.tie.is_some());
         Self {
             tables,
-            shift: matrix.fraction_bits,
-            full_scale: matrix.full_scale as u16,
+            shift: matrix.fraction_bits - half_bits,
+            full_scale: (matrix.full_scale << half_bits) as u16,
+            rounding: matrix.rounding,
             #[cfg(target_arch = "x86_64")]
             narrow: super::avx512::Narrow::new(curves, matrix),
         }

@@ -1,7 +1,7 @@
 //! Who has the controller's bus: boot until it ends, and then the sensor. Each transfer follows a wait.
 
 use tcon_spec::Design;
-use tcon_spec::i2c::{Controller, ControllerTiming, Eeprom, Sensor};
+use tcon_spec::i2c::{Controller, Eeprom, Sensor};
 use tcon_spec::ports::Pin;
 
 use super::Host;
@@ -149,7 +149,6 @@ enum Turn {
 }
 
 pub(super) struct Port {
-    timing: ControllerTiming,
     /// SCL and SDA in, SCL and SDA out.
     pins: [Pin; 4],
     reader: Reader,
@@ -169,7 +168,6 @@ impl Port {
             error: nets.named("sensor_error"),
         });
         Self {
-            timing: controller.timing,
             pins: ["scl_i", "sda_i", "scl_oe", "sda_oe"]
                 .map(|name| design.ports.pin(&format!("m_i2c_{name}"))),
             reader: Reader::new(controller.timing),
@@ -185,14 +183,15 @@ impl Block for Port {
         if let (Some(thermometer), Turn::Ended) = (&self.thermometer, self.turn) {
             io.nets.set(thermometer.error, false);
         }
+        let [scl, sda, scl_out, sda_out] = self.pins;
+        let levels = self.reader.listen([scl, sda].map(|pin| io.pins.is_high(pin)));
         let client: &mut dyn Client = match (&mut self.boot, &mut self.thermometer) {
             (Some(boot), _) if io.nets.is_high(boot.busy) => boot,
             (_, Some(thermometer)) => thermometer,
             _ => return,
         };
-        let [scl, sda, scl_out, sda_out] = self.pins;
         let (news, demand) = (self.reader.news, client.demand(self.turn == Turn::Beginning));
-        self.reader.step(io.pins.is_high(scl), io.pins.is_high(sda), demand);
+        self.reader.step(levels, demand);
         io.pins.set(scl_out, self.reader.pulls_scl);
         io.pins.set(sda_out, self.reader.pulls_sda);
         self.turn = match self.turn {
@@ -207,8 +206,9 @@ impl Block for Port {
         };
     }
 
-    fn reset(&mut self, _io: &mut Io) {
-        (self.reader, self.turn) = (Reader::new(self.timing), Turn::Ended);
+    fn reset(&mut self, io: &mut Io) {
+        self.reader.reset([0, 1].map(|line| io.pins.is_high(self.pins[line])));
+        self.turn = Turn::Ended;
         if let Some(boot) = &mut self.boot {
             boot.loader.clear();
             (boot.is_applying, boot.failures) = (false, 0);

@@ -94,8 +94,18 @@ impl Reader {
         }
     }
 
-    pub fn step(&mut self, scl_pin: bool, sda_pin: bool, demand: Demand) {
-        let (scl, sda) = (self.lines[0].step(scl_pin), self.lines[1].step(sda_pin));
+    pub fn reset(&mut self, pins: [bool; 2]) {
+        self.lines.iter_mut().zip(pins).for_each(|(line, pin)| line.reset(pin));
+        *self = Self { lines: self.lines, ..Self::new(self.timing) };
+    }
+
+    /// Takes the pins of SCL and SDA on each clock, and gives their levels.
+    #[inline]
+    pub fn listen(&mut self, [scl, sda]: [bool; 2]) -> [bool; 2] {
+        [self.lines[0].step(scl), self.lines[1].step(sda)]
+    }
+
+    pub fn step(&mut self, [scl, sda]: [bool; 2], demand: Demand) {
         self.news = News { byte: std::mem::take(&mut self.has_byte).then_some(self.byte), ending: None };
         match self.symbol {
             None if demand.begin => {

@@ -33,9 +33,8 @@ struct Listener {
 }
 
 impl Listener {
-    fn new(timing: TargetTiming) -> Self {
-        let lines = [Line::new(timing.filter); 2];
-        Self { timing, lines, scl: true, sda: true, sampled: true, countdown: 0, is_due: false }
+    fn new(timing: TargetTiming, lines: [Line; 2]) -> Self {
+        Self { timing, lines, scl: true, sda: false, sampled: true, countdown: 0, is_due: false }
     }
 
     /// Gives the bit that a rise of SCL has brought, and the event that is due.
@@ -54,7 +53,9 @@ impl Listener {
         let bit = (scl && !self.scl).then_some(sda);
         self.sampled = bit.unwrap_or(self.sampled);
         let has_moved = scl != self.scl || scl && sda != self.sda;
-        self.is_due = self.countdown == 1 && !has_moved;
+        // The fall that ends a START has nothing to drive, and would come too soon after it.
+        let is_prompt = self.timing.drive == 0 && has_moved && !scl && event.is_none();
+        self.is_due = self.countdown == 1 && !has_moved || is_prompt;
         self.countdown = match (has_moved, scl) {
             (true, true) => self.timing.condition,
             (true, false) => self.timing.drive,
@@ -181,7 +182,10 @@ impl Port {
             rdata: nets.named("bus_rdata"),
             refused: nets.named("bus_error"),
             error: nets.named("i2c_error"),
-            listener: Listener::new(target.timing),
+            listener: Listener::new(
+                target.timing,
+                [Line::new, Line::wary].map(|line| line(target.timing.filter)),
+            ),
             protocol: Protocol::default(),
         }
     }
@@ -222,8 +226,10 @@ impl Block for Port {
         io.nets.set(self.host.data, new.word);
     }
 
-    fn reset(&mut self, _io: &mut Io) {
-        self.listener = Listener::new(self.listener.timing);
+    fn reset(&mut self, io: &mut Io) {
+        let Listener { timing, mut lines, .. } = self.listener;
+        lines.iter_mut().zip(self.pins).for_each(|(line, pin)| line.reset(io.pins.is_high(pin)));
+        self.listener = Listener::new(timing, lines);
         self.protocol = Protocol::default();
     }
 }

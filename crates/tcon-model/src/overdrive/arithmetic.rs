@@ -88,8 +88,10 @@ pub fn boost(
     current: u8,
 ) -> i32 {
     let bits = overdrive.stored_bits[channel];
+    // The store cannot tell which of these levels it was.
+    let lost = ((1 << (8 - bits)) - 1) as u8;
+    let is_still = current.clamp(previous & !lost, previous | lost).abs_diff(current) <= threshold;
     let previous = recalled(bits, previous);
-    let is_still = previous == recalled(bits, current) || previous.abs_diff(current) <= threshold;
     // As published, still pixels go through the table too. Any threshold cures that.
     let is_exempt = overdrive.interpolation == Interpolation::Triangle || threshold > 0;
     if is_still && is_exempt {

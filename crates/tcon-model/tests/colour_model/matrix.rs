@@ -29,7 +29,7 @@ fn from_light(light: f64) -> f64 {
 
 #[test]
 fn the_published_matrix_meets_both_clamps() {
-    let tft = core(8, 8, &format!("[matrix]\nrows = {PUBLISHED_ROWS:?}"));
+    let tft = core(8, 8, &format!("[frc]\n[matrix]\nrows = {PUBLISHED_ROWS:?}"));
     // Unclamped, white has R = 271.9 and black has G = -15.0.
     assert_eq!(correct(&tft, [255; 3]), [1020, 985, 1020]);
     assert_eq!(correct(&tft, [0; 3]), [10, 0, 0]);
@@ -37,7 +37,7 @@ fn the_published_matrix_meets_both_clamps() {
 
 #[test]
 fn the_published_matrix_is_within_a_step_all_over_the_cube() {
-    let tft = core(8, 8, &format!("[matrix]\nrows = {PUBLISHED_ROWS:?}"));
+    let tft = core(8, 8, &format!("[frc]\n[matrix]\nrows = {PUBLISHED_ROWS:?}"));
     let axis = || (0..=1020).step_by(17);
     for pixel in axis().flat_map(|r| axis().flat_map(move |g| axis().map(move |b| [r, g, b]))) {
         assert!(worst_error(&tft, pixel, |x| real(PUBLISHED_ROWS, x)) <= 1.0, "{pixel:?}");
@@ -51,7 +51,7 @@ fn linear_light_keeps_every_grey_through_an_identity() {
             let tft = core(
                 8,
                 panel,
-                &format!("fraction_bits = {fraction}\n[matrix]\nlight = \"linear\"\ndecode = {curve}"),
+                &format!("fraction_bits = {fraction}\n[frc]\n[matrix]\nlight = \"linear\"\ndecode = {curve}"),
             );
             for value in 0..=tft.working.full_scale() as u16 {
                 assert_eq!(
@@ -89,7 +89,7 @@ proptest! {
         rows in prop::array::uniform3(any_row()),
         shares in prop::collection::vec(prop::array::uniform3(prop_oneof![Just(0.0), Just(1.0), 0.0..1.0]), 100),
     ) {
-        let tft = core(8, panel, &format!("fraction_bits = {fraction}\n[matrix]\nrows = {rows:?}"));
+        let tft = core(8, panel, &format!("fraction_bits = {fraction}\n[frc]\n[matrix]\nrows = {rows:?}"));
         for share in shares {
             let pixel = share.map(|share: f64| (share * tft.working.full_scale() as f64) as u16);
             prop_assert!(worst_error(&tft, pixel, |x| real(rows, x)) <= 1.0, "{pixel:?}");

@@ -125,6 +125,22 @@ fn the_threshold_ignores_changes_up_to_itself() {
     assert_eq!((121..=135).filter(is_boosted).collect::<Vec<_>>(), [121, 122, 134, 135]);
 }
 
+#[test]
+fn a_shallow_store_boosts_only_what_has_certainly_changed() {
+    let black = [(); 3].map(|()| vec![0; 17 * 17]);
+    for threshold in [0, 1, 2, 9, 255] {
+        let overdrive = Overdrive { threshold, stored_bits: [5, 6, 8], ..overdrive_of(&example("")) };
+        for (channel, run) in [8, 4, 1].into_iter().enumerate() {
+            for [previous, current] in pairs().filter(|pair| pair[1] > 0) {
+                let first = previous / run * run;
+                let may_be_still = (first..=first + (run - 1)).any(|was| was.abs_diff(current) <= threshold);
+                let [from, to] = [previous, current].map(|level| 4 * u16::from(level));
+                assert_eq!(apply(&overdrive, EIGHT_BITS, &black, channel, from, to) == to, may_be_still);
+            }
+        }
+    }
+}
+
 /// Any cells at all, most of them at the ends of the range.
 fn wild_table() -> impl Strategy<Value = Vec<u8>> {
     let cell = prop_oneof![Just(0), Just(255), any::<u8>()];

@@ -67,7 +67,10 @@ struct Channel {
     repeated: Wire,
     offset: Wire,
     scaled: Pipe,
+    fine: Wire,
     rounded: Pipe,
+    was_raised: Pipe<bool>,
+    tie: Const,
     is_bent: Const<bool>,
     code_bits: Const,
     panel_bits: Const,
@@ -87,6 +90,7 @@ impl Channel {
         let (is_bent, fine_bits) = (bend.flatten().is_some(), Bend::PEAK_FRACTION_BITS);
         // With equal depths, scaling is a shift and leaves nothing to round.
         let kept_bits = if scale.copies > 0 { fine_bits } else { 0 };
+        let tie = tft.gamma.rounding.tie.filter(|_| is_bent || scale.copies > 0);
         Self {
             about: About::module(&name, "Scales one code to a working value."),
             enabled: In::bit().when(is_bent),
@@ -99,6 +103,9 @@ impl Channel {
             offset: Wire::signed(offset_bits(bend.flatten().as_ref())),
             scaled: Pipe::new(working.bits() + kept_bits),
             rounded: if is_bent { Pipe::signed(working.bits() + 2) } else { Pipe::new(working.bits()) },
+            fine: Wire::signed(working.bits() + 2 + fine_bits),
+            was_raised: Pipe::bit().when(tie.is_some()),
+            tie: Const::of(tie.unwrap_or(1)),
             is_bent: Const::flag(is_bent),
             code_bits: Const::of(code_bits),
             panel_bits: Const::of(working.panel_bits),
@@ -134,15 +141,21 @@ impl Logic for Channel {
         if self.divides.val() {
             self.scaled.next = ((self.repeated.val() << self.panel_bits.val()) - self.repeated.val())
                 >> self.spare_bits.val();
-            self.rounded.next = (self.scaled.val() + self.offset.val()) >> self.fine_bits.val();
+            self.fine.next = self.scaled.val() + self.offset.val();
+            self.rounded.next = self.fine.val() >> self.fine_bits.val();
         } else {
             self.scaled.next = self.late_code.val() << self.fraction_bits.val();
+            self.fine.next = self.offset.val();
             self.rounded.next = self.scaled.val() + (self.offset.val() >> self.fine_bits.val());
         }
+        self.was_raised.next = !self.fine.val().get_bit((self.fine_bits.val() - 1).index());
         if self.rounded.val() < 0 {
             self.value.next = 0;
         } else if self.is_bent.val() && self.rounded.val() > self.full_scale.val() {
             self.value.next = self.full_scale.val();
+        } else if self.was_raised.val() && (self.rounded.val() & (2 * self.tie.val() - 1)) == self.tie.val() {
+            comment!("Raised to half a code, it would be rounded up a second time.");
+            self.value.next = self.rounded.val() ^ (2 * self.tie.val() - 1);
         } else {
             self.value.next = self.rounded.val();
         }

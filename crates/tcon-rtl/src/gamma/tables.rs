@@ -32,7 +32,7 @@ pub struct Tables {
 impl Tables {
     pub fn new(design: &Design, tft: &Tft, tables: &[Vec<u16>; 3], loadable: bool) -> Self {
         let (code_bits, bits, parts) = (design.input.bits, tft.working.bits(), 3 * design.input.lanes);
-        let plain = tabulate(code_bits, tft.working, |x| x);
+        let plain = tabulate(code_bits, tft.working, tft.gamma.rounding, |x| x);
         let contents = |part: usize, spare_banks: usize| {
             let builtin = &tables[BUS_ORDER[part % 3]];
             [builtin, &plain]

@@ -34,6 +34,7 @@ pub struct Listener {
     timer: Pipe,
     condition_limit: Const,
     drive_limit: Const,
+    is_prompt: Const<bool>,
 }
 
 impl Listener {
@@ -42,13 +43,13 @@ impl Listener {
         Self {
             about: About::module("i2c_listener", "Finds START, STOP, the bits, and the time to drive SDA."),
             clock_line: Line::new(timing.filter),
-            data_line: Line::new(timing.filter),
+            data_line: Line::wary(timing.filter),
             scl_was: high.clone(),
-            sda_was: high.clone(),
             sampled: high,
             timer: Pipe::new(bits_for(timing.condition.max(timing.drive) as usize - 1)),
             condition_limit: Const::of(timing.condition - 1),
-            drive_limit: Const::of(timing.drive - 1),
+            drive_limit: Const::of(timing.drive.saturating_sub(1)),
+            is_prompt: Const::flag(timing.drive == 0),
             ..Self::default()
         }
     }
@@ -76,7 +77,11 @@ impl Logic for Listener {
         self.stop.next = false;
         self.timer.next = self.timer.val() + 1;
         comment!("A slow fall of SCL can arrive after the next bit, so a change of SDA must outlast one.");
-        if self.moved.val() {
+        if self.is_prompt.val() & self.moved.val() & !self.clock_line.level.val() {
+            comment!("The fall that ends a START has nothing to drive, and would come too soon after it.");
+            self.timing.next = false;
+            self.drive.next = !self.start.val() & !self.stop.val();
+        } else if self.moved.val() {
             self.timing.next = true;
             self.timer.next = 0;
         } else if self.timing.val() & self.expired.val() {

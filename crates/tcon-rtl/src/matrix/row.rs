@@ -16,7 +16,10 @@ pub struct Row {
     product: Vec<Pipe>,
     pair: Pipe,
     rest: Pipe,
+    total: Wire,
     sum: Pipe,
+    was_raised: Pipe<bool>,
+    tie: Const,
     is_under: Pipe<bool>,
     is_over: Pipe<bool>,
     in_range: Pipe,
@@ -43,6 +46,9 @@ impl Row {
             product: Pipe::signed(product_bits).each(3),
             pair: Pipe::signed(product_bits + 1),
             rest: Pipe::signed(product_bits + 1),
+            total: Wire::signed(product_bits + 2),
+            was_raised: Pipe::bit().when(matrix.rounding.tie.is_some()),
+            tie: Const::of(matrix.rounding.tie.unwrap_or(1)),
             sum: Pipe::signed(product_bits + 2 - matrix.fraction_bits),
             in_range: Pipe::new(bits),
             fraction_bits: Const::of(matrix.fraction_bits),
@@ -66,10 +72,17 @@ impl Logic for Row {
         }
         self.pair.next = self.product[0].val() + self.product[1].val();
         self.rest.next = self.product[2].val() + (self.bias.val() << self.bias_shift.val());
-        self.sum.next = (self.pair.val() + self.rest.val()) >> self.fraction_bits.val();
+        self.total.next = self.pair.val() + self.rest.val();
+        self.sum.next = self.total.val() >> self.fraction_bits.val();
+        self.was_raised.next = !self.total.val().get_bit((self.fraction_bits.val() - 1).index());
         self.is_under.next = self.sum.val() < 0;
         self.is_over.next = self.sum.val() > self.full_scale.val();
-        self.in_range.next = self.sum.val();
+        if self.was_raised.val() && (self.sum.val() & (2 * self.tie.val() - 1)) == self.tie.val() {
+            comment!("Raised to half a code, it would be rounded up a second time.");
+            self.in_range.next = self.sum.val() ^ (2 * self.tie.val() - 1);
+        } else {
+            self.in_range.next = self.sum.val();
+        }
         if self.is_under.val() {
             self.result.next = 0;
         } else if self.is_over.val() {

@@ -24,7 +24,9 @@ pub struct Booster {
     enabled: Vec<Pipe<bool>>,
     level_1: Vec<Pipe>,
     place_2: Vec<Pipe>,
+    lowest_1: Wire,
     change_2: Pipe,
+    rise_2: Pipe,
     is_stored_2: Pipe<bool>,
     is_lower_2: Wire<bool>,
     distance_2: Wire,
@@ -80,7 +82,9 @@ impl Booster {
             enabled: Pipe::bit().each(Overdrive::BOOST_LATENCY - 1),
             level_1: Pipe::new(8).each(2),
             place_2: Pipe::new(cell_bits + 1).each(2),
+            lowest_1: Wire::new(8),
             change_2: Pipe::signed(9),
+            rise_2: Pipe::new(8).when(stored_bits < 8),
             is_stored_2: Pipe::bit().when(stored_bits < 8),
             distance_2: Wire::new(9),
             place_3: Pipe::new(cell_bits + 1).each(2),
@@ -144,13 +148,19 @@ impl Logic for Booster {
                     && self.level_1[axis].val() >> self.cell_bits.val() == self.last_cell.val())
                 .to_bits();
         }
-        self.change_2.next = self.level_1[0].val() - self.level_1[1].val();
+        comment!("A change counts from the nearer end of the levels that the stored bits stand for.");
+        self.lowest_1.next = (self.level_1[1].val() >> self.dropped_bits.val()) << self.dropped_bits.val();
+        self.change_2.next = self.level_1[0].val() - self.lowest_1.val();
+        self.rise_2.next =
+            self.level_1[0].val() - (self.lowest_1.val() | ((1 << self.dropped_bits.val()) - 1));
         self.is_stored_2.next = self.level_1[0].val() >> self.dropped_bits.val()
             == self.level_1[1].val() >> self.dropped_bits.val();
 
         comment!("Twice the size of the change, less one if it is negative: that needs no adder.");
         if self.change_2.val().get_bit(8) {
             self.distance_2.next = ((self.change_2.val() ^ 255) << 1) | 1;
+        } else if self.dropped_bits.val() > 0 {
+            self.distance_2.next = self.rise_2.val() << 1;
         } else {
             self.distance_2.next = self.change_2.val() << 1;
         }

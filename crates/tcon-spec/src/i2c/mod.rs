@@ -136,7 +136,11 @@ fn read_target(section: &Section, plan: &mut Plan, clock: Clock) -> Result<Targe
     if !keeps_up(mode) {
         let problem = format!("a clock of {} MHz is too slow for I2C at {} kHz", clock.mhz(), mode.khz);
         if mode != Mode::STANDARD {
-            return Err(section.error("speed_khz", problem, "choose a lower speed"));
+            return Err(section.error(
+                "speed_khz",
+                problem,
+                "choose a lower speed: 400 needs 8.4 MHz, and 1000 needs 25.1 MHz",
+            ));
         }
         plan.warnings.push(format!("{problem}; keep the host's SCL under {} kHz", timing.top_khz));
     }

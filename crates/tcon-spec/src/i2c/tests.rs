@@ -143,6 +143,7 @@ fn impossible_buses_are_refused_with_a_fix() {
     let cases = [
         ("[i2c]\naddress = 0xa0", "without the read/write bit"),
         ("[timing]\nclock_khz = 5000\n[i2c]\nspeed_khz = 400", "too slow for I2C at 400 kHz"),
+        ("[timing]\nclock_khz = 25000\n[i2c]\nspeed_khz = 1000", "too slow for I2C at 1000 kHz"),
         ("[eeprom]\npart = \"24c16\"\naddress = 0x53", "give the first of them, 0x50"),
         ("[eeprom]\npart = \"24C08\"\n[sensor]\naddress = 0x53", "the EEPROM answers to 0x53 too"),
     ];
@@ -158,5 +159,5 @@ fn a_slow_clock_lowers_the_default_speed() {
         let design = design(&format!("[timing]\nclock_khz = {clock_khz}\n[i2c]")).unwrap();
         (design.i2c.unwrap().target.unwrap().timing.top_khz, design.warnings.len())
     };
-    assert_eq!([148_500, 9000, 5000, 1000].map(top_khz), [(400, 0), (400, 0), (100, 0), (49, 1)]);
+    assert_eq!([148_500, 8400, 2030, 1000].map(top_khz), [(400, 0), (400, 0), (100, 0), (43, 1)]);
 }

@@ -10,7 +10,7 @@ use crate::plan::Plan;
 use crate::registers::{Access, Field, Window};
 use crate::section::Section;
 use crate::tft::Working;
-use crate::{CHANNELS, Result, bits_for, frame_store};
+use crate::{CHANNELS, Result, bits_for, frame_store, max_code};
 pub use memory::Axi;
 pub use selector::{Choice, Coefficients, Selector, Setting, Source};
 
@@ -153,6 +153,7 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, _working: Working) -> Resul
         frame_clocks: raster.h.active * raster.v.active,
         axi,
     };
+    add_dead_band(&overdrive, plan);
     add_registers(&overdrive, plan);
     if overdrive.builds_tables() {
         add_builder(&section, &overdrive, plan, raster.clocks())?;
@@ -211,6 +212,23 @@ fn read_stored_bits(section: &Section) -> Result<[u32; 3]> {
     };
     section.record("stored", digits);
     Ok([digits / 100, digits / 10 % 10, digits % 10])
+}
+
+/// What the threshold and a shallow store cost: real changes that may pass for none.
+fn add_dead_band(overdrive: &Overdrive, plan: &mut Plan) {
+    let threshold = u32::from(overdrive.threshold);
+    if threshold == 0 && overdrive.interpolation == Interpolation::Published {
+        return;
+    }
+    let most = overdrive.stored_bits.map(|bits| (threshold + max_code(8 - bits)).min(255));
+    let mut text = format!("overdrive: changes of up to {threshold} levels get no boost");
+    if overdrive.stored_bits != [8; 3] {
+        let [red, green, blue] = most;
+        text += &format!(
+            "; with this store, nor may ones of up to {red} in red, {green} in green and {blue} in blue"
+        );
+    }
+    plan.fact("overdrive_unboosted_levels", most.to_vec(), text);
 }
 
 fn add_registers(overdrive: &Overdrive, plan: &mut Plan) {

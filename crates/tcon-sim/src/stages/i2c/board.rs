@@ -58,7 +58,8 @@ pub struct Board {
     part_pulls: bool,
     /// When the selected part next changes SDA, and whether it then pulls.
     part_next: Option<(u64, bool)>,
-    core_pulled: bool,
+    /// SCL and SDA.
+    core_pulled: [bool; 2],
     excused_until: u64,
     monitor: Monitor,
 }
@@ -86,13 +87,13 @@ impl Board {
             pins: names.map(|name| design.ports.pin(name)),
             scl: idle,
             sda: idle,
-            rise: scale.at_most(limits.rise),
+            rise: scale.at_most(limits.release()),
             valid: scale.at_most(limits.valid - limits.rise),
             now: 0,
             transfer: Transfer { is_over: true, ..Transfer::default() },
             part_pulls: false,
             part_next: None,
-            core_pulled: false,
+            core_pulled: [false; 2],
             excused_until: 0,
             monitor: Monitor::new(limits, scale),
         }
@@ -190,7 +191,9 @@ impl Peer for Board {
         let (scl_was, sda_was, core_pulls) = (self.scl.level, self.sda.level, pins.is_high(sda_out));
         self.scl.settle(pins.is_high(scl_out) || self.scl_stuck, self.rise);
         self.sda.settle(core_pulls || self.part_pulls || self.sda_stuck, self.rise);
-        if std::mem::replace(&mut self.core_pulled, core_pulls) != core_pulls {
+        let [scl_pulled, sda_pulled] =
+            std::mem::replace(&mut self.core_pulled, [pins.is_high(scl_out), core_pulls]);
+        if sda_pulled != core_pulls {
             self.monitor.see_controller_data(self.now);
         }
         let event = match (scl_was, self.scl.level) {
@@ -206,11 +209,15 @@ impl Peer for Board {
         }
         if self.now <= self.excused_until {
             self.monitor.excuse();
-        } else if let Some(event) = event {
-            if event == Event::Rise && sda_was != self.sda.level {
+        } else {
+            let is_released = scl_pulled && !pins.is_high(scl_out);
+            if sda_was != self.sda.level && !scl_was {
                 self.monitor.see(Event::Data, self.now);
             }
-            self.monitor.see(event, self.now);
+            if is_released {
+                self.monitor.see_release(self.now);
+            }
+            event.into_iter().for_each(|event| self.monitor.see(event, self.now));
         }
         event.into_iter().for_each(|event| self.hear(event));
         pins.set(scl_in, self.scl.level);

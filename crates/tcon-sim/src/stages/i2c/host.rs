@@ -1,14 +1,15 @@
 //! A host on the target's bus, as awkward as the I2C specification allows.
 //!
 //! Every phase has its least length, SDA moves at either end of the time allowed for it, and the lines
-//! carry spikes. The target's own timing is checked on the way.
+//! carry spikes. Where the target lets go, SDA rises as slowly as it may, and a bit is read as soon as SCL is
+//! high. The target's own timing is checked on the way.
 
 use std::collections::VecDeque;
 
 use tcon_spec::Design;
 use tcon_spec::ports::{Pin, Pins};
 
-use super::limits::{HOLD_NS, Limits, SPIKE_NS, Scale};
+use super::limits::{Limits, SPIKE_NS, Scale};
 use crate::{Findings, Peer, Random};
 
 /// What came back from one transfer. The host goes on to its end whatever the target answers.
@@ -32,7 +33,7 @@ impl Reply {
     }
 }
 
-/// What the host does on the last clock of a span.
+/// What the host does on the first clock of a span; it finishes on the last.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Then {
     Nothing,
@@ -60,6 +61,9 @@ pub struct Host {
     spike: u64,
     /// The least and the most clocks from the fall of SCL to a change of the target's SDA.
     allowed: [u64; 2],
+    /// The clocks that SDA stays low after the target lets go, and those that are left of them.
+    rise: u64,
+    rising: u64,
     random: Random,
     spans: VecDeque<Span>,
     /// SDA at the end of what is queued.
@@ -79,9 +83,11 @@ impl Host {
         let (hz, khz) = (design.timing.clock.hz, target.timing.mode.khz);
         let limits = Limits::of_bus(khz);
         let real = Scale { hz };
-        // Under 1 kHz the design's figure is rounded to nothing.
-        let scale =
-            Scale { hz: (hz * u64::from(khz) / u64::from(target.timing.top_khz.max(1))).max(2_100_000) };
+        let scale = match target.timing.top_khz {
+            // Under 1 kHz the design's figure is rounded to nothing.
+            0 => Scale { hz: 2_400_000 },
+            top_khz => Scale { hz: hz * u64::from(khz) / u64::from(top_khz) },
+        };
         Self {
             replies: Vec::new(),
             device: target.address,
@@ -89,7 +95,12 @@ impl Host {
             limits,
             scale,
             spike: real.at_most(SPIKE_NS) + 1,
-            allowed: [real.at_least(HOLD_NS), scale.at_most(limits.valid)],
+            allowed: [
+                real.at_least(limits.fall),
+                scale.at_most(limits.low - limits.release() - limits.data_setup),
+            ],
+            rise: real.at_most(limits.release()),
+            rising: 0,
             random: Random::new(seed),
             spans: VecDeque::new(),
             sda: true,
@@ -207,17 +218,20 @@ impl Peer for Host {
     fn drive(&mut self, pins: &mut Pins) {
         let [scl_in, sda_in, sda_out, _] = self.pins;
         let (scl, sda) = self.spans.front().map_or((true, true), |span| (span.scl, span.sda));
-        let sda = sda && !pins.is_high(sda_out);
+        self.rising = if pins.is_high(sda_out) { self.rise + 1 } else { self.rising.saturating_sub(1) };
+        let sda = sda && self.rising == 0;
         pins.set(scl_in, scl);
         pins.set(sda_in, sda);
         self.low_for = if scl { 0 } else { self.low_for + 1 };
         let Some(span) = self.spans.front_mut() else { return };
         span.clocks -= 1;
-        if span.clocks == 0 {
-            let then = span.then;
+        let is_over = span.clocks == 0;
+        let is_due = is_over || span.then != Then::Finish;
+        let then = if is_due { std::mem::replace(&mut span.then, Then::Nothing) } else { Then::Nothing };
+        if is_over {
             self.spans.pop_front();
-            self.conclude(then, sda);
         }
+        self.conclude(then, sda);
     }
 
     fn observe(&mut self, pins: &Pins) {

@@ -13,7 +13,7 @@ pub(super) struct Limits {
     pub data_setup: u64,
     /// The longest time from the fall of SCL to a target's data.
     pub valid: u64,
-    /// The slowest edges.
+    /// The slowest edges, between 30% and 70% of the supply.
     pub rise: u64,
     pub fall: u64,
 }
@@ -21,7 +21,7 @@ pub(super) struct Limits {
 /// Inputs must ignore pulses up to this long.
 pub(super) const SPIKE_NS: u64 = 50;
 
-/// A transmitter keeps SDA this long after SCL falls.
+/// The controller keeps SDA this long after SCL falls.
 pub(super) const HOLD_NS: u64 = 300;
 
 impl Limits {
@@ -45,6 +45,11 @@ impl Limits {
             rise: pick(1000, 300, 120),
             fall: pick(300, 300, 120),
         }
+    }
+
+    /// From letting go of a line to 70%. On an RC curve that is ln(1 / 0.3) / ln(0.7 / 0.3) rise times.
+    pub fn release(self) -> u64 {
+        (self.rise * 142).div_ceil(100)
     }
 
     /// The stricter of the bus and a 24Cxx, whose 1 MHz grade is slower than the bus allows.

@@ -1,4 +1,7 @@
 //! Holds the controller to the datasheets' bus timing.
+//!
+//! SCL may rise at once or as slowly as the bus allows, so the times before its rise end when it is let go,
+//! and those after it begin a slow rise later.
 
 use super::limits::{HOLD_NS, Limits, Scale};
 
@@ -18,7 +21,7 @@ pub(super) enum Event {
 struct Last {
     start: Option<u64>,
     stop: Option<u64>,
-    rise: Option<u64>,
+    release: Option<u64>,
     fall: Option<u64>,
     data: Option<u64>,
 }
@@ -44,27 +47,45 @@ impl Monitor {
         let limits = self.limits;
         match event {
             Event::Start => {
-                self.require("tSU;STA", self.last.rise, now, limits.start_setup);
+                self.require(
+                    "the rise and tSU;STA",
+                    self.last.release,
+                    now,
+                    limits.release() + limits.start_setup,
+                );
                 self.require("tBUF", self.last.stop, now, limits.bus_free);
                 self.last.start = Some(now);
             }
             Event::Stop => {
-                self.require("tSU;STO", self.last.rise, now, limits.stop_setup);
+                self.require(
+                    "the rise and tSU;STO",
+                    self.last.release,
+                    now,
+                    limits.release() + limits.stop_setup,
+                );
                 self.last.stop = Some(now);
             }
-            Event::Rise => {
-                self.require("tLOW", self.last.fall, now, limits.low);
-                self.require("tSU;DAT", self.last.data, now, limits.data_setup);
-                self.require("the period of SCL", self.last.rise, now, limits.period);
-                self.last.rise = Some(now);
-            }
+            Event::Rise => {}
             Event::Fall => {
-                self.require("tHIGH", self.last.rise, now, limits.high);
+                self.require("the rise and tHIGH", self.last.release, now, limits.release() + limits.high);
                 self.require("tHD;STA", self.last.start, now, limits.start_hold);
                 self.last.fall = Some(now);
             }
-            Event::Data => self.last.data = Some(now),
+            Event::Data => {
+                if self.last.release > self.last.fall {
+                    self.require("tSU;DAT", Some(now), now, limits.data_setup);
+                }
+                self.last.data = Some(now);
+            }
         }
+    }
+
+    /// The controller has let go of SCL.
+    pub fn see_release(&mut self, now: u64) {
+        self.require("tLOW", self.last.fall, now, self.limits.low);
+        self.require("tSU;DAT", self.last.data, now, self.limits.data_setup);
+        self.require("the period of SCL", self.last.release, now, self.limits.period);
+        self.last.release = Some(now);
     }
 
     /// The controller has pulled or let go of SDA.

@@ -4,6 +4,7 @@ mod dither;
 mod front_end;
 mod pictures;
 mod registers;
+mod rounding;
 
 use tcon_formats::Frame;
 use tcon_formats::frames::Shape;

@@ -1,7 +1,7 @@
 use tcon_formats::Frame;
 use tcon_sim::{POWER_UP_CLOCKS, Peer, Random, Script, Sim};
 use tcon_spec::ports::{Pin, Pins};
-use tcon_spec::{Design, max_code};
+use tcon_spec::{Core, Design, max_code};
 
 use super::{GAMMA, MATRIX, defined, full, noise, small};
 
@@ -108,10 +108,13 @@ fn syncs_keep_their_place_in_every_bypass_combination() {
         let is_set = |switch: usize| combination >> switch & 1 == 1;
         (0..4).for_each(|switch| _ = script.write(switches[switch], is_set(switch)));
         script.frame(&picture);
-        let stages =
-            [(GAMMA, is_set(3) && !is_set(0)), (MATRIX, is_set(3) && !is_set(1)), ("[frc]", !is_set(2))];
+        let stages = [(GAMMA, is_set(3) && !is_set(0)), (MATRIX, is_set(3) && !is_set(1)), ("[frc]", true)];
         let built: String = stages.iter().filter(|stage| stage.1).map(|stage| stage.0).collect();
-        expected.push(defined(&small("bits = 6", "", &built), &picture, combination));
+        let mut alike = small("bits = 6", "", &built);
+        if let (Core::Tft(tft), true) = (&mut alike.core, is_set(2)) {
+            tft.frc = None;
+        }
+        expected.push(defined(&alike, &picture, combination));
     }
     let run = script.boundary().run(Sim::Verilator).unwrap();
     assert!(run.frames == expected);

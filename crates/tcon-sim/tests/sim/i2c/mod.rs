@@ -88,14 +88,16 @@ fn use_both_buses(design: &Design, sim: Sim) {
 fn both_buses_keep_the_datasheets_timing_at_any_clock() {
     let cases =
         [(100, 232), (100, 2030), (100, 33_260), (400, 8400), (400, 10_010), (400, 65_000), (400, 148_500)];
-    for (khz, clock_khz) in cases.into_iter().chain([(1000, 20_000), (1000, 25_100), (1000, 170_000)]) {
+    for (khz, clock_khz) in
+        cases.into_iter().chain([(400, 9000), (1000, 25_100), (1000, 33_000), (1000, 170_000)])
+    {
         use_both_buses(&at_speed("", clock_khz, khz), Sim::Model);
     }
 }
 
 #[test]
 fn an_stn_core_boots_too_and_no_output_is_unknown() {
-    use_both_buses(&at_speed("kind = \"stn\"", 21_000, 1000), Sim::Icarus);
+    use_both_buses(&at_speed("kind = \"stn\"", 25_100, 1000), Sim::Icarus);
 }
 
 #[test]
@@ -113,6 +115,18 @@ fn the_bench_notices_a_bus_that_is_too_fast() {
     script.peer(Board::new(&faster, &Options::default())).allow_violations().until_booted();
     let violations = script.run(Sim::Model).unwrap().findings.violations.join("\n");
     assert!(violations.contains("the period of SCL") && violations.contains("tHD;DAT"), "{violations}");
+}
+
+#[test]
+fn the_bench_notices_a_target_that_is_too_late_for_a_slow_rise() {
+    // The core of a 33 MHz clock, run at 20.
+    let (design, mut slower) = (at_speed("", 33_000, 1000), at_speed("", 33_000, 1000));
+    slower.timing.clock.hz = 20_000_000;
+    let mut script = Script::new(&design);
+    script.peer(stages::i2c::Host::new(&slower, 1)).allow_violations().i2c(|host| host.read(0, 1));
+    let run = script.run(Sim::Model).unwrap();
+    assert!(run.findings.violations.concat().contains("the target moved SDA"));
+    assert_ne!(run.peer::<stages::i2c::Host>().replies[0].words(), [0x5443_0001]);
 }
 
 #[test]

@@ -1,9 +1,11 @@
 //! A host on the I2C target.
 
 use tcon_sim::stages::i2c::{Board, Host, I2cSteps};
-use tcon_sim::{Options, Random, Script};
+use tcon_sim::{Options, Peer, Random, Run, Script, Sim};
+use tcon_spec::Design;
+use tcon_spec::ports::{Pin, Pins};
 
-use super::{CORE, cosim};
+use super::{CORE, at_speed, cosim};
 
 const DEVICE: u8 = 0x2c;
 const MATRIX: u32 = 0x0310;
@@ -65,6 +67,43 @@ fn a_reset_in_a_transfer_frees_the_bus_for_the_next() {
         script.meanwhile(delay, |side| side.reset(1)).i2c(|host| host.read(4, 1)).idle(1400);
         let run = cosim(script.i2c(|host| host.read(0, 2)));
         assert_eq!(run.peer::<Host>().replies[1].words(), [0x5443_0001, 6 << 16 | 16]);
+    }
+}
+
+/// Counts the clocks on which the target pulls SDA.
+struct Pulls(Pin, usize);
+
+impl Peer for Pulls {
+    fn observe(&mut self, pins: &Pins) {
+        self.1 += usize::from(pins.is_high(self.0));
+    }
+}
+
+/// Ends a reset on each clock of a transfer to another device, in which our address follows many a zero.
+fn sweep_resets(design: &Design, clocks: usize, run: impl Fn(&mut Script) -> Run) {
+    let mut script = Script::new(design);
+    script.without::<Board>().peer(Pulls(design.ports.pin("s_i2c_sda_oe"), 0));
+    for end in 0..clocks {
+        // After a START that was real, too, the address is another's: ours with a zero in front.
+        let length = [1, 3, 40][end % 3].min(end + 1);
+        script.meanwhile(end + 1 - length, |side| side.reset(length));
+        script.i2c(|host| host.transfer(DEVICE >> 1, &[DEVICE >> 1, DEVICE << 1], 0));
+    }
+    assert_eq!(run(&mut script).peer::<Pulls>().1, 0);
+}
+
+#[test]
+fn a_reset_that_ends_in_other_traffic_never_makes_the_target_drive() {
+    sweep_resets(&CORE, 480, cosim);
+    sweep_resets(&at_speed("", 65_000, 1000), 400, |script| script.run(Sim::Model).unwrap());
+}
+
+#[test]
+#[ignore = "signoff: a Verilator build for each clock"]
+fn nor_does_it_at_real_clocks() {
+    for (khz, clock_khz) in [(100, 2030), (400, 25_000), (1000, 25_100), (1000, 135_000)] {
+        let bit = (clock_khz / khz) as usize;
+        sweep_resets(&at_speed("", clock_khz, khz), 20 * bit, |script| script.run(Sim::Verilator).unwrap());
     }
 }
 

@@ -79,6 +79,31 @@ fn other_depths_and_lanes_match_the_frame_path() {
     }
 }
 
+#[test]
+fn a_change_within_the_threshold_is_not_boosted_at_any_stored_depth() {
+    for (stored, lost) in [(565, [7, 3, 7]), (666, [3; 3]), (888, [0; 3])] {
+        let design = design(&format!(
+            "[panel]\nwidth = 256\nheight = 3\n[input]\npixels_per_clock = 2\n[timing]\nh_front = 2\nh_sync = 2\n\
+             h_back = 2\nv_front = 0\nv_sync = 1\nv_back = 1\n{}stored = {stored}\nthreshold = 2",
+            super::ONE_TABLE
+        ));
+        let cost = design.facts.iter().find(|fact| fact.key == "overdrive_unboosted_levels").unwrap();
+        assert_eq!(cost.value.to_string(), format!("{:?}", lost.map(|lost| lost + 2)).replace(' ', ""));
+        // Every level, and then 1, 2 and just over the stated cost above it.
+        let ramp = Frame::from_fn(256, 3, 8, |x, _| [x as u16; 3]);
+        let raised =
+            Frame::from_fn(256, 3, 8, |x, y| lost.map(|lost| (x + [1, 2, lost + 3][y]).min(255) as u16));
+        let inputs = [ramp.clone(), raised, ramp];
+        let shown = Script::new(&design).frames(&inputs).run(Sim::Icarus).unwrap().frames;
+        assert!(shown == expected(&design, &inputs));
+        for (frame, channel) in (1..3).flat_map(|frame| (0..3).map(move |channel| (frame, channel))) {
+            let (shown, sent) = (&shown[frame].planes[channel], &inputs[frame].planes[channel]);
+            assert_eq!(shown[..512], sent[..512], "{stored}, frame {frame}");
+            assert!((512 + 64..512 + 160).all(|at| shown[at] != sent[at]), "{stored}, frame {frame}");
+        }
+    }
+}
+
 fn matches_the_frame_path(design: &tcon_spec::Design) {
     let (mut script, mut random) = (Script::new(design), Random::new(2));
     let inputs = [(); 4].map(|()| random.frame(script.shape()));
