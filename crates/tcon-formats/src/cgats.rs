@@ -19,6 +19,11 @@ pub fn is_cgats(text: &str) -> bool {
     text.lines().any(|line| words(line).first().is_some_and(|w| w.eq_ignore_ascii_case("BEGIN_DATA_FORMAT")))
 }
 
+/// The first word, which names the kind of file, in capitals.
+pub fn identifier(text: &str) -> Option<String> {
+    text.lines().find_map(|line| Some(words(line).first()?.to_ascii_uppercase()))
+}
+
 pub fn parse<'a>(path: &Path, text: &'a str) -> Result<Vec<Table<'a>>> {
     enum Section {
         Keywords,

@@ -1,37 +1,58 @@
-//! Frames as the bytes of picture files.
+//! Frames as picture files. They are written a band of lines at a time, so that none is held twice.
 
-use image::codecs::png::{CompressionType, FilterType, PngEncoder};
-use image::{ExtendedColorType, ImageEncoder};
+use std::io::{self, Write};
 
 use crate::Frame;
 use crate::frame::{full_scale, rescale};
 
+const BAND_PIXELS: usize = 1 << 16;
+
 /// Binary PPM holding the codes as they are, with maxval 2^bits - 1.
-pub fn ppm(frame: &Frame) -> Vec<u8> {
-    let header = format!("P6\n{} {}\n{}\n", frame.width, frame.height, full_scale(frame.bits));
-    [header.into_bytes(), raw(frame)].concat()
+pub fn write_ppm(frame: &Frame, to: &mut dyn Write) -> io::Result<()> {
+    write!(to, "P6\n{} {}\n{}\n", frame.width, frame.height, full_scale(frame.bits))?;
+    write_raw(frame, to)
 }
 
 /// R, G, B of each pixel in turn: a byte a code up to 8 bits, else two with the high byte first.
-pub fn raw(frame: &Frame) -> Vec<u8> {
-    if frame.bits <= 8 { interleave(frame, |code| [code as u8]) } else { interleave(frame, u16::to_be_bytes) }
+pub fn write_raw(frame: &Frame, to: &mut dyn Write) -> io::Result<()> {
+    if frame.bits <= 8 { interleave(frame, to, |code| [code as u8]) } else { interleave(frame, to, u16::to_be_bytes) }
 }
 
 /// PNG with the codes scaled to its full range: 8-bit for frames of up to 8 bits, else 16-bit.
-pub fn png(frame: &Frame) -> Vec<u8> {
-    let max = full_scale(frame.bits);
-    let file_max = if frame.bits <= 8 { 255 } else { 65_535 };
-    let levels: Vec<u16> = (0..=max).map(|code| rescale(code, max, file_max)).collect();
+pub fn write_png(frame: &Frame, to: &mut dyn Write) -> io::Result<()> {
+    let (max, is_deep) = (full_scale(frame.bits), frame.bits > 8);
+    let levels: Vec<u16> = (0..=max).map(|code| rescale(code, max, if is_deep { 65_535 } else { 255 })).collect();
     let level = |code: u16| levels[usize::from(code).min(levels.len() - 1)];
-    let (samples, colour) = if frame.bits <= 8 {
-        (interleave(frame, |code| [level(code) as u8]), ExtendedColorType::Rgb8)
-    } else {
-        (interleave(frame, |code| level(code).to_ne_bytes()), ExtendedColorType::Rgb16)
-    };
+    let mut encoder = png::Encoder::new(to, frame.width as u32, frame.height as u32);
+    encoder.set_color(png::ColorType::Rgb);
+    encoder.set_depth(if is_deep { png::BitDepth::Sixteen } else { png::BitDepth::Eight });
+    encoder.set_compression(png::Compression::Fast);
+    encoder.set_filter(png::Filter::Up);
+    let mut file = encoder.write_header().map_err(cause)?;
+    let mut lines = file.stream_writer_with_size(BAND_PIXELS).map_err(cause)?;
+    match is_deep {
+        true => interleave(frame, &mut lines, |code| level(code).to_be_bytes())?,
+        false => interleave(frame, &mut lines, |code| [level(code) as u8])?,
+    }
+    lines.finish().map_err(cause)?;
+    file.finish().map_err(cause)
+}
+
+pub fn ppm(frame: &Frame) -> Vec<u8> {
+    in_memory(frame, write_ppm)
+}
+
+pub fn raw(frame: &Frame) -> Vec<u8> {
+    in_memory(frame, write_raw)
+}
+
+pub fn png(frame: &Frame) -> Vec<u8> {
+    in_memory(frame, write_png)
+}
+
+fn in_memory(frame: &Frame, write: fn(&Frame, &mut dyn Write) -> io::Result<()>) -> Vec<u8> {
     let mut file = Vec::new();
-    PngEncoder::new_with_quality(&mut file, CompressionType::Fast, FilterType::Up)
-        .write_image(&samples, frame.width as u32, frame.height as u32, colour)
-        .expect("a frame of at least one pixel encodes into memory");
+    write(frame, &mut file).expect("a frame of at least one pixel encodes into memory");
     file
 }
 
@@ -47,11 +68,23 @@ pub fn difference_png(frame: &Frame) -> Vec<u8> {
     [&file[..AFTER_HEADER], &length, &chunk, &sum, &file[AFTER_HEADER..]].concat()
 }
 
-fn interleave<const N: usize>(frame: &Frame, encode: impl Fn(u16) -> [u8; N]) -> Vec<u8> {
-    let mut bytes = vec![0; frame.width * frame.height * 3 * N];
-    let [red, green, blue] = &frame.planes;
-    for (((pixel, &r), &g), &b) in bytes.chunks_exact_mut(3 * N).zip(red).zip(green).zip(blue) {
-        pixel.copy_from_slice([encode(r), encode(g), encode(b)].as_flattened());
+/// A closed pipe must stay one.
+fn cause(error: png::EncodingError) -> io::Error {
+    match error {
+        png::EncodingError::IoError(error) => error,
+        other => io::Error::other(other),
     }
-    bytes
+}
+
+fn interleave<const N: usize>(frame: &Frame, to: &mut dyn Write, encode: impl Fn(u16) -> [u8; N]) -> io::Result<()> {
+    let [red, green, blue] = frame.planes.each_ref().map(|plane| plane.chunks(BAND_PIXELS));
+    let mut bytes = Vec::new();
+    for ((red, green), blue) in red.zip(green).zip(blue) {
+        bytes.resize(red.len() * 3 * N, 0);
+        for (((pixel, &r), &g), &b) in bytes.chunks_exact_mut(3 * N).zip(red).zip(green).zip(blue) {
+            pixel.copy_from_slice([encode(r), encode(g), encode(b)].as_flattened());
+        }
+        to.write_all(&bytes)?;
+    }
+    Ok(())
 }

@@ -15,12 +15,23 @@ pub struct Readings {
     pub patches: Vec<Patch>,
     /// The curves that stood between `rgb` and the panel while it was measured.
     pub calibration: Option<Curves>,
-    pub white_cd_m2: Option<f64>,
+    pub unit: Unit,
     pub notes: Vec<String>,
+}
+
+/// What the file says of the scale of XYZ.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Unit {
+    CdM2,
+    /// White had this luminance in cd/m2, and was scaled to 100.
+    WhiteAt(f64),
+    Relative,
+    Unstated,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Patch {
+    pub line: usize,
     /// From 0 to 1.
     pub rgb: [f64; 3],
     /// On the file's own scale, which is often Y = 100 at white.
@@ -33,7 +44,15 @@ pub fn read(path: &Path) -> Result<Readings> {
 
 pub fn parse(path: &Path, bytes: &[u8]) -> Result<Readings> {
     let text = text::decode_table(path, bytes)?;
+    if let Some("CTI1" | "CTI2") = cgats::identifier(&text).as_deref() {
+        return Err(patch_list(path));
+    }
     if cgats::is_cgats(&text) { from_cgats(path, &text) } else { from_sheet(path, &text) }
+}
+
+fn patch_list(path: &Path) -> Error {
+    let problem = "this is a list of patches to measure (.ti1 or .ti2): its XYZ are predictions, not readings";
+    Error::new(path, problem, "measure it with ArgyllCMS's dispread or DisplayCAL, and give the .ti3 of readings")
 }
 
 fn from_cgats(path: &Path, text: &str) -> Result<Readings> {
@@ -41,6 +60,17 @@ fn from_cgats(path: &Path, text: &str) -> Result<Readings> {
     let table = &tables[0];
     if table.has_field("RGB_I") {
         return Err(Error::new(path, "the file holds calibration curves, not readings", FORM));
+    }
+    let originator = table.keyword("ORIGINATOR").unwrap_or_default().to_lowercase();
+    if originator.contains("targen") && cgats::identifier(text).as_deref() != Some("CTI3") {
+        return Err(patch_list(path));
+    }
+    let mut notes = Vec::new();
+    if originator.contains("fakeread") {
+        notes.push("fakeread worked these readings out from a profile; no meter took them".to_owned());
+    }
+    if let Some(class) = table.keyword("DEVICE_CLASS").filter(|class| !class.eq_ignore_ascii_case("display")) {
+        notes.push(format!("its DEVICE_CLASS is {}, so the readings may not be a display's", text::quoted(class)));
     }
     let rows = table.numbers(path, ["RGB_R", "RGB_G", "RGB_B", "XYZ_X", "XYZ_Y", "XYZ_Z"])?;
     let rows = rows.into_iter().map(|(line, [r, g, b, x, y, z])| (line, [r, g, b], [x, y, z]));
@@ -51,8 +81,8 @@ fn from_cgats(path: &Path, text: &str) -> Result<Readings> {
         table.keyword("LUMINANCE_XYZ_CDM2").and_then(|xyz| text::finite(xyz.split_whitespace().nth(1)?));
     let is_absolute =
         table.keyword("NORMALIZED_TO_Y_100").is_some_and(|value| value.eq_ignore_ascii_case("no"));
-    let white_cd_m2 = stated.or(white_y(&patches).filter(|_| is_absolute)).filter(|&white| white > 0.0);
-    Ok(Readings { patches, calibration, white_cd_m2, notes: Vec::new() })
+    let relative = stated.filter(|&white| white > 0.0).map_or(Unit::Relative, Unit::WhiteAt);
+    Ok(Readings { patches, calibration, unit: if is_absolute { Unit::CdM2 } else { relative }, notes })
 }
 
 fn from_sheet(path: &Path, text: &str) -> Result<Readings> {
@@ -88,11 +118,8 @@ fn from_sheet(path: &Path, text: &str) -> Result<Readings> {
     let patches = patches(path, rows, scale)?;
 
     let is_in_nits = ["cd", "nit"].iter().any(|unit| colour[1].unit.starts_with(unit));
-    let is_normalised = |y: f64| [1.0, 100.0].iter().any(|full| (y / full - 1.0).abs() < 0.01);
-    let white_cd_m2 = white_y(&patches).filter(|&y| y > 0.0 && (is_in_nits || !is_normalised(y)));
-    let assumed = white_cd_m2.filter(|_| !is_in_nits);
-    let notes = assumed.map(|y| format!("Y has no unit in the header; white's {y:.1} is taken as cd/m2"));
-    Ok(Readings { patches, calibration: None, white_cd_m2, notes: Vec::from_iter(notes) })
+    let unit = if is_in_nits { Unit::CdM2 } else { Unit::Unstated };
+    Ok(Readings { patches, calibration: None, unit, notes: Vec::new() })
 }
 
 /// X, Y and Z; or, with `true`, x, luminance and y.
@@ -127,13 +154,7 @@ fn patches(path: &Path, rows: Vec<(usize, [f64; 3], [f64; 3])>, scale: f64) -> R
         if let Some(value) = xyz.iter().find(|&value| !(lowest..1e9).contains(value)) {
             return refuse(format!("the XYZ value {value} cannot be a reading of light"));
         }
-        Ok(Patch { rgb: rgb.map(|value| (value / scale).min(1.0)), xyz })
+        Ok(Patch { line, rgb: rgb.map(|value| (value / scale).min(1.0)), xyz })
     };
     rows.into_iter().map(patch).collect()
-}
-
-fn white_y(patches: &[Patch]) -> Option<f64> {
-    let whites: Vec<f64> =
-        patches.iter().filter(|patch| patch.rgb == [1.0; 3]).map(|patch| patch.xyz[1]).collect();
-    (!whites.is_empty()).then(|| whites.iter().sum::<f64>() / whites.len() as f64)
 }

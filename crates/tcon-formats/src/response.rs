@@ -23,6 +23,7 @@ pub struct Response {
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Transition {
+    pub line: usize,
     pub from: u8,
     pub to: u8,
     pub milliseconds: f64,
@@ -74,6 +75,7 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Response> {
             Ok(table.number(row, column)? * codes_per_unit)
         };
         transitions.push(Transition {
+            line: row.line,
             from,
             to,
             milliseconds,

@@ -32,7 +32,8 @@ pub(crate) fn decode_table(path: &Path, bytes: &[u8]) -> Result<String> {
     Ok(text)
 }
 
-pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+/// Reads a file of up to 8 MiB.
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let file = open(path)?;
     refuse_past(path, file.metadata().map_or(0, |metadata| metadata.len()), MAX_BYTES)?;
     read_to_limit(path, file, MAX_BYTES)

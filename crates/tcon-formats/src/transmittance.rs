@@ -10,14 +10,22 @@ const VOLTAGE: &[&str] = &["volts", "volt", "voltage", "v", "vrms", "mv", "u"];
 const LIGHT: &[&str] =
     &["transmittance", "transmission", "t", "tr", "luminance", "lv", "brightness", "intensity"];
 
-/// (volts, transmittance from 0 to 1), with the volts rising.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Point {
+    pub line: usize,
+    pub volts: f64,
+    /// From 0 to 1.
+    pub fraction: f64,
+}
+
+/// With the volts rising.
 ///
 /// Values above 1 with no stated scale, such as luminances, are taken relative to the brightest.
-pub fn read(path: &Path) -> Result<Vec<(f64, f64)>> {
+pub fn read(path: &Path) -> Result<Vec<Point>> {
     parse(path, &text::read_bytes(path)?)
 }
 
-pub fn parse(path: &Path, bytes: &[u8]) -> Result<Vec<(f64, f64)>> {
+pub fn parse(path: &Path, bytes: &[u8]) -> Result<Vec<Point>> {
     let sheet = Sheet::parse(path, &text::decode_table(path, bytes)?)?;
     let is_header =
         |columns: &[Column]| columns.len() > 1 && columns.iter().any(|c| is_voltage(c) || is_light(c));
@@ -51,7 +59,7 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Vec<(f64, f64)>> {
     if points.len() < 2 {
         return Err(Error::new(path, "the curve has only one point", "give a sweep from dark to bright"));
     }
-    Ok(points.into_iter().map(|(_, volts, fraction)| (volts, fraction)).collect())
+    Ok(points.into_iter().map(|(row, volts, fraction)| Point { line: row.line, volts, fraction }).collect())
 }
 
 fn columns<'a>(table: &'a Table) -> Result<(&'a Column, &'a Column)> {

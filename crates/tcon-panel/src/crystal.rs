@@ -52,10 +52,7 @@ impl Crystal {
             .filter(|t| t.from != t.to && t.milliseconds > 0.0)
             .map(|t| Transition { milliseconds: t.milliseconds / time_constants, ..*t })
             .collect();
-        if lags.len() > MAX_TRANSITIONS {
-            let problem = format!("{} transitions are more than the limit of {MAX_TRANSITIONS}", lags.len());
-            return Err(FitError::new(problem, "keep at most 33 grey levels, and average any repeats"));
-        }
+        check_count(lags.len())?;
         for (rises, name) in [(true, "rising"), (false, "falling")] {
             if !lags.iter().any(|t| (t.to > t.from) == rises) {
                 return Err(FitError::new(
@@ -89,6 +86,14 @@ impl Crystal {
             Law::Measured(lags) => drive + (from - drive) * (-time / nearby_lag(lags, from, drive)).exp(),
         }
     }
+}
+
+pub(crate) fn check_count(transitions: usize) -> Result<(), FitError> {
+    if transitions <= MAX_TRANSITIONS {
+        return Ok(());
+    }
+    let problem = format!("{transitions} transitions are more than the limit of {MAX_TRANSITIONS}");
+    Err(FitError::new(problem, "keep at most 33 grey levels, and average any repeats"))
 }
 
 /// The crystal's state u, named by the steady voltage that would hold it there, after `lags` time constants.

@@ -14,12 +14,7 @@ pub(crate) fn minimise(start: Vec<f64>, residuals: impl Fn(&[f64]) -> Vec<f64>) 
     let mut errors = evaluate(&best);
     let mut damping = 1e-3;
     for _ in 0..MAX_STEPS {
-        let mut jacobian = DMatrix::zeros(errors.len(), best.len());
-        for k in 0..best.len() {
-            let mut probe = best.clone();
-            probe[k] += PROBE;
-            jacobian.set_column(k, &((evaluate(&probe) - &errors) / PROBE));
-        }
+        let jacobian = jacobian(best.as_slice(), &errors, &residuals);
         let transposed = jacobian.transpose();
         let (normal, gradient) = (&transposed * &jacobian, &transposed * &errors);
         let cost = errors.norm_squared();
@@ -40,6 +35,17 @@ pub(crate) fn minimise(start: Vec<f64>, residuals: impl Fn(&[f64]) -> Vec<f64>) 
         }
     }
     best.data.into()
+}
+
+/// `errors` are the residuals `at` those parameters.
+pub(crate) fn jacobian(at: &[f64], errors: &DVector<f64>, residuals: impl Fn(&[f64]) -> Vec<f64>) -> DMatrix<f64> {
+    let mut jacobian = DMatrix::zeros(errors.len(), at.len());
+    for k in 0..at.len() {
+        let mut probe = at.to_vec();
+        probe[k] += PROBE;
+        jacobian.set_column(k, &((DVector::from_vec(residuals(&probe)) - errors) / PROBE));
+    }
+    jacobian
 }
 
 #[cfg(test)]

@@ -6,6 +6,7 @@ pub mod crystal;
 pub mod drivers;
 pub mod ladder_fit;
 mod least_squares;
+pub mod outliers;
 pub mod overdrive;
 pub mod stn;
 mod summary;

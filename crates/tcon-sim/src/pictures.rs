@@ -18,6 +18,13 @@ pub fn input_shape(design: &Design) -> Shape {
     Shape { width: design.width, height: design.height, bits: design.input.bits }
 }
 
+/// Whether whole frames can be worked out at once. That knows only the panel file's settings, and only the
+/// user's frames.
+pub fn is_plain(design: &Design, options: &Options) -> bool {
+    let is_alone = options.eeprom.is_none() && options.celsius.is_none() && !Script::new(design).needs_warm_up();
+    is_alone && design.pattern.as_ref().is_none_or(|pattern| !pattern.enabled)
+}
+
 /// Gives the golden model's picture for each frame, by the quickest way that is exact.
 pub fn model(
     design: &Design,
@@ -25,16 +32,14 @@ pub fn model(
     mut frames: impl Iterator<Item = Result<Frame>> + 'static,
     on_frame: &mut dyn FnMut(Frame) -> Result<()>,
 ) -> Result<()> {
-    // The frame path knows only the panel file's settings, and only the user's frames.
-    let is_plain =
-        options.eeprom.is_none() && options.celsius.is_none() && !Script::new(design).needs_warm_up();
-    if is_plain && design.pattern.as_ref().is_none_or(|pattern| !pattern.enabled) {
+    if is_plain(design, options) {
         if let Some(stn) = design.stn() {
             let show = |frame: Frame| Exposure::of(stn, Picture::new(stn, &frame).scan(stn)).picture();
             return frames.try_for_each(|frame| on_frame(show(frame?)));
         }
         let mut path = FramePath::new(design);
-        return frames.try_for_each(|frame| on_frame(path.process(&frame?)));
+        let mut show = |frame: Frame| path.process(&frame);
+        return frames.try_for_each(|frame| on_frame(show(frame?)));
     }
     clock_by_clock(design, options, frames, Cosim { on_frame: Some(on_frame), ..Cosim::default() }).map(drop)
 }

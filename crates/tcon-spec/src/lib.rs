@@ -2,6 +2,7 @@
 //!
 //! The model and the RTL share the design and nothing else.
 
+mod claimed;
 mod design;
 mod document;
 pub mod drivers;

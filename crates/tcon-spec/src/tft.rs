@@ -4,7 +4,7 @@ use crate::design::{Core, Shared};
 use crate::plan::Plan;
 use crate::{Result, max_code};
 
-pub(crate) const PANEL_KEYS: &[&str] = &["bits", "fraction_bits"];
+pub(crate) const PANEL_KEYS: &[&str] = &["bits", "fraction_bits", "claimed"];
 
 /// The value between stages: a panel code with fraction bits.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -49,6 +49,7 @@ macro_rules! tft {
         #[derive(Debug, Clone)]
         pub struct Tft {
             pub working: Working,
+            pub claimed: Option<tcon_formats::timing::Colour>,
             $(pub $stage: $type,)*
         }
 
@@ -60,7 +61,8 @@ macro_rules! tft {
         pub(crate) fn read(shared: &Shared, plan: &mut Plan) -> Result<Core> {
             let working = read_working(shared, plan)?;
             $(let $stage = crate::$stage::read(shared, plan, working $($(, $earlier.as_ref())*)?)?;)*
-            Ok(Core::Tft(Box::new(Tft { working, $($stage),* })))
+            let claimed = crate::claimed::read(shared.panel)?;
+            Ok(Core::Tft(Box::new(Tft { working, claimed, $($stage),* })))
         }
     };
 }

@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
-use tcon_formats::frames::Frames;
+use tcon_formats::frames::{Frames, Matrix, Yuv};
 use tcon_formats::{Frame, image_file, output, patterns};
 use tcon_sim::{Options, Rtl, Sim, Sources, pictures};
 use tcon_spec::Design;
 
+use crate::memory::{self, Task};
 use crate::terminal;
 
 /// The largest 24Cxx.
@@ -30,6 +31,30 @@ pub struct Inputs {
     /// Run this many frames, repeating the last input if need be
     #[arg(long, value_name = "N")]
     pub frames: Option<usize>,
+    /// The colour matrix of Y4M clips [default: bt601 up to 576 lines, else bt709]
+    #[arg(long, ignore_case = true)]
+    matrix: Option<MatrixChoice>,
+    /// The range of their samples [default: as the clip says, else limited, or full for grey]
+    #[arg(long, ignore_case = true)]
+    range: Option<RangeChoice>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum MatrixChoice {
+    #[value(aliases = ["601", "bt.601", "smpte170m", "bt470bg"])]
+    Bt601,
+    #[value(aliases = ["709", "bt.709"])]
+    Bt709,
+    #[value(aliases = ["2020", "bt.2020", "bt2020nc"])]
+    Bt2020,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum RangeChoice {
+    #[value(alias = "tv")]
+    Limited,
+    #[value(alias = "pc")]
+    Full,
 }
 
 fn inputs_help() -> String {
@@ -42,8 +67,15 @@ fn inputs_help() -> String {
 
 impl Inputs {
     /// Checks every input, and prints what will be done to fit them.
-    pub fn open(&self, design: &Design) -> Result<Frames> {
-        let frames = Frames::open(&self.inputs, pictures::input_shape(design), self.frames)?;
+    pub fn open(&self, design: &Design, task: Task) -> Result<Frames> {
+        let matrix = self.matrix.map(|matrix| match matrix {
+            MatrixChoice::Bt601 => Matrix::Bt601,
+            MatrixChoice::Bt709 => Matrix::Bt709,
+            MatrixChoice::Bt2020 => Matrix::Bt2020,
+        });
+        let yuv = Yuv { matrix, is_full_range: self.range.map(|range| range == RangeChoice::Full) };
+        let frames = Frames::open_as(&self.inputs, pictures::input_shape(design), self.frames, yuv)?;
+        memory::check(design, &frames, task)?;
         frames.notes().iter().for_each(|note| terminal::note(format_args!("note: {note}")));
         Ok(frames)
     }
@@ -181,14 +213,19 @@ impl FrameSink {
     }
 
     pub fn write(&mut self, frame: &Frame) -> Result<()> {
-        let bytes = match self.format {
-            None if self.folder.is_none() => image_file::raw(frame),
-            None | Some(Format::Png) => image_file::png(frame),
-            Some(Format::Ppm) => image_file::ppm(frame),
+        let encode = match self.format {
+            None if self.folder.is_none() => image_file::write_raw,
+            None | Some(Format::Png) => image_file::write_png,
+            Some(Format::Ppm) => image_file::write_ppm,
         };
         match self.next_path() {
-            Some(path) => output::write(&path, &bytes)?,
-            None => terminal::write(&bytes)?,
+            Some(path) => {
+                let mut writer = output::Writer::create(&path)?;
+                // The writer remembers a failure, and says it better.
+                let encoded = encode(frame, &mut writer);
+                writer.finish().and(Ok(encoded))??;
+            }
+            None => terminal::write_with(|stdout| encode(frame, stdout))?,
         }
         self.written += 1;
         Ok(())

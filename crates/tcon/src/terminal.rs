@@ -21,8 +21,12 @@ impl Display for Closed {
 impl std::error::Error for Closed {}
 
 pub fn write(bytes: &[u8]) -> Result<()> {
+    write_with(|stdout| stdout.write_all(bytes))
+}
+
+pub fn write_with(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let mut stdout = io::stdout().lock();
-    match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
+    match write(&mut stdout).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Err(Closed.into()),
         result => result.context("cannot write to standard output"),
     }

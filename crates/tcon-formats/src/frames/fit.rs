@@ -43,6 +43,16 @@ pub(super) fn frame(header: &Header, samples: Vec<u16>, shape: Shape) -> Frame {
     frame
 }
 
+/// The decoder's samples stand first beside what they came from, and then beside the frame.
+pub(super) fn bytes(header: &Header, shape: Shape) -> usize {
+    let pixels = header.width * header.height;
+    let (width, height) = fitted_size(header, shape);
+    // Resampling goes through four floats a pixel.
+    let resampling = if matches(header, shape) { 0 } else { (16 * header.width + 6 * width) * height };
+    let resampled = if matches(header, shape) { 0 } else { 6 * width * height };
+    6 * pixels + (12 * pixels).max(resampling).max(resampled + shape.frame_bytes())
+}
+
 /// Every code of one scale, on another.
 pub(super) fn levels(from: u32, to: u32) -> Vec<u16> {
     (0..=from).map(|code| rescale(code, from, to)).collect()

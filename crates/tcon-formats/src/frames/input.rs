@@ -3,7 +3,7 @@
 use std::io::{BufRead, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
 
-use super::{Header, Shape, fit, still, y4m};
+use super::{Header, Shape, Yuv, fit, still, y4m};
 use crate::{Error, Frame, Result, patterns, text};
 
 const MAX_STILL_BYTES: u64 = 256 << 20;
@@ -22,13 +22,13 @@ pub(super) struct Input {
 enum Source {
     Pattern(&'static str),
     Still(Option<Vec<u8>>),
-    ClipFile { frames: usize },
+    ClipFile { frames: usize, yuv: Yuv },
     ClipStream(y4m::Clip<Stream>),
     Finished,
 }
 
 impl Input {
-    pub fn open(name: &str) -> Result<Self> {
+    pub fn open(name: &str, yuv: Yuv) -> Result<Self> {
         let path = Path::new(name);
         if let Some(pattern) = name.strip_prefix("pattern:") {
             let names: Vec<&str> = patterns::NAMES.iter().map(|&(name, _)| name).collect();
@@ -42,13 +42,13 @@ impl Input {
         let file = text::open(path)?;
         let metadata = file.metadata().map_err(|error| text::unreadable(path, &error))?;
         if !metadata.is_file() {
-            return Self::from_reader(path, Box::new(file));
+            return Self::from_reader(path, Box::new(file), yuv);
         }
         let mut reader = BufReader::new(file);
         let start = reader.fill_buf().map_err(|error| text::unreadable(path, &error))?;
         let (header, source) = if start.starts_with(y4m::MAGIC) {
-            let clip = y4m::Clip::new(path, reader)?;
-            (clip.header.clone(), Source::ClipFile { frames: clip.count_frames(metadata.len())? })
+            let clip = y4m::Clip::new(path, reader, yuv)?;
+            (clip.header.clone(), Source::ClipFile { frames: clip.count_frames(metadata.len())?, yuv })
         } else {
             still::recognise(path, start)?;
             text::refuse_past(path, metadata.len(), MAX_STILL_BYTES)?;
@@ -57,12 +57,12 @@ impl Input {
         Ok(Self { path: path.to_owned(), header: Some(header), source })
     }
 
-    pub fn from_reader(path: &Path, mut reader: Box<dyn Read + Send>) -> Result<Self> {
+    pub fn from_reader(path: &Path, mut reader: Box<dyn Read + Send>, yuv: Yuv) -> Result<Self> {
         let mut start = Vec::new();
         reader.by_ref().take(16).read_to_end(&mut start).map_err(|error| text::unreadable(path, &error))?;
         let whole = Cursor::new(start.clone()).chain(reader);
         let (header, source) = if start.starts_with(y4m::MAGIC) {
-            let clip = y4m::Clip::new(path, Box::new(BufReader::new(whole)) as Stream)?;
+            let clip = y4m::Clip::new(path, Box::new(BufReader::new(whole)) as Stream, yuv)?;
             (clip.header.clone(), Source::ClipStream(clip))
         } else {
             still::recognise(path, &start)?;
@@ -74,10 +74,19 @@ impl Input {
 
     pub fn length(&self) -> Option<usize> {
         match self.source {
-            Source::ClipFile { frames } => Some(frames),
+            Source::ClipFile { frames, .. } => Some(frames),
             Source::ClipStream(_) => None,
             _ => Some(1),
         }
+    }
+
+    pub fn is_clip(&self) -> bool {
+        matches!(self.source, Source::ClipFile { .. } | Source::ClipStream(_))
+    }
+
+    /// About the most memory that making one frame takes, with that frame.
+    pub fn decoding_bytes(&self, shape: Shape) -> usize {
+        self.header.as_ref().map_or(shape.frame_bytes(), |header| fit::bytes(header, shape))
     }
 
     pub fn notes(&self, shape: Shape) -> Vec<String> {
@@ -99,9 +108,9 @@ impl Input {
                 let read = || text::read_to_limit(path, text::open(path)?, MAX_STILL_BYTES);
                 still::decode(path, kept.map_or_else(read, Ok)?, shape).map(Some)
             }
-            Source::ClipFile { .. } => {
+            Source::ClipFile { yuv, .. } => {
                 let stream: Stream = Box::new(BufReader::new(text::open(path)?));
-                self.source = Source::ClipStream(y4m::Clip::new(path, stream)?);
+                self.source = Source::ClipStream(y4m::Clip::new(path, stream, yuv)?);
                 self.next(shape, index, endless)
             }
             Source::ClipStream(mut clip) => {

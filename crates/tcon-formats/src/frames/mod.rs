@@ -11,6 +11,7 @@ use std::path::Path;
 
 use crate::{Error, Frame, Result};
 use input::Input;
+pub use y4m::{Matrix, Yuv};
 
 /// The size and depth that every frame is brought to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -20,12 +21,20 @@ pub struct Shape {
     pub bits: u32,
 }
 
+impl Shape {
+    /// The memory of one frame.
+    pub fn frame_bytes(self) -> usize {
+        3 * size_of::<u16>() * self.width * self.height
+    }
+}
+
 /// Decodes one frame at a time, so memory does not grow with their number. It ends after an error.
 pub struct Frames {
     inputs: VecDeque<Input>,
     shape: Shape,
     count: Option<usize>,
-    total: Option<usize>,
+    /// The frames that the inputs hold.
+    available: Option<usize>,
     notes: Vec<String>,
     delivered: usize,
     /// The last input's latest frame, kept while `count` may ask for it again.
@@ -37,19 +46,40 @@ impl Frames {
     ///
     /// `count` stops after that many frames, or repeats the last frame up to it.
     pub fn open(inputs: &[String], shape: Shape, count: Option<usize>) -> Result<Self> {
-        let opened = inputs.iter().map(|name| Ok((name.clone(), Input::open(name)?)));
-        Self::new(opened.collect::<Result<_>>()?, shape, count)
+        Self::open_as(inputs, shape, count, Yuv::default())
+    }
+
+    /// As [`Frames::open`], with the user's word on the colours of clips.
+    pub fn open_as(inputs: &[String], shape: Shape, count: Option<usize>, yuv: Yuv) -> Result<Self> {
+        let opened = inputs.iter().map(|name| Ok((name.clone(), Input::open(name, yuv)?)));
+        let mut frames = Self::new(opened.collect::<Result<_>>()?, shape, count)?;
+        if yuv != Yuv::default() && !frames.inputs.iter().any(Input::is_clip) {
+            frames.notes.push("--matrix and --range change nothing, as no input is a Y4M clip".into());
+        }
+        Ok(frames)
     }
 
     /// As [`Frames::open`], for one file that is already in memory.
     pub fn from_bytes(path: &Path, bytes: &[u8], shape: Shape) -> Result<Self> {
-        let input = Input::from_reader(path, Box::new(std::io::Cursor::new(bytes.to_vec())))?;
+        let input = Input::from_reader(path, Box::new(std::io::Cursor::new(bytes.to_vec())), Yuv::default())?;
         Self::new(vec![(path.display().to_string(), input)], shape, None)
     }
 
     /// `None` only for a clip from a pipe, when no count was given.
     pub fn total(&self) -> Option<usize> {
-        self.total
+        self.count.or(self.available)
+    }
+
+    /// About the most memory in use, for a caller that keeps `kept` bytes from frame to frame and needs
+    /// `working` more, the frame itself included, while it works on one.
+    pub fn peak_bytes(&self, kept: usize, working: usize) -> usize {
+        let decoding = self.inputs.iter().map(|input| input.decoding_bytes(self.shape)).max().unwrap_or(0);
+        kept + decoding.max(working) + if self.repeats() { self.shape.frame_bytes() } else { 0 }
+    }
+
+    /// Whether a frame may have to be given again.
+    fn repeats(&self) -> bool {
+        self.count.is_some_and(|count| self.available.is_none_or(|available| count > available))
     }
 
     /// What was done to the inputs, for the user to read.
@@ -72,15 +102,17 @@ impl Frames {
             notes.push(format!("using the first {count} of {available} input frames"));
         }
         let inputs = inputs.into_iter().map(|(_, input)| input).collect();
-        Ok(Self { inputs, shape, count, total: count.or(available), notes, delivered: 0, last: None })
+        Ok(Self { inputs, shape, count, available, notes, delivered: 0, last: None })
     }
 
     fn advance(&mut self) -> Result<Option<Frame>> {
         loop {
-            let may_repeat = self.count.is_some() && self.inputs.len() == 1;
+            let may_repeat = self.repeats() && self.inputs.len() == 1;
             let Some(input) = self.inputs.front_mut() else { return Ok(self.last.clone()) };
             if let Some(frame) = input.next(self.shape, self.delivered, may_repeat)? {
                 if may_repeat {
+                    // The old copy goes first, so that there are never three.
+                    self.last = None;
                     self.last = Some(frame.clone());
                 }
                 return Ok(Some(frame));

@@ -12,6 +12,31 @@ const MAX_LINE: u64 = 4096;
 const TALLEST_BT601: usize = 576;
 const FRACTION_BITS: u32 = 24;
 
+/// What the user says of the clips' colours. A field that is `None` is left to each clip.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Yuv {
+    pub matrix: Option<Matrix>,
+    pub is_full_range: Option<bool>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Matrix {
+    Bt601,
+    Bt709,
+    Bt2020,
+}
+
+impl Matrix {
+    /// The name, and the weights of red and blue in luma.
+    fn facts(self) -> (&'static str, f64, f64) {
+        match self {
+            Self::Bt601 => ("BT.601", 0.299, 0.114),
+            Self::Bt709 => ("BT.709", 0.2126, 0.0722),
+            Self::Bt2020 => ("BT.2020", 0.2627, 0.0593),
+        }
+    }
+}
+
 pub(super) struct Clip<R> {
     pub header: Header,
     path: PathBuf,
@@ -19,12 +44,17 @@ pub(super) struct Clip<R> {
     /// How far x and y shift right to index the chroma planes; `None` for a grey clip.
     chroma_shift: Option<(u32, u32)>,
     bits: u32,
+    matrix: Matrix,
     full_range: bool,
+    /// The header's `I` tag. With `m`, each frame has its own.
+    interlacing: char,
+    /// In the current frame, each line of chroma belongs to one field.
+    has_fields: bool,
     frames_begun: usize,
 }
 
 impl<R: BufRead> Clip<R> {
-    pub fn new(path: &Path, mut reader: R) -> Result<Self> {
+    pub fn new(path: &Path, mut reader: R, given: Yuv) -> Result<Self> {
         let line = read_line(path, &mut reader)?;
         let bad_header = || Error::new(path, "the Y4M header is damaged or gives no size", EXPORT_AGAIN);
         let line = String::from_utf8_lossy(line.strip_suffix(b"\n").ok_or_else(bad_header)?);
@@ -40,17 +70,26 @@ impl<R: BufRead> Clip<R> {
                 "convert it to 420, 422, 444 or mono, such as with ffmpeg -pix_fmt yuv444p",
             )
         })?;
-        let full_range = tag("XCOLORRANGE=").is_some_and(|range| range.eq_ignore_ascii_case("full"));
-        let range = if full_range { "full" } else { "limited" };
-        header.notes.push(match chroma_shift {
-            None => format!("read as {range}-range grey"),
-            Some(_) if header.height <= TALLEST_BT601 => format!("read as {range}-range BT.601"),
-            Some(_) => format!("read as {range}-range BT.709"),
+        // Grey is a picture's own samples more often than video's, and ffmpeg takes it so too.
+        let tagged = tag("XCOLORRANGE=").map(|range| range.eq_ignore_ascii_case("full"));
+        let full_range = given.is_full_range.or(tagged).unwrap_or(chroma_shift.is_none());
+        let usual = if header.height <= TALLEST_BT601 { Matrix::Bt601 } else { Matrix::Bt709 };
+        let (matrix, range) = (given.matrix.unwrap_or(usual), if full_range { "full" } else { "limited" });
+        let name = matrix.facts().0;
+        header.notes.push(match (chroma_shift, given.matrix) {
+            (None, _) => format!("read as {range}-range grey; --range sets that"),
+            (Some(_), Some(_)) => format!("read as {range}-range {name}; --matrix and --range set that"),
+            (Some(_), None) => format!(
+                "read as {range}-range {name}, a guess from the height; --matrix and --range set that{}",
+                if usual == Matrix::Bt709 { ". A clip that ffmpeg made from RGB needs --matrix bt601" } else { "" }
+            ),
         });
-        if matches!(tag("I"), Some("t" | "b" | "m")) {
+        let interlacing = tag("I").and_then(|tag| tag.chars().next()).unwrap_or('p');
+        if matches!(interlacing, 't' | 'b' | 'm') {
             header.notes.push("it is interlaced; the two fields of a frame are shown together".to_owned());
         }
-        Ok(Self { header, path: path.to_owned(), reader, chroma_shift, bits, full_range, frames_begun: 0 })
+        let path = path.to_owned();
+        Ok(Self { header, path, reader, chroma_shift, bits, matrix, full_range, interlacing, has_fields: false, frames_begun: 0 })
     }
 
     pub fn next_frame(&mut self, shape: Shape) -> Result<Option<Frame>> {
@@ -88,6 +127,10 @@ impl<R: BufRead> Clip<R> {
         }
         self.frames_begun += 1;
         if line.starts_with(b"FRAME") && line.ends_with(b"\n") {
+            // The letters of a frame's tag are for its presentation, its timing and its chroma.
+            let is_by_field = |tag: &[u8]| matches!(tag, [b'I', _, _, b'i'] | [b'I', _, b'i', b'?']);
+            let own = self.interlacing == 'm' && line.split(u8::is_ascii_whitespace).any(is_by_field);
+            self.has_fields = own || matches!(self.interlacing, 't' | 'b');
             Ok(true)
         } else if b"FRAME".starts_with(&line) {
             Err(self.cut_short())
@@ -108,10 +151,21 @@ impl<R: BufRead> Clip<R> {
         samples as u64 * u64::from(self.bits.div_ceil(8))
     }
 
+    /// In interlaced 4:2:0 a line of chroma serves two lines of one field, which are two apart.
+    fn chroma_line(&self, y: usize) -> usize {
+        match self.chroma_shift {
+            Some((_, 1)) if self.has_fields => {
+                let line = y / 4 * 2 + y % 2;
+                if line < self.chroma_size().1 { line } else { line.saturating_sub(2) }
+            }
+            shifts => y >> shifts.map_or(0, |(_, down)| down),
+        }
+    }
+
     /// Each chroma sample serves all the pixels that it covers.
     fn to_rgb(&self, samples: &[u16], scale: u32) -> Vec<u16> {
         let Header { width, height, .. } = self.header;
-        let (kr, kb) = if height <= TALLEST_BT601 { (0.299, 0.114) } else { (0.2126, 0.0722) };
+        let (_, kr, kb) = self.matrix.facts();
         let kg = 1.0 - kr - kb;
         let (step, max) = (1_i64 << (self.bits - 8), (1_i64 << self.bits) - 1);
         let (black, luma_span, chroma_span) =
@@ -131,10 +185,11 @@ impl<R: BufRead> Clip<R> {
         let code = |sum: i64| (sum >> FRACTION_BITS).clamp(0, scale.into()) as u16;
         let mut rgb = Vec::with_capacity(3 * luma.len());
         for (y, line) in luma.chunks_exact(width).enumerate() {
+            let chroma_start = self.chroma_line(y) * chroma_width;
             for (x, &sample) in line.iter().enumerate() {
                 let grey = (i64::from(sample) - black) * luma_gain + (1 << (FRACTION_BITS - 1));
-                let (cb, cr) = self.chroma_shift.map_or((0, 0), |(right, down)| {
-                    let at = (y >> down) * chroma_width + (x >> right);
+                let (cb, cr) = self.chroma_shift.map_or((0, 0), |(right, _)| {
+                    let at = chroma_start + (x >> right);
                     (i64::from(cb_plane[at]) - 128 * step, i64::from(cr_plane[at]) - 128 * step)
                 });
                 let green = grey + cr * cr_to_green + cb * cb_to_green;

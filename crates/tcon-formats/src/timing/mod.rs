@@ -5,31 +5,71 @@ pub mod edid;
 pub mod modeline;
 
 use std::fmt;
+use std::path::PathBuf;
 
 /// What a file says about a panel.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Panel {
     /// Printable ASCII.
     pub name: Option<String>,
-    /// Bits a colour.
-    pub bits: Option<u32>,
+    pub colour: Option<Colour>,
     /// Never empty, and in the file's order.
     pub modes: Vec<Mode>,
     /// An index into `modes`.
     pub preferred: usize,
+    /// On the file as a whole.
     pub notes: Vec<String>,
+    /// The other files that were read for it.
+    pub included: Vec<PathBuf>,
 }
 
+/// A panel's colours as its maker states them: CIE 1931 x and y.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Colour {
+    /// Red, green and blue.
+    pub primaries: [[f64; 2]; 3],
+    pub white: [f64; 2],
+    pub gamma: Option<f64>,
+}
+
+impl Colour {
+    /// Whether these could be a display's: red, green and blue where those colours lie, around the white.
+    pub fn is_plausible(&self) -> bool {
+        let [red, green, blue] = self.primaries;
+        let turns_left = |a: [f64; 2], b: [f64; 2]| {
+            (b[0] - a[0]) * (self.white[1] - a[1]) - (b[1] - a[1]) * (self.white[0] - a[0]) > 0.002
+        };
+        [red, green, blue, self.white].iter().all(|&[x, y]| x > 0.0 && y > 0.005 && x + y <= 1.01)
+            && [(red, green), (green, blue), (blue, red)].into_iter().all(|(a, b)| turns_left(a, b))
+            && red[0] > green[0].max(blue[0])
+            && blue[1] < red[1].min(green[1])
+    }
+}
+
+/// A field that is `None` is one that the file does not state.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Mode {
     /// Where in the file the mode stands, in printable ASCII.
     pub source: String,
     pub clock_hz: u64,
     pub horizontal: Axis,
+    /// Of a whole frame, even if that is interlaced.
     pub vertical: Axis,
     pub interlaced: bool,
-    /// `None` where the file does not say.
     pub de_high: Option<bool>,
+    pub samples_on_rising: Option<bool>,
+    /// The bits of red, green and blue.
+    pub depth: Option<[u32; 3]>,
+    pub lvds: Option<Lvds>,
+    /// They matter only if this mode is taken.
+    pub notes: Vec<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Lvds {
+    pub is_jeida: Option<bool>,
+    pub links: u32,
+    pub mirror: bool,
 }
 
 /// In pixels or in lines.
@@ -54,19 +94,50 @@ impl Axis {
     }
 }
 
+impl Mode {
+    /// A progressive mode of which nothing else is known.
+    pub fn new(source: impl Into<String>, clock_hz: u64, horizontal: Axis, vertical: Axis) -> Self {
+        Self {
+            source: source.into(),
+            clock_hz,
+            horizontal,
+            vertical,
+            interlaced: false,
+            de_high: None,
+            samples_on_rising: None,
+            depth: None,
+            lvds: None,
+            notes: Vec::new(),
+        }
+    }
+}
+
 impl fmt::Display for Mode {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { horizontal, vertical, source, .. } = self;
         let clock_hz = self.clock_hz as f64;
         let refresh_hz = clock_hz / f64::from(horizontal.total()) / f64::from(vertical.total());
-        let scan = if self.interlaced { " interlaced" } else { "" };
+        let rate = match self.interlaced {
+            true => format!("interlaced at {:.2} Hz (fields a second)", 2.0 * refresh_hz),
+            false => format!("at {refresh_hz:.2} Hz"),
+        };
         let (width, height, megahertz) = (horizontal.active, vertical.active, clock_hz / 1e6);
-        write!(f, "{width}x{height}{scan} at {refresh_hz:.2} Hz, {megahertz:.3} MHz ({source})")
+        write!(f, "{width}x{height} {rate}, {megahertz:.3} MHz ({source})")
     }
 }
 
 /// Names go into messages and comments, where a control character could start a line of its own.
 fn printable(name: &str) -> String {
-    let characters = name.chars().take(64).map(|c| if c.is_ascii_graphic() { c } else { ' ' });
+    let characters = name.chars().take(80).map(|c| if c.is_ascii_graphic() { c } else { ' ' });
     characters.collect::<String>().trim().to_owned()
+}
+
+/// As in "a, b and 3 more".
+fn listed(items: &[impl AsRef<str>], most: usize) -> String {
+    let mut names: Vec<String> = items.iter().take(most).map(|item| item.as_ref().to_owned()).collect();
+    if items.len() > most {
+        names.push(format!("{} more", items.len() - most));
+    }
+    let last = names.pop().unwrap_or_default();
+    if names.is_empty() { last } else { format!("{} and {last}", names.join(", ")) }
 }

@@ -47,20 +47,15 @@ fn mode(name: Option<&str>, words: &[&str]) -> std::result::Result<Mode, String>
     if !(1000..=MAX_CLOCK_HZ / 20).contains(&clock_hz) {
         return Err(format!("the clock is {megahertz} MHz, outside 0.001 to 5000"));
     }
-    let mut mode = Mode {
-        source: name.map_or("modeline".to_owned(), |name| format!("modeline {}", printable(name))),
-        clock_hz,
-        horizontal: axis("horizontal", [h0, h1, h2, h3])?,
-        vertical: axis("vertical", [v0, v1, v2, v3])?,
-        interlaced: false,
-        de_high: None,
-    };
+    let source = name.map_or("modeline".to_owned(), |name| format!("modeline {}", printable(name)));
+    let (horizontal, vertical) = (axis("horizontal", [h0, h1, h2, h3])?, axis("vertical", [v0, v1, v2, v3])?);
+    let mut mode = Mode::new(source, clock_hz, horizontal, vertical);
     for flag in flags {
         match flag.to_ascii_lowercase().as_str() {
             "+hsync" | "-hsync" => mode.horizontal.sync_high = Some(flag.starts_with('+')),
             "+vsync" | "-vsync" => mode.vertical.sync_high = Some(flag.starts_with('+')),
             "interlace" | "interlaced" => mode.interlaced = true,
-            "composite" | "+csync" | "-csync" => {}
+            "composite" | "+csync" | "-csync" => mode.notes.push(format!("stated but not used: {flag}")),
             "doublescan" => {
                 return Err("a doublescan mode sends each line twice, which no panel takes".to_owned());
             }

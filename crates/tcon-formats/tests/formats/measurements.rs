@@ -1,4 +1,4 @@
-use tcon_formats::readings::Patch;
+use tcon_formats::readings::Unit;
 use tcon_formats::response::Transition;
 use tcon_formats::{ladder, readings, response, transmittance};
 
@@ -29,8 +29,8 @@ fn a_ladder_takes_its_unit_from_the_header() {
 fn readings_come_from_any_csv() {
     for bytes in saved_forms(READINGS) {
         let read = readings::parse(name(), &bytes).unwrap();
-        assert_eq!(read.patches[1], Patch { rgb: [0.2, 0.0, 0.0], xyz: [3.5, 2.0, 0.5] });
-        assert_eq!((read.patches.len(), read.white_cd_m2), (2, Some(200.0)));
+        assert_eq!((read.patches[1].rgb, read.patches[1].xyz), ([0.2, 0.0, 0.0], [3.5, 2.0, 0.5]));
+        assert_eq!((read.patches.len(), read.unit), (2, Unit::CdM2));
     }
     for header in ["R,G,B,x,y,Y", "R,G,B,x,y,Lv"] {
         let read = readings::parse(name(), format!("{header}\n1,1,1,0.25,0.5,100\n").as_bytes()).unwrap();
@@ -43,19 +43,22 @@ fn readings_come_from_any_csv() {
 #[test]
 fn a_ti3_brings_its_calibration_and_luminance() {
     let read = readings::parse(name(), format!("{TI3}{CAL}").as_bytes()).unwrap();
-    assert_eq!(read.patches, [Patch { rgb: [1.0, 0.5, 0.0], xyz: [50.0, 40.0, 3.0] }]);
-    assert_eq!((read.white_cd_m2, read.calibration.unwrap().sample(0, 1.0)), (Some(80.0), 0.75));
+    assert_eq!(read.patches, [readings::Patch { line: 7, rgb: [1.0, 0.5, 0.0], xyz: [50.0, 40.0, 3.0] }]);
+    assert_eq!((read.unit, read.calibration.unwrap().sample(0, 1.0)), (Unit::WhiteAt(80.0), 0.75));
     assert_refused(readings::parse(name(), format!("{TI3}{}", &CAL[..20]).as_bytes()), "cut short");
     assert_refused(readings::parse(name(), CAL.as_bytes()), "not readings");
+    for start in ["CTI1   ", "# targen\n\ncti2", "CGATS.17\nORIGINATOR \"Argyll targen\""] {
+        assert_refused(readings::parse(name(), TI3.replace("CTI3", start).as_bytes()), "predictions");
+    }
 }
 
 #[test]
 fn response_times_come_in_milliseconds() {
-    let first = Transition { from: 0, to: 51, milliseconds: 5.5, overshoot_codes: Some(3.0) };
+    let first = Transition { line: 0, from: 0, to: 51, milliseconds: 5.5, overshoot_codes: Some(3.0) };
     let in_microseconds = b"End,Start,Overshoot (RGB),time_us\n51,0,3,5500\n0,51,0,4000\n".to_vec();
     for bytes in saved_forms(RESPONSE).into_iter().chain([in_microseconds]) {
         let transitions = response::parse(name(), &bytes).unwrap().transitions;
-        assert_eq!((transitions[0], transitions.len()), (first, 2));
+        assert_eq!((Transition { line: 0, ..transitions[0] }, transitions.len()), (first, 2));
     }
     let of_end_level = response::parse(name(), b"from,to,ms,Overshoot RGB (%)\n0,200,1,2\n").unwrap();
     assert_eq!(of_end_level.transitions[0].overshoot_codes, Some(4.0));
@@ -67,7 +70,8 @@ fn response_times_come_in_milliseconds() {
 fn transmittance_is_sorted_and_scaled() {
     let others = ["0,1\n2.5,0.5\n4.5,0\n", "Luminance (cd/m2),Voltage (mV)\n300,0\n150,2500\n0,4500\n"];
     for bytes in saved_forms(TRANSMITTANCE).into_iter().chain(others.map(Vec::from)) {
-        assert_eq!(transmittance::parse(name(), &bytes).unwrap(), [(0.0, 1.0), (2.5, 0.5), (4.5, 0.0)]);
+        let points = transmittance::parse(name(), &bytes).unwrap();
+        assert_eq!(Vec::from_iter(points.iter().map(|p| (p.volts, p.fraction))), [(0.0, 1.0), (2.5, 0.5), (4.5, 0.0)]);
     }
     assert_refused(transmittance::parse(name(), b"0,1\n2,0.5\n2,0.4\n"), "also on line 2");
 }

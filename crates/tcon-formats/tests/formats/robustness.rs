@@ -74,7 +74,7 @@ fn run_every_parser(bytes: &[u8]) {
     });
     sound(response::parse(name(), bytes), |read| read.transitions.iter().all(|t| t.milliseconds > 0.0));
     sound(transmittance::parse(name(), bytes), |points| {
-        points.is_sorted() && points.iter().all(|p| is_fraction(p.1))
+        points.is_sorted_by_key(|p| p.volts) && points.iter().all(|p| is_fraction(p.fraction))
     });
     let line = String::from_utf8_lossy(bytes);
     for panel in

@@ -65,7 +65,7 @@ pub fn dump(bytes: &[u8], line: impl Fn(usize, Vec<String>) -> String) -> String
 #[test]
 fn an_edid_gives_its_name_depth_and_modes() {
     let panel = edid::parse(name(), &edid_of(full_hd())).unwrap();
-    assert_eq!((panel.name.as_deref(), panel.bits, panel.preferred), (Some("ABC1234 Glass 7"), Some(6), 0));
+    assert_eq!((panel.name.as_deref(), panel.modes[0].depth, panel.preferred), (Some("ABC1234 Glass 7"), Some([6; 3]), 0));
     assert_eq!(panel.modes[3].to_string(), "1920x1080 at 60.00 Hz, 148.500 MHz (CTA VIC 16)");
     assert!(panel.notes[0].starts_with("VIC 5 not listed"));
 }
@@ -140,7 +140,7 @@ fn modelines_read_as_each_tool_prints_them() {
 #[test]
 fn a_devicetree_gives_typical_values_and_its_native_mode() {
     let panel = devicetree::parse(name(), DTS.as_bytes()).unwrap();
-    assert_eq!((panel.modes.len(), panel.preferred, panel.bits), (2, 1, Some(6)));
+    assert_eq!((panel.modes.len(), panel.preferred, panel.modes[1].depth), (2, 1, Some([6; 3])));
     assert_eq!((numbers(&panel.modes[1]), panel.modes[0].vertical.sync_high), (full_hd(), None));
     for (from, to, cause) in [
         ("<0x780>", "<WIDTH>", "file:10: hactive"),

@@ -6,7 +6,9 @@
 
 use std::array::from_fn;
 
-use super::tone::{KNOTS, Tone};
+use tcon_formats::timing::Colour;
+
+use super::tone::Tone;
 use crate::colorimetry::{D65, SRGB_TO_XYZ, invert, multiply};
 
 /// Per channel: two drift terms from each other channel, and one term for each pair of channels.
@@ -24,14 +26,30 @@ pub struct Display {
 }
 
 impl Display {
+    pub const USUAL_GAMMA: f64 = 2.2;
+
     /// A stand-in for a panel that was not measured: sRGB primaries, D65, gamma 2.2 and contrast 1000.
     pub fn generic() -> Self {
         Self {
             black: D65.map(|k| k * 0.001),
             primaries: SRGB_TO_XYZ.map(|row| row.map(|k| k * 0.999)),
-            tones: from_fn(|_| Tone::new(&[0.0; KNOTS])),
+            tones: from_fn(|_| Tone::power(Self::USUAL_GAMMA)),
             stray: [[0.0; STRAY_TERMS]; 3],
             reach: [1.0; 3],
+        }
+    }
+
+    /// The panel that its maker describes, with a white of Y = 1 and a contrast of 1000.
+    pub fn claimed(colour: &Colour) -> Self {
+        let xyz = |[x, y]: [f64; 2]| [x, y, 1.0 - x - y];
+        let white = xyz(colour.white).map(|k| k / colour.white[1]);
+        let hues: [[f64; 3]; 3] = from_fn(|k| colour.primaries.map(|primary| xyz(primary)[k]));
+        let shares = multiply(&invert(&hues).expect("plausible primaries span a triangle"), white);
+        Self {
+            black: white.map(|k| k * 0.001),
+            primaries: hues.map(|row| from_fn(|c| row[c] * shares[c] * 0.999)),
+            tones: from_fn(|_| Tone::power(colour.gamma.unwrap_or(Self::USUAL_GAMMA))),
+            ..Self::generic()
         }
     }
 

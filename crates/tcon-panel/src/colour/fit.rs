@@ -80,15 +80,15 @@ fn number_colours(patches: &[Patch]) -> BTreeMap<[u16; 3], usize> {
     keys.into_iter().zip(0..).collect()
 }
 
-fn reach(patches: &[Patch]) -> [f64; 3] {
+pub(super) fn reach(patches: &[Patch]) -> [f64; 3] {
     from_fn(|c| patches.iter().map(|patch| patch.codes[c]).fold(0.0, f64::max))
 }
 
-fn brightest(patches: &[Patch]) -> f64 {
+pub(super) fn brightest(patches: &[Patch]) -> f64 {
     patches.iter().map(|patch| patch.xyz[1]).fold(0.0, f64::max)
 }
 
-fn check_coverage(patches: &[Patch]) -> Result<(), FitError> {
+pub(super) fn check_coverage(patches: &[Patch]) -> Result<(), FitError> {
     const MEASURE: &str = "measure black, and ramps of at least 5 steps in red, green, blue and grey";
     if patches.len() > MAX_PATCHES {
         let problem = format!("{} patches are more than the limit of {MAX_PATCHES}", patches.len());
@@ -134,12 +134,30 @@ fn check_coverage(patches: &[Patch]) -> Result<(), FitError> {
 
 fn fit_within(patches: &[Patch], reach: [f64; 3]) -> Result<Display, FitError> {
     let white = brightest(patches);
-    let wanted: Vec<[f64; 3]> = patches.iter().map(|patch| lab(patch.xyz.map(|k| k / white))).collect();
-    let found = minimise(first_guess(patches, reach, white)?, |parameters| {
-        let display = assemble(parameters, reach, 1.0);
-        let mut errors = Vec::with_capacity(3 * patches.len() + PARAMETERS);
-        for (patch, &wanted) in patches.iter().zip(&wanted) {
-            errors.extend(residuals(wanted, lab(display.xyz(patch.codes))));
+    let weights = vec![1.0; patches.len()];
+    let problem = Problem::new(patches, reach, white);
+    let found = minimise(first_guess(patches, &weights, reach, white)?, |at| problem.errors(at));
+    Ok(assemble(&found, reach, white))
+}
+
+/// What the fit makes small.
+pub(super) struct Problem {
+    /// Each patch's codes and CIELAB.
+    wanted: Vec<([f64; 3], [f64; 3])>,
+    reach: [f64; 3],
+}
+
+impl Problem {
+    pub fn new(patches: &[Patch], reach: [f64; 3], white: f64) -> Self {
+        Self { wanted: patches.iter().map(|patch| (patch.codes, lab(patch.xyz.map(|k| k / white)))).collect(), reach }
+    }
+
+    /// Three for each patch, and then the costs of an odd shape.
+    pub fn errors(&self, parameters: &[f64]) -> Vec<f64> {
+        let display = assemble(parameters, self.reach, 1.0);
+        let mut errors = Vec::with_capacity(3 * self.wanted.len() + PARAMETERS);
+        for &(codes, wanted) in &self.wanted {
+            errors.extend(residuals(wanted, lab(display.xyz(codes))));
         }
         for tone in parameters[FIRST_TONE..FIRST_STRAY].chunks(KNOTS) {
             errors.extend(tone.windows(2).map(|pair| SMOOTHING * (pair[1] - pair[0])));
@@ -148,17 +166,16 @@ fn fit_within(patches: &[Patch], reach: [f64; 3]) -> Result<Display, FitError> {
         }
         errors.extend(parameters[FIRST_STRAY..].iter().map(|weight| STRAY_COST * weight));
         errors
-    });
-    Ok(assemble(&found, reach, white))
+    }
 }
 
 /// Black and the primaries by linear least squares, taking every channel for gamma 2.2.
-fn first_guess(patches: &[Patch], reach: [f64; 3], white: f64) -> Result<Vec<f64>, FitError> {
+pub(super) fn first_guess(patches: &[Patch], weights: &[f64], reach: [f64; 3], white: f64) -> Result<Vec<f64>, FitError> {
     let light = DMatrix::from_fn(patches.len(), 4, |p, c| match c {
-        3 => 1.0,
-        _ => (patches[p].codes[c] / reach[c]).powf(2.2),
+        3 => weights[p],
+        _ => weights[p] * (patches[p].codes[c] / reach[c]).powf(2.2),
     });
-    let xyz = DMatrix::from_fn(patches.len(), 3, |p, k| patches[p].xyz[k] / white);
+    let xyz = DMatrix::from_fn(patches.len(), 3, |p, k| weights[p] * patches[p].xyz[k] / white);
     let solved = light.tr_mul(&light).cholesky().map(|normal| normal.solve(&light.tr_mul(&xyz)));
     let primaries = solved.map(|solved| from_fn(|k| from_fn(|c| solved[(c, k)])));
     let Some(primaries) = primaries.filter(|primaries| invert(primaries).is_some()) else {
@@ -172,7 +189,7 @@ fn first_guess(patches: &[Patch], reach: [f64; 3], white: f64) -> Result<Vec<f64
     Ok(parameters)
 }
 
-fn assemble(parameters: &[f64], reach: [f64; 3], unit: f64) -> Display {
+pub(super) fn assemble(parameters: &[f64], reach: [f64; 3], unit: f64) -> Display {
     Display {
         black: from_fn(|k| parameters[k] * unit),
         primaries: from_fn(|k| from_fn(|c| parameters[3 + 3 * k + c] * unit)),

@@ -11,6 +11,7 @@ pub(super) struct Tone {
     slopes: [f64; KNOTS],
     heights: [f64; KNOTS],
     knots: [f64; KNOTS],
+    exponent: f64,
 }
 
 impl Tone {
@@ -23,7 +24,12 @@ impl Tone {
             heights[k] = heights[k - 1] + (knots[k] - knots[k - 1]) * (slopes[k] + slopes[k - 1]) / 2.0;
         }
         let top = heights[KNOTS - 1];
-        Self { slopes: slopes.map(|slope| slope / top), heights: heights.map(|height| height / top), knots }
+        let [slopes, heights] = [slopes, heights].map(|values| values.map(|value| value / top));
+        Self { slopes, heights, knots, exponent: EXPONENT }
+    }
+
+    pub(super) fn power(exponent: f64) -> Self {
+        Self { exponent, ..Self::new(&[0.0; KNOTS]) }
     }
 
     pub(super) fn light(&self, code: f64) -> f64 {
@@ -33,12 +39,12 @@ impl Tone {
             Some(next) => (next - self.slopes[k]) / (self.knots[k + 1] - self.knots[k]),
             None => 0.0,
         };
-        (self.heights[k] + run * (self.slopes[k] + bend * run / 2.0)).powf(EXPONENT)
+        (self.heights[k] + run * (self.slopes[k] + bend * run / 2.0)).powf(self.exponent)
     }
 
     /// The inverse of [`Self::light`], clipped to codes from 0 to 1.
     pub(super) fn code(&self, light: f64) -> f64 {
-        let height = light.clamp(0.0, 1.0).powf(1.0 / EXPONENT);
+        let height = light.clamp(0.0, 1.0).powf(1.0 / self.exponent);
         let k = self.heights.partition_point(|&knot| knot <= height).clamp(1, KNOTS - 1) - 1;
         let (slope, rise) = (self.slopes[k], height - self.heights[k]);
         let bend = (self.slopes[k + 1] - slope) / (self.knots[k + 1] - self.knots[k]);

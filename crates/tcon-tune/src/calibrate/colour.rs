@@ -1,11 +1,12 @@
-//! Gamma tables, matrix and backlight duty from colorimeter readings.
+//! Gamma tables, matrix and backlight duty from colorimeter readings, or from the maker's claim.
 
 use std::path::Path;
 
 use anyhow::Result;
 use serde_json::json;
-use tcon_formats::curves;
+use tcon_formats::{Error, curves};
 use tcon_model::colour::correct;
+use tcon_panel::Summary;
 use tcon_panel::colorimetry::{Transfer, chromaticity};
 use tcon_panel::colour::{ColourError, Correction, Order, backlight_duty, held_out_errors};
 use tcon_spec::tft::Tft;
@@ -13,13 +14,16 @@ use tcon_spec::{CHANNELS, Design, max_code};
 use toml_edit::Array;
 
 use super::{Findings, Tuned};
-use crate::glass::Measured;
+use crate::glass::Colours;
 
 /// A mean dE2000 on unseen patches above this is a poor fit.
 const GOOD_FIT: f64 = 1.0;
+/// Marks what is written from a claim.
+const CLAIM: &str = "from the maker's claim, not from measurements";
 
 pub struct Options<'a> {
-    pub readings: &'a Path,
+    /// Readings or an EDID. With neither, `[panel.claimed]` is taken.
+    pub readings: Option<&'a Path>,
     pub target: Transfer,
     pub order: Order,
     /// The luminance of white that the backlight duty is set for.
@@ -27,24 +31,19 @@ pub struct Options<'a> {
 }
 
 pub fn tune(tuned: &mut Tuned, options: &Options) -> Result<Findings> {
-    let measured = Measured::read(options.readings, tuned.listener)?;
-    let display = &measured.display;
-    let in_readings = |error: tcon_panel::FitError| error.in_file(options.readings);
-    let held_out = held_out_errors(&measured.patches).map_err(in_readings)?;
-    if held_out.mean > GOOD_FIT {
-        tuned.listener.warn(&format!(
-            "the fit misses unseen patches by {:.1} dE2000; measure more, or again",
-            held_out.mean
-        ));
-    }
+    let colours = colours(tuned, options)?;
+    let (display, is_claimed) = (&colours.display, colours.is_claimed());
+    let origin = options.readings.unwrap_or(tuned.source()).to_owned();
+    let in_readings = |error: tcon_panel::FitError| error.in_file(&origin);
+    let held_out = (!is_claimed).then(|| held_out_errors(&colours.patches)).transpose().map_err(in_readings)?;
     let light = if options.order == Order::Linear { "linear" } else { "encoded" };
     let correction = Correction::fit(display, options.target, options.order).map_err(in_readings)?;
     let rows =
         correction.matrix.map(|[r, g, b]| [r, g, b, 0.0].map(|value| (value * 1e6).round() / 1e6 + 0.0));
-    write_curves(tuned, &correction);
+    write_curves(tuned, &correction, is_claimed);
     tuned.remove(&["matrix"], &["drm"]);
     tuned.set(&["matrix", "light"], light);
-    tuned.set_rows(&["matrix", "rows"], Array::from_iter(rows.map(Array::from_iter)));
+    tuned.set_rows_under(&["matrix", "rows"], is_claimed.then_some(CLAIM), Array::from_iter(rows.map(Array::from_iter)));
     if tuned.before.settings["srgb"]["enabled"] == false {
         tuned
             .listener
@@ -53,13 +52,16 @@ pub fn tune(tuned: &mut Tuned, options: &Options) -> Result<Findings> {
     let after = tuned.after()?;
 
     let mut findings = Findings::default();
-    findings
-        .line(format!("{} patches; target {}; matrix on {} values", held_out.count, options.target, light));
+    let source = held_out.map_or(CLAIM.to_owned(), |held_out| format!("{} patches", held_out.count));
+    findings.line(format!("{source}; target {}; matrix on {light} values", options.target));
+    findings.value("basis", if is_claimed { "claimed" } else { "measured" });
     findings.value("target", options.target.to_string());
     findings.value("light", light);
     findings.value("rows", json!(rows));
     findings.heading("dE2000");
-    findings.errors("held_out", "fit, on patches left out of it", held_out);
+    if let Some(held_out) = held_out {
+        findings.errors("held_out", "fit, on patches that it has not seen", held_out);
+    }
     let errors = |design: &Design| display.errors(options.target, design.input.bits, drive(design));
     let (old, new) = (errors(&tuned.before), errors(&after));
     findings.errors("before", "before, inside the gamut", ColourError::in_gamut(&old));
@@ -70,11 +72,12 @@ pub fn tune(tuned: &mut Tuned, options: &Options) -> Result<Findings> {
         old.iter().map(|error| error.delta_e).collect(),
     );
     findings.errors("after_all", "after, all sRGB colours", new.iter().map(|error| error.delta_e).collect());
-    findings
-        .assume("before and after are the bit-true gamma and matrix on the fitted panel, with FRC averaged");
-    if measured.had_calibration {
-        findings.assume("the embedded calibration was loaded while measuring, and is not loaded any more");
+    if let Some(doubt) = held_out.and_then(|held_out| doubt(held_out, ColourError::in_gamut(&old), ColourError::in_gamut(&new))) {
+        tuned.listener.warn(&doubt);
     }
+    findings.rest_on(&colours.basis);
+    let panel = if is_claimed { "claimed" } else { "fitted" };
+    findings.assume(format!("before and after are the bit-true gamma and matrix on the {panel} panel, with FRC averaged"));
     for (name, reach) in CHANNELS.iter().zip(display.reach()).filter(|(_, reach)| *reach < 0.98) {
         findings.assume(format!(
             "{name} was measured up to {:.0}% of full scale, so white stays below that",
@@ -88,10 +91,34 @@ pub fn tune(tuned: &mut Tuned, options: &Options) -> Result<Findings> {
     set_backlight(
         tuned,
         &mut findings,
-        measured.cd_m2_per_y.map(|scale| scale * white[1]),
+        colours.cd_m2_per_y.map(|scale| scale * white[1]),
         options.white_cd_m2,
     );
     Ok(findings)
+}
+
+fn colours(tuned: &Tuned, options: &Options) -> Result<Colours> {
+    match (options.readings, tuned.before.tft().and_then(|tft| tft.claimed)) {
+        (Some(path), _) => Colours::read(path, tuned.listener),
+        (None, Some(claimed)) => Ok(Colours::claimed(&claimed)),
+        (None, None) => {
+            let fix = "name a file of readings or an EDID after the panel file";
+            Err(Error::new(tuned.source(), "no readings are given, and there is no [panel.claimed]", fix).into())
+        }
+    }
+}
+
+/// Before and after are judged on the fitted panel, so they are only as good as the fit.
+fn doubt(held_out: Summary, before: Summary, after: Summary) -> Option<String> {
+    if held_out.mean > GOOD_FIT {
+        return Some(format!(
+            "the fit misses unseen patches by {:.1} dE2000, so it cannot be trusted; measure more, or again",
+            held_out.mean
+        ));
+    }
+    (before.mean - after.mean < held_out.mean).then(|| {
+        format!("the correction gains less than the {:.2} dE2000 by which the fit misses, so it may not help", held_out.mean)
+    })
 }
 
 /// The bit-true gamma and matrix, switched on, as fractions of the panel's full scale.
@@ -100,14 +127,15 @@ fn drive(design: &Design) -> impl Fn([u16; 3]) -> [f64; 3] + use<> {
     move |input| correct(&tft, input).map(|value| f64::from(value) / f64::from(tft.working.full_scale()))
 }
 
-fn write_curves(tuned: &mut Tuned, correction: &Correction) {
+fn write_curves(tuned: &mut Tuned, correction: &Correction, is_claimed: bool) {
+    let about = |what: &str| if is_claimed { format!("{what}, {CLAIM}") } else { what.to_owned() };
     tuned.remove(&["gamma"], &["knee", "peak", "formula"]);
     if tuned.before.settings["gamma"]["build"] == "formula" {
         tuned.set(&["gamma", "build"], "rom");
     }
     let tables = curves::to_csv(&correction.tables);
     let Some(response) = &correction.response else {
-        let file = tuned.table("gamma", "the panel code for each input, as `gamma.file`", &tables);
+        let file = tuned.table("gamma", &about("the panel code for each input, as `gamma.file`"), &tables);
         tuned.remove(&["gamma"], &["exponent"]);
         tuned.set(&["gamma", "file"], file);
         tuned.remove(&["matrix"], &["decode", "encode"]);
@@ -121,9 +149,9 @@ fn write_curves(tuned: &mut Tuned, correction: &Correction) {
         tuned.remove(&[], &["gamma"]);
         tuned.listener.note("[gamma] is dropped, since in linear light `matrix.decode` holds the curves");
     }
-    let decode = tuned.table("decode", "the light of each input, as `matrix.decode`", &tables);
+    let decode = tuned.table("decode", &about("the light of each input, as `matrix.decode`"), &tables);
     let encode =
-        tuned.table("encode", "the light of each panel code, as `matrix.encode`", &curves::to_csv(response));
+        tuned.table("encode", &about("the light of each panel code, as `matrix.encode`"), &curves::to_csv(response));
     tuned.set(&["matrix", "decode"], decode);
     tuned.set(&["matrix", "encode"], encode);
 }
@@ -132,7 +160,7 @@ fn set_backlight(tuned: &mut Tuned, findings: &mut Findings, white_cd_m2: Option
     findings.value("white_cd_m2", white_cd_m2);
     findings.value("backlight_duty", None::<f64>);
     let Some(white) = white_cd_m2 else {
-        return findings.line("backlight: unchanged, since the readings give no luminance in cd/m2");
+        return findings.line("backlight: unchanged, since no luminance in cd/m2 is given");
     };
     let srgb = &tuned.before.settings["srgb"];
     if srgb["dim_by"] == "supply" {

@@ -3,6 +3,8 @@
 use serde_json::{Map, Value as Json, json};
 use tcon_panel::Summary;
 
+use crate::glass::Basis;
+
 #[derive(Default)]
 pub struct Findings {
     text: String,
@@ -22,6 +24,11 @@ impl Findings {
 
     pub(super) fn assume(&mut self, assumption: impl Into<String>) {
         self.assumptions.push(assumption.into());
+    }
+
+    pub(super) fn rest_on(&mut self, basis: &Basis) {
+        self.assumptions.extend_from_slice(&basis.assumptions);
+        self.value("left_out", basis.left_out.clone());
     }
 
     /// Starts a table of [`Self::row`]s.

@@ -27,7 +27,7 @@ pub struct Options<'a> {
 
 pub fn tune(tuned: &mut Tuned, options: &Options) -> Result<Findings> {
     let mut old = network(&tuned.before);
-    let (curve, about) = curve(options.curve, options.normally_white || is_normally_white(&old))?;
+    let (curve, basis) = curve(options.curve, options.normally_white || is_normally_white(&old), tuned.listener)?;
     let [first, last] = old.sides[0].volts.map(|volts| curve.at(volts - old.common_volts));
     if first > last && tuned.before.settings["ladder"].is_null() {
         // The default ladder suits a normally black cell.
@@ -60,7 +60,7 @@ pub fn tune(tuned: &mut Tuned, options: &Options) -> Result<Findings> {
     if tuned.before.settings["ladder"].is_null() {
         findings.line("\n[ladder] is added, with the driver and ladder pins; \"before\" is its default");
     }
-    findings.assume(about);
+    findings.rest_on(&basis);
     findings.assume("colour and overdrive are calibrated after this, since the ladder moves every grey");
     findings.assume("black and white stay where `ladder.volts` puts them, and the buffers are ideal");
     if old.sets() > 1 {

@@ -7,7 +7,7 @@ use tcon_panel::overdrive::{Landing, table};
 use toml_edit::{Array, InlineTable};
 
 use super::{Findings, Tuned};
-use crate::glass::{Speed, is_normally_white};
+use crate::glass::{ARRHENIUS, Speed, is_normally_white};
 use crate::probe;
 
 pub struct Options<'a> {
@@ -24,7 +24,7 @@ pub fn tune(tuned: &mut Tuned, options: &Options) -> Result<Findings> {
     let ladder = tuned.before.tft().and_then(|tft| tft.ladder.as_ref());
     let normally_white =
         options.normally_white || ladder.is_some_and(|ladder| is_normally_white(&ladder.network));
-    let (crystal, assumes) = options.speed.crystal(normally_white, tuned.listener)?;
+    let (crystal, basis) = options.speed.crystal(normally_white, tuned.listener)?;
     let frame_ms = 1000.0 / tuned.before.timing.refresh_hz();
     let mut temperatures = if options.celsius.is_empty() {
         vec![options.speed.measured_celsius]
@@ -84,9 +84,9 @@ pub fn tune(tuned: &mut Tuned, options: &Options) -> Result<Findings> {
         }));
     }
     findings.value("tables", tables);
-    assumes.into_iter().for_each(|line| findings.assume(line));
+    findings.rest_on(&basis);
     if temperatures != [options.speed.measured_celsius] {
-        findings.assume("viscosity follows Arrhenius's law at 0.35 eV: about double for each 15 C colder");
+        findings.assume(ARRHENIUS);
     }
     findings.assume("each change starts from a settled pixel, and goes through the bit-true overdrive");
     Ok(findings)

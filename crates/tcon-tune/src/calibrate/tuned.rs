@@ -77,8 +77,16 @@ impl<'a> Tuned<'a> {
     }
 
     /// As [`Self::set`], with each item on a line of its own.
-    pub(super) fn set_rows(&mut self, path: &[&str], mut rows: Array) {
-        rows.iter_mut().for_each(|row| row.decor_mut().set_prefix("\n    "));
+    pub(super) fn set_rows(&mut self, path: &[&str], rows: Array) {
+        self.set_rows_under(path, None, rows);
+    }
+
+    /// The comment stands within the brackets, so it goes when the rows are replaced.
+    pub(super) fn set_rows_under(&mut self, path: &[&str], comment: Option<&str>, mut rows: Array) {
+        let mut comment = comment.map(|comment| format!("  # {comment}"));
+        for row in rows.iter_mut() {
+            row.decor_mut().set_prefix(format!("{}\n    ", comment.take().unwrap_or_default()));
+        }
         rows.set_trailing_comma(true);
         rows.set_trailing("\n");
         self.set(path, rows);

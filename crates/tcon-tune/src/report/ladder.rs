@@ -28,7 +28,8 @@ pub struct Cell<'a> {
 impl<'a> Cell<'a> {
     /// `None` if no curve was given and the built-in one does not suit the ladder's voltages.
     pub fn new(network: &'a Network, options: &Options) -> Result<Option<Self>> {
-        let (curve, about) = curve(options.curve, is_normally_white(network))?;
+        let (curve, basis) = curve(options.curve, is_normally_white(network), options.listener)?;
+        let about = basis.assumptions.join("; ");
         match (Goal::new(curve.clone(), NATIVE, &Ladder::pair(network)), options.curve) {
             (Ok(goal), _) => Ok(Some(Self { network, curve, about, goal })),
             (Err(error), Some(path)) => Err(Error::new(path, error.problem, error.fix).into()),

@@ -33,6 +33,8 @@ pub struct Options<'a> {
     /// The cell's measured transmittance.
     pub curve: Option<&'a Path>,
     pub speed: Speed<'a>,
+    /// The panel's temperature, if not the one at which `speed` holds.
+    pub celsius: Option<i16>,
     pub listener: &'a dyn Listener,
 }
 
@@ -82,7 +84,12 @@ pub fn html(design: &Design, scene: &Scene, options: &Options) -> Result<String>
     page.facts.extend(design.warnings.iter().map(|warning| format!("warning: {warning}")));
     match (&design.core, options.measurements().next()) {
         (Core::Tft(core), _) => tft::fill(&mut page, design, core, scene, options)?,
-        (Core::Stn(core), None) => stn::fill(&mut page, core, design, &scene.last)?,
+        (Core::Stn(core), None) => {
+            if options.celsius.is_some() {
+                options.listener.warn("--celsius changes nothing on the page of an STN panel");
+            }
+            stn::fill(&mut page, core, design, &scene.last)?;
+        }
         (Core::Stn(_), Some(path)) => {
             return Err(
                 Error::new(path, "measurements apply to a TFT panel only", "leave the option out").into()

@@ -10,6 +10,7 @@ use tcon_spec::tft::Tft;
 use super::Options;
 use super::chart::{Axis, Chart, Colour, GREY, Line, ORANGE, PRIMARIES, TEAL, blend, grey, heights};
 use super::page::{Figure, Page};
+use crate::glass::ARRHENIUS;
 use crate::probe;
 
 const PLAIN: &str = "without overdrive";
@@ -61,13 +62,18 @@ impl Motion {
         options: &Options,
         normally_white: bool,
     ) -> Result<Self> {
-        let (crystal, assumes) = options.speed.crystal(normally_white, options.listener)?;
-        page.assumptions.extend(assumes.iter().map(|line| format!("motion: {line}")));
+        let (crystal, mut basis) = options.speed.crystal(normally_white, options.listener)?;
+        let celsius = options.celsius.unwrap_or(options.speed.measured_celsius);
+        if celsius != options.speed.measured_celsius {
+            basis.assumptions.push(format!("the panel is at {celsius} C, and {ARRHENIUS}"));
+        }
+        let crystal = crystal.at_celsius(celsius.into());
+        page.assumptions.extend(basis.assumptions.iter().map(|line| format!("motion: {line}")));
         let frame_ms = 1000.0 / design.timing.refresh_hz();
-        let (name, driven) = match probe::overdrive(tft, options.speed.measured_celsius) {
+        let (name, driven) = match probe::overdrive(tft, celsius) {
             Some(drive) => {
                 page.assumptions
-                    .push("motion: overdrive is the green channel's, as selected at that temperature".into());
+                    .push(format!("motion: overdrive is the green channel's, as selected at {celsius} C"));
                 ("with overdrive", Pairs::new(&crystal, frame_ms, drive))
             }
             None => {

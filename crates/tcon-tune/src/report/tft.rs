@@ -11,7 +11,7 @@ use tcon_spec::{Design, max_code};
 use super::motion::Motion;
 use super::page::{Page, Section};
 use super::{Options, Scene, colour, dither, file_name, ladder, picture, pins};
-use crate::glass::{Measured, is_normally_white};
+use crate::glass::{Colours, is_normally_white};
 
 /// What stands between a panel code and the eye.
 pub struct Glass {
@@ -50,15 +50,17 @@ pub fn fill(page: &mut Page, design: &Design, tft: &Tft, scene: &Scene, options:
         let fix = "add [ladder] to the panel file, or leave --curve out";
         return Err(Error::new(curve, "without a ladder there are no voltages to look up", fix).into());
     }
-    page.assumptions.push(match (options.readings, &cell) {
-        (Some(path), _) => {
-            let measured = Measured::read(path, options.listener)?;
-            glass.display = measured.display;
-            format!(
-                "colour: a panel fitted to the {} readings in {}",
-                measured.patches.len(),
-                file_name(path)
-            )
+    let read = options.readings.map(|path| Colours::read(path, options.listener)).transpose()?;
+    let colours = read.or(tft.claimed.as_ref().map(Colours::claimed));
+    let is_own_glass = colours.is_some();
+    page.assumptions.push(match (colours, &cell) {
+        (Some(colours), _) => {
+            let mut parts = colours.basis.assumptions.clone();
+            if let Some(path) = options.readings.filter(|_| !colours.is_claimed()) {
+                parts.insert(0, format!("a panel fitted to {} readings in {}", colours.patches.len(), file_name(path)));
+            }
+            glass.display = colours.display;
+            format!("colour: {}", parts.join("; "))
         }
         (None, Some(cell)) => {
             glass.tones = cell.tones();
@@ -75,7 +77,7 @@ pub fn fill(page: &mut Page, design: &Design, tft: &Tft, scene: &Scene, options:
 
     let motion = Motion::new(page, design, tft, options, network.is_some_and(is_normally_white))?;
 
-    let figures = picture::figures(tft, &glass, &motion, scene, options.readings.is_some());
+    let figures = picture::figures(tft, &glass, &motion, scene, is_own_glass);
     page.sections.push(Section { title: "Picture", figures });
     let figures = colour::figures(page, tft, design.input.bits, &glass)?;
     page.sections.push(Section { title: "Gamma and colour", figures });

@@ -9,6 +9,7 @@ use tcon_sim::{Build, Cosim, Failure, Options, Rtl, Run, Simulator, Waves, Windo
 use tcon_spec::Design;
 
 use crate::arguments::{Format, FrameSink, Inputs, SimChoice, Surroundings, Verilog, load_design};
+use crate::memory::Task;
 use crate::terminal::{self, Progress};
 
 /// A whole 1080p frame would make a waveform of several hundred megabytes.
@@ -79,7 +80,7 @@ pub fn run(args: Args) -> Result<()> {
     let design = load_design(&args.panel)?;
     let options = args.surroundings.options(&design)?;
     let mut sink = args.output.as_deref().map(|output| FrameSink::new(output, args.format)).transpose()?;
-    let frames = args.inputs.open(&design)?;
+    let frames = args.inputs.open(&design, Task::ClockByClock)?;
     let rtl = args.verilog.open(&design)?;
     ensure!(
         args.diff.is_none() || design.tft().is_some(),

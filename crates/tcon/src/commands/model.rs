@@ -4,6 +4,7 @@ use anyhow::Result;
 use tcon_sim::pictures;
 
 use crate::arguments::{Format, FrameSink, Inputs, Surroundings, load_design};
+use crate::memory::Task;
 use crate::terminal::Progress;
 
 /// Run pictures or video through the golden model
@@ -29,7 +30,8 @@ pub fn run(args: Args) -> Result<()> {
     let design = load_design(&args.panel)?;
     let options = args.surroundings.options(&design)?;
     let mut sink = FrameSink::new(&args.output, args.format)?;
-    let frames = args.inputs.open(&design)?;
+    let task = if pictures::is_plain(&design, &options) { Task::WholeFrames } else { Task::ClockByClock };
+    let frames = args.inputs.open(&design, task)?;
     let mut progress = Progress::new("frames", frames.total().map(|total| total as u64));
     pictures::model(&design, &options, frames.map(|frame| Ok(frame?)), &mut |frame| {
         sink.write(&frame)?;

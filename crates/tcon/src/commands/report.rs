@@ -6,8 +6,9 @@ use tcon_panel::colorimetry::Transfer;
 use tcon_spec::Design;
 use tcon_tune::report::{self, Options, Scene};
 
-use super::calibrate::glass::{Speed, Stderr, transfer};
+use super::calibrate::glass::{CELSIUS, Speed, Stderr, transfer};
 use crate::arguments::{Inputs, load_design};
+use crate::memory::Task;
 use crate::terminal::{self, Progress};
 
 /// Show what the panel would show, as one HTML page
@@ -25,7 +26,7 @@ pub struct Args {
     /// The page to write
     #[arg(short, long, value_name = "FILE", default_value = "report.html")]
     output: PathBuf,
-    /// Colorimeter readings of the panel [default: sRGB primaries and gamma 2.2]
+    /// Colorimeter readings of the panel, or its EDID [default: `panel.claimed`, or sRGB primaries and gamma 2.2]
     #[arg(long, value_name = "FILE")]
     readings: Option<PathBuf>,
     /// The tone curve that errors are measured against: srgb, or an exponent such as 2.2
@@ -36,6 +37,10 @@ pub struct Args {
     curve: Option<PathBuf>,
     #[command(flatten)]
     speed: Speed,
+    /// The panel's temperature, which sets the crystal's speed and overdrive's table [default: that of
+    /// --measured-celsius]
+    #[arg(long, value_name = "C", allow_negative_numbers = true, value_parser = clap::value_parser!(i16).range(CELSIUS))]
+    celsius: Option<i16>,
 }
 
 pub fn run(args: Args) -> Result<()> {
@@ -47,6 +52,7 @@ pub fn run(args: Args) -> Result<()> {
         target: args.target,
         curve: args.curve.as_deref(),
         speed: args.speed.options(),
+        celsius: args.celsius,
         listener: &Stderr,
     };
     let inputs = options.inputs.iter().map(Path::new).chain(options.measurements());
@@ -61,7 +67,7 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 fn read_scene(design: &Design, inputs: &Inputs) -> Result<Scene> {
-    let mut frames = inputs.open(design)?;
+    let mut frames = inputs.open(design, Task::Report)?;
     let mut progress = Progress::new("frames", frames.total().map(|total| total as u64));
     let no_frame =
         || Error::new(&inputs.inputs[0], "the input holds no frame", "give a picture or a whole clip");

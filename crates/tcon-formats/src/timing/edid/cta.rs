@@ -1,9 +1,12 @@
 //! The CTA-861 extension: more detailed timings, and standard ones named by a video code (VIC).
 
-use super::{Axis, Block, Descriptor, Mode, Panel};
+use super::{Axis, Block, Found, Mode, displayid};
 
 pub(super) const TAG: u8 = 0x02;
 const VIDEO_DATA: u8 = 2;
+/// The next byte tells which kind of data block this is.
+const EXTENDED: u8 = 7;
+const TYPE_7_TIMING: u8 = 0x22;
 
 /// The common progressive codes: the clock in kHz, then active, front, sync and back of each axis.
 const CODED: &[(u8, u64, [u32; 4], [u32; 4])] = &[
@@ -36,11 +39,6 @@ const CODED: &[(u8, u64, [u32; 4], [u32; 4])] = &[
     (118, 1_188_000, [3840, 176, 88, 296], [2160, 8, 10, 72]),
 ];
 
-pub(super) fn descriptors(block: &Block) -> &[Descriptor] {
-    let start = usize::from(block[2]);
-    if (4..127).contains(&start) { block[start..127].as_chunks().0 } else { &[] }
-}
-
 /// HDMI 2.1 lets the first data block override the base block's count of extensions.
 pub(super) fn extension_count(first: Option<&Block>) -> Option<u8> {
     match *first? {
@@ -49,24 +47,45 @@ pub(super) fn extension_count(first: Option<&Block>) -> Option<u8> {
     }
 }
 
-pub(super) fn video_codes(block: &Block) -> Vec<u8> {
-    let mut rest = block.get(4..usize::from(block[2])).filter(|_| block[1] >= 3).unwrap_or_default();
+/// Gives the block's video codes.
+pub(super) fn read(found: &mut Found, block: &Block) -> Vec<u8> {
+    let start = usize::from(block[2]);
+    if (4..127).contains(&start) {
+        found.add_detailed(block[start..127].as_chunks().0, "CTA block");
+    }
+    let mut rest = block.get(4..start).filter(|_| block[1] >= 3).unwrap_or_default();
     let mut codes = Vec::new();
     while let Some((&head, after)) = rest.split_first()
         && let Some((payload, after)) = after.split_at_checked(usize::from(head & 31))
     {
-        if head >> 5 == VIDEO_DATA {
-            // The top bit marks a native mode, but only on the first 64 codes.
-            codes.extend(
-                payload.iter().map(|&code| if (129..=192).contains(&code) { code - 128 } else { code }),
-            );
-        }
         rest = after;
+        let unused = match (head >> 5, payload) {
+            (VIDEO_DATA, _) => {
+                // The top bit marks a native mode, but only on the first 64 codes.
+                let plain = |&code: &u8| if (129..=192).contains(&code) { code - 128 } else { code };
+                codes.extend(payload.iter().map(plain));
+                continue;
+            }
+            (EXTENDED, [TYPE_7_TIMING, _, timing @ ..]) if timing.len() >= displayid::TIMING_BYTES => {
+                found.modes.push(Mode { source: "CTA block".into(), ..displayid::full_timing(timing, 1000) });
+                continue;
+            }
+            (0, _) | (EXTENDED, [0x78, ..]) => continue,
+            (1 | 4, _) | (EXTENDED, [0x11..=0x14, ..]) => "audio",
+            (3, _) | (EXTENDED, [1 | 0x79, ..]) => "HDMI and vendor data",
+            (EXTENDED, [5, ..]) => "colorimetry flags",
+            (EXTENDED, [6 | 7, ..]) => "HDR data",
+            (EXTENDED, [13, ..]) => "an order of preference among the video formats",
+            (EXTENDED, [14 | 15, ..]) => "4:2:0 modes",
+            _ => "other CTA data",
+        };
+        found.unused.insert(unused);
     }
     codes
 }
 
-pub(super) fn add_coded(panel: &mut Panel, codes: Vec<u8>) {
+/// Gives a note on the codes that are not known.
+pub(super) fn add_coded(modes: &mut Vec<Mode>, codes: Vec<u8>) -> Option<String> {
     let mut unknown = Vec::new();
     for code in codes {
         let Some(&(_, kilohertz, horizontal, vertical)) = CODED.iter().find(|known| known.0 == code) else {
@@ -82,17 +101,8 @@ pub(super) fn add_coded(panel: &mut Panel, codes: Vec<u8>) {
             back: back as i32,
             sync_high,
         };
-        panel.modes.push(Mode {
-            source: format!("CTA VIC {code}"),
-            clock_hz: kilohertz * 1000,
-            horizontal: axis(horizontal),
-            vertical: axis(vertical),
-            interlaced: false,
-            de_high: None,
-        });
+        modes.push(Mode::new(format!("CTA VIC {code}"), kilohertz * 1000, axis(horizontal), axis(vertical)));
     }
-    if !unknown.is_empty() {
-        let codes = unknown.join(", ");
-        panel.notes.push(format!("VIC {codes} not listed: for one of those, give its modeline instead"));
-    }
+    let codes = unknown.join(", ");
+    (!unknown.is_empty()).then(|| format!("VIC {codes} not listed: for one of those, give its modeline instead"))
 }

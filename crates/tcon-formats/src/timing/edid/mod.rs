@@ -4,12 +4,14 @@ mod cta;
 mod displayid;
 mod dump;
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
-use super::{Axis, Mode, Panel, printable};
+use super::{Axis, Colour, Mode, Panel, listed, printable};
 use crate::{Error, Result, text};
 
 const MAGIC: [u8; 8] = [0, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0];
+const BLOCK_MAP: u8 = 0xf0;
 const READ_AGAIN: &str = "read the EDID from the panel again; Linux has it in /sys/class/drm/*/edid";
 
 type Block = [u8; 128];
@@ -17,6 +19,17 @@ type Descriptor = [u8; 18];
 
 pub fn read(path: &Path) -> Result<Panel> {
     parse(path, &text::read_bytes(path)?)
+}
+
+/// The colours in a file that may be an EDID, or `None` if it is something else.
+pub fn claimed_colour(path: &Path, bytes: &[u8]) -> Result<Option<Colour>> {
+    let in_text = |text: String| dump::parse(path, &text) != Ok(None);
+    if !bytes.starts_with(&MAGIC) && !text::decode_table(path, bytes).is_ok_and(in_text) {
+        return Ok(None);
+    }
+    let problem = "the EDID states no primaries, or ones that no display has";
+    let refuse = || Error::new(path, problem, "give colorimeter readings, or the datasheet's in [panel.claimed]");
+    parse(path, bytes)?.colour.ok_or_else(refuse).map(Some)
 }
 
 pub fn parse(path: &Path, bytes: &[u8]) -> Result<Panel> {
@@ -43,35 +56,92 @@ fn from_binary(path: &Path, bytes: &[u8]) -> Result<Panel> {
             format!("the EDID is damaged: its checksum is {stored:02x}, but its bytes need {right:02x}");
         return Err(Error::new(path, problem, format!("{READ_AGAIN}. If you edited it, correct byte 127")));
     }
-    let mut panel = Panel { name: Some(name(base)), bits: bits(base), ..Panel::default() };
-    add_detailed(&mut panel, descriptors(base), "base block");
-    let mut coded = Vec::new();
+    let mut found = Found { bits: bits(base), ..Found::default() };
+    found.add_detailed(descriptors(base), "base block");
+    found.unused.extend(unused_in(base));
+    let (mut notes, mut coded) = (Vec::new(), Vec::new());
     let stated = cta::extension_count(extensions.first()).unwrap_or(base[126]).into();
     for (number, block) in (1..).zip(extensions.iter().take(stated)) {
         match block[0] {
             cta::TAG | displayid::TAG if sum(block) != 0 => {
-                panel.notes.push(format!("extension block {number} has a wrong checksum and is not used"));
+                notes.push(format!("extension block {number} has a wrong checksum and is not used"));
             }
-            cta::TAG => {
-                add_detailed(&mut panel, cta::descriptors(block), "CTA block");
-                coded.extend(cta::video_codes(block));
-            }
-            displayid::TAG => displayid::add_modes(&mut panel, block),
-            _ => {}
+            cta::TAG => coded.extend(cta::read(&mut found, block)),
+            displayid::TAG => displayid::read(&mut found, block),
+            BLOCK_MAP => {}
+            tag => notes.push(format!("extension block {number}, with the tag {tag:02x}, is not used")),
         }
     }
-    cta::add_coded(&mut panel, coded);
+    let Found { mut modes, preferred, bits, mut unused } = found;
+    notes.extend(cta::add_coded(&mut modes, coded));
     if extensions.len() < stated {
         let present = extensions.len();
-        panel
-            .notes
-            .push(format!("only {present} of {stated} extension blocks are here, so modes may be missing"));
+        notes.push(format!("only {present} of {stated} extension blocks are here, so modes may be missing"));
     }
-    if panel.modes.is_empty() {
+    // A tool that reads a whole EEPROM gets blank bytes, or what another display left there.
+    let after = bytes.get(128 * (stated + 1)..).unwrap_or_default();
+    if after.iter().any(|&byte| byte != 0 && byte != 0xff && !byte.is_ascii_whitespace()) {
+        notes.push(format!("the {} bytes after the EDID's stated blocks are ignored", after.len()));
+    }
+    if modes.is_empty() {
         let fix = "take the timing from the datasheet, and give it as a modeline";
         return Err(Error::new(path, "the EDID holds no detailed timing", fix));
     }
-    Ok(panel)
+    modes.iter_mut().for_each(|mode| mode.depth = bits.map(|bits| [bits; 3]));
+    let colour = Some(colour(base)).filter(Colour::is_plausible);
+    if colour.is_none() && base[25..35].iter().any(|&byte| byte != 0) {
+        unused.insert("primaries that no display has");
+    }
+    if !unused.is_empty() {
+        notes.push(format!("stated but not used: {}", listed(&Vec::from_iter(unused), usize::MAX)));
+    }
+    let (name, preferred) = (Some(name(base)), preferred.unwrap_or(0));
+    Ok(Panel { name, colour, modes, preferred, notes, included: Vec::new() })
+}
+
+/// What the blocks have given so far.
+#[derive(Default)]
+struct Found {
+    modes: Vec<Mode>,
+    /// DisplayID's choice, which overrides the base block's: that holds a fallback for older sources.
+    preferred: Option<usize>,
+    bits: Option<u32>,
+    unused: BTreeSet<&'static str>,
+}
+
+impl Found {
+    fn add_detailed(&mut self, descriptors: &[Descriptor], source: &str) {
+        self.modes.extend(descriptors.iter().filter_map(|descriptor| detailed_timing(descriptor, source)));
+    }
+}
+
+fn unused_in(base: &Block) -> impl Iterator<Item = &'static str> {
+    let has_standard = base[38..54].as_chunks::<2>().0.iter().any(|&[first, _]| first > 1);
+    let fields = [
+        (base[21] != 0, "image size"),
+        (base[35..38] != [0; 3] || has_standard, "established and standard timings"),
+    ];
+    let other = descriptors(base).iter().filter_map(|descriptor| match descriptor[..4] {
+        [0, 0, _, 0xfd] => Some("range limits"),
+        [0, 0, _, 0xfb] => Some("further white points"),
+        [0, 0, _, 0xf9] => Some("colour management data"),
+        [0, 0, _, 0xf7 | 0xf8 | 0xfa] => Some("established and standard timings"),
+        [0, 0, _, 0..=0x0f] if descriptor[5..17] != [0; 12] => Some("the maker's own data"),
+        _ => None,
+    });
+    fields.into_iter().filter_map(|(is_stated, name)| is_stated.then_some(name)).chain(other)
+}
+
+/// Each coordinate has 10 bits, of which the lowest two are gathered in bytes 25 and 26.
+fn colour(base: &Block) -> Colour {
+    let coordinate = |index: usize| {
+        let low = base[25 + index / 4] >> (6 - 2 * (index % 4)) & 3;
+        f64::from(u16::from(base[27 + index]) << 2 | u16::from(low)) / 1024.0
+    };
+    let [red, green, blue, white] = [0, 2, 4, 6].map(|index| [coordinate(index), coordinate(index + 1)]);
+    // 255 means that it is not stated, and so in practice does 0.
+    let gamma = (1..255).contains(&base[23]).then(|| (f64::from(base[23]) + 100.0) / 100.0);
+    Colour { primaries: [red, green, blue], white, gamma }
 }
 
 fn sum(block: &Block) -> u8 {
@@ -100,10 +170,6 @@ fn bits(base: &Block) -> Option<u32> {
     (base[19] >= 4 && base[20] & 0x80 != 0 && (1..=6).contains(&code)).then_some(4 + 2 * code)
 }
 
-fn add_detailed(panel: &mut Panel, descriptors: &[Descriptor], source: &str) {
-    panel.modes.extend(descriptors.iter().filter_map(|descriptor| detailed_timing(descriptor, source)));
-}
-
 /// Borders stay in the porches, as the descriptor counts them.
 fn detailed_timing(bytes: &Descriptor, source: &str) -> Option<Mode> {
     let field = |at: usize, shift: u32, width: u32| u32::from(bytes[at]) >> shift & ((1 << width) - 1);
@@ -125,22 +191,24 @@ fn detailed_timing(bytes: &Descriptor, source: &str) -> Option<Mode> {
         joined(9, 11, 4, 2),
         Some(is_digital && field(17, 1, 1) == 1),
     );
+    // An interlaced mode is given by its field, which has half a line more, except in CTA's 1250-line mode.
+    let fields = 1 + u32::from(interlaced);
+    let has_half_lines = interlaced && (horizontal.total(), joined(6, 7, 0, 4)) != (2304, 85);
     let vertical = axis(
-        joined(5, 7, 4, 4) << u32::from(interlaced),
-        joined(6, 7, 0, 4),
-        field(10, 4, 4) | field(11, 2, 2) << 4,
-        field(10, 0, 4) | field(11, 0, 2) << 4,
+        joined(5, 7, 4, 4) * fields,
+        joined(6, 7, 0, 4) * fields + u32::from(has_half_lines),
+        (field(10, 4, 4) | field(11, 2, 2) << 4) * fields,
+        (field(10, 0, 4) | field(11, 0, 2) << 4) * fields,
         Some(is_separate && field(17, 2, 1) == 1),
     );
     let clock_hz = u64::from(joined(0, 1, 0, 8)) * 10_000;
     // A zero clock marks a descriptor of another kind; some makers fill unused ones with 01.
     let is_timing = clock_hz > 0 && horizontal.active > 0 && vertical.active > 0 && *bytes != [1; 18];
-    is_timing.then(|| Mode {
-        source: source.to_owned(),
-        clock_hz,
-        horizontal,
-        vertical,
-        interlaced,
-        de_high: None,
-    })
+    let remarks = [
+        (bytes[15..17] != [0; 2], "the mode's borders are counted within its porches"),
+        (!is_separate, "the mode states a composite sync, and the core has separate ones"),
+        (field(17, 5, 2) != 0, "stated but not used: stereo"),
+    ];
+    let notes = remarks.iter().filter(|(holds, _)| *holds).map(|(_, note)| note.to_string()).collect();
+    is_timing.then(|| Mode { interlaced, notes, ..Mode::new(source, clock_hz, horizontal, vertical) })
 }

@@ -23,6 +23,7 @@ use template::Draft;
   tcon init --list
   tcon init --preset 1920x1080 -o panel.toml
   tcon init --edid /sys/class/drm/card0-eDP-1/edid --mode 2 -o panel.toml
+  tcon init --dts board.dts -I linux/include -o panel.toml
   tcon init --modeline '33.26 800 840 968 1056 480 490 492 525 -hsync -vsync' --bits 6 -o panel.toml"
 )]
 pub struct Args {
@@ -35,9 +36,15 @@ pub struct Args {
     /// An X11 modeline, in quotes
     #[arg(long, value_name = "TEXT")]
     modeline: Option<String>,
-    /// Devicetree source with a panel-timing or display-timings node
-    #[arg(long, value_name = "FILE")]
+    /// A devicetree with a panel's timing: source, whole or in part, or a compiled .dtb
+    #[arg(long, alias = "dtb", value_name = "FILE")]
     dts: Option<PathBuf>,
+    /// Look here for the devicetree's includes; a Linux or Zephyr tree around the file is found unaided
+    #[arg(short = 'I', long, value_name = "DIR", requires = "dts")]
+    include: Vec<PathBuf>,
+    /// Define a macro for the devicetree
+    #[arg(short = 'D', long, value_name = "NAME[=VALUE]", requires = "dts")]
+    define: Vec<String>,
     /// List the source's modes, or with no source the presets, and write nothing
     #[arg(long, conflicts_with_all = ["output", "mode", "bits", "name"])]
     list: bool,
@@ -56,10 +63,11 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let (origin, text) = match (&args.preset, read_source(&args)?) {
+    let source = read_source(&args)?;
+    let (origin, text) = match (&args.preset, &source) {
         (Some(preset), _) => (Path::new("--preset"), presets::find(preset)?.to_owned()),
-        (None, Some((_, panel))) if args.list => return terminal::write(modes(&panel).as_bytes()),
-        (None, Some((origin, panel))) => (origin, import(&args, origin, &panel)?),
+        (None, Some((_, panel))) if args.list => return terminal::write(modes(panel).as_bytes()),
+        (None, Some((origin, panel))) => (*origin, import(&args, origin, panel)?),
         (None, None) => return terminal::write(preset_list().as_bytes()),
     };
     let design = Design::parse("the panel file", &text).map_err(|error| {
@@ -69,7 +77,8 @@ pub fn run(args: Args) -> Result<()> {
     let Some(path) = args.output.as_deref().filter(|path| *path != Path::new("-")) else {
         return terminal::write(text.as_bytes());
     };
-    output::keep_apart(path, args.edid.iter().chain(&args.dts))?;
+    let included = source.iter().flat_map(|(_, panel)| &panel.included);
+    output::keep_apart(path, args.edid.iter().chain(&args.dts).chain(included))?;
     if let Some(backup) = output::write_keeping_old(path, text.as_bytes())? {
         terminal::note(format_args!("note: the earlier file is kept as {}", backup.display()));
     }
@@ -94,9 +103,10 @@ pub fn next_step(panel: &Path) -> String {
 
 /// The source's name for messages, and what it says.
 fn read_source(args: &Args) -> Result<Option<(&Path, Panel)>> {
+    let options = devicetree::Options { include: &args.include, define: &args.define };
     let (origin, panel) = match (&args.edid, &args.dts, &args.modeline) {
         (Some(path), ..) => (path.as_path(), edid::read(path)?),
-        (_, Some(path), _) => (path.as_path(), devicetree::read(path)?),
+        (_, Some(path), _) => (path.as_path(), devicetree::read(path, options)?),
         (.., Some(text)) => (Path::new("--modeline"), modeline::parse(Path::new("--modeline"), text)?),
         _ => return Ok(None),
     };
@@ -118,7 +128,9 @@ fn import(args: &Args, origin: &Path, panel: &Panel) -> Result<String> {
     }
     if mode.interlaced {
         let problem = format!("the mode is {mode}, and a panel is scanned progressively");
-        return Err(Error::new(origin, problem, "give the panel's own, progressive mode").into());
+        let has_other = panel.modes.iter().any(|mode| !mode.interlaced);
+        let fix = if has_other { "take a progressive one with --mode N" } else { "give the panel's own, progressive mode" };
+        return Err(Error::new(origin, problem, fix).into());
     }
     let draft = Draft::new(panel, mode, args.bits, args.name.as_deref());
     draft.notes.iter().for_each(|note| terminal::note(format_args!("note: {note}")));

@@ -1,6 +1,6 @@
 //! The commented panel file for one imported mode.
 
-use tcon_formats::timing::{Axis, Mode, Panel};
+use tcon_formats::timing::{Axis, Colour, Lvds, Mode, Panel};
 
 /// The clock at which the core is known to close timing on a small FPGA.
 const FASTEST_CLOCK_HZ: u64 = 148_500_000;
@@ -13,8 +13,9 @@ pub struct Draft {
 
 impl Draft {
     pub fn new(panel: &Panel, mode: &Mode, bits: Option<u32>, name: Option<&str>) -> Self {
-        let mut notes = Vec::new();
-        let bits = bits.unwrap_or_else(|| depth(panel.bits, &mut notes));
+        let mut notes = mode.notes.clone();
+        let bits = bits.unwrap_or_else(|| depth(mode.depth, &mut notes));
+        let lvds = mode.lvds.map_or(String::new(), |lvds| lvds_section(lvds, bits, mode, &mut notes));
         let lanes = lanes(mode, &mut notes);
         let axes = axis("h", mode.horizontal, &mut notes) + &axis("v", mode.vertical, &mut notes);
         if mode.horizontal.sync_high.is_none() || mode.vertical.sync_high.is_none() {
@@ -25,6 +26,8 @@ impl Draft {
         let name = toml_edit::Value::from(name.map_or_else(|| product_code(panel), str::to_owned));
         let (width, height) = (mode.horizontal.active, mode.vertical.active);
         let (clock_khz, de) = ((mode.clock_hz + 500) / 1000, level(mode.de_high));
+        let edge = if mode.samples_on_rising == Some(false) { "falling" } else { "rising" };
+        let claimed = panel.colour.map_or(String::new(), claimed_section);
         let input_bits = bits.max(8);
         let text = format!(
             r#"# {title}
@@ -37,10 +40,11 @@ kind = "tft"
 width = {width}
 height = {height}
 bits = {bits}  # what the source drivers take: 6, 8 or 10
-
+{claimed}
 [timing]  # in pixels and lines; the input pins have the same polarities unless [input] sets its own
 clock_khz = {clock_khz}
 {axes}de_active = "{de}"
+clock_edge = "{edge}"  # on which the panel samples
 
 [input]
 bits = {input_bits}
@@ -58,7 +62,7 @@ rows = [[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0]]
 [frc]
 mode = "temporal"  # or "published", "spatial", "off"
 tile = "balanced"  # or "bayer", which can flicker under dot inversion
-
+{lvds}
 [verilog]
 timescale = "1ns/1ps"  # leave it out if your other Verilog has none
 "#
@@ -76,10 +80,31 @@ fn product_code(panel: &Panel) -> String {
     code.filter(is_identifier).unwrap_or("panel").to_lowercase()
 }
 
-fn depth(stated: Option<u32>, notes: &mut Vec<String>) -> u32 {
+fn claimed_section(Colour { primaries: [red, green, blue], white, gamma }: Colour) -> String {
+    let point = |(name, [x, y]): (&str, [f64; 2])| format!("{name} = [{x:.4}, {y:.4}]\n");
+    let points = [("red", red), ("green", green), ("blue", blue), ("white", white)].map(point).concat();
+    format!(
+        "\n[panel.claimed]  # the maker's claim, not a measurement; `tcon calibrate colour` can start from it\n{points}{}",
+        gamma.map_or(String::new(), |gamma| format!("gamma = {gamma:.2}\n"))
+    )
+}
+
+fn lvds_section(Lvds { is_jeida, links, mirror }: Lvds, bits: u32, mode: &Mode, notes: &mut Vec<String>) -> String {
+    let mapping = format!("{}-{}", if bits == 6 || is_jeida == Some(true) { "jeida" } else { "vesa" }, 3 * bits);
+    if mode.depth.is_some_and(|depth| depth != [bits; 3]) || (is_jeida.is_none() && bits != 6) {
+        notes.push(format!("no LVDS mapping of {} bits is stated, so {mapping} is assumed", 3 * bits));
+    }
+    format!("\n[lvds]\nmapping = \"{mapping}\"\nlinks = {links}\nmirror = {mirror}\n")
+}
+
+fn depth(stated: Option<[u32; 3]>, notes: &mut Vec<String>) -> u32 {
     match stated {
-        Some(bits @ ..=10) => bits,
-        Some(bits) => {
+        Some([5, 6, 5]) => {
+            notes.push("the bus is 5-6-5, so 6 bits are driven; leave red's and blue's lowest open".to_owned());
+            6
+        }
+        Some([bits @ ..=10, ..]) => bits,
+        Some([bits, ..]) => {
             notes.push(format!("the panel states {bits} bits a colour; the core drives at most 10"));
             10
         }
@@ -94,6 +119,9 @@ fn depth(stated: Option<u32>, notes: &mut Vec<String>) -> u32 {
 fn lanes(mode: &Mode, notes: &mut Vec<String>) -> u32 {
     let is_enough = |lanes: &u32| mode.clock_hz <= FASTEST_CLOCK_HZ * u64::from(*lanes);
     let wanted = [1, 2].into_iter().find(is_enough).unwrap_or(4);
+    // A link carries one pixel a clock, or every other one; halving needs 4 clocks between lines.
+    let can_halve = mode.horizontal.total() >= mode.horizontal.active + 4;
+    let wanted = mode.lvds.map_or(wanted, |lvds| if can_halve { wanted.min(lvds.links) } else { lvds.links });
     let width = mode.horizontal.active;
     let lanes = wanted.min(1 << width.trailing_zeros().min(2));
     if lanes < wanted {
