@@ -15,13 +15,18 @@ pub fn write_ppm(frame: &Frame, to: &mut dyn Write) -> io::Result<()> {
 
 /// R, G, B of each pixel in turn: a byte a code up to 8 bits, else two with the high byte first.
 pub fn write_raw(frame: &Frame, to: &mut dyn Write) -> io::Result<()> {
-    if frame.bits <= 8 { interleave(frame, to, |code| [code as u8]) } else { interleave(frame, to, u16::to_be_bytes) }
+    if frame.bits <= 8 {
+        interleave(frame, to, |code| [code as u8])
+    } else {
+        interleave(frame, to, u16::to_be_bytes)
+    }
 }
 
 /// PNG with the codes scaled to its full range: 8-bit for frames of up to 8 bits, else 16-bit.
 pub fn write_png(frame: &Frame, to: &mut dyn Write) -> io::Result<()> {
     let (max, is_deep) = (full_scale(frame.bits), frame.bits > 8);
-    let levels: Vec<u16> = (0..=max).map(|code| rescale(code, max, if is_deep { 65_535 } else { 255 })).collect();
+    let levels: Vec<u16> =
+        (0..=max).map(|code| rescale(code, max, if is_deep { 65_535 } else { 255 })).collect();
     let level = |code: u16| levels[usize::from(code).min(levels.len() - 1)];
     let mut encoder = png::Encoder::new(to, frame.width as u32, frame.height as u32);
     encoder.set_color(png::ColorType::Rgb);
@@ -76,7 +81,11 @@ fn cause(error: png::EncodingError) -> io::Error {
     }
 }
 
-fn interleave<const N: usize>(frame: &Frame, to: &mut dyn Write, encode: impl Fn(u16) -> [u8; N]) -> io::Result<()> {
+fn interleave<const N: usize>(
+    frame: &Frame,
+    to: &mut dyn Write,
+    encode: impl Fn(u16) -> [u8; N],
+) -> io::Result<()> {
     let [red, green, blue] = frame.planes.each_ref().map(|plane| plane.chunks(BAND_PIXELS));
     let mut bytes = Vec::new();
     for ((red, green), blue) in red.zip(green).zip(blue) {

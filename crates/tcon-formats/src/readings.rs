@@ -51,8 +51,13 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Readings> {
 }
 
 fn patch_list(path: &Path) -> Error {
-    let problem = "this is a list of patches to measure (.ti1 or .ti2): its XYZ are predictions, not readings";
-    Error::new(path, problem, "measure it with ArgyllCMS's dispread or DisplayCAL, and give the .ti3 of readings")
+    let problem =
+        "this is a list of patches to measure (.ti1 or .ti2): its XYZ are predictions, not readings";
+    Error::new(
+        path,
+        problem,
+        "measure it with ArgyllCMS's dispread or DisplayCAL, and give the .ti3 of readings",
+    )
 }
 
 fn from_cgats(path: &Path, text: &str) -> Result<Readings> {
@@ -69,8 +74,12 @@ fn from_cgats(path: &Path, text: &str) -> Result<Readings> {
     if originator.contains("fakeread") {
         notes.push("fakeread worked these readings out from a profile; no meter took them".to_owned());
     }
-    if let Some(class) = table.keyword("DEVICE_CLASS").filter(|class| !class.eq_ignore_ascii_case("display")) {
-        notes.push(format!("its DEVICE_CLASS is {}, so the readings may not be a display's", text::quoted(class)));
+    if let Some(class) = table.keyword("DEVICE_CLASS").filter(|class| !class.eq_ignore_ascii_case("display"))
+    {
+        notes.push(format!(
+            "its DEVICE_CLASS is {}, so the readings may not be a display's",
+            text::quoted(class)
+        ));
     }
     let rows = table.numbers(path, ["RGB_R", "RGB_G", "RGB_B", "XYZ_X", "XYZ_Y", "XYZ_Z"])?;
     let rows = rows.into_iter().map(|(line, [r, g, b, x, y, z])| (line, [r, g, b], [x, y, z]));

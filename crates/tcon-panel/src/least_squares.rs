@@ -38,7 +38,11 @@ pub(crate) fn minimise(start: Vec<f64>, residuals: impl Fn(&[f64]) -> Vec<f64>) 
 }
 
 /// `errors` are the residuals `at` those parameters.
-pub(crate) fn jacobian(at: &[f64], errors: &DVector<f64>, residuals: impl Fn(&[f64]) -> Vec<f64>) -> DMatrix<f64> {
+pub(crate) fn jacobian(
+    at: &[f64],
+    errors: &DVector<f64>,
+    residuals: impl Fn(&[f64]) -> Vec<f64>,
+) -> DMatrix<f64> {
     let mut jacobian = DMatrix::zeros(errors.len(), at.len());
     for k in 0..at.len() {
         let mut probe = at.to_vec();

@@ -10,7 +10,8 @@ pub(crate) fn read(panel: &Section) -> Result<Option<Colour>> {
     section.allow(&[&CHANNELS[..], &["white", "gamma"]].concat())?;
     let point = |key: &str| -> Result<[f64; 2]> {
         let is_pair = |xy: &Vec<f64>| xy.len() == 2 && xy.iter().all(|value| (0.0..=1.0).contains(value));
-        let xy = section.read(key, "[x, y], each from 0 to 1", None, |node| list(node, number).filter(is_pair))?;
+        let xy =
+            section.read(key, "[x, y], each from 0 to 1", None, |node| list(node, number).filter(is_pair))?;
         Ok([xy[0], xy[1]])
     };
     let colour = Colour {

@@ -4,6 +4,7 @@ use crate::Result;
 use crate::design::Shared;
 use crate::plan::Plan;
 use crate::registers::Field;
+use crate::section::Section;
 use crate::tft::Working;
 
 /// The values are those of the `frc_mode` field.

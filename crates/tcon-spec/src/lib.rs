@@ -48,5 +48,5 @@ pub fn bits_for(value: usize) -> u32 {
 
 /// The largest code of `bits` bits.
 pub fn max_code(bits: u32) -> u32 {
-    u32::MAX >> (32 - bits)
+    u32::MAX.checked_shr(32 - bits).unwrap_or(0)
 }

@@ -26,7 +26,12 @@ fn tell(
     let mut lines = Vec::new();
     for outlier in &screened.outliers {
         lines.push(line(outlier.index));
-        listener.warn(&format!("{}: line {} is left out: {}", path.display(), line(outlier.index), outlier.reason));
+        listener.warn(&format!(
+            "{}: line {} is left out: {}",
+            path.display(),
+            line(outlier.index),
+            outlier.reason
+        ));
     }
     screened.doubts.iter().for_each(|doubt| listener.warn(&format!("{}: {doubt}", path.display())));
     lines.sort_unstable();
@@ -46,7 +51,8 @@ impl Basis {
         match &lines[..] {
             [] => {}
             [line] => assumptions.push(format!("the reading on line {line} is wrong, and it is left out")),
-            _ => assumptions.push(format!("the readings on lines {} are wrong, and they are left out", lines.join(", "))),
+            _ => assumptions
+                .push(format!("the readings on lines {} are wrong, and they are left out", lines.join(", "))),
         }
         Self { assumptions, left_out }
     }
@@ -77,7 +83,9 @@ impl Colours {
             "the primaries and the white are the maker's claim, not a measurement of this panel".to_owned(),
             match colour.gamma {
                 Some(gamma) => format!("each channel has the claimed gamma of {gamma}"),
-                None => format!("each channel has a gamma of {}, since none is claimed", Display::USUAL_GAMMA),
+                None => {
+                    format!("each channel has a gamma of {}, since none is claimed", Display::USUAL_GAMMA)
+                }
             },
         ];
         assumptions.push("the contrast is 1000".into());
@@ -99,12 +107,14 @@ impl Colours {
         };
         let all: Vec<Patch> =
             readings.patches.iter().map(|patch| Patch { codes: codes(patch.rgb), xyz: patch.xyz }).collect();
-        let (screened, left_out) = tell(path, colour::screen(&all), |at| readings.patches[at].line, listener)?;
+        let (screened, left_out) =
+            tell(path, colour::screen(&all), |at| readings.patches[at].line, listener)?;
         let patches = screened.kept(&all);
         let display = Display::fit(&patches).map_err(|error| error.in_file(path))?;
 
         let fitted_white = display.xyz(codes([1.0; 3]))[1];
-        let read_white = patches.iter().find(|patch| patch.codes == codes([1.0; 3])).map(|patch| patch.xyz[1]);
+        let read_white =
+            patches.iter().find(|patch| patch.codes == codes([1.0; 3])).map(|patch| patch.xyz[1]);
         let white = read_white.unwrap_or(fitted_white);
         let cd_m2_per_y = match readings.unit {
             Unit::CdM2 => Some(1.0),
@@ -123,7 +133,8 @@ impl Colours {
     }
 }
 
-pub(crate) const ARRHENIUS: &str = "viscosity follows Arrhenius's law at 0.35 eV: about double for each 15 C colder";
+pub(crate) const ARRHENIUS: &str =
+    "viscosity follows Arrhenius's law at 0.35 eV: about double for each 15 C colder";
 
 /// How fast the liquid crystal is.
 #[derive(Clone, Copy)]
@@ -140,11 +151,7 @@ pub struct Speed<'a> {
 
 impl Speed<'_> {
     /// The crystal, and what it assumes. `normally_white` matters to the modelled one only.
-    pub(crate) fn crystal(
-        &self,
-        normally_white: bool,
-        listener: &dyn Listener,
-    ) -> Result<(Crystal, Basis)> {
+    pub(crate) fn crystal(&self, normally_white: bool, listener: &dyn Listener) -> Result<(Crystal, Basis)> {
         let celsius = self.measured_celsius;
         let Some(path) = self.response else {
             let assumes = format!(
@@ -153,7 +160,10 @@ impl Speed<'_> {
                 cell_name(normally_white),
                 self.lag_ms
             );
-            return Ok((Crystal::modelled(self.lag_ms, celsius.into(), normally_white), Basis::new(vec![assumes], Vec::new())));
+            return Ok((
+                Crystal::modelled(self.lag_ms, celsius.into(), normally_white),
+                Basis::new(vec![assumes], Vec::new()),
+            ));
         };
         let read = response::read(path)?;
         read.notes.iter().for_each(|note| listener.note(&format!("{}: {note}", path.display())));
@@ -192,7 +202,11 @@ impl Speed<'_> {
 }
 
 /// The curve in `path`, or a built-in one.
-pub(crate) fn curve(path: Option<&Path>, normally_white: bool, listener: &dyn Listener) -> Result<(Transmittance, Basis)> {
+pub(crate) fn curve(
+    path: Option<&Path>,
+    normally_white: bool,
+    listener: &dyn Listener,
+) -> Result<(Transmittance, Basis)> {
     let Some(path) = path else {
         let curve =
             if normally_white { Transmittance::normally_white() } else { Transmittance::normally_black() };

@@ -31,6 +31,13 @@ pub struct Inputs {
     /// Run this many frames, repeating the last input if need be
     #[arg(long, value_name = "N")]
     pub frames: Option<usize>,
+    #[command(flatten)]
+    pub clips: Clips,
+}
+
+/// What a Y4M clip does not say of itself.
+#[derive(clap::Args)]
+pub struct Clips {
     /// The colour matrix of Y4M clips [default: bt601 up to 576 lines, else bt709]
     #[arg(long, ignore_case = true)]
     matrix: Option<MatrixChoice>,
@@ -65,16 +72,26 @@ fn inputs_help() -> String {
         + &patterns.collect::<String>()
 }
 
-impl Inputs {
-    /// Checks every input, and prints what will be done to fit them.
-    pub fn open(&self, design: &Design, task: Task) -> Result<Frames> {
+impl Clips {
+    fn yuv(&self) -> Yuv {
         let matrix = self.matrix.map(|matrix| match matrix {
             MatrixChoice::Bt601 => Matrix::Bt601,
             MatrixChoice::Bt709 => Matrix::Bt709,
             MatrixChoice::Bt2020 => Matrix::Bt2020,
         });
-        let yuv = Yuv { matrix, is_full_range: self.range.map(|range| range == RangeChoice::Full) };
-        let frames = Frames::open_as(&self.inputs, pictures::input_shape(design), self.frames, yuv)?;
+        Yuv { matrix, is_full_range: self.range.map(|range| range == RangeChoice::Full) }
+    }
+}
+
+impl Inputs {
+    /// Opens the inputs without a word.
+    pub fn read(&self, design: &Design) -> Result<Frames> {
+        Ok(Frames::open_as(&self.inputs, pictures::input_shape(design), self.frames, self.clips.yuv())?)
+    }
+
+    /// Checks every input, and prints what will be done to fit them.
+    pub fn open(&self, design: &Design, task: Task) -> Result<Frames> {
+        let frames = self.read(design)?;
         memory::check(design, &frames, task)?;
         frames.notes().iter().for_each(|note| terminal::note(format_args!("note: {note}")));
         Ok(frames)

@@ -81,7 +81,11 @@ impl<R: BufRead> Clip<R> {
             (Some(_), Some(_)) => format!("read as {range}-range {name}; --matrix and --range set that"),
             (Some(_), None) => format!(
                 "read as {range}-range {name}, a guess from the height; --matrix and --range set that{}",
-                if usual == Matrix::Bt709 { ". A clip that ffmpeg made from RGB needs --matrix bt601" } else { "" }
+                if usual == Matrix::Bt709 {
+                    ". A clip that ffmpeg made from RGB needs --matrix bt601"
+                } else {
+                    ""
+                }
             ),
         });
         let interlacing = tag("I").and_then(|tag| tag.chars().next()).unwrap_or('p');
@@ -89,7 +93,18 @@ impl<R: BufRead> Clip<R> {
             header.notes.push("it is interlaced; the two fields of a frame are shown together".to_owned());
         }
         let path = path.to_owned();
-        Ok(Self { header, path, reader, chroma_shift, bits, matrix, full_range, interlacing, has_fields: false, frames_begun: 0 })
+        Ok(Self {
+            header,
+            path,
+            reader,
+            chroma_shift,
+            bits,
+            matrix,
+            full_range,
+            interlacing,
+            has_fields: false,
+            frames_begun: 0,
+        })
     }
 
     pub fn next_frame(&mut self, shape: Shape) -> Result<Option<Frame>> {

@@ -53,7 +53,11 @@ fn edid_timings_and_depths_equal_edid_decodes() {
         assert_eq!(timings, decoded_timings(&report), "{path:?}");
         let depth =
             report.lines().find_map(|line| line.trim().strip_prefix("Bits per primary color channel: "));
-        assert_eq!(panel.modes[0].depth.map(|depth| depth[0]), depth.map(|bits| bits.parse().unwrap()), "{path:?}");
+        assert_eq!(
+            panel.modes[0].depth.map(|depth| depth[0]),
+            depth.map(|bits| bits.parse().unwrap()),
+            "{path:?}"
+        );
         assert_eq!(edid::read(&path).unwrap(), panel, "{path:?}");
         assert!(panel.name.unwrap().starts_with(&stem(&path)[..7]));
     }
@@ -117,7 +121,11 @@ fn shipping_overdrive_tables_have_previous_rows() {
 fn measurements_are_read_whole() {
     for path in files("ti3", "ti3") {
         let read = readings::read(&path).unwrap();
-        assert!(read.patches.len() > 400 && read.calibration.is_some() && matches!(read.unit, readings::Unit::WhiteAt(_)));
+        assert!(
+            read.patches.len() > 400
+                && read.calibration.is_some()
+                && matches!(read.unit, readings::Unit::WhiteAt(_))
+        );
     }
     for path in files("ladder", "csv") {
         assert_eq!(ladder::read(&path).unwrap().iter().sum::<f64>().round(), 30_370.0);

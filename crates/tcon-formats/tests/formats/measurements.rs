@@ -71,7 +71,10 @@ fn transmittance_is_sorted_and_scaled() {
     let others = ["0,1\n2.5,0.5\n4.5,0\n", "Luminance (cd/m2),Voltage (mV)\n300,0\n150,2500\n0,4500\n"];
     for bytes in saved_forms(TRANSMITTANCE).into_iter().chain(others.map(Vec::from)) {
         let points = transmittance::parse(name(), &bytes).unwrap();
-        assert_eq!(Vec::from_iter(points.iter().map(|p| (p.volts, p.fraction))), [(0.0, 1.0), (2.5, 0.5), (4.5, 0.0)]);
+        assert_eq!(
+            Vec::from_iter(points.iter().map(|p| (p.volts, p.fraction))),
+            [(0.0, 1.0), (2.5, 0.5), (4.5, 0.0)]
+        );
     }
     assert_refused(transmittance::parse(name(), b"0,1\n2,0.5\n2,0.4\n"), "also on line 2");
 }

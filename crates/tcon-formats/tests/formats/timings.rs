@@ -65,7 +65,10 @@ pub fn dump(bytes: &[u8], line: impl Fn(usize, Vec<String>) -> String) -> String
 #[test]
 fn an_edid_gives_its_name_depth_and_modes() {
     let panel = edid::parse(name(), &edid_of(full_hd())).unwrap();
-    assert_eq!((panel.name.as_deref(), panel.modes[0].depth, panel.preferred), (Some("ABC1234 Glass 7"), Some([6; 3]), 0));
+    assert_eq!(
+        (panel.name.as_deref(), panel.modes[0].depth, panel.preferred),
+        (Some("ABC1234 Glass 7"), Some([6; 3]), 0)
+    );
     assert_eq!(panel.modes[3].to_string(), "1920x1080 at 60.00 Hz, 148.500 MHz (CTA VIC 16)");
     assert!(panel.notes[0].starts_with("VIC 5 not listed"));
 }

@@ -36,7 +36,7 @@ fn eight_bit_video_keeps_256_greys_on_a_six_bit_panel() {
         let tft = core(8, 6, rest);
         (0..256).map(|code| correct(&tft, [code; 3])[0]).collect::<BTreeSet<_>>().len()
     };
-    assert_eq!((greys(""), greys("fraction_bits = 2")), (256, 253));
+    assert_eq!((greys("[frc]"), greys("fraction_bits = 2\n[frc]")), (256, 253));
     assert_eq!([core(8, 8, ""), core(8, 6, "")].map(|tft| tft.working.full_scale()), [1020, 1008]);
 }
 

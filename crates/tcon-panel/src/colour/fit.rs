@@ -149,7 +149,10 @@ pub(super) struct Problem {
 
 impl Problem {
     pub fn new(patches: &[Patch], reach: [f64; 3], white: f64) -> Self {
-        Self { wanted: patches.iter().map(|patch| (patch.codes, lab(patch.xyz.map(|k| k / white)))).collect(), reach }
+        Self {
+            wanted: patches.iter().map(|patch| (patch.codes, lab(patch.xyz.map(|k| k / white)))).collect(),
+            reach,
+        }
     }
 
     /// Three for each patch, and then the costs of an odd shape.
@@ -170,7 +173,12 @@ impl Problem {
 }
 
 /// Black and the primaries by linear least squares, taking every channel for gamma 2.2.
-pub(super) fn first_guess(patches: &[Patch], weights: &[f64], reach: [f64; 3], white: f64) -> Result<Vec<f64>, FitError> {
+pub(super) fn first_guess(
+    patches: &[Patch],
+    weights: &[f64],
+    reach: [f64; 3],
+    white: f64,
+) -> Result<Vec<f64>, FitError> {
     let light = DMatrix::from_fn(patches.len(), 4, |p, c| match c {
         3 => weights[p],
         _ => weights[p] * (patches[p].codes[c] / reach[c]).powf(2.2),

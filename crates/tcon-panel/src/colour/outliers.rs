@@ -38,7 +38,9 @@ pub fn screen(patches: &[Patch]) -> Result<Screened, FitError> {
         let limit = limit(&misses);
         let cleared: Vec<usize> = (0..count).filter(|&p| !kept[p] && misses[p] <= limit).collect();
         // One bad reading raises the errors of those around it, so only the worst goes in a round.
-        let worst = (0..count).filter(|&p| kept[p] && misses[p] > limit).max_by(|&a, &b| misses[a].total_cmp(&misses[b]));
+        let worst = (0..count)
+            .filter(|&p| kept[p] && misses[p] > limit)
+            .max_by(|&a, &b| misses[a].total_cmp(&misses[b]));
         match worst {
             Some(worst) => kept[worst] = false,
             None if cleared.is_empty() => break,

@@ -32,8 +32,10 @@ struct Point {
 pub fn screen_curve(points: &[(f64, f64)]) -> Result<Screened, FitError> {
     let (mut outliers, mut roughest, mut is_checked) = (Vec::new(), 0.0_f64, false);
     for sign in [1.0, -1.0] {
-        let point = |(index, &(volts, light)): (usize, &(f64, f64))| Point { index, volts: sign * volts, light };
-        let mut side: Vec<Point> = points.iter().enumerate().map(point).filter(|point| point.volts >= 0.0).collect();
+        let point =
+            |(index, &(volts, light)): (usize, &(f64, f64))| Point { index, volts: sign * volts, light };
+        let mut side: Vec<Point> =
+            points.iter().enumerate().map(point).filter(|point| point.volts >= 0.0).collect();
         side.sort_by(|a, b| a.volts.total_cmp(&b.volts));
         let middles = side.windows(3).map(|three| median(&[three[0].light, three[1].light, three[2].light]));
         let top = middles.fold(0.0, f64::max);
@@ -46,9 +48,11 @@ pub fn screen_curve(points: &[(f64, f64)]) -> Result<Screened, FitError> {
         for point in &side {
             if let Err(after) = kept.binary_search_by(|other| other.volts.total_cmp(&point.volts)) {
                 let beside = &kept[after.saturating_sub(1)..kept.len().min(after + 1)];
-                let beside: Vec<String> = beside.iter().map(|other| format!("{:.3}", other.light * top)).collect();
+                let beside: Vec<String> =
+                    beside.iter().map(|other| format!("{:.3}", other.light * top)).collect();
                 let (volts, light) = points[point.index];
-                let reason = format!("{light:.3} at {volts} V lies off the curve, beside {}", beside.join(" and "));
+                let reason =
+                    format!("{light:.3} at {volts} V lies off the curve, beside {}", beside.join(" and "));
                 outliers.push(Outlier { index: point.index, reason });
             }
         }
@@ -59,7 +63,9 @@ pub fn screen_curve(points: &[(f64, f64)]) -> Result<Screened, FitError> {
     outliers.dedup_by_key(|outlier| outlier.index);
     let mut screened = Screened::new(outliers, points.len())?;
     if !is_checked {
-        screened.doubts.push("the points are too few to check against each other; measure in steps of 0.2 V".into());
+        screened
+            .doubts
+            .push("the points are too few to check against each other; measure in steps of 0.2 V".into());
     } else if roughest > POOR {
         screened.doubts.push(format!(
             "half of the points lie {:.1}% of full light or more off a smooth curve, so a fit cannot be trusted; \
@@ -90,9 +96,13 @@ fn drop_spikes(points: &mut Vec<Point>, noise: f64) {
     const PASSES: usize = 6;
     for _ in 0..PASSES {
         let misses: Vec<f64> = (0..points.len()).map(|at| miss(points, at, noise)).collect();
-        let is_worst_nearby =
-            |at: usize| misses[at.saturating_sub(3)..misses.len().min(at + 4)].iter().all(|&other| other <= misses[at]);
-        *points = (0..points.len()).filter(|&at| misses[at] == 0.0 || !is_worst_nearby(at)).map(|at| points[at]).collect();
+        let is_worst_nearby = |at: usize| {
+            misses[at.saturating_sub(3)..misses.len().min(at + 4)].iter().all(|&other| other <= misses[at])
+        };
+        *points = (0..points.len())
+            .filter(|&at| misses[at] == 0.0 || !is_worst_nearby(at))
+            .map(|at| points[at])
+            .collect();
     }
 }
 
@@ -106,7 +116,8 @@ fn miss(points: &[Point], at: usize, noise: f64) -> f64 {
         true => &[&[1], &[1, 2], &[2, 3], &[1, 2, 3], &[-1], &[-1, -2], &[-2, -3], &[-1, -2, -3]],
     };
     let guess = |steps: &&[isize]| {
-        let others: Option<Vec<Point>> = steps.iter().map(|&step| points.get(at.checked_add_signed(step)?).copied()).collect();
+        let others: Option<Vec<Point>> =
+            steps.iter().map(|&step| points.get(at.checked_add_signed(step)?).copied()).collect();
         Some(through(&others?, own.volts))
     };
     let guesses: Vec<f64> = ways.iter().filter_map(guess).collect();

@@ -28,7 +28,8 @@ impl Screened {
     pub(crate) fn new(mut outliers: Vec<Outlier>, count: usize) -> Result<Self, FitError> {
         outliers.sort_by_key(|outlier| outlier.index);
         let problem = format!("{} of the {count} readings contradict the others", outliers.len());
-        let fix = "measure again, with the screen saver and the backlight's dimming off and the meter held still";
+        let fix =
+            "measure again, with the screen saver and the backlight's dimming off and the meter held still";
         if 4 * outliers.len() > count {
             return Err(FitError::new(format!("{problem}, which is too many to tell which are right"), fix));
         }
@@ -39,7 +40,8 @@ impl Screened {
 
     /// The measurements that are not outliers.
     pub fn kept<T: Copy>(&self, all: &[T]) -> Vec<T> {
-        let is_kept = |index: &usize| self.outliers.binary_search_by_key(index, |outlier| outlier.index).is_err();
+        let is_kept =
+            |index: &usize| self.outliers.binary_search_by_key(index, |outlier| outlier.index).is_err();
         (0..all.len()).filter(is_kept).map(|index| all[index]).collect()
     }
 }

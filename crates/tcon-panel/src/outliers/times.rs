@@ -23,7 +23,12 @@ pub fn screen_times(transitions: &[Transition]) -> Result<Screened, FitError> {
     let logs: Vec<f64> = transitions.iter().map(|t| t.milliseconds.ln()).collect();
     let nearest: Vec<Vec<usize>> = (0..count).map(|index| by_distance(transitions, index)).collect();
     let around = |index: usize, trusted: &[bool]| -> Vec<f64> {
-        nearest[index].iter().filter(|&&other| trusted[other]).take(NEIGHBOURS).map(|&other| logs[other]).collect()
+        nearest[index]
+            .iter()
+            .filter(|&&other| trusted[other])
+            .take(NEIGHBOURS)
+            .map(|&other| logs[other])
+            .collect()
     };
     let everyone = vec![true; count];
     let stray = |index: usize| match nearest[index].len() {
@@ -44,10 +49,12 @@ pub fn screen_times(transitions: &[Transition]) -> Result<Screened, FitError> {
     let outlier = |index: usize| {
         let Transition { from, to, milliseconds } = transitions[index];
         let usual = median(&around(index, &trusted)).exp();
-        let reason = format!("{from} to {to} takes {milliseconds:.2} ms, and the changes nearest to it {usual:.2}");
+        let reason =
+            format!("{from} to {to} takes {milliseconds:.2} ms, and the changes nearest to it {usual:.2}");
         Outlier { index, reason }
     };
-    let mut screened = Screened::new((0..count).filter(|&index| !trusted[index]).map(outlier).collect(), count)?;
+    let mut screened =
+        Screened::new((0..count).filter(|&index| !trusted[index]).map(outlier).collect(), count)?;
     if typical > POOR.ln() {
         screened.doubts.push(format!(
             "half of the times differ from their neighbours' by a factor of {:.1} or more, so tables made from \
@@ -56,7 +63,9 @@ pub fn screen_times(transitions: &[Transition]) -> Result<Screened, FitError> {
         ));
     }
     if nearest.iter().any(|others| others.len() < LEAST_NEIGHBOURS) {
-        screened.doubts.push("the times are too few to check against each other; measure between 4 greys or more".into());
+        screened.doubts.push(
+            "the times are too few to check against each other; measure between 4 greys or more".into(),
+        );
     }
     Ok(screened)
 }
@@ -64,9 +73,11 @@ pub fn screen_times(transitions: &[Transition]) -> Result<Screened, FitError> {
 /// The other changes in the same direction, the nearest first.
 fn by_distance(transitions: &[Transition], index: usize) -> Vec<usize> {
     let own = transitions[index];
-    let is_alike = |&(at, other): &(usize, &Transition)| at != index && (other.to > other.from) == (own.to > own.from);
+    let is_alike =
+        |&(at, other): &(usize, &Transition)| at != index && (other.to > other.from) == (own.to > own.from);
     let distance = |(at, other): (usize, &Transition)| ((other.from - own.from).hypot(other.to - own.to), at);
-    let mut others: Vec<(f64, usize)> = transitions.iter().enumerate().filter(is_alike).map(distance).collect();
+    let mut others: Vec<(f64, usize)> =
+        transitions.iter().enumerate().filter(is_alike).map(distance).collect();
     others.sort_by(|a, b| a.0.total_cmp(&b.0));
     others.into_iter().take(8 * NEIGHBOURS).map(|(_, at)| at).collect()
 }

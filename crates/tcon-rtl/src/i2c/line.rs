@@ -26,7 +26,7 @@ impl Line {
         Self {
             about: About::module("i2c_line", &purpose),
             level: OutReg::bit().reset(true),
-            sync: Synchroniser::from_pin(1).reset(1),
+            sync: Synchroniser::from_pin(1).without_reset(),
             run: Reg::new(bits_for(samples as usize - 1)),
             history: Pipe::new(0),
             waking: Reg::new(0),
@@ -61,8 +61,7 @@ impl Logic for Line {
         self.history.next = (self.history.val() << 1) | self.sync.q.val().to_bits();
         self.waking.next = self.waking.val() << 1;
         self.run.next = 0;
-        if self.waking.val().get_bit(1) && self.sync.q.val() && self.history.val() == self.all_high.val()
-        {
+        if self.waking.val().get_bit(1) && self.sync.q.val() && self.history.val() == self.all_high.val() {
             self.level.next = true;
         } else if (self.run.val() & self.last.val()) == self.last.val() {
             self.level.next = self.sync.q.val();

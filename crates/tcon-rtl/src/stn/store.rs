@@ -19,7 +19,7 @@ pub struct Store {
     store_plane: In,
     store_word: Out,
     /// By plane, then by slot.
-    cell: Vec<Pipe>,
+    codes: Vec<Pipe>,
     word: Vec<Wire>,
     plane: Vec<FrameStore>,
     channels: Const,
@@ -39,7 +39,7 @@ impl Store {
             store_read_address: In::new(address_bits(stn)),
             store_plane: In::new(index_bits(planes)),
             store_word: Out::new(word_bits),
-            cell: Pipe::new(stn.channels as u32).each(planes * stn.pixels_per_shift),
+            codes: Pipe::new(stn.channels as u32).each(planes * stn.pixels_per_shift),
             word: Wire::new(word_bits).each(planes),
             plane: (0..planes).map(|_| FrameStore::new("stn_plane", word_bits, stn.store_words())).collect(),
             channels: Const::of(stn.channels),
@@ -53,18 +53,18 @@ impl Logic for Store {
     #[hdl_gen]
     fn update(&mut self) {
         comment!("A word starts black, so that a line which ends within it ends in black.");
-        for i in 0..self.cell.len() {
+        for i in 0..self.codes.len() {
             if self.coded_de.val() && self.store_slot.val() == self.slots[i % self.slots.len()].val() {
-                self.cell[i].next = self.coded_bits[i / self.slots.len()].val();
+                self.codes[i].next = self.coded_bits[i / self.slots.len()].val();
             } else if self.store_slot.val() == 0 {
-                self.cell[i].next = 0;
+                self.codes[i].next = 0;
             }
         }
         for i in 0..self.plane.len() {
             self.word[i].next = 0;
             for slot in 0..self.slots.len() {
                 self.word[i].next = self.word[i].val()
-                    | (self.cell[i * self.slots.len() + slot].val()
+                    | (self.codes[i * self.slots.len() + slot].val()
                         << (slot.to_bits() * self.channels.val()));
             }
             self.plane[i].write.next = self.store_write.val();

@@ -35,7 +35,8 @@ pub fn tune(tuned: &mut Tuned, options: &Options) -> Result<Findings> {
     let (display, is_claimed) = (&colours.display, colours.is_claimed());
     let origin = options.readings.unwrap_or(tuned.source()).to_owned();
     let in_readings = |error: tcon_panel::FitError| error.in_file(&origin);
-    let held_out = (!is_claimed).then(|| held_out_errors(&colours.patches)).transpose().map_err(in_readings)?;
+    let held_out =
+        (!is_claimed).then(|| held_out_errors(&colours.patches)).transpose().map_err(in_readings)?;
     let light = if options.order == Order::Linear { "linear" } else { "encoded" };
     let correction = Correction::fit(display, options.target, options.order).map_err(in_readings)?;
     let rows =
@@ -43,7 +44,11 @@ pub fn tune(tuned: &mut Tuned, options: &Options) -> Result<Findings> {
     write_curves(tuned, &correction, is_claimed);
     tuned.remove(&["matrix"], &["drm"]);
     tuned.set(&["matrix", "light"], light);
-    tuned.set_rows_under(&["matrix", "rows"], is_claimed.then_some(CLAIM), Array::from_iter(rows.map(Array::from_iter)));
+    tuned.set_rows_under(
+        &["matrix", "rows"],
+        is_claimed.then_some(CLAIM),
+        Array::from_iter(rows.map(Array::from_iter)),
+    );
     if tuned.before.settings["srgb"]["enabled"] == false {
         tuned
             .listener
@@ -72,12 +77,16 @@ pub fn tune(tuned: &mut Tuned, options: &Options) -> Result<Findings> {
         old.iter().map(|error| error.delta_e).collect(),
     );
     findings.errors("after_all", "after, all sRGB colours", new.iter().map(|error| error.delta_e).collect());
-    if let Some(doubt) = held_out.and_then(|held_out| doubt(held_out, ColourError::in_gamut(&old), ColourError::in_gamut(&new))) {
+    if let Some(doubt) = held_out
+        .and_then(|held_out| doubt(held_out, ColourError::in_gamut(&old), ColourError::in_gamut(&new)))
+    {
         tuned.listener.warn(&doubt);
     }
     findings.rest_on(&colours.basis);
     let panel = if is_claimed { "claimed" } else { "fitted" };
-    findings.assume(format!("before and after are the bit-true gamma and matrix on the {panel} panel, with FRC averaged"));
+    findings.assume(format!(
+        "before and after are the bit-true gamma and matrix on the {panel} panel, with FRC averaged"
+    ));
     for (name, reach) in CHANNELS.iter().zip(display.reach()).filter(|(_, reach)| *reach < 0.98) {
         findings.assume(format!(
             "{name} was measured up to {:.0}% of full scale, so white stays below that",
@@ -103,7 +112,8 @@ fn colours(tuned: &Tuned, options: &Options) -> Result<Colours> {
         (None, Some(claimed)) => Ok(Colours::claimed(&claimed)),
         (None, None) => {
             let fix = "name a file of readings or an EDID after the panel file";
-            Err(Error::new(tuned.source(), "no readings are given, and there is no [panel.claimed]", fix).into())
+            Err(Error::new(tuned.source(), "no readings are given, and there is no [panel.claimed]", fix)
+                .into())
         }
     }
 }
@@ -117,7 +127,10 @@ fn doubt(held_out: Summary, before: Summary, after: Summary) -> Option<String> {
         ));
     }
     (before.mean - after.mean < held_out.mean).then(|| {
-        format!("the correction gains less than the {:.2} dE2000 by which the fit misses, so it may not help", held_out.mean)
+        format!(
+            "the correction gains less than the {:.2} dE2000 by which the fit misses, so it may not help",
+            held_out.mean
+        )
     })
 }
 
@@ -150,8 +163,11 @@ fn write_curves(tuned: &mut Tuned, correction: &Correction, is_claimed: bool) {
         tuned.listener.note("[gamma] is dropped, since in linear light `matrix.decode` holds the curves");
     }
     let decode = tuned.table("decode", &about("the light of each input, as `matrix.decode`"), &tables);
-    let encode =
-        tuned.table("encode", &about("the light of each panel code, as `matrix.encode`"), &curves::to_csv(response));
+    let encode = tuned.table(
+        "encode",
+        &about("the light of each panel code, as `matrix.encode`"),
+        &curves::to_csv(response),
+    );
     tuned.set(&["matrix", "decode"], decode);
     tuned.set(&["matrix", "encode"], encode);
 }

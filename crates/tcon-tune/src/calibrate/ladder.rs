@@ -27,7 +27,8 @@ pub struct Options<'a> {
 
 pub fn tune(tuned: &mut Tuned, options: &Options) -> Result<Findings> {
     let mut old = network(&tuned.before);
-    let (curve, basis) = curve(options.curve, options.normally_white || is_normally_white(&old), tuned.listener)?;
+    let (curve, basis) =
+        curve(options.curve, options.normally_white || is_normally_white(&old), tuned.listener)?;
     let [first, last] = old.sides[0].volts.map(|volts| curve.at(volts - old.common_volts));
     if first > last && tuned.before.settings["ladder"].is_null() {
         // The default ladder suits a normally black cell.

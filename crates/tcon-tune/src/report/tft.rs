@@ -57,7 +57,10 @@ pub fn fill(page: &mut Page, design: &Design, tft: &Tft, scene: &Scene, options:
         (Some(colours), _) => {
             let mut parts = colours.basis.assumptions.clone();
             if let Some(path) = options.readings.filter(|_| !colours.is_claimed()) {
-                parts.insert(0, format!("a panel fitted to {} readings in {}", colours.patches.len(), file_name(path)));
+                parts.insert(
+                    0,
+                    format!("a panel fitted to {} readings in {}", colours.patches.len(), file_name(path)),
+                );
             }
             glass.display = colours.display;
             format!("colour: {}", parts.join("; "))

@@ -3,7 +3,6 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
-use tcon_formats::frames::Frames;
 use tcon_formats::output::{self, Kind};
 use tcon_sim::{Build, Cosim, Failure, Options, Rtl, Run, Simulator, Waves, Window, pictures};
 use tcon_spec::Design;
@@ -147,14 +146,12 @@ pub fn run(args: Args) -> Result<()> {
 impl Args {
     /// Runs again to find the first stage that differs, unless an input is a pipe, which cannot be read twice.
     fn locate(&self, design: &Design, options: &Options, rtl: &Rtl, build: &Build) -> Option<String> {
-        let Inputs { inputs, frames } = &self.inputs;
-        if self.no_locate || inputs.iter().any(|input| output::is_stream(input.as_ref())) {
+        if self.no_locate || self.inputs.inputs.iter().any(|input| output::is_stream(input.as_ref())) {
             return None;
         }
         terminal::if_slow("a pin differs; looking for the first stage that does", || {
             Simulator::locator(design, self.sim.into(), rtl, build).ok()??.locate(|pair| {
-                let frames =
-                    Frames::open(inputs, pictures::input_shape(design), *frames)?.map(|frame| Ok(frame?));
+                let frames = self.inputs.read(design)?.map(|frame| Ok(frame?));
                 let cosim =
                     Cosim { simulator: Some(pair), on_frame: Some(&mut |_| Ok(())), ..Cosim::default() };
                 pictures::clock_by_clock(design, options, frames, cosim).map(drop)

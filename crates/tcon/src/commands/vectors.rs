@@ -3,7 +3,8 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use tcon_sim::{Script, vectors};
 
-use crate::arguments::{Inputs, load_design};
+use crate::arguments::{Clips, Inputs, load_design};
+use crate::memory::Task;
 use crate::terminal::{self, Progress};
 
 /// Write golden vectors for each stage and for the whole core
@@ -21,6 +22,8 @@ pub struct Args {
     /// The number of frames in that set, repeating the last input if need be
     #[arg(long, value_name = "N", requires = "inputs")]
     frames: Option<usize>,
+    #[command(flatten)]
+    clips: Clips,
     /// The folder to write to
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
@@ -38,7 +41,8 @@ pub fn run(args: Args) -> Result<()> {
     );
     let mut scenarios = vectors::scenarios(&design);
     if !args.inputs.is_empty() {
-        let frames = Inputs { inputs: args.inputs, frames: args.frames }.open(&design)?;
+        let frames = Inputs { inputs: args.inputs, frames: args.frames, clips: args.clips }
+            .open(&design, Task::ClockByClock)?;
         let mut script = Script::new(&design);
         script.warm_up().play(frames.map(|frame| Ok(frame?)));
         scenarios.push((vectors::PICTURES.into(), script));

@@ -18,10 +18,15 @@ pub(super) fn parse(files: &Files, bytes: &[u8]) -> Result<Tree> {
     let place = Place::default();
     let damaged = |at: usize| {
         let problem = format!("the compiled devicetree is damaged or cut short at byte {at}");
-        files.error(place, problem, "copy or compile it again; a running Linux has its own in /sys/firmware/fdt")
+        files.error(
+            place,
+            problem,
+            "copy or compile it again; a running Linux has its own in /sys/firmware/fdt",
+        )
     };
     let word = |at: usize| {
-        let four = bytes.get(at..).and_then(<[u8]>::first_chunk).ok_or_else(|| damaged(at.min(bytes.len())))?;
+        let four =
+            bytes.get(at..).and_then(<[u8]>::first_chunk).ok_or_else(|| damaged(at.min(bytes.len())))?;
         Ok(u32::from_be_bytes(*four) as usize)
     };
     let name = |at: usize| {

@@ -109,7 +109,10 @@ impl Expansion<'_> {
             match pending.pop()? {
                 Pending::End(name) => _ = self.open.remove(&name),
                 Pending::Token(token) => {
-                    return Some(Token { is_spent: token.is_spent || self.open.contains(&token.text), ..token });
+                    return Some(Token {
+                        is_spent: token.is_spent || self.open.contains(&token.text),
+                        ..token
+                    });
                 }
             }
         }
@@ -162,7 +165,8 @@ impl Expansion<'_> {
         let argument = |token: &Token| {
             Some(&arguments[known.parameters.as_ref()?.iter().position(|name| *name == token.text)?])
         };
-        let is_paste = |rest: &[Token]| matches!(rest, [a, b, ..] if a.is("#") && b.is("#") && !b.after_space);
+        let is_paste =
+            |rest: &[Token]| matches!(rest, [a, b, ..] if a.is("#") && b.is("#") && !b.after_space);
         let (mut done, mut rest) = (Vec::<Token>::new(), known.body.as_slice());
         // An empty argument leaves nothing to paste onto.
         let (mut pastes, mut has_left) = (false, false);

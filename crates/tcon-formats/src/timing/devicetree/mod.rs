@@ -58,7 +58,10 @@ fn load(path: &Path, bytes: &[u8], search: Option<Search>, define: &[String]) ->
     if !files.missing.is_empty() {
         panel.notes.insert(
             0,
-            format!("{}, so whatever that says of the panel is left out; -I DIR looks there", files.not_found()),
+            format!(
+                "{}, so whatever that says of the panel is left out; -I DIR looks there",
+                files.not_found()
+            ),
         );
     }
     panel.notes.append(&mut files.notes);

@@ -18,10 +18,16 @@ const PREDEFINED: &str =
     "#define __DTS__ 1\n#define DT_FREQ_K(x) ((x) * 1000)\n#define DT_FREQ_M(x) ((x) * 1000000)\n";
 /// Words of the properties that make a panel. A branch that holds one would change the result.
 const PANEL_WORDS: [&str; 11] = [
-    "hactive", "vactive", "porch", "hsync", "vsync", "pixelclk", "mapping", "mirror", "native", "timings", "lvds",
+    "hactive", "vactive", "porch", "hsync", "vsync", "pixelclk", "mapping", "mirror", "native", "timings",
+    "lvds",
 ];
 
-pub(super) fn run(files: &mut Files, text: &str, search: Option<Search>, define: &[String]) -> Result<Vec<Token>> {
+pub(super) fn run(
+    files: &mut Files,
+    text: &str,
+    search: Option<Search>,
+    define: &[String],
+) -> Result<Vec<Token>> {
     let mut preprocessor = Preprocessor {
         files,
         search,
@@ -97,14 +103,18 @@ impl Preprocessor<'_> {
         let doubt = self.doubt();
         if !self.is_taken() {
             let matters = tokens.iter().any(|token| PANEL_WORDS.contains(&&*token.text));
-            return doubt.filter(|_| matters).map_or(Ok(()), |at| Err(self.files.doubts[at as usize].clone()));
+            return doubt
+                .filter(|_| matters)
+                .map_or(Ok(()), |at| Err(self.files.doubts[at as usize].clone()));
         }
         loop {
             let is_include =
                 |four: &[Token]| four[1].is("include") && four[0].is("/") && four[3].kind == Kind::Text;
-            let (before, rest) = tokens.split_at(tokens.windows(4).position(is_include).unwrap_or(tokens.len()));
+            let (before, rest) =
+                tokens.split_at(tokens.windows(4).position(is_include).unwrap_or(tokens.len()));
             let expanded = self.macros.expand(before, self.files, &mut self.budget)?;
-            self.output.extend(expanded.into_iter().map(|token| Token { doubt: token.doubt.or(doubt), ..token }));
+            self.output
+                .extend(expanded.into_iter().map(|token| Token { doubt: token.doubt.or(doubt), ..token }));
             let Some((include, after)) = rest.split_at_checked(4) else { return Ok(()) };
             self.include(&include[0], &include[3..], depth)?;
             tokens = after;
@@ -164,7 +174,13 @@ impl Preprocessor<'_> {
                 ("ifdef", [name, ..]) => self.is_defined(name, false),
                 ("ifndef", [name, ..]) => !self.is_defined(name, false),
                 _ if word.is("else") => true,
-                _ => return Err(self.files.error(word.place, "the conditional names no macro", "add the name")),
+                _ => {
+                    return Err(self.files.error(
+                        word.place,
+                        "the conditional names no macro",
+                        "add the name",
+                    ));
+                }
             };
         let branch = &mut self.branches[innermost];
         (branch.is_taken, branch.is_settled) = (is_taken, branch.is_settled || is_taken);
@@ -230,7 +246,9 @@ impl Preprocessor<'_> {
 
     fn include(&mut self, start: &Token, operand: &[Token], depth: usize) -> Result<()> {
         let operand = match operand {
-            [name, ..] if name.is_identifier() => self.macros.expand(operand, self.files, &mut self.budget)?,
+            [name, ..] if name.is_identifier() => {
+                self.macros.expand(operand, self.files, &mut self.budget)?
+            }
             _ => operand.to_vec(),
         };
         let operand = spelled(&operand);
@@ -241,7 +259,8 @@ impl Preprocessor<'_> {
             return Err(self.files.error(start.place, problem, "check that no file includes itself"));
         }
         let includer = &self.files.paths[start.place.file as usize];
-        let found = self.search.as_ref().and_then(|search| search.find(name, operand.starts_with('"'), includer));
+        let found =
+            self.search.as_ref().and_then(|search| search.find(name, operand.starts_with('"'), includer));
         let Some(path) = found else {
             let name = printable(name);
             if !is_binding(&name) {
@@ -253,7 +272,9 @@ impl Preprocessor<'_> {
             return Ok(());
         };
         let bytes = text::read_bytes(&path)?;
-        if bytes.trim_ascii().is_empty() || path.canonicalize().is_ok_and(|real| self.read_once.contains(&real)) {
+        if bytes.trim_ascii().is_empty()
+            || path.canonicalize().is_ok_and(|real| self.read_once.contains(&real))
+        {
             return Ok(());
         }
         let text = text::decode_table(&path, &bytes)?;

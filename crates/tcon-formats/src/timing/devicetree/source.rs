@@ -41,14 +41,20 @@ pub(super) fn parse(files: &mut Files, tokens: &[Token]) -> Result<Tree> {
                 })?;
                 let (value, after) = rest.split_at(length);
                 // A brace that closes the node ends a value whose `;` was forgotten.
-                let closes = value.last().is_some_and(|last| last.is("}")) && !value.iter().any(|t| t.is("{"));
+                let closes =
+                    value.last().is_some_and(|last| last.is("}")) && !value.iter().any(|t| t.is("{"));
                 let doubt = end.doubt.or(value.iter().find_map(|token| token.doubt));
                 let property = Property { place, doubt, ..property(&value[..length - usize::from(closes)]) };
                 tree.nodes[node].properties.insert(head.name.to_ascii_lowercase(), property);
                 rest = if closes { &rest[length - 1..] } else { &after[1..] };
             }
             _ => {
-                statement(&mut tree, node, &head, Property { place, doubt: first.doubt, ..Property::default() });
+                statement(
+                    &mut tree,
+                    node,
+                    &head,
+                    Property { place, doubt: first.doubt, ..Property::default() },
+                );
                 if end.is_some_and(|end| end.is("}")) {
                     open.pop();
                 }
@@ -73,7 +79,9 @@ fn statement(tree: &mut Tree, node: Id, head: &Head, flag: Property) {
         }
         Some("/delete-property/") => _ = tree.nodes[node].properties.remove(&head.name.to_ascii_lowercase()),
         None if is_macro(&head.name) => {
-            tree.nodes[node].gap.get_or_insert((flag.place, format!("{} is not defined", quoted(&head.name))));
+            tree.nodes[node]
+                .gap
+                .get_or_insert((flag.place, format!("{} is not defined", quoted(&head.name))));
         }
         None if !head.name.is_empty() => {
             tree.nodes[node].properties.insert(head.name.to_ascii_lowercase(), flag);
@@ -114,15 +122,22 @@ struct Head {
 
 impl Head {
     fn new(tokens: &[Token]) -> Self {
-        const KEYWORDS: [&str; 6] =
-            ["/delete-node/", "/delete-property/", "/omit-if-no-ref/", "/dts-v1/", "/plugin/", "/memreserve/"];
+        const KEYWORDS: [&str; 6] = [
+            "/delete-node/",
+            "/delete-property/",
+            "/omit-if-no-ref/",
+            "/dts-v1/",
+            "/plugin/",
+            "/memreserve/",
+        ];
         let mut text = spelled(tokens).replace(" :", ":").replace(':', ": ").replace("& ", "&");
         let keyword = KEYWORDS.into_iter().find(|keyword| text.contains(keyword));
         if let Some(keyword) = keyword {
             text = if keyword == "/memreserve/" { String::new() } else { text.replace(keyword, " ") };
         }
         // Dots stand for what an excerpt leaves out.
-        let words = text.split_whitespace().filter(|word| !word.chars().all(|c| matches!(c, '.' | '\u{2026}')));
+        let words =
+            text.split_whitespace().filter(|word| !word.chars().all(|c| matches!(c, '.' | '\u{2026}')));
         let (labels, mut stray): (Vec<String>, Vec<String>) =
             words.map(str::to_owned).partition(|word| word.ends_with(':'));
         let labels = labels.iter().map(|label| label.trim_end_matches(':').to_owned()).collect();

@@ -26,7 +26,8 @@ pub(super) fn panel(tree: &Tree, files: &Files) -> Result<Panel> {
     }
     let graph = Graph::new(tree);
     let rank = |timing: &&Timing| {
-        let is_native = native_mode(tree, timing).and_then(|native| tree.referent(native)) == Some(timing.node);
+        let is_native =
+            native_mode(tree, timing).and_then(|native| tree.referent(native)) == Some(timing.node);
         let first_of_panel = timings.iter().position(|other| other.panel == timing.panel);
         let (is_idle, is_named) = (graph.is_idle(timing.panel), graph.is_named(timing.panel));
         (tree.is_disabled(timing.node), is_idle, !is_named, first_of_panel, !is_native)
@@ -35,7 +36,8 @@ pub(super) fn panel(tree: &Tree, files: &Files) -> Result<Panel> {
         let fix = "give the file that holds the panel-timing node. A panel known only by its `compatible` has \
                    its timing in the kernel's driver: give that as a modeline";
         let error = files.doubts.first().cloned().filter(|_| files.doubts.len() == 1);
-        let absent = || files.error(Place::default(), "no node has hactive and vactive", files.fix_for_absent(fix));
+        let absent =
+            || files.error(Place::default(), "no node has hactive and vactive", files.fix_for_absent(fix));
         return Err(error.unwrap_or_else(absent));
     };
     let mut panel = Panel::default();
@@ -48,7 +50,11 @@ pub(super) fn panel(tree: &Tree, files: &Files) -> Result<Panel> {
             }
             Err(error) if is_chosen => return Err(error),
             Err(error) => {
-                panel.notes.push(format!("{} is not listed: {}", source(tree, files, timing), error.problem()));
+                panel.notes.push(format!(
+                    "{} is not listed: {}",
+                    source(tree, files, timing),
+                    error.problem()
+                ));
             }
         }
     }
@@ -57,7 +63,9 @@ pub(super) fn panel(tree: &Tree, files: &Files) -> Result<Panel> {
             return Err(files.doubts[doubt as usize].clone());
         }
         if tree.referent(native) != Some(chosen.node) {
-            panel.notes.push("native-mode names no usable timing of this panel, so its first is taken".into());
+            panel
+                .notes
+                .push("native-mode names no usable timing of this panel, so its first is taken".into());
         }
     }
     Ok(panel)
@@ -71,7 +79,8 @@ fn owner(tree: &Tree, timing: Id) -> Id {
     let is_list = list.name.contains("timings") || (list.has("native-mode") && list.properties.len() == 1);
     if is_list {
         list.parent
-    } else if !node.name.contains("timing") && (node.has("width") || node.has("compatible") || parent == ROOT) {
+    } else if !node.name.contains("timing") && (node.has("width") || node.has("compatible") || parent == ROOT)
+    {
         timing
     } else {
         parent
@@ -145,7 +154,8 @@ impl Reader<'_, '_> {
         };
         let active = [own(&["active"]), vec![(self.timing.panel, size.to_owned())]].concat();
         let [front, sync, back] =
-            [&["front-porch", "fp"][..], &["sync-len", "sync-duration", "sync"], &["back-porch", "bp"]].map(own);
+            [&["front-porch", "fp"][..], &["sync-len", "sync-duration", "sync"], &["back-porch", "bp"]]
+                .map(own);
         Ok(Axis {
             active: self.length(&active, 1)?,
             front: self.length(&front, 0)?,

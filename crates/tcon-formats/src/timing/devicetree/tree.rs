@@ -51,7 +51,8 @@ impl Property {
 
     /// The strings of a list, with a space between each two.
     pub fn text(&self) -> Option<String> {
-        let bytes = self.bytes.strip_suffix(&[0]).filter(|bytes| bytes.first().is_some_and(u8::is_ascii_graphic))?;
+        let bytes =
+            self.bytes.strip_suffix(&[0]).filter(|bytes| bytes.first().is_some_and(u8::is_ascii_graphic))?;
         Some(bytes.iter().map(|&byte| if byte.is_ascii_graphic() { byte.into() } else { ' ' }).collect())
     }
 
@@ -134,9 +135,13 @@ impl Tree {
         let mut steps = reference.split('/');
         let start = match steps.next().unwrap_or_default() {
             "" => ROOT,
-            label => self.find(label).map_or_else(|| self.child(ROOT, &format!("&{label}"), files, place), Ok)?,
+            label => {
+                self.find(label).map_or_else(|| self.child(ROOT, &format!("&{label}"), files, place), Ok)?
+            }
         };
-        steps.filter(|step| !step.is_empty()).try_fold(start, |node, step| self.child(node, step, files, place))
+        steps
+            .filter(|step| !step.is_empty())
+            .try_fold(start, |node, step| self.child(node, step, files, place))
     }
 
     pub fn find(&self, reference: &str) -> Option<Id> {
@@ -171,7 +176,8 @@ impl Tree {
 
     /// The node and those above it, up to but without the root.
     pub fn ancestry(&self, node: Id) -> impl Iterator<Item = Id> {
-        std::iter::successors(Some(node), |&node| Some(self.nodes[node].parent)).take_while(|&node| node != ROOT)
+        std::iter::successors(Some(node), |&node| Some(self.nodes[node].parent))
+            .take_while(|&node| node != ROOT)
     }
 
     /// The nodes of the tree itself, without an overlay's tables of names.
@@ -181,13 +187,15 @@ impl Tree {
             ["aliases", "__symbols__", "__overrides__", "__fixups__", "__local_fixups__"].contains(&name)
         };
         let is_live = |node: &Node| !node.is_deleted && node.merged_into.is_none();
-        (0..self.nodes.len()).filter(move |&node| is_live(&self.nodes[node]) && !self.ancestry(node).any(is_table))
+        (0..self.nodes.len())
+            .filter(move |&node| is_live(&self.nodes[node]) && !self.ancestry(node).any(is_table))
     }
 
     pub fn is_disabled(&self, node: Id) -> bool {
         self.ancestry(node).map(|node| &self.nodes[node]).any(|node| {
             let status = node.properties.get("status").and_then(Property::text);
-            node.name == "__dormant__" || status.is_some_and(|status| !status.to_lowercase().starts_with("ok"))
+            node.name == "__dormant__"
+                || status.is_some_and(|status| !status.to_lowercase().starts_with("ok"))
         })
     }
 
@@ -207,12 +215,17 @@ impl Tree {
                     Some(Symbol::Reference(label)) => Some(self.target(&label, files, place)?),
                     _ => self.referent(target),
                 },
-                ("__overlay__", _, Some(path)) => path.text().map(|path| self.target(&path, files, place)).transpose()?,
+                ("__overlay__", _, Some(path)) => {
+                    path.text().map(|path| self.target(&path, files, place)).transpose()?
+                }
                 (name, ..) => name.strip_prefix('&').and_then(|label| self.find(label)),
             };
             // A node cannot be merged into itself or into what it holds.
             let is_outside = |&target: &Id| {
-                self.ancestry(target).take(MAX_DEPTH + 1).enumerate().all(|(at, up)| up != id && at < MAX_DEPTH)
+                self.ancestry(target)
+                    .take(MAX_DEPTH + 1)
+                    .enumerate()
+                    .all(|(at, up)| up != id && at < MAX_DEPTH)
             };
             if let Some(target) = target.filter(is_outside) {
                 self.detach(id);
@@ -244,7 +257,8 @@ impl Tree {
         while let Some((from, onto)) = pairs.pop() {
             let node = &mut self.nodes[from];
             node.merged_into = Some(onto);
-            let (properties, children) = (std::mem::take(&mut node.properties), std::mem::take(&mut node.children));
+            let (properties, children) =
+                (std::mem::take(&mut node.properties), std::mem::take(&mut node.children));
             let gap = node.gap.take();
             self.nodes[onto].properties.extend(properties);
             self.nodes[onto].gap = self.nodes[onto].gap.take().or(gap);

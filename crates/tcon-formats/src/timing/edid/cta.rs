@@ -104,5 +104,6 @@ pub(super) fn add_coded(modes: &mut Vec<Mode>, codes: Vec<u8>) -> Option<String>
         modes.push(Mode::new(format!("CTA VIC {code}"), kilohertz * 1000, axis(horizontal), axis(vertical)));
     }
     let codes = unknown.join(", ");
-    (!unknown.is_empty()).then(|| format!("VIC {codes} not listed: for one of those, give its modeline instead"))
+    (!unknown.is_empty())
+        .then(|| format!("VIC {codes} not listed: for one of those, give its modeline instead"))
 }

@@ -24,10 +24,17 @@ pub(super) fn read(found: &mut Found, block: &Block) {
             }
             // The display's parameters, in versions 1 and 2.
             (0x01, &[.., depths]) if length == 12 => {
-                found.bits = found.bits.or(Some(u32::from(depths & 15) + 1).filter(|bits| [6, 8, 10, 12, 14, 16].contains(bits)));
+                found.bits =
+                    found
+                        .bits
+                        .or(Some(u32::from(depths & 15) + 1)
+                            .filter(|bits| [6, 8, 10, 12, 14, 16].contains(bits)));
             }
             (0x21, &[.., depth, _]) if length == 29 => {
-                found.bits = found.bits.or([0, 6, 8, 10, 12, 16, 0, 0].get(usize::from(depth & 7)).copied().filter(|&bits| bits > 0));
+                found.bits = found.bits.or([0, 6, 8, 10, 12, 16, 0, 0]
+                    .get(usize::from(depth & 7))
+                    .copied()
+                    .filter(|&bits| bits > 0));
             }
             // Padding, and the product's name and numbers.
             (0x00 | 0x0a | 0x0b | 0x20 | 0x29, _) => {}
@@ -80,7 +87,8 @@ fn axis([active, blank, front, sync]: [u32; 4], is_high: bool) -> Axis {
 /// Types I and VII.
 pub(super) fn full_timing(bytes: &[u8], clock_unit_hz: u64) -> Mode {
     let [horizontal, vertical] = [4, 12].map(|at| {
-        let lengths = [(0, 16), (2, 16), (4, 15), (6, 16)].map(|(step, count)| field(bytes, at + step, 0, count));
+        let lengths =
+            [(0, 16), (2, 16), (4, 15), (6, 16)].map(|(step, count)| field(bytes, at + step, 0, count));
         axis(lengths, bytes[at + 5] & 0x80 != 0)
     });
     let clock_hz = u64::from(field(bytes, 0, 0, 24)) * clock_unit_hz;
@@ -99,7 +107,8 @@ fn type_2_timing(bytes: &[u8]) -> Mode {
 fn type_6_timing(bytes: &[u8]) -> Mode {
     let read = |(at, shift, count): (usize, u32, u32)| field(bytes, at, shift, count);
     let split = |low: usize, shift: u32| read((low, 0, 8)) + (u32::from(bytes[9] >> shift & 15) << 8);
-    let horizontal = axis([read((3, 0, 14)), split(7, 0), split(8, 4), read((10, 0, 8))], bytes[4] & 0x80 != 0);
+    let horizontal =
+        axis([read((3, 0, 14)), split(7, 0), split(8, 4), read((10, 0, 8))], bytes[4] & 0x80 != 0);
     let vertical = axis([(5, 0, 14), (11, 0, 8), (12, 0, 8), (13, 0, 4)].map(read), bytes[6] & 0x80 != 0);
     let clock_hz = u64::from(read((0, 0, 22))) * 1000;
     Mode { interlaced: bytes[13] & 0x80 != 0, ..Mode::new(SOURCE, clock_hz, horizontal, vertical) }

@@ -24,7 +24,9 @@ pub(super) fn parse(path: &Path, text: &str) -> Result<Option<Vec<u8>>> {
         // Reports often print one EDID twice, or a stale block of it again; xrandr prints one for each display.
         match &first {
             None => first = Some(bytes),
-            Some(known) if bytes.len() < 128 || known.chunks(128).any(|block| bytes.starts_with(block) && block.len() == 128) => {}
+            Some(known)
+                if bytes.len() < 128
+                    || known.chunks(128).any(|block| bytes.starts_with(block) && block.len() == 128) => {}
             Some(_) => {
                 let error =
                     Error::new(path, "a second, different EDID starts here", "keep only the panel's own");

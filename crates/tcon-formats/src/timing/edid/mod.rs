@@ -28,7 +28,8 @@ pub fn claimed_colour(path: &Path, bytes: &[u8]) -> Result<Option<Colour>> {
         return Ok(None);
     }
     let problem = "the EDID states no primaries, or ones that no display has";
-    let refuse = || Error::new(path, problem, "give colorimeter readings, or the datasheet's in [panel.claimed]");
+    let refuse =
+        || Error::new(path, problem, "give colorimeter readings, or the datasheet's in [panel.claimed]");
     parse(path, bytes)?.colour.ok_or_else(refuse).map(Some)
 }
 

@@ -129,7 +129,11 @@ fn import(args: &Args, origin: &Path, panel: &Panel) -> Result<String> {
     if mode.interlaced {
         let problem = format!("the mode is {mode}, and a panel is scanned progressively");
         let has_other = panel.modes.iter().any(|mode| !mode.interlaced);
-        let fix = if has_other { "take a progressive one with --mode N" } else { "give the panel's own, progressive mode" };
+        let fix = if has_other {
+            "take a progressive one with --mode N"
+        } else {
+            "give the panel's own, progressive mode"
+        };
         return Err(Error::new(origin, problem, fix).into());
     }
     let draft = Draft::new(panel, mode, args.bits, args.name.as_deref());

@@ -89,8 +89,14 @@ fn claimed_section(Colour { primaries: [red, green, blue], white, gamma }: Colou
     )
 }
 
-fn lvds_section(Lvds { is_jeida, links, mirror }: Lvds, bits: u32, mode: &Mode, notes: &mut Vec<String>) -> String {
-    let mapping = format!("{}-{}", if bits == 6 || is_jeida == Some(true) { "jeida" } else { "vesa" }, 3 * bits);
+fn lvds_section(
+    Lvds { is_jeida, links, mirror }: Lvds,
+    bits: u32,
+    mode: &Mode,
+    notes: &mut Vec<String>,
+) -> String {
+    let mapping =
+        format!("{}-{}", if bits == 6 || is_jeida == Some(true) { "jeida" } else { "vesa" }, 3 * bits);
     if mode.depth.is_some_and(|depth| depth != [bits; 3]) || (is_jeida.is_none() && bits != 6) {
         notes.push(format!("no LVDS mapping of {} bits is stated, so {mapping} is assumed", 3 * bits));
     }
@@ -100,7 +106,9 @@ fn lvds_section(Lvds { is_jeida, links, mirror }: Lvds, bits: u32, mode: &Mode, 
 fn depth(stated: Option<[u32; 3]>, notes: &mut Vec<String>) -> u32 {
     match stated {
         Some([5, 6, 5]) => {
-            notes.push("the bus is 5-6-5, so 6 bits are driven; leave red's and blue's lowest open".to_owned());
+            notes.push(
+                "the bus is 5-6-5, so 6 bits are driven; leave red's and blue's lowest open".to_owned(),
+            );
             6
         }
         Some([bits @ ..=10, ..]) => bits,

@@ -37,12 +37,15 @@ pub(super) struct Format {
 impl Format {
     /// `None` for a value that is no RGB format known here.
     pub fn of(name: &str, property: &Property) -> Option<Self> {
-        let words = property.unknown().filter(|_| name.ends_with("format")).map(str::to_owned).or(property.text());
+        let words =
+            property.unknown().filter(|_| name.ends_with("format")).map(str::to_owned).or(property.text());
         let mut format = match (name, words) {
             (_, Some(words)) => Self::named(&words.to_lowercase()),
             ("bus-format", _) => Self::named(media_bus_format(property.number()?)?),
             ("samsung,color-depth", _) => Self::deep([*[6, 8, 10, 12].get(property.number()? as usize)?; 3]),
-            ("dsi,format", _) => Self::deep(*[[8; 3], [6; 3], [6; 3], RGB565].get(property.number()? as usize)?),
+            ("dsi,format", _) => {
+                Self::deep(*[[8; 3], [6; 3], [6; 3], RGB565].get(property.number()? as usize)?)
+            }
             ("bpc", _) => Self::deep([property.number().filter(|bits| [6, 8, 10, 12].contains(bits))?; 3]),
             // Zephyr's PANEL_PIXEL_FORMAT constants.
             ("pixel-format" | "output-pixel-format", _) => match property.number()? {
@@ -60,11 +63,13 @@ impl Format {
     pub fn add(&mut self, more: Self) -> bool {
         let depth = self.depth.or(more.depth);
         // With 18 bits the two mappings are the same.
-        let mappings_differ = self.is_jeida.zip(more.is_jeida).is_some_and(|(a, b)| a != b) && depth != Some([6; 3]);
+        let mappings_differ =
+            self.is_jeida.zip(more.is_jeida).is_some_and(|(a, b)| a != b) && depth != Some([6; 3]);
         if mappings_differ || more.depth.is_some_and(|own| Some(own) != depth) {
             return false;
         }
-        *self = Self { depth, is_lvds: self.is_lvds || more.is_lvds, is_jeida: self.is_jeida.or(more.is_jeida) };
+        *self =
+            Self { depth, is_lvds: self.is_lvds || more.is_lvds, is_jeida: self.is_jeida.or(more.is_jeida) };
         true
     }
 

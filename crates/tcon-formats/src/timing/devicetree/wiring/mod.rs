@@ -13,16 +13,30 @@ mod format;
 use format::{BUS_FORMATS, Format, MEMORY_FORMATS};
 
 /// By these a controller names its panel without the graph.
-const POINTERS: [&str; 6] = ["display", "zephyr,display", "panel", "fsl,panel", "nvidia,panel", "rockchip,panel"];
-const DUAL_LINK: [&str; 4] = ["dual-lvds-odd-pixels", "dual-lvds-even-pixels", "fsl,dual-channel", "dual-channel"];
+const POINTERS: [&str; 6] =
+    ["display", "zephyr,display", "panel", "fsl,panel", "nvidia,panel", "rockchip,panel"];
+const DUAL_LINK: [&str; 4] =
+    ["dual-lvds-odd-pixels", "dual-lvds-even-pixels", "fsl,dual-channel", "dual-channel"];
 /// Properties that tie a node into its tree and say nothing of a panel, by the start of their names.
 const PLUMBING: [&str; 13] = [
-    "#", "reg", "status", "phandle", "linux,phandle", "pinctrl-", "clocks", "clock-names", "assigned-clock",
-    "interrupt", "remote-endpoint", "native-mode", "ranges",
+    "#",
+    "reg",
+    "status",
+    "phandle",
+    "linux,phandle",
+    "pinctrl-",
+    "clocks",
+    "clock-names",
+    "assigned-clock",
+    "interrupt",
+    "remote-endpoint",
+    "native-mode",
+    "ranges",
 ];
 /// A controller has many properties. Those with these words bear on the panel's signals.
 const SIGNAL_WORDS: [&str; 12] = [
-    "invert", "wiring", "swap", "mapping", "width", "format", "data-", "depth", "-active", "pclk", "dither", "lvds",
+    "invert", "wiring", "swap", "mapping", "width", "format", "data-", "depth", "-active", "pclk", "dither",
+    "lvds",
 ];
 
 /// Who is connected to whom.
@@ -64,7 +78,12 @@ impl<'a> Graph<'a> {
 
     fn ends(&self, panel: Id) -> impl Iterator<Item = Id> {
         const MOST: usize = 64;
-        [&self.remotes, &self.pointers].into_iter().filter_map(move |map| map.get(&panel)).flatten().take(MOST).copied()
+        [&self.remotes, &self.pointers]
+            .into_iter()
+            .filter_map(move |map| map.get(&panel))
+            .flatten()
+            .take(MOST)
+            .copied()
     }
 }
 
@@ -93,7 +112,8 @@ pub(super) struct Facts<'a> {
 impl<'a> Facts<'a> {
     pub fn new(tree: &'a Tree, files: &'a Files, graph: &Graph, timing: Id, panel: Id) -> Self {
         const MOST: usize = 64;
-        let mut own: Vec<Id> = tree.ancestry(timing).take_while(|&node| node != panel).chain([panel]).collect();
+        let mut own: Vec<Id> =
+            tree.ancestry(timing).take_while(|&node| node != panel).chain([panel]).collect();
         let mut next = own.len() - 1;
         while let Some(&node) = own.get(next).filter(|_| own.len() < MOST) {
             let is_part = |child: &Id| is_port(tree, *child) || tree.nodes[*child].name == "panel-info";
@@ -103,11 +123,14 @@ impl<'a> Facts<'a> {
         let is_idle = graph.is_idle(panel);
         let mut around = Vec::new();
         for end in graph.ends(panel).filter(|&end| is_idle || !tree.is_disabled(end)) {
-            around.extend(tree.ancestry(end).take_while(|&node| is_port(tree, node)).chain([device(tree, end)]));
+            around.extend(
+                tree.ancestry(end).take_while(|&node| is_port(tree, node)).chain([device(tree, end)]),
+            );
         }
         // A panel may sit within its controller, and the channels of an i.MX bridge share their parent's mode.
         let channels = around.iter().filter(|&&node| tree.nodes[node].kind() == "lvds-channel");
-        let parents: Vec<Id> = [&panel].into_iter().chain(channels).map(|&node| tree.nodes[node].parent).collect();
+        let parents: Vec<Id> =
+            [&panel].into_iter().chain(channels).map(|&node| tree.nodes[node].parent).collect();
         around.extend(parents);
         let mut seen: HashSet<Id> = own.iter().copied().chain([ROOT]).collect();
         around.retain(|&node| seen.insert(node));
@@ -116,7 +139,9 @@ impl<'a> Facts<'a> {
 
     /// A property of one node, which then counts as used.
     pub fn take(&mut self, node: Id, name: &str) -> Result<Option<&'a Property>> {
-        let Some((name, property)) = self.tree.nodes[node].properties.get_key_value(name) else { return Ok(None) };
+        let Some((name, property)) = self.tree.nodes[node].properties.get_key_value(name) else {
+            return Ok(None);
+        };
         self.used.insert((node, name));
         property.doubt.map_or(Ok(Some(property)), |doubt| Err(self.files.doubts[doubt as usize].clone()))
     }
@@ -137,10 +162,20 @@ impl<'a> Facts<'a> {
         for node in self.own.iter().filter(|&&node| node != ROOT).map(|&node| &self.tree.nodes[node]) {
             if let Some((place, gap)) = &node.gap {
                 let problem = format!("{gap}, and it is part of the panel's node");
-                return Err(self.files.error(*place, problem, self.files.fix_for_absent("correct or remove it")));
+                return Err(self.files.error(
+                    *place,
+                    problem,
+                    self.files.fix_for_absent("correct or remove it"),
+                ));
             }
-            if let Some((name, property)) = node.properties.iter().find(|(_, property)| property.is_malformed) {
-                return Err(property.refuse(self.files, name, "which cannot be read", "end each property with `;`"));
+            if let Some((name, property)) = node.properties.iter().find(|(_, property)| property.is_malformed)
+            {
+                return Err(property.refuse(
+                    self.files,
+                    name,
+                    "which cannot be read",
+                    "end each property with `;`",
+                ));
             }
             if let Some(doubt) = node.properties.get("status").and_then(|status| status.doubt) {
                 return Err(self.files.doubts[doubt as usize].clone());
@@ -161,7 +196,8 @@ impl<'a> Facts<'a> {
         if format.depth.is_none() && lvds.is_none() {
             format = self.format(&MEMORY_FORMATS)?;
             mode.notes.extend(format.depth.map(|_| {
-                "the depth is the frame buffer's, since no bus width is stated; --bits sets the panel's".into()
+                "the depth is the frame buffer's, since no bus width is stated; --bits sets the panel's"
+                    .into()
             }));
         }
         (mode.depth, mode.lvds) = (format.depth, lvds);
