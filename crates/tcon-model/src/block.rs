@@ -3,7 +3,6 @@
 use tcon_spec::Design;
 use tcon_spec::input::MAX_LANES;
 use tcon_spec::ports::{Domain, Pins};
-use tcon_spec::registers::Access;
 
 use crate::Rgb;
 
@@ -35,6 +34,9 @@ pub(crate) trait Block: Send {
 
     /// One edge of that domain's clock, in or out of its reset.
     fn step_other(&mut self, _io: &mut Io) {}
+
+    /// Overrules output pins after any edge, for a block with such a domain. Other blocks never see that.
+    fn mask(&self, _io: &Io, _pins: &mut Pins) {}
 }
 
 pub(crate) struct Io {
@@ -55,24 +57,34 @@ pub(crate) struct Nets {
 }
 
 impl Nets {
-    /// The net of that name, which starts at zero unless it is declared otherwise.
-    pub fn named(&mut self, name: &str) -> Net {
-        self.find(name).unwrap_or_else(|| {
-            self.names.push(name.into());
-            self.initial.push(0);
-            self.values.push(0);
-            Net(self.names.len() - 1)
-        })
+    /// # Panics
+    /// Unless the design declares the net.
+    pub fn named(&self, name: &str) -> Net {
+        self.find(name).unwrap_or_else(|| panic!("the design has no net `{name}`"))
     }
 
-    /// The net of that name, with its value in reset.
+    /// A net that only some designs have. In the others it is zero, and setting it reaches no other block.
+    pub fn named_if(&mut self, is_built: bool, name: &str) -> Net {
+        if is_built { self.named(name) } else { self.add("", 0) }
+    }
+
+    /// As [`Nets::named`], for the block that drives the net and knows its value in reset.
     pub fn declare(&mut self, name: &str, initial: u32) -> Net {
         let net = self.named(name);
         self.initial[net.0] = initial;
         net
     }
 
-    pub fn find(&self, name: &str) -> Option<Net> {
+    /// A net between the parts of one stage, of which the design knows nothing.
+    pub fn add(&mut self, name: &str, initial: u32) -> Net {
+        assert!(name.is_empty() || self.find(name).is_none(), "the net `{name}` is declared twice");
+        self.names.push(name.into());
+        self.initial.push(initial);
+        self.values.push(initial);
+        Net(self.names.len() - 1)
+    }
+
+    fn find(&self, name: &str) -> Option<Net> {
         self.names.iter().position(|known| known == name).map(Net)
     }
 
@@ -115,17 +127,9 @@ pub(crate) struct Builder {
 }
 
 impl Builder {
-    /// Starts with a net for every setting.
     pub fn new(design: &Design) -> Self {
         let mut nets = Nets::default();
-        for (_, field) in design.registers.fields() {
-            if field.access == Access::Immediate {
-                nets.declare(&field.name, field.reset);
-            }
-            for tap in field.taps() {
-                nets.declare(&tap.signal, field.reset);
-            }
-        }
+        design.nets.all().iter().for_each(|net| _ = nets.add(&net.name, net.reset));
         Self { nets, blocks: Vec::new() }
     }
 

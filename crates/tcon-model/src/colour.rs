@@ -27,10 +27,10 @@ pub(crate) struct Switch {
 }
 
 impl Switch {
-    pub fn new(nets: &mut Nets, stage: &str) -> Self {
+    pub fn new(nets: &mut Nets, tft: &Tft, stage: &str, is_built: bool) -> Self {
         Self {
-            bypass: nets.named(&format!("{stage}_bypass")),
-            srgb_mode: nets.find(&format!("{stage}_srgb_mode")),
+            bypass: nets.named_if(is_built, &format!("{stage}_bypass")),
+            srgb_mode: (is_built && tft.srgb.is_some()).then(|| nets.named(&format!("{stage}_srgb_mode"))),
         }
     }
 

@@ -18,6 +18,8 @@ struct State {
     /// On the clock after a boundary: whether the frame before it had all its lines.
     ended: Option<bool>,
     flawless: bool,
+    /// Clocks since a line began.
+    period: u32,
 }
 
 struct Monitor {
@@ -28,12 +30,19 @@ struct Monitor {
     active: Net,
     stopped: Net,
     geometry: Net,
+    /// How early a line may start, where that matters.
+    slack: Option<u32>,
+    line: Net,
+    rested: Net,
+    refused: Net,
+    slow: Net,
     state: State,
 }
 
 pub(crate) fn add(design: &Design, builder: &mut Builder) {
     let (Some(_), Some(pattern)) = (&design.failsafe, &design.pattern) else { return };
-    let mut net = |name: &str| builder.nets.named(name);
+    let rested = builder.nets.declare("failsafe_rested", 1);
+    let net = |name: &str| builder.nets.named(name);
     let monitor = Monitor {
         counter_mask: max_code(pattern.counter_bits),
         columns: [net("timing_h_active_start"), net("timing_h_active_end")],
@@ -42,6 +51,11 @@ pub(crate) fn add(design: &Design, builder: &mut Builder) {
         active: net("failsafe_active"),
         stopped: net("failsafe_stopped"),
         geometry: net("failsafe_geometry"),
+        slack: design.line_slack().map(|slack| slack as u32),
+        line: net("timing_h_total"),
+        rested,
+        refused: net("failsafe_refused"),
+        slow: net("failsafe_slow"),
         state: State::default(),
     };
     builder.push(monitor);
@@ -54,10 +68,20 @@ impl Block for Monitor {
         let line_is_full = now.column == nets.get(self.columns[1]);
         let frame_is_full = now.row == nets.get(self.rows[1]);
         let frame_ends = beat.sof && now.has_pixels;
-        let too_long = (beat.de && line_is_full) || (rose && now.has_pixels && frame_is_full);
+        let is_first = beat.sof || !now.has_pixels;
+        let too_long = (beat.de && line_is_full) || (rose && !is_first && frame_is_full);
         let too_short = (fell && !line_is_full) || (frame_ends && !frame_is_full);
-        let was_wrong = nets.is_high(self.geometry);
-        nets.set(self.geometry, too_long || (too_short && now.synced));
+        let is_rested = nets.is_high(self.rested);
+        let misplaced = (rose && !is_rested) || (beat.sof && beat.de && !rose);
+        if let Some(slack) = self.slack {
+            let is_time = (now.period + slack + 1) & self.counter_mask >= nets.get(self.line);
+            nets.set(self.rested, !rose && (is_rested || is_time));
+        }
+        let was_wrong = nets.is_high(self.geometry) || nets.is_high(self.slow);
+        nets.set(
+            self.geometry,
+            too_long || nets.is_high(self.refused) || ((too_short || misplaced) && now.synced),
+        );
         nets.set(self.stopped, now.patience < 0);
         if was_wrong || nets.is_high(self.stopped) {
             nets.set(self.active, true);
@@ -67,12 +91,10 @@ impl Block for Monitor {
         self.state = State {
             was_de: beat.de,
             column: if beat.de { (now.column + 1) & self.counter_mask } else { nets.get(self.columns[0]) },
-            row: match (rose, now.has_pixels) {
-                (true, _) => (now.row + 1) & self.counter_mask,
-                (false, true) => now.row,
-                (false, false) => nets.get(self.rows[0]),
-            },
-            has_pixels: !beat.sof && (now.has_pixels || beat.de),
+            row: (if is_first { nets.get(self.rows[0]) } else { now.row } + u32::from(rose))
+                & self.counter_mask,
+            has_pixels: beat.de || !is_first,
+            period: if rose { 1 } else { (now.period + 1) & self.counter_mask },
             synced: now.synced || beat.sof,
             patience: if rose || fell { nets.get(self.timeout).into() } else { (now.patience - 1).max(-1) },
             ended: beat.sof.then_some(frame_ends && frame_is_full),

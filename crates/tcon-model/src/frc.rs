@@ -4,7 +4,7 @@ use tcon_spec::Design;
 use tcon_spec::frc::{Frc, Mode, Tile};
 use tcon_spec::tft::Tft;
 
-use crate::block::{Beat, Block, Builder, FrameEnd, Io, Net};
+use crate::block::{Beat, Block, Builder, Io, Net};
 use crate::delay::Delay;
 
 const BAYER: [[u16; 4]; 4] = [[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]];
@@ -63,7 +63,7 @@ struct Stage {
     bypass: Net,
     mode: Net,
     place: Place,
-    frame_end: FrameEnd,
+    phase: Net,
     delay: Delay<Beat>,
 }
 
@@ -71,10 +71,10 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
     let stage = Stage {
         lanes: design.input.lanes,
         dither: Dither::of(tft),
-        bypass: builder.nets.named("frc_bypass"),
-        mode: builder.nets.named("frc_mode"),
+        bypass: builder.nets.named_if(tft.frc.is_some(), "frc_bypass"),
+        mode: builder.nets.named_if(tft.frc.is_some(), "frc_mode"),
         place: Place::default(),
-        frame_end: FrameEnd::default(),
+        phase: builder.nets.named("phase_frame"),
         delay: Delay::new(Frc::LATENCY),
     };
     builder.push(stage);
@@ -84,6 +84,7 @@ impl Block for Stage {
     fn step(&mut self, beat: &mut Beat, io: &mut Io) {
         let place = &mut self.place;
         if beat.de {
+            place.frame = io.nets.get(self.phase) as usize;
             self.dither.mode = if io.nets.is_high(self.bypass) {
                 Mode::Off
             } else {
@@ -97,12 +98,11 @@ impl Block for Stage {
             place.y = if beat.sof { 0 } else { place.y + usize::from(place.x > 0) };
             place.x = 0;
         }
-        place.frame += usize::from(self.frame_end.step(beat));
         self.delay.shift(beat);
     }
 
     fn reset(&mut self, _io: &mut Io) {
-        (self.place, self.frame_end) = Default::default();
+        self.place = Place::default();
         self.delay.reset();
     }
 }

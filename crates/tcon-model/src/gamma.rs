@@ -79,7 +79,7 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
     });
     let stage = Stage {
         lanes: design.input.lanes,
-        switch: Switch::new(nets, "gamma"),
+        switch: Switch::new(nets, tft, "gamma", design.registers.field("gamma_bypass").is_some()),
         builtin,
         plain: [(); 3].map(|()| codes().map(|code| bypass(gamma, working, code)).collect()),
         loadable,

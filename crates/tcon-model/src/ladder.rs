@@ -117,7 +117,6 @@ struct State {
     sampled: u16,
     held: u16,
     frame: u32,
-    frame_has_rows: bool,
     position: u32,
     /// Set numbers as the patterns hold them.
     upcoming: u32,
@@ -129,7 +128,7 @@ struct State {
 struct Stage {
     dac: Dac,
     events: Events,
-    frame_withheld: Net,
+    phase: Net,
     /// By set, polarity and tap.
     trims: Vec<[Vec<Net>; 2]>,
     patterns: [Net; 2],
@@ -154,7 +153,7 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
         trims: (0..dac.network.sets()).map(set).collect(),
         dac,
         events: Events::new(nets, drivers),
-        frame_withheld: nets.named("power_frame_withheld"),
+        phase: nets.named("phase_frame"),
         patterns: Ladder::PATTERN_FIELDS.map(|name| nets.named(name)),
         lines: nets.named("ladder_lines"),
         swap: nets.named("ladder_swap"),
@@ -188,15 +187,11 @@ impl Block for Stage {
         if nets.is_high(self.events.row_start) {
             (next.held, next.set) = (now.sampled, now.upcoming);
             next.position = if now.position + 1 < nets.get(self.lines) { now.position + 1 } else { 0 };
-            (next.frame_has_rows, next.line_is_waiting) = (true, false);
+            next.line_is_waiting = false;
         }
-        // Frames that never reach the glass count too, to stay in step with the dither.
-        let mut frame_ends = nets.is_high(self.frame_withheld);
         if nets.is_high(self.events.frame_start) {
-            frame_ends |= std::mem::take(&mut next.frame_has_rows);
-            next.position = 0;
+            (next.frame, next.position) = (nets.get(self.phase) % 4, 0);
         }
-        next.frame = (now.frame + u32::from(frame_ends)) % 4;
         if beat.de && !now.was_de {
             next.sampled = beat.pixels[0][0];
         }

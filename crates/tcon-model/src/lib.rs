@@ -14,19 +14,19 @@ pub mod frc;
 pub mod gamma;
 pub mod i2c;
 mod input;
-mod input_gate {
-    pub(crate) use crate::input::add_gate as add;
-}
+mod input_gate;
 pub mod ladder;
 pub mod lvds;
 pub mod matrix;
 mod output;
 pub mod overdrive;
 mod pattern;
+mod phase;
 pub mod power;
 mod registers;
 mod srgb;
 pub mod stn;
+mod supervisor;
 
 use tcon_spec::ports::{Domain, Pin, Pins, Reset};
 use tcon_spec::{Core, Design};
@@ -90,6 +90,7 @@ impl Model {
         }
         self.io.nets.settle();
         outputs.copy_from_slice(&self.io.pins.0[self.input_words..]);
+        self.other_clocks.iter().for_each(|&(_, block)| self.blocks[block].mask(&self.io, pins));
     }
 
     fn reset(&mut self) {

@@ -56,7 +56,7 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
         lvds: lvds.clone(),
         lanes: design.input.lanes,
         polarity: design.timing.polarity,
-        vesa: builder.nets.named("lvds_vesa"),
+        vesa: builder.nets.named_if(tft.working.panel_bits > 6, "lvds_vesa"),
         links: (0..lvds.links).map(|link| design.ports.pin(&Lvds::port(link))).collect(),
         clock: design.ports.pin("lvds_clock"),
         word_clock: design.ports.find("lvds_word_clock"),

@@ -69,7 +69,7 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
     let stage = Stage {
         lanes: design.input.lanes,
         matrix: matrix.clone(),
-        switch: Switch::new(nets, "matrix"),
+        switch: Switch::new(nets, tft, "matrix", true),
         cells: [0, 1, 2].map(|row| [0, 1, 2, 3].map(|column| nets.named(&Matrix::field_name(row, column)))),
         fetched: false,
         delay: Delay::new(matrix.latency()),

@@ -5,7 +5,7 @@ use tcon_spec::power::Power;
 use tcon_spec::tft::Tft;
 use tcon_spec::{Design, max_code};
 
-use crate::block::{Beat, Block, Builder, FrameEnd, Io, Net};
+use crate::block::{Beat, Block, Builder, Io, Net};
 
 /// How many rails are on once the signals are.
 const SIGNALS: usize = 2;
@@ -35,11 +35,16 @@ struct State {
     restarts: bool,
     timer: Timer,
     is_clearing: bool,
-    frame_end: FrameEnd,
+    /// Clocks for which the signals have only waited for a boundary, on the way down.
+    waited: usize,
+    was_de: bool,
+    /// The lines that have ended in this frame, and in the one before.
+    lines: [usize; 2],
     out: Beat,
 }
 
 struct Stage {
+    power: Power,
     clear_code: u16,
     down: Pin,
     pins: [Pin; 4],
@@ -48,8 +53,9 @@ struct Stage {
     delays: [Net; 7],
     boot_busy: Net,
     status: Net,
-    /// A frame has ended that the later stages never saw.
-    withheld: Net,
+    lit: Net,
+    /// The supervisor has begun to take the panel down, and has finished.
+    supervisor: [Net; 2],
     state: State,
 }
 
@@ -57,15 +63,18 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
     let Some(power) = &tft.power else { return };
     let nets = &mut builder.nets;
     let stage = Stage {
+        power: power.clone(),
         clear_code: if power.clear_to_white { max_code(tft.working.panel_bits) as u16 } else { 0 },
         down: design.ports.pin("power_down"),
         pins: Power::RAILS.map(|rail| design.ports.pin(rail)),
         enable: nets.named("power_enable"),
         tick: nets.named("power_tick"),
         delays: Power::delay_fields().map(|name| nets.named(&name)),
-        boot_busy: nets.named("boot_busy"),
+        boot_busy: nets.named_if(design.eeprom().is_some(), "boot_busy"),
         status: nets.named("power_rails"),
-        withheld: nets.named("power_frame_withheld"),
+        lit: nets.named("power_lit"),
+        supervisor: ["supervisor_tripped", "supervisor_finished"]
+            .map(|name| nets.named_if(design.supervisor.is_some(), name)),
         state: State::default(),
     };
     builder.push(stage);
@@ -95,18 +104,24 @@ impl Stage {
 impl Block for Stage {
     fn step(&mut self, beat: &mut Beat, io: &mut Io) {
         let now = self.state;
-        let mut frame_end = now.frame_end;
-        io.nets.set(self.withheld, frame_end.step(beat) && now.rails < SIGNALS);
+        let [is_halted, is_cut] = self.supervisor.map(|net| io.nets.is_high(net));
         let is_falling = !now.is_wanted && now.rails > 0;
         let turns = is_falling != now.is_falling;
         let may_step = match (now.is_falling, now.rails) {
             (false, 0) => now.is_wanted && !io.nets.is_high(self.boot_busy),
-            (false, 1) | (true, SIGNALS) => beat.sof,
+            (false, 1) => beat.sof,
+            (true, SIGNALS) => beat.sof || now.waited > self.power.boundary_patience,
+            (false, 3) => now.lines.iter().any(|&lines| lines >= self.power.picture_lines),
             (false, rails) => rails < Power::RAILS.len(),
             (true, _) => true,
         };
         let steps = now.timer.is_done && !turns && may_step;
         let rails = if is_falling { now.rails - usize::from(steps) } else { now.rails + usize::from(steps) };
+        let rails = if is_cut { 0 } else { rails };
+        let restarts = turns || steps || is_cut;
+        let is_waiting = now.is_falling && now.rails == SIGNALS && now.timer.is_done;
+        let lines = now.lines[0] + usize::from(now.was_de && !beat.de);
+        io.nets.set(self.lit, now.rails == Power::RAILS.len() && !is_falling);
 
         let mut out = *beat;
         if rails < SIGNALS {
@@ -117,13 +132,15 @@ impl Block for Stage {
         }
         self.state = State {
             synchroniser: [io.pins.is_high(self.down), now.synchroniser[0]],
-            is_wanted: io.nets.is_high(self.enable) && !now.synchroniser[1],
+            is_wanted: io.nets.is_high(self.enable) && !now.synchroniser[1] && !is_halted,
             rails,
             is_falling,
-            restarts: turns || steps,
-            timer: self.next_timer(&now, turns || steps, io),
+            restarts,
+            timer: self.next_timer(&now, restarts, io),
             is_clearing: if beat.sof { now.is_falling } else { now.is_clearing },
-            frame_end,
+            waited: if is_waiting { now.waited + 1 } else { 0 },
+            was_de: beat.de,
+            lines: if beat.sof { [0, lines] } else { [lines, now.lines[1]] },
             out,
         };
         *beat = now.out;
@@ -134,8 +151,8 @@ impl Block for Stage {
     }
 
     fn reset(&mut self, _io: &mut Io) {
-        // The first power-up does not wait for the off time.
-        let timer = Timer { clocks: Timer::FIRST, elapsed: max_code(Power::DELAY_BITS), ..Timer::default() };
+        let elapsed = if self.power.off_after_reset { 0 } else { max_code(Power::DELAY_BITS) };
+        let timer = Timer { clocks: Timer::FIRST, elapsed, ..Timer::default() };
         self.state = State { synchroniser: [true; 2], timer, ..State::default() };
     }
 }

@@ -3,11 +3,13 @@
 pub mod colorimetry;
 pub mod colour;
 pub mod crystal;
+pub mod dc;
 pub mod drivers;
 pub mod ladder_fit;
 mod least_squares;
 pub mod outliers;
 pub mod overdrive;
+pub mod rails;
 pub mod stn;
 mod summary;
 pub mod transmittance;

@@ -58,6 +58,11 @@ impl Assembly {
         self.ties.push((wire.into(), value));
     }
 
+    /// Moves every port that is on `wire` to `other`.
+    pub(crate) fn divert(&mut self, wire: &str, other: &str) {
+        self.parts.iter_mut().for_each(|part| part.rewire(|own| (own == wire).then(|| other.into())));
+    }
+
     fn push(&mut self, name: &str, scope: Scope) -> &mut Part {
         let name = name.strip_prefix(&format!("{}_", self.name)).unwrap_or(name);
         assert!(self.parts.iter().all(|part| part.name != name), "{}: two parts are named {name}", self.name);

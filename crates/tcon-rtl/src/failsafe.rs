@@ -5,23 +5,32 @@ use crate::hdl::*;
 pub(crate) fn add(design: &Design, top: &mut Assembly) {
     let (Some(failsafe), Some(pattern)) = (&design.failsafe, &design.pattern) else { return };
     let position = In::new(pattern.counter_bits);
-    let purpose = "Raises failsafe_active when the input stops or strays from the timing registers, and lowers it\n\
-                   after one flawless frame.";
+    let slack = design.line_slack();
     let monitor = Monitor {
-        about: About::module("failsafe", purpose),
+        about: About::new("failsafe").latency("2 clocks from a fault to failsafe_active"),
         timing_h_active_start: position.clone(),
         timing_h_active_end: position.clone(),
         timing_v_active_start: position.clone(),
-        timing_v_active_end: position,
+        timing_v_active_end: position.clone(),
+        timing_h_total: position.when(slack.is_some()),
+        failsafe_rested: OutReg::bit().reset(true).when(slack.is_some()),
+        period: Reg::new(pattern.counter_bits).reset(slack.unwrap_or(0) + 1).when(slack.is_some()),
+        slack: Const::of(slack.unwrap_or(0)),
         failsafe_timeout: In::new(failsafe.timeout_bits),
         column: Reg::new(pattern.counter_bits),
         row: Reg::new(pattern.counter_bits),
+        rows_before: Wire::new(pattern.counter_bits),
         patience: Reg::signed(failsafe.timeout_bits + 1).reset(failsafe.timeout),
         ..Monitor::default()
     };
     top.add("failsafe", monitor);
+    if slack.is_none() {
+        top.default("failsafe_rested", 1);
+    }
 }
 
+/// Raises failsafe_active when the input stops, strays from the timing registers or is too slow, and lowers it
+/// after one flawless frame.
 #[derive(LogicBlock, Default)]
 struct Monitor {
     about: About,
@@ -31,7 +40,11 @@ struct Monitor {
     timing_h_active_end: In,
     timing_v_active_start: In,
     timing_v_active_end: In,
+    timing_h_total: In,
     failsafe_timeout: In,
+    failsafe_refused: In<bool>,
+    failsafe_slow: In<bool>,
+    failsafe_rested: OutReg<bool>,
     failsafe_active: OutReg<bool>,
     failsafe_stopped: OutReg<bool>,
     failsafe_geometry: OutReg<bool>,
@@ -51,6 +64,14 @@ struct Monitor {
     frame_is_full: Wire<bool>,
     too_long: Wire<bool>,
     too_short: Wire<bool>,
+    misplaced: Wire<bool>,
+    on_first_line: Wire<bool>,
+    was_wrong: Wire<bool>,
+    rows_before: Wire,
+    /// Clocks since a line began, with a start of SLACK + 1
+    period: Reg,
+    /// The clocks by which a line may start early
+    slack: Const,
 }
 
 impl Logic for Monitor {
@@ -61,27 +82,42 @@ impl Logic for Monitor {
         self.frame_ends.next = self.in_sof.val() && self.has_pixels.val();
         self.line_is_full.next = self.column.val() == self.timing_h_active_end.val();
         self.frame_is_full.next = self.row.val() == self.timing_v_active_end.val();
+        self.on_first_line.next = self.in_sof.val() || !self.has_pixels.val();
         self.too_long.next = (self.in_de.val() && self.line_is_full.val())
-            || (self.rose.val() && self.has_pixels.val() && self.frame_is_full.val());
+            || (self.rose.val() && !self.on_first_line.val() && self.frame_is_full.val());
         self.too_short.next = (self.fell.val() && !self.line_is_full.val())
             || (self.frame_ends.val() && !self.frame_is_full.val());
 
+        self.misplaced.next = (self.rose.val() && !self.failsafe_rested.val())
+            || (self.in_sof.val() && self.in_de.val() && self.was_de.val());
+
         self.was_de.next = self.in_de.val();
-        self.has_pixels.next = !self.in_sof.val() && (self.has_pixels.val() || self.in_de.val());
+        self.has_pixels.next = self.in_de.val() || !self.on_first_line.val();
+        if self.rose.val() {
+            self.period.next = self.slack.val() + 2;
+            self.failsafe_rested.next = false;
+        } else {
+            self.period.next = self.period.val() + 1;
+            self.failsafe_rested.next =
+                self.failsafe_rested.val() || self.period.val() >= self.timing_h_total.val();
+        }
         comment!("Counting from the start of the active area saves subtracting it.");
         if self.in_de.val() {
             self.column.next = self.column.val() + 1;
         } else {
             self.column.next = self.timing_h_active_start.val();
         }
-        if self.rose.val() {
-            self.row.next = self.row.val() + 1;
-        } else if !self.has_pixels.val() {
-            self.row.next = self.timing_v_active_start.val();
+        if self.on_first_line.val() {
+            self.rows_before.next = self.timing_v_active_start.val();
+        } else {
+            self.rows_before.next = self.row.val();
         }
+        self.row.next = self.rows_before.val() + self.rose.val().to_bits();
         comment!("Until the first boundary, a short line or frame is only the rest of one that reset cut.");
         self.synced.next = self.synced.val() || self.in_sof.val();
-        self.failsafe_geometry.next = self.too_long.val() || (self.too_short.val() && self.synced.val());
+        self.failsafe_geometry.next = self.too_long.val()
+            || self.failsafe_refused.val()
+            || ((self.too_short.val() || self.misplaced.val()) && self.synced.val());
 
         if self.in_de.val() != self.was_de.val() {
             self.patience.next = self.failsafe_timeout.val();
@@ -92,8 +128,9 @@ impl Logic for Monitor {
 
         self.began.next = self.in_sof.val();
         self.was_complete.next = self.frame_ends.val() && self.frame_is_full.val();
-        self.flawless.next = self.began.val() || (self.flawless.val() && !self.failsafe_geometry.val());
-        if self.failsafe_geometry.val() || self.failsafe_stopped.val() {
+        self.was_wrong.next = self.failsafe_geometry.val() || self.failsafe_slow.val();
+        self.flawless.next = self.began.val() || (self.flawless.val() && !self.was_wrong.val());
+        if self.was_wrong.val() || self.failsafe_stopped.val() {
             self.failsafe_active.next = true;
         } else if self.was_complete.val() && self.flawless.val() {
             self.failsafe_active.next = false;

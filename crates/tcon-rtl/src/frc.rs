@@ -23,7 +23,7 @@ pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
         frc_mode: In::new(2).when(dithers),
         x: Reg::new(tile_bits).when(lanes < 1 << tile_bits),
         y: Reg::new(tile_bits),
-        frame: Reg::new(fraction_bits + 1),
+        phase_frame: In::new(fraction_bits + 1).when(dithers),
         mode: Wire::new(2),
         reversed: Wire::new(fraction_bits + 1),
         keep: Pipe::new(fraction_bits),
@@ -50,11 +50,10 @@ struct Stage {
     out_data: Packed<OutPipe>,
     frc_bypass: In<bool>,
     frc_mode: In,
+    phase_frame: In,
     was_de: Reg<bool>,
-    has_pixels: Reg<bool>,
     x: Reg,
     y: Reg,
-    frame: Reg,
     mode: Wire,
     reversed: Wire,
     keep: Pipe,
@@ -73,7 +72,6 @@ impl Logic for Stage {
     #[hdl_gen]
     fn update(&mut self) {
         self.was_de.next = self.in_de.val();
-        self.has_pixels.next = !self.in_sof.val() && (self.has_pixels.val() || self.in_de.val());
         if self.in_de.val() {
             self.x.next = self.x.val() + self.lanes.val();
         } else {
@@ -84,9 +82,6 @@ impl Logic for Stage {
         } else if self.was_de.val() && !self.in_de.val() {
             self.y.next = self.y.val() + 1;
         }
-        if self.in_sof.val() && self.has_pixels.val() {
-            self.frame.next = self.frame.val() + 1;
-        }
 
         if self.frc_bypass.val() {
             self.mode.next = 0;
@@ -96,7 +91,7 @@ impl Logic for Stage {
         self.reversed.next = 0;
         comment!("Counting with the bits reversed spreads a pixel's raised frames evenly.");
         for place in 0..self._frame_bits {
-            self.reversed.next = (self.reversed.val() << 1) | self.frame.val().get_bit(place).to_bits();
+            self.reversed.next = (self.reversed.val() << 1) | self.phase_frame.val().get_bit(place).to_bits();
         }
         match self.mode.val() {
             0 => {
@@ -114,7 +109,7 @@ impl Logic for Stage {
                     "Temporal: the even frames go through every offset and so do the odd ones, so no DC is left."
                 );
                 self.keep.next = -1;
-                self.flip.next = self.reversed.val() ^ (self.frame.val() & 1);
+                self.flip.next = self.reversed.val() ^ (self.phase_frame.val() & 1);
             }
             _ => {
                 comment!("Published: a 2x2 tile over four frames; lower bits are rounded.");

@@ -1,21 +1,20 @@
-//! From the video pins to the stream: finds the frame boundaries and keeps pixels clear of them.
+//! From the video pins to the stream: finds the frame boundaries, and measures the timing.
 
 use tcon_spec::input::Input;
 
 use crate::hdl::*;
+use crate::input_gate;
 
 pub(crate) fn add(design: &Design, top: &mut Assembly) {
-    top.stage("input", Input::LATENCY - Gate::LATENCY, Receiver::new(design));
+    top.describe(About::new("input").docs_of(include_str!("input.rs")));
+    top.stage("input_receiver", Input::LATENCY - input_gate::LATENCY, Receiver::new(design));
+    if design.measures_input() {
+        top.add("input_meter", Meter::new(design));
+    }
 }
 
-pub(crate) fn add_gate(design: &Design, top: &mut Assembly) {
-    top.stage("input_gate", Gate::LATENCY, Gate::new(design));
-}
-
-pub(crate) fn data_bits(design: &Design) -> u32 {
-    3 * design.input.bits * design.input.lanes as u32
-}
-
+/// Registers the video pins, makes the controls active high, and marks each frame boundary with one clock of
+/// sof. With no video it makes boundaries itself, so that writes still act.
 #[derive(LogicBlock, Default)]
 struct Receiver {
     about: About,
@@ -28,37 +27,51 @@ struct Receiver {
     out_vs: OutReg<bool>,
     out_sof: OutReg<bool>,
     out_data: OutPipe,
+    input_hs_low: OutReg<bool>,
+    input_vs_low: OutReg<bool>,
     de: Reg<bool>,
     hs: Reg<bool>,
     vs: Reg<bool>,
     data: Pipe,
+    /// HS has the opposite of the panel file's polarity
+    hs_was_inverted: Reg<bool>,
+    vs_was_inverted: Reg<bool>,
+    hs_is_inverted: Wire<bool>,
+    vs_is_inverted: Wire<bool>,
+    /// Counts down through zero, so that its sign is the time-out
     patience: Reg,
     boundary: Wire<bool>,
     de_low: Const<bool>,
     hs_low: Const<bool>,
     vs_low: Const<bool>,
     uses_vs: Const<bool>,
+    follows_polarity: Const<bool>,
+    /// Clocks without DE, less one, that make a boundary
     after_pixel: Const,
+    /// And then another
     after_boundary: Const,
 }
 
 impl Receiver {
     fn new(design: &Design) -> Self {
-        let (input, raster, bits) = (&design.input, design.timing.raster, data_bits(design));
+        let (input, raster, bits) = (&design.input, design.timing.raster, design.input.data_bits());
         let silence = Input::silence(raster);
         let gap = if input.de_only { Input::frame_gap(raster) } else { silence };
-        let purpose = "Registers the video pins, makes the controls active high, and marks each frame boundary\n\
-                       with one clock of sof. With no video it makes boundaries itself, so that writes still act.";
         Self {
-            about: About::module("input", purpose),
+            about: About::new("input_receiver"),
             in_data: In::new(bits),
             out_data: OutPipe::new(bits),
+            input_hs_low: OutReg::bit().when(design.measures_input()),
+            input_vs_low: OutReg::bit().when(design.measures_input()),
             data: Pipe::new(bits),
+            hs_was_inverted: Reg::bit().when(input.follows_polarity),
+            vs_was_inverted: Reg::bit().when(input.follows_polarity),
             patience: Reg::signed(bits_for(silence) + 1).reset(silence - 1),
             de_low: Const::flag(input.polarity.de_low),
             hs_low: Const::flag(input.polarity.hs_low),
             vs_low: Const::flag(input.polarity.vs_low),
             uses_vs: Const::flag(!input.de_only),
+            follows_polarity: Const::flag(input.follows_polarity),
             after_pixel: Const::of(gap - 1),
             after_boundary: Const::of(silence - 1),
             ..Self::default()
@@ -73,9 +86,22 @@ impl Logic for Receiver {
         self.hs.next = self.in_hs.val() ^ self.hs_low.val();
         self.vs.next = self.in_vs.val() ^ self.vs_low.val();
         self.data.next = self.in_data.val();
-        self.boundary.next = (self.uses_vs.val() && self.vs.val() && !self.out_vs.val())
-            || (self.patience.val() < 0 && !self.de.val());
-        comment!("Counts down through zero, so that its sign is the time-out.");
+
+        self.hs_is_inverted.next = self.hs_was_inverted.val();
+        self.vs_is_inverted.next = self.vs_was_inverted.val();
+        if self.de.val() && !self.out_de.val() {
+            comment!("As a line begins, both syncs are at their inactive levels.");
+            self.input_hs_low.next = self.hs.val() ^ self.hs_low.val();
+            self.input_vs_low.next = self.vs.val() ^ self.vs_low.val();
+            self.hs_is_inverted.next = self.follows_polarity.val() && self.hs.val();
+            self.vs_is_inverted.next = self.follows_polarity.val() && self.vs.val();
+        }
+        self.hs_was_inverted.next = self.hs_is_inverted.val();
+        self.vs_was_inverted.next = self.vs_is_inverted.val();
+
+        self.boundary.next =
+            (self.uses_vs.val() && (self.vs.val() ^ self.vs_is_inverted.val()) && !self.out_vs.val())
+                || (self.patience.val() < 0 && !self.de.val());
         if self.de.val() {
             self.patience.next = self.after_pixel.val();
         } else if self.boundary.val() {
@@ -84,51 +110,104 @@ impl Logic for Receiver {
             self.patience.next = self.patience.val() - 1;
         }
         self.out_de.next = self.de.val();
-        self.out_hs.next = self.hs.val();
-        self.out_vs.next = self.vs.val();
+        self.out_hs.next = self.hs.val() ^ self.hs_is_inverted.val();
+        self.out_vs.next = self.vs.val() ^ self.vs_is_inverted.val();
         self.out_sof.next = self.boundary.val();
         self.out_data.next = self.data.val();
     }
 }
 
+/// Measures the input's timing for the status registers. Each count stops at its top bit.
 #[derive(LogicBlock, Default)]
-struct Gate {
+struct Meter {
     about: About,
     in_de: In<bool>,
+    in_hs: In<bool>,
     in_sof: In<bool>,
-    in_data: In,
-    out_de: OutReg<bool>,
-    out_data: OutPipe,
-    closed_for: Reg,
-    guard: Const,
+    input_h_active: OutReg,
+    input_h_total: OutReg,
+    input_v_active: OutReg,
+    input_v_total: OutReg,
+    input_frame_clocks: OutReg,
+    was_de: Reg<bool>,
+    was_hs: Reg<bool>,
+    has_lines: Reg<bool>,
+    line_begins: Wire<bool>,
+    sync_begins: Wire<bool>,
+    /// Clocks since a line began
+    column: Reg,
+    /// Lines, HS pulses and clocks since the frame boundary
+    lines: Reg,
+    syncs: Reg,
+    clocks: Reg,
+    column_top: Const,
+    line_top: Const,
+    clock_top: Const,
 }
 
-impl Gate {
-    const LATENCY: usize = 1;
-
+impl Meter {
     fn new(design: &Design) -> Self {
-        let purpose =
-            "Drops pixels that follow a frame boundary so closely that the settings are still changing.";
+        let [h, v, frame] = Input::meter_bits(design.timing.raster);
         Self {
-            about: About::module("input_gate", purpose),
-            in_data: In::new(data_bits(design)),
-            out_data: OutPipe::new(data_bits(design)),
-            closed_for: Reg::new(bits_for(design.guard - 1)),
-            guard: Const::of(design.guard),
+            about: About::new("input_meter")
+                .latency("1 clock from the end of a line or frame to its figures"),
+            input_h_active: OutReg::new(h),
+            input_h_total: OutReg::new(h),
+            input_v_active: OutReg::new(v),
+            input_v_total: OutReg::new(v),
+            input_frame_clocks: OutReg::new(frame),
+            column: Reg::new(h),
+            lines: Reg::new(v),
+            syncs: Reg::new(v),
+            clocks: Reg::new(frame),
+            column_top: Const::of(h - 1),
+            line_top: Const::of(v - 1),
+            clock_top: Const::of(frame - 1),
             ..Self::default()
         }
     }
 }
 
-impl Logic for Gate {
+impl Logic for Meter {
     #[hdl_gen]
     fn update(&mut self) {
-        if self.in_sof.val() {
-            self.closed_for.next = self.guard.val() - 1;
-        } else if self.closed_for.val() != 0 {
-            self.closed_for.next = self.closed_for.val() - 1;
+        self.was_de.next = self.in_de.val();
+        self.was_hs.next = self.in_hs.val();
+        self.line_begins.next = self.in_de.val() && !self.was_de.val();
+        self.sync_begins.next = self.in_hs.val() && !self.was_hs.val();
+        self.has_lines.next = self.line_begins.val() || (self.has_lines.val() && !self.in_sof.val());
+
+        comment!("# Along a line");
+        if self.line_begins.val() {
+            self.column.next = 1;
+        } else if !self.column.val().get_bit(self.column_top.val().index()) {
+            self.column.next = self.column.val() + 1;
         }
-        self.out_de.next = self.in_de.val() && !self.in_sof.val() && self.closed_for.val() == 0;
-        self.out_data.next = self.in_data.val();
+        if self.was_de.val() && !self.in_de.val() {
+            self.input_h_active.next = self.column.val();
+        }
+        if self.line_begins.val() && self.has_lines.val() && !self.in_sof.val() {
+            self.input_h_total.next = self.column.val();
+        }
+
+        comment!("# Down a frame");
+        if self.in_sof.val() {
+            self.input_v_active.next = self.lines.val();
+            self.input_v_total.next = self.syncs.val();
+            self.input_frame_clocks.next = self.clocks.val();
+            self.lines.next = self.line_begins.val().to_bits();
+            self.syncs.next = self.sync_begins.val().to_bits();
+            self.clocks.next = 1;
+        } else {
+            if self.line_begins.val() && !self.lines.val().get_bit(self.line_top.val().index()) {
+                self.lines.next = self.lines.val() + 1;
+            }
+            if self.sync_begins.val() && !self.syncs.val().get_bit(self.line_top.val().index()) {
+                self.syncs.next = self.syncs.val() + 1;
+            }
+            if !self.clocks.val().get_bit(self.clock_top.val().index()) {
+                self.clocks.next = self.clocks.val() + 1;
+            }
+        }
     }
 }

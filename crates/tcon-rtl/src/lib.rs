@@ -13,21 +13,20 @@ mod gamma;
 mod hdl;
 mod i2c;
 mod input;
-mod input_gate {
-    pub(crate) use crate::input::add_gate as add;
-}
+mod input_gate;
 mod ladder;
 mod lvds;
 mod matrix;
 mod output;
 mod overdrive;
 mod pattern;
-
+mod phase;
 mod power;
 mod registers;
 mod srgb;
 mod stn;
 mod stream;
+mod supervisor;
 mod top;
 
 use tcon_hdl::Library;
@@ -69,6 +68,10 @@ fn stages(design: &Design) -> Vec<Assembly> {
     let mut build = |name: &'static str, add: &dyn Fn(&mut Assembly)| {
         let mut stage = Assembly::new(name);
         add(&mut stage);
+        if name != "supervisor" {
+            let masks = design.supervisor.iter().flat_map(|supervisor| &supervisor.masks);
+            masks.for_each(|mask| stage.divert(mask.pin, &mask.offer()));
+        }
         stages.push(stage);
     };
     macro_rules! build {

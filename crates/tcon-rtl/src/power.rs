@@ -15,19 +15,22 @@ use crate::hdl::*;
 pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
     let Some(power) = &tft.power else { return };
     top.default("boot_busy", 0);
-    let counts_frames = tft.ladder.as_ref().is_some_and(|ladder| ladder.network.sets() > 1);
-    let sequencer = Sequencer::new(power, tft.working.panel_bits, design.input.lanes, counts_frames);
+    let sequencer = Sequencer::new(design, tft, power);
     top.stage("power", Power::LATENCY, sequencer);
 }
 
 #[derive(LogicBlock, Default)]
 struct Timer {
     about: About,
+    /// Clocks in a millisecond
     tick_clocks: In,
+    /// The length of the wait
     milliseconds: In,
+    /// Starts it
     restart: In<bool>,
     /// `restart` comes on the next clock.
     interrupt: In<bool>,
+    /// It is over
     done: OutReg<bool>,
     clocks: Reg,
     tick: Reg<bool>,
@@ -36,13 +39,22 @@ struct Timer {
 }
 
 impl Timer {
-    fn new(tick_bits: u32) -> Self {
+    fn new(&Power { tick_bits, off_after_reset, .. }: &Power) -> Self {
+        let purpose = format!(
+            "Waits for a number of milliseconds. A reset {} the wait.",
+            if off_after_reset { "restarts" } else { "ends" }
+        );
         Self {
-            about: About::module("power_timer", "Waits for a number of milliseconds; after reset, for none."),
+            about: About::module("power_timer", &purpose)
+                .latency("the wait and 2 clocks from restart to done"),
             tick_clocks: In::new(tick_bits),
             milliseconds: In::new(Power::DELAY_BITS),
             clocks: Reg::new(tick_bits).reset(2),
-            elapsed: Reg::new(Power::DELAY_BITS).reset(max_code(Power::DELAY_BITS)),
+            elapsed: Reg::new(Power::DELAY_BITS).reset(if off_after_reset {
+                0
+            } else {
+                max_code(Power::DELAY_BITS)
+            }),
             delay: Reg::new(Power::DELAY_BITS),
             ..Self::default()
         }
@@ -84,6 +96,8 @@ struct Sequencer {
     power_tick: In,
     delays: Vec<In>,
     boot_busy: In<bool>,
+    supervisor_tripped: In<bool>,
+    supervisor_finished: In<bool>,
     out_de: OutReg<bool>,
     out_hs: OutReg<bool>,
     out_vs: OutReg<bool>,
@@ -91,7 +105,7 @@ struct Sequencer {
     out_data: OutPipe,
     pins: Vec<Out<bool>>,
     power_rails: OutReg,
-    power_frame_withheld: OutReg<bool>,
+    power_lit: OutReg<bool>,
     timer: Timer,
     /// The `power_down` pin
     power_down_sync: Synchroniser<bool>,
@@ -104,23 +118,39 @@ struct Sequencer {
     restart: Reg<bool>,
     next_rails: Wire,
     is_clearing: Pipe<bool>,
-    frame_has_pixels: Reg<bool>,
+    interrupts: Wire<bool>,
+    /// Counts down while the signals wait for a boundary to go off at; negative once they no longer do
+    patience: Reg,
+    was_de: Reg<bool>,
+    /// One bit for each line of this frame, as far as a picture needs
+    lines: Reg,
+    next_lines: Wire,
+    had_picture: Reg<bool>,
+    boundary_patience: Const,
+    last_line: Const,
     clear_data: Const,
 }
 
 impl Sequencer {
-    fn new(power: &Power, bits: u32, lanes: usize, counts_frames: bool) -> Self {
-        let data_bits = 3 * bits * lanes as u32;
+    fn new(design: &Design, tft: &Tft, power: &Power) -> Self {
+        let data_bits = 3 * tft.working.panel_bits * design.input.lanes as u32;
         Self {
-            about: About::module("power", "Switches the panel on and off in order, and its video with it."),
+            about: About::new("power").docs_of(include_str!("power.rs")),
             in_data: In::new(data_bits),
             power_tick: In::new(power.tick_bits),
             delays: Power::delay_fields().map(|name| In::new(Power::DELAY_BITS).named(name)).into(),
             out_data: OutPipe::new(data_bits),
             pins: Power::RAILS.map(|rail| Out::bit().named(rail)).into(),
             power_rails: OutReg::new(4),
-            power_frame_withheld: OutReg::bit().when(counts_frames),
-            timer: Timer::new(power.tick_bits),
+            power_lit: OutReg::bit().when(tft.srgb.is_some()),
+            supervisor_tripped: In::bit().when(design.supervisor.is_some()),
+            supervisor_finished: In::bit().when(design.supervisor.is_some()),
+            patience: Reg::signed(bits_for(power.boundary_patience) + 1).reset(power.boundary_patience),
+            lines: Reg::new(power.picture_lines as u32),
+            next_lines: Wire::new(power.picture_lines as u32),
+            boundary_patience: Const::of(power.boundary_patience),
+            last_line: Const::of(power.picture_lines - 1),
+            timer: Timer::new(power),
             // Until it has been sampled, `power_down` counts as high.
             power_down_sync: Synchroniser::from_pin(1).reset(1),
             next_rails: Wire::new(4),
@@ -134,15 +164,33 @@ impl Logic for Sequencer {
     #[hdl_gen]
     fn update(&mut self) {
         self.power_down_sync.d.next = self.power_down.val();
-        self.is_wanted.next = self.power_enable.val() & !self.power_down_sync.q.val();
+        self.is_wanted.next =
+            self.power_enable.val() & !self.power_down_sync.q.val() & !self.supervisor_tripped.val();
         comment!("With everything off, the wait is the one before the next power-up.");
         self.should_fall.next = !self.is_wanted.val() & self.power_rails.val().get_bit(0);
         self.is_falling.next = self.should_fall.val();
         self.turns.next = self.should_fall.val() ^ self.is_falling.val();
 
-        self.frame_has_pixels.next = !self.in_sof.val() & (self.frame_has_pixels.val() | self.in_de.val());
-        self.power_frame_withheld.next =
-            self.in_sof.val() & self.frame_has_pixels.val() & !self.power_rails.val().get_bit(1);
+        self.power_lit.next = self.power_rails.val().get_bit(3) & !self.should_fall.val();
+
+        comment!("The backlight waits for a picture: some lines in this frame or the last.");
+        self.was_de.next = self.in_de.val();
+        self.next_lines.next = self.lines.val();
+        if self.was_de.val() & !self.in_de.val() {
+            self.next_lines.next = (self.lines.val() << 1) | 1;
+        }
+        if self.in_sof.val() {
+            self.lines.next = 0;
+            self.had_picture.next = self.next_lines.val().get_bit(self.last_line.val().index());
+        } else {
+            self.lines.next = self.next_lines.val();
+        }
+        comment!("A stuck input makes no boundary, so the way down waits only so long for one.");
+        if self.is_falling.val() & (self.power_rails.val() == 3) & self.timer.done.val() {
+            self.patience.next = self.patience.val() - 1;
+        } else {
+            self.patience.next = self.boundary_patience.val();
+        }
 
         self.may_step.next = true;
         self.timer.milliseconds.next = 0;
@@ -151,7 +199,7 @@ impl Logic for Sequencer {
                 self.timer.milliseconds.next = self.delays[4].val();
             } else if !self.power_rails.val().get_bit(2) {
                 self.timer.milliseconds.next = self.delays[5].val();
-                self.may_step.next = self.in_sof.val();
+                self.may_step.next = self.in_sof.val() | (self.patience.val() < 0);
             } else if !self.power_rails.val().get_bit(3) {
                 self.timer.milliseconds.next = self.delays[6].val();
             }
@@ -165,15 +213,20 @@ impl Logic for Sequencer {
             self.timer.milliseconds.next = self.delays[2].val();
         } else {
             self.timer.milliseconds.next = self.delays[3].val();
+            self.may_step.next =
+                self.had_picture.val() | self.lines.val().get_bit(self.last_line.val().index());
         }
         self.steps.next = self.timer.done.val() & !self.turns.val() & self.may_step.val();
-        self.restart.next = self.turns.val() | self.steps.val();
+        self.interrupts.next = self.turns.val() | self.steps.val() | self.supervisor_finished.val();
+        self.restart.next = self.interrupts.val();
         self.timer.tick_clocks.next = self.power_tick.val();
-        self.timer.interrupt.next = self.turns.val() | self.steps.val();
+        self.timer.interrupt.next = self.interrupts.val();
         self.timer.restart.next = self.restart.val();
 
         self.next_rails.next = self.power_rails.val();
-        if self.steps.val() & self.is_falling.val() {
+        if self.supervisor_finished.val() {
+            self.next_rails.next = 0;
+        } else if self.steps.val() & self.is_falling.val() {
             self.next_rails.next = self.power_rails.val() >> 1;
         } else if self.steps.val() {
             self.next_rails.next = (self.power_rails.val() << 1) | 1;
@@ -183,7 +236,7 @@ impl Logic for Sequencer {
             self.pins[i].next = self.power_rails.val().get_bit(i);
         }
 
-        self.out_de.next = self.in_de.val() & self.power_rails.val().get_bit(1);
+        self.out_de.next = self.in_de.val() & self.next_rails.val().get_bit(1);
         self.out_hs.next = self.in_hs.val() & self.next_rails.val().get_bit(1);
         self.out_vs.next = self.in_vs.val() & self.next_rails.val().get_bit(1);
         self.out_sof.next = self.in_sof.val();

@@ -8,7 +8,9 @@ pub(crate) fn add(_design: &Design, tft: &Tft, top: &mut Assembly) {
     let Some(srgb) = &tft.srgb else { return };
     let bits = srgb.counter_bits;
     let backlight = Backlight {
-        about: About::module("srgb", "Dims the panel in sRGB mode, by the backlight or by the supply."),
+        about: About::module("srgb", "Dims the panel in sRGB mode, by the backlight or by the supply.")
+            .latency("2 clocks from a setting to backlight_pwm"),
+        power_lit: In::bit().reset(true).when(tft.power.is_some()),
         backlight_period: In::new(bits),
         backlight_native: In::new(bits),
         backlight_srgb: In::new(bits),
@@ -27,6 +29,7 @@ struct Backlight {
     backlight_period: In,
     backlight_native: In,
     backlight_srgb: In,
+    power_lit: In<bool>,
     backlight_pwm: OutReg<bool>,
     supply_low: OutReg<bool>,
     duty: Reg,
@@ -46,7 +49,7 @@ impl Logic for Backlight {
         } else {
             self.count.next = self.count.val() + 1;
         }
-        self.backlight_pwm.next = self.count.val() <= self.duty.val();
+        self.backlight_pwm.next = self.power_lit.val() && self.count.val() <= self.duty.val();
         self.supply_low.next = self.srgb_mode.val() && self.srgb_supply.val();
     }
 }

@@ -18,6 +18,7 @@ mod cosim;
 pub mod coverage;
 mod failure;
 pub mod junit;
+pub mod misbehave;
 pub mod mutate;
 mod packing;
 pub mod pictures;

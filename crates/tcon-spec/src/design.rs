@@ -16,14 +16,25 @@ use crate::ports::{Clock, Ports};
 use crate::registers::{self, RegisterMap};
 use crate::section::Section;
 use crate::stn::{self, Stn};
+use crate::supervisor::{self, Supervisor};
 use crate::tft::{self, Tft};
 use crate::timing::{self, MAX_ACTIVE, Timing};
 
 /// The version of the panel file that this release reads and writes.
 const FORMAT: u32 = 1;
 
-const SHARED_KEYS: [&str; 9] =
-    ["format", "name", "panel", "timing", "input", "pattern", "failsafe", "registers", "verilog"];
+const SHARED_KEYS: [&str; 10] = [
+    "format",
+    "name",
+    "panel",
+    "timing",
+    "input",
+    "pattern",
+    "failsafe",
+    "registers",
+    "verilog",
+    "supervisor",
+];
 
 #[derive(Debug, Clone)]
 pub enum Core {
@@ -52,6 +63,7 @@ pub struct Design {
     pub failsafe: Option<Failsafe>,
     pub core: Core,
     pub i2c: Option<I2c>,
+    pub supervisor: Option<Supervisor>,
     /// Memories are wrappers without initial contents, for an ASIC flow to replace.
     pub memory_wrappers: bool,
     /// What follows `timescale` in each Verilog file, if anything does.
@@ -97,6 +109,7 @@ impl Design {
         let input = input::read(&root.section_or_empty("input")?, &mut plan, width, polarity)?;
         let timing = timing::read(&timing_section, &mut plan, [width, height], &input, polarity)?;
         registers::read(&root.section_or_empty("registers")?, &mut plan, [width, height])?;
+        input::add_meter(&input, &mut plan, timing.raster);
         let verilog = root.section_or_empty("verilog")?;
         verilog.allow(&["memories", "timescale"])?;
         let timescale = crate::timescale::read(&verilog)?;
@@ -114,6 +127,7 @@ impl Design {
         let shared = Shared { root: &root, panel: &panel, input: &input, timing: &timing };
         let core = read_core(&shared, &mut plan)?;
         let i2c = i2c::read(&shared, &mut plan)?;
+        let supervisor = supervisor::read(&shared, &mut plan, &core)?;
 
         let guard = plan.guard();
         check_lead(&timing_section, &input, &timing, pattern.is_some(), guard)?;
@@ -130,6 +144,7 @@ impl Design {
             failsafe,
             core,
             i2c,
+            supervisor,
             memory_wrappers,
             timescale,
             guard,
@@ -155,6 +170,17 @@ impl Design {
             Core::Tft(tft) => Some(tft),
             Core::Stn(_) => None,
         }
+    }
+
+    /// Whether the input's timing is measured, which takes a host to read it.
+    pub fn measures_input(&self) -> bool {
+        self.input.is_measured && !self.registers.hosts.is_empty()
+    }
+
+    /// The clocks by which a line may start early before the fail-safe refuses it, where drivers need the time.
+    pub fn line_slack(&self) -> Option<usize> {
+        let line = self.timing.raster.h;
+        Some(line.total().saturating_sub(self.tft()?.drivers.as_ref()?.shortest_line(line.active)))
     }
 
     pub fn stn(&self) -> Option<&Stn> {

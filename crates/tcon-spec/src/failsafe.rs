@@ -12,7 +12,12 @@ pub struct Failsafe {
     /// In clocks.
     pub timeout: usize,
     pub timeout_bits: u32,
+    /// With the time-out, the most clocks without DE from the first line of a frame to the last of the next.
+    pub grace: usize,
 }
+
+/// The generator needs fewer clocks than this to take over.
+const TAKEOVER: usize = 16;
 
 pub(crate) fn read(section: &Section, plan: &mut Plan, raster: Raster) -> Result<Failsafe> {
     section.allow(&["show", "timeout_lines"])?;
@@ -20,6 +25,14 @@ pub(crate) fn read(section: &Section, plan: &mut Plan, raster: Raster) -> Result
     let least = raster.v.blanking() + 2;
     let lines = section.int("timeout_lines", least..=65_535, Some(least.max(raster.v.total())))?;
     let timeout = lines * raster.h.total();
+    if lines > least.max(raster.v.total()) {
+        let frames = 3.0 + timeout as f64 / raster.clocks() as f64;
+        plan.warnings.push(format!(
+            "with `failsafe.timeout_lines` = {lines}, a row may wait {frames:.1} frame times, not 4"
+        ));
+    }
+    // Three frame times idle and one of pixels and catching up make the four that a row may wait.
+    let grace = (3 * raster.clocks() - timeout.min(raster.clocks())).saturating_sub(TAKEOVER);
     let timeout_bits = bits_for(timeout).max(24);
     let control = vec![
         Field::setting("failsafe_bypass", 1, 0, "Pass the input on whatever its state"),
@@ -35,7 +48,14 @@ pub(crate) fn read(section: &Section, plan: &mut Plan, raster: Raster) -> Result
         Field::new("failsafe_active", 1, Access::Status, "The input is not usable now"),
         Field::new("failsafe_stopped", 1, Access::Sticky, "The input has stopped").at(1),
         Field::new("failsafe_geometry", 1, Access::Sticky, "A line or a frame had the wrong length").at(2),
+        Field::new("failsafe_slow", 1, Access::Sticky, "Frames came too slowly to refresh every row").at(3),
     ];
     plan.registers.add(0x01c8, "failsafe_status", status);
-    Ok(Failsafe { timeout, timeout_bits })
+    plan.link(
+        "failsafe_rested",
+        1,
+        "The drivers have had their time with the last line, so another may start",
+    );
+    plan.link("failsafe_refused", 1, "A line or a boundary of the input was kept out of the stream");
+    Ok(Failsafe { timeout, timeout_bits, grace })
 }

@@ -24,6 +24,12 @@ pub struct Power {
     pub enabled: bool,
     /// On the way down the glass is written with the top code, not with 0.
     pub clear_to_white: bool,
+    /// The power-up after a reset waits for `off_ms` too.
+    pub off_after_reset: bool,
+    /// On the way down, the clocks after which the signals stop waiting for a frame boundary.
+    pub boundary_patience: usize,
+    /// A frame with this many lines is a picture, for which the backlight may come on.
+    pub picture_lines: usize,
     /// Clocks in a millisecond, and the width of their counter.
     pub tick: u32,
     pub tick_bits: u32,
@@ -50,7 +56,8 @@ impl Power {
 
 pub(crate) fn read(shared: &Shared, plan: &mut Plan, _working: Working) -> Result<Option<Power>> {
     let Some(section) = shared.root.section("power")? else { return Ok(None) };
-    section.allow(&[&["enabled", "clear_to"][..], &DELAYS.map(|(key, ..)| key)].concat())?;
+    section
+        .allow(&[&["enabled", "clear_to", "off_after_reset"][..], &DELAYS.map(|(key, ..)| key)].concat())?;
     let enabled = section.flag("enabled", true)?;
     let clear_to_white = section.choice("clear_to", &[("black", false), ("white", true)], Some("black"))?;
     let mut delays = [0; 7];
@@ -58,7 +65,17 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, _working: Working) -> Resul
         *delay = section.int(key, 0..=max_code(Power::DELAY_BITS), Some(default))?;
     }
     let tick = shared.timing.clock.hz.div_ceil(1000).max(2) as u32;
-    let power = Power { enabled, clear_to_white, tick, tick_bits: bits_for(2 * tick as usize), delays };
+    let raster = shared.timing.raster;
+    let power = Power {
+        enabled,
+        clear_to_white,
+        off_after_reset: section.flag("off_after_reset", shared.root.has("supervisor"))?,
+        boundary_patience: 3 * raster.clocks(),
+        picture_lines: raster.v.active.min(4),
+        tick,
+        tick_bits: bits_for(2 * tick as usize),
+        delays,
+    };
     let up: u32 = delays[1..4].iter().sum();
     plan.fact("power_up_ms", up, format!("power-up: {up} ms and up to a frame from supply to backlight"));
 
@@ -75,7 +92,7 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, _working: Working) -> Resul
         "Power sequencing",
         Power::RAILS.iter().zip(purposes).map(|(rail, purpose)| Port::output(rail, 1, purpose)),
     );
-    plan.link("power_frame_withheld", 1, "A frame has ended that was kept from the panel");
+    plan.link("power_lit", 1, "The backlight is on, and stays on for two more clocks");
     add_registers(plan, &power);
     Ok(Some(power))
 }

@@ -9,11 +9,12 @@
 macro_rules! stages {
     ($with:ident) => {
         $with! {
-            front: [input, failsafe, pattern, input_gate, registers, i2c],
+            front: [input, failsafe, pattern, input_gate, registers, i2c, supervisor],
             tft: [
                 gamma: $crate::gamma::Gamma,
                 matrix: Option<$crate::matrix::Matrix>,
                 overdrive: Option<$crate::overdrive::Overdrive>,
+                phase: (),
                 frc: Option<$crate::frc::Frc>,
                 srgb: Option<$crate::srgb::Srgb>,
                 power: Option<$crate::power::Power>,

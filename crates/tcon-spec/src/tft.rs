@@ -53,9 +53,9 @@ macro_rules! tft {
             $(pub $stage: $type,)*
         }
 
-        /// Every stage has a section but the output.
+        /// Two stages have no section.
         pub(crate) fn sections() -> Vec<&'static str> {
-            [$(stringify!($stage)),*].into_iter().filter(|stage| *stage != "output").collect()
+            [$(stringify!($stage)),*].into_iter().filter(|stage| !["phase", "output"].contains(stage)).collect()
         }
 
         pub(crate) fn read(shared: &Shared, plan: &mut Plan) -> Result<Core> {
@@ -71,6 +71,11 @@ crate::stages!(tft);
 impl Tft {
     /// The flip-flops that drive the output pins.
     pub const OUTPUT_LATENCY: usize = 1;
+
+    /// Once in this many frames the polarity does not flip.
+    pub fn slip_frames(&self) -> Option<usize> {
+        self.drivers.as_ref()?.slip_frames
+    }
 
     /// Whether gamma and matrix act after reset.
     pub fn corrects_colour(&self) -> bool {

@@ -21,12 +21,13 @@ pub enum Task {
 pub fn check(design: &Design, frames: &Frames, task: Task) -> Result<()> {
     let frame = input_shape(design).frame_bytes();
     let has_store = design.tft().is_some_and(|tft| tft.overdrive.is_some());
+    let meter = 4 * usize::from(design.tft().is_some_and(|tft| tft.drivers.is_some()));
     // In halves of a frame, from the peaks of runs at 2048x2048: kept between frames, and in work on one.
     let (kept, working) = match task {
         Task::WholeFrames if design.tft().is_some() => (usize::from(has_store), 4),
         Task::WholeFrames => (0, 10),
-        Task::ClockByClock => (6 + 4 * usize::from(has_store), 4),
-        Task::Report => (4, 8),
+        Task::ClockByClock => (6 + 4 * usize::from(has_store) + meter, 4),
+        Task::Report => (4 + meter, 8),
     };
     let needed = SPARE_BYTES + frames.peak_bytes(kept * frame / 2, working * frame / 2);
     // Reserving touches no page, so it costs nothing, and it meets any limit on the address space.

@@ -33,6 +33,8 @@ pub struct FramePath {
     stored: [Vec<u8>; 3],
     size: (usize, usize),
     frame: usize,
+    /// FRC starts again when the polarity slips.
+    cycle: usize,
     isa: Isa,
     threads: Option<NonZeroUsize>,
 }
@@ -45,7 +47,15 @@ impl FramePath {
     pub fn new(design: &Design) -> Self {
         let tft = design.tft().expect("only a TFT core has a frame path");
         let (rows, stored) = (Rows::new(design, tft), Default::default());
-        Self { rows, stored, size: (0, 0), frame: 0, isa: Isa::best(), threads: None }
+        Self {
+            rows,
+            stored,
+            size: (0, 0),
+            frame: 0,
+            cycle: tft.slip_frames().unwrap_or(usize::MAX),
+            isa: Isa::best(),
+            threads: None,
+        }
     }
 
     pub fn with_isa(self, isa: Isa) -> Self {
@@ -99,6 +109,6 @@ impl FramePath {
             }
             own.into_iter().for_each(|band| isa.process(rows, band));
         });
-        self.frame += 1;
+        self.frame = (self.frame + 1) % self.cycle;
     }
 }

@@ -30,13 +30,13 @@ pub(super) struct Tables {
 
 impl Tables {
     pub fn new(overdrive: &Overdrive, nets: &mut Nets) -> Self {
-        let mut net = |name: &str| nets.named(&format!("overdrive_{name}"));
+        let mut net = |is_built: bool, name: &str| nets.named_if(is_built, &format!("overdrive_{name}"));
         Self {
             loaded: overdrive.table_words(),
-            window: ["table_we", "table_index", "table_value"].map(&mut net),
-            load: net("load"),
-            shown: net("shown"),
-            pending: net("pending"),
+            window: ["table_we", "table_index", "table_value"].map(|name| net(overdrive.loadable, name)),
+            load: net(overdrive.loadable, "load"),
+            shown: net(overdrive.builds_tables(), "shown"),
+            pending: net(overdrive.builds_tables(), "pending"),
             state: State::default(),
         }
     }

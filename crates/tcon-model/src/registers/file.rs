@@ -42,7 +42,8 @@ impl File {
         let mut cells = Vec::new();
         for (register, field) in map.fields() {
             let taps = field.taps().iter().map(|tap| (tap.depth, nets.named(&tap.signal))).collect();
-            let net = nets.named(&field.name);
+            let is_direct = matches!(field.access, Access::Status | Access::Sticky | Access::Immediate);
+            let net = nets.named_if(is_direct, &field.name);
             cells.push(Cell {
                 address: register.address,
                 field: field.clone(),

@@ -17,6 +17,7 @@
 //! # Ok::<(), tcon_spec::Error>(())
 //! ```
 
+mod alternation;
 mod gate;
 mod ladder;
 mod source;
@@ -27,6 +28,7 @@ use tcon_spec::ports::{Domain, Pin, Pins};
 use tcon_spec::power::Power;
 use tcon_spec::{Design, Frame};
 
+use alternation::Alternation;
 use gate::GateChips;
 use ladder::Ladders;
 use source::SourceChips;
@@ -84,9 +86,10 @@ pub struct Glass {
     opened_at: u64,
     closed_at: Option<u64>,
     line_is_fresh: bool,
-    /// The rows charged in order from the top, and the polarity that the first of them took.
+    /// The rows charged in order from the top.
     rows_charged: usize,
-    first_was_positive: Option<bool>,
+    just_charged: Vec<usize>,
+    alternation: Alternation,
     picture: Picture,
     log: Log,
 }
@@ -117,7 +120,8 @@ impl Glass {
             closed_at: None,
             line_is_fresh: false,
             rows_charged: 0,
-            first_was_positive: None,
+            just_charged: Vec::new(),
+            alternation: Alternation::new(drivers.slip_frames.is_some()),
             picture: Picture {
                 codes: Frame::black(width, height, bits),
                 volts: std::array::from_fn(|_| vec![0.0; width * height]),
@@ -130,6 +134,16 @@ impl Glass {
         &self.picture
     }
 
+    /// The rows that the last tick charged, with what [`Glass::column`] gives.
+    pub fn just_charged(&self) -> &[usize] {
+        &self.just_charged
+    }
+
+    /// The code on a column of sub-pixels, and whether it is positive.
+    pub fn column(&self, column: usize) -> (u16, bool) {
+        self.source.column(column)
+    }
+
     /// The first occurrence of each kind of violation, with how often it has happened.
     pub fn violations(&self) -> &[Violation] {
         &self.log.violations
@@ -137,6 +151,7 @@ impl Glass {
 
     /// Takes one tick. True when it has charged the last row of a whole frame.
     pub fn step(&mut self, pins: &Pins) -> bool {
+        self.just_charged.clear();
         if !pins.is_high(self.clk) {
             return false;
         }
@@ -149,7 +164,8 @@ impl Glass {
         self.check_load(pins);
         self.check_gates(pins);
         if !has_bias {
-            (self.rows_charged, self.first_was_positive) = (0, None);
+            self.rows_charged = 0;
+            self.alternation.interrupt();
         }
         let is_whole = has_bias && self.levels.starts(Control::Oe) && self.charge_rows();
         self.log.clock += 1;
@@ -209,6 +225,7 @@ impl Glass {
     fn charge_rows(&mut self) -> bool {
         let Picture { codes, volts } = &mut self.picture;
         for row in self.gate.selected_rows() {
+            self.just_charged.push(row);
             for column in 0..3 * codes.width {
                 let (code, is_positive) = self.source.column(column);
                 let (channel, at) = (column % 3, row * codes.width + column / 3);
@@ -217,7 +234,7 @@ impl Glass {
             }
             if row == 0 {
                 let is_positive = self.source.column(0).1;
-                if self.first_was_positive.replace(is_positive) == Some(is_positive) {
+                if self.alternation.charge(self.log.clock, is_positive, self.rows_charged > 0) {
                     self.log.note(Rule::PolarityStuck);
                 }
                 self.rows_charged = 0;

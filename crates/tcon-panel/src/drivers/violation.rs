@@ -77,7 +77,9 @@ impl fmt::Display for Rule {
             Self::GateWithoutLoad => write!(f, "a gate opens with no LOAD since the one before"),
             Self::StepWithGateOpen => write!(f, "CPV steps while OE does not mask the gates"),
             Self::TwoTokens { row } => write!(f, "a second STV token enters while one is at row {row}"),
-            Self::PolarityStuck => write!(f, "two frames running have the same polarity"),
+            Self::PolarityStuck => {
+                write!(f, "two frames running have the same polarity, where a flip is due")
+            }
             Self::LadderOff => write!(f, "the ladder's buffers are off while a gate is open"),
             Self::TrimsChangeWithGateOpen => write!(f, "the trims change while a gate is open"),
             Self::BothBanksOn { tap } => write!(f, "tap {tap} sources and sinks at once"),

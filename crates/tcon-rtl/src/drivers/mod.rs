@@ -4,9 +4,11 @@
 //!           ┌ source ─────────────────────> HCLK, STH, data
 //! stream ───┤
 //!           └ timer ─> rows ──────────────> LOAD, POL, STV, CPV, OE
+//!               │       ├─> balance ──────> the frame count
 //!               └───────┴─> the ladder
 //! ```
 
+mod balance;
 mod pulse;
 mod rows;
 mod source;
@@ -26,7 +28,8 @@ pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
     );
     top.add("drivers_source", source::Source::new(drivers, tft.working.panel_bits, design.input.lanes));
     top.add("drivers_timer", timer::Timer::new(drivers));
-    top.add("drivers_rows", rows::Rows::new(drivers, design.height));
+    top.add("drivers_rows", rows::Rows::new(design, tft, drivers));
+    top.add("drivers_balance", balance::Balance::new(design, drivers.row_bits));
 }
 
 /// A control pin's flip-flop. In reset OE masks the gates and the others are inactive.

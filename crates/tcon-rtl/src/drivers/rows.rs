@@ -1,9 +1,10 @@
 //! Loads each finished line, steps the gate chips to its row and opens the gate.
 //!
 //! Whatever the settings and the input, a frame gets its STV only once the token before it has been stepped
-//! through `drivers_rows` rows, and each token's frame has the opposite polarity to the one before.
+//! through `drivers_rows` rows, and the tokens' frames take turns at the polarities.
 
 use tcon_spec::drivers::{Control, Drivers};
+use tcon_spec::tft::Tft;
 
 use super::pulse::Pulse;
 use crate::hdl::*;
@@ -18,6 +19,9 @@ pub(super) struct Rows {
     active_low: In,
     drivers_rows: In,
     drivers_pol: In,
+    phase_inverts: In<bool>,
+    supervisor_tripped: In<bool>,
+    power_rails: In,
     starts: Vec<In>,
     ends: Vec<In>,
     load_pin: OutReg<bool>,
@@ -29,6 +33,16 @@ pub(super) struct Rows {
     drivers_latch: OutReg<bool>,
     drivers_positive: OutReg<bool>,
     drivers_skipped: OutReg<bool>,
+    drivers_turn_lost: OutReg<bool>,
+    /// A token goes into the gate chips
+    #[group = "For the balance"]
+    token_enters: Out<bool>,
+    /// The last token's frame had its turn at positive
+    token_polarity: Out<bool>,
+    /// The rows that the token has yet to leave
+    token_rows: Out,
+    /// The frame after a driven one reaches its first row
+    driven_frame_ends: Out<bool>,
     load: Pulse,
     stv: Pulse,
     cpv: Pulse,
@@ -40,7 +54,13 @@ pub(super) struct Rows {
     token_rows_left: Reg,
     token_is_leaving: Reg<bool>,
     token_was_positive: Reg<bool>,
+    /// The token may date from before the reset
+    token_is_unknown: Reg<bool>,
+    /// The CPV pin has just gone active
+    token_is_stepping: Reg<bool>,
     glass_is_clear: Wire<bool>,
+    next_frame_inverts: Reg<bool>,
+    frame_inverts: Reg<bool>,
     frame_is_due: Reg<bool>,
     frame_is_driven: Reg<bool>,
     frame_is_positive: Reg<bool>,
@@ -51,16 +71,22 @@ pub(super) struct Rows {
 }
 
 impl Rows {
-    pub fn new(drivers: &Drivers, height: usize) -> Self {
-        let bits = drivers.time_bits;
+    pub fn new(design: &Design, tft: &Tft, drivers: &Drivers) -> Self {
+        let (bits, height) = (drivers.time_bits, design.height);
         let edges = |edge: &str| {
             ["load", "stv", "cpv", "gate"]
                 .map(|pulse| In::new(bits).named(format!("drivers_{pulse}_{edge}")))
                 .into()
         };
-        let purpose = "Loads each line and opens its row. Never puts a second token into the gate chips.";
         Self {
-            about: About::module("drivers_rows", purpose),
+            about: About::new("drivers_rows")
+                .docs_of(include_str!("rows.rs"))
+                .latency("3 clocks from drivers_time to a pin"),
+            supervisor_tripped: In::bit().when(design.supervisor.is_some()),
+            power_rails: In::new(4).when(tft.power.is_some()),
+            token_rows: Out::new(drivers.row_bits),
+            token_is_unknown: Reg::bit().reset(drivers.flush_after_reset).when(drivers.flush_after_reset),
+            token_is_stepping: Reg::bit().when(tft.power.is_some()),
             drivers_time: In::new(bits + 1),
             drivers_inversion: In::new(3),
             active_low: super::active_low(),
@@ -112,15 +138,16 @@ impl Logic for Rows {
         self.gate.clocks.next = self.drivers_time.val();
         self.gate.start_at.next = self.starts[3].val();
         self.gate.end_at.next = self.ends[3].val();
-        self.gate.cut.next = self.cut.val();
+        self.gate.cut.next = self.cut.val() | self.supervisor_tripped.val();
         self.gate.may_start.next = self.frame_is_driven.val() & self.row_has_stepped.val();
         self.drivers_latch.next = self.load.begins.val();
 
         comment!("LOAD never finds a stale polarity, wherever POL's own edge is set.");
         self.pol_is_due.next = self.drivers_time.val() == self.drivers_pol.val();
         if (self.pol_is_due.val() & !self.cut.val()) | self.load.begins.val() {
-            self.drivers_positive.next =
-                self.frame_is_positive.val() ^ (self.drivers_inversion.val() & self.row.val()).xor();
+            self.drivers_positive.next = self.frame_is_positive.val()
+                ^ self.frame_inverts.val()
+                ^ (self.drivers_inversion.val() & self.row.val()).xor();
             self.alternate.next = self.drivers_inversion.val().get_bit(2);
         }
 
@@ -131,13 +158,31 @@ impl Logic for Rows {
         if self.token_moved.val() & self.row_has_stv.val() {
             self.token_rows_left.next = self.drivers_rows.val();
             self.token_was_positive.next = self.frame_is_positive.val();
+            self.token_is_unknown.next = false;
         } else if self.token_moved.val() & !self.token_is_leaving.val() {
             self.token_rows_left.next = self.token_rows_left.val() - 1;
         }
+        self.token_is_stepping.next = self.token_moved.val();
+        if self.token_is_stepping.val() & !self.power_rails.val().get_bit(1) {
+            comment!("With their pads disabled the chips miss the step, so the token could be anywhere.");
+            self.token_rows_left.next = self.drivers_rows.val();
+            self.token_is_leaving.next = false;
+        }
+        self.token_enters.next = self.token_moved.val() & self.row_has_stv.val();
+        self.token_polarity.next = self.token_was_positive.val();
+        self.token_rows.next = self.token_rows_left.val();
+        self.driven_frame_ends.next =
+            self.drivers_row_start.val() & self.frame_is_due.val() & self.frame_is_driven.val();
 
         comment!("A frame that finds a token on the glass only steps it on, with the gates masked.");
         self.drivers_skipped.next =
             self.drivers_row_start.val() & self.frame_is_due.val() & !self.glass_is_clear.val();
+        self.drivers_turn_lost.next = self.drivers_row_start.val()
+            & ((self.row_has_stv.val() & !self.row_has_stepped.val())
+                | (self.frame_is_due.val() & !self.glass_is_clear.val() & !self.token_is_unknown.val()));
+        if self.drivers_frame_start.val() {
+            self.next_frame_inverts.next = self.phase_inverts.val();
+        }
         self.frame_is_due.next =
             self.drivers_frame_start.val() | (self.frame_is_due.val() & !self.drivers_row_start.val());
         self.row_has_stepped.next =
@@ -148,6 +193,7 @@ impl Logic for Rows {
                 self.row.next = 0;
                 self.frame_is_driven.next = self.glass_is_clear.val();
                 self.frame_is_positive.next = !self.token_was_positive.val();
+                self.frame_inverts.next = self.next_frame_inverts.val();
             } else {
                 self.row.next = self.row.val() + 1;
             }

@@ -25,7 +25,7 @@ pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
             .latency("its pins change on the clock on which LOAD goes active"),
     );
     if sets > 1 {
-        top.add("ladder_sets", sets::Sets::new(sets, tft.power.is_some()));
+        top.add("ladder_sets", sets::Sets::new(sets, tcon_spec::phase::bits(tft.working)));
     }
     for (polarity, name) in POLARITIES.iter().enumerate() {
         let part = top.add(&format!("ladder_{name}"), switches::Switches::new(sets, taps));

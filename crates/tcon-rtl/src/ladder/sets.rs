@@ -9,15 +9,13 @@ pub(super) struct Sets {
     about: About,
     drivers_row_start: In<bool>,
     drivers_frame_start: In<bool>,
-    power_frame_withheld: In<bool>,
+    phase_frame: In,
     ladder_pattern: Packed<In>,
     ladder_alternate: Packed<In>,
     ladder_lines: In,
     ladder_swap: In<bool>,
     ladder_set: OutReg,
     frame: Reg,
-    frame_has_rows: Reg<bool>,
-    frame_ends: Wire<bool>,
     is_alternate: Wire<bool>,
     position: Reg,
     upcoming: Pipe,
@@ -25,10 +23,10 @@ pub(super) struct Sets {
 }
 
 impl Sets {
-    pub fn new(sets: usize, has_power: bool) -> Self {
+    pub fn new(sets: usize, phase_bits: u32) -> Self {
         Self {
             about: About::module("ladder_sets", "Picks each line's trim set from one of two patterns."),
-            power_frame_withheld: In::bit().when(has_power),
+            phase_frame: In::new(phase_bits),
             ladder_pattern: In::new(Ladder::SET_BITS).times(Ladder::MAX_PATTERN),
             ladder_alternate: In::new(Ladder::SET_BITS).times(Ladder::MAX_PATTERN),
             ladder_lines: In::new(3),
@@ -64,21 +62,14 @@ impl Logic for Sets {
             } else {
                 self.ladder_set.next = self.upcoming.val() - 1;
             }
-            self.frame_has_rows.next = true;
             if self.position.val() + 1 < self.ladder_lines.val() {
                 self.position.next = self.position.val() + 1;
             } else {
                 self.position.next = 0;
             }
         }
-        self.frame_ends.next =
-            self.drivers_frame_start.val() & (self.frame_has_rows.val() | self.drivers_row_start.val());
-        comment!("Frames that never reach the glass count too, to stay in step with the dither.");
-        if self.frame_ends.val() | self.power_frame_withheld.val() {
-            self.frame.next = self.frame.val() + 1;
-        }
         if self.drivers_frame_start.val() {
-            self.frame_has_rows.next = false;
+            self.frame.next = self.phase_frame.val();
             self.position.next = 0;
         }
     }

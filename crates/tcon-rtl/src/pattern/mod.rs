@@ -2,23 +2,30 @@
 //!
 //! ```text
 //! raster -> painter -> switch -> stream
-//!    ^         input ----^ |
+//!    ^  input -> keeper -^ |
 //!    +------- wanted ------+
 //! ```
+//!
+//! The keeper, and the deadline beside it, are built with the fail-safe only.
 
+mod keeper;
 mod painter;
 mod raster;
 
 use tcon_spec::pattern::Pattern;
 
 use crate::hdl::*;
-use crate::input::data_bits;
 
 pub(crate) fn add(design: &Design, top: &mut Assembly) {
     let Some(pattern) = &design.pattern else { return };
     top.describe(About::new("pattern").docs_of(include_str!("mod.rs")));
-    top.add("pattern_raster", raster::Raster::new(pattern));
+    top.add("pattern_raster", raster::Raster::new(pattern, design.failsafe.is_some()));
     top.add("pattern_painter", painter::Painter::new(design, pattern));
+    if let Some(failsafe) = &design.failsafe {
+        let keeper = top.add("pattern_keeper", keeper::Keeper::new(pattern.counter_bits));
+        keeper.wire("shown_de", "switch_out_de").wire("shown_sof", "switch_out_sof");
+        top.add("pattern_deadline", keeper::Deadline::new(failsafe)).wire("shown_de", "switch_out_de");
+    }
     top.stage("pattern_switch", Pattern::LATENCY, Switch::new(design, pattern));
 }
 
@@ -30,6 +37,9 @@ struct Switch {
     in_vs: In<bool>,
     in_sof: In<bool>,
     in_data: In,
+    kept_de: In<bool>,
+    kept_vs: In<bool>,
+    kept_sof: In<bool>,
     painted_live: In<bool>,
     painted_de: In<bool>,
     painted_hs: In<bool>,
@@ -40,8 +50,12 @@ struct Switch {
     failsafe_active: In<bool>,
     failsafe_bypass: In<bool>,
     failsafe_pattern: In<bool>,
+    /// The generator is asked for
     pattern_wanted: OutReg<bool>,
+    /// It is to show black
     pattern_black: OutReg<bool>,
+    /// The switch was on the input on the last clock
+    switch_on_input: Out<bool>,
     pattern_running: OutReg<bool>,
     out_de: OutReg<bool>,
     out_hs: OutReg<bool>,
@@ -51,16 +65,28 @@ struct Switch {
     was_on_input: Reg<bool>,
     on_input: Wire<bool>,
     asked: Wire<bool>,
+    /// The input's controls, through the keeper if there is one
+    de: Wire<bool>,
+    vs: Wire<bool>,
+    sof: Wire<bool>,
+    has_keeper: Const<bool>,
 }
 
 impl Switch {
     fn new(design: &Design, pattern: &Pattern) -> Self {
-        let (bits, guarded) = (data_bits(design), design.failsafe.is_some());
+        let (bits, guarded) = (design.input.data_bits(), design.failsafe.is_some());
         let purpose =
             "Shows the generator while it runs. Once it has stopped, waits for the input's next frame.";
         Self {
             about: About::module("pattern_switch", purpose),
             in_data: In::new(bits),
+            in_vs: In::bit().when(!guarded),
+            in_sof: In::bit().when(!guarded),
+            kept_de: In::bit().when(guarded),
+            kept_vs: In::bit().when(guarded),
+            kept_sof: In::bit().when(guarded),
+            switch_on_input: Out::bit().when(guarded),
+            has_keeper: Const::flag(guarded),
             painted_data: In::new(bits),
             failsafe_active: In::bit().when(guarded),
             failsafe_bypass: In::bit().when(guarded),
@@ -85,13 +111,23 @@ impl Logic for Switch {
             self.pattern_black.next = !self.pattern_enable.val() && !self.failsafe_pattern.val();
         }
         self.pattern_running.next = self.painted_live.val();
-        self.on_input.next = !self.painted_live.val() && (self.was_on_input.val() || self.in_sof.val());
+        if self.has_keeper.val() {
+            self.de.next = self.kept_de.val();
+            self.vs.next = self.kept_vs.val();
+            self.sof.next = self.kept_sof.val();
+        } else {
+            self.de.next = self.in_de.val() && !self.pattern_wanted.val();
+            self.vs.next = self.in_vs.val();
+            self.sof.next = self.in_sof.val();
+        }
+        self.switch_on_input.next = self.was_on_input.val();
+        self.on_input.next = !self.painted_live.val() && (self.was_on_input.val() || self.sof.val());
         self.was_on_input.next = self.on_input.val();
         if self.on_input.val() {
-            self.out_de.next = self.in_de.val() && !self.pattern_wanted.val();
+            self.out_de.next = self.de.val();
             self.out_hs.next = self.in_hs.val();
-            self.out_vs.next = self.in_vs.val();
-            self.out_sof.next = self.in_sof.val();
+            self.out_vs.next = self.vs.val();
+            self.out_sof.next = self.sof.val();
         } else {
             self.out_de.next = self.painted_de.val();
             self.out_hs.next = self.painted_hs.val();
@@ -100,6 +136,9 @@ impl Logic for Switch {
         }
         if self.painted_live.val() {
             self.out_data.next = self.painted_data.val();
+        } else if self.has_keeper.val() && !self.in_de.val() {
+            comment!("A short line ends in black.");
+            self.out_data.next = 0;
         } else {
             self.out_data.next = self.in_data.val();
         }

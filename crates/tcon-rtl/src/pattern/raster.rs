@@ -8,6 +8,9 @@ use crate::hdl::*;
 pub struct Raster {
     about: About,
     pattern_wanted: In<bool>,
+    keeper_holds: In<bool>,
+    keeper_resumes: In<bool>,
+    keeper_row: In,
     timing_h_sync_end: In,
     timing_h_active_start: In,
     timing_h_active_end: In,
@@ -16,6 +19,8 @@ pub struct Raster {
     timing_v_active_start: In,
     timing_v_active_end: In,
     timing_v_total: In,
+    /// The counters run; the outputs follow two clocks later
+    raster_running: Out<bool>,
     raster_live: OutReg<bool>,
     raster_de: OutReg<bool>,
     raster_hs: OutReg<bool>,
@@ -38,12 +43,16 @@ pub struct Raster {
 }
 
 impl Raster {
-    pub fn new(pattern: &Pattern) -> Self {
+    pub fn new(pattern: &Pattern, has_keeper: bool) -> Self {
         let edge = || In::new(pattern.counter_bits);
         let purpose =
             "Scans the raster of the timing registers while it is wanted, and stops only at a frame's end.";
         Self {
             about: About::module("pattern_raster", purpose),
+            keeper_holds: In::bit().when(has_keeper),
+            keeper_resumes: In::bit().when(has_keeper),
+            keeper_row: edge().when(has_keeper),
+            raster_running: Out::bit().when(has_keeper),
             timing_h_sync_end: edge(),
             timing_h_active_start: edge(),
             timing_h_active_end: edge(),
@@ -65,8 +74,15 @@ impl Logic for Raster {
     fn update(&mut self) {
         comment!("Counting from one saves a subtraction, and >= recovers from a total that shrinks.");
         self.line_ends.next = self.column.val() >= self.timing_h_total.val();
+        self.raster_running.next = self.running.val();
         if !self.running.val() {
-            self.running.next = self.pattern_wanted.val();
+            self.running.next = self.pattern_wanted.val() && !self.keeper_holds.val();
+            if self.pattern_wanted.val() && !self.keeper_holds.val() && self.keeper_resumes.val() {
+                comment!("Take the input's frame up just after its last whole line.");
+                self.column.next = self.timing_h_active_end.val() + 1;
+                self.line.next = self.keeper_row.val();
+                self.at_origin.next = false;
+            }
         } else if !self.line_ends.val() {
             self.column.next = self.column.val() + 1;
             self.on_last_line.next = self.line.val() >= self.timing_v_total.val();

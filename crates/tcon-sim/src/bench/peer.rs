@@ -20,6 +20,8 @@ pub struct Options {
 pub struct Findings {
     /// Results, one line each.
     pub notes: Vec<String>,
+    /// Harm that the input would do, which fails no run.
+    pub warnings: Vec<String>,
     /// Broken rules, one line each. Any one fails the run.
     pub violations: Vec<String>,
 }

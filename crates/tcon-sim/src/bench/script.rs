@@ -227,6 +227,11 @@ impl<'a> Script<'a> {
     }
 
     pub fn video(&mut self, beats: Vec<Beat>) -> &mut Self {
+        self.stream(beats)
+    }
+
+    /// As [`Script::video`], for clocks that are made only as they are sent.
+    pub fn stream(&mut self, beats: impl IntoIterator<Item = Beat, IntoIter: 'static>) -> &mut Self {
         self.then(Step::Video(Box::new(beats.into_iter())))
     }
 
@@ -295,6 +300,13 @@ impl<'a> Script<'a> {
         let mut left = 0..clocks;
         let condition = Box::new(move |_: &Pins, _: &Peers| left.next().is_none());
         self.then(Step::Until { what: "the time to pass".into(), limit: clocks, condition })
+    }
+
+    /// Puts the steps that `before` adds ahead of all others.
+    pub fn first(&mut self, before: impl FnOnce(&mut Self) -> &mut Self) -> &mut Self {
+        let mut later = std::mem::take(&mut self.steps);
+        before(self).steps.append(&mut later);
+        self
     }
 
     /// Runs the steps that `side` adds from `delay` clocks after this point, beside those that follow.

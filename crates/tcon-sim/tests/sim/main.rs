@@ -9,6 +9,7 @@ mod gates;
 mod i2c;
 mod overdrive;
 mod presets;
+mod safety;
 mod stn;
 mod sweep;
 

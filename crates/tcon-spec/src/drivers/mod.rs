@@ -92,6 +92,8 @@ pub struct Drivers {
     pub gate_outputs: usize,
     /// The gate chips may hold a token after reset, so the first frame only clocks it out.
     pub flush_after_reset: bool,
+    /// Once in this many frames the polarity does not flip.
+    pub slip_frames: Option<usize>,
     /// The width of the row timer and of the edges that it is compared with: room for two lines.
     pub time_bits: u32,
     pub row_bits: u32,
@@ -106,14 +108,24 @@ impl Drivers {
         self.edges.sth.start + self.sth_lead * self.word_clocks
     }
 
+    /// The fewest clocks from line to line in which every edge keeps the chips' rules.
+    pub fn shortest_line(&self, active: usize) -> usize {
+        let Edges { load, gate, .. } = self.edges;
+        let shifting = active + load.end.max(self.edges.sth.start + 1) + self.sth_lead * self.word_clocks;
+        // The end of the next line closes the gate a clock ahead of it, which may be gap enough.
+        let gap = if self.limits.gap > load.start + 1 { gate.end + self.limits.gap - load.start } else { 0 };
+        shifting.max(gate.start + self.limits.gate + 1).max(gap)
+    }
+
     /// The depth at which settings change for a stage that works on finished lines.
     pub(crate) fn row_depth(&self, plan: &Plan) -> usize {
         plan.depth + self.data_start()
     }
 }
 
-const KEYS: [&str; 7] = [
+const KEYS: [&str; 8] = [
     "inversion",
+    "polarity_slip_frames",
     "hclk_edges",
     "sth_lead",
     "active_low",
@@ -146,6 +158,7 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, working: Working) -> Result
         source_outputs: read_source_outputs(&section, word_pixels)?,
         gate_outputs: section.int("gate_outputs", 1..=8192, Some(256))?,
         flush_after_reset: section.flag("flush_after_reset", false)?,
+        slip_frames: read_slip(shared, &section, plan, working)?,
         time_bits: bits_for(2 * raster.h.total()).max(6),
         row_bits: bits_for(raster.v.active).max(2),
     };
@@ -153,6 +166,23 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, working: Working) -> Result
     add_registers(plan, &drivers, raster.v.active);
     add_facts(shared, plan, &drivers);
     Ok(Some(drivers))
+}
+
+fn read_slip(shared: &Shared, section: &Section, plan: &mut Plan, working: Working) -> Result<Option<usize>> {
+    const KEY: &str = "polarity_slip_frames";
+    let frames: usize = section.int(KEY, 0..=65_536, Some(0))?;
+    if frames % 2 == 1 {
+        let problem =
+            format!("after an odd count such as {frames}, every slip would favour the same polarity");
+        return Err(section.error(KEY, problem, format!("use an even count, such as {}", frames + 1)));
+    }
+    let cycle = 1 << working.fraction_bits;
+    if shared.root.has("frc") && !frames.is_multiple_of(cycle) {
+        plan.warnings.push(format!(
+            "FRC starts again at each slip, so its greys are exact only if `drivers.{KEY}` is a multiple of {cycle}"
+        ));
+    }
+    Ok((frames > 0).then_some(frames))
 }
 
 fn read_active_low(section: &Section) -> Result<u32> {
@@ -197,6 +227,8 @@ fn add_ports(plan: &mut Plan, drivers: &Drivers, bits: u32) {
     plan.link("drivers_row_start", 1, "A line's data has ended, and its row's time starts");
     plan.link("drivers_frame_start", 1, "The frame boundary, delayed as much as drivers_row_start");
     plan.link("drivers_time", drivers.time_bits + 1, "Clocks since the row's start; it stops at its top bit");
+    plan.link("drivers_turn_lost", 1, "The frame gets no token, so the polarity does not flip for it");
+    plan.link("drivers_swap", 1, "The next pair of frames should take its two polarities in the other order");
     plan.link("drivers_latch", 1, "LOAD goes active on the next clock");
     plan.link("drivers_positive", 1, "The row's polarity is positive");
 }

@@ -158,7 +158,7 @@ fn a_slow_clock_lowers_the_default_speed() {
     let top_khz = |clock_khz: u32| {
         let design = design(&format!("[timing]\nclock_khz = {clock_khz}\n[i2c]")).unwrap();
         let warnings = design.warnings.iter().filter(|warning| warning.contains("I2C")).count();
-(design.i2c.unwrap().target.unwrap().timing.top_khz, warnings)
+        (design.i2c.unwrap().target.unwrap().timing.top_khz, warnings)
     };
     assert_eq!([148_500, 8400, 2030, 1000].map(top_khz), [(400, 0), (400, 0), (100, 0), (43, 1)]);
 }

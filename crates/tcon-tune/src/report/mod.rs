@@ -2,6 +2,7 @@
 
 mod chart;
 mod colour;
+mod dc;
 mod dither;
 mod ladder;
 mod motion;
@@ -49,20 +50,24 @@ pub struct Scene {
     last: Frame,
     previous: Option<Frame>,
     count: usize,
+    dc: Option<dc::Watch>,
 }
 
 impl Scene {
-    pub fn new(first: Frame) -> Self {
-        Self { last: first, previous: None, count: 1 }
+    pub fn new(design: &Design, first: Frame) -> Self {
+        let mut dc = dc::Watch::new(design);
+        dc.iter_mut().for_each(|dc| dc.push(&first));
+        Self { last: first, previous: None, count: 1, dc }
     }
 
     pub fn push(&mut self, frame: Frame) {
+        self.dc.iter_mut().for_each(|dc| dc.push(&frame));
         self.previous = Some(std::mem::replace(&mut self.last, frame)).filter(|before| *before != self.last);
         self.count += 1;
     }
 }
 
-pub fn html(design: &Design, scene: &Scene, options: &Options) -> Result<String> {
+pub fn html(design: &Design, mut scene: Scene, options: &Options) -> Result<String> {
     let shown = match options.inputs {
         [only] if scene.count == 1 => file_name(Path::new(only)),
         [only] => format!("frame {} of {}", scene.count, file_name(Path::new(only))),
@@ -83,7 +88,15 @@ pub fn html(design: &Design, scene: &Scene, options: &Options) -> Result<String>
     };
     page.facts.extend(design.warnings.iter().map(|warning| format!("warning: {warning}")));
     match (&design.core, options.measurements().next()) {
-        (Core::Tft(core), _) => tft::fill(&mut page, design, core, scene, options)?,
+        (Core::Tft(core), _) => {
+            tft::fill(&mut page, design, core, &scene, options)?;
+            if let Some(dc) = scene.dc.take().and_then(|dc| dc.finish(&scene.last, dither::period(core))) {
+                page.headlines.push((format!("{:.2} codes", dc.codes), "worst DC on the glass".into()));
+                page.facts.push(format!("glass: {dc}"));
+                page.facts.extend(dc.warning().map(|warning| format!("warning: {warning}")));
+                dc.warning().iter().for_each(|warning| options.listener.warn(warning));
+            }
+        }
         (Core::Stn(core), None) => {
             if options.celsius.is_some() {
                 options.listener.warn("--celsius changes nothing on the page of an STN panel");

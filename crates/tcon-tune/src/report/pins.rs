@@ -20,6 +20,7 @@ pub fn figures(design: &Design, tft: &Tft) -> Result<Vec<Figure>> {
     // Power sequencing would hold every pin idle for millions of clocks first.
     let design = &mut design.clone();
     design.core = Core::Tft(Box::new(Tft { power: None, ..tft.clone() }));
+    design.supervisor = None;
     let raster = design.timing.raster;
     let line = raster.h.total();
     // With DE alone, frames are told apart only once one has ended. The gate chips may need one too.

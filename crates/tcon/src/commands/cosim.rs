@@ -3,8 +3,9 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
+use tcon_formats::frames::Frames;
 use tcon_formats::output::{self, Kind};
-use tcon_sim::{Build, Cosim, Failure, Options, Rtl, Run, Simulator, Waves, Window, pictures};
+use tcon_sim::{Build, Cosim, Failure, Options, Rtl, Run, Simulator, Waves, Window, misbehave, pictures};
 use tcon_spec::Design;
 
 use crate::arguments::{Format, FrameSink, Inputs, SimChoice, Surroundings, Verilog, load_design};
@@ -21,7 +22,9 @@ const DEFAULT_VCD_CYCLES: u64 = 250_000;
 /// ~/.cache/tcon.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  tcon cosim panel.toml photo.png --frames 4 --vcd out.vcd\n  \
-                        tcon cosim panel.toml pattern:noise --rtl edited-rtl --diff wrong.png")]
+                        tcon cosim panel.toml pattern:noise --rtl edited-rtl --diff wrong.png\n  \
+                        tcon cosim panel.toml --misbehave --seed 3")]
+#[command(mut_arg("inputs", |inputs| inputs.required(false).required_unless_present("misbehave")))]
 pub struct Args {
     /// The panel file
     panel: PathBuf,
@@ -33,6 +36,10 @@ pub struct Args {
     /// The frames' format [default: png in a folder]
     #[arg(long, requires = "output")]
     format: Option<Format>,
+    /// Drive the core from a seeded source that does everything wrong, and judge the glass and the rails; INPUT,
+    /// if given, is the picture of the clean frames in between
+    #[arg(long, conflicts_with_all = ["output", "frames", "eeprom", "diff"])]
+    misbehave: bool,
     /// The simulator
     #[arg(long, default_value = "verilator")]
     sim: SimChoice,
@@ -79,7 +86,8 @@ pub fn run(args: Args) -> Result<()> {
     let design = load_design(&args.panel)?;
     let options = args.surroundings.options(&design)?;
     let mut sink = args.output.as_deref().map(|output| FrameSink::new(output, args.format)).transpose()?;
-    let frames = args.inputs.open(&design, Task::ClockByClock)?;
+    let has_inputs = !args.inputs.inputs.is_empty();
+    let frames = has_inputs.then(|| args.inputs.open(&design, Task::ClockByClock)).transpose()?;
     let rtl = args.verilog.open(&design)?;
     ensure!(
         args.diff.is_none() || design.tft().is_some(),
@@ -90,8 +98,11 @@ pub fn run(args: Args) -> Result<()> {
     }
     // An STN scan takes as long as it takes.
     let clocks = design.timing.raster.clocks() as u64;
-    let cycles =
-        frames.total().filter(|_| design.tft().is_some()).map(|total| clocks.saturating_mul(total as u64));
+    let cycles = frames
+        .as_ref()
+        .and_then(Frames::total)
+        .filter(|_| design.tft().is_some() && !args.misbehave)
+        .map(|total| clocks.saturating_mul(total as u64));
     let build = Build { probes: args.vcd_internal.is_some(), ..Build::for_frames_of(&design) };
     let simulator =
         terminal::if_slow("building the simulation", || Simulator::build(args.sim.into(), &rtl, &build))?;
@@ -113,7 +124,7 @@ pub fn run(args: Args) -> Result<()> {
             Ok(())
         }),
     };
-    let run = pictures::clock_by_clock(&design, &options, frames.map(|frame| Ok(frame?)), cosim);
+    let run = args.play(&design, &options, frames, cosim);
     drop(progress);
     let run = run.map_err(|error| {
         let locate = |failure: &Failure| {
@@ -126,6 +137,7 @@ pub fn run(args: Args) -> Result<()> {
         terminal::warn("the core showed no picture with these settings, so only its idle pins were compared");
     }
     args.explain_waves(&run);
+    run.findings.warnings.iter().for_each(terminal::warn);
     let mut lines = run.findings.notes;
     lines.extend(sink.as_ref().map(FrameSink::summary));
     lines.extend(args.vcd.iter().map(|path| format!("wrote the waveform to {}", path.display())));
@@ -144,6 +156,14 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 impl Args {
+    fn play(&self, design: &Design, options: &Options, frames: Option<Frames>, cosim: Cosim) -> Result<Run> {
+        let mut frames = frames.into_iter().flatten().map(|frame| Ok(frame?));
+        match self.misbehave {
+            true => misbehave::script(design, options, frames.next().transpose()?)?.run_with(cosim),
+            false => pictures::clock_by_clock(design, options, frames, cosim),
+        }
+    }
+
     /// Runs again to find the first stage that differs, unless an input is a pipe, which cannot be read twice.
     fn locate(&self, design: &Design, options: &Options, rtl: &Rtl, build: &Build) -> Option<String> {
         if self.no_locate || self.inputs.inputs.iter().any(|input| output::is_stream(input.as_ref())) {
@@ -151,10 +171,11 @@ impl Args {
         }
         terminal::if_slow("a pin differs; looking for the first stage that does", || {
             Simulator::locator(design, self.sim.into(), rtl, build).ok()??.locate(|pair| {
-                let frames = self.inputs.read(design)?.map(|frame| Ok(frame?));
+                let frames =
+                    (!self.inputs.inputs.is_empty()).then(|| self.inputs.read(design)).transpose()?;
                 let cosim =
                     Cosim { simulator: Some(pair), on_frame: Some(&mut |_| Ok(())), ..Cosim::default() };
-                pictures::clock_by_clock(design, options, frames, cosim).map(drop)
+                self.play(design, options, frames, cosim).map(drop)
             })
         })
     }

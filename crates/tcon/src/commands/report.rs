@@ -58,7 +58,7 @@ pub fn run(args: Args) -> Result<()> {
     let inputs = options.inputs.iter().map(Path::new).chain(options.measurements());
     output::keep_apart(&args.output, inputs.chain([options.panel]))?;
     let scene = read_scene(&design, &args.inputs)?;
-    let html = terminal::if_slow("simulating the glass", || report::html(&design, &scene, &options))?;
+    let html = terminal::if_slow("simulating the glass", || report::html(&design, scene, &options))?;
     if args.output == Path::new("-") {
         return terminal::write(html.as_bytes());
     }
@@ -71,7 +71,7 @@ fn read_scene(design: &Design, inputs: &Inputs) -> Result<Scene> {
     let mut progress = Progress::new("frames", frames.total().map(|total| total as u64));
     let no_frame =
         || Error::new(&inputs.inputs[0], "the input holds no frame", "give a picture or a whole clip");
-    let mut scene = Scene::new(frames.next().ok_or_else(no_frame)??);
+    let mut scene = Scene::new(design, frames.next().ok_or_else(no_frame)??);
     for (count, frame) in (2..).zip(frames) {
         scene.push(frame?);
         progress.set(count);

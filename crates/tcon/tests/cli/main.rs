@@ -14,6 +14,7 @@ mod library;
 mod model;
 mod nothing_lost;
 mod regress;
+mod released;
 mod report;
 mod review;
 mod runner;

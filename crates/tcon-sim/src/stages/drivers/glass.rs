@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use tcon_panel::dc::Meter;
 use tcon_panel::drivers::Glass;
 use tcon_spec::ports::{Pin, Pins};
 
@@ -10,9 +11,10 @@ use crate::{Findings, Peer, Script};
 /// Puts the panel file's glass on the driver pins, if the design has them.
 pub fn add_glass(script: &mut Script) {
     let design = script.design();
-    let Some(glass) = Glass::new(design) else { return };
+    let (Some(glass), Some(tft)) = (Glass::new(design), design.tft()) else { return };
     script.peer(Panel {
         glass,
+        meter: Meter::new(tft),
         de: design.ports.pin("out_de"),
         de_low: design.timing.polarity.de_low,
         data: design.ports.pin("out_data"),
@@ -26,6 +28,7 @@ pub fn add_glass(script: &mut Script) {
 
 struct Panel {
     glass: Glass,
+    meter: Meter,
     de: Pin,
     de_low: bool,
     data: Pin,
@@ -59,6 +62,7 @@ impl Peer for Panel {
         }
         if self.glass.step(pins) {
             self.difference = self.difference.take().or_else(|| self.compare());
+            self.meter.add(&self.glass.picture().codes, self.glass.column(0).1);
             self.shown += 1;
         }
     }
@@ -74,5 +78,7 @@ impl Peer for Panel {
                 .into(),
             shown => format!("glass: {shown} frame(s) rebuilt from the driver pins equal the output; no violation"),
         });
+        findings.notes.extend(self.meter.worst().map(|dc| format!("glass: {dc}")));
+        findings.warnings.extend(self.meter.worst().and_then(|dc| dc.warning()));
     }
 }

@@ -26,6 +26,9 @@ pub(super) fn prepare(script: &mut Script) {
     let mut wait = power.clocks_to_signals();
     if script.has("power_enable") {
         script.write("power_supply_to_signals_ms", 0).write("power_signals_to_bias_ms", 0);
+        if power.off_after_reset {
+            script.write("power_off_ms", 0);
+        }
         script.write("power_enable", 1);
         wait = 4;
     } else if !power.enabled {

@@ -10,15 +10,39 @@ use std::process::Command;
 use std::sync::Mutex;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use tcon_sim::{Build, Cosim, Options, Random, Rtl, Sim, Simulator, generate, pictures, tool, vectors};
+use tcon_sim::{
+    Build, Cosim, Options, Random, Rtl, Sim, Simulator, generate, misbehave, pictures, tool, vectors,
+};
 use tcon_spec::{Design, Frame};
 
 const SECTIONS: &str = "pattern failsafe gamma matrix frc srgb overdrive overdrive.selector overdrive.memory power \
-                        lvds drivers ladder stn registers verilog i2c eeprom sensor";
+                        lvds drivers ladder stn registers verilog i2c eeprom sensor supervisor";
 
 #[test]
 fn random_panels_run_on_the_model() {
     sweep(24, |design, seed| run(design, seed, None));
+}
+
+#[test]
+fn random_panels_survive_a_misbehaving_source() {
+    sweep(12, |design, seed| survives(design, seed, Sim::Model));
+}
+
+#[test]
+#[ignore = "signoff: 240 designs, of which 40 are built"]
+fn many_more_survive_a_misbehaving_source() {
+    sweep(240, |design, seed| {
+        survives(design, seed, if seed % 6 == 0 { Sim::Verilator } else { Sim::Model })
+    });
+}
+
+fn survives(design: &Design, seed: u64, sim: Sim) -> Result<()> {
+    // A panel that nothing can switch on is refused.
+    let Ok(mut script) = misbehave::script(design, &Options { seed, ..Options::default() }, None) else {
+        ensure!(design.settings["power"]["enabled"] == false);
+        return Ok(());
+    };
+    script.run(sim).map(drop)
 }
 
 #[test]

@@ -83,10 +83,11 @@ impl Panel {
         self.int("v_front", 0, 3).int("v_sync", 1, 3).int("v_back", 0, 30);
         self.section("input").set("pixels_per_clock", lanes).one_of("bits", "6 8 8 10");
         self.one_of("mode", "'sync' 'sync' 'de'").polarity();
+        self.sometimes("sync_polarity", "'auto'").sometimes("measure", "true false");
         if self.has("pattern", 3) {
             self.one_of("enabled", "true false false").one_of("kind", "'solid' 'bars' 'ramp' 'checker'");
         }
-        if self.has("failsafe", 4) {
+        if self.has("failsafe", 3) {
             self.one_of("show", "'black' 'pattern'").sometimes("timeout_lines", "40 300");
         }
     }
@@ -153,7 +154,8 @@ impl Panel {
     }
 
     fn drivers(&mut self, lanes: usize) {
-        if self.has("power", 4) {
+        if self.has("power", 3) {
+            self.sometimes("off_after_reset", "true false");
             self.one_of("clear_to", "'black' 'white'").one_of("enabled", "true true true false");
             let up = ["off", "supply_to_signals", "signals_to_bias", "bias_to_backlight"];
             for delay in up.iter().chain(&["signals_to_supply", "bias_to_signals", "backlight_to_bias"]) {
@@ -163,7 +165,8 @@ impl Panel {
         if self.has("lvds", 3) {
             self.sometimes("links", &format!("{lanes} {}", 2 * lanes)).sometimes("mirror", "true false");
         }
-        if self.has("drivers", 3) {
+        if self.has("drivers", 2) {
+            self.sometimes("polarity_slip_frames", "2 6 16 32");
             self.one_of("inversion", "'frame' 'line' 'two-line' 'column' 'dot'")
                 .one_of("hclk_edges", "'rising' 'both'");
             self.sometimes("sth_lead", "1 2 3")
@@ -198,6 +201,9 @@ impl Panel {
     }
 
     fn buses(&mut self) {
+        if self.has("supervisor", 4) {
+            self.one_of("clock_khz", "10 32.768 700 4100");
+        }
         if self.has("registers", 5) {
             self.set("axi_lite", false);
         }

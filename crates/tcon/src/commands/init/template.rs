@@ -5,6 +5,18 @@ use tcon_formats::timing::{Axis, Colour, Lvds, Mode, Panel};
 /// The clock at which the core is known to close timing on a small FPGA.
 const FASTEST_CLOCK_HZ: u64 = 148_500_000;
 
+/// These add pins, so they are left for the user to choose.
+const SAFE_SECTIONS: &str = "\
+# To sequence the panel's supplies, and keep it safe when the pixel clock stops:
+# [power]
+# off_after_reset = true
+# [supervisor]
+# clock_khz = 25000  # of ref_clk
+# For bare glass, with no DC from content that alternates frame by frame:
+# [drivers]
+# polarity_slip_frames = 32
+";
+
 pub struct Draft {
     pub text: String,
     /// What was assumed or changed. The text holds them too.
@@ -50,6 +62,7 @@ clock_edge = "{edge}"  # on which the panel samples
 bits = {input_bits}
 pixels_per_clock = {lanes}  # 1, 2 or 4
 mode = "sync"  # or "de", for a source without syncs
+sync_polarity = "auto"  # follows the source's; "fixed" takes those above
 
 [gamma]
 build = "rom"  # "rom", "ram" (loadable) or "formula"
@@ -63,6 +76,10 @@ rows = [[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0]]
 mode = "temporal"  # or "published", "spatial", "off"
 tile = "balanced"  # or "bayer", which can flicker under dot inversion
 {lvds}
+[failsafe]  # keeps the panel refreshed when the source stops or misbehaves
+show = "black"  # or "pattern"
+
+{SAFE_SECTIONS}
 [verilog]
 timescale = "1ns/1ps"  # leave it out if your other Verilog has none
 "#

@@ -1,11 +1,14 @@
 //! The free-running generator, and the switch between it and the input.
 
+mod keeper;
+
 use tcon_spec::pattern::{Kind, Pattern};
 use tcon_spec::{CHANNELS, Design, max_code};
 
 use crate::Rgb;
 use crate::block::{Beat, Block, Builder, Io, Net, Nets};
 use crate::delay::Delay;
+use keeper::{Entry, Keeper, Switch};
 
 /// What a pattern's pixels depend on besides their place.
 #[derive(Debug, Clone, Copy)]
@@ -71,12 +74,15 @@ struct Generator {
     /// `None` while the generator is parked.
     controls: Delay<Option<Beat>>,
     painted: Delay<Option<Beat>>,
-    switched: Delay<Beat>,
+    switched: Beat,
+    keeper: Option<Keeper>,
 }
 
 pub(crate) fn add(design: &Design, builder: &mut Builder) {
     let Some(pattern) = &design.pattern else { return };
-    let mut net = |name: &str| builder.nets.named(name);
+    let failsafe = ["failsafe_active", "failsafe_bypass", "failsafe_pattern"]
+        .map(|name| builder.nets.named_if(design.failsafe.is_some(), name));
+    let net = |name: &str| builder.nets.named(name);
     let generator = Generator {
         picture: Picture::new(design, pattern),
         lanes: design.input.lanes,
@@ -86,21 +92,25 @@ pub(crate) fn add(design: &Design, builder: &mut Builder) {
         kind: net("pattern_kind"),
         colour: CHANNELS.map(|channel| net(&format!("pattern_{channel}"))),
         running: net("pattern_running"),
-        failsafe: ["failsafe_active", "failsafe_bypass", "failsafe_pattern"].map(net),
+        failsafe,
         state: State::default(),
         controls: Delay::new(2),
         painted: Delay::new(1),
-        switched: Delay::new(Pattern::LATENCY),
+        switched: Beat::default(),
+        keeper: design.failsafe.as_ref().map(|built| Keeper::new(built, pattern.counter_bits, &builder.nets)),
     };
     builder.push(generator);
 }
 
 impl Generator {
     /// Moves along the raster. The generator stops only at the end of a frame.
-    fn scan(&mut self, nets: &Nets) -> Option<Beat> {
+    fn scan(&mut self, entry: Entry, nets: &Nets) -> Option<Beat> {
         let state = &mut self.state;
         if !state.running {
-            (state.running, state.on_last_line) = (state.wanted, false);
+            (state.running, state.on_last_line) = (state.wanted && entry != Entry::Later, false);
+            if let (true, Entry::AfterLine(line)) = (state.running, entry) {
+                state.position = [nets.get(self.edges[0][2]), line.wrapping_sub(1) & self.counter_mask];
+            }
             return None;
         }
         let [[h_sync, h_start, h_end, h_total], [v_sync, v_start, v_end, v_total]] =
@@ -139,18 +149,22 @@ impl Generator {
 impl Block for Generator {
     fn step(&mut self, beat: &mut Beat, io: &mut Io) {
         let nets = &mut io.nets;
-        let mut made = self.scan(nets);
+        let State { on_input, wanted: is_wanted, running: is_running, .. } = self.state;
+        let is_refreshing = nets.is_high(self.enable) || self.painted.last().is_some_and(|made| made.sof);
+        let switch = Switch { shown: self.switched, on_input, is_wanted, is_running, is_refreshing };
+        let entry = self.keeper.as_mut().map(|keeper| keeper.step(beat, switch, nets));
+        let mut made = self.scan(entry.unwrap_or(Entry::Origin), nets);
         self.controls.shift(&mut made);
         self.paint(made.as_mut().unwrap_or(&mut Beat::default()), nets);
         self.painted.shift(&mut made);
 
         let state = &mut self.state;
         state.on_input = made.is_none() && (state.on_input || beat.sof);
-        beat.de &= !state.wanted;
+        beat.de &= entry.is_some() || !state.wanted;
         if !state.on_input {
             *beat = made.unwrap_or_default();
         }
-        self.switched.shift(beat);
+        std::mem::swap(&mut self.switched, beat);
         nets.set(self.running, made.is_some());
 
         let [active, bypass, show_pattern] = self.failsafe.map(|net| nets.is_high(net));
@@ -166,6 +180,7 @@ impl Block for Generator {
         self.state = State { wanted: io.nets.is_high(self.enable), on_input: true, ..State::default() };
         self.controls.reset();
         self.painted.reset();
-        self.switched.reset();
+        self.switched = Beat::default();
+        self.keeper.iter_mut().for_each(Keeper::reset);
     }
 }

@@ -3,6 +3,8 @@
 //! The source side follows the start of each line. Everything else follows a timer that starts as the line's
 //! last word leaves, and so runs on through the next line, or through the blanking after the last.
 
+mod balance;
+
 use std::collections::VecDeque;
 
 use bitvec::prelude::*;
@@ -14,8 +16,9 @@ use tcon_spec::tft::Tft;
 
 use crate::Rgb;
 use crate::block::{Beat, Block, Builder, Io, Net, Nets};
+use balance::{Balance, Sight};
 
-/// The definition of polarity. `column` counts sub-pixels, and `frame` the frames that were driven.
+/// The polarity on even video, before any slip. `column` counts sub-pixels, and `frame` the frames that were driven.
 pub fn is_positive(inversion: Inversion, frame: usize, row: usize, column: usize) -> bool {
     let flips = match inversion {
         Inversion::Frame => 0,
@@ -65,6 +68,13 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
         row_count: nets.named("drivers_rows"),
         skipped: nets.named("drivers_skipped"),
         events: Events::new(nets, drivers),
+        frame_span: design.timing.raster.clocks().next_power_of_two() as i64,
+        inverts: nets.named("phase_inverts"),
+        turn_lost: nets.named("drivers_turn_lost"),
+        swap: nets.named("drivers_swap"),
+        generator: nets.named_if(design.pattern.is_some(), "pattern_running"),
+        halted: nets.named_if(design.supervisor.is_some(), "supervisor_tripped"),
+        rails: tft.power.as_ref().map(|_| nets.named("power_rails")),
         state: RowState::default(),
     };
     builder.push(source);
@@ -183,8 +193,12 @@ struct Token {
     is_leaving: bool,
     /// CPV began a clock ago.
     has_moved: bool,
-    /// The polarity of the frame that it drove.
+    /// And two clocks ago, so that the pin has it now.
+    is_stepping: bool,
+    /// The polarity of the frame that it drove, before any swap or slip.
     was_positive: bool,
+    /// It may date from before the reset.
+    is_unknown: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -193,6 +207,9 @@ struct Frame {
     is_due: bool,
     is_driven: bool,
     is_positive: bool,
+    /// Whether this frame, and the one that is due, take the opposite of `is_positive`.
+    inverts: bool,
+    next_inverts: bool,
     row: u32,
     row_has_stv: bool,
     row_has_stepped: bool,
@@ -210,6 +227,7 @@ struct RowState {
     alternate: bool,
     token: Token,
     frame: Frame,
+    balance: Balance,
 }
 
 struct Rows {
@@ -223,6 +241,13 @@ struct Rows {
     row_count: Net,
     skipped: Net,
     events: Events,
+    frame_span: i64,
+    inverts: Net,
+    turn_lost: Net,
+    swap: Net,
+    generator: Net,
+    halted: Net,
+    rails: Option<Net>,
     state: RowState,
 }
 
@@ -257,6 +282,7 @@ impl Rows {
         let Frame { is_driven, row_has_stv, row_has_stepped, .. } = now.frame;
         let may_start = [true, row_has_stv, !row_has_stepped, is_driven && row_has_stepped];
         self.state.pulses = std::array::from_fn(|at| {
+            let is_cut = is_cut || (at == 3 && nets.is_high(self.halted));
             now.pulses[at].next(may_start[at], is_cut, self.edges[at].map(|edge| nets.get(edge) == time))
         });
         let begins = |at: usize| self.state.pulses[at].is_active && now.pulses[at].due[0] && may_start[at];
@@ -270,7 +296,7 @@ impl Rows {
         if (now.pol_is_due && !is_cut) || loads {
             let inversion = nets.get(self.inversion);
             let flips = (inversion & now.frame.row).count_ones() % 2 == 1;
-            nets.set(self.events.positive, now.frame.is_positive != flips);
+            nets.set(self.events.positive, now.frame.is_positive ^ now.frame.inverts ^ flips);
             self.state.alternate = inversion & Inversion::Column as u32 != 0;
         }
     }
@@ -280,8 +306,14 @@ impl Rows {
         token.is_leaving = now.token.rows_left <= 1 && !now.token.has_moved;
         if now.token.has_moved && now.frame.row_has_stv {
             (token.rows_left, token.was_positive) = (nets.get(self.row_count), now.frame.is_positive);
+            token.is_unknown = false;
         } else if now.token.has_moved && !now.token.is_leaving {
             token.rows_left -= 1;
+        }
+        // With their pads disabled the chips miss the step.
+        token.is_stepping = now.token.has_moved;
+        if now.token.is_stepping && self.rails.is_some_and(|rails| nets.get(rails) & 2 == 0) {
+            (token.rows_left, token.is_leaving) = (nets.get(self.row_count), false);
         }
     }
 
@@ -289,15 +321,29 @@ impl Rows {
         let frame = &mut self.state.frame;
         let row_starts = nets.is_high(self.events.row_start);
         let is_clear = now.token.is_leaving && !now.token.has_moved;
-        nets.set(self.skipped, row_starts && frame.is_due && !is_clear);
+        let skips = frame.is_due && !is_clear;
+        nets.set(self.skipped, row_starts && skips);
+        let missed_step = now.frame.row_has_stv && !now.frame.row_has_stepped;
+        nets.set(self.turn_lost, row_starts && (missed_step || (skips && !now.token.is_unknown)));
+        let sight = Sight {
+            token_enters: now.token.has_moved && now.frame.row_has_stv,
+            was_positive: now.token.was_positive,
+            rows_left: (row_starts && frame.is_due && frame.is_driven).then_some(now.token.rows_left),
+            generator_runs: nets.is_high(self.generator),
+        };
+        nets.set(self.swap, self.state.balance.swaps());
+        self.state.balance.step(sight, self.frame_span);
         if row_starts {
             (frame.row_has_stv, frame.row_has_stepped) = (frame.is_due && is_clear, false);
             frame.row = (frame.row + 1) % 4;
             if std::mem::take(&mut frame.is_due) {
                 (frame.row, frame.is_driven, frame.is_positive) = (0, is_clear, !now.token.was_positive);
+                frame.inverts = frame.next_inverts;
             }
         }
-        frame.is_due |= nets.is_high(self.events.frame_start);
+        if nets.is_high(self.events.frame_start) {
+            (frame.is_due, frame.next_inverts) = (true, nets.is_high(self.inverts));
+        }
     }
 }
 
@@ -313,7 +359,10 @@ impl Block for Rows {
 
     fn reset(&mut self, io: &mut Io) {
         let rows_left = if self.drivers.flush_after_reset { io.nets.get(self.row_count) } else { 0 };
-        self.state = RowState { token: Token { rows_left, ..Token::default() }, ..RowState::default() };
+        self.state = RowState {
+            token: Token { rows_left, is_unknown: self.drivers.flush_after_reset, ..Token::default() },
+            ..RowState::default()
+        };
         self.drive(io);
     }
 }

@@ -1,0 +1,119 @@
+//! The watchdog of the pixel clock. It sends pings through that clock's domain, and acts when none comes back.
+
+use tcon_spec::Design;
+use tcon_spec::drivers::Control;
+use tcon_spec::ports::{Domain, Pin, Pins};
+use tcon_spec::supervisor::Supervisor;
+
+use crate::block::{Beat, Block, Builder, Io, Net};
+
+/// The flip-flops that a signal passes, the first in bit 0.
+#[derive(Clone, Copy, Default)]
+struct Chain(u8);
+
+impl Chain {
+    fn shift(&mut self, level: bool) {
+        self.0 = self.0 << 1 | u8::from(level);
+    }
+
+    fn after(self, clocks: u32) -> bool {
+        self.0 >> (clocks - 1) & 1 == 1
+    }
+}
+
+#[derive(Default)]
+struct PixelSide {
+    ping: Chain,
+    in_reset: bool,
+    lost: Chain,
+    finished: Chain,
+}
+
+#[derive(Default)]
+struct Watchdog {
+    in_reset: Chain,
+    echo: Chain,
+    answer: Chain,
+    ping: bool,
+    /// The steps taken on the way down.
+    steps: usize,
+    waited: u64,
+}
+
+struct Stage {
+    waits: Vec<u64>,
+    /// Each pin, the step that forces it, and whether it is OE.
+    masks: Vec<(Pin, usize, bool)>,
+    rst: Pin,
+    clock_lost: Pin,
+    active_low: Net,
+    tripped: Net,
+    finished: Net,
+    pixel: PixelSide,
+    watchdog: Watchdog,
+}
+
+pub(crate) fn add(design: &Design, builder: &mut Builder) {
+    let Some(Supervisor { waits, masks, .. }) = &design.supervisor else { return };
+    let (nets, oe) = (&mut builder.nets, Control::Oe.port());
+    let stage = Stage {
+        waits: waits.clone(),
+        masks: masks.iter().map(|mask| (design.ports.pin(mask.pin), mask.step, mask.pin == oe)).collect(),
+        rst: design.ports.pin("rst"),
+        clock_lost: design.ports.pin("clock_lost"),
+        active_low: nets.named_if(masks.iter().any(|mask| mask.pin == oe), "drivers_active_low"),
+        tripped: nets.named("supervisor_tripped"),
+        finished: nets.named("supervisor_finished"),
+        pixel: PixelSide::default(),
+        watchdog: Watchdog::default(),
+    };
+    builder.push(stage);
+}
+
+impl Block for Stage {
+    fn step(&mut self, _beat: &mut Beat, io: &mut Io) {
+        let (pixel, steps) = (&mut self.pixel, self.watchdog.steps);
+        pixel.ping.shift(self.watchdog.ping);
+        pixel.lost.shift(steps > 0);
+        pixel.finished.shift(steps == self.waits.len());
+        pixel.in_reset = false;
+        io.nets.set(self.tripped, pixel.lost.after(2));
+        io.nets.set(self.finished, pixel.finished.after(2));
+    }
+
+    fn reset(&mut self, io: &mut Io) {
+        let mut ping = self.pixel.ping;
+        ping.shift(self.watchdog.ping);
+        self.pixel = PixelSide { ping, in_reset: io.pins.is_high(self.rst), ..PixelSide::default() };
+    }
+
+    fn other_domain(&self) -> Option<Domain> {
+        Some(Domain::REFERENCE)
+    }
+
+    fn step_other(&mut self, io: &mut Io) {
+        let dog = &mut self.watchdog;
+        let is_echoed = dog.echo.after(2) == dog.ping;
+        dog.ping ^= is_echoed;
+        dog.waited += 1;
+        match self.waits.get(dog.steps) {
+            Some(_) if dog.steps == 0 && is_echoed => dog.waited = 0,
+            Some(&wait) if dog.waited >= wait => (dog.steps, dog.waited) = (dog.steps + 1, 0),
+            None if is_echoed && dog.answer.after(2) => (dog.steps, dog.waited) = (0, 0),
+            _ => {}
+        }
+        if dog.in_reset.after(2) {
+            (dog.ping, dog.steps, dog.waited) = (false, 0, 0);
+        }
+        dog.in_reset.shift(self.pixel.in_reset);
+        dog.echo.shift(self.pixel.ping.after(2));
+        dog.answer.shift(self.pixel.finished.after(2 + Supervisor::ANSWER_CLOCKS));
+        io.pins.set(self.clock_lost, dog.steps > 0);
+    }
+
+    fn mask(&self, io: &Io, pins: &mut Pins) {
+        for &(pin, _, is_oe) in self.masks.iter().filter(|mask| self.watchdog.steps > mask.1) {
+            pins.set(pin, is_oe && io.nets.get(self.active_low) & Control::Oe.mask() == 0);
+        }
+    }
+}

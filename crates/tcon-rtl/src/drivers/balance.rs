@@ -1,0 +1,87 @@
+//! Keeps the two polarities' shares of the glass even.
+
+use crate::hdl::*;
+
+/// Has the two polarities change places when the source favours one.
+///
+/// Polarity alternates, but if every second frame is longer, shorter or the generator's, one polarity gets more
+/// of the time or of the rows. Such pairs of frames are counted, and every fourth swaps the order within a pair.
+/// Every 64th does not, so that a rhythm of eight uneven pairs cancels too. Even video never causes a swap.
+#[derive(LogicBlock, Default)]
+pub(super) struct Balance {
+    about: About,
+    token_enters: In<bool>,
+    token_polarity: In<bool>,
+    token_rows: In,
+    driven_frame_ends: In<bool>,
+    pattern_running: In<bool>,
+    drivers_swap: OutReg<bool>,
+    has_started: Reg<bool>,
+    /// Clocks spent positive, less those spent negative. It stops at eight times 2^SPAN_BITS
+    charge: Reg,
+    is_lopsided: Wire<bool>,
+    is_saturated: Wire<bool>,
+    pair_ends: Wire<bool>,
+    /// `token_rows` as the last driven frame ended
+    rows_before: Pipe,
+    has_rows_before: Reg<bool>,
+    generator_ran: Reg<bool>,
+    is_uneven: Reg<bool>,
+    uneven_pairs: Reg,
+    /// A frame time fits this many bits
+    span_bits: Const,
+}
+
+impl Balance {
+    pub fn new(design: &Design, row_bits: u32) -> Self {
+        let span_bits = design.timing.raster.clocks().next_power_of_two().ilog2();
+        Self {
+            about: About::new("drivers_balance").latency("2 clocks from the end of a pair to drivers_swap"),
+            token_rows: In::new(row_bits),
+            pattern_running: In::bit().when(design.pattern.is_some()),
+            charge: Reg::signed(span_bits + 5),
+            rows_before: Pipe::new(row_bits),
+            generator_ran: Reg::bit().when(design.pattern.is_some()),
+            uneven_pairs: Reg::new(7),
+            span_bits: Const::of(span_bits),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Balance {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.has_started.next = self.has_started.val() || self.token_enters.val();
+        self.pair_ends.next = self.has_started.val() && self.token_enters.val() && !self.token_polarity.val();
+        self.is_lopsided.next = (self.charge.val() >> self.span_bits.val()) != 0
+            && (self.charge.val() >> self.span_bits.val()) != -1;
+        self.is_saturated.next = self.charge.val().get_bit(self.span_bits.val().index() + 4)
+            ^ self.charge.val().get_bit(self.span_bits.val().index() + 3);
+        if self.pair_ends.val() && self.is_lopsided.val() {
+            self.charge.next = 0;
+        } else if self.has_started.val() && !self.is_saturated.val() {
+            comment!("One up while positive, one down while negative.");
+            self.charge.next = self.charge.val() + (((self.token_polarity.val().to_bits() - 1) << 1) | 1);
+        }
+
+        if self.pair_ends.val() {
+            self.is_uneven.next = false;
+            if self.is_uneven.val() || self.is_lopsided.val() {
+                self.uneven_pairs.next = self.uneven_pairs.val() + 1;
+            }
+        }
+        if self.driven_frame_ends.val() {
+            self.rows_before.next = self.token_rows.val();
+            self.has_rows_before.next = true;
+            if self.has_rows_before.val() && self.rows_before.val() != self.token_rows.val() {
+                self.is_uneven.next = true;
+            }
+        }
+        self.generator_ran.next = self.pattern_running.val();
+        if self.has_started.val() && self.pattern_running.val() != self.generator_ran.val() {
+            self.is_uneven.next = true;
+        }
+        self.drivers_swap.next = self.uneven_pairs.val().get_bit(2) ^ self.uneven_pairs.val().get_bit(6);
+    }
+}

@@ -1,0 +1,209 @@
+//! The fail-safe's hand on the switch.
+
+use tcon_spec::failsafe::Failsafe;
+
+use crate::hdl::*;
+
+/// Lets only whole lines and whole frames of the input through the switch, so that every frame charges every row.
+///
+/// A short line is filled up and a long one ended. A line too many or too early is dropped, and so is a boundary
+/// within a frame. The generator then takes the frame up after its last line.
+#[derive(LogicBlock, Default)]
+pub struct Keeper {
+    about: About,
+    in_de: In<bool>,
+    in_vs: In<bool>,
+    in_sof: In<bool>,
+    /// DE as it leaves the switch
+    #[group = "The switch"]
+    shown_de: In<bool>,
+    /// The boundary as it leaves the switch
+    shown_sof: In<bool>,
+    switch_on_input: In<bool>,
+    /// The input's DE as the switch may pass it on
+    kept_de: Out<bool>,
+    /// Likewise VS
+    kept_vs: Out<bool>,
+    /// Likewise the boundary
+    kept_sof: Out<bool>,
+    #[group = "The generator"]
+    pattern_wanted: In<bool>,
+    raster_running: In<bool>,
+    /// The generator must not start yet, since a line is under way
+    keeper_holds: Out<bool>,
+    /// If it starts, it is to finish the open frame
+    keeper_resumes: Out<bool>,
+    /// The last finished line's number in the raster
+    keeper_row: OutReg,
+    /// A frame's first pixel was shown on the last clock
+    #[group = "Progress"]
+    keeper_began: OutReg<bool>,
+    /// A frame's last pixel was
+    keeper_completed: OutReg<bool>,
+    timing_h_active_start: In,
+    timing_h_active_end: In,
+    timing_v_active_start: In,
+    timing_v_active_end: In,
+    failsafe_bypass: In<bool>,
+    failsafe_rested: In<bool>,
+    failsafe_refused: OutReg<bool>,
+    was_de: Reg<bool>,
+    /// A boundary has passed since reset
+    synced: Reg<bool>,
+    /// A line's clocks, less one
+    last_column: Reg,
+    /// The line's clocks still to come, less one; negative on its last
+    left: Reg,
+    on_last_row: Reg<bool>,
+    /// The frame has begun, and lacks lines
+    was_open: Reg<bool>,
+    /// The frame has all its lines
+    was_full: Reg<bool>,
+    withheld_vs: Reg<bool>,
+    is_enforced: Wire<bool>,
+    is_holding: Wire<bool>,
+    in_line: Wire<bool>,
+    line_ends: Wire<bool>,
+    completes: Wire<bool>,
+    is_open: Wire<bool>,
+    is_full: Wire<bool>,
+    rose: Wire<bool>,
+    may_start: Wire<bool>,
+    withholds_sof: Wire<bool>,
+    withholds_vs: Wire<bool>,
+}
+
+impl Keeper {
+    pub fn new(bits: u32) -> Self {
+        Self {
+            about: About::new("pattern_keeper").latency("none from in_* to kept_*"),
+            keeper_row: OutReg::new(bits),
+            timing_h_active_start: In::new(bits),
+            timing_h_active_end: In::new(bits),
+            timing_v_active_start: In::new(bits),
+            timing_v_active_end: In::new(bits),
+            last_column: Reg::signed(bits + 2).reset(-1),
+            left: Reg::signed(bits + 2).reset(-1),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Keeper {
+    #[hdl_gen]
+    fn update(&mut self) {
+        comment!("# Where the switch's output is in its frame");
+        self.in_line.next = self.shown_de.val() && self.left.val() >= 0;
+        self.line_ends.next = self.shown_de.val() && self.left.val() < 0;
+        self.completes.next = self.line_ends.val() && self.on_last_row.val();
+        if self.shown_de.val() {
+            self.is_open.next = !self.completes.val();
+        } else {
+            self.is_open.next = self.was_open.val() && !self.shown_sof.val();
+        }
+        self.is_full.next = self.was_full.val() && !self.shown_sof.val();
+        self.was_open.next = self.is_open.val();
+        self.was_full.next = self.is_full.val() || self.completes.val();
+        self.last_column.next = self.timing_h_active_end.val() - self.timing_h_active_start.val() - 1;
+        if self.in_line.val() {
+            self.left.next = self.left.val() - 1;
+        } else {
+            self.left.next = self.last_column.val() - 1;
+        }
+        self.on_last_row.next = self.keeper_row.val() + 1 >= self.timing_v_active_end.val();
+        if self.shown_sof.val() || !self.is_open.val() {
+            self.keeper_row.next = self.timing_v_active_start.val();
+        } else if self.line_ends.val() {
+            self.keeper_row.next = self.keeper_row.val() + 1;
+        }
+        self.synced.next = self.synced.val() || self.shown_sof.val();
+        self.keeper_began.next = self.shown_de.val() && !self.was_open.val();
+        self.keeper_completed.next = self.completes.val() && (self.synced.val() || self.shown_sof.val());
+
+        comment!("# What may pass");
+        self.is_enforced.next = (self.synced.val() || self.shown_sof.val()) && !self.failsafe_bypass.val();
+        self.is_holding.next = self.is_enforced.val() && self.switch_on_input.val();
+        self.was_de.next = self.in_de.val();
+        self.rose.next = self.in_de.val() && !self.was_de.val();
+        self.may_start.next = !self.shown_de.val()
+            && self.failsafe_rested.val()
+            && !self.pattern_wanted.val()
+            && !self.raster_running.val()
+            && (!self.is_full.val() || self.in_sof.val());
+        if self.is_enforced.val() {
+            self.kept_de.next = self.in_line.val() || (self.rose.val() && self.may_start.val());
+        } else {
+            self.kept_de.next = self.in_de.val() && !self.pattern_wanted.val();
+        }
+        self.withholds_sof.next = self.is_holding.val() && self.is_open.val() && self.in_sof.val();
+        self.withholds_vs.next = self.in_vs.val() && (self.withholds_sof.val() || self.withheld_vs.val());
+        self.withheld_vs.next = self.withholds_vs.val();
+        self.kept_sof.next = self.in_sof.val() && !self.withholds_sof.val();
+        self.kept_vs.next = self.in_vs.val() && !self.withholds_vs.val();
+        self.failsafe_refused.next = !self.pattern_wanted.val()
+            && (self.withholds_sof.val()
+                || (self.is_holding.val() && self.rose.val() && !self.may_start.val()));
+        self.keeper_holds.next = self.is_holding.val() && self.shown_de.val();
+        self.keeper_resumes.next = self.is_holding.val() && self.was_open.val() && !self.shown_sof.val();
+    }
+}
+
+/// Calls the generator before any row has waited four frame times, however slowly lines and frames come.
+///
+/// Between two charges of a row lie one frame of pixels and some clocks without DE. Those are counted from the
+/// first line of the last whole frame, and may reach GRACE + failsafe_timeout: three frame times by default.
+#[derive(LogicBlock, Default)]
+pub struct Deadline {
+    about: About,
+    /// DE as it leaves the switch
+    shown_de: In<bool>,
+    keeper_began: In<bool>,
+    keeper_completed: In<bool>,
+    painted_sof: In<bool>,
+    pattern_enable: In<bool>,
+    failsafe_bypass: In<bool>,
+    failsafe_timeout: In,
+    failsafe_slow: OutReg<bool>,
+    /// Clocks without DE since the first line of the last whole frame, less GRACE
+    since_whole: Reg,
+    /// The same for the latest frame
+    since_latest: Reg,
+    grace: Const,
+}
+
+impl Deadline {
+    pub fn new(failsafe: &Failsafe) -> Self {
+        let bits = failsafe.timeout_bits.max(bits_for(failsafe.grace)) + 2;
+        let count = || Reg::signed(bits).reset(-(failsafe.grace as i64));
+        Self {
+            about: About::new("pattern_deadline").latency("1 clock from the limit to failsafe_slow"),
+            failsafe_timeout: In::new(failsafe.timeout_bits),
+            since_whole: count(),
+            since_latest: count(),
+            grace: Const::of(failsafe.grace),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Deadline {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.failsafe_slow.next = self.since_whole.val() > self.failsafe_timeout.val();
+        if self.painted_sof.val() || self.pattern_enable.val() || self.failsafe_bypass.val() {
+            self.since_whole.next = 0 - self.grace.val();
+            self.since_latest.next = 0 - self.grace.val();
+        } else {
+            if self.keeper_completed.val() {
+                self.since_whole.next = self.since_latest.val();
+            } else if !self.shown_de.val() {
+                self.since_whole.next = self.since_whole.val() + 1;
+            }
+            if self.keeper_began.val() {
+                self.since_latest.next = 0 - self.grace.val();
+            } else if !self.shown_de.val() {
+                self.since_latest.next = self.since_latest.val() + 1;
+            }
+        }
+    }
+}

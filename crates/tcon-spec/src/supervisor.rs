@@ -1,0 +1,97 @@
+//! `[supervisor]`: a watchdog of the pixel clock, on a clock of its own.
+
+use crate::Result;
+use crate::design::{Core, Shared};
+use crate::drivers::Control;
+use crate::plan::Plan;
+use crate::ports::{Clock, Domain, Port};
+use crate::power::Power;
+use crate::registers::{Access, Field};
+
+/// The pixel clock counts as stopped after this long.
+const TIMEOUT_MS: u64 = 1;
+
+/// A pin that the supervisor can force.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Mask {
+    pub pin: &'static str,
+    /// It is forced from this step of the way down on. Step 0 is the loss of the clock.
+    pub step: usize,
+}
+
+impl Mask {
+    /// The link on which a stage offers the pin's value.
+    pub fn offer(&self) -> String {
+        format!("offered_{}", self.pin)
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Supervisor {
+    pub clock: Clock,
+    /// In its own clocks: the time-out, then the wait after each step but the last.
+    pub waits: Vec<u64>,
+    pub masks: Vec<Mask>,
+}
+
+impl Supervisor {
+    /// Pixel clocks from seeing the last step to answering it. By then every pin behind a mask is safe.
+    pub const ANSWER_CLOCKS: u32 = 3;
+}
+
+pub(crate) fn read(shared: &Shared, plan: &mut Plan, core: &Core) -> Result<Option<Supervisor>> {
+    let Some(section) = shared.root.section("supervisor")? else { return Ok(None) };
+    section.allow(&["clock_khz"])?;
+    let khz = section.number("clock_khz", 10.0..=200_000.0, None)?;
+    let clock = Clock { domain: Domain::REFERENCE, hz: (khz * 1000.0).round() as u64 };
+    // A ping needs three edges of the pixel clock and four of this one.
+    let round_trip_ms = 3000.0 / shared.timing.clock.hz as f64 + 4.0 / khz;
+    if round_trip_ms > TIMEOUT_MS as f64 {
+        let problem =
+            format!("with a pixel clock this slow it cannot tell within {TIMEOUT_MS} ms that it runs");
+        return Err(section.error("clock_khz", problem, "raise `timing.clock_khz`"));
+    }
+    let (mut waits_ms, mut masks) = (vec![TIMEOUT_MS], Vec::new());
+    let mut mask = |pin: &'static str, step: usize| masks.push(Mask { pin, step });
+    match core {
+        Core::Stn(_) => mask("out_enable", 0),
+        Core::Tft(tft) => {
+            tft.drivers.iter().for_each(|_| mask(Control::Oe.port(), 0));
+            tft.srgb.iter().for_each(|_| mask("backlight_pwm", 0));
+            if let Some(power) = &tft.power {
+                Power::RAILS.into_iter().rev().enumerate().for_each(|(step, rail)| mask(rail, step));
+                waits_ms.extend(power.delays[4..].iter().rev().map(|&delay| u64::from(delay)));
+            }
+        }
+    }
+    if masks.is_empty() {
+        plan.warnings.push("without [power] or [drivers], [supervisor] only reports on `clock_lost`".into());
+    }
+    let down: u64 = waits_ms.iter().sum();
+    let text = format!(
+        "supervisor: acts {TIMEOUT_MS} ms after the pixel clock stops, and has finished after {down} ms"
+    );
+    plan.fact("supervisor_down_ms", down, text);
+    declare(plan, clock, &masks);
+    let waits = waits_ms.iter().map(|ms| (ms * clock.hz).div_ceil(1000).max(2)).collect();
+    Ok(Some(Supervisor { clock, waits, masks }))
+}
+
+fn declare(plan: &mut Plan, clock: Clock, masks: &[Mask]) {
+    plan.clocks.push(clock);
+    let ports = [
+        Port::input(clock.domain.clock, 1, "A clock that never stops, such as the board's oscillator"),
+        Port::output("clock_lost", 1, "The pixel clock has stopped, and the panel is being kept safe"),
+    ];
+    plan.interface("Supervisor", ports.map(|port| Port { domain: clock.domain, ..port }));
+    for mask in masks {
+        plan.link(&mask.offer(), 1, &format!("{}, before the supervisor's mask", mask.pin));
+    }
+    plan.link("supervisor_finished", 1, "The supervisor has taken every rail down");
+    let purpose = "The pixel clock has stopped";
+    plan.registers.add(
+        0x0740,
+        "supervisor_status",
+        vec![Field::new("supervisor_tripped", 1, Access::Sticky, purpose)],
+    );
+}
