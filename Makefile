@@ -14,7 +14,7 @@ INSTALL = @bash .ci/install
 PRESETS = crates/tcon-spec/presets
 SOURCES = git ls-files --cached --others --exclude-standard
 
-.PHONY: help tcon demo test lint timing bench signoff bitstream generated clean
+.PHONY: help tcon demo test format lint timing bench signoff bitstream generated clean
 
 help: ## List the targets
 	@sed -n 's/^\([a-z]*\):.*## /\1\t/p' Makefile | expand -t 12
@@ -36,9 +36,14 @@ test: ## Run the tests; with TCON_CORPUS=DIR, also those on real files
 	cargo test --locked --workspace --no-fail-fast
 	$(if $(TCON_CORPUS),cargo test --locked --workspace --no-fail-fast --tests corpus -- --ignored)
 
+format: ## Format the Rust
+	$(SOURCES) '*.rs' | xargs rustfmt --edition 2024
+
 lint: ## Check the format of, and lint, the Rust, shell and Python
 	$(INSTALL) test lint
 	cargo fmt --all --check
+	@# cargo fmt does not find the stages' modules, which a macro declares.
+	$(SOURCES) 'crates/*/src/*.rs' | xargs rustfmt --edition 2024 --check
 	cargo fmt --manifest-path fuzz/Cargo.toml --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	cargo clippy --manifest-path fuzz/Cargo.toml --target-dir target --all-targets -- -D warnings

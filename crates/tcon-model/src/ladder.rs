@@ -149,14 +149,16 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
             (0..taps).map(|tap| nets.named(&Ladder::trim_field(set, polarity, tap))).collect()
         })
     };
+    let trims: Vec<_> = (0..dac.network.sets()).map(set).collect();
+    let has_sets = trims.len() > 1;
     let stage = Stage {
-        trims: (0..dac.network.sets()).map(set).collect(),
+        trims,
         dac,
         events: Events::new(nets, drivers),
         phase: nets.named("phase_frame"),
-        patterns: Ladder::PATTERN_FIELDS.map(|name| nets.named(name)),
-        lines: nets.named("ladder_lines"),
-        swap: nets.named("ladder_swap"),
+        patterns: Ladder::PATTERN_FIELDS.map(|name| nets.named_if(has_sets, name)),
+        lines: nets.named_if(has_sets, "ladder_lines"),
+        swap: nets.named_if(has_sets, "ladder_swap"),
         power_save: nets.named("ladder_power_save"),
         sleep_after: nets.named("ladder_sleep_after"),
         state: State::default(),

@@ -6,27 +6,17 @@
 mod block;
 pub mod colour;
 mod delay;
-pub mod drivers;
-mod failsafe;
 mod frame_path;
 pub mod frame_store;
-pub mod frc;
-pub mod gamma;
-pub mod i2c;
-mod input;
-mod input_gate;
-pub mod ladder;
-pub mod lvds;
-pub mod matrix;
-mod output;
-pub mod overdrive;
-mod pattern;
-mod phase;
-pub mod power;
-mod registers;
-mod srgb;
 pub mod stn;
-mod supervisor;
+
+macro_rules! modules {
+    (front: [$($front:ident),*], tft: [$($stage:ident $(($($earlier:ident),*))?: $type:ty,)*],) => {
+        $(pub mod $front;)*
+        $(pub mod $stage;)*
+    };
+}
+tcon_spec::stages!(modules);
 
 use tcon_spec::ports::{Domain, Pin, Pins, Reset};
 use tcon_spec::{Core, Design};

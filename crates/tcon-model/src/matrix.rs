@@ -24,8 +24,9 @@ pub fn apply(matrix: &Matrix, pixel: Rgb) -> Rgb {
     }
 }
 
+/// One row's clamped sum.
 #[inline]
-fn mix(matrix: &Matrix, row: [i32; 4], values: [u32; 3]) -> u32 {
+pub fn mix(matrix: &Matrix, row: [i32; 4], values: [u32; 3]) -> u32 {
     let products: i64 = (0..3).map(|column| i64::from(row[column]) * i64::from(values[column])).sum();
     let halves = (products + offset(matrix, row)) >> (matrix.fraction_bits - 1);
     matrix.rounding.of_halves(halves.clamp(0, (2 * matrix.full_scale).into()) as u32)
@@ -43,11 +44,18 @@ pub(crate) fn bias(matrix: &Matrix, row: [i32; 4]) -> i64 {
     offset(matrix, row) + (i64::from(matrix.rounding.tie.is_none()) << (matrix.fraction_bits - 1))
 }
 
+/// The segment that encodes this light, and the bits of its width.
 #[inline]
-fn encode(segments: &[Segment], light: u32) -> u16 {
+pub fn segment_of(light: u32) -> (usize, u32) {
     let range = Light::RANGE_SHIFTS.iter().take_while(|&&shift| light >= 256 << shift).count();
     let shift = Light::RANGE_SHIFTS[range];
-    let Segment { start, rise } = segments[256 * range + (light >> shift) as usize];
+    (256 * range + (light >> shift) as usize, shift)
+}
+
+#[inline]
+fn encode(segments: &[Segment], light: u32) -> u16 {
+    let (segment, shift) = segment_of(light);
+    let Segment { start, rise } = segments[segment];
     let along = light & ((1 << shift) - 1);
     let half = 1 << (Light::SEGMENT_FRACTION_BITS - 1);
     ((start + ((rise * along) >> shift) + half) >> Light::SEGMENT_FRACTION_BITS) as u16

@@ -10,12 +10,18 @@ const TILE_BITS: u32 = 14;
 #[derive(LogicBlock, Default)]
 pub struct FrameStore {
     about: About,
+    /// Write enable
     pub write: In<bool>,
+    /// The bank to write
     pub write_bank: In<bool>,
+    /// The word to write
     pub write_address: In,
+    /// Its value
     pub write_data: In,
+    /// The bank to read
     pub read_bank: In<bool>,
     pub read_address: In,
+    /// The word read
     pub read_data: OutPipe,
     writing: Reg<bool>,
     tile_writing: Vec<Reg<bool>>,
@@ -37,7 +43,8 @@ impl FrameStore {
             "Two banks of {words_per_bank} words, interleaved. Data follows its address by five clocks."
         );
         Self {
-            about: About::module(name, &purpose),
+            about: About::module(name, &purpose)
+                .latency("2 clocks to write, and 5 from read_address to read_data"),
             write_address: In::new(address_bits),
             write_data: In::new(bits),
             read_address: In::new(address_bits),

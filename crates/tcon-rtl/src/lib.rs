@@ -5,29 +5,19 @@
 
 mod assembly;
 mod control_delay;
-mod drivers;
-mod failsafe;
 mod frame_store;
-mod frc;
-mod gamma;
 mod hdl;
-mod i2c;
-mod input;
-mod input_gate;
-mod ladder;
-mod lvds;
-mod matrix;
-mod output;
-mod overdrive;
-mod pattern;
-mod phase;
-mod power;
-mod registers;
-mod srgb;
 mod stn;
 mod stream;
-mod supervisor;
 mod top;
+
+macro_rules! modules {
+    (front: [$($front:ident),*], tft: [$($stage:ident $(($($earlier:ident),*))?: $type:ty,)*],) => {
+        $(mod $front;)*
+        $(mod $stage;)*
+    };
+}
+tcon_spec::stages!(modules);
 
 use tcon_hdl::Library;
 pub use tcon_hdl::{Crossing, CrossingKind};

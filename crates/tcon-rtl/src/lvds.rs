@@ -35,11 +35,14 @@ fn slots(lvds: &Lvds, bits: u32, vesa: bool) -> Vec<u32> {
 #[derive(LogicBlock, Default)]
 struct Link {
     about: About,
+    /// Takes the next word
     send: In<bool>,
+    /// 0 for the JEIDA mapping, 1 for VESA's
     vesa: In<bool>,
     /// `{DE, VS, HS}`
     controls: In,
     pixel: In,
+    /// Seven slots for each pair
     word: OutReg,
     signals: Wire,
     jeida_word: Wire,
@@ -52,7 +55,8 @@ struct Link {
 impl Link {
     fn new(lvds: &Lvds, bits: u32) -> Self {
         Self {
-            about: About::module("lvds_link", "Puts a pixel and its controls into the slots of one link."),
+            about: About::module("lvds_link", "Puts a pixel and its controls into the slots of one link.")
+                .latency("1 clock from pixel to word"),
             send: In::bit().reset(true).when(lvds.half_rate),
             vesa: In::bit().when(lvds.pairs > 3),
             controls: In::new(3),
@@ -120,7 +124,11 @@ impl Links {
     fn new(lvds: &Lvds, bits: u32, lanes: usize, polarity: Polarity) -> Self {
         let half_rate = lvds.half_rate;
         Self {
-            about: About::module("lvds", "The output as 7:1 words."),
+            about: About::module("lvds", "The output as 7:1 words.").latency(if half_rate {
+                "3 or 4 clocks from the first pixel of a pair to its word"
+            } else {
+                "1 clock from a pixel to its word"
+            }),
             in_data: In::new(3 * bits).times(lanes),
             lvds_vesa: In::bit().when(lvds.pairs > 3),
             words: (0..lvds.links)

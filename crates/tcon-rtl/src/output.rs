@@ -115,7 +115,8 @@ impl Checksum {
         let purpose = "The CRC-32 of each frame's bytes as a PPM file holds them. The data's share is worked out a\n\
                        clock early, which leaves only the state's in the loop.";
         Self {
-            about: About::module("output_crc", purpose),
+            about: About::module("output_crc", purpose)
+                .latency("2 clocks from a frame boundary to frame_crc"),
             in_data: In::new(data_bits),
             frame_crc: OutReg::new(32),
             frame_count: OutReg::new(16),

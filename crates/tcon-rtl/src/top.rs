@@ -69,8 +69,9 @@ pub fn assemble(design: &Design, mut stages: Vec<Assembly>) -> (Structure, Strin
 fn block(design: &Design, stage: &Part, latency: usize, is_first: bool) -> String {
     let wires = || stage.connections().iter().map(|(_, wire)| wire.as_str());
     // The first stage's stream is the pins.
-    let pin = |wire: &str| pin_of(design, &format!("{}{wire}", if is_first { "pin_" } else { "" }));
-    let pins: Vec<&Pin> = wires().filter_map(|wire| pin(wire).or_else(|| pin_of(design, wire))).collect();
+    let prefix = |wire: &str| if is_first && Stream::input().has(wire) { "pin_" } else { "" };
+    let pins: Vec<&Pin> =
+        wires().filter_map(|wire| pin_of(design, &format!("{}{wire}", prefix(wire)))).collect();
     let mut interfaces: Vec<String> = Vec::new();
     for pin in &pins {
         let has = |is_output: bool| {

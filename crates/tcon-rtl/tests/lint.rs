@@ -94,3 +94,25 @@ fn two_cores_live_in_one_design() {
     std::fs::write(folder.path().join("both.v"), both).unwrap();
     lint(folder.path(), "both");
 }
+
+#[test]
+fn every_module_has_a_header_and_nearly_every_port_a_description() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+    let panels =
+        ["testvectors/panels", "examples/every-stage"].map(|folder| std::fs::read_dir(root.join(folder)));
+    let panels = panels.into_iter().flat_map(Result::unwrap).map(|entry| entry.unwrap().path());
+    for panel in panels.filter(|path| path.extension().is_some_and(|ending| ending == "toml")) {
+        let (mut ports, mut described) = (0, 0);
+        for (name, text) in tcon_rtl::generate(&Design::load(&panel).unwrap()) {
+            let (header, body) = text.split_once("\nmodule ").unwrap();
+            let has = |words: &str| header.contains(words);
+            assert!(has("SPDX-License-Identifier") && has("Latency:") && !has("not stated"), "{name}");
+            let lines =
+                body.lines().filter(|line| line.starts_with("  input ") || line.starts_with("  output "));
+            lines.for_each(|line| {
+                (ports, described) = (ports + 1, described + usize::from(line.contains("// ")))
+            });
+        }
+        assert!(100 * described >= 98 * ports, "{panel:?}: {described} of {ports}");
+    }
+}

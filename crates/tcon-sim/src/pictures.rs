@@ -23,7 +23,7 @@ pub fn input_shape(design: &Design) -> Shape {
 pub fn is_plain(design: &Design, options: &Options) -> bool {
     let is_alone =
         options.eeprom.is_none() && options.celsius.is_none() && !Script::new(design).needs_warm_up();
-    is_alone && design.pattern.as_ref().is_none_or(|pattern| !pattern.enabled)
+    is_alone && FramePath::covers(design) && design.pattern.as_ref().is_none_or(|pattern| !pattern.enabled)
 }
 
 /// Gives the golden model's picture for each frame, by the quickest way that is exact.
@@ -57,6 +57,10 @@ pub fn clock_by_clock(
     let mut script = Script::with_options(design, options);
     crate::stages::drivers::add_glass(&mut script);
     script.warm_up().play(frames.inspect(move |_| sent.set(sent.get() + 1)));
+    // A free-running generator may have been in mid-frame when the first frame was sent.
+    if design.pattern.as_ref().is_some_and(|pattern| pattern.enabled) {
+        script.idle(design.timing.raster.clocks());
+    }
     let Cosim { simulator, waves, mismatch_vcd, difference, mut on_frame, mut on_progress } = cosim;
     let mut kept = Vec::new();
     // A free-running generator is in mid-frame at either end of the run.

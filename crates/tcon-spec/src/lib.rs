@@ -5,36 +5,33 @@
 mod claimed;
 mod design;
 mod document;
-pub mod drivers;
 pub mod export;
 pub mod failsafe;
 pub mod frame_store;
-pub mod frc;
-pub mod gamma;
 pub mod i2c;
 pub mod input;
-pub mod ladder;
 mod light;
-pub mod lvds;
-pub mod matrix;
 pub mod nets;
-mod output;
-pub mod overdrive;
 pub mod pattern;
-pub mod phase;
 mod plan;
 pub mod ports;
-pub mod power;
 pub mod presets;
 pub mod registers;
 mod section;
-pub mod srgb;
+#[macro_use]
 mod stages;
 pub mod stn;
 pub mod supervisor;
 pub mod tft;
 mod timescale;
 pub mod timing;
+
+macro_rules! modules {
+    (front: $front:tt, tft: [$($stage:ident $(($($earlier:ident),*))?: $type:ty,)*],) => {
+        $(pub mod $stage;)*
+    };
+}
+stages!(modules);
 
 pub use design::{Core, Design};
 pub use plan::Fact;

@@ -54,7 +54,7 @@ macro_rules! tft {
         }
 
         /// Two stages have no section.
-        pub(crate) fn sections() -> Vec<&'static str> {
+        pub fn sections() -> Vec<&'static str> {
             [$(stringify!($stage)),*].into_iter().filter(|stage| !["phase", "output"].contains(stage)).collect()
         }
 

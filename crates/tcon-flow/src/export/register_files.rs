@@ -1,5 +1,6 @@
 //! The register map as a C header, as SystemRDL and as Markdown.
 
+use tcon_rtl::{Crossing, CrossingKind, Hardware};
 use tcon_spec::Design;
 use tcon_spec::export::BANNER;
 use tcon_spec::registers::{Access, Field};
@@ -65,6 +66,9 @@ pub(super) fn markdown(design: &Design) -> String {
     for fact in &design.facts {
         text += &format!("- {}\n", fact.text);
     }
+    let hardware = Hardware::of(design);
+    text += &format!("\n## Block diagram\n\nVideo runs down the left.\n\n```text\n{}```\n", hardware.diagram);
+    text += &crossings(&hardware.crossings);
     text += "\n## Ports\n\n| Port | Direction | Bits | Clock | Purpose |\n|---|---|---|---|---|\n";
     for (port, _) in design.ports.all() {
         let direction = if port.is_output { "out" } else { "in" };
@@ -105,6 +109,26 @@ pub(super) fn markdown(design: &Design) -> String {
         );
     }
     text
+}
+
+fn crossings(crossings: &[Crossing]) -> String {
+    let row = |crossing: &Crossing| {
+        let kind = match crossing.kind {
+            CrossingKind::Synchroniser => "Synchroniser",
+            CrossingKind::FifoStorage => "FIFO storage",
+        };
+        let (from, to) = (crossing.from.map_or("a pin", |domain| domain.clock), crossing.to.clock);
+        let purpose = in_cell(&crossing.purpose.replace('\n', " "));
+        format!("| `{}` | {kind} | {from} | {to} | {} | {purpose} |\n", crossing.instance, crossing.bits)
+    };
+    let table = match crossings {
+        [] => "None: the core has one clock domain and no asynchronous input.\n".into(),
+        all => format!(
+            "| Instance | Kind | From | To | Bits | Carries |\n|---|---|---|---|---|---|\n{}",
+            String::from_iter(all.iter().map(row))
+        ),
+    };
+    format!("\n## Clock domain crossings\n\n{table}")
 }
 
 fn access_name(field: &Field) -> String {

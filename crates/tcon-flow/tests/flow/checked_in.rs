@@ -1,13 +1,13 @@
-//! rtl/ and constraints/ hold what the presets generate. `make generated` rewrites them through this test.
+//! rtl/ and constraints/ hold what one whole controller and two presets generate. `make generated` rewrites them through this test.
 
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use tcon_flow::export;
-use tcon_spec::{Design, presets};
+use tcon_spec::Design;
 
-use crate::{preset, root};
+use crate::{every_stage, preset, root};
 
 fn files_below(folder: &Path) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder).into_iter().flatten().map(|entry| entry.unwrap().path());
@@ -17,10 +17,10 @@ fn files_below(folder: &Path) -> Vec<PathBuf> {
 fn assert_fresh(folder: &str, generate: fn(&Design) -> Vec<(String, String)>) {
     let folder = root().join(folder);
     let mut expected = BTreeMap::new();
-    for (name, _) in presets::ALL {
-        expected.extend(
-            generate(&preset(name)).into_iter().map(|(file, text)| (folder.join(name).join(file), text)),
-        );
+    let presets = ["1920x1080", "stn-320x240"].map(|name| (name, preset(name)));
+    for (name, design) in presets.into_iter().chain([("every-stage", every_stage(1))]) {
+        expected
+            .extend(generate(&design).into_iter().map(|(file, text)| (folder.join(name).join(file), text)));
     }
     let mut stale: Vec<PathBuf> = files_below(&folder).into_iter().chain(expected.keys().cloned()).collect();
     stale.sort();

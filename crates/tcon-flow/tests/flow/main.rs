@@ -3,6 +3,7 @@
 mod asic;
 mod board;
 mod checked_in;
+mod crossings;
 mod exports;
 mod synth;
 

@@ -4,15 +4,15 @@ use bitvec::prelude::*;
 use tcon_spec::Design;
 use tcon_spec::overdrive::{Axi, Overdrive};
 
+use super::fifo::{Fifo, Word};
 use super::master::Master;
-use super::queue::{Queue, Word};
 use super::tracker::Demand;
 use crate::block::{Io, Net, Nets};
 use crate::delay::Delay;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 enum Phase {
-    /// Asks the memory side to finish its bursts and empty the queues.
+    /// Asks the memory side to finish its bursts and empty the FIFOs.
     #[default]
     Closed,
     /// Waits for it to change banks.
@@ -40,11 +40,11 @@ struct State {
 pub(super) struct Link {
     clock_bits: usize,
     clocks_per_word: usize,
-    /// Late read, full write queue and bus error.
+    /// Late read, full write FIFO and bus error.
     events: [Net; 3],
     faults: Net,
-    writes: Queue,
-    reads: Queue,
+    writes: Fifo,
+    reads: Fifo,
     master: Master,
     recalled: Delay<Option<u128>>,
     state: State,
@@ -58,8 +58,8 @@ impl Link {
             clocks_per_word: axi.clocks_per_word,
             events: ["late_read", "write_full", "bus_error"].map(&mut net),
             faults: net("faults"),
-            writes: Queue::new(axi, true),
-            reads: Queue::new(axi, false),
+            writes: Fifo::new(axi, true),
+            reads: Fifo::new(axi, false),
             master: Master::new(design, axi),
             recalled: Delay::new(overdrive.store_latency() - 1),
             state: State::default(),
@@ -74,7 +74,7 @@ impl Link {
     pub fn step(&mut self, demand: Demand, pixels: u128, io: &mut Io) -> Option<u128> {
         let State { phase, is_parked: [_, is_parked], is_spoilt: [_, is_spoilt], slot, .. } = self.state;
         let (is_open, is_aligned) = (phase == Phase::Open, self.writes.is_between_bursts());
-        let (is_late, is_full) = self.step_queues(demand);
+        let (is_late, is_full) = self.step_fifos(demand);
         let state = &mut self.state;
         let is_missed = demand.take && state.was_waiting && !is_open;
         let is_broken = is_late || is_full || is_spoilt || (is_open && is_parked);
@@ -115,8 +115,8 @@ impl Link {
         recalled
     }
 
-    /// Says whether a word was missing from the read queue, and whether one did not fit the write queue.
-    fn step_queues(&mut self, demand: Demand) -> (bool, bool) {
+    /// Says whether a word was missing from the read FIFO, and whether one did not fit the write FIFO.
+    fn step_fifos(&mut self, demand: Demand) -> (bool, bool) {
         let state = &mut self.state;
         let clear = state.phase == Phase::Closed && state.is_parked[1];
         let pop = demand.recall && state.phase == Phase::Open && state.slot == 0;
@@ -136,7 +136,7 @@ impl Link {
         self.master.step(self.state.phase == Phase::Closed, &mut self.writes, &mut self.reads, &mut io.pins);
     }
 
-    /// The queues have no reset, since bursts under way must still finish; the handshake empties them.
+    /// The FIFOs have no reset, since bursts under way must still finish; the handshake empties them.
     pub fn reset(&mut self, io: &mut Io) {
         self.state = State::default();
         self.recalled.reset();

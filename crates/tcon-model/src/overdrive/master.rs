@@ -4,7 +4,7 @@ use tcon_spec::overdrive::Axi;
 use tcon_spec::ports::{Pin, Pins};
 use tcon_spec::{Design, max_code};
 
-use super::queue::{Queue, Word};
+use super::fifo::{Fifo, Word};
 
 /// One direction's bursts, from the decision to ask for one until its last answer.
 #[derive(Debug, Clone, Copy, Default)]
@@ -38,7 +38,7 @@ impl Bursts {
     }
 }
 
-/// A word on its way from the queue to the bus, and whether it ends its burst.
+/// A word on its way from the FIFO to the bus, and whether it ends its burst.
 type WriteBeat = Option<(Word, bool)>;
 
 #[derive(Default)]
@@ -116,7 +116,7 @@ impl Master {
         self.constants.iter().for_each(|&(pin, value)| pins.words_mut(pin).fill(value));
     }
 
-    pub fn step(&mut self, close: bool, to_memory: &mut Queue, from_memory: &mut Queue, pins: &mut Pins) {
+    pub fn step(&mut self, close: bool, to_memory: &mut Fifo, from_memory: &mut Fifo, pins: &mut Pins) {
         let (axi, state) = (&self.axi, &mut self.state);
         let State { is_closing: [.., is_closing], is_parked, is_sound, bank, writes, reads, .. } = *state;
         let [(answers_write, bad_write), (answers_read, bad_read)] = [self.b, self.r]

@@ -5,9 +5,9 @@
 
 mod arithmetic;
 mod booster;
+mod fifo;
 mod link;
 mod master;
-mod queue;
 mod selector;
 mod tables;
 mod tracker;

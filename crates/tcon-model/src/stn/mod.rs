@@ -50,7 +50,7 @@ pub(crate) fn add(design: &Design, stn: &Stn, builder: &mut Builder) {
         stn: stn.clone(),
         banks: Banks { back: bank.clone(), front: bank, pending: false },
         capture: Capture::new(stn, &mut builder.nets),
-        scan: Scan::new(&design.ports, &mut builder.nets),
+        scan: Scan::new(stn, &design.ports, &mut builder.nets),
     };
     builder.push(core);
 }

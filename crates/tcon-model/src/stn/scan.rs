@@ -65,7 +65,7 @@ pub(super) struct Scan {
 }
 
 impl Scan {
-    pub fn new(ports: &Ports, nets: &mut Nets) -> Self {
+    pub fn new(stn: &Stn, ports: &Ports, nets: &mut Nets) -> Self {
         Self {
             now: Sequence::default(),
             columns: ports.pin("out_columns"),
@@ -79,8 +79,8 @@ impl Scan {
             amplitude: ports.pin("out_amplitude"),
             drivers_on: ports.pin("out_enable"),
             enable: nets.named("stn_enable"),
-            periods: [nets.named("stn_period"), nets.named("stn_second_period")],
-            row_functions: nets.named("stn_row_functions"),
+            periods: [nets.named("stn_period"), nets.named_if(stn.periods.len() > 1, "stn_second_period")],
+            row_functions: nets.named_if(stn.selection.group_rows() > 1, "stn_row_functions"),
             scanning: nets.named("stn_scanning"),
             pictures: nets.named("stn_pictures"),
         }

@@ -50,7 +50,7 @@ fn impossible_settings_are_refused_by_name() {
         ("memory = { base_address = 0x1234 }", "multiple of 4096"),
         ("memory = { base_address = 0xfffff000 }", "32-bit address space"),
         ("memory = { bus_bits = 512, burst_words = 128 }", "burst_words"),
-        ("memory = { stall_ns = 5000000 }", "needs queues of"),
+        ("memory = { stall_ns = 5000000 }", "needs FIFOs of"),
         ("memory = { kind = 'on-chip', bus_bits = 64 }", "has no effect"),
         ("[input]\npixels_per_clock = 4\n[overdrive.memory]\nbus_bits = 64", "cannot hold"),
         ("stored = 444", "888, 666 or 565"),

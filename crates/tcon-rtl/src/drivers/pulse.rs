@@ -5,14 +5,19 @@ use crate::hdl::*;
 #[derive(LogicBlock, Default)]
 pub(super) struct Pulse {
     about: About,
+    /// The row timer
     pub clocks: In,
+    /// The timer's value at which the pulse starts
     pub start_at: In,
+    /// And at which it ends
     pub end_at: In,
+    /// This row has the pulse
     pub may_start: In<bool>,
     /// Ends the pulse whatever its edges, so that no setting can leave it on.
     pub cut: In<bool>,
     /// `active` is set at this edge.
     pub begins: Out<bool>,
+    /// The pulse
     pub active: OutReg<bool>,
     start_is_due: Pipe<bool>,
     end_is_due: Pipe<bool>,
@@ -25,7 +30,8 @@ impl Pulse {
             about: About::module(
                 "drivers_pulse",
                 "A pulse between two values of the timer, two clocks late.",
-            ),
+            )
+            .latency("2 clocks from the timer to active"),
             clocks: In::new(time_bits + 1),
             start_at: In::new(time_bits),
             end_at: In::new(time_bits),

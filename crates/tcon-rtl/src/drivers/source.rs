@@ -40,7 +40,12 @@ impl Source {
     pub fn new(drivers: &Drivers, bits: u32, lanes: usize) -> Self {
         let (data_bits, depth) = (3 * bits * lanes as u32, drivers.data_start() + 1);
         Self {
-            about: About::module("drivers_source", "Shifts each line into the source chips."),
+            about: About::module("drivers_source", "Shifts each line into the source chips.").latency(
+                format!(
+                    "{} from in_data to source_data, or 1 less for the second half of a word",
+                    Clocks(depth + 1)
+                ),
+            ),
             in_data: In::new(data_bits),
             active_low: super::active_low(),
             drivers_sth_start: In::new(Drivers::STH_BITS),

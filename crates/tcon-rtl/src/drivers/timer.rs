@@ -29,7 +29,8 @@ impl Timer {
             about: About::module(
                 "drivers_timer",
                 "Counts clocks from the end of each line's data, then stops.",
-            ),
+            )
+            .latency(format!("{} from the end of DE to drivers_row_start", Clocks(delay as usize))),
             drivers_time: OutReg::new(drivers.time_bits + 1).reset(1 << drivers.time_bits),
             line_ends: Wire::new(delay),
             ended: Reg::new(delay),

@@ -20,6 +20,7 @@ pub struct Formula {
     out_data: Packed<Out>,
     gamma_bypass: In<bool>,
     gamma_srgb_mode: In<bool>,
+    /// The curve acts; otherwise the code is only scaled
     enabled: Pipe<bool>,
     channel: Vec<Channel>,
 }
@@ -58,13 +59,16 @@ impl Logic for Formula {
 #[derive(LogicBlock, Default)]
 struct Channel {
     about: About,
+    /// The curve acts; otherwise the code is only scaled
     enabled: In<bool>,
     code: In,
+    /// The working value
     value: OutPipe,
     bend: Vec<Deviation>,
     wait: Vec<Delay>,
     late_code: Wire,
     repeated: Wire,
+    /// What the curve adds to the scaled code
     offset: Wire,
     scaled: Pipe,
     fine: Wire,
@@ -92,7 +96,8 @@ impl Channel {
         let kept_bits = if scale.copies > 0 { fine_bits } else { 0 };
         let tie = tft.gamma.rounding.tie.filter(|_| is_bent || scale.copies > 0);
         Self {
-            about: About::module(&name, "Scales one code to a working value."),
+            about: About::module(&name, "Scales one code to a working value.")
+                .latency(format!("{} from code to value", Clocks(tft.gamma.latency()))),
             enabled: In::bit().when(is_bent),
             code: In::new(code_bits),
             value: OutPipe::new(working.bits()),
@@ -165,8 +170,10 @@ impl Logic for Channel {
 #[derive(LogicBlock, Default)]
 struct Deviation {
     about: About,
+    /// The curve acts; otherwise the code is only scaled
     enabled: In<bool>,
     code: In,
+    /// What the curve adds to the scaled code
     offset: OutPipe,
     above_knee: Pipe,
     is_above: Wire<bool>,
@@ -199,7 +206,8 @@ impl Deviation {
         let purpose = "peak * (1 - t) below the knee and peak * (1 - t^4) from it on, where t is the distance from the\n\
                        knee; plus the half that rounds.";
         Self {
-            about: About::module(&format!("{channel}_bend"), purpose),
+            about: About::module(&format!("{channel}_bend"), purpose)
+                .latency(format!("{} from code to offset", Clocks(Bend::LATENCY))),
             code: In::new(code_bits),
             offset: OutPipe::signed(offset_bits),
             above_knee: Pipe::new(5),

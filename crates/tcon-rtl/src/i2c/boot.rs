@@ -9,28 +9,50 @@ use crate::hdl::*;
 #[derive(LogicBlock, Default)]
 pub struct Boot {
     about: About,
+    /// The reader starts a transfer for this block
     pub beginning: In<bool>,
+    /// The bits read so far, the latest lowest
     pub data: In,
+    /// A bit has been added to `data`
     pub has_bit: In<bool>,
+    /// `data` is a whole byte
     pub has_byte: In<bool>,
+    /// The transfer is over
     pub ended: In<bool>,
+    /// With `ended`: the EEPROM did not acknowledge
     pub bus_missing: In<bool>,
+    /// With `ended`: a line would not go high
     pub bus_stuck: In<bool>,
+    /// Keeps SCL low while a record is written
     pub pause: Out<bool>,
+    /// Another byte is wanted
     pub more: Out<bool>,
+    /// Asks for a register write; held until `ack`
     pub request: Out<bool>,
+    /// The register's byte address
     pub address: Out,
+    /// Its value
     pub word: Out,
     pub ack: In<bool>,
+    /// Boot is under way
     pub busy: OutReg<bool>,
+    /// Boot has ended, well or not
     pub done: OutReg<bool>,
+    /// It ended without a whole image
     pub failed: OutReg<bool>,
+    /// The whole image has been applied
     pub loaded: OutReg<bool>,
+    /// It failed after some records had been applied
     pub partial: OutReg<bool>,
+    /// The last attempt found a line held low
     pub stuck: OutReg<bool>,
+    /// The last attempt got no acknowledge
     pub missing: OutReg<bool>,
+    /// The last attempt found no image
     pub blank: OutReg<bool>,
+    /// The last attempt found another design's image
     pub foreign: OutReg<bool>,
+    /// The last attempt found a damaged record
     pub corrupt: OutReg<bool>,
     loader: Loader,
     reading: Reg<bool>,
@@ -42,7 +64,8 @@ pub struct Boot {
 impl Boot {
     pub fn new(eeprom: &Eeprom) -> Self {
         Self {
-            about: About::module("i2c_boot", "Reads the boot image to check it, and again to apply it."),
+            about: About::module("i2c_boot", "Reads the boot image to check it, and again to apply it.")
+                .latency("set by the bus: the image is read twice"),
             data: In::new(8),
             address: Out::new(ADDRESS_BITS),
             word: Out::new(32),

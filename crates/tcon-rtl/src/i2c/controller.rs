@@ -61,7 +61,8 @@ impl Controller {
             about: About::module(
                 "i2c_controller",
                 "The I2C bus of the boot EEPROM and the temperature sensor.",
-            ),
+            )
+            .latency("set by the bus"),
             boot_req: flag(),
             boot_we: flag(),
             boot_addr: Out::new(ADDRESS_BITS).when(boots),

@@ -8,6 +8,7 @@ use crate::hdl::*;
 pub struct Line {
     about: About,
     pub pin: In<bool>,
+    /// The line, synchronised and without spikes
     pub level: OutReg<bool>,
     /// An I2C line
     sync: Synchroniser<bool>,
@@ -24,7 +25,8 @@ impl Line {
     pub fn new(samples: u32) -> Self {
         let purpose = format!("An I2C line: level follows the pin once {samples} samples in a row agree.");
         Self {
-            about: About::module("i2c_line", &purpose),
+            about: About::module("i2c_line", &purpose)
+                .latency(format!("{} from pin to level", Clocks(samples as usize + 2))),
             level: OutReg::bit().reset(true),
             sync: Synchroniser::from_pin(1).without_reset(),
             run: Reg::new(bits_for(samples as usize - 1)),
@@ -44,7 +46,8 @@ impl Line {
              unless the pin was high, or a zero in other traffic would pass for a START."
         );
         Self {
-            about: About::module("i2c_data_line", &purpose),
+            about: About::module("i2c_data_line", &purpose)
+                .latency(format!("{} from pin to level", Clocks(samples as usize + 2))),
             level: OutReg::bit(),
             history: Pipe::new(earlier),
             waking: Reg::new(2).reset(1),

@@ -14,14 +14,18 @@ use crate::hdl::*;
 #[derive(LogicBlock, Default)]
 pub struct Listener {
     about: About,
+    /// SCL as the pad sees it
     pub scl_pin: In<bool>,
     pub sda_pin: In<bool>,
     /// SCL has risen, and `sda` is a bit.
     pub rise: Out<bool>,
+    /// SDA, filtered
     pub sda: Out<bool>,
     /// SCL is low, and SDA may change.
     pub drive: OutReg<bool>,
+    /// A START, for one clock
     pub start: OutReg<bool>,
+    /// A STOP, for one clock
     pub stop: OutReg<bool>,
     clock_line: Line,
     data_line: Line,
@@ -41,7 +45,8 @@ impl Listener {
     pub fn new(timing: TargetTiming) -> Self {
         let high = Reg::bit().reset(true);
         Self {
-            about: About::module("i2c_listener", "Finds START, STOP, the bits, and the time to drive SDA."),
+            about: About::module("i2c_listener", "Finds START, STOP, the bits, and the time to drive SDA.")
+                .latency("the lines' filter; START and STOP also wait out a fall time of SCL"),
             clock_line: Line::new(timing.filter),
             data_line: Line::wary(timing.filter),
             scl_was: high.clone(),

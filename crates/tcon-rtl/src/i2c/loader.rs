@@ -16,18 +16,29 @@ pub struct Loader {
     about: About,
     /// Low between passes.
     pub enable: In<bool>,
+    /// This is the second pass, which writes the records
     pub applying: In<bool>,
+    /// The bits read so far, the latest lowest
     pub data: In,
+    /// A bit has been added to `data`
     pub has_bit: In<bool>,
+    /// `data` is a whole byte
     pub has_byte: In<bool>,
+    /// A checked record is being written
     pub replaying: OutPipe<bool>,
     /// The verdict: at most one of these rises.
     pub good: OutPipe<bool>,
+    /// There is no image
     pub blank: OutPipe<bool>,
+    /// The image is another design's
     pub foreign: OutPipe<bool>,
+    /// A record is damaged
     pub corrupt: OutPipe<bool>,
+    /// Asks for a register write; held until `ack`
     pub request: OutReg<bool>,
+    /// The register's byte address
     pub address: Out,
+    /// Its value
     pub word: OutPipe,
     pub ack: In<bool>,
     buffer: Memory,
@@ -54,7 +65,8 @@ impl Loader {
         let purpose =
             format!("Checks a boot image of layout {fingerprint:08x}, and writes its checked records.");
         Self {
-            about: About::module("i2c_loader", &purpose),
+            about: About::module("i2c_loader", &purpose)
+                .latency("a record is written once its CRC's last byte has been checked"),
             data: In::new(8),
             address: Out::new(ADDRESS_BITS),
             word: OutPipe::new(32),

@@ -19,23 +19,34 @@ states!(Phase { Idle, Hold, Setup, High, BeforeEdge, AfterEdge });
 #[derive(LogicBlock, Default)]
 pub struct Reader {
     about: About,
+    /// SCL as the pad sees it
     pub scl_pin: In<bool>,
+    /// SDA as the pad sees it
     pub sda_pin: In<bool>,
+    /// Pulls SCL low
     pub scl_oe: OutReg<bool>,
+    /// Pulls SDA low
     pub sda_oe: OutReg<bool>,
+    /// Starts a read from the device's address 0
     pub go: In<bool>,
+    /// The device's 7-bit address
     pub device: In,
+    /// The device takes two bytes of address
     pub wide_address: In<bool>,
     /// Keeps SCL low. This and `more` may follow `has_byte` by one clock.
     pub pause: In<bool>,
     pub more: In<bool>,
     /// The bits so far, the latest lowest.
     pub data: OutPipe,
+    /// A bit has been added to `data`
     pub has_bit: OutPipe<bool>,
+    /// `data` is a whole byte
     pub has_byte: OutPipe<bool>,
+    /// The transfer is over
     pub done: OutReg<bool>,
     /// These two go with `done`.
     pub missing: OutPipe<bool>,
+    /// A line would not go high
     pub stuck: OutPipe<bool>,
     clock_line: Line,
     data_line: Line,
@@ -62,7 +73,8 @@ impl Reader {
             about: About::module(
                 "i2c_reader",
                 "Clears the I2C bus, and reads a device from its address 0 on.",
-            ),
+            )
+            .latency("set by the bus: nine periods of SCL for each byte"),
             device: In::new(7),
             data: OutPipe::new(8),
             clock_line: Line::new(timing.filter),

@@ -53,7 +53,8 @@ impl Target {
     pub fn new(target: &i2c::Target) -> Self {
         let purpose = format!("The registers as I2C target {:#04x}.", target.address);
         Self {
-            about: About::module("i2c_target", &purpose),
+            about: About::module("i2c_target", &purpose)
+                .latency("SDA moves within the bus's low time; SCL is never stretched"),
             i2c_addr: Out::new(ADDRESS_BITS),
             i2c_wdata: OutPipe::new(32),
             bus_rdata: In::new(32),

@@ -7,14 +7,22 @@ use crate::hdl::*;
 #[derive(LogicBlock, Default)]
 pub struct Thermometer {
     about: About,
+    /// The reader starts a transfer for this block
     pub beginning: In<bool>,
+    /// The byte read
     pub data: In,
+    /// `data` is whole
     pub has_byte: In<bool>,
+    /// The transfer is over
     pub ended: In<bool>,
     pub bus_failed: In<bool>,
+    /// Another byte is wanted
     pub more: OutPipe<bool>,
+    /// The last good reading, in whole degrees
     pub celsius: OutReg,
+    /// There has been a good reading
     pub valid: OutReg<bool>,
+    /// A reading has failed
     pub error: OutReg<bool>,
     has_degrees: Pipe<bool>,
     degrees: Pipe,
@@ -26,7 +34,8 @@ impl Thermometer {
             about: About::module(
                 "i2c_thermometer",
                 "Keeps the whole degrees of the sensor's last good reading.",
-            ),
+            )
+            .latency("a reading shows when its transfer has ended"),
             data: In::new(8),
             celsius: OutReg::new(8).reset(Sensor::INITIAL_CELSIUS),
             degrees: Pipe::new(8),

@@ -33,7 +33,8 @@ impl Decoder {
             about: About::module(
                 "ladder_decoder",
                 "Turns the first column's code into a segment and a step.",
-            ),
+            )
+            .latency("its pins change as LOAD goes active"),
             in_data: In::new(network.bits).times(3 * lanes),
             ladder_segment: OutReg::bit().times(network.segments()),
             ladder_step: OutReg::new(step_bits),

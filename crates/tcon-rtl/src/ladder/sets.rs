@@ -14,6 +14,7 @@ pub(super) struct Sets {
     ladder_alternate: Packed<In>,
     ladder_lines: In,
     ladder_swap: In<bool>,
+    /// The trim set of the row, from 0
     ladder_set: OutReg,
     frame: Reg,
     is_alternate: Wire<bool>,
@@ -25,7 +26,8 @@ pub(super) struct Sets {
 impl Sets {
     pub fn new(sets: usize, phase_bits: u32) -> Self {
         Self {
-            about: About::module("ladder_sets", "Picks each line's trim set from one of two patterns."),
+            about: About::module("ladder_sets", "Picks each line's trim set from one of two patterns.")
+                .latency("1 clock from drivers_row_start to ladder_set"),
             phase_frame: In::new(phase_bits),
             ladder_pattern: In::new(Ladder::SET_BITS).times(Ladder::MAX_PATTERN),
             ladder_alternate: In::new(Ladder::SET_BITS).times(Ladder::MAX_PATTERN),

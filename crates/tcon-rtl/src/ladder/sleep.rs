@@ -21,7 +21,8 @@ impl Sleep {
             about: About::module(
                 "ladder_sleep",
                 "Turns the ladders' end buffers off while nothing is driven.",
-            ),
+            )
+            .latency("2 clocks from DE, or from the timer, to ladder_enable"),
             drivers_time: In::new(time_bits + 1),
             ladder_sleep_after: In::new(time_bits),
             ..Self::default()

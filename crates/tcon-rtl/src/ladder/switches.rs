@@ -28,7 +28,8 @@ impl Switches {
             about: About::module(
                 "ladder_switches",
                 "Sets one ladder's current switches from the line's trims.",
-            ),
+            )
+            .latency("its pins change as LOAD goes active"),
             ladder_set: In::new(super::set_bits(sets)),
             trims: (0..taps).map(|tap| (0..sets).map(|set| trim(set, tap)).collect()).collect(),
             sourced: OutReg::new(Ladder::SOURCE_BITS).times(taps),

@@ -7,7 +7,9 @@ use crate::hdl::*;
 #[derive(LogicBlock)]
 pub struct Decoder {
     about: About,
+    /// A working value
     pub value: In,
+    /// Linear light
     pub light: OutPipe,
     curve: Memory,
 }
@@ -16,7 +18,8 @@ impl Decoder {
     pub fn new(design: &Design, bits: u32, light: &Light, channel: usize) -> Self {
         let (name, curve) = (channel_name("matrix_decoder", &light.decode, channel), &light.decode[channel]);
         Self {
-            about: About::module(&name, "The light of a working value, in two clocks."),
+            about: About::module(&name, "The light of a working value, in two clocks.")
+                .latency("2 clocks from value to light"),
             value: In::new(bits),
             light: OutPipe::new(Light::BITS),
             curve: Memory::rom(design, &name, Light::BITS, curve.iter().map(|&light| light.into()).collect()),
@@ -35,7 +38,9 @@ impl Logic for Decoder {
 #[derive(LogicBlock, Default)]
 pub struct Encoder {
     about: About,
+    /// Linear light
     pub light: In,
+    /// A working value
     pub value: OutPipe,
     segments: Memory,
     segment: Pipe,
@@ -60,7 +65,7 @@ impl Encoder {
         let purpose = "The working value of an amount of light, in five clocks: straight segments in three ranges,\n\
                        finest near black, where the curve is steep.";
         Self {
-            about: About::module(&name, purpose),
+            about: About::module(&name, purpose).latency("5 clocks from light to value"),
             light: In::new(Light::BITS),
             value: OutPipe::new(bits),
             segments: Memory::rom(design, &name, start_bits + rise_bits, words.collect()),

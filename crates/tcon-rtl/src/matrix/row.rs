@@ -7,9 +7,12 @@ use crate::hdl::*;
 #[derive(LogicBlock, Default)]
 pub struct Row {
     about: About,
+    /// One channel of the pixel: 0 red, 1 green, 2 blue
     pub value: Vec<In>,
+    /// The gain on that channel
     pub coefficient: Vec<In>,
     pub bias: In,
+    /// The sum, rounded and clamped
     pub result: OutPipe,
     factor: Vec<Pipe>,
     gain: Vec<Pipe>,
@@ -36,7 +39,8 @@ impl Row {
             about: About::module(
                 "matrix_row",
                 "Three products and an offset, rounded and clamped, in six clocks.",
-            ),
+            )
+            .latency(format!("{} from the values to result", Clocks(Matrix::PRODUCT_LATENCY))),
             value: In::new(bits).each(3),
             coefficient: In::signed(coefficient_bits).each(3),
             bias: In::signed(matrix.field_bits(3) + 1),

@@ -10,15 +10,19 @@ use crate::hdl::*;
 #[derive(LogicBlock, Default)]
 pub struct Booster {
     about: About,
+    /// This frame's working value
     pub value: In,
     /// The top bits of the previous level.
     pub stored: In,
+    /// `stored` and the table are valid
     pub enable: In<bool>,
+    /// Changes of up to this many levels get no boost
     pub threshold: In,
     /// One clock after the inputs; `corners` must follow it by one more.
     pub cell_address: Out,
     /// From the lowest bits up: the cell's own knot, the next current, the next previous, and both.
     pub corners: In,
+    /// The value to drive
     pub result: OutPipe,
     delayed: Vec<Pipe>,
     enabled: Vec<Pipe<bool>>,
@@ -71,7 +75,8 @@ impl Booster {
         let purpose = "Interpolates the level to drive, and keeps the working value's bits below that level.\n\
                        A number in a name is the clock on which it holds a pixel's data.";
         Self {
-            about: About::module(&format!("overdrive_booster_{stored_bits}"), purpose),
+            about: About::module(&format!("overdrive_booster_{stored_bits}"), purpose)
+                .latency(format!("{} from value to result", Clocks(Overdrive::BOOST_LATENCY))),
             value: In::new(bits),
             stored: In::new(stored_bits),
             threshold: In::new(8),

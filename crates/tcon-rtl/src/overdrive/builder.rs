@@ -28,7 +28,9 @@ pub struct Builder {
     overdrive_table_value: In,
     /// One bit for each channel, red first, or one for all.
     cell_write: Packed<OutReg<bool>>,
+    /// The cell to write, in the spare bank
     cell_address: OutPipe,
+    /// Its four corners
     cell_data: OutPipe,
     /// The bank in use.
     table_bank: OutReg<bool>,
@@ -86,7 +88,10 @@ impl Builder {
         let purpose = "Computes the working table into the spare bank, one knot a clock, and swaps the banks at a frame\n\
                        boundary. Any change starts it again, so a table is never made of two settings.";
         Self {
-            about: About::module("overdrive_builder", purpose),
+            about: About::module("overdrive_builder", purpose).latency(format!(
+                "{} to compute a table, then up to a frame",
+                Clocks(overdrive.build_clocks())
+            )),
             wanted: In::new(3).when(selects),
             overdrive_load: In::bit().when(loadable),
             overdrive_table_we: In::bit().when(loadable),

@@ -63,14 +63,14 @@ pub struct Fifo {
 
 impl Fifo {
     pub fn new(axi: &Axi, word_bits: u32, to_memory: bool) -> Self {
-        let (bits, burst_bits) = (axi.queue_words.ilog2() + 1, axi.burst_words.ilog2());
+        let (bits, burst_bits) = (axi.fifo_words.ilog2() + 1, axi.burst_words.ilog2());
         let (pixel, memory) = (clock_of(Domain::PIXEL), clock_of(Axi::DOMAIN));
         let (way, writer, reader) =
             if to_memory { ("write", pixel, memory) } else { ("read", memory, pixel) };
         let apart = 3 << (bits - 2);
         let size = format!(
             "{} words of {word_bits} bits in bursts of {}, written on {} and read on {}.",
-            axi.queue_words, axi.burst_words, writer.clock, reader.clock
+            axi.fifo_words, axi.burst_words, writer.clock, reader.clock
         );
         Self {
             about: About::new(format!("overdrive_{way}_fifo"))
@@ -91,7 +91,7 @@ impl Fifo {
                 .without_reset(),
             memory_sync: Synchroniser::from_domain(memory, bits).without_reset(),
             // Users replace RAMs by name, so this one keeps its released name.
-            storage: Memory::ram(&format!("overdrive_{way}_queue"), word_bits, axi.queue_words)
+            storage: Memory::ram(&format!("overdrive_{way}_queue"), word_bits, axi.fifo_words)
                 .dual_clock(writer, reader)
                 .with_read_enable(),
             to_memory: Const::flag(to_memory),

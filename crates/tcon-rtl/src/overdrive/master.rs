@@ -8,24 +8,40 @@ use crate::hdl::*;
 #[derive(LogicBlock, Default)]
 struct Requests {
     about: About,
+    /// The FIFO has data, or room, for another burst
     pub wanted: In<bool>,
+    /// The bank to address
     pub bank: In<bool>,
+    /// The bursts in the bank
     pub limit: In,
+    /// The master has halted
     pub halt_ack: In<bool>,
+    /// Starts again at the bank's first burst
     pub rewind: In<bool>,
+    /// AxREADY
     pub ready: In<bool>,
+    /// A burst has had its last answer
     pub answered: In<bool>,
     /// The bank has more bursts, as of the last clock.
     pub has_more: OutReg<bool>,
+    /// A burst is asked for on the next clock
     pub starting: OutReg<bool>,
+    /// The bursts of this bank so far
     pub started: OutReg,
+    /// Every burst has been answered
     pub idle: Out<bool>,
+    /// AxVALID
     pub valid: OutReg<bool>,
+    /// AxADDR
     pub address: Out,
+    /// The address, in bursts
     burst: Reg,
+    /// Bursts asked for and not yet answered
     unanswered: Reg,
+    /// Where each bank starts, in bursts
     first_burst: Vec<Const>,
     byte_bits: Const,
+    /// The most bursts that may be under way
     most_unanswered: Const,
 }
 
@@ -36,7 +52,7 @@ impl Requests {
         let purpose =
             "Asks for a bank's bursts in order. Each is aligned to its size, so none crosses 4 KiB.";
         Self {
-            about: About::module("overdrive_requests", purpose),
+            about: About::module("overdrive_requests", purpose).latency("2 clocks from wanted to valid"),
             limit: In::new(count_bits),
             started: OutReg::new(count_bits),
             address: Out::new(32),
@@ -76,6 +92,19 @@ impl Logic for Requests {
     }
 }
 
+/// An AXI4 master that writes this frame to one bank and reads the frame before from the other. It asks for a
+/// write only when the FIFO holds all of its data, and for a read only when there is room for all of it, so it
+/// never holds the bus up, whatever the pixel side does.
+///
+/// The banks change in a four-phase handshake between frames. After a reset or an error response nothing moves
+/// until then, and the bank that was being written counts as empty.
+///
+/// ```text
+/// halt_req  ___/^^^^^^^^^^^^^^^^^^\__________
+/// bursts    ==========>___________________<==
+/// halt_ack  ____________/^^^^^^^^^^^^\_______
+/// bank      ==========================X======
+/// ```
 #[derive(LogicBlock, Default)]
 pub struct Master {
     about: About,
@@ -115,21 +144,34 @@ pub struct Master {
     fixed: Vec<Out>,
     /// The request to halt between frames: a level, held until `halt_ack`
     halt_req_sync: Synchroniser<bool>,
+    /// `halt_req`, in this domain
     is_halting: Reg<bool>,
+    /// The bank being written; the other is read
     bank: Reg<bool>,
+    /// The bursts that the bank being read was given
     stored_bursts: Reg,
+    /// Words of reserved write bursts that are still in the FIFO
     owed_words: Reg,
+    /// The FIFO's output holds a word for the bus
     is_fetched: Reg<bool>,
+    /// That word ends its burst
     fetched_last: Reg<bool>,
+    /// The word on the bus
     word: Reg,
+    /// The halt is ending
     changes_banks: Wire<bool>,
+    /// A write burst could start
     wants_write: Wire<bool>,
+    /// The bus can take another word
     moves: Wire<bool>,
     write_failed: Wire<bool>,
     read_failed: Wire<bool>,
+    /// The write address channel
     writes: Requests,
+    /// The read address channel
     reads: Requests,
     fixed_value: Vec<Const>,
+    /// The bursts in a bank
     bank_bursts: Const,
     burst_bits: Const,
 }
@@ -148,10 +190,8 @@ impl Master {
             |channel| shape.map(|(name, bits, value)| (format!("m_axi_{channel}{name}"), bits, value));
         let readies = ["b", "r"].map(|channel| (format!("m_axi_{channel}ready"), 1, 1));
         let fixed = [&of_channel("aw")[..], &of_channel("ar"), &readies].concat();
-        let purpose = "An AXI4 master. It asks for a write only when the queue holds all of its data and for a read only\n\
-                       when there is room for all of it, so it never holds the bus up, whatever the pixel side does.";
         Self {
-            about: About::module("overdrive_master", purpose).domain(Axi::DOMAIN),
+            about: About::new("overdrive_master").domain(Axi::DOMAIN).latency("2 clocks from a burst in the FIFO to its address; 2 from the FIFO to m_axi_wdata; none from m_axi_rdata"),
             write_data_out: In::new(word_bits),
             read_data_in: Out::new(word_bits),
             m_axi_awaddr: Out::new(32),
@@ -164,11 +204,11 @@ impl Master {
             fixed: fixed.iter().map(|(name, bits, _)| Out::new(*bits).named(name)).collect(),
             halt_req_sync: Synchroniser::from_domain(clock_of(Domain::PIXEL), 1),
             stored_bursts: Reg::new(bits_for(axi.bank_bursts)),
-            owed_words: Reg::new(bits_for(axi.queue_words)),
+            owed_words: Reg::new(bits_for(axi.fifo_words)),
             word: Reg::new(word_bits),
             writes: Requests::new(axi),
             reads: Requests::new(axi),
-            fixed_value: Const::list(fixed.iter().map(|(_, _, value)| *value)),
+            fixed_value: fixed.iter().map(|(name, _, value)| Const::of(*value).named(name.replace("m_axi_", "fixed_"))).collect(),
             bank_bursts: Const::of(axi.bank_bursts),
             burst_bits: Const::of(axi.burst_words.ilog2()),
             ..Self::default()
@@ -184,9 +224,10 @@ impl Logic for Master {
         }
         self.m_axi_wstrb.next = -1;
 
+        comment!("# Halting, and changing banks");
         self.halt_req_sync.d.next = self.halt_req.val();
         comment!(
-            "One flip-flop more than the queue's count has, so that the last burst is seen before halt_req."
+            "One flip-flop more than the FIFO's count has, so that the last burst is seen before halt_req."
         );
 
         self.is_halting.next = self.halt_req_sync.q.val();
@@ -210,6 +251,7 @@ impl Logic for Master {
             self.bus_ok.next = false;
         }
 
+        comment!("# Writing");
         self.wants_write.next = self.bus_ok.val()
             && !self.halt_ack.val()
             && self.writes.has_more.val()
@@ -225,7 +267,7 @@ impl Logic for Master {
         self.m_axi_awaddr.next = self.writes.address.val();
         self.m_axi_awvalid.next = self.writes.valid.val();
 
-        comment!("Write data moves from the queue's RAM to a register, and from there to the bus.");
+        comment!("Write data moves from the FIFO's RAM to a register, and from there to the bus.");
         self.moves.next = !self.m_axi_wvalid.val() || self.m_axi_wready.val();
         self.write_memory_advance.next = self.moves.val() && self.owed_words.val() != 0;
         self.owed_words.next = self.owed_words.val()
@@ -242,6 +284,7 @@ impl Logic for Master {
         }
         self.m_axi_wdata.next = self.word.val();
 
+        comment!("# Reading");
         self.reads.wanted.next = self.bus_ok.val()
             && !self.halt_ack.val()
             && !self.is_halting.val()

@@ -8,7 +8,9 @@ use crate::hdl::*;
 #[derive(LogicBlock, Default)]
 pub struct Scaler {
     about: About,
+    /// Chooses the coefficients
     pub setting: In,
+    /// The knot as the table has it
     pub drive: In,
     pub still: In,
     /// Follows the inputs by [`Self::LATENCY`] clocks.
@@ -59,7 +61,8 @@ impl Scaler {
         let purpose = "Scales one knot's boost by a setting's coefficients, as alpha d + (beta + gamma d^2) d^2.\n\
                        A number in a name is the clock on which it holds a knot's data.";
         Self {
-            about: About::module("overdrive_scaler", purpose),
+            about: About::module("overdrive_scaler", purpose)
+                .latency(format!("{} from drive to knot", Clocks(Self::LATENCY))),
             setting: In::new(3).when(overdrive.selector.is_some()),
             drive: In::new(8),
             still: In::new(8),

@@ -21,6 +21,7 @@ pub struct Chooser {
     overdrive_setting: In,
     overdrive_taste: In,
     overdrive_video: In<bool>,
+    /// The setting whose table should be in use
     wanted: OutReg,
     /// The `overdrive_select` pins. They may be caught between two codes, but not for as long as a table takes
     select_sync: Synchroniser,
@@ -63,7 +64,8 @@ impl Chooser {
         let purpose = "Chooses the setting. A code is {automatic, video, setting or taste}. In the blanking it is the top\n\
                        five bits of red, with their inverse on green, on the clock after a pixel of the key colour.";
         Self {
-            about: About::module("overdrive_selector", purpose),
+            about: About::module("overdrive_selector", purpose)
+                .latency("a few clocks for each temperature zone that it passes"),
             overdrive_select: In::new(Choice::CODE_BITS),
             pin_in_data: In::new(design.input.bits).times(3 * design.input.lanes),
             celsius: In::signed(8),

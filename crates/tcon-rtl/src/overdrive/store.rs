@@ -12,6 +12,7 @@ pub struct Levels {
     about: About,
     in_data: Packed<In>,
     out_data: Packed<Out>,
+    /// The top bits of each sub-pixel, as the store keeps them
     levels: Packed<OutPipe>,
     level: Vec<Wire>,
     delay: Vec<Delay>,
@@ -63,6 +64,7 @@ pub struct OnChip {
     recall: In<bool>,
     address: In,
     bank: In<bool>,
+    /// The top bits of each sub-pixel, as the store keeps them
     levels: In,
     previous: Out,
     recalled: Out<bool>,
@@ -76,7 +78,8 @@ impl OnChip {
             about: About::module(
                 "overdrive_banks",
                 "One bank takes this frame while the other gives the last.",
-            ),
+            )
+            .latency(format!("{} from recall to previous", Clocks(tcon_spec::frame_store::READ_LATENCY))),
             address: In::new(bits_for(overdrive.frame_clocks)),
             levels: In::new(clock_bits),
             previous: Out::new(clock_bits),

@@ -18,11 +18,15 @@ pub struct Tracker {
     waiting: OutReg<bool>,
     /// This frame is to be stored. Low for at least a clock between frames.
     storing: OutReg<bool>,
+    /// Store this clock's levels
     take: OutReg<bool>,
+    /// They are the frame's last
     last: OutReg<bool>,
+    /// Fetch the levels that these pixels had in the frame before
     recall: OutReg<bool>,
     /// Counts down to 0 along a frame.
     address: OutReg,
+    /// The bank being written
     bank: OutReg<bool>,
     overdrive_active: OutReg<bool>,
     overdrive_wrong_size: OutReg<bool>,
@@ -46,7 +50,8 @@ impl Tracker {
         let purpose = "Counts a frame's pixels into the store. The next frame is boosted only if this one had exactly\n\
                        the right number and the store reported no trouble.";
         Self {
-            about: About::module("overdrive_tracker", purpose),
+            about: About::module("overdrive_tracker", purpose)
+                .latency("1 clock from the stream to take, last and recall"),
             overdrive_frame_clocks: In::new(bits),
             upset: In::bit().when(overdrive.axi.is_some()),
             address: OutReg::new(bits),

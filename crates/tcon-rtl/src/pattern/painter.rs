@@ -15,11 +15,17 @@ pub struct Painter {
     pattern_black: In<bool>,
     pattern_kind: In,
     colour: Vec<In>,
+    /// The generator is running, one clock later
     painted_live: OutReg<bool>,
+    /// Its data enable
     painted_de: OutReg<bool>,
+    /// Its horizontal sync
     painted_hs: OutReg<bool>,
+    /// Its vertical sync
     painted_vs: OutReg<bool>,
+    /// Its frame boundary
     painted_sof: OutReg<bool>,
+    /// Its pixels
     painted_data: Packed<OutPipe>,
     column: Reg,
     row: Reg,
@@ -38,7 +44,8 @@ impl Painter {
     pub fn new(design: &Design, pattern: &Pattern) -> Self {
         let (bits, lanes) = (design.input.bits, design.input.lanes);
         Self {
-            about: About::module("pattern_painter", "Fills the generator's raster with a test pattern."),
+            about: About::module("pattern_painter", "Fills the generator's raster with a test pattern.")
+                .latency("1 clock from raster_* to painted_*"),
             pattern_black: In::bit().when(design.failsafe.is_some()),
             pattern_kind: In::new(2),
             colour: BUS_ORDER

@@ -21,10 +21,15 @@ pub struct Raster {
     timing_v_total: In,
     /// The counters run; the outputs follow two clocks later
     raster_running: Out<bool>,
+    /// The generator is running
     raster_live: OutReg<bool>,
+    /// Its data enable
     raster_de: OutReg<bool>,
+    /// Its horizontal sync
     raster_hs: OutReg<bool>,
+    /// Its vertical sync
     raster_vs: OutReg<bool>,
+    /// Its frame boundary
     raster_sof: OutReg<bool>,
     running: Reg<bool>,
     at_origin: Reg<bool>,
@@ -48,7 +53,8 @@ impl Raster {
         let purpose =
             "Scans the raster of the timing registers while it is wanted, and stops only at a frame's end.";
         Self {
-            about: About::module("pattern_raster", purpose),
+            about: About::module("pattern_raster", purpose)
+                .latency("3 clocks from pattern_wanted to raster_live"),
             keeper_holds: In::bit().when(has_keeper),
             keeper_resumes: In::bit().when(has_keeper),
             keeper_row: edge().when(has_keeper),

@@ -44,7 +44,8 @@ impl AxiLite {
         let purpose = "AXI4-Lite, one transfer at a time. Ready rises only once the bus has answered, so the master\n\
                        holds the address and data and they need no flip-flops here.";
         Self {
-            about: About::module("registers_axi_lite", purpose),
+            about: About::module("registers_axi_lite", purpose)
+                .latency("1 clock from VALID to axil_req; 1 from axil_ack to READY, and 2 to the response"),
             s_axil_awaddr: In::new(ADDRESS_BITS),
             s_axil_wdata: In::new(32),
             s_axil_wstrb: In::new(4),

@@ -16,9 +16,13 @@ pub struct Bus {
     address: Vec<In>,
     data: Vec<In>,
     ack: Vec<OutReg<bool>>,
+    /// The address of the access, in words
     bus_word: OutPipe,
+    /// The word to write
     bus_wdata: OutPipe,
+    /// The access is a write
     bus_is_write: OutPipe<bool>,
+    /// Carries it out, on this clock
     bus_write: OutReg<bool>,
     phase: Reg<Phase>,
     granted: Pipe,
@@ -33,7 +37,8 @@ impl Bus {
         let purpose = "Gives the register file to one host at a time. A host holds req, we, addr and wdata until its\n\
                        ack, which comes with bus_rdata and bus_error six clocks on, or later during an update.";
         Self {
-            about: About::module("registers_bus", purpose),
+            about: About::module("registers_bus", purpose)
+                .latency("6 clocks from req to ack, or more during an update"),
             request: names("req").map(|name| In::bit().named(name)).collect(),
             is_write: names("we").map(|name| In::bit().named(name)).collect(),
             address: names("addr").map(|name| In::new(ADDRESS_BITS).named(name)).collect(),

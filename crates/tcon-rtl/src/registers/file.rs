@@ -116,7 +116,9 @@ impl File {
         let purpose = "The registers. A write lands in <field>_written. The next frame boundary starts an update, which\n\
                        travels down the pipeline with it and copies each setting to its stage between two frames.";
         Self {
-            about: About::module("registers_file", purpose),
+            about: About::module("registers_file", purpose).latency(
+                "4 clocks from bus_word to bus_rdata; a shadow register applies at the next frame boundary",
+            ),
             bus_word: In::new(ADDRESS_BITS - 2),
             bus_wdata: In::new(32),
             bus_rdata: OutPipe::new(32),

@@ -13,12 +13,19 @@ pub struct Capture {
     stn_shifts: In,
     stn_rows: In,
     picture_swap: In<bool>,
+    /// The back bank holds a whole picture
     picture_pending: OutReg<bool>,
+    /// Its width, in shift clocks
     picture_shifts: OutPipe,
+    /// Its height
     picture_rows: OutPipe,
+    /// The pixel's place in its word
     store_slot: OutReg,
+    /// Stores the word
     store_write: Out<bool>,
+    /// The back bank
     store_write_bank: OutReg<bool>,
+    /// The word's address
     store_write_address: Out,
     stn_short: OutReg<bool>,
     was_de: Reg<bool>,
@@ -46,7 +53,7 @@ impl Capture {
         let purpose = "Writes a frame into the back bank if that is free when the frame starts. Once the frame is whole,\n\
                        picture_pending stays high, and the bank untouched, until the scan answers with picture_swap.";
         Self {
-            about: About::module("stn_capture", purpose),
+            about: About::module("stn_capture", purpose).latency("1 clock from a pixel to store_write"),
             stn_shifts: In::new(shift_bits),
             stn_rows: In::new(row_bits),
             picture_shifts: OutPipe::new(shift_bits),

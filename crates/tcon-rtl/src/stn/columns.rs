@@ -13,11 +13,13 @@ pub struct Columns {
     read_is_last: In<bool>,
     second_period: In<bool>,
     out_rows: In,
+    /// Columns are still on their way to the drivers
     columns_busy: Out<bool>,
     out_columns: Packed<OutReg>,
     out_shift: OutReg<bool>,
     is_row: Pipe,
     is_last: Reg,
+    /// One column's pixels in the selected rows
     pixels: Vec<Pipe>,
     counter: Vec<Mismatch>,
     latency: Const,
@@ -30,7 +32,8 @@ impl Columns {
         let purpose = "Gathers four reads of the store into the pixels of a group, and shifts their column levels out.\n\
                        Bit n of is_row and is_last is n + 1 clocks behind the read.";
         Self {
-            about: About::module("stn_columns", purpose),
+            about: About::module("stn_columns", purpose)
+                .latency("one word of columns for every four reads of the store"),
             store_word: In::new(columns as u32),
             read_is_row: In::bit().when(can_lack_rows),
             second_period: In::bit().when(selection.is_split()),
@@ -76,9 +79,12 @@ impl Logic for Columns {
 #[derive(LogicBlock, Default)]
 struct Mismatch {
     about: About,
+    /// One column's pixels in the selected rows
     pixels: In,
+    /// Those rows' signs
     signs: In,
     second_period: In<bool>,
+    /// The column's level code
     level: Out,
     differs: Wire,
     count: Wire,

@@ -12,7 +12,9 @@ pub struct Convert {
     in_sof: In<bool>,
     in_data: Packed<In>,
     stn_diffusion_bypass: In<bool>,
+    /// `coded_bits` holds a pixel
     coded_de: Out<bool>,
+    /// The frame boundary, in step with it
     coded_sof: Out<bool>,
     /// By bit plane, then by channel.
     coded_bits: Packed<Out<bool>>,
@@ -35,7 +37,7 @@ impl Convert {
         let purpose = "Turns pixels into grey codes, four clocks later. Pixels beyond the panel's width are dropped.\n\
                        Bit n of de, sof and has_above is n + 1 clocks behind the input.";
         Self {
-            about: About::module("stn_convert", purpose),
+            about: About::module("stn_convert", purpose).latency("4 clocks from in_data to coded_bits"),
             in_data: In::new(design.input.bits).times(3),
             coded_bits: Out::bit().times(stn.code.bits() * stn.channels),
             de: Reg::new(5),

@@ -11,13 +11,20 @@ use crate::hdl::*;
 #[derive(LogicBlock, Default)]
 pub struct Diffuser {
     about: About,
+    /// The pixel's grey
     pub shade: In,
+    /// The column whose error from the line above is fetched
     pub read_x: In,
+    /// There is a line above
     pub has_above: In<bool>,
+    /// A pixel is being quantised
     pub de: In<bool>,
+    /// Quantise without passing the error on
     pub bypass: In<bool>,
+    /// Stores an error for the line below
     pub write: In<bool>,
     pub write_x: In,
+    /// The grey code, one bit for each plane
     pub planes: Packed<OutPipe<bool>>,
     tone: Memory,
     line: Memory,
@@ -63,7 +70,8 @@ impl Diffuser {
             stn.code.weights
         );
         Self {
-            about: About::module("stn_diffuser", &purpose),
+            about: About::module("stn_diffuser", &purpose)
+                .latency("within the 4 clocks of stn_convert, which times its inputs"),
             shade: In::new(design.input.bits),
             read_x: In::new(bits_for(stn.width - 1)),
             write_x: In::new(bits_for(stn.width - 1)),

@@ -8,14 +8,22 @@ use crate::hdl::*;
 #[derive(LogicBlock, Default)]
 pub struct Position {
     about: About,
+    /// Moves on by one period
     pub advance: In<bool>,
     pub rows: In,
+    /// This is the second period of a split selection
     pub second_period: OutReg<bool>,
+    /// The first row of the selected group
     pub first_row: OutReg,
+    /// That row's address in the store
     pub row_address: OutReg,
+    /// The row function in use
     pub phase: OutReg,
+    /// This is the second frame of its pair
     pub inverted: OutReg<bool>,
+    /// The bit plane of this sub-frame
     pub plane: Out,
+    /// This is a frame's first period
     pub starts_frame: Out<bool>,
     sub_frame: Reg,
     planes: Vec<Const>,
@@ -32,7 +40,7 @@ impl Position {
         let purpose = "Counts periods, groups of rows, phases, sub-frames and polarity, the fastest first. Every group\n\
                        has one phase before any has the next, which spreads a row's selections over the sub-frame.";
         Self {
-            about: About::module("stn_position", purpose),
+            about: About::module("stn_position", purpose).latency("1 clock from advance to the new position"),
             rows: In::new(bits_for(stn.height)),
             second_period: OutReg::bit().when(selection.is_split()),
             first_row: OutReg::new(bits_for(stn.height - 1)),

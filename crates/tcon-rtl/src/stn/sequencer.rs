@@ -24,10 +24,15 @@ pub struct Sequencer {
     picture_shifts: In,
     picture_rows: In,
     columns_busy: In<bool>,
+    /// The scan takes the waiting picture
     picture_swap: Out<bool>,
+    /// The word to read from the front bank
     store_read_address: OutPipe,
+    /// The bit plane of this sub-frame
     store_plane: Out,
+    /// The read is of a row that the picture has
     read_is_row: Out<bool>,
+    /// It is the last of its group of rows
     read_is_last: Out<bool>,
     second_period: Out<bool>,
     out_latch: OutReg<bool>,
@@ -65,7 +70,8 @@ impl Sequencer {
         let purpose = "Times the scan and generates the row functions. While the glass holds one period, the next one's\n\
                        pixels are read: for each word of columns, the four rows of the group in turn.";
         Self {
-            about: About::module("stn_sequencer", purpose),
+            about: About::module("stn_sequencer", purpose)
+                .latency("one period from reading a group of rows to latching it"),
             stn_period: In::new(period_bits),
             stn_second_period: In::new(period_bits).when(selection.is_split()),
             stn_row_functions: In::new(16).when(is_multi_line),

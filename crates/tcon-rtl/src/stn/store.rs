@@ -17,6 +17,7 @@ pub struct Store {
     store_write_address: In,
     store_read_address: In,
     store_plane: In,
+    /// One plane of one shift clock's pixels
     store_word: Out,
     /// By plane, then by slot.
     codes: Vec<Pipe>,
@@ -32,7 +33,8 @@ impl Store {
         let purpose = "Packs codes into a word for each bit plane and stores them in the back bank. store_word is from\n\
                        the other bank, five clocks after its address.";
         Self {
-            about: About::module("stn_store", purpose),
+            about: About::module("stn_store", purpose)
+                .latency("5 clocks from store_read_address to store_word"),
             coded_bits: In::new(stn.channels as u32).times(planes),
             store_slot: In::new(index_bits(stn.pixels_per_shift)),
             store_write_address: In::new(address_bits(stn)),

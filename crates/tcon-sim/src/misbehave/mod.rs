@@ -101,7 +101,9 @@ impl Plot<'_> {
         let lit = Rc::clone(&self.progress);
         self.judge(Judge::await_power);
         self.script.stream(self.clean.until(move || !lit.awaits_power.get()));
-        self.script.stream(self.clean.frames(RECOVERY_FRAMES - 1));
+        // An STN core may be showing one old picture and holding another, each for two scans.
+        let scans = self.script.design().stn().map_or(0, |stn| (4 * stn.frame_clocks()).div_ceil(self.frame));
+        self.script.stream(self.clean.frames(RECOVERY_FRAMES - 1 + scans));
         let (design, shown) = (self.script.design(), Rc::clone(&self.progress));
         // By the last pixel of the next frame, no picture of an earlier one is still to come.
         let raster = design.timing.raster;

@@ -1,12 +1,13 @@
 //! Choosing faults in a design's netlist, and building them all into one model behind a select input.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use sha2::{Digest, Sha256};
 use tcon_spec::Design;
 
+use crate::stages::tables;
 use crate::synth::netlist::{self, Bit, Cell, Module, Names};
 use crate::synth::workshop::{Workshop, stage_of};
 
@@ -19,9 +20,15 @@ enum Mode {
     Inverted,
     StuckLow,
     StuckHigh,
+    /// Every bit of the word at this address, as one port reads it.
+    Word(usize),
 }
 
-/// One bit of one port of an operator, a multiplexer, a register or a memory, inverted or stuck.
+/// The words of a table that may get a fault, for each port that reads it.
+const WORDS_PER_PORT: usize = 4;
+
+/// One bit of one port of an operator, a multiplexer, a register or a memory, inverted or stuck; or one
+/// word of a table, inverted.
 #[derive(Debug, Clone)]
 pub struct Fault {
     pub stage: String,
@@ -45,6 +52,7 @@ impl fmt::Display for Fault {
             Mode::Inverted => "inverted",
             Mode::StuckLow => "stuck at 0",
             Mode::StuckHigh => "stuck at 1",
+            Mode::Word(address) => return write!(f, "word {address} inverted"),
         };
         write!(f, "{}.{}[{}] {mode}", self.kind, self.port, self.bit)
     }
@@ -63,7 +71,8 @@ pub(super) fn candidates(workshop: &Workshop, design: &Design, seed: u64) -> Res
     let signals = signals(named.module(&top)?);
 
     let mut cells = Vec::new();
-    for (name, cell) in &netlist.module(&top)?.cells {
+    let module = netlist.module(&top)?;
+    for (name, cell) in &module.cells {
         if let Some(signal) = signals.get(name.as_str()).filter(|_| !cell.kind.starts_with("$meminit")) {
             cells.push((*signal, place(cell), name, cell));
         }
@@ -90,7 +99,32 @@ pub(super) fn candidates(workshop: &Workshop, design: &Design, seed: u64) -> Res
             mode,
         })
     };
-    Ok(cells.into_iter().filter_map(fault).collect())
+    let mut faults = Vec::from_iter(cells.into_iter().filter_map(fault));
+    faults.extend(in_tables(module, design, &faults));
+    Ok(faults)
+}
+
+/// Faults in the contents of each memory that has any, among the words that a picture can reach.
+fn in_tables(module: &Module, design: &Design, faults: &[Fault]) -> Vec<Fault> {
+    let tables =
+        module.cells.values().filter(|cell| cell.kind.starts_with("$meminit")).filter_map(Cell::memory);
+    let tables: HashSet<&str> = tables.collect();
+    let (mut found, mut reachable) = (Vec::new(), HashMap::new());
+    for port in faults.iter().filter(|fault| fault.kind.starts_with("memrd")) {
+        let Some(table) = module.cells[&port.cell].memory().filter(|name| tables.contains(name)) else {
+            continue;
+        };
+        let size = module.memories.get(table).map_or(0, |memory| memory.size as usize);
+        let kind = ["decoder", "encoder"].into_iter().find(|kind| table.contains(kind)).unwrap_or_default();
+        let words = reachable.entry(kind).or_insert_with(|| tables::reachable_words(design, kind));
+        let words = words.clone().unwrap_or_else(|| (0..size).collect());
+        for index in 0..WORDS_PER_PORT.min(words.len()) {
+            let digest = Sha256::digest(format!("{} {index}", port.rank));
+            let [rank, word] = [0, 1].map(|at| u64::from_le_bytes(digest.as_chunks().0[at]));
+            found.push(Fault { rank, mode: Mode::Word(words[word as usize % words.len()]), ..port.clone() });
+        }
+    }
+    found
 }
 
 /// Leaves resets and enables as the multiplexers that the Verilog has.
@@ -145,12 +179,24 @@ fn choose(cell: &Cell, draws: [u64; 3]) -> Option<(&str, usize, Mode)> {
 
 /// The Verilog of the netlist that [`candidates`] left in the workshop, with `faults` behind [`SELECT`].
 pub(super) fn inject(workshop: &Workshop, design: &Design, faults: &[Fault]) -> Result<String> {
-    let mut script = String::from("read_rtlil elaborated.il\n");
+    let (mut netlist, mut script) = (workshop.read("elaborated.il")?, String::from("read_rtlil tables.il\n"));
+    // With its port declared here, Yosys's own faults share it.
+    let header = format!("module \\{}\n", design.top());
+    netlist = netlist.replacen(
+        &header,
+        &format!("{header}  wire width {SELECT_BITS} input 100000 \\{SELECT}\n"),
+        1,
+    );
     for (index, Fault { cell, port, bit, mode, .. }) in faults.iter().enumerate() {
         let mode = match mode {
             Mode::Inverted => "inv",
             Mode::StuckLow => "const0",
             Mode::StuckHigh => "const1",
+            Mode::Word(address) => {
+                netlist = invert_word(&netlist, cell, *address, index + 1)
+                    .context("a table's port has no address")?;
+                continue;
+            }
         };
         script += &format!(
             "mutate -mode {mode} -ctrl {SELECT} {SELECT_BITS} {} -module {} -cell {cell} -port {port} -portbit {bit}\n",
@@ -158,6 +204,40 @@ pub(super) fn inject(workshop: &Workshop, design: &Design, faults: &[Fault]) -> 
             design.top()
         );
     }
+    workshop.write("tables.il", &netlist)?;
     workshop.yosys("inject", &(script + "opt_clean -purge\nwrite_verilog -noattr mutants.v\n"))?;
     workshop.read("mutants.v")
+}
+
+/// The netlist, in Yosys's text form, with logic that inverts what the port `cell` reads at one address.
+fn invert_word(netlist: &str, cell: &str, address: usize, select: usize) -> Option<String> {
+    let name = netlist.find(&format!("{cell}\n    parameter"))?;
+    let (start, end) = (netlist[..name].rfind("  cell ")?, name + netlist[name..].find("  end\n")?);
+    let block = &netlist[start..end];
+    let value = |key: &str| block.lines().find_map(|line| line.trim_start().strip_prefix(key));
+    let (width, address_bits) =
+        (value("parameter \\WIDTH ")?, value("parameter \\ABITS ")?.parse::<usize>().ok()?);
+    let (data, read_address) = (value("connect \\DATA ")?, value("connect \\ADDR ")?);
+    let (word, hit, both) =
+        (format!("$word{select}"), format!("$hit{select}"), SELECT_BITS as usize + address_bits);
+    let wanted = select << address_bits | address;
+    let operator = |kind: &str, [bits, result]: [&str; 2], [a, b, y]: [&str; 3]| {
+        let sides =
+            ["A", "B"].map(|side| format!("parameter \\{side}_SIGNED 0\nparameter \\{side}_WIDTH {bits}\n"));
+        format!(
+            "cell ${kind} ${kind}_word{select}\n{}parameter \\Y_WIDTH {result}\n\
+             connect \\A {a}\nconnect \\B {b}\nconnect \\Y {y}\nend\n",
+            sides.concat()
+        )
+    };
+    let (place, constant) = (format!("{{ \\{SELECT} {read_address} }}"), format!("{both}'{wanted:0both$b}"));
+    let mask = format!("{{ {}}}", format!("{hit} ").repeat(width.parse().ok()?));
+    Some(format!(
+        "{}wire width {width} {word}\nwire {hit}\n{}{}{}{}",
+        &netlist[..start],
+        operator("eq", [&both.to_string(), "1"], [&place, &constant, &hit]),
+        operator("xor", [width, width], [&word, &mask, data]),
+        block.replace(&format!("connect \\DATA {data}\n"), &format!("connect \\DATA {word}\n")),
+        &netlist[end..]
+    ))
 }

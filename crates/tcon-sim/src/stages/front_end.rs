@@ -10,7 +10,7 @@ use super::Scenario;
 use crate::{Beat, POWER_UP_CLOCKS, Random, Script};
 
 /// Waits longer than this are left out, so that a large panel's sets replay as quickly as a small one's.
-const LONGEST_WAIT: usize = 20_000;
+pub(super) const LONGEST_WAIT: usize = 20_000;
 
 type Steps = fn(&mut Script);
 type Damage<'a> = &'a dyn Fn(&mut Vec<Beat>);
@@ -51,7 +51,7 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
 }
 
 /// Writes the script's raster to the timing registers.
-fn set_timing<'s, 'a>(script: &'s mut Script<'a>) -> &'s mut Script<'a> {
+pub(super) fn set_timing<'s, 'a>(script: &'s mut Script<'a>) -> &'s mut Script<'a> {
     let raster = script.raster();
     for (letter, axis) in [("h", raster.h), ("v", raster.v)] {
         for (name, edge) in Pattern::EDGES.iter().zip(Pattern::edges(axis)) {

@@ -5,7 +5,9 @@ pub mod drivers;
 mod front_end;
 pub mod i2c;
 pub mod overdrive;
+mod safety;
 pub mod stn;
+pub(crate) mod tables;
 
 use tcon_spec::Design;
 
@@ -47,5 +49,6 @@ pub(crate) fn screen(design: &Design) -> Box<dyn Screen> {
 
 /// The vector sets of every stage that the design builds.
 pub fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
-    STAGES.iter().flat_map(|stage| (stage.scenarios)(design)).collect()
+    let shared = [tables::scenarios(design), safety::scenarios(design)];
+    STAGES.iter().map(|stage| (stage.scenarios)(design)).chain(shared).flatten().collect()
 }

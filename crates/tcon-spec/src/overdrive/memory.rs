@@ -10,7 +10,7 @@ use crate::section::Section;
 const ON_CHIP_BITS: usize = 3 << 20;
 const MOST_ON_CHIP_BITS: usize = 128 << 20;
 const BUS_WIDTHS: [u32; 5] = [32, 64, 128, 256, 512];
-const MOST_QUEUE_WORDS: usize = 8192;
+const MOST_FIFO_WORDS: usize = 8192;
 /// An AXI burst must stay within one such page.
 const PAGE_BYTES: usize = 4096;
 const AXI_KEYS: [&str; 6] =
@@ -24,8 +24,8 @@ pub struct Axi {
     /// How many clocks' worth of pixels a bus word holds, the earliest in the lowest bits.
     pub clocks_per_word: usize,
     pub burst_words: usize,
-    /// The depth of each queue: a power of two, and at least two bursts.
-    pub queue_words: usize,
+    /// The depth of each FIFO: a power of two, and at least two bursts.
+    pub fifo_words: usize,
     /// The bursts that a whole frame takes.
     pub bank_bursts: usize,
     pub bank_addresses: [u32; 2],
@@ -54,7 +54,7 @@ impl Axi {
 
     /// The most writes that may be waiting for their responses.
     pub fn most_writes(&self) -> usize {
-        2 * self.queue_words / self.burst_words - 1
+        2 * self.fifo_words / self.burst_words - 1
     }
 }
 
@@ -114,7 +114,7 @@ fn read_axi(section: &Section, shared: &Shared, plan: &mut Plan, clock_bits: u32
         let mean = peak * raster.h.active as f64 / raster.h.total() as f64;
         Traffic { peak, mean, served: efficiency * clock.hz as f64 / 2.0 }
     };
-    // A tenth to spare refills the queues after a stall.
+    // A tenth to spare refills the FIFOs after a stall.
     let is_ample = |&bits: &u32| bits >= clock_bits && traffic(bits).mean <= 0.9 * traffic(bits).served;
     let default = BUS_WIDTHS.into_iter().find(is_ample).unwrap_or(512);
     let bus_bits = section.int_of("bus_bits", &BUS_WIDTHS, Some(default))?;
@@ -142,7 +142,7 @@ fn read_axi(section: &Section, shared: &Shared, plan: &mut Plan, clock_bits: u32
     let bursts: Vec<u32> =
         (2..=8).map(|log| 1 << log).filter(|&n| n as usize * word_bytes <= PAGE_BYTES).collect();
     let burst_words = section.int_of("burst_words", &bursts, Some(16))? as usize;
-    let (queue_words, absorbed_ns) = size_queues(section, shared, clock, &traffic, burst_words)?;
+    let (fifo_words, absorbed_ns) = size_fifos(section, shared, clock, &traffic, burst_words)?;
     let clocks_per_word = (bus_bits / clock_bits) as usize;
     let bank_bursts = (raster.h.active * raster.v.active).div_ceil(clocks_per_word * burst_words);
     let stride = (bank_bursts * burst_words * word_bytes).next_multiple_of(PAGE_BYTES);
@@ -152,7 +152,7 @@ fn read_axi(section: &Section, shared: &Shared, plan: &mut Plan, clock_bits: u32
     plan.fact("overdrive_memory_bytes", 2 * stride, text);
     let text = format!("overdrive bandwidth: {rates} ({bus_bits} bits at {} MHz)", clock.mhz());
     plan.fact("overdrive_bytes_per_second", needed.round(), text);
-    plan.fact("overdrive_queue_words", queue_words, format!("overdrive queues: 2 x {queue_words} words"));
+    plan.fact("overdrive_queue_words", fifo_words, format!("overdrive FIFOs: 2 x {fifo_words} words"));
     plan.fact(
         "overdrive_stall_ns",
         absorbed_ns,
@@ -165,7 +165,7 @@ fn read_axi(section: &Section, shared: &Shared, plan: &mut Plan, clock_bits: u32
         bus_bits,
         clocks_per_word,
         burst_words,
-        queue_words,
+        fifo_words,
         bank_bursts,
         bank_addresses: [base, base + stride as u32],
         efficiency,
@@ -174,7 +174,7 @@ fn read_axi(section: &Section, shared: &Shared, plan: &mut Plan, clock_bits: u32
 }
 
 /// The depth that absorbs `stall_ns`, and the stall that this depth and the vertical blanking do absorb.
-fn size_queues(
+fn size_fifos(
     section: &Section,
     shared: &Shared,
     clock: Clock,
@@ -188,9 +188,9 @@ fn size_queues(
     let backlog = (peak - served).max(0.0) * raster.h.active as f64 * pixel_period;
     // A burst must gather before it is asked for, wait for one going the other way, and cross the clocks.
     let busy = burst + backlog + peak * (burst / served + 12.0 * memory_period + 6.0 * pixel_period);
-    let queue_words = ((busy + peak * stall).ceil() as usize).next_power_of_two().max(2 * burst_words);
-    if queue_words > MOST_QUEUE_WORDS {
-        let problem = format!("needs queues of {queue_words} words, and the most is {MOST_QUEUE_WORDS}");
+    let fifo_words = ((busy + peak * stall).ceil() as usize).next_power_of_two().max(2 * burst_words);
+    if fifo_words > MOST_FIFO_WORDS {
+        let problem = format!("needs FIFOs of {fifo_words} words, and the most is {MOST_FIFO_WORDS}");
         return Err(section.error("stall_ns", problem, "lower `stall_ns`, or widen `bus_bits`"));
     }
 
@@ -208,8 +208,8 @@ fn size_queues(
         let fix = "lengthen `timing.v_back`, or lower `stall_ns` or `burst_words`";
         return Err(section.error("stall_ns", problem, fix));
     }
-    let in_queues = (queue_words as f64 - busy) / peak;
-    Ok((queue_words, (in_queues.min(in_blanking) * 1e9) as u64))
+    let in_fifos = (fifo_words as f64 - busy) / peak;
+    Ok((fifo_words, (in_fifos.min(in_blanking) * 1e9) as u64))
 }
 
 fn read_base(section: &Section, bytes: u64) -> Result<u32> {

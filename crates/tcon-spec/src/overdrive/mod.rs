@@ -256,10 +256,10 @@ fn add_registers(overdrive: &Overdrive, plan: &mut Plan) {
     if overdrive.axi.is_some() {
         status.extend([
             sticky("overdrive_late_read", 2, "A pixel came before its stored level"),
-            sticky("overdrive_write_full", 3, "The write queue could not take a pixel"),
+            sticky("overdrive_write_full", 3, "The write FIFO could not take a pixel"),
             sticky("overdrive_bus_error", 4, "The memory gave an error response, or was reset"),
         ]);
-        let purpose = "Late reads, full queues and bus errors since reset; wraps";
+        let purpose = "Late reads, full FIFOs and bus errors since reset; wraps";
         map.add_word(0x040c, Field::new("overdrive_faults", 16, Access::Status, purpose));
     }
     map.add(0x0408, "overdrive_status", status);

@@ -9,7 +9,7 @@ use tcon_spec::input::Input;
 
 use crate::{Options, Peer, Script};
 pub use glass::add_glass;
-pub(super) use scenarios::scenarios;
+pub(super) use scenarios::{fit_rows, scenarios};
 
 /// Boot from the largest EEPROM at the slowest rate is over well within this.
 const LONGEST_BOOT: usize = 1 << 30;

@@ -15,6 +15,7 @@ use crate::{Beat, Random, Script};
 
 /// HCLK makes every clock a row of the file, so only a timer this short is run to its end.
 const SHORT_TIMER_BITS: u32 = 8;
+const LONGEST_STUCK: usize = 20_000;
 const PULSES: [&str; 4] = ["drivers_load", "drivers_stv", "drivers_cpv", "drivers_gate"];
 
 pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
@@ -34,6 +35,16 @@ pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
         sets.push(("panel-resets", resets(Run::new(design))));
     }
     sets.into_iter().map(|(name, run)| (name.into(), run.script)).collect()
+}
+
+/// Sets a raster of this many short lines, with the drivers' edges to match.
+pub(in crate::stages) fn fit_rows(script: &mut Script, rows: usize) {
+    let design = script.design();
+    let Some(drivers) = design.tft().and_then(|tft| tft.drivers.as_ref()) else { return };
+    let own = std::mem::replace(script, Script::new(design));
+    let mut run = Run { script: own, random: Random::new(4), has_bus: design.registers.has_axi_lite() };
+    run.fit_rows(drivers, 2, rows);
+    *script = run.script;
 }
 
 struct Run<'a> {
@@ -260,13 +271,13 @@ fn lvds<'a>(mut run: Run<'a>, lvds: &Lvds) -> Run<'a> {
 
 /// Down and up by register and by pin, with turns at every stage.
 fn power<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
-    run.shrink(3, 1, 0);
+    run.shrink(1, power.picture_lines, 0);
     let set_delays = |run: &mut Run, tick: u32, delays: [u32; 7]| {
         run.put("power_tick", tick);
         Power::delay_fields().iter().zip(delays).for_each(|(name, delay)| run.put(name, delay));
     };
-    let frames = |run: &mut Run, count: usize| (0..count).for_each(|_| run.send(1));
-    set_delays(&mut run, 3, [9, 2, 7, 5, 4, 3, 14]);
+    let frames = |run: &mut Run, count: usize| (0..count).for_each(|_| run.send(power.picture_lines));
+    set_delays(&mut run, 5, [9, 2, 7, 5, 4, 3, 14]);
     for (down, count) in
         [(0, 1), (1, 5), (0, 6), (1, 1), (0, 1), (1, 2), (0, 3), (1, 4), (0, 1), (1, 2), (0, 6)]
     {
@@ -294,6 +305,16 @@ fn power<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
         run.script.boundary().write("power_enable", 1).boundary();
         frames(&mut run, 3);
     }
+    // The backlight waits for enough lines, and the way down waits only so long for a boundary.
+    run.script.write("power_enable", 0).boundary().boundary().write("power_enable", 1).boundary();
+    for lines in [power.picture_lines - 1, power.picture_lines] {
+        run.send(lines);
+        run.script.read("power_rails").boundary();
+    }
+    if power.boundary_patience < LONGEST_STUCK {
+        let stuck = vec![Beat { de: true, ..Beat::default() }; power.boundary_patience + 60];
+        run.script.set("power_down", 1).video(stuck).set("power_down", 0);
+    }
     let design = run.script.design();
     let is_quiet = design.ports.find("source_hclk").or(design.ports.find("lvds_word_clock")).is_none();
     // Long waits cost no rows while no pin moves, and bring out the counters' upper bits.
@@ -305,6 +326,7 @@ fn power<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
         for enable in [0, 1] {
             run.put("power_control", enable);
             for _ in 0..if is_quiet { 4 } else { 2 } {
+                frames(&mut run, 1);
                 run.script.idle((tick * delays[2]) as usize).boundary().read("power_rails");
             }
         }

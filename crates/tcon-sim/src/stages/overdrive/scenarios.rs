@@ -167,7 +167,7 @@ fn memory_trouble(script: &mut Script, overdrive: &Overdrive, axi: &Axi) {
         recover(script);
     }
     recover(script);
-    // Between them, these stop each queue's counts on every bit of their Gray codes.
+    // Between them, these stop each FIFO's counts on every bit of their Gray codes.
     for (direction, words) in
         [(Direction::Read, 6), (Direction::Read, 25), (Direction::Write, 4), (Direction::Write, 23)]
     {
@@ -187,9 +187,9 @@ fn memory_trouble(script: &mut Script, overdrive: &Overdrive, axi: &Axi) {
     script.noise(2);
     recover(script);
 
-    // Two words wait beyond the write queue. So with one more than it holds there is no room to pad the
+    // Two words wait beyond the write FIFO. So with one more than it holds there is no room to pad the
     // last burst, and with three more it overflows.
-    for words in [axi.queue_words + 1, axi.queue_words + 3] {
+    for words in [axi.fifo_words + 1, axi.fifo_words + 3] {
         let clocks = words * axi.clocks_per_word;
         if clocks > overdrive.frame_clocks {
             return;

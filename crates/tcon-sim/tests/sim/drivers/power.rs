@@ -63,7 +63,7 @@ fn a_change_of_mind_turns_round_at_any_point() {
 fn the_panel_goes_down_with_no_video_and_stays_down_until_asked() {
     let design = slow_design("enabled = false");
     let mut script = Script::new(&design);
-    script.idle(500).expect("power_rails", 0).write("power_enable", 1).poll("power_rails", 15, 1000);
+    script.idle(500).expect("power_rails", 0).write("power_enable", 1).poll("power_rails", 7, 1000);
     script.write("power_enable", 0).poll("power_rails", 0, 1000).idle(500).expect("power_rails", 0);
     script.run(Sim::Model).unwrap();
 }

@@ -67,7 +67,7 @@ fn the_axi_master_keeps_the_rules() {
     Proof::new(&design, "overdrive_master", "axi_master")
         .include("overdrive_requests", "axi_requests")
         .define("BURST_WORDS", axi.burst_words)
-        .define("QUEUE_WORDS", axi.queue_words)
+        .define("QUEUE_WORDS", axi.fifo_words)
         .define("BANK_BURSTS", axi.bank_bursts)
         .define("BANK_0", format!("32'd{}", axi.bank_addresses[0]))
         .define("BANK_1", format!("32'd{}", axi.bank_addresses[1]))

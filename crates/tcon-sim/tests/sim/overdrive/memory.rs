@@ -87,13 +87,13 @@ fn the_stated_stall_is_absorbed_wherever_it_starts() {
 }
 
 #[test]
-fn a_stall_as_long_as_the_queues_is_a_fault_that_heals() {
+fn a_stall_as_long_as_the_fifos_is_a_fault_that_heals() {
     let pixel_ns = |pixels: usize| pixels as u64 * 1000 / 65;
-    // The queue's words take this long to show, with one line's blanking among them.
-    let queue = pixel_ns((axi().queue_words + 4) * axi().clocks_per_word + raster().h.blanking());
-    assert!(queue < 3 * axi().absorbed_ns);
-    assert_eq!(stalled(start_of_line(3), &[Direction::Read], queue), ("-/-B".into(), [1, 0, 0, 1]));
-    assert_eq!(stalled(start_of_line(3), &[Direction::Write], queue), ("-/-B".into(), [0, 1, 0, 1]));
+    // The FIFO's words take this long to show, with one line's blanking among them.
+    let fifo = pixel_ns((axi().fifo_words + 4) * axi().clocks_per_word + raster().h.blanking());
+    assert!(fifo < 3 * axi().absorbed_ns);
+    assert_eq!(stalled(start_of_line(3), &[Direction::Read], fifo), ("-/-B".into(), [1, 0, 0, 1]));
+    assert_eq!(stalled(start_of_line(3), &[Direction::Write], fifo), ("-/-B".into(), [0, 1, 0, 1]));
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! A queue between the pixel clock, which moves words, and the memory clock, which plans in bursts.
+//! A FIFO between the pixel clock, which moves words, and the memory clock, which plans in bursts.
 
 use tcon_spec::overdrive::Axi;
 
@@ -18,7 +18,7 @@ impl Count {
     }
 }
 
-pub(super) struct Queue {
+pub(super) struct Fifo {
     words: Vec<Word>,
     burst_words: usize,
     /// How far the pixel side may run ahead of the memory side: the depth if it writes, 0 if it reads.
@@ -28,12 +28,12 @@ pub(super) struct Queue {
     claimed_bursts: usize,
 }
 
-impl Queue {
+impl Fifo {
     pub fn new(axi: &Axi, to_memory: bool) -> Self {
         Self {
-            words: vec![Word::default(); axi.queue_words],
+            words: vec![Word::default(); axi.fifo_words],
             burst_words: axi.burst_words,
-            pixel_lead: if to_memory { axi.queue_words } else { 0 },
+            pixel_lead: if to_memory { axi.fifo_words } else { 0 },
             pixel: Count::default(),
             memory: Count::default(),
             claimed_bursts: 0,
@@ -54,7 +54,7 @@ impl Queue {
         self.pixel.own.is_multiple_of(self.burst_words)
     }
 
-    /// One edge of the pixel clock. Gives the word that `advance` passes, unless the queue is blocked.
+    /// One edge of the pixel clock. Gives the word that `advance` passes, unless the FIFO is blocked.
     pub fn step_pixel(&mut self, clear: bool, advance: bool) -> Option<&mut Word> {
         let (place, moves) = (self.pixel.own & (self.words.len() - 1), advance && !self.is_blocked());
         self.pixel.own = if clear { 0 } else { self.pixel.own + usize::from(moves) };

@@ -1,0 +1,196 @@
+//! The vector sets of the safeguards: the input's meter, the fail-safe's keeper, the balance of polarities, and
+//! the supervisor.
+
+use tcon_spec::Design;
+use tcon_spec::input::Input;
+use tcon_spec::supervisor::Supervisor;
+use tcon_spec::timing::{Axis, Raster};
+
+use super::front_end::{LONGEST_WAIT, alone, set_timing};
+use super::{Scenario, drivers};
+use crate::{Beat, Random, Script};
+
+const METER: [u32; 4] = [0x50, 0x54, 0x58, 0x5c];
+/// Longer waits are left out even where they take no rows.
+const LONGEST_SAMPLED_WAIT: usize = 8_000_000;
+
+pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
+    let has_bus = design.registers.has_axi_lite();
+    let has_drivers = design.tft().is_some_and(|tft| tft.drivers.is_some());
+    let sets: [(&str, bool, fn(&mut Script)); 5] = [
+        ("input-meter", has_bus && design.measures_input(), meter),
+        ("input-late", true, late),
+        ("failsafe-keeper", has_bus && design.failsafe.is_some(), keeper),
+        ("drivers-balance", has_bus && has_drivers, balance),
+        ("supervisor", design.supervisor.is_some(), supervisor),
+    ];
+    let set = |(name, _, steps): (&str, bool, fn(&mut Script))| {
+        let mut script = alone(design, &["frc"]);
+        steps(&mut script);
+        (name.to_string(), script)
+    };
+    sets.into_iter().filter(|set| set.1).map(set).collect()
+}
+
+fn beat(de: bool, hs: bool, vs: bool) -> Beat {
+    Beat { de, hs, vs, ..Beat::default() }
+}
+
+fn read_meter(script: &mut Script) {
+    METER.iter().for_each(|&address| _ = script.read_address(address));
+}
+
+/// Every bit of each count, and both polarities of each sync.
+fn meter(script: &mut Script) {
+    read_meter(script);
+    let picture = Random::new(7).frame(script.shape());
+    for (hs_low, vs_low) in [(true, false), (true, true), (false, true), (false, false)] {
+        let beats = script.beats(&picture).into_iter();
+        let beats =
+            Vec::from_iter(beats.map(|beat| Beat { hs: beat.hs != hs_low, vs: beat.vs != vs_low, ..beat }));
+        script.meanwhile(beats.len() + 8, |side| side.read_address(METER[3])).video(beats.repeat(2));
+    }
+    read_meter(script.boundary());
+    let [h, v, _] = Input::meter_bits(script.design().timing.raster).map(|bits| 1_usize << (bits - 1));
+    // Just short of where a count stops, and past it. A line's figures are read during the next.
+    for (length, lines) in [(h - 3, 1), (h + 3, 1), (1, v - 3)] {
+        let line = [vec![beat(true, false, false); length], vec![beat(false, true, false)]].concat();
+        script
+            .video(line.repeat(lines))
+            .meanwhile(4, |side| side.read_address(METER[0]).read_address(METER[1]));
+        read_meter(script.video(vec![beat(true, false, false); 64]).boundary());
+    }
+    read_meter(script.reset(1));
+}
+
+/// Frames at each distance from their boundary and from the frame before.
+fn late(script: &mut Script) {
+    let (guard, mut random, shape) = (script.design().guard, Random::new(8), script.shape());
+    let gap = if script.design().input.de_only { Input::frame_gap(script.design().timing.raster) } else { 0 };
+    for (lead, front) in
+        (0..guard + 2).flat_map(|lead| [(lead, guard + 1 - lead), (lead, lead % 3), (lead, guard + 2)])
+    {
+        let pixels = script.beats(&random.frame(shape)).into_iter().filter(|beat| beat.de);
+        let mut beats = [vec![Beat::default(); lead], pixels.take(guard + 5).collect()].concat();
+        beats
+            .iter_mut()
+            .for_each(|beat| (beat.de, beat.hs) = (beat.de && !random.one_in(5), random.one_in(2)));
+        beats.iter_mut().take(random.between(1, guard + 4)).for_each(|beat| beat.vs = true);
+        script.video(beats).idle(front + if gap < LONGEST_WAIT / 8 { gap } else { 0 });
+    }
+    script.boundary();
+}
+
+/// Faults at every place in a small frame, lines that come early, and frames that come slowly.
+fn keeper(script: &mut Script) {
+    let design = script.design();
+    let slack = design.line_slack().unwrap_or(0);
+    script.shrink(3 * design.input.lanes, 3);
+    let Raster { h, v } = script.raster();
+    let (mut random, top) =
+        (Random::new(9), design.pattern.as_ref().map_or(0, |built| 1 << (built.counter_bits - 1)));
+    let status = |script: &mut Script| _ = script.read_address(0x01c8).write_address(0x01c8, 0xf, 0xf);
+    set_timing(script).write("failsafe_bypass", 0).write("failsafe_pattern", 1).noise(3);
+    for round in 0..36 {
+        let mut beats = script.beats(&random.frame(script.shape()));
+        let at = (v.start() + round % 4).min(v.total() - 1) * h.total() + random.below(h.total());
+        match round / 4 % 3 {
+            0 => beats[at].de ^= true,
+            1 => beats[at..].iter_mut().take(12).for_each(|beat| beat.vs = true),
+            _ => _ = beats.drain(at..(at + 1 + round % 3).min(beats.len())),
+        }
+        script.video(beats).noise(3);
+        status(script);
+    }
+    // A line a clock too early, and one just in time.
+    let roomy = Raster { h: Axis { front: h.front + slack + 2, ..h }, v };
+    set_timing(script.set_raster(roomy)).noise(3);
+    for early in [slack + 1, slack] {
+        let tight = Raster { h: Axis { front: roomy.h.front - early, ..h }, v };
+        status(script.set_raster(tight).noise(1).set_raster(roomy).noise(3));
+    }
+    // The deadline, with lines that each come just within the time-out.
+    let frame = design.timing.raster.clocks();
+    if 3 * frame < LONGEST_SAMPLED_WAIT {
+        let pause = frame.min(design.failsafe.as_ref().map_or(0, |failsafe| failsafe.timeout)) * 3 / 4;
+        let lines = 5 * frame / pause.max(1);
+        let tall = Raster { h: Axis { active: 1, ..roomy.h }, v: Axis { active: lines + 1, ..v } };
+        set_timing(script.set_raster(tall)).noise(5).boundary();
+        // Once it has passed, the generator's small frames would fill the file.
+        for line in 0..lines {
+            let left = (3 * frame + 64).saturating_sub(line * pause);
+            script
+                .video(vec![beat(true, false, false)])
+                .wait(pause.min(left.saturating_sub(400)))
+                .read("failsafe_slow");
+            script.idle(if left > 0 && left <= pause + 400 { 400 } else { 0 });
+        }
+    }
+    // The generator takes a frame up at positions with the upper bits set. The input need not have those porches.
+    for (far_h, far_v) in [(0, top + top / 3), (0, 2 * top / 3), (top + top / 3, 0), (2 * top / 3, 0)] {
+        status(script.reset(1).prepare());
+        let (h, v) = (roomy.h, Axis { active: if far_h > 0 { 2 } else { 4 }, ..v });
+        let far = Raster { h: Axis { back: h.back + far_h, ..h }, v: Axis { back: v.back + far_v, ..v } };
+        set_timing(script.set_raster(far)).set_raster(Raster { h, v }).boundary();
+        let picture = random.frame(script.shape());
+        script.partial(&picture, 0..(v.start() + v.active / 2) * h.total()).boundary();
+        script.idle(v.active / 2 * far.h.total());
+    }
+}
+
+/// Frames that differ in rows, in time and in their source, until the polarities have changed places and back.
+fn balance(script: &mut Script) {
+    let design = script.design();
+    drivers::fit_rows(script, 2);
+    let (mut random, shape, frame) = (Random::new(10), script.shape(), design.timing.raster.clocks());
+    let mut send = |script: &mut Script, height: usize| {
+        script.frame(&random.frame(tcon_formats::frames::Shape { height, ..shape }));
+    };
+    let span = frame.next_power_of_two();
+    for (at, pause) in
+        [span - 2, span + 40, span / 2, span / 2 + 20, span + 40, span + 40].into_iter().enumerate()
+    {
+        (0..2 + at % 2).for_each(|_| send(script, 2));
+        script.wait(if 5 * span < LONGEST_SAMPLED_WAIT { pause } else { 0 });
+    }
+    script.wait(if 9 * span < LONGEST_WAIT { 9 * span } else { 0 });
+    // A short frame, the one that is skipped for it, and a whole one make an uneven pair.
+    (0..3 * 140).for_each(|at| send(script, [1, 1, 2][at % 3]));
+    let slip = design.tft().and_then(|tft| tft.slip_frames()).unwrap_or(0);
+    (0..(2 * slip + 2).min(2100)).for_each(|_| send(script, 2));
+    if script.has("pattern_enable") {
+        set_timing(script);
+        (0..10).for_each(|round| _ = script.write("pattern_enable", round % 2 == 0).noise(3));
+    }
+}
+
+/// Pauses on both sides of the time-out, the whole way down, and a reset on it.
+fn supervisor(script: &mut Script) {
+    let design = script.design();
+    let Some(Supervisor { clock, waits, .. }) = &design.supervisor else { return };
+    let clocks = |own: u64| (own * design.timing.clock.hz).div_ceil(clock.hz) as usize;
+    let (timeout, whole) = (clocks(waits[0]), clocks(waits.iter().sum::<u64>() + 8));
+    let whole = whole.min(LONGEST_SAMPLED_WAIT);
+    drivers::fit_rows(script, 4);
+    for field in ["power_bias_to_backlight_ms", "power_off_ms"] {
+        if script.has(field) {
+            script.write(field, 0);
+        }
+    }
+    let Raster { h, v } = script.raster();
+    for (round, pause) in
+        [timeout / 2, timeout + clocks(6), whole, timeout + clocks(6)].into_iter().enumerate()
+    {
+        let picture = Random::new(11).frame(script.shape());
+        let stop = (v.start() + 1) * h.total() + h.end() + design.latency + 8 + round;
+        script.noise(3).partial(&picture, 0..stop.min(Raster { h, v }.clocks())).stop_clock(pause).noise(2);
+        if round == 3 {
+            script.reset(clocks(4) + 1);
+        }
+        script.wait(if round == 1 { whole } else { clocks(8) });
+        if script.has("supervisor_tripped") {
+            script.read("supervisor_tripped").write("supervisor_tripped", 1);
+        }
+    }
+    script.noise(2);
+}
