@@ -98,3 +98,9 @@ fn a_file_within_its_size_may_not_hold_too_much() {
     let times = format!("from,to,time (ms)\n{}", "0,9,5\n".repeat(2001));
     assert_refused(&folder(times), "calibrate overdrive panel.toml --response input", "limit of 2000");
 }
+
+#[test]
+fn a_run_that_would_not_fit_says_what_it_needs() {
+    let folder = folder("[panel]\nwidth = 8192\nheight = 8192\nbits = 10\n[input]\nbits = 10");
+    assert_refused(&folder, "cosim input pattern:grey", "MiB of memory");
+}

@@ -7,6 +7,7 @@ use anyhow::{Context, Result};
 use sha2::{Digest, Sha256};
 use tcon_spec::Design;
 
+use super::words::Words;
 use crate::stages::tables;
 use crate::synth::netlist::{self, Bit, Cell, Module, Names};
 use crate::synth::workshop::{Workshop, stage_of};
@@ -179,22 +180,15 @@ fn choose(cell: &Cell, draws: [u64; 3]) -> Option<(&str, usize, Mode)> {
 
 /// The Verilog of the netlist that [`candidates`] left in the workshop, with `faults` behind [`SELECT`].
 pub(super) fn inject(workshop: &Workshop, design: &Design, faults: &[Fault]) -> Result<String> {
-    let (mut netlist, mut script) = (workshop.read("elaborated.il")?, String::from("read_rtlil tables.il\n"));
-    // With its port declared here, Yosys's own faults share it.
-    let header = format!("module \\{}\n", design.top());
-    netlist = netlist.replacen(
-        &header,
-        &format!("{header}  wire width {SELECT_BITS} input 100000 \\{SELECT}\n"),
-        1,
-    );
+    let mut netlist = Words::new(&workshop.read("elaborated.json")?, &design.top())?;
+    let mut script = String::from("read_json tables.json\n");
     for (index, Fault { cell, port, bit, mode, .. }) in faults.iter().enumerate() {
         let mode = match mode {
             Mode::Inverted => "inv",
             Mode::StuckLow => "const0",
             Mode::StuckHigh => "const1",
             Mode::Word(address) => {
-                netlist = invert_word(&netlist, cell, *address, index + 1)
-                    .context("a table's port has no address")?;
+                netlist.invert(cell, *address, index + 1).context("a table's port has no address")?;
                 continue;
             }
         };
@@ -204,40 +198,7 @@ pub(super) fn inject(workshop: &Workshop, design: &Design, faults: &[Fault]) -> 
             design.top()
         );
     }
-    workshop.write("tables.il", &netlist)?;
+    workshop.write("tables.json", &netlist.text())?;
     workshop.yosys("inject", &(script + "opt_clean -purge\nwrite_verilog -noattr mutants.v\n"))?;
     workshop.read("mutants.v")
-}
-
-/// The netlist, in Yosys's text form, with logic that inverts what the port `cell` reads at one address.
-fn invert_word(netlist: &str, cell: &str, address: usize, select: usize) -> Option<String> {
-    let name = netlist.find(&format!("{cell}\n    parameter"))?;
-    let (start, end) = (netlist[..name].rfind("  cell ")?, name + netlist[name..].find("  end\n")?);
-    let block = &netlist[start..end];
-    let value = |key: &str| block.lines().find_map(|line| line.trim_start().strip_prefix(key));
-    let (width, address_bits) =
-        (value("parameter \\WIDTH ")?, value("parameter \\ABITS ")?.parse::<usize>().ok()?);
-    let (data, read_address) = (value("connect \\DATA ")?, value("connect \\ADDR ")?);
-    let (word, hit, both) =
-        (format!("$word{select}"), format!("$hit{select}"), SELECT_BITS as usize + address_bits);
-    let wanted = select << address_bits | address;
-    let operator = |kind: &str, [bits, result]: [&str; 2], [a, b, y]: [&str; 3]| {
-        let sides =
-            ["A", "B"].map(|side| format!("parameter \\{side}_SIGNED 0\nparameter \\{side}_WIDTH {bits}\n"));
-        format!(
-            "cell ${kind} ${kind}_word{select}\n{}parameter \\Y_WIDTH {result}\n\
-             connect \\A {a}\nconnect \\B {b}\nconnect \\Y {y}\nend\n",
-            sides.concat()
-        )
-    };
-    let (place, constant) = (format!("{{ \\{SELECT} {read_address} }}"), format!("{both}'{wanted:0both$b}"));
-    let mask = format!("{{ {}}}", format!("{hit} ").repeat(width.parse().ok()?));
-    Some(format!(
-        "{}wire width {width} {word}\nwire {hit}\n{}{}{}{}",
-        &netlist[..start],
-        operator("eq", [&both.to_string(), "1"], [&place, &constant, &hit]),
-        operator("xor", [width, width], [&word, &mask, data]),
-        block.replace(&format!("connect \\DATA {data}\n"), &format!("connect \\DATA {word}\n")),
-        &netlist[end..]
-    ))
 }

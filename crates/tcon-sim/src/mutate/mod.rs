@@ -4,6 +4,7 @@
 
 mod faults;
 mod reasons;
+mod words;
 
 use std::collections::BTreeMap;
 use std::path::Path;

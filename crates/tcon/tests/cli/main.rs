@@ -13,6 +13,7 @@ mod ladder;
 mod library;
 mod model;
 mod nothing_lost;
+mod real_files;
 mod regress;
 mod released;
 mod report;
