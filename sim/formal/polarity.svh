@@ -1,4 +1,4 @@
-// Each frame that gets a token has the opposite polarity to the one before, and POL follows it at every LOAD.
+// The frames that get a token take turns at the polarities. At every LOAD, POL follows that turn and any slip or swap.
 
 (* anyconst *) reg [2:0] f_inversion;
 always @* begin
@@ -18,10 +18,10 @@ always @(posedge clk) begin
 end
 
 // The pins are a clock behind the rest.
-reg f_was_positive, f_load_was_high, f_cpv_was_high;
+reg f_was_positive, f_was_inverted, f_load_was_high, f_cpv_was_high;
 reg [1:0] f_was_row;
 always @(posedge clk) begin
-  {f_was_positive, f_was_row} <= {frame_is_positive, f_row};
+  {f_was_positive, f_was_inverted, f_was_row} <= {frame_is_positive, frame_inverts, f_row};
   {f_load_was_high, f_cpv_was_high} <= {f_load || rst, f_cpv || rst};
 end
 wire f_loads = f_load && !f_load_was_high, f_steps = f_cpv && !f_cpv_was_high;
@@ -35,7 +35,7 @@ always @(posedge clk) {f_had_stv_row, f_last_positive} <= {row_has_stv, f_positi
 always @* if (f_age > 0) begin
   if (f_steps && f_stv) assert (f_first_row_steps);
   if (f_first_row_steps) assert (f_was_positive != f_last_positive);
-  if (f_loads) assert (f_pol == (f_was_positive ^ (^(f_inversion[1:0] & f_was_row))));
+  if (f_loads) assert (f_pol == (f_was_positive ^ f_was_inverted ^ (^(f_inversion[1:0] & f_was_row))));
 
   assert (f_row == row && f_frame_is_due == frame_is_due && f_positive == token_was_positive);
   if (cpv_active) assert (row_has_stepped);
@@ -47,4 +47,4 @@ always @* if (f_age > 0) begin
 end
 
 always @(posedge clk) if (f_age > 0 && !$past(rst || drivers_row_start && f_frame_is_due))
-  assert ($stable(frame_is_positive));
+  assert ($stable({frame_is_positive, frame_inverts}));

@@ -8,6 +8,7 @@ pub mod overdrive;
 mod safety;
 pub mod stn;
 pub(crate) mod tables;
+mod waits;
 
 use tcon_spec::Design;
 
@@ -49,6 +50,6 @@ pub(crate) fn screen(design: &Design) -> Box<dyn Screen> {
 
 /// The vector sets of every stage that the design builds.
 pub fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
-    let shared = [tables::scenarios(design), safety::scenarios(design)];
+    let shared = [tables::scenarios(design), safety::scenarios(design), waits::scenarios(design)];
     STAGES.iter().map(|stage| (stage.scenarios)(design)).chain(shared).flatten().collect()
 }

@@ -12,7 +12,7 @@ use crate::{Beat, Random, Script};
 
 const METER: [u32; 4] = [0x50, 0x54, 0x58, 0x5c];
 /// Longer waits are left out even where they take no rows.
-const LONGEST_SAMPLED_WAIT: usize = 8_000_000;
+pub(super) const LONGEST_SAMPLED_WAIT: usize = 8_000_000;
 
 pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     let has_bus = design.registers.has_axi_lite();
@@ -32,8 +32,13 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     sets.into_iter().filter(|set| set.1).map(set).collect()
 }
 
-fn beat(de: bool, hs: bool, vs: bool) -> Beat {
+pub(super) fn beat(de: bool, hs: bool, vs: bool) -> Beat {
     Beat { de, hs, vs, ..Beat::default() }
+}
+
+/// Reads a register again and again, from just before this many clocks have passed until just after.
+pub(super) fn around<'s, 'a>(script: &'s mut Script<'a>, clocks: usize, address: u32) -> &'s mut Script<'a> {
+    (0..10).fold(script.wait(clocks.saturating_sub(80)), |script, _| script.read_address(address))
 }
 
 fn read_meter(script: &mut Script) {
@@ -60,7 +65,13 @@ fn meter(script: &mut Script) {
             .meanwhile(4, |side| side.read_address(METER[0]).read_address(METER[1]));
         read_meter(script.video(vec![beat(true, false, false); 64]).boundary());
     }
-    read_meter(script.reset(1));
+    // Every register as reset leaves it, and two lines of the panel's own raster before anything is written.
+    let design = script.design();
+    script.reset(1);
+    design.registers.registers.iter().for_each(|register| _ = script.read_address(register.address));
+    let Raster { h, .. } = design.timing.raster;
+    let line = [vec![beat(true, false, false); h.active], vec![Beat::default(); h.blanking()]].concat();
+    script.boundary().meanwhile(4, |side| side.read_address(METER[1])).video(line.repeat(2)).idle(h.total());
 }
 
 /// Frames at each distance from their boundary and from the frame before.
@@ -81,7 +92,7 @@ fn late(script: &mut Script) {
     script.boundary();
 }
 
-/// Faults at every place in a small frame, lines that come early, and frames that come slowly.
+/// Faults at every place in a small frame, and lines that come early.
 fn keeper(script: &mut Script) {
     let design = script.design();
     let slack = design.line_slack().unwrap_or(0);
@@ -109,22 +120,17 @@ fn keeper(script: &mut Script) {
         let tight = Raster { h: Axis { front: roomy.h.front - early, ..h }, v };
         status(script.set_raster(tight).noise(1).set_raster(roomy).noise(3));
     }
-    // The deadline, with lines that each come just within the time-out.
-    let frame = design.timing.raster.clocks();
-    if 3 * frame < LONGEST_SAMPLED_WAIT {
-        let pause = frame.min(design.failsafe.as_ref().map_or(0, |failsafe| failsafe.timeout)) * 3 / 4;
-        let lines = 5 * frame / pause.max(1);
-        let tall = Raster { h: Axis { active: 1, ..roomy.h }, v: Axis { active: lines + 1, ..v } };
-        set_timing(script.set_raster(tall)).noise(5).boundary();
-        // Once it has passed, the generator's small frames would fill the file.
-        for line in 0..lines {
-            let left = (3 * frame + 64).saturating_sub(line * pause);
-            script
-                .video(vec![beat(true, false, false)])
-                .wait(pause.min(left.saturating_sub(400)))
-                .read("failsafe_slow");
-            script.idle(if left > 0 && left <= pause + 400 { 400 } else { 0 });
+    // Right frames at positions that use every bit, and time-outs that do.
+    for (start, timeout) in [(0x555, 0x2aaa), (0xaaa, 0x5555), (0x7fe, 0x1fff)] {
+        script.write("update_hold", 1).write("failsafe_timeout", timeout);
+        for (axis, active) in [("h", h.active), ("v", v.active)] {
+            script.write(&format!("timing_{axis}_active_start"), start);
+            script.write(&format!("timing_{axis}_active_end"), start + active as i64);
         }
+        status(script.write("update_hold", 0).noise(3));
+        script.write("failsafe_bypass", 1).noise(1);
+        around(script, timeout as usize, 0x01c8);
+        set_timing(script).noise(3).write("failsafe_bypass", 0).noise(2);
     }
     // The generator takes a frame up at positions with the upper bits set. The input need not have those porches.
     for (far_h, far_v) in [(0, top + top / 3), (0, 2 * top / 3), (top + top / 3, 0), (2 * top / 3, 0)] {
@@ -147,13 +153,14 @@ fn balance(script: &mut Script) {
         script.frame(&random.frame(tcon_formats::frames::Shape { height, ..shape }));
     };
     let span = frame.next_power_of_two();
+    let is_short = 9 * span < LONGEST_WAIT;
     for (at, pause) in
         [span - 2, span + 40, span / 2, span / 2 + 20, span + 40, span + 40].into_iter().enumerate()
     {
         (0..2 + at % 2).for_each(|_| send(script, 2));
-        script.wait(if 5 * span < LONGEST_SAMPLED_WAIT { pause } else { 0 });
+        script.wait(if is_short { pause } else { 0 });
     }
-    script.wait(if 9 * span < LONGEST_WAIT { 9 * span } else { 0 });
+    script.wait(if is_short { 9 * span } else { 0 });
     // A short frame, the one that is skipped for it, and a whole one make an uneven pair.
     (0..3 * 140).for_each(|at| send(script, [1, 1, 2][at % 3]));
     let slip = design.tft().and_then(|tft| tft.slip_frames()).unwrap_or(0);

@@ -1,0 +1,81 @@
+//! The vector sets that sit out the core's long counters. Only such a wait shows their upper bits; it is sampled,
+//! so it takes time but few rows.
+
+use tcon_spec::Design;
+use tcon_spec::input::Input;
+use tcon_spec::timing::{Axis, Raster};
+
+use super::front_end::{alone, set_timing};
+use super::safety::{LONGEST_SAMPLED_WAIT, around, beat};
+use super::{Scenario, drivers};
+use crate::Script;
+
+pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
+    if !design.registers.has_axi_lite() || 3 * design.timing.raster.clocks() > LONGEST_SAMPLED_WAIT {
+        return Vec::new();
+    }
+    let mut sets = vec![("input-silence".into(), silence(alone(design, &[])))];
+    sets.extend(
+        design
+            .failsafe
+            .as_ref()
+            .map(|built| ("pattern-deadline".into(), deadline(alone(design, &[]), built.grace))),
+    );
+    sets
+}
+
+/// Two frame times with no video: the fail-safe's time-out, the core's own boundary, and a lopsided pair of frames.
+fn silence(mut script: Script) -> Script {
+    let design = script.design();
+    drivers::fit_rows(&mut script, 2);
+    let whole = script.raster();
+    let short = Raster { v: Axis { active: 1, ..whole.v }, ..whole };
+    // Three uneven pairs, so that the wait decides when the polarities change places.
+    for _ in 0..2 {
+        script.set_raster(short).noise(2).set_raster(whole).noise(3);
+    }
+    let setting =
+        design.registers.fields().find(|(_, field)| !field.taps().is_empty() && field.name != "gamma_swap");
+    script.noise(2).boundary();
+    setting.into_iter().for_each(|(_, field)| _ = script.write(&field.name, field.reset));
+    let silence = Input::silence(design.timing.raster);
+    let timeout =
+        design.failsafe.as_ref().map(|failsafe| failsafe.timeout).filter(|&timeout| timeout < silence);
+    if timeout.is_some() {
+        script.write("failsafe_stopped", 1);
+    }
+    // With DE alone, a short gap makes a boundary first.
+    let gap = if design.input.de_only { Input::frame_gap(design.timing.raster) } else { 0 };
+    script.video(vec![beat(true, false, false)]);
+    if let Some(timeout) = timeout {
+        script.meanwhile(0, |side| around(side, timeout, 0x01c8));
+    }
+    around(&mut script, gap + silence, if design.measures_input() { 0x0058 } else { 0x0008 });
+    script.read("update_pending").noise(4);
+    for _ in 0..4 {
+        script.set_raster(short).noise(2).set_raster(whole).noise(3);
+    }
+    script
+}
+
+/// The generator takes up a frame so slow that the deadline passes within it.
+fn deadline(mut script: Script, grace: usize) -> Script {
+    const TIMEOUT: usize = 300;
+    let Raster { h, v } = script.shrink(script.design().input.lanes, 2).raster();
+    let line = (grace / 8).clamp(h.total() + 64, 4000).max(script.design().line_slack().unwrap_or(0));
+    let slow = Raster {
+        h: Axis { front: line - h.end(), ..h },
+        v: Axis { active: (grace / (line - 1) + 16).min(4000), ..v },
+    };
+    // A whole frame first, from whose first line the wait counts.
+    let quick = Raster { h: Axis { front: h.front + 8, ..h }, v };
+    set_timing(script.set_raster(quick)).write("failsafe_timeout", TIMEOUT as i64).noise(4);
+    script.write("failsafe_bypass", 0).noise(3).write("update_hold", 1);
+    script.meanwhile(0, |side| set_timing(side.set_raster(slow)).write("update_hold", 0)).set_raster(quick);
+    script.noise(1 + 400 / quick.clocks());
+    script.write("failsafe_slow", 1);
+    // The lines that were sent leave the exact moment open, so it is looked for in steps.
+    script.wait(grace.saturating_sub(700));
+    (0..50).for_each(|_| _ = script.read("failsafe_slow").idle(10));
+    script
+}
