@@ -65,10 +65,11 @@ signoff: tcon ## Run every check, the long ones too, and print one table; CHECKS
 	$(INSTALL) cosim test fpga signoff
 	@bash .ci/signoff $(CHECKS)
 
-bitstream: tcon ## Build the ULX3S example; SIZE=12k, 25k, 45k or 85k
+bitstream: tcon ## Build the 800x480 preset for a ULX3S; SIZE=12k, 25k, 45k or 85k
 	$(INSTALL) fpga
-	$(TCON) generate examples/ulx3s/panel.toml -o build/ulx3s/core
-	bash examples/ulx3s/build.sh build/ulx3s $(SIZE)
+	rm -f build/ulx3s/ulx3s.bit
+	$(TCON) build $(PRESETS)/800x480.toml --board ulx3s-$(or $(SIZE:k=),85)f -o build/ulx3s
+	cp build/ulx3s/wvga.bit build/ulx3s/ulx3s.bit
 
 generated: ## Write rtl/, constraints/ and testvectors/ afresh
 	$(INSTALL)

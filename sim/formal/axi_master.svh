@@ -79,7 +79,7 @@ always @(posedge m_axi_aclk) if (f_age > 0) begin
 
   assert (stored_bursts <= `BANK_BURSTS && reads_started <= stored_bursts);
   if (writes_starting || writes_has_more && !m_axi_awvalid) assert (writes_started < `BANK_BURSTS);
-  if (reads_starting || reads_has_more && !m_axi_arvalid) assert (reads_started < stored_bursts);
+  if (read_reserve || reads_has_more && !m_axi_arvalid) assert (reads_started < stored_bursts);
 
   // A frame was written, and its first burst has been read back while the next is being written.
   cover (m_axi_aresetn && m_axi_rvalid && m_axi_rlast && m_axi_wvalid && !m_axi_wready);

@@ -1,7 +1,7 @@
 // The gamma formula's sum is clamped at both ends, for any code and any deviation that its register holds.
 
 // The deviation has four more fraction bits than the working value.
-wire signed [31:0] f_exact = $signed({1'b0, scaled}) + ($signed(bend_offset) >>> 4);
+wire signed [31:0] f_exact = $signed({1'b0, scaled}) + ($signed(offset) >>> 4);
 
 always @(posedge clk) if (f_age >= 2) begin
   assert (value == $past(`CLAMP(f_exact, `FULL_SCALE), 2));

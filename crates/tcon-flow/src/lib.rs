@@ -1,5 +1,6 @@
 //! Turns a design into files: Verilog, constraints, netlists and bitstreams. It runs no simulator.
 
+pub mod board;
 pub mod export;
 pub mod folder;
 pub mod generate;

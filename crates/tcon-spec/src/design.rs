@@ -190,6 +190,11 @@ impl Design {
         }
     }
 
+    /// The panel file as it was read.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
     /// The panel file's text with every file it names moved under `files/`, and where each comes from.
     pub fn relocated(&self) -> (String, Vec<(String, PathBuf)>) {
         let mut references = self.references.clone();

@@ -5,6 +5,8 @@ use tcon_spec::ports::{Clock, Port};
 
 /// The share of a clock period that is left to the other chip and the board, each way.
 const OUTSIDE_SHARE: f64 = 0.25;
+/// The outside promises no hold time, and gets none.
+const LEAST_DELAY_NS: f64 = 0.0;
 
 fn period_ns(clock: Clock) -> f64 {
     clock.period_ps() as f64 / 1000.0
@@ -27,17 +29,20 @@ fn crossings(design: &Design) -> Vec<(&str, &str, f64)> {
 }
 
 fn clocks_and_io(design: &Design) -> String {
-    let mut text = String::new();
+    let mut text = String::from(
+        "# For the core as the top module. Inside a larger design, read the _cdc file instead.\n",
+    );
     for &clock in &design.clocks {
         let name = clock.domain.clock;
         text += &format!("create_clock -name {name} -period {:.3} [get_ports {name}]\n", period_ns(clock));
     }
-    text += "\n# A quarter of the period is left to the outside. Drop these where the core is inside a larger design.\n";
+    text += "\n# A quarter of the period is left to the outside, which holds a signal for no time after the edge.\n";
     for (port, period) in timed_ports(design) {
         let pins = format!("[get_ports {{{}{}}}]", port.name, if port.width > 1 { "[*]" } else { "" });
         let direction = if port.is_output { "output" } else { "input" };
         let (clock, delay) = (port.domain.clock, period * OUTSIDE_SHARE);
-        text += &format!("set_{direction}_delay -clock {clock} {delay:.3} {pins}\n");
+        text += &format!("set_{direction}_delay -clock {clock} -max {delay:.3} {pins}\n");
+        text += &format!("set_{direction}_delay -clock {clock} -min {LEAST_DELAY_NS:.3} {pins}\n");
         // The delay stays, so that no timing check misses it.
         if port.asynchronous {
             text += &format!("set_false_path -from {pins}\n");
@@ -50,7 +55,11 @@ pub(super) fn sdc(design: &Design) -> String {
     let mut text = clocks_and_io(design);
     for (from, to, period) in crossings(design) {
         let between = format!("-from [get_clocks {from}] -to [get_clocks {to}]");
-        text += &format!("set_max_delay {period:.3} {between}\nset_false_path -hold {between}\n");
+        // Quartus lacks the option.
+        text += &format!(
+            "if {{[catch {{set_max_delay -ignore_clock_latency {period:.3} {between}}}]}} {{\n    \
+             set_max_delay {period:.3} {between}\n}}\nset_false_path -hold {between}\n"
+        );
     }
     text
 }
@@ -72,10 +81,14 @@ pub(super) fn lpf(design: &Design) -> String {
     }
     text += "# Diamond applies the lines below; nextpnr reads past them.\n";
     for (port, period) in timed_ports(design).filter(|(port, _)| !port.asynchronous) {
-        let command = if port.is_output { "CLOCK_TO_OUT" } else { "INPUT_SETUP" };
+        let (command, most, least) =
+            if port.is_output { ("CLOCK_TO_OUT", "MAX ", "MIN") } else { ("INPUT_SETUP", "", "HOLD") };
         let pins = format!("{}{}", port.name, if port.width > 1 { "[*]" } else { "" });
         let inside = period * (1.0 - OUTSIDE_SHARE);
-        text += &format!("{command} PORT \"{pins}\" {inside:.3} NS CLKPORT \"{}\";\n", port.domain.clock);
+        text += &format!(
+            "{command} PORT \"{pins}\" {most}{inside:.3} NS {least} {LEAST_DELAY_NS:.3} NS CLKPORT \"{}\";\n",
+            port.domain.clock
+        );
     }
     for (from, to, period) in crossings(design) {
         text += &format!("MULTICYCLE FROM CLKNET \"{from}\" TO CLKNET \"{to}\" {period:.3} NS;\n");

@@ -2,6 +2,7 @@
 
 mod constraints;
 mod register_files;
+mod scoped;
 
 use tcon_spec::Design;
 use tcon_spec::export::BANNER;
@@ -17,15 +18,18 @@ pub fn register_files(design: &Design) -> Vec<(String, String)> {
     files
 }
 
-/// Timing constraints as SDC, XDC, LPF and PCF, by file name.
+/// Timing constraints as SDC, XDC, LPF and PCF, and the first two for a core inside a larger design, by file name.
 pub fn constraint_files(design: &Design) -> Vec<(String, String)> {
+    let crossings = tcon_rtl::Hardware::of(design).crossings;
     let files = [
-        ("sdc", constraints::sdc(design)),
-        ("xdc", constraints::xdc(design)),
-        ("lpf", constraints::lpf(design)),
-        ("pcf", constraints::pcf(design)),
+        (".sdc", constraints::sdc(design)),
+        (".xdc", constraints::xdc(design)),
+        (".lpf", constraints::lpf(design)),
+        (".pcf", constraints::pcf(design)),
+        ("_cdc.sdc", scoped::sdc(&crossings)),
+        ("_cdc.xdc", scoped::xdc(design, &crossings)),
     ];
-    files.map(|(ending, text)| (format!("{}.{ending}", design.name), format!("# {BANNER}\n{text}"))).into()
+    files.map(|(ending, text)| (format!("{}{ending}", design.name), format!("# {BANNER}\n{text}"))).into()
 }
 
 /// A FuseSoC core that lists `verilog` and the files of [`constraint_files`], all in its own folder.
@@ -46,14 +50,19 @@ filesets:
 {files}  # These name the core's ports, so they apply only where it is the top module.
   constraints:
     files:
-      - {name}.sdc: {{file_type: SDC}}
-      - {name}.xdc: {{file_type: xdc}}
+      - "!tool_vivado? ({name}.sdc)": {{file_type: SDC}}
+      - "tool_vivado? ({name}.xdc)": {{file_type: xdc}}
       - {name}.lpf: {{file_type: LPF}}
       - {name}.pcf: {{file_type: PCF}}
+  # These find the synchronisers by cell, so they apply wherever the core stands.
+  crossings:
+    files:
+      - "!tool_vivado? ({name}_cdc.sdc)": {{file_type: SDC}}
+      - "tool_vivado? ({name}_cdc.xdc)": {{file_type: xdc}}
 
 targets:
   default:
-    filesets: [rtl]
+    filesets: [rtl, crossings]
     toplevel: {top}
   lint:
     filesets: [rtl]

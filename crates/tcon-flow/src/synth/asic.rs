@@ -122,7 +122,9 @@ fn synthesize(workshop: &Workshop, rtl: &Rtl) -> Result<()> {
 }
 
 fn time(workshop: &Workshop, design: &Design, stages: &Stages) -> Result<(Vec<ClockResult>, f64)> {
-    for (name, text) in export::constraint_files(design).iter().filter(|(name, _)| name.ends_with(".sdc")) {
+    for (name, text) in
+        export::constraint_files(design).iter().filter(|(name, _)| *name == format!("{}.sdc", design.name))
+    {
         workshop.write(name, text)?;
     }
     let mut script = format!(

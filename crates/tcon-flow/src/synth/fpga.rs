@@ -8,19 +8,31 @@ use tcon_spec::Design;
 use tcon_spec::ports::Clock;
 
 use super::netlist::{self, Netlist, Stages};
-use super::workshop::Workshop;
+use super::workshop::{Tool, Workshop};
 use super::{ClockResult, Device, Path, Report, device, report, sdf, wrapper};
 use crate::parallel::in_parallel;
 
 #[derive(Deserialize)]
-struct Routed {
+pub(crate) struct Routed {
     /// By the name of the clock's net.
-    fmax: BTreeMap<String, Fmax>,
+    pub fmax: BTreeMap<String, Fmax>,
+    utilization: BTreeMap<String, Used>,
 }
 
 #[derive(Deserialize)]
-struct Fmax {
-    achieved: f64,
+struct Used {
+    used: u64,
+}
+
+impl Routed {
+    pub fn has_multipliers(&self) -> bool {
+        self.utilization.iter().any(|(kind, count)| kind.contains("MULT") && count.used > 0)
+    }
+}
+
+#[derive(Deserialize)]
+pub(crate) struct Fmax {
+    pub achieved: f64,
 }
 
 pub(super) fn run(
@@ -30,22 +42,19 @@ pub(super) fn run(
     seeds: u32,
     progress: &(dyn Fn(&str) + Sync),
 ) -> Result<Report> {
-    if seeds > 0 {
-        device.nextpnr().find()?;
-    }
+    let nextpnr = device.nextpnr().filter(|_| seeds > 0);
+    nextpnr.iter().try_for_each(|(tool, _)| tool.find().map(drop))?;
     progress(&format!("synthesizing {} for the {device}", design.top()));
     let netlist = synthesize(workshop, design, device)?;
     let stages = Stages::new(netlist.module(wrapper::TOP)?, wrapper::CORE);
     let usage = stages.usage(&workshop.instances, device::usage);
     let mut report = Report { device: device.to_string(), stages: usage, ..Report::default() };
-    if seeds == 0 {
-        return Ok(report);
-    }
+    let Some(nextpnr) = nextpnr else { return Ok(report) };
 
     write_clocks(workshop, &design.clocks)?;
     let runs = in_parallel(&Vec::from_iter(1..=seeds), |&seed| {
         progress(&format!("placing and routing with seed {seed} of {seeds}"));
-        route(workshop, device, seed)
+        route(workshop, &nextpnr, seed)
     });
     report.shortages = shortages(&workshop.read("seed-1.log")?);
     if !report.shortages.is_empty() {
@@ -86,18 +95,17 @@ fn write_clocks(workshop: &Workshop, clocks: &[Clock]) -> Result<()> {
     workshop.write("clocks.pcf", &pcf)
 }
 
-fn route(workshop: &Workshop, device: Device, seed: u32) -> Result<Routed> {
+fn route(workshop: &Workshop, (tool, own): &(Tool, String), seed: u32) -> Result<Routed> {
     let arguments = format!(
-        "{} --json netlist.json --seed {seed} --timing-allow-fail --report seed-{seed}.json --sdf seed-{seed}.sdf",
-        device.nextpnr_arguments()
+        "{own} --json netlist.json --seed {seed} --timing-allow-fail --report seed-{seed}.json --sdf seed-{seed}.sdf"
     );
-    workshop.run(&device.nextpnr(), &Vec::from_iter(arguments.split(' ')), &format!("seed-{seed}.log"))?;
+    workshop.run(tool, &Vec::from_iter(arguments.split(' ')), &format!("seed-{seed}.log"))?;
     serde_json::from_str(&workshop.read(&format!("seed-{seed}.json"))?)
         .context("cannot read nextpnr's report")
 }
 
 /// From lines such as `Info:  DP16KD:  60/  56  107%`.
-fn shortages(log: &str) -> Vec<String> {
+pub(crate) fn shortages(log: &str) -> Vec<String> {
     let shortage = |line: &str| {
         let (name, counts) = line.strip_prefix("Info:")?.strip_suffix('%')?.split_once(':')?;
         let mut counts = counts.split([' ', '/']).filter_map(|count| count.parse::<u64>().ok());

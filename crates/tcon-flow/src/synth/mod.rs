@@ -2,7 +2,7 @@
 
 mod asic;
 mod device;
-mod fpga;
+pub(crate) mod fpga;
 pub mod netlist;
 mod report;
 mod sdf;
@@ -16,6 +16,7 @@ use tcon_spec::Design;
 
 use crate::Rtl;
 pub use device::Device;
+pub(crate) use device::nextpnr;
 pub use report::{ClockResult, Path, Report, Usage};
 use workshop::Workshop;
 

@@ -39,6 +39,8 @@ pub(super) fn verilog(design: &Design) -> String {
             connections.push(format!(".{}({clock}_{bus}[{used} +: {}])", port.name, port.width));
             *used += port.width;
         }
+        // A domain may have no input but its clock.
+        let inputs = inputs.max(1);
         body += &format!(
             "    wire [{inputs}-1:0] {clock}_inputs;\n    wire [{outputs}-1:0] {clock}_outputs;\n    \
              wrapper_pins #({inputs}, {outputs}) {clock}_pins \

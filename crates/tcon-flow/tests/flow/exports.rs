@@ -136,6 +136,7 @@ fn opensta_takes_clocks_io_delays_and_crossings_from_the_sdc_and_xdc() {
         if ending == "sdc" {
             script += &required("crossing", "-from [get_clocks m_axi_aclk] -to [get_clocks clk]");
         }
+        script += "puts \"hold [get_property [lindex [find_timing_paths -from [get_ports in_de] -path_delay min] 0] slack]\"\n";
         write_all(folder.path(), vec![("sta.tcl".into(), script)]);
         let log = tool(folder.path(), "sta", &["-no_splash", "-no_init", "-exit", "sta.tcl"]);
         // Only the flip-flop behind each asynchronous input goes untimed.
@@ -146,9 +147,67 @@ fn opensta_takes_clocks_io_delays_and_crossings_from_the_sdc_and_xdc() {
         assert_eq!(Vec::from_iter(complaints), Vec::from_iter(expected));
         let periods = design.clocks.iter().map(|clock| 1000.0 / clock.mhz());
         assert!((figure(&log, "output") - 750.0 / design.timing.clock.mhz()).abs() < 0.01, "{log}");
+        // An input goes straight to a flip-flop, so there is no hold time to spare.
+        assert!(figure(&log, "hold").abs() < 0.3, "{log}");
         if ending == "sdc" {
             let setup = periods.fold(f64::MAX, f64::min) - figure(&log, "crossing");
             assert!((0.0..0.5).contains(&setup), "{log}");
+        }
+    }
+}
+
+#[test]
+fn the_scoped_sdc_limits_every_crossing_two_levels_down_under_other_clock_names() {
+    let text = "[panel]\nwidth = 64\nheight = 8\nbits = 6\n[timing]\nclock_khz = 10000\nh_front = 8\nh_sync = 8\nh_back = 8\n\
+                v_front = 2\nv_sync = 2\nv_back = 2\n[supervisor]\nclock_khz = 25000\n\
+                [overdrive]\ntables = [{ file = \"published-17x17.csv\", celsius = 25 }]\n[overdrive.memory]\nkind = \"axi\"\n";
+    let design = Design::parse(
+        crate::root().join("examples/overdrive/panel.toml"),
+        &format!("name = \"core\"\n{text}"),
+    )
+    .unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    write_all(folder.path(), tcon_flow::generate::files(&design));
+    let ports = Vec::from_iter(design.ports.all().map(|(port, _)| port));
+    let declared = Vec::from_iter(ports.iter().map(|port| {
+        format!("{} [{}:0] x_{}", if port.is_output { "output" } else { "input" }, port.width - 1, port.name)
+            .replace("[0:0] ", "")
+    }));
+    let level = |name: &str, inner: &str, prefix: &str| {
+        let wires = Vec::from_iter(ports.iter().map(|port| format!(".{prefix}{0}(x_{0})", port.name)));
+        format!(
+            "module {name} ({});\n{inner} inner ({});\nendmodule\n",
+            declared.join(", "),
+            wires.join(", ")
+        )
+    };
+    write_all(
+        folder.path(),
+        vec![("chip.v".into(), level("display", "core_top", "") + &level("chip", "display", "x_"))],
+    );
+    // The arithmetic has no crossing, and is slow to map.
+    let map = format!(
+        "read_verilog chip.v core_*.v; hierarchy -top chip; delete t:$mul; synth -noabc -top chip; dfflibmap -liberty {OSU018}; \
+         abc -fast -liberty {OSU018}; opt_clean -purge; splitnets; write_verilog -noattr -simple-lhs gates.v"
+    );
+    tool(folder.path(), "yosys", &["-q", "-p", &map]);
+    // Under these periods and latencies, a path without a limit would have far more or far less than 7 ns.
+    let script = format!(
+        "read_liberty {OSU018}\nread_verilog gates.v\nlink_design chip\n\
+         create_clock -name video -period 7 x_clk\ncreate_clock -name ddr -period 10 x_m_axi_aclk\n\
+         create_clock -name crystal -period 40 x_ref_clk\nset_clock_latency 3 [get_clocks video]\nread_sdc core_cdc.sdc\n\
+         foreach {{from to}} {{video ddr ddr video video crystal crystal video}} {{\n\
+         foreach path [find_timing_paths -from [get_clocks $from] -to [get_clocks $to] -group_count 100000] {{\n\
+         puts \"$from-$to [$path is_path_delay] [expr {{[$path data_required_time] * 1e9}}] [get_full_name [get_property $path pin]]\"\n}}\n}}\n"
+    );
+    write_all(folder.path(), vec![("sta.tcl".into(), script)]);
+    let log = tool(folder.path(), "sta", &["-no_splash", "-no_init", "-exit", "sta.tcl"]);
+    assert!(!log.contains("Error") && !log.contains("no clocked register"), "{log}");
+    for pair in ["video-ddr", "ddr-video", "video-crystal", "crystal-video"] {
+        let paths = Vec::from_iter(log.lines().filter(|line| line.starts_with(pair)));
+        assert!(!paths.is_empty(), "{pair}: {log}");
+        for path in paths {
+            assert!((6.0..=7.0).contains(&figure(path, &format!("{pair} 1"))), "{path}");
         }
     }
 }
@@ -195,6 +254,13 @@ fn fusesoc_lints_a_core_from_its_description() {
     );
     let project = std::fs::read_to_string(folder.path().join("vivado/wqvga_0.tcl")).unwrap();
     assert!(project.contains("wqvga.xdc") && project.contains("wqvga_top.v"), "{project}");
+    assert!(!project.contains(".sdc"), "{project}");
+    fusesoc("--cores-root . run --setup --tool vivado --work-root inside wqvga --part xc7a35t");
+    let project = std::fs::read_to_string(folder.path().join("inside/wqvga_0.tcl")).unwrap();
+    assert!(
+        project.contains("wqvga_cdc.xdc") && !project.contains("wqvga.xdc") && !project.contains(".sdc"),
+        "{project}"
+    );
 }
 
 #[test]

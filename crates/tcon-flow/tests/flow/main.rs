@@ -1,7 +1,6 @@
 //! The core on its way through other people's tools.
 
 mod asic;
-mod board;
 mod checked_in;
 mod crossings;
 mod exports;

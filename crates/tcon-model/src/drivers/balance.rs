@@ -44,6 +44,6 @@ impl Balance {
     }
 
     pub fn swaps(&self) -> bool {
-        (self.uneven_pairs / 4 + self.uneven_pairs / 64) % 2 == 1
+        (self.uneven_pairs / 4 % 32).count_ones() % 2 == 1
     }
 }

@@ -5,8 +5,9 @@ use crate::hdl::*;
 /// Has the two polarities change places when the source favours one.
 ///
 /// Polarity alternates, but if every second frame is longer, shorter or the generator's, one polarity gets more
-/// of the time or of the rows. Such pairs of frames are counted, and every fourth swaps the order within a pair.
-/// Every 64th does not, so that a rhythm of eight uneven pairs cancels too. Even video never causes a swap.
+/// of the time or of the rows. Such pairs of frames are counted in fours, and the parity of that count swaps the
+/// order within a pair. Unlike any one bit, the parity cannot fall into step with a rhythm or with the slip. Even
+/// video never causes a swap.
 #[derive(LogicBlock, Default)]
 pub(super) struct Balance {
     about: About,
@@ -82,6 +83,6 @@ impl Logic for Balance {
         if self.has_started.val() && self.pattern_running.val() != self.generator_ran.val() {
             self.is_uneven.next = true;
         }
-        self.drivers_swap.next = self.uneven_pairs.val().get_bit(2) ^ self.uneven_pairs.val().get_bit(6);
+        self.drivers_swap.next = (self.uneven_pairs.val() >> 2).xor();
     }
 }

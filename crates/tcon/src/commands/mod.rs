@@ -1,5 +1,6 @@
 //! One module for each command, with its `Args` and its `run`. The help of a command is that of its `Args`.
 
+mod build;
 mod calibrate;
 mod check;
 mod completions;
@@ -43,6 +44,7 @@ commands! {
     Vectors => vectors,
     Regress => regress,
     Synth => synth,
+    Build => build,
     Mutate => mutate,
     Coverage => coverage,
     Calibrate => calibrate,

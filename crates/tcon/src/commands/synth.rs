@@ -13,6 +13,10 @@ use crate::terminal;
 enum Family {
     Ecp5,
     Ice40,
+    /// Area only, as are xilinx and intel
+    Gowin,
+    Xilinx,
+    Intel,
     Asic,
 }
 
@@ -30,7 +34,7 @@ pub struct Args {
     /// What to synthesize for
     #[arg(long)]
     target: Family,
-    /// For ecp5: 85k (default), 45k, 25k or 12k. For ice40: hx8k (default), lp8k, up5k or hx1k
+    /// For ecp5: 85k (default), 45k, 25k or 12k. For ice40: hx8k (default), lp8k, up5k or hx1k. For gowin: 20k (default) or 9k
     #[arg(long)]
     device: Option<String>,
     /// The ECP5's speed grade: 6, 7 or 8 (default)
@@ -63,6 +67,9 @@ pub fn run(args: Args) -> Result<()> {
             "an ASIC has no initial memory contents; set `memories = \"wrappers\"` under [verilog]",
         );
     }
+    if matches!(args.target, Family::Gowin | Family::Xilinx | Family::Intel) {
+        terminal::note("note: no open tool times every path in this family, so this gives the area alone");
+    }
     let rtl = args.verilog.open(&design)?;
     let report = synth::run(&design, &rtl, &target, args.output.as_deref(), &|step| terminal::note(step))?;
     if args.json {
@@ -79,8 +86,9 @@ pub fn run(args: Args) -> Result<()> {
 
 fn target(args: &Args) -> Result<Target> {
     let (is_asic, is_ecp5) = (args.target == Family::Asic, args.target == Family::Ecp5);
+    let is_timed = is_ecp5 || args.target == Family::Ice40;
     let misplaced = [
-        ("--device", args.device.is_some() && is_asic),
+        ("--device", args.device.is_some() && !is_timed && args.target != Family::Gowin),
         ("--seeds", args.seeds.is_some() && is_asic),
         ("--speed", args.speed.is_some() && !is_ecp5),
         ("--liberty", args.liberty.is_some() && !is_asic),
@@ -92,6 +100,9 @@ fn target(args: &Args) -> Result<Target> {
     Ok(match args.target {
         Family::Ecp5 => fpga(Device::ecp5(args.device.as_deref(), args.speed)?),
         Family::Ice40 => fpga(Device::ice40(args.device.as_deref())?),
+        Family::Gowin => fpga(Device::gowin(args.device.as_deref())?),
+        Family::Xilinx => fpga(Device::Xilinx),
+        Family::Intel => fpga(Device::Intel),
         Family::Asic => Target::Asic { liberty: args.liberty.clone().unwrap_or(synth::OSU018.into()) },
     })
 }
@@ -113,7 +124,7 @@ fn columns(usage: Usage, family: Family) -> Vec<(&'static str, &'static str, u64
             ("DSPs", "dsps", dsps),
             ("RAMs", "brams", brams),
         ],
-        Family::Ecp5 => vec![
+        Family::Ecp5 | Family::Gowin | Family::Xilinx | Family::Intel => vec![
             ("LUTs", "luts", luts),
             ("as carry", "carry_luts", carry_luts),
             ("as RAM", "ram_luts", ram_luts),

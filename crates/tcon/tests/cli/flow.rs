@@ -29,6 +29,16 @@ fn synth_gives_figures_by_stage_and_exits_with_1_on_a_missed_clock() {
 }
 
 #[test]
+fn families_that_no_open_tool_times_get_an_area_and_no_fmax() {
+    let sandbox = Sandbox::with_panel(SMALL);
+    for target in ["gowin", "xilinx", "intel"] {
+        let json = sandbox.json(&format!("synth panel.toml --target {target} --json"));
+        let frc = &json["stages"]["frc"];
+        assert!(json["fmax_mhz"].is_null() && frc["luts"].as_u64() > Some(5) && frc["ffs"].as_u64() > Some(17), "{json}");
+    }
+}
+
+#[test]
 fn synth_refuses_what_it_cannot_do() {
     let sandbox = Sandbox::with_panel(SMALL);
     sandbox.refuses("synth panel.toml --target ecp5 --device hx8k", &["--device", "85k"]);

@@ -1,5 +1,6 @@
 //! Tests that run the `tcon` program. They are one program, since linking is slow.
 
+mod build;
 mod calibrate;
 mod check;
 mod cosim;
@@ -14,6 +15,7 @@ mod library;
 mod model;
 mod nothing_lost;
 mod real_files;
+mod receiver;
 mod regress;
 mod released;
 mod report;
