@@ -38,6 +38,39 @@
 #define FHD_FRAME_COUNT_SHIFT 0u
 #define FHD_FRAME_COUNT_MASK 0x0000ffffu
 
+#define FHD_INPUT_ACTIVE_ADDR 0x0050u
+#define FHD_INPUT_ACTIVE_RESET 0x00000000u
+/* Clocks of DE in the last line (read only) */
+#define FHD_INPUT_H_ACTIVE_SHIFT 0u
+#define FHD_INPUT_H_ACTIVE_MASK 0x00001fffu
+/* Lines with DE in the last frame (read only) */
+#define FHD_INPUT_V_ACTIVE_SHIFT 16u
+#define FHD_INPUT_V_ACTIVE_MASK 0x1fff0000u
+
+#define FHD_INPUT_TOTAL_ADDR 0x0054u
+#define FHD_INPUT_TOTAL_RESET 0x00000000u
+/* Clocks between the starts of the last two lines of a frame (read only) */
+#define FHD_INPUT_H_TOTAL_SHIFT 0u
+#define FHD_INPUT_H_TOTAL_MASK 0x00001fffu
+/* HS pulses in the last frame (read only) */
+#define FHD_INPUT_V_TOTAL_SHIFT 16u
+#define FHD_INPUT_V_TOTAL_MASK 0x1fff0000u
+
+#define FHD_INPUT_FRAME_CLOCKS_ADDR 0x0058u
+#define FHD_INPUT_FRAME_CLOCKS_RESET 0x00000000u
+/* Clocks in the last frame (read only) */
+#define FHD_INPUT_FRAME_CLOCKS_SHIFT 0u
+#define FHD_INPUT_FRAME_CLOCKS_MASK 0x00ffffffu
+
+#define FHD_INPUT_POLARITY_ADDR 0x005cu
+#define FHD_INPUT_POLARITY_RESET 0x00000000u
+/* HS is active low: it was high as the last line began (read only) */
+#define FHD_INPUT_HS_LOW_SHIFT 0u
+#define FHD_INPUT_HS_LOW_MASK 0x00000001u
+/* VS is active low (read only) */
+#define FHD_INPUT_VS_LOW_SHIFT 1u
+#define FHD_INPUT_VS_LOW_MASK 0x00000002u
+
 #define FHD_TIMING_H_SYNC_END_ADDR 0x0100u
 #define FHD_TIMING_H_SYNC_END_RESET 0x0000002cu
 /* Clocks from the start of sync to its end (acts from the next frame) */

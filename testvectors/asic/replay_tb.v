@@ -7,7 +7,8 @@
 //
 // A row is count_inputs_outputs. For each of `count` ticks the inputs are applied, the clock that is next
 // due rises, and the outputs are compared. Comparing starts at the first tick with rst low. If the top bit
-// of `count` is set, the row is sampled: only its last tick is compared.
+// of `count` is set, the row is sampled: only its last tick is compared. A core with a supervisor has one
+// more bit on top of its inputs, clk_stopped, while which clk misses its edges.
 `timescale 1ps / 1ps
 `default_nettype none
 module replay_tb;
@@ -68,12 +69,13 @@ module replay_tb;
     );
 
     // Each field of a row is padded at the top to whole hex digits.
-    localparam INPUT_FIELD = (INPUTS + 3) / 4 * 4;
+    localparam INPUT_FIELD = (INPUTS + 0 + 3) / 4 * 4;
     localparam OUTPUT_FIELD = (OUTPUTS + 3) / 4 * 4;
     localparam RST = 94;
-    localparam HALF_TICK = 5000000;
+    // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
+    parameter HALF_TICK = 5000000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:6974-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:21127-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -167,10 +169,16 @@ module replay_tb;
             "overdrive": begin rows = 1956; ticks = 1963; period[0] = 64'd10000000; end
             "overdrive-frames": begin rows = 3455; ticks = 3462; period[0] = 64'd10000000; end
             "input": begin rows = 2684; ticks = 2705; period[0] = 64'd10000000; end
-            "registers": begin rows = 6974; ticks = 6995; period[0] = 64'd10000000; end
+            "registers": begin rows = 7275; ticks = 7296; period[0] = 64'd10000000; end
             "gamma": begin rows = 662; ticks = 669; period[0] = 64'd10000000; end
             "matrix": begin rows = 3430; ticks = 3437; period[0] = 64'd10000000; end
             "frc": begin rows = 2175; ticks = 2182; period[0] = 64'd10000000; end
+            "gamma-tables": begin rows = 2055; ticks = 2062; period[0] = 64'd10000000; end
+            "overdrive-tables": begin rows = 1473; ticks = 1480; period[0] = 64'd10000000; end
+            "input-meter": begin rows = 19331; ticks = 19338; period[0] = 64'd10000000; end
+            "input-late": begin rows = 1110; ticks = 1117; period[0] = 64'd10000000; end
+            "drivers-balance": begin rows = 21127; ticks = 22621; period[0] = 64'd10000000; end
+            "input-silence": begin rows = 2270; ticks = 2277; period[0] = 64'd10000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);
@@ -187,7 +195,7 @@ module replay_tb;
                 due[next] = due[next] + period[next];
                 clocks = 0;
                 inputs = stimulus[INPUTS-1:0];
-                #HALF_TICK clocks = 1 << (CLOCKS - 1 - next);
+                #HALF_TICK if (next != 0 || (stimulus >> INPUTS) == 0) clocks = 1 << (CLOCKS - 1 - next);
                 #HALF_TICK if (!inputs[RST]) comparing = 1'b1;
                 if (comparing && (!sampled || count == 1) && outputs !== expected[OUTPUTS-1:0]) begin
                     errors = 1;

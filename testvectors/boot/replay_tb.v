@@ -7,7 +7,8 @@
 //
 // A row is count_inputs_outputs. For each of `count` ticks the inputs are applied, the clock that is next
 // due rises, and the outputs are compared. Comparing starts at the first tick with rst low. If the top bit
-// of `count` is set, the row is sampled: only its last tick is compared.
+// of `count` is set, the row is sampled: only its last tick is compared. A core with a supervisor has one
+// more bit on top of its inputs, clk_stopped, while which clk misses its edges.
 `timescale 1ps / 1ps
 `default_nettype none
 module replay_tb;
@@ -58,10 +59,11 @@ module replay_tb;
     );
 
     // Each field of a row is padded at the top to whole hex digits.
-    localparam INPUT_FIELD = (INPUTS + 3) / 4 * 4;
+    localparam INPUT_FIELD = (INPUTS + 0 + 3) / 4 * 4;
     localparam OUTPUT_FIELD = (OUTPUTS + 3) / 4 * 4;
     localparam RST = 98;
-    localparam HALF_TICK = 7692;
+    // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
+    parameter HALF_TICK = 7692;
 
     reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:14310-1];
     reg [8*64-1:0] set;
@@ -120,14 +122,17 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 1711; ticks = 28988; period[0] = 64'd15385; end
-            "i2c": begin rows = 6879; ticks = 73949; period[0] = 64'd15385; end
+            "i2c": begin rows = 6824; ticks = 73949; period[0] = 64'd15385; end
             "eeprom": begin rows = 14310; ticks = 283082; period[0] = 64'd15385; end
-            "eeprom-faults": begin rows = 3572; ticks = 73368; period[0] = 64'd15385; end
-            "sensor": begin rows = 2034; ticks = 45257; period[0] = 64'd15385; end
-            "input": begin rows = 1898; ticks = 16408; period[0] = 64'd15385; end
-            "registers": begin rows = 2649; ticks = 18689; period[0] = 64'd15385; end
+            "eeprom-faults": begin rows = 3572; ticks = 73372; period[0] = 64'd15385; end
+            "sensor": begin rows = 2034; ticks = 45261; period[0] = 64'd15385; end
+            "input": begin rows = 1926; ticks = 16408; period[0] = 64'd15385; end
+            "registers": begin rows = 2789; ticks = 19000; period[0] = 64'd15385; end
             "gamma": begin rows = 772; ticks = 14505; period[0] = 64'd15385; end
             "matrix": begin rows = 2841; ticks = 17469; period[0] = 64'd15385; end
+            "input-meter": begin rows = 10822; ticks = 33085; period[0] = 64'd15385; end
+            "input-late": begin rows = 1372; ticks = 15038; period[0] = 64'd15385; end
+            "input-silence": begin rows = 5033; ticks = 20312; period[0] = 64'd15385; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);
@@ -144,7 +149,7 @@ module replay_tb;
                 due[next] = due[next] + period[next];
                 clocks = 0;
                 inputs = stimulus[INPUTS-1:0];
-                #HALF_TICK clocks = 1 << (CLOCKS - 1 - next);
+                #HALF_TICK if (next != 0 || (stimulus >> INPUTS) == 0) clocks = 1 << (CLOCKS - 1 - next);
                 #HALF_TICK if (!inputs[RST]) comparing = 1'b1;
                 if (comparing && (!sampled || count == 1) && outputs !== expected[OUTPUTS-1:0]) begin
                     errors = 1;

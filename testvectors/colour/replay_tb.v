@@ -7,7 +7,8 @@
 //
 // A row is count_inputs_outputs. For each of `count` ticks the inputs are applied, the clock that is next
 // due rises, and the outputs are compared. Comparing starts at the first tick with rst low. If the top bit
-// of `count` is set, the row is sampled: only its last tick is compared.
+// of `count` is set, the row is sampled: only its last tick is compared. A core with a supervisor has one
+// more bit on top of its inputs, clk_stopped, while which clk misses its edges.
 `timescale 1ps / 1ps
 `default_nettype none
 module replay_tb;
@@ -51,12 +52,13 @@ module replay_tb;
     );
 
     // Each field of a row is padded at the top to whole hex digits.
-    localparam INPUT_FIELD = (INPUTS + 3) / 4 * 4;
+    localparam INPUT_FIELD = (INPUTS + 0 + 3) / 4 * 4;
     localparam OUTPUT_FIELD = (OUTPUTS + 3) / 4 * 4;
     localparam RST = 100;
-    localparam HALF_TICK = 500000;
+    // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
+    parameter HALF_TICK = 500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:3982-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:10265-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -107,14 +109,20 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 770; ticks = 1210; period[0] = 64'd1000000; end
-            "input": begin rows = 1428; ticks = 3302; period[0] = 64'd1000000; end
+            "input": begin rows = 1456; ticks = 3302; period[0] = 64'd1000000; end
             "pattern": begin rows = 3982; ticks = 24780; period[0] = 64'd1000000; end
-            "failsafe": begin rows = 2214; ticks = 5114; period[0] = 64'd1000000; end
-            "registers": begin rows = 3163; ticks = 6621; period[0] = 64'd1000000; end
+            "failsafe": begin rows = 2195; ticks = 5114; period[0] = 64'd1000000; end
+            "registers": begin rows = 3295; ticks = 6940; period[0] = 64'd1000000; end
             "gamma": begin rows = 2134; ticks = 3388; period[0] = 64'd1000000; end
             "matrix": begin rows = 2365; ticks = 3705; period[0] = 64'd1000000; end
             "frc": begin rows = 3963; ticks = 5126; period[0] = 64'd1000000; end
             "srgb": begin rows = 1511; ticks = 133428; period[0] = 64'd1000000; end
+            "gamma-tables": begin rows = 4752; ticks = 6535; period[0] = 64'd1000000; end
+            "input-meter": begin rows = 10265; ticks = 19467; period[0] = 64'd1000000; end
+            "input-late": begin rows = 892; ticks = 1218; period[0] = 64'd1000000; end
+            "failsafe-keeper": begin rows = 9295; ticks = 58661; period[0] = 64'd1000000; end
+            "input-silence": begin rows = 4587; ticks = 6735; period[0] = 64'd1000000; end
+            "pattern-deadline": begin rows = 865; ticks = 2635; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);
@@ -131,7 +139,7 @@ module replay_tb;
                 due[next] = due[next] + period[next];
                 clocks = 0;
                 inputs = stimulus[INPUTS-1:0];
-                #HALF_TICK clocks = 1 << (CLOCKS - 1 - next);
+                #HALF_TICK if (next != 0 || (stimulus >> INPUTS) == 0) clocks = 1 << (CLOCKS - 1 - next);
                 #HALF_TICK if (!inputs[RST]) comparing = 1'b1;
                 if (comparing && (!sampled || count == 1) && outputs !== expected[OUTPUTS-1:0]) begin
                     errors = 1;

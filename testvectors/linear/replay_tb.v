@@ -7,7 +7,8 @@
 //
 // A row is count_inputs_outputs. For each of `count` ticks the inputs are applied, the clock that is next
 // due rises, and the outputs are compared. Comparing starts at the first tick with rst low. If the top bit
-// of `count` is set, the row is sampled: only its last tick is compared.
+// of `count` is set, the row is sampled: only its last tick is compared. A core with a supervisor has one
+// more bit on top of its inputs, clk_stopped, while which clk misses its edges.
 `timescale 1ps / 1ps
 `default_nettype none
 module replay_tb;
@@ -54,12 +55,13 @@ module replay_tb;
     );
 
     // Each field of a row is padded at the top to whole hex digits.
-    localparam INPUT_FIELD = (INPUTS + 3) / 4 * 4;
+    localparam INPUT_FIELD = (INPUTS + 0 + 3) / 4 * 4;
     localparam OUTPUT_FIELD = (OUTPUTS + 3) / 4 * 4;
     localparam RST = 196;
-    localparam HALF_TICK = 500000;
+    // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
+    parameter HALF_TICK = 500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:3532-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9424-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -118,12 +120,16 @@ module replay_tb;
             "top": begin rows = 555; ticks = 1126; period[0] = 64'd1000000; end
             "lvds": begin rows = 344; ticks = 523; period[0] = 64'd1000000; end
             "panel-resets": begin rows = 275; ticks = 1247; period[0] = 64'd1000000; end
-            "input": begin rows = 873; ticks = 2155; period[0] = 64'd1000000; end
+            "input": begin rows = 876; ticks = 2155; period[0] = 64'd1000000; end
             "pattern": begin rows = 3532; ticks = 21938; period[0] = 64'd1000000; end
-            "registers": begin rows = 2137; ticks = 5455; period[0] = 64'd1000000; end
+            "registers": begin rows = 2262; ticks = 5750; period[0] = 64'd1000000; end
             "gamma": begin rows = 1713; ticks = 2096; period[0] = 64'd1000000; end
             "matrix": begin rows = 1959; ticks = 3319; period[0] = 64'd1000000; end
             "frc": begin rows = 1493; ticks = 2092; period[0] = 64'd1000000; end
+            "matrix-tables": begin rows = 7544; ticks = 8631; period[0] = 64'd1000000; end
+            "input-meter": begin rows = 9424; ticks = 18767; period[0] = 64'd1000000; end
+            "input-late": begin rows = 2852; ticks = 3666; period[0] = 64'd1000000; end
+            "input-silence": begin rows = 3251; ticks = 4688; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);
@@ -140,7 +146,7 @@ module replay_tb;
                 due[next] = due[next] + period[next];
                 clocks = 0;
                 inputs = stimulus[INPUTS-1:0];
-                #HALF_TICK clocks = 1 << (CLOCKS - 1 - next);
+                #HALF_TICK if (next != 0 || (stimulus >> INPUTS) == 0) clocks = 1 << (CLOCKS - 1 - next);
                 #HALF_TICK if (!inputs[RST]) comparing = 1'b1;
                 if (comparing && (!sampled || count == 1) && outputs !== expected[OUTPUTS-1:0]) begin
                     errors = 1;

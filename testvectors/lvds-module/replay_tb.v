@@ -7,7 +7,8 @@
 //
 // A row is count_inputs_outputs. For each of `count` ticks the inputs are applied, the clock that is next
 // due rises, and the outputs are compared. Comparing starts at the first tick with rst low. If the top bit
-// of `count` is set, the row is sampled: only its last tick is compared.
+// of `count` is set, the row is sampled: only its last tick is compared. A core with a supervisor has one
+// more bit on top of its inputs, clk_stopped, while which clk misses its edges.
 `timescale 1ps / 1ps
 `default_nettype none
 module replay_tb;
@@ -56,12 +57,13 @@ module replay_tb;
     );
 
     // Each field of a row is padded at the top to whole hex digits.
-    localparam INPUT_FIELD = (INPUTS + 3) / 4 * 4;
+    localparam INPUT_FIELD = (INPUTS + 0 + 3) / 4 * 4;
     localparam OUTPUT_FIELD = (OUTPUTS + 3) / 4 * 4;
     localparam RST = 101;
-    localparam HALF_TICK = 5000000;
+    // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
+    parameter HALF_TICK = 5000000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:1900-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9743-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -121,11 +123,14 @@ module replay_tb;
         case (set)
             "top": begin rows = 451; ticks = 774; period[0] = 64'd10000000; end
             "lvds": begin rows = 289; ticks = 431; period[0] = 64'd10000000; end
-            "power": begin rows = 1900; ticks = 72233; period[0] = 64'd10000000; end
+            "power": begin rows = 3999; ticks = 75166; period[0] = 64'd10000000; end
             "panel-resets": begin rows = 687; ticks = 2002; period[0] = 64'd10000000; end
-            "input": begin rows = 1122; ticks = 2211; period[0] = 64'd10000000; end
-            "registers": begin rows = 1282; ticks = 3281; period[0] = 64'd10000000; end
+            "input": begin rows = 1140; ticks = 2211; period[0] = 64'd10000000; end
+            "registers": begin rows = 1409; ticks = 3585; period[0] = 64'd10000000; end
             "gamma": begin rows = 337; ticks = 632; period[0] = 64'd10000000; end
+            "input-meter": begin rows = 9743; ticks = 18886; period[0] = 64'd10000000; end
+            "input-late": begin rows = 434; ticks = 589; period[0] = 64'd10000000; end
+            "input-silence": begin rows = 4351; ticks = 6204; period[0] = 64'd10000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);
@@ -142,7 +147,7 @@ module replay_tb;
                 due[next] = due[next] + period[next];
                 clocks = 0;
                 inputs = stimulus[INPUTS-1:0];
-                #HALF_TICK clocks = 1 << (CLOCKS - 1 - next);
+                #HALF_TICK if (next != 0 || (stimulus >> INPUTS) == 0) clocks = 1 << (CLOCKS - 1 - next);
                 #HALF_TICK if (!inputs[RST]) comparing = 1'b1;
                 if (comparing && (!sampled || count == 1) && outputs !== expected[OUTPUTS-1:0]) begin
                     errors = 1;

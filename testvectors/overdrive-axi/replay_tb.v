@@ -7,7 +7,8 @@
 //
 // A row is count_inputs_outputs. For each of `count` ticks the inputs are applied, the clock that is next
 // due rises, and the outputs are compared. Comparing starts at the first tick with rst low. If the top bit
-// of `count` is set, the row is sampled: only its last tick is compared.
+// of `count` is set, the row is sampled: only its last tick is compared. A core with a supervisor has one
+// more bit on top of its inputs, clk_stopped, while which clk misses its edges.
 `timescale 1ps / 1ps
 `default_nettype none
 module replay_tb;
@@ -84,10 +85,11 @@ module replay_tb;
     );
 
     // Each field of a row is padded at the top to whole hex digits.
-    localparam INPUT_FIELD = (INPUTS + 3) / 4 * 4;
+    localparam INPUT_FIELD = (INPUTS + 0 + 3) / 4 * 4;
     localparam OUTPUT_FIELD = (OUTPUTS + 3) / 4 * 4;
     localparam RST = 145;
-    localparam HALF_TICK = 7692;
+    // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
+    parameter HALF_TICK = 7692;
 
     reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:13314-1];
     reg [8*64-1:0] set;
@@ -180,13 +182,17 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 2077; ticks = 6309; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "overdrive": begin rows = 5470; ticks = 7257; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "overdrive": begin rows = 5471; ticks = 7257; period[0] = 64'd15385; period[1] = 64'd20000; end
             "overdrive-frames": begin rows = 9133; ticks = 12646; period[0] = 64'd15385; period[1] = 64'd20000; end
             "overdrive-memory": begin rows = 13314; ticks = 20700; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "input": begin rows = 1742; ticks = 10831; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "registers": begin rows = 1954; ticks = 6731; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "input": begin rows = 1775; ticks = 10831; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "registers": begin rows = 2097; ticks = 7282; period[0] = 64'd15385; period[1] = 64'd20000; end
             "gamma": begin rows = 364; ticks = 1118; period[0] = 64'd15385; period[1] = 64'd20000; end
             "frc": begin rows = 3832; ticks = 8572; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "overdrive-tables": begin rows = 737; ticks = 1668; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "input-meter": begin rows = 10660; ticks = 33445; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "input-late": begin rows = 918; ticks = 1910; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "input-silence": begin rows = 6824; ticks = 13136; period[0] = 64'd15385; period[1] = 64'd20000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);
@@ -203,7 +209,7 @@ module replay_tb;
                 due[next] = due[next] + period[next];
                 clocks = 0;
                 inputs = stimulus[INPUTS-1:0];
-                #HALF_TICK clocks = 1 << (CLOCKS - 1 - next);
+                #HALF_TICK if (next != 0 || (stimulus >> INPUTS) == 0) clocks = 1 << (CLOCKS - 1 - next);
                 #HALF_TICK if (!inputs[RST]) comparing = 1'b1;
                 if (comparing && (!sampled || count == 1) && outputs !== expected[OUTPUTS-1:0]) begin
                     errors = 1;

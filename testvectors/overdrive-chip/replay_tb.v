@@ -7,7 +7,8 @@
 //
 // A row is count_inputs_outputs. For each of `count` ticks the inputs are applied, the clock that is next
 // due rises, and the outputs are compared. Comparing starts at the first tick with rst low. If the top bit
-// of `count` is set, the row is sampled: only its last tick is compared.
+// of `count` is set, the row is sampled: only its last tick is compared. A core with a supervisor has one
+// more bit on top of its inputs, clk_stopped, while which clk misses its edges.
 `timescale 1ps / 1ps
 `default_nettype none
 module replay_tb;
@@ -50,12 +51,13 @@ module replay_tb;
     );
 
     // Each field of a row is padded at the top to whole hex digits.
-    localparam INPUT_FIELD = (INPUTS + 3) / 4 * 4;
+    localparam INPUT_FIELD = (INPUTS + 0 + 3) / 4 * 4;
     localparam OUTPUT_FIELD = (OUTPUTS + 3) / 4 * 4;
     localparam RST = 141;
-    localparam HALF_TICK = 3558719;
+    // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
+    parameter HALF_TICK = 3558719;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:2854-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9295-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -107,10 +109,14 @@ module replay_tb;
             "overdrive-settings": begin rows = 2388; ticks = 7904; period[0] = 64'd7117438; end
             "overdrive-selector": begin rows = 973; ticks = 17524; period[0] = 64'd7117438; end
             "overdrive-load": begin rows = 2129; ticks = 5727; period[0] = 64'd7117438; end
-            "input": begin rows = 855; ticks = 16464; period[0] = 64'd7117438; end
-            "registers": begin rows = 1386; ticks = 3654; period[0] = 64'd7117438; end
+            "input": begin rows = 887; ticks = 16464; period[0] = 64'd7117438; end
+            "registers": begin rows = 1519; ticks = 3975; period[0] = 64'd7117438; end
             "gamma": begin rows = 664; ticks = 868; period[0] = 64'd7117438; end
             "frc": begin rows = 1010; ticks = 1617; period[0] = 64'd7117438; end
+            "overdrive-tables": begin rows = 1834; ticks = 8069; period[0] = 64'd7117438; end
+            "input-meter": begin rows = 9295; ticks = 18563; period[0] = 64'd7117438; end
+            "input-late": begin rows = 895; ticks = 1084; period[0] = 64'd7117438; end
+            "input-silence": begin rows = 2920; ticks = 8596; period[0] = 64'd7117438; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);
@@ -127,7 +133,7 @@ module replay_tb;
                 due[next] = due[next] + period[next];
                 clocks = 0;
                 inputs = stimulus[INPUTS-1:0];
-                #HALF_TICK clocks = 1 << (CLOCKS - 1 - next);
+                #HALF_TICK if (next != 0 || (stimulus >> INPUTS) == 0) clocks = 1 << (CLOCKS - 1 - next);
                 #HALF_TICK if (!inputs[RST]) comparing = 1'b1;
                 if (comparing && (!sampled || count == 1) && outputs !== expected[OUTPUTS-1:0]) begin
                     errors = 1;

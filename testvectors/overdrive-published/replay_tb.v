@@ -7,7 +7,8 @@
 //
 // A row is count_inputs_outputs. For each of `count` ticks the inputs are applied, the clock that is next
 // due rises, and the outputs are compared. Comparing starts at the first tick with rst low. If the top bit
-// of `count` is set, the row is sampled: only its last tick is compared.
+// of `count` is set, the row is sampled: only its last tick is compared. A core with a supervisor has one
+// more bit on top of its inputs, clk_stopped, while which clk misses its edges.
 `timescale 1ps / 1ps
 `default_nettype none
 module replay_tb;
@@ -50,12 +51,13 @@ module replay_tb;
     );
 
     // Each field of a row is padded at the top to whole hex digits.
-    localparam INPUT_FIELD = (INPUTS + 3) / 4 * 4;
+    localparam INPUT_FIELD = (INPUTS + 0 + 3) / 4 * 4;
     localparam OUTPUT_FIELD = (OUTPUTS + 3) / 4 * 4;
     localparam RST = 105;
-    localparam HALF_TICK = 1937984;
+    // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
+    parameter HALF_TICK = 1937984;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:2692-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9569-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -106,10 +108,14 @@ module replay_tb;
             "overdrive-frames": begin rows = 2692; ticks = 4122; period[0] = 64'd3875969; end
             "overdrive-settings": begin rows = 2184; ticks = 5060; period[0] = 64'd3875969; end
             "overdrive-selector": begin rows = 720; ticks = 5592; period[0] = 64'd3875969; end
-            "input": begin rows = 1129; ticks = 29943; period[0] = 64'd3875969; end
-            "registers": begin rows = 1497; ticks = 3854; period[0] = 64'd3875969; end
+            "input": begin rows = 1164; ticks = 29943; period[0] = 64'd3875969; end
+            "registers": begin rows = 1632; ticks = 4188; period[0] = 64'd3875969; end
             "gamma": begin rows = 336; ticks = 636; period[0] = 64'd3875969; end
             "frc": begin rows = 1582; ticks = 2161; period[0] = 64'd3875969; end
+            "overdrive-tables": begin rows = 481; ticks = 1509; period[0] = 64'd3875969; end
+            "input-meter": begin rows = 9569; ticks = 19375; period[0] = 64'd3875969; end
+            "input-late": begin rows = 895; ticks = 1084; period[0] = 64'd3875969; end
+            "input-silence": begin rows = 3880; ticks = 14628; period[0] = 64'd3875969; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);
@@ -126,7 +132,7 @@ module replay_tb;
                 due[next] = due[next] + period[next];
                 clocks = 0;
                 inputs = stimulus[INPUTS-1:0];
-                #HALF_TICK clocks = 1 << (CLOCKS - 1 - next);
+                #HALF_TICK if (next != 0 || (stimulus >> INPUTS) == 0) clocks = 1 << (CLOCKS - 1 - next);
                 #HALF_TICK if (!inputs[RST]) comparing = 1'b1;
                 if (comparing && (!sampled || count == 1) && outputs !== expected[OUTPUTS-1:0]) begin
                     errors = 1;

@@ -7,7 +7,8 @@
 //
 // A row is count_inputs_outputs. For each of `count` ticks the inputs are applied, the clock that is next
 // due rises, and the outputs are compared. Comparing starts at the first tick with rst low. If the top bit
-// of `count` is set, the row is sampled: only its last tick is compared.
+// of `count` is set, the row is sampled: only its last tick is compared. A core with a supervisor has one
+// more bit on top of its inputs, clk_stopped, while which clk misses its edges.
 `timescale 1ps / 1ps
 `default_nettype none
 module replay_tb;
@@ -55,12 +56,13 @@ module replay_tb;
     );
 
     // Each field of a row is padded at the top to whole hex digits.
-    localparam INPUT_FIELD = (INPUTS + 3) / 4 * 4;
+    localparam INPUT_FIELD = (INPUTS + 0 + 3) / 4 * 4;
     localparam OUTPUT_FIELD = (OUTPUTS + 3) / 4 * 4;
     localparam RST = 106;
-    localparam HALF_TICK = 500000;
+    // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
+    parameter HALF_TICK = 500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:2785-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:11516-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -126,7 +128,10 @@ module replay_tb;
             "stn_columns": begin rows = 244; ticks = 681; period[0] = 64'd1000000; end
             "stn_rows": begin rows = 223; ticks = 588; period[0] = 64'd1000000; end
             "input": begin rows = 1787; ticks = 4102; period[0] = 64'd1000000; end
-            "registers": begin rows = 1383; ticks = 3218; period[0] = 64'd1000000; end
+            "registers": begin rows = 1552; ticks = 3517; period[0] = 64'd1000000; end
+            "input-meter": begin rows = 11516; ticks = 18606; period[0] = 64'd1000000; end
+            "input-late": begin rows = 419; ticks = 649; period[0] = 64'd1000000; end
+            "input-silence": begin rows = 3788; ticks = 5672; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);
@@ -143,7 +148,7 @@ module replay_tb;
                 due[next] = due[next] + period[next];
                 clocks = 0;
                 inputs = stimulus[INPUTS-1:0];
-                #HALF_TICK clocks = 1 << (CLOCKS - 1 - next);
+                #HALF_TICK if (next != 0 || (stimulus >> INPUTS) == 0) clocks = 1 << (CLOCKS - 1 - next);
                 #HALF_TICK if (!inputs[RST]) comparing = 1'b1;
                 if (comparing && (!sampled || count == 1) && outputs !== expected[OUTPUTS-1:0]) begin
                     errors = 1;

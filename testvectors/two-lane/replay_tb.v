@@ -7,7 +7,8 @@
 //
 // A row is count_inputs_outputs. For each of `count` ticks the inputs are applied, the clock that is next
 // due rises, and the outputs are compared. Comparing starts at the first tick with rst low. If the top bit
-// of `count` is set, the row is sampled: only its last tick is compared.
+// of `count` is set, the row is sampled: only its last tick is compared. A core with a supervisor has one
+// more bit on top of its inputs, clk_stopped, while which clk misses its edges.
 `timescale 1ps / 1ps
 `default_nettype none
 module replay_tb;
@@ -77,12 +78,13 @@ module replay_tb;
     );
 
     // Each field of a row is padded at the top to whole hex digits.
-    localparam INPUT_FIELD = (INPUTS + 3) / 4 * 4;
+    localparam INPUT_FIELD = (INPUTS + 0 + 3) / 4 * 4;
     localparam OUTPUT_FIELD = (OUTPUTS + 3) / 4 * 4;
     localparam RST = 125;
-    localparam HALF_TICK = 5000000;
+    // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
+    parameter HALF_TICK = 5000000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:5124-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:25108-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -188,12 +190,16 @@ module replay_tb;
             "drivers-token": begin rows = 2233; ticks = 2240; period[0] = 64'd10000000; end
             "ladder": begin rows = 2956; ticks = 2963; period[0] = 64'd10000000; end
             "lvds": begin rows = 491; ticks = 498; period[0] = 64'd10000000; end
-            "power": begin rows = 5124; ticks = 5131; period[0] = 64'd10000000; end
+            "power": begin rows = 7092; ticks = 7099; period[0] = 64'd10000000; end
             "panel-resets": begin rows = 3295; ticks = 3302; period[0] = 64'd10000000; end
             "input": begin rows = 1715; ticks = 1736; period[0] = 64'd10000000; end
-            "registers": begin rows = 4505; ticks = 4526; period[0] = 64'd10000000; end
+            "registers": begin rows = 4838; ticks = 4859; period[0] = 64'd10000000; end
             "gamma": begin rows = 4596; ticks = 4603; period[0] = 64'd10000000; end
             "frc": begin rows = 1827; ticks = 1834; period[0] = 64'd10000000; end
+            "input-meter": begin rows = 18611; ticks = 18618; period[0] = 64'd10000000; end
+            "input-late": begin rows = 1656; ticks = 1663; period[0] = 64'd10000000; end
+            "drivers-balance": begin rows = 25108; ticks = 25558; period[0] = 64'd10000000; end
+            "input-silence": begin rows = 2545; ticks = 2552; period[0] = 64'd10000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);
@@ -210,7 +216,7 @@ module replay_tb;
                 due[next] = due[next] + period[next];
                 clocks = 0;
                 inputs = stimulus[INPUTS-1:0];
-                #HALF_TICK clocks = 1 << (CLOCKS - 1 - next);
+                #HALF_TICK if (next != 0 || (stimulus >> INPUTS) == 0) clocks = 1 << (CLOCKS - 1 - next);
                 #HALF_TICK if (!inputs[RST]) comparing = 1'b1;
                 if (comparing && (!sampled || count == 1) && outputs !== expected[OUTPUTS-1:0]) begin
                     errors = 1;

@@ -53,10 +53,9 @@ pub(super) fn sdc(crossings: &[Crossing]) -> String {
 /// An XDC has no loops, so the limits are the panel file's periods.
 pub(super) fn xdc(design: &Design, crossings: &[Crossing]) -> String {
     let limit = |crossing: &Crossing| {
-        let ends = design
-            .clocks
-            .iter()
-            .filter(|clock| crossing.from.iter().chain([&crossing.to]).any(|end| end.clock == clock.domain.clock));
+        let ends = design.clocks.iter().filter(|clock| {
+            crossing.from.iter().chain([&crossing.to]).any(|end| end.clock == clock.domain.clock)
+        });
         let period = ends.map(|clock| clock.period_ps()).min().unwrap_or(0) as f64 / 1000.0;
         let cells = |filter: &str| {
             format!("[get_cells -quiet -hierarchical -filter {{NAME =~ {}{filter}}}]", pattern(crossing))

@@ -28,10 +28,11 @@ fn simulate(sandbox: &Sandbox, built: &Json, oscillator_mhz: f64, span_ps: f64) 
     let bench = format!(
         "module bench;\nreg oscillator = 0, upset = 0;\nalways #{} oscillator = !oscillator;\n\
          lcd_board #(.SLIDE_FRAMES(2)) board (.oscillator(oscillator), .button(1'b{}));\n\
-         initial begin\n$monitor(\"%f %b\", $realtime, {{board.{}}});\n\
+         wire [0:{}] pins = {{board.{}}};\ninitial begin\n$monitor(\"%f %b\", $realtime, pins);\n\
          #{span_ps} upset = 1;\n#2000000 upset = 0;\n#{span_ps} $finish(0);\nend\nendmodule\n",
         5e5 / oscillator_mhz,
         1 - pressed,
+        pins.len() - 1,
         pins.join(", board.")
     );
     sandbox.write("out/bench.v", bench);
@@ -41,7 +42,8 @@ fn simulate(sandbox: &Sandbox, built: &Json, oscillator_mhz: f64, span_ps: f64) 
     tool("iverilog", &["-s", "bench", "-o", "bench.vvp", PRIMITIVES, "bench.v", "-f", "lcd_board.f"]);
     let log = tool("vvp", &["-n", "bench.vvp"]);
     assert_eq!(log.lines().find(|line| line.contains("FAULT")), None);
-    let change = |line: &str| line.split_once(' ').map(|(ps, levels)| (ps.parse().expect(line), levels.into()));
+    let change =
+        |line: &str| line.split_once(' ').map(|(ps, levels)| (ps.parse().expect(line), levels.into()));
     Trace {
         pins: pins.iter().enumerate().map(|(at, pin)| (pin.to_string(), at)).collect(),
         changes: log.lines().filter_map(change).collect(),
@@ -88,7 +90,7 @@ fn assert_shows_every_pattern(board: &str, oscillator_mhz: f64, khz: u32, bits: 
         Vec::from_iter(picture.iter().zip(masks.iter().cycle()).map(|(code, mask)| code & mask))
     };
     let expected = BTreeSet::from_iter(patterns(&sandbox, bits).into_iter().map(cut));
-    for (from, to) in [(0.0, span), (span + 2e6, f64::MAX)] {
+    for (from, to) in [(0.0, span - 2.0 * period), (span + 2e6, f64::MAX)] {
         let part = Vec::from_iter(samples.iter().copied().filter(|sample| (from..to).contains(&sample.ps)));
         // The pins wake into the first frame's blanking.
         let shown = frames(&part).into_iter().map(|(_, pixels)| pixels).skip_while(Vec::is_empty);

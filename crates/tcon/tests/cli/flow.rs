@@ -34,7 +34,10 @@ fn families_that_no_open_tool_times_get_an_area_and_no_fmax() {
     for target in ["gowin", "xilinx", "intel"] {
         let json = sandbox.json(&format!("synth panel.toml --target {target} --json"));
         let frc = &json["stages"]["frc"];
-        assert!(json["fmax_mhz"].is_null() && frc["luts"].as_u64() > Some(5) && frc["ffs"].as_u64() > Some(17), "{json}");
+        assert!(
+            json["fmax_mhz"].is_null() && frc["luts"].as_u64() > Some(5) && frc["ffs"].as_u64() > Some(17),
+            "{json}"
+        );
     }
 }
 
