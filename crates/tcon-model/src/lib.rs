@@ -45,10 +45,9 @@ impl Model {
         add_blocks(design, &mut builder);
         let ports = &design.ports;
         let pixel_outputs = ports.outputs().filter(|(port, _)| port.domain == Domain::PIXEL);
-        let other_clock =
-            |(at, block): (usize, &Box<dyn block::Block>)| Some((ports.pin(block.other_domain()?.clock), at));
+        let domains = builder.blocks.iter().map(|block| block.other_domain()).enumerate();
         let mut model = Self {
-            other_clocks: builder.blocks.iter().enumerate().filter_map(other_clock).collect(),
+            other_clocks: domains.filter_map(|(at, domain)| Some((ports.pin(domain?.clock), at))).collect(),
             blocks: builder.blocks,
             io: Io { pins: Pins::new(ports), nets: builder.nets },
             input_words: ports.input_words(),

@@ -20,6 +20,7 @@ pub struct FrameStore {
     pub write_data: In,
     /// The bank to read
     pub read_bank: In<bool>,
+    /// The word to read
     pub read_address: In,
     /// The word read
     pub read_data: OutPipe,

@@ -41,6 +41,7 @@ struct Link {
     vesa: In<bool>,
     /// `{DE, VS, HS}`
     controls: In,
+    /// Red, green and blue, packed as on out_data
     pixel: In,
     /// Seven slots for each pair
     word: OutReg,

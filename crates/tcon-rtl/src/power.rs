@@ -95,6 +95,7 @@ struct Sequencer {
     power_enable: In<bool>,
     power_tick: In,
     delays: Vec<In>,
+    /// The settings are still being loaded from the EEPROM
     boot_busy: In<bool>,
     supervisor_tripped: In<bool>,
     supervisor_finished: In<bool>,

@@ -198,7 +198,7 @@ fn the_scoped_sdc_limits_every_crossing_two_levels_down_under_other_clock_names(
          create_clock -name crystal -period 40 x_ref_clk\nset_clock_latency 3 [get_clocks video]\nread_sdc core_cdc.sdc\n\
          foreach {{from to}} {{video ddr ddr video video crystal crystal video}} {{\n\
          foreach path [find_timing_paths -from [get_clocks $from] -to [get_clocks $to] -group_count 100000] {{\n\
-         puts \"$from-$to [$path is_path_delay] [expr {{[$path data_required_time] * 1e9}}] [get_full_name [get_property $path pin]]\"\n}}\n}}\n"
+         puts \"$from-$to [$path is_path_delay] [expr {{[$path data_required_time] * 1e9}}] [get_full_name [[$path vertex] pin]]\"\n}}\n}}\n"
     );
     write_all(folder.path(), vec![("sta.tcl".into(), script)]);
     let log = tool(folder.path(), "sta", &["-no_splash", "-no_init", "-exit", "sta.tcl"]);

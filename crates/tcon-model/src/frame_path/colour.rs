@@ -26,7 +26,7 @@ pub struct Shares {
 pub enum Colour {
     Fused(Box<Shares>),
     /// With no matrix, or one whose sums pass 32 bits or are in linear light.
-    Apart(Box<[[u16; CODES]; 3]>, Option<Matrix>),
+    Apart(Box<[[u16; CODES]; 3]>, Option<Box<Matrix>>),
 }
 
 impl Colour {
@@ -39,7 +39,7 @@ impl Colour {
         let curves = [0, 1, 2].map(|channel| std::array::from_fn(|at| entry(channel, at)));
         match tft.matrix.as_ref().filter(|_| corrects) {
             Some(matrix) if Shares::suit(matrix) => Self::Fused(Box::new(Shares::new(&curves, matrix))),
-            matrix => Self::Apart(Box::new(curves), matrix.cloned()),
+            matrix => Self::Apart(Box::new(curves), matrix.cloned().map(Box::new)),
         }
     }
 

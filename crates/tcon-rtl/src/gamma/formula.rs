@@ -61,6 +61,7 @@ struct Channel {
     about: About,
     /// The curve acts; otherwise the code is only scaled
     enabled: In<bool>,
+    /// The input code
     code: In,
     /// The working value
     value: OutPipe,
@@ -172,6 +173,7 @@ struct Deviation {
     about: About,
     /// The curve acts; otherwise the code is only scaled
     enabled: In<bool>,
+    /// The input code
     code: In,
     /// What the curve adds to the scaled code
     offset: OutPipe,

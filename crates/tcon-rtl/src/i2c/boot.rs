@@ -33,6 +33,7 @@ pub struct Boot {
     pub address: Out,
     /// Its value
     pub word: Out,
+    /// The register bus has taken the write
     pub ack: In<bool>,
     /// Boot is under way
     pub busy: OutReg<bool>,

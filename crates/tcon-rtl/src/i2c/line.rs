@@ -7,6 +7,7 @@ use crate::hdl::*;
 #[derive(LogicBlock, Default)]
 pub struct Line {
     about: About,
+    /// The line as the pad sees it
     pub pin: In<bool>,
     /// The line, synchronised and without spikes
     pub level: OutReg<bool>,

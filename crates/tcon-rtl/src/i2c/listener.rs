@@ -16,6 +16,7 @@ pub struct Listener {
     about: About,
     /// SCL as the pad sees it
     pub scl_pin: In<bool>,
+    /// SDA as the pad sees it
     pub sda_pin: In<bool>,
     /// SCL has risen, and `sda` is a bit.
     pub rise: Out<bool>,

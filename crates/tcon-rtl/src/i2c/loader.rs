@@ -40,6 +40,7 @@ pub struct Loader {
     pub address: Out,
     /// Its value
     pub word: OutPipe,
+    /// The register bus has taken the write
     pub ack: In<bool>,
     buffer: Memory,
     part: Pipe<Part>,

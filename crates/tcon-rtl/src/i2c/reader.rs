@@ -35,6 +35,7 @@ pub struct Reader {
     pub wide_address: In<bool>,
     /// Keeps SCL low. This and `more` may follow `has_byte` by one clock.
     pub pause: In<bool>,
+    /// Another byte is wanted
     pub more: In<bool>,
     /// The bits so far, the latest lowest.
     pub data: OutPipe,

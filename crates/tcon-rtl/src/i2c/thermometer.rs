@@ -15,6 +15,7 @@ pub struct Thermometer {
     pub has_byte: In<bool>,
     /// The transfer is over
     pub ended: In<bool>,
+    /// The sensor did not answer, or the bus is stuck
     pub bus_failed: In<bool>,
     /// Another byte is wanted
     pub more: OutPipe<bool>,

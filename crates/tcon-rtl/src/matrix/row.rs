@@ -11,6 +11,7 @@ pub struct Row {
     pub value: Vec<In>,
     /// The gain on that channel
     pub coefficient: Vec<In>,
+    /// The offset, plus one half for rounding
     pub bias: In,
     /// The sum, rounded and clamped
     pub result: OutPipe,

@@ -34,6 +34,7 @@ pub struct Builder {
     cell_data: OutPipe,
     /// The bank in use.
     table_bank: OutReg<bool>,
+    /// A whole table has been built since reset
     has_table: OutReg<bool>,
     overdrive_shown: OutReg,
     overdrive_pending: OutReg<bool>,

@@ -12,6 +12,7 @@ pub struct Scaler {
     pub setting: In,
     /// The knot as the table has it
     pub drive: In,
+    /// The knot's target level, which is its drive without overdrive
     pub still: In,
     /// Follows the inputs by [`Self::LATENCY`] clocks.
     pub knot: Out,

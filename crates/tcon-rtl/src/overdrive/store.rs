@@ -66,7 +66,9 @@ pub struct OnChip {
     bank: In<bool>,
     /// The top bits of each sub-pixel, as the store keeps them
     levels: In,
+    /// The levels of the frame before
     previous: Out,
+    /// `previous` is valid
     recalled: Out<bool>,
     frames: FrameStore,
     recalls: Delay,

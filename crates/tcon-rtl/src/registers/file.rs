@@ -20,6 +20,7 @@ pub struct File {
     bus_write: In<bool>,
     bus_rdata: OutPipe,
     bus_error: OutPipe<bool>,
+    /// Shadow registers are being copied into the stages
     bus_updating: OutReg<bool>,
     is_dirty: Reg<bool>,
     update_starts: Wire<bool>,

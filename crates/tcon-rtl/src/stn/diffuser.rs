@@ -23,6 +23,7 @@ pub struct Diffuser {
     pub bypass: In<bool>,
     /// Stores an error for the line below
     pub write: In<bool>,
+    /// The column whose error is written
     pub write_x: In,
     /// The grey code, one bit for each plane
     pub planes: Packed<OutPipe<bool>>,

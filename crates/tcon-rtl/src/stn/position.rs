@@ -10,6 +10,7 @@ pub struct Position {
     about: About,
     /// Moves on by one period
     pub advance: In<bool>,
+    /// How many rows are scanned
     pub rows: In,
     /// This is the second period of a split selection
     pub second_period: OutReg<bool>,

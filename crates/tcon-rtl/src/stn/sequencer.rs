@@ -34,6 +34,7 @@ pub struct Sequencer {
     read_is_row: Out<bool>,
     /// It is the last of its group of rows
     read_is_last: Out<bool>,
+    /// This is the second period of a split selection
     second_period: Out<bool>,
     out_latch: OutReg<bool>,
     out_rows: OutReg,

@@ -1,6 +1,6 @@
 //! Seeded single faults, to show how many the vectors catch.
 //!
-//! A design's faults all go into one Verilated model, behind an input that turns one of them on.
+//! A design's faults go into one Verilated model, behind an input that turns one of them on.
 
 mod faults;
 mod reasons;
@@ -22,6 +22,9 @@ pub use reasons::Reason;
 
 /// The most that the select input can tell apart.
 pub const MOST_FAULTS: usize = (1 << faults::SELECT_BITS) - 1;
+
+/// In ticks.
+const LONG_SET: u64 = 100_000;
 
 #[derive(Debug, Clone)]
 pub struct Mutate {
@@ -64,27 +67,32 @@ impl Mutate {
 
         let jobs: Vec<_> =
             subjects.iter().zip(workshops).zip(chosen).filter(|job| !job.1.is_empty()).collect();
-        let built = in_parallel(&jobs, |((subject, workshop), faults)| {
-            progress(&format!("{}: building {} faults into one model", subject.name, faults.len()));
-            Mutants::build(subject, workshop, faults)
-        });
-        let mut trials = Vec::new();
-        for (((subject, _), faults), mutants) in jobs.iter().zip(built) {
-            progress(&format!("{}: replaying the vectors on each fault", subject.name));
-            let mutants = mutants?;
-            for (index, set) in subject.suite.sets().iter().enumerate() {
-                mutants.replay(0, index, set).with_context(|| {
-                    format!(
-                        "{}: the set {} fails without any fault; see `tcon regress`",
-                        subject.name, set.name
-                    )
-                })?;
-            }
-            let numbered = Vec::from_iter((1..).zip(faults));
-            for trial in in_parallel(&numbered, |&(select, fault)| mutants.try_fault(select, fault)) {
-                trials.push(trial?);
+        let mut trials = Vec::from_iter(jobs.iter().map(|(_, faults)| vec![None; faults.len()]));
+        // A model slows with each fault in it, so the long sets get one with only the short sets' survivors.
+        for is_long in [false, true] {
+            let rounds = jobs.iter().zip(&trials).map(|(((subject, workshop), faults), caught)| {
+                let left = (0..faults.len()).filter(|&index| caught[index].is_none());
+                Round::new(subject, workshop, left.map(|index| (index, &faults[index])).collect(), is_long)
+            });
+            let rounds = Vec::from_iter(rounds);
+            let built = in_parallel(&rounds, |round| round.build(progress));
+            for ((round, simulator), caught) in rounds.iter().zip(built).zip(&mut trials) {
+                let Some(simulator) = simulator? else { continue };
+                progress(&format!(
+                    "{}: replaying {} sets on each fault",
+                    round.subject.name,
+                    round.sets.len()
+                ));
+                round.run(&simulator)?.into_iter().for_each(|(index, set)| caught[index] = set);
             }
         }
+        let trials = jobs.iter().zip(trials).flat_map(|(((subject, _), faults), caught)| {
+            faults.iter().cloned().zip(caught).map(|(mut fault, caught_by)| {
+                fault.file = subject.rtl.paths.short(&fault.file);
+                Trial { suite: subject.name.clone(), fault, caught_by }
+            })
+        });
+        let trials = trials.collect();
         Ok(Outcome { tested: subjects::tested(&subjects), trials })
     }
 
@@ -119,46 +127,81 @@ impl Mutate {
     }
 }
 
-struct Mutants<'a> {
+/// Some of a design's faults, each with its place among all of them, against its long sets or its short ones.
+struct Round<'a> {
     subject: &'a Subject,
-    simulator: Simulator,
+    workshop: &'a Workshop,
+    faults: Vec<(usize, &'a Fault)>,
+    sets: Vec<(usize, &'a Set)>,
+    /// How many of the faults are expected to run to the end.
+    stayers: u64,
 }
 
-impl<'a> Mutants<'a> {
-    fn build(subject: &'a Subject, workshop: &Workshop, faults: &[Fault]) -> Result<Self> {
-        let design = &subject.suite.design;
+impl<'a> Round<'a> {
+    fn new(
+        subject: &'a Subject,
+        workshop: &'a Workshop,
+        faults: Vec<(usize, &'a Fault)>,
+        is_long: bool,
+    ) -> Self {
+        let sets =
+            subject.suite.sets().iter().enumerate().filter(|(_, set)| (set.ticks > LONG_SET) == is_long);
+        let stayers = faults.len() as u64 / if is_long { 1 } else { 10 };
+        Self { subject, workshop, faults, sets: sets.collect(), stayers }
+    }
+
+    fn build(&self, progress: &(dyn Fn(&str) + Sync)) -> Result<Option<Simulator>> {
+        if self.sets.is_empty() {
+            return Ok(None);
+        }
+        progress(&format!("{}: building {} faults into one model", self.subject.name, self.faults.len()));
+        let design = &self.subject.suite.design;
+        let faults = Vec::from_iter(self.faults.iter().map(|&(_, fault)| fault.clone()));
         let select = Port::input(faults::SELECT, faults::SELECT_BITS, "");
         let rtl = Rtl {
             ports: Ports::new(design.ports.all().map(|(port, _)| port.clone()).chain([select]).collect()),
-            ..Rtl::new(design, vec![("mutants.v".into(), faults::inject(workshop, design, faults)?)])
+            ..Rtl::new(design, vec![("mutants.v".into(), faults::inject(self.workshop, design, &faults)?)])
         };
-        // About one fault in ten runs to the end.
-        let ticks: u64 = subject.suite.sets().iter().map(|set| set.ticks).sum();
-        let build = Build::for_ticks(ticks.saturating_mul(1 + faults.len() as u64 / 10));
-        Ok(Self { subject, simulator: Simulator::verilator(&rtl, &build)? })
+        let ticks: u64 = self.sets.iter().map(|(_, set)| set.ticks).sum();
+        Ok(Some(Simulator::verilator(&rtl, &Build::for_ticks(ticks.saturating_mul(1 + self.stayers)))?))
     }
 
-    fn try_fault(&self, select: u32, fault: &Fault) -> Result<Trial> {
-        let mut order = Vec::from_iter(self.subject.suite.sets().iter().enumerate());
+    /// For each fault, its place and the set that caught it.
+    fn run(&self, simulator: &Simulator) -> Result<Vec<(usize, Option<String>)>> {
+        let sound = in_parallel(&self.sets, |&(index, set)| {
+            self.replay(simulator, 0, index, set).with_context(|| {
+                format!(
+                    "{}: the set {} fails without any fault; see `tcon regress`",
+                    self.subject.name, set.name
+                )
+            })
+        });
+        sound.into_iter().collect::<Result<()>>()?;
+        let numbered = Vec::from_iter((1..).zip(&self.faults));
+        in_parallel(&numbered, |&(select, &(place, fault))| {
+            Ok((place, self.catch(simulator, select, fault)?))
+        })
+        .into_iter()
+        .collect()
+    }
+
+    fn catch(&self, simulator: &Simulator, select: u32, fault: &Fault) -> Result<Option<String>> {
+        let mut order = self.sets.clone();
         order.sort_by_key(|(_, set)| (!set.name.starts_with(&fault.stage), set.ticks));
-        let mut caught_by = None;
         for (index, set) in order {
-            match self.replay(select, index, set) {
-                Ok(()) => continue,
-                Err(error) if error.is::<Failure>() => caught_by = Some(set.name.clone()),
+            match self.replay(simulator, select, index, set) {
+                Ok(()) => {}
+                Err(error) if error.is::<Failure>() => return Ok(Some(set.name.clone())),
                 Err(error) => return Err(error),
             }
-            break;
         }
-        let mut fault = fault.clone();
-        fault.file = self.subject.rtl.paths.short(&fault.file);
-        Ok(Trial { suite: self.subject.name.clone(), fault, caught_by })
+        Ok(None)
     }
 
     /// Each set has its own random power-up state, which is the same with every fault.
-    fn replay(&self, select: u32, index: usize, set: &Set) -> Result<()> {
+    fn replay(&self, simulator: &Simulator, select: u32, index: usize, set: &Set) -> Result<()> {
         let design = &self.subject.suite.design;
-        let device = Selected { device: self.simulator.start(index as u64)?, ports: &design.ports, select };
+        let device = Selected { device: simulator.start(index as u64)?, ports: &design.ports, select };
         self.subject.suite.replay(set, &mut Checker::new(design, &design.clocks, Box::new(device)))
     }
 }

@@ -12,7 +12,7 @@ use crate::{Beat, POWER_UP_CLOCKS, Random, Script};
 /// Waits longer than this are left out, so that a large panel's sets replay as quickly as a small one's.
 pub(super) const LONGEST_WAIT: usize = 20_000;
 
-type Steps = fn(&mut Script);
+pub(super) type Steps = fn(&mut Script);
 type Damage<'a> = &'a dyn Fn(&mut Vec<Beat>);
 
 /// A small raster, with every stage bypassed but those named. The glass would object to such frames.

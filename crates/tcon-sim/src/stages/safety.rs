@@ -6,7 +6,7 @@ use tcon_spec::input::Input;
 use tcon_spec::supervisor::Supervisor;
 use tcon_spec::timing::{Axis, Raster};
 
-use super::front_end::{LONGEST_WAIT, alone, set_timing};
+use super::front_end::{LONGEST_WAIT, Steps, alone, set_timing};
 use super::{Scenario, drivers};
 use crate::{Beat, Random, Script};
 
@@ -17,14 +17,14 @@ pub(super) const LONGEST_SAMPLED_WAIT: usize = 8_000_000;
 pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     let has_bus = design.registers.has_axi_lite();
     let has_drivers = design.tft().is_some_and(|tft| tft.drivers.is_some());
-    let sets: [(&str, bool, fn(&mut Script)); 5] = [
+    let sets: [(&str, bool, Steps); 5] = [
         ("input-meter", has_bus && design.measures_input(), meter),
         ("input-late", true, late),
         ("failsafe-keeper", has_bus && design.failsafe.is_some(), keeper),
         ("drivers-balance", has_bus && has_drivers, balance),
         ("supervisor", design.supervisor.is_some(), supervisor),
     ];
-    let set = |(name, _, steps): (&str, bool, fn(&mut Script))| {
+    let set = |(name, _, steps): (&str, bool, Steps)| {
         let mut script = alone(design, &["frc"]);
         steps(&mut script);
         (name.to_string(), script)
