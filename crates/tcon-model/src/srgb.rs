@@ -14,7 +14,8 @@ struct Backlight {
     duties: [Net; 2],
     /// With power sequencing, the PWM waits for this.
     lit: Option<Net>,
-    pwm: Pin,
+    /// Unless `[backlight]` drives it.
+    pwm: Option<Pin>,
     supply_low: Pin,
     duty: u32,
     elapsed: u32,
@@ -31,7 +32,7 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
         period: net("backlight_period"),
         duties: [net("backlight_native"), net("backlight_srgb")],
         lit: tft.power.as_ref().map(|_| net("power_lit")),
-        pwm: design.ports.pin("backlight_pwm"),
+        pwm: tft.backlight.is_none().then(|| design.ports.pin("backlight_pwm")),
         supply_low: design.ports.pin("supply_low"),
         duty: 0,
         elapsed: 0,
@@ -42,7 +43,9 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
 impl Block for Backlight {
     fn step(&mut self, _beat: &mut Beat, io: &mut Io) {
         let is_srgb = io.nets.is_high(self.mode);
-        io.pins.set(self.pwm, self.elapsed < self.duty && self.lit.is_none_or(|lit| io.nets.is_high(lit)));
+        if let Some(pwm) = self.pwm {
+ io.pins.set(pwm, self.elapsed < self.duty && self.lit.is_none_or(|lit| io.nets.is_high(lit)));
+}
         io.pins.set(self.supply_low, is_srgb && io.nets.is_high(self.supply));
         self.duty = io.nets.get(self.duties[usize::from(is_srgb)]);
         self.elapsed = if self.elapsed + 1 >= io.nets.get(self.period) { 0 } else { self.elapsed + 1 };

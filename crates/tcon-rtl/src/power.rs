@@ -143,7 +143,7 @@ impl Sequencer {
             out_data: OutPipe::new(data_bits),
             pins: Power::RAILS.map(|rail| Out::bit().named(rail)).into(),
             power_rails: OutReg::new(4),
-            power_lit: OutReg::bit().when(tft.srgb.is_some()),
+            power_lit: OutReg::bit().when(tft.has_pwm()),
             supervisor_tripped: In::bit().when(design.supervisor.is_some()),
             supervisor_finished: In::bit().when(design.supervisor.is_some()),
             patience: Reg::signed(bits_for(power.boundary_patience) + 1).reset(power.boundary_patience),

@@ -6,14 +6,15 @@ use crate::hdl::*;
 
 pub(crate) fn add(_design: &Design, tft: &Tft, top: &mut Assembly) {
     let Some(srgb) = &tft.srgb else { return };
-    let bits = srgb.counter_bits;
+    let (bits, has_pwm) = (srgb.counter_bits, tft.backlight.is_none());
     let backlight = Backlight {
         about: About::module("srgb", "Dims the panel in sRGB mode, by the backlight or by the supply.")
-            .latency("2 clocks from a setting to backlight_pwm"),
-        power_lit: In::bit().reset(true).when(tft.power.is_some()),
-        backlight_period: In::new(bits),
-        backlight_native: In::new(bits),
-        backlight_srgb: In::new(bits),
+            .latency(if has_pwm { "2 clocks from a setting to backlight_pwm" } else { "1 clock" }),
+        power_lit: In::bit().reset(true).when(has_pwm && tft.power.is_some()),
+        backlight_period: In::new(bits).when(has_pwm),
+        backlight_native: In::new(bits).when(has_pwm),
+        backlight_srgb: In::new(bits).when(has_pwm),
+        backlight_pwm: OutReg::bit().when(has_pwm),
         duty: Reg::new(bits),
         count: Reg::new(bits).reset(1),
         ..Backlight::default()

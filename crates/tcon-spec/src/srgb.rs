@@ -5,28 +5,27 @@ use crate::plan::Plan;
 use crate::ports::Port;
 use crate::registers::{Access, Field, Tap};
 use crate::tft::Working;
-
-use crate::{Result, bits_for};
+use crate::{Result, backlight};
 
 #[derive(Debug, Clone)]
 pub struct Srgb {
     pub enabled: bool,
     pub counter_bits: u32,
+    pub(crate) pwm_hz: f64,
+    /// The rate is not the default.
+    pub(crate) names_rate: bool,
 }
 
 pub(crate) fn read(shared: &Shared, plan: &mut Plan, _working: Working) -> Result<Option<Srgb>> {
     let Some(section) = shared.root.section("srgb")? else { return Ok(None) };
-    let clock = shared.timing.clock;
     section.allow(&["enabled", "dim_by", "backlight_duty", "native_backlight_duty", "pwm_hz"])?;
     let enabled = section.flag("enabled", true)?;
     let by_supply = section.choice("dim_by", &[("backlight", false), ("supply", true)], Some("backlight"))?;
     let native = section.number("native_backlight_duty", 0.0..=1.0, Some(1.0))?;
     // 80 cd/m2 out of a typical peak of 250.
     let duty = section.number("backlight_duty", 0.0..=1.0, Some(if by_supply { native } else { 0.32 }))?;
-    let fastest = clock.hz as f64 / 100.0;
-    let pwm_hz = section.number("pwm_hz", 1.0..=fastest, Some(fastest.min(25_000.0)))?;
-    let period = (clock.hz as f64 / pwm_hz).round().min(f64::from(i32::MAX));
-    let counter_bits = bits_for(period as usize).max(16);
+    let pwm_hz = backlight::read_rate(shared, &section, None)?;
+    let period = backlight::period(shared, shared.root.section("backlight")?.as_ref(), Some(pwm_hz))?;
 
     // Each colour stage switches as the boundary passes it, so it gets a copy of its own.
     let depth = plan.depth;
@@ -42,21 +41,13 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, _working: Working) -> Resul
         Field::setting("srgb_supply", 1, depth, "sRGB mode raises supply_low").at(1).reset(by_supply),
     ];
     plan.registers.add(0x0580, "srgb_control", control);
-    let words = [
-        ("backlight_period", 1.0, "Clocks in a period of the backlight PWM"),
+    let duties = [
         ("backlight_native", native, "Clocks of each period that are high in native mode"),
         ("backlight_srgb", duty, "Clocks of each period that are high in sRGB mode"),
     ];
-    for (address, (name, share, purpose)) in (0x0584..).step_by(4).zip(words) {
-        let field = Field::setting(name, counter_bits, depth, purpose);
-        plan.registers.add_word(address, field.reset((period * share).round() as u32));
-    }
-    plan.interface(
-        "Backlight and supply",
-        [
-            Port::output("backlight_pwm", 1, "High while the backlight is lit"),
-            Port::output("supply_low", 1, "Selects the lower supply for the grey voltages"),
-        ],
-    );
-    Ok(Some(Srgb { enabled, counter_bits }))
+    let pwm = backlight::declare_pwm(plan, period, &duties);
+    let supply = Port::output("supply_low", 1, "Selects the lower supply for the grey voltages");
+    plan.interface("Backlight and supply", [pwm, supply]);
+    let counter_bits = backlight::counter_bits(period);
+    Ok(Some(Srgb { enabled, counter_bits, pwm_hz, names_rate: section.has("pwm_hz") }))
 }

@@ -17,6 +17,7 @@ macro_rules! stages {
                 phase: (),
                 frc: Option<$crate::frc::Frc>,
                 srgb: Option<$crate::srgb::Srgb>,
+                backlight(srgb): Option<$crate::backlight::Backlight>,
                 power: Option<$crate::power::Power>,
                 output: (),
                 lvds: Option<$crate::lvds::Lvds>,

@@ -1,16 +1,19 @@
 //! What each stage adds to the bench: its peers, its way of getting ready, and its vector sets.
 
+mod backlight;
 pub mod colour;
 pub mod drivers;
 mod front_end;
 pub mod i2c;
 pub mod overdrive;
+mod resets;
 mod safety;
 pub mod stn;
 pub(crate) mod tables;
 mod waits;
 
 use tcon_spec::Design;
+use tcon_spec::registers::{Access, Field};
 
 use crate::bench::screen::Rgb;
 use crate::{Options, Peer, Screen, Script};
@@ -50,6 +53,17 @@ pub(crate) fn screen(design: &Design) -> Box<dyn Screen> {
 
 /// The vector sets of every stage that the design builds.
 pub fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
-    let shared = [tables::scenarios(design), safety::scenarios(design), waits::scenarios(design)];
-    STAGES.iter().map(|stage| (stage.scenarios)(design)).chain(shared).flatten().collect()
+    let shared = [tables::scenarios(design), safety::scenarios(design), waits::scenarios(design), backlight::scenarios(design), resets::scenarios(design)];
+    let mut sets = Vec::from_iter(STAGES.iter().map(|stage| (stage.scenarios)(design)).chain(shared).flatten());
+    sets.iter_mut().for_each(|(_, script)| read_status(script));
+    sets
+}
+
+/// Reads every register in which the core reports on itself.
+fn read_status(script: &mut Script) {
+    let map = &script.design().registers;
+    let reports = |field: &Field| matches!(field.access, Access::Status | Access::Sticky);
+    for register in map.registers.iter().filter(|register| map.has_axi_lite() && register.fields.iter().any(reports)) {
+        script.read_address(register.address);
+    }
 }

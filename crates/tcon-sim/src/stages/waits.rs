@@ -58,24 +58,39 @@ fn silence(mut script: Script) -> Script {
     script
 }
 
-/// The generator takes up a frame so slow that the deadline passes within it.
+/// The generator shows a frame so slow that the deadline passes in its front porch.
 fn deadline(mut script: Script, grace: usize) -> Script {
     const TIMEOUT: usize = 300;
-    let Raster { h, v } = script.shrink(script.design().input.lanes, 2).raster();
-    let line = (grace / 8).clamp(h.total() + 64, 4000).max(script.design().line_slack().unwrap_or(0));
+    let design = script.design();
+    let Raster { h, v } = script.shrink(design.input.lanes, 2).raster();
+    let line = (grace / 32).clamp(h.total() + 64, 4000);
+    let lines = grace / line;
+    let active = (lines * 2 / 3).max(1);
     let slow = Raster {
         h: Axis { front: line - h.end(), ..h },
-        v: Axis { active: (grace / (line - 1) + 16).min(4000), ..v },
+        v: Axis { active, front: lines - active.min(lines) + TIMEOUT / line + 8, ..v },
     };
-    // A whole frame first, from whose first line the wait counts.
-    let quick = Raster { h: Axis { front: h.front + 8, ..h }, v };
-    set_timing(script.set_raster(quick)).write("failsafe_timeout", TIMEOUT as i64).noise(4);
-    script.write("failsafe_bypass", 0).noise(3).write("update_hold", 1);
-    script.meanwhile(0, |side| set_timing(side.set_raster(slow)).write("update_hold", 0)).set_raster(quick);
-    script.noise(1 + 400 / quick.clocks());
-    script.write("failsafe_slow", 1);
-    // The lines that were sent leave the exact moment open, so it is looked for in steps.
-    script.wait(grace.saturating_sub(700));
-    (0..50).for_each(|_| _ = script.read("failsafe_slow").idle(10));
+    set_timing(script.set_raster(slow)).write("failsafe_timeout", TIMEOUT as i64).set_raster(Raster { h, v });
+    script.noise(1).boundary().idle(TIMEOUT + 8).write("failsafe_bypass", 0);
+    let de_only = design.input.de_only;
+    let gap = if de_only { Input::frame_gap(design.timing.raster) } else { 0 };
+    let first_pixel = gap + v.start() * line + h.start();
+    script.video(vec![beat(de_only, false, true)]).wait((first_pixel + grace + TIMEOUT + active).saturating_sub(100));
+    (0..30).for_each(|_| _ = script.read("failsafe_slow"));
     script
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_deadline_passes_while_its_set_is_looking() {
+        for mode in ["sync", "de"] {
+            let text = format!("[panel]\nwidth = 320\nheight = 240\n[input]\nmode = '{mode}'\n[failsafe]\n[drivers]");
+            let design = Design::parse("p.toml", &text).unwrap();
+            let seen = scenarios(&design).pop().unwrap().1.run(crate::Sim::Model).unwrap().values("failsafe_slow");
+            assert_eq!((seen[0], seen[seen.len() - 1]), (0, 1), "{mode}");
+        }
+    }
 }

@@ -1,5 +1,6 @@
 //! Tests that run the models and the emitted Verilog. They are one program, since linking is slow.
 
+mod backlight;
 mod bench;
 mod checked_in;
 mod colour;

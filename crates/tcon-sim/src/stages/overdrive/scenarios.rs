@@ -36,6 +36,9 @@ pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     if let Some(axi) = &overdrive.axi {
         add("overdrive-memory", &|script| memory_trouble(script, overdrive, axi));
     }
+    if let Some(axi) = &overdrive.axi {
+        add("overdrive-queues", &|script| queues(script, overdrive, axi));
+    }
     if let Some(selector) = &overdrive.selector {
         add("overdrive-settings", &|script| settings(script, overdrive));
         add("overdrive-selector", &|script| selection(script, overdrive, selector));
@@ -200,6 +203,25 @@ fn memory_trouble(script: &mut Script, overdrive: &Overdrive, axi: &Axi) {
         script.with(move |memory: &mut Memory| memory.stall_part(Direction::Write, Part::WriteData, time));
         reset(script.pattern("white", 1));
         recover(script);
+    }
+}
+
+/// Frames that take the FIFOs' pointers all the way round, with the answers to writes held back, and with each
+/// FIFO run to its limit late in the frame.
+fn queues(script: &mut Script, overdrive: &Overdrive, axi: &Axi) {
+    let (design, line) = (script.design(), 64);
+    let lines = (9 * axi.fifo_words * axi.clocks_per_word / 4).div_ceil(line);
+    if lines * line > overdrive.frame_clocks.min(4096) {
+        return;
+    }
+    shrink(script, line * design.input.lanes, lines);
+    let time = script.raster().clocks() as u64 * 1_000_000_000 / design.timing.clock.hz;
+    script.noise(2).with(move |memory: &mut Memory| memory.stall_part(Direction::Write, Part::Answer, time));
+    script.noise(2);
+    for direction in [Direction::Write, Direction::Read] {
+        let words = axi.fifo_words - 3;
+        script.with(move |memory: &mut Memory| memory.stall_after(direction, words, time / 2)).noise(2);
+        read_status(script);
     }
 }
 

@@ -1,0 +1,66 @@
+//! The vector set of the backlight.
+
+use tcon_spec::Design;
+use tcon_spec::backlight::Backlight;
+
+use super::Scenario;
+use super::front_end::alone;
+use crate::Script;
+
+const ROUND: usize = Backlight::ROUND as usize;
+
+pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
+    if design.tft().is_none_or(|tft| tft.backlight.is_none()) {
+        return Vec::new();
+    }
+    let mut script = alone(design, &[]);
+    script.noise(3).idle(1000);
+    if script.has("backlight_fade") {
+        steps(&mut script);
+    }
+    vec![("backlight".into(), script)]
+}
+
+fn set_pwm(script: &mut Script, period: i64, full: i64) {
+    script.write("backlight_period", period).write("backlight_native", full);
+    if script.has("backlight_srgb") {
+        script.write("backlight_srgb", full / 3);
+    }
+    script.boundary().idle(2 * ROUND).write("backlight_lock", 1).boundary().write("backlight_lock", 0);
+}
+
+fn steps(script: &mut Script) {
+    if script.has("power_rails") {
+        let design = script.design();
+        script.write("power_bias_to_backlight_ms", 0).noise(3);
+        script.poll("power_rails", 15, 4 * design.timing.raster.clocks());
+    }
+    if script.has("srgb_mode") {
+        script.write("srgb_mode", 0);
+    }
+    // With a full duty of 2^15, the status register shows each word of the curve.
+    set_pwm(script.write("backlight_fade", 0).write("backlight_min_pulse", 1), 0xffff, 0x8000);
+    for level in 0..1 << Backlight::LEVEL_BITS {
+        script.write("backlight_brightness", level).idle(2 * ROUND).read("backlight_duty");
+    }
+    for (full, level, pulse) in [(0xffff, 254, 0xaaaa), (0x5555, 171, 0x5555), (0xaaaa, 85, 0x100), (0, 9, 9)] {
+        set_pwm(script.write("backlight_brightness", level).write("backlight_min_pulse", pulse), 0xffff, full);
+        script.read("backlight_duty");
+    }
+    for (period, lock) in [(45, 0), (70, 1), (1, 0)] {
+        set_pwm(script.write("backlight_min_pulse", 3), period, period);
+        script.write("backlight_lock", lock);
+        for (fade, level) in [(0, 200), (1, 255), (3, 190), (0, 1), (7, 20), (2, 0)] {
+            script.write("backlight_fade", fade).write("backlight_brightness", level).noise(1);
+            script.read("backlight_level");
+        }
+        if script.has("srgb_mode") {
+            script.write("srgb_mode", 1 - lock);
+        }
+    }
+    // The counters' upper bits.
+    script.write("backlight_fade", 0).write("backlight_brightness", 255);
+    set_pwm(script, 0xaaaa, 0x8000);
+    script.write("backlight_fade", 0x8555).write("backlight_brightness", 0);
+    (0..4).for_each(|_| _ = script.wait(0x4000).read("backlight_level"));
+}
