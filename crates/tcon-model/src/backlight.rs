@@ -45,7 +45,8 @@ struct Dimmer {
 
 pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
     let Some(backlight) = &tft.backlight else { return };
-    let [mode, dimmed] = ["srgb_mode", "backlight_srgb"].map(|name| builder.nets.named_if(tft.srgb.is_some(), name));
+    let [mode, dimmed] =
+        ["srgb_mode", "backlight_srgb"].map(|name| builder.nets.named_if(tft.srgb.is_some(), name));
     let net = |name: &str| builder.nets.named(&format!("backlight_{name}"));
     let dimmer = Dimmer {
         curve: Backlight::curve(),

@@ -44,8 +44,8 @@ impl Block for Backlight {
     fn step(&mut self, _beat: &mut Beat, io: &mut Io) {
         let is_srgb = io.nets.is_high(self.mode);
         if let Some(pwm) = self.pwm {
- io.pins.set(pwm, self.elapsed < self.duty && self.lit.is_none_or(|lit| io.nets.is_high(lit)));
-}
+            io.pins.set(pwm, self.elapsed < self.duty && self.lit.is_none_or(|lit| io.nets.is_high(lit)));
+        }
         io.pins.set(self.supply_low, is_srgb && io.nets.is_high(self.supply));
         self.duty = io.nets.get(self.duties[usize::from(is_srgb)]);
         self.elapsed = if self.elapsed + 1 >= io.nets.get(self.period) { 0 } else { self.elapsed + 1 };

@@ -15,7 +15,8 @@ use crate::hdl::*;
 pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
     let Some(backlight) = &tft.backlight else { return };
     let (bits, lit) = (backlight.counter_bits, In::bit().reset(true).when(tft.power.is_some()));
-    let latency = format!("up to {} from a setting to the next period's duty", Clocks(2 * Backlight::ROUND as usize));
+    let latency =
+        format!("up to {} from a setting to the next period's duty", Clocks(2 * Backlight::ROUND as usize));
     top.describe(About::new("backlight").docs_of(include_str!("backlight.rs")).latency(latency.clone()));
     let fader = Fader {
         about: About::new("backlight_fader").latency("1 clock, or backlight_fade clocks for each step"),
@@ -38,7 +39,12 @@ pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
         backlight_min_pulse: In::new(bits),
         backlight_duty: OutReg::new(bits),
         next_period: OutReg::new(bits),
-        curve: Memory::rom(design, "backlight_curve", light_bits, Vec::from_iter(Backlight::curve().into_iter().map(Word::from))),
+        curve: Memory::rom(
+            design,
+            "backlight_curve",
+            light_bits,
+            Vec::from_iter(Backlight::curve().into_iter().map(Word::from)),
+        ),
         clock: Reg::new(Backlight::ROUND.ilog2()).reset(Backlight::FIRST_CLOCK),
         level: Pipe::new(Backlight::LEVEL_BITS),
         light: Pipe::new(light_bits),

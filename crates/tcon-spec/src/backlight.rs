@@ -35,7 +35,8 @@ impl Backlight {
         let top = (1 << Self::LEVEL_BITS) - 1;
         let light = |level: u32| {
             let lightness = 100.0 * f64::from(level) / f64::from(top);
-            let share = if lightness > 8.0 { ((lightness + 16.0) / 116.0).powi(3) } else { lightness / 903.3 };
+            let share =
+                if lightness > 8.0 { ((lightness + 16.0) / 116.0).powi(3) } else { lightness / 903.3 };
             (share * f64::from(1 << Self::LIGHT_BITS)).round() as u32
         };
         (0..=top).map(light).collect()
@@ -100,7 +101,8 @@ pub(crate) fn read(
     }
     let (hz, top) = (shared.timing.clock.hz as f64, (1_u32 << Backlight::LEVEL_BITS) - 1);
     let brightness = section.int("brightness", 0..=top, Some(top))?;
-    let fade = (section.number("fade_ms", 0.0..=60_000.0, Some(0.0))? * hz / 1e3 / f64::from(top)).ceil() as u32;
+    let fade =
+        (section.number("fade_ms", 0.0..=60_000.0, Some(0.0))? * hz / 1e3 / f64::from(top)).ceil() as u32;
     let longest_us = (period as f64 * 1e6 / hz).floor();
     let pulse_us = section.number("min_pulse_us", 0.0..=longest_us, Some(0.0))?;
     let pulse = ((pulse_us * hz / 1e6 - 1e-6).ceil() as u32).max(1);
@@ -109,15 +111,25 @@ pub(crate) fn read(
     let field = |name: &str, bits: u32, purpose: &str| Field::new(name, bits, Access::Immediate, purpose);
     let status = |name: &str, bits: u32, purpose: &str| Field::new(name, bits, Access::Status, purpose);
     let control = vec![
-        field("backlight_brightness", Backlight::LEVEL_BITS, "From 0, dark, to 255, in even steps of lightness")
-            .reset(brightness),
+        field(
+            "backlight_brightness",
+            Backlight::LEVEL_BITS,
+            "From 0, dark, to 255, in even steps of lightness",
+        )
+        .reset(brightness),
         field("backlight_lock", 1, "Each frame boundary starts a period").at(8).reset(read_lock(&section)?),
         status("backlight_level", Backlight::LEVEL_BITS, "The brightness that a fade has reached").at(16),
     ];
     let map = &mut plan.registers;
     map.add(0x05a0, "backlight_control", control);
-    map.add_word(0x05a4, field("backlight_fade", fade_bits, "Clocks in each step of a fade; 0 for none").reset(fade));
-    map.add_word(0x05a8, field("backlight_min_pulse", counter_bits, "Clocks in the shortest pulse").reset(pulse));
+    map.add_word(
+        0x05a4,
+        field("backlight_fade", fade_bits, "Clocks in each step of a fade; 0 for none").reset(fade),
+    );
+    map.add_word(
+        0x05a8,
+        field("backlight_min_pulse", counter_bits, "Clocks in the shortest pulse").reset(pulse),
+    );
     map.add_word(0x05ac, status("backlight_duty", counter_bits, "Clocks that are high in the next period"));
 
     let light = |light: &u32| (u64::from(*light) * period as u64) >> Backlight::LIGHT_BITS;

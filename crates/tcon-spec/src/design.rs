@@ -3,8 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use serde_json::Value as Json;
+use tcon_formats::timing::edid::Display;
 
 use crate::Result;
+use crate::ddc::{self, Ddc};
 use crate::document::{Document, Reference};
 use crate::failsafe::{self, Failsafe};
 use crate::i2c::{self, I2c};
@@ -23,7 +25,7 @@ use crate::timing::{self, MAX_ACTIVE, Timing};
 /// The version of the panel file that this release reads and writes.
 const FORMAT: u32 = 1;
 
-const SHARED_KEYS: [&str; 10] = [
+const SHARED_KEYS: [&str; 11] = [
     "format",
     "name",
     "panel",
@@ -34,6 +36,7 @@ const SHARED_KEYS: [&str; 10] = [
     "registers",
     "verilog",
     "supervisor",
+    "ddc",
 ];
 
 #[derive(Debug, Clone)]
@@ -63,6 +66,9 @@ pub struct Design {
     pub failsafe: Option<Failsafe>,
     pub core: Core,
     pub i2c: Option<I2c>,
+    pub ddc: Option<Ddc>,
+    /// What its EDID says.
+    pub display: Display,
     pub supervisor: Option<Supervisor>,
     /// Memories are wrappers without initial contents, for an ASIC flow to replace.
     pub memory_wrappers: bool,
@@ -108,13 +114,18 @@ impl Design {
         let polarity = timing::read_polarity(&timing_section)?;
         let input = input::read(&root.section_or_empty("input")?, &mut plan, width, polarity)?;
         let timing = timing::read(&timing_section, &mut plan, [width, height], &input, polarity)?;
-        registers::read(&root.section_or_empty("registers")?, &mut plan, [width, height])?;
+        let registers = root.section_or_empty("registers")?;
+        registers::read(&registers, &mut plan, [width, height], timing.clock)?;
         input::add_meter(&input, &mut plan, timing.raster);
         let verilog = root.section_or_empty("verilog")?;
         verilog.allow(&["memories", "timescale"])?;
         let timescale = crate::timescale::read(&verilog)?;
         let memory_wrappers =
             verilog.choice("memories", &[("inferred", false), ("wrappers", true)], Some("inferred"))?;
+        if memory_wrappers && plan.registers.reads_tables {
+            let problem = "the tables' copies need initial contents, which memory wrappers do not have";
+            return Err(registers.error("read_tables", problem, "remove it, or `verilog.memories`"));
+        }
 
         // The fail-safe has nothing to show without the generator.
         let pattern = (root.has("pattern") || root.has("failsafe"))
@@ -127,6 +138,7 @@ impl Design {
         let shared = Shared { root: &root, panel: &panel, input: &input, timing: &timing };
         let core = read_core(&shared, &mut plan)?;
         let i2c = i2c::read(&shared, &mut plan)?;
+        let (display, ddc) = ddc::read(&shared, &mut plan, &name, &core)?;
         let supervisor = supervisor::read(&shared, &mut plan, &core)?;
 
         let guard = plan.guard();
@@ -144,6 +156,8 @@ impl Design {
             failsafe,
             core,
             i2c,
+            ddc,
+            display,
             supervisor,
             memory_wrappers,
             timescale,

@@ -3,6 +3,7 @@
 //! The model and the RTL share the design and nothing else.
 
 mod claimed;
+pub mod ddc;
 mod design;
 mod document;
 pub mod export;

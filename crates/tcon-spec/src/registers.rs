@@ -1,7 +1,7 @@
 //! The register map: one description behind the RTL, the model, the docs table, the C header and SystemRDL.
 
 use crate::plan::Plan;
-use crate::ports::Port;
+use crate::ports::{Clock, Domain, Port, Reset};
 use crate::section::Section;
 use crate::{Result, max_code};
 
@@ -9,6 +9,26 @@ pub const ADDRESS_BITS: u32 = 16;
 
 /// "TC", then the version of the register map.
 pub const ID: u32 = 0x5443_0001;
+
+/// With a clock of its own, the AXI4-Lite port answers a read of this address even when the core cannot.
+pub const CLOCK_STATUS: u32 = 0x000c;
+
+/// The pixel clocks after which that port gives up on the core.
+const TIMEOUT_CLOCKS: u64 = 1024;
+
+/// The clock of an AXI4-Lite port that has its own.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct BusClock {
+    pub clock: Clock,
+    /// In its own clocks.
+    pub timeout: u32,
+}
+
+impl BusClock {
+    pub const RESET: &str = "s_axil_aresetn";
+    pub const DOMAIN: Domain =
+        Domain { clock: "s_axil_aclk", reset: Some(Reset { pin: Self::RESET, is_active_high: false }) };
+}
 
 /// A copy of a setting that changes as the frame boundary passes one depth of the pipeline.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -97,7 +117,7 @@ impl Register {
     }
 }
 
-/// A write-only table, one entry to a word. The RTL gets `<name>_we`, `<name>_index` and `<name>_value`.
+/// A table, one entry to a word. The RTL gets `<name>_we`, `<name>_index` and `<name>_value`.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Window {
     pub name: String,
@@ -116,6 +136,11 @@ pub struct RegisterMap {
     pub windows: Vec<Window>,
     /// Who can reach the registers, highest priority first. With none, every setting is a constant.
     pub hosts: Vec<&'static str>,
+    pub bus_clock: Option<BusClock>,
+    /// AXI4-Lite may write part of a word.
+    pub has_strobes: bool,
+    /// Each window has a copy that hosts can read.
+    pub reads_tables: bool,
 }
 
 impl RegisterMap {
@@ -153,11 +178,13 @@ impl RegisterMap {
 }
 
 /// Reads `[registers]` and adds the registers that every core has.
-pub(crate) fn read(section: &Section, plan: &mut Plan, size: [usize; 2]) -> Result<()> {
-    section.allow(&["axi_lite"])?;
+pub(crate) fn read(section: &Section, plan: &mut Plan, size: [usize; 2], pixel: Clock) -> Result<()> {
+    section.allow(&["axi_lite", "clock_khz", "byte_strobes", "read_tables"])?;
+    plan.registers.reads_tables = section.flag("read_tables", false)?;
     if section.flag("axi_lite", true)? {
-        plan.registers.hosts.push("axil");
-        plan.interface("AXI4-Lite", axi_lite_ports());
+        read_axi_lite(section, plan, pixel)?;
+    } else {
+        section.forbid(&["clock_khz", "byte_strobes"], "without `axi_lite`")?;
     }
     let constant = |name: &str, width: u32, value: u32, purpose: &str| {
         Field::new(name, width, Access::Constant, purpose).reset(value)
@@ -174,7 +201,29 @@ pub(crate) fn read(section: &Section, plan: &mut Plan, size: [usize; 2]) -> Resu
     Ok(())
 }
 
-fn axi_lite_ports() -> Vec<Port> {
+fn read_axi_lite(section: &Section, plan: &mut Plan, pixel: Clock) -> Result<()> {
+    plan.registers.hosts.push("axil");
+    plan.registers.has_strobes = section.flag("byte_strobes", false)?;
+    let mut ports = axi_lite_ports(plan.registers.has_strobes);
+    if section.has("clock_khz") {
+        let clock =
+            Clock { domain: BusClock::DOMAIN, hz: 1000 * section.int("clock_khz", 1..=1_000_000, None)? };
+        // A round trip takes some of this clock's edges too.
+        let timeout = ((TIMEOUT_CLOCKS * clock.hz).div_ceil(pixel.hz) + 32) as u32;
+        plan.registers.bus_clock = Some(BusClock { clock, timeout });
+        plan.clocks.push(clock);
+        let reset = Port::input(BusClock::RESET, 1, "Synchronous reset, active low, of this port alone");
+        ports.splice(0..0, [Port::input(clock.domain.clock, 1, "The bus's clock"), reset]);
+        ports.iter_mut().for_each(|port| port.domain = clock.domain);
+        let purpose = "The pixel clock runs, and the core is out of reset. This read is never refused";
+        let running = Field::new("clock_running", 1, Access::Status, purpose).reset(1);
+        plan.registers.add(CLOCK_STATUS, "clock_status", vec![running]);
+    }
+    plan.interface("AXI4-Lite", ports);
+    Ok(())
+}
+
+fn axi_lite_ports(has_strobes: bool) -> Vec<Port> {
     let input =
         |name: &str, width: u32, purpose: &str| Port::input(&format!("s_axil_{name}"), width, purpose);
     let output =
@@ -183,7 +232,11 @@ fn axi_lite_ports() -> Vec<Port> {
         input("awaddr", ADDRESS_BITS, "Write address, in bytes"),
         input("awvalid", 1, "Write address valid"),
         input("wdata", 32, "Write data"),
-        input("wstrb", 4, "Write strobes; a write without all four is refused"),
+        input(
+            "wstrb",
+            4,
+            if has_strobes { "Write strobes" } else { "Write strobes; a write without all four is refused" },
+        ),
         input("wvalid", 1, "Write data valid"),
         input("bready", 1, "Write response ready"),
         input("araddr", ADDRESS_BITS, "Read address, in bytes"),

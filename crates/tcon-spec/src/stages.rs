@@ -9,7 +9,7 @@
 macro_rules! stages {
     ($with:ident) => {
         $with! {
-            front: [input, failsafe, pattern, input_gate, registers, i2c, supervisor],
+            front: [input, failsafe, pattern, input_gate, registers, i2c, ddc, supervisor],
             tft: [
                 gamma: $crate::gamma::Gamma,
                 matrix: Option<$crate::matrix::Matrix>,

@@ -58,8 +58,8 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, core: &Core) -> Result<Opti
         Core::Tft(tft) => {
             tft.drivers.iter().for_each(|_| mask(Control::Oe.port(), 0));
             if tft.has_pwm() {
-mask("backlight_pwm", 0);
-}
+                mask("backlight_pwm", 0);
+            }
             if let Some(power) = &tft.power {
                 Power::RAILS.into_iter().rev().enumerate().for_each(|(step, rail)| mask(rail, step));
                 waits_ms.extend(power.delays[4..].iter().rev().map(|&delay| u64::from(delay)));

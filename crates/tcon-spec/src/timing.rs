@@ -95,6 +95,9 @@ pub enum ClockEdge {
 #[derive(Debug, Clone)]
 pub struct Timing {
     pub raster: Raster,
+    /// A line in pixels, and the pixel rate, as the panel file gives them.
+    pub line: Axis,
+    pub pixel_khz: u64,
     /// The core's clock: the pixel rate over the pixels per clock.
     pub clock: Clock,
     pub polarity: Polarity,
@@ -150,7 +153,7 @@ pub(crate) fn read(
     }
     let edges = [("rising", ClockEdge::Rising), ("falling", ClockEdge::Falling)];
     let clock_edge = section.choice("clock_edge", &edges, Some("rising"))?;
-    let timing = Timing { raster, clock, polarity, clock_edge };
+    let timing = Timing { raster, line: pixels, pixel_khz: khz, clock, polarity, clock_edge };
     if section.has("clock_khz") {
         plan.warnings.extend(odd_refresh(khz, timing.refresh_hz(), raster.clocks()));
     }

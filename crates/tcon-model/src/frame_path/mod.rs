@@ -42,8 +42,18 @@ pub struct FramePath {
 impl FramePath {
     /// False for a design with a stage that this path has never heard of, which only the cycle model can run.
     pub fn covers(design: &Design) -> bool {
-        const KNOWN: [&str; 10] =
-            ["gamma", "matrix", "overdrive", "frc", "srgb", "backlight", "power", "lvds", "drivers", "ladder"];
+        const KNOWN: [&str; 10] = [
+            "gamma",
+            "matrix",
+            "overdrive",
+            "frc",
+            "srgb",
+            "backlight",
+            "power",
+            "lvds",
+            "drivers",
+            "ladder",
+        ];
         tcon_spec::tft::sections()
             .iter()
             .all(|stage| KNOWN.contains(stage) || design.settings.get(stage).is_none())

@@ -2,6 +2,7 @@
 
 mod controller;
 mod line;
+pub(crate) mod listener;
 mod loader;
 mod reader;
 mod target;

@@ -3,68 +3,12 @@
 //! It never stretches the clock. Writes are posted, and each word is read a byte before it is needed.
 
 use tcon_spec::Design;
-use tcon_spec::i2c::{Target, TargetTiming};
+use tcon_spec::i2c::Target;
 use tcon_spec::ports::Pin;
 
 use super::Host;
-use super::line::Line;
+use super::listener::{Event, Listener};
 use crate::block::{Beat, Block, Io, Net, Nets};
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Event {
-    Start,
-    Stop,
-    /// SCL is low, and SDA may change.
-    Drive,
-}
-
-/// Finds the events on the two lines.
-#[derive(Debug, Clone, Copy)]
-struct Listener {
-    timing: TargetTiming,
-    lines: [Line; 2],
-    scl: bool,
-    sda: bool,
-    /// SDA at the last rise of SCL, START or STOP.
-    sampled: bool,
-    /// Clocks until the last edge is acted on; 1 on the clock that does so.
-    countdown: u32,
-    is_due: bool,
-}
-
-impl Listener {
-    fn new(timing: TargetTiming, lines: [Line; 2]) -> Self {
-        Self { timing, lines, scl: true, sda: false, sampled: true, countdown: 0, is_due: false }
-    }
-
-    /// Gives the bit that a rise of SCL has brought, and the event that is due.
-    fn step(&mut self, scl_pin: bool, sda_pin: bool) -> (Option<bool>, Option<Event>) {
-        let (scl, sda) = (self.lines[0].step(scl_pin), self.lines[1].step(sda_pin));
-        let event = match (self.scl, self.sampled, self.sda) {
-            _ if !self.is_due => None,
-            (false, ..) => Some(Event::Drive),
-            (true, true, false) => Some(Event::Start),
-            (true, false, true) => Some(Event::Stop),
-            _ => None,
-        };
-        if self.is_due && self.scl {
-            self.sampled = self.sda;
-        }
-        let bit = (scl && !self.scl).then_some(sda);
-        self.sampled = bit.unwrap_or(self.sampled);
-        let has_moved = scl != self.scl || scl && sda != self.sda;
-        // The fall that ends a START has nothing to drive, and would come too soon after it.
-        let is_prompt = self.timing.drive == 0 && has_moved && !scl && event.is_none();
-        self.is_due = self.countdown == 1 && !has_moved || is_prompt;
-        self.countdown = match (has_moved, scl) {
-            (true, true) => self.timing.condition,
-            (true, false) => self.timing.drive,
-            (false, _) => self.countdown.saturating_sub(1),
-        };
-        (self.scl, self.sda) = (scl, sda);
-        (bit, event)
-    }
-}
 
 /// What the byte under way is.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -182,10 +126,7 @@ impl Port {
             rdata: nets.named("bus_rdata"),
             refused: nets.named("bus_error"),
             error: nets.named("i2c_error"),
-            listener: Listener::new(
-                target.timing,
-                [Line::new, Line::wary].map(|line| line(target.timing.filter)),
-            ),
+            listener: Listener::new(target.timing),
             protocol: Protocol::default(),
         }
     }
@@ -227,9 +168,7 @@ impl Block for Port {
     }
 
     fn reset(&mut self, io: &mut Io) {
-        let Listener { timing, mut lines, .. } = self.listener;
-        lines.iter_mut().zip(self.pins).for_each(|(line, pin)| line.reset(io.pins.is_high(pin)));
-        self.listener = Listener::new(timing, lines);
+        self.listener.reset(io.pins.is_high(self.pins[0]), io.pins.is_high(self.pins[1]));
         self.protocol = Protocol::default();
     }
 }

@@ -3,7 +3,8 @@
 use tcon_spec::Design;
 use tcon_spec::ports::Pin;
 
-use crate::block::{Io, Net, Nets};
+use super::{Answer, Transfer};
+use crate::block::Io;
 
 const SLVERR: u32 = 2;
 
@@ -33,16 +34,13 @@ pub(super) struct AxiLite {
     wstrb: Pin,
     wdata: Pin,
     rdata: Pin,
-    request: Net,
-    is_write: Net,
-    ack: Net,
-    bus_rdata: Net,
-    bus_error: Net,
+    has_strobes: bool,
+    is_write: bool,
     state: State,
 }
 
 impl AxiLite {
-    pub fn new(design: &Design, nets: &mut Nets) -> Self {
+    pub fn new(design: &Design) -> Self {
         let pin = |name: &str| design.ports.pin(&format!("s_axil_{name}"));
         let side = |address: &str, ready: &[&str], letter: &str| Side {
             address: pin(address),
@@ -59,31 +57,32 @@ impl AxiLite {
             wstrb: pin("wstrb"),
             wdata: pin("wdata"),
             rdata: pin("rdata"),
-            request: nets.named("axil_req"),
-            is_write: nets.named("axil_we"),
-            ack: nets.named("axil_ack"),
-            bus_rdata: nets.named("bus_rdata"),
-            bus_error: nets.named("bus_error"),
+            has_strobes: design.registers.has_strobes,
+            is_write: false,
             state: State::Idle,
         }
     }
 
-    /// The address and the data on offer.
-    pub fn payload(&self, io: &Io, is_write: bool) -> (u32, u32) {
-        (io.pins.get(self.sides[usize::from(is_write)].address), io.pins.get(self.wdata))
+    /// The access that it asks for, straight from the pins.
+    pub fn request(&self, io: &Io) -> Option<Transfer> {
+        (self.state == State::Requesting).then(|| Transfer {
+            is_write: self.is_write,
+            address: io.pins.get(self.sides[usize::from(self.is_write)].address) & !3,
+            data: io.pins.get(self.wdata),
+            skipped: if self.has_strobes { io.pins.get(self.wstrb) ^ 0xf } else { 0 },
+        })
     }
 
-    pub fn step(&mut self, io: &mut Io) {
-        let is_write = io.nets.is_high(self.is_write);
+    pub fn step(&mut self, answer: Option<Answer>, io: &mut Io) {
+        let is_write = self.is_write;
         let side = &self.sides[usize::from(is_write)];
         match self.state {
             State::Idle => self.begin(io, is_write),
-            State::Requesting if io.nets.is_high(self.ack) => {
-                io.nets.set(self.request, false);
+            State::Requesting => {
+                let Some(Answer { data, failed }) = answer else { return };
                 if !is_write {
-                    io.pins.set(self.rdata, io.nets.get(self.bus_rdata));
+                    io.pins.set(self.rdata, data);
                 }
-                let failed = io.nets.is_high(self.bus_error);
                 self.accept(io, is_write, failed);
             }
             State::Accepting => {
@@ -95,7 +94,7 @@ impl AxiLite {
                 io.pins.set(side.response_valid, false);
                 self.state = State::Idle;
             }
-            State::Requesting | State::Responding => {}
+            State::Responding => {}
         }
     }
 
@@ -107,11 +106,10 @@ impl AxiLite {
         if !is_write && !can_read {
             return;
         }
-        io.nets.set(self.is_write, is_write);
-        if is_write && io.pins.get(self.wstrb) != 0xf {
+        self.is_write = is_write;
+        if is_write && !self.has_strobes && io.pins.get(self.wstrb) != 0xf {
             self.accept(io, true, true);
         } else {
-            io.nets.set(self.request, true);
             self.state = State::Requesting;
         }
     }
@@ -123,7 +121,14 @@ impl AxiLite {
         self.state = State::Accepting;
     }
 
-    pub fn reset(&mut self) {
-        self.state = State::Idle;
+    pub fn reset(&mut self, io: &mut Io) {
+        (self.state, self.is_write) = (State::Idle, false);
+        for side in &self.sides {
+            side.ready
+                .iter()
+                .chain([&side.response, &side.response_valid])
+                .for_each(|&pin| io.pins.set(pin, false));
+        }
+        io.pins.set(self.rdata, false);
     }
 }

@@ -1,7 +1,7 @@
 //! What the registers hold, and how a frame boundary hands it to the stages.
 
-use tcon_spec::max_code;
-use tcon_spec::registers::{Access, Field, RegisterMap, Window};
+use tcon_spec::registers::{Access, Field, Window};
+use tcon_spec::{Design, max_code};
 
 use super::Transfer;
 use crate::block::{Net, Nets};
@@ -23,6 +23,19 @@ struct Table {
     enable: Net,
     index: Net,
     value: Net,
+    /// What hosts can read of it, if anything.
+    copy: Vec<u32>,
+}
+
+impl Table {
+    fn index(&self, address: u32) -> Option<u32> {
+        Some((address ^ self.window.address) / 4).filter(|index| index >> self.window.index_bits == 0)
+    }
+}
+
+/// The bits of the bytes that a write leaves alone.
+fn kept(skipped: u32) -> u32 {
+    u32::from_le_bytes([0, 1, 2, 3].map(|byte| 0xff * (skipped >> byte & 1) as u8))
 }
 
 pub(super) struct File {
@@ -38,8 +51,8 @@ pub(super) struct File {
 }
 
 impl File {
-    pub fn new(map: &RegisterMap, nets: &mut Nets) -> Self {
-        let mut cells = Vec::new();
+    pub fn new(design: &Design, nets: &mut Nets) -> Self {
+        let (map, mut cells) = (&design.registers, Vec::new());
         for (register, field) in map.fields() {
             let taps = field.taps().iter().map(|tap| (tap.depth, nets.named(&tap.signal))).collect();
             let is_direct = matches!(field.access, Access::Status | Access::Sticky | Access::Immediate);
@@ -56,7 +69,8 @@ impl File {
             let [enable, index, value] =
                 ["we", "index", "value"].map(|part| nets.named(&format!("{}_{part}", window.name)));
             let lock = cells.iter().position(|cell| Some(&cell.field.name) == window.locked_by.as_ref());
-            Table { window: window.clone(), lock, enable, index, value }
+            let copy = if map.reads_tables { design.table(window) } else { Vec::new() };
+            Table { window: window.clone(), lock, enable, index, value, copy }
         };
         Self {
             tables: map.windows.iter().map(table).collect(),
@@ -93,6 +107,9 @@ impl File {
                 self.write(transfer, nets);
                 read
             }
+            Some(Transfer { address, .. }) if read.is_none() => {
+                self.tables.iter().find_map(|table| table.copy.get(table.index(address)? as usize).copied())
+            }
             _ => read,
         };
         for &at in &self.sticky {
@@ -126,9 +143,11 @@ impl File {
         self.cells.iter().filter(|cell| cell.address == address).map(bits).reduce(|word, bits| word | bits)
     }
 
-    fn write(&mut self, Transfer { address, data, .. }: Transfer, nets: &mut Nets) {
+    fn write(&mut self, Transfer { address, data, skipped, .. }: Transfer, nets: &mut Nets) {
         for cell in self.cells.iter_mut().filter(|cell| cell.address == address) {
-            let value = (data & cell.field.mask()) >> cell.field.lsb;
+            let is_setting = matches!(cell.field.access, Access::Immediate | Access::Frame(_));
+            let old = if is_setting { cell.value << cell.field.lsb } else { 0 };
+            let value = ((data & !kept(skipped) | old & kept(skipped)) & cell.field.mask()) >> cell.field.lsb;
             match cell.field.access {
                 Access::Constant | Access::Status => {}
                 Access::Sticky => cell.value &= !value,
@@ -142,15 +161,20 @@ impl File {
         }
     }
 
-    fn write_table(&mut self, Transfer { address, data, .. }: Transfer, nets: &mut Nets) -> Option<u32> {
-        let holds = |window: &Window| (address ^ window.address) >> (window.index_bits + 2) == 0;
-        let table = self.tables.iter().find(|table| holds(&table.window))?;
-        if table.lock.is_some_and(|request| self.cells[request].value != 0) {
+    fn write_table(
+        &mut self,
+        Transfer { address, data, skipped, .. }: Transfer,
+        nets: &mut Nets,
+    ) -> Option<u32> {
+        let (index, table) = self.tables.iter_mut().find_map(|table| Some((table.index(address)?, table)))?;
+        let mask = max_code(table.window.width);
+        if kept(skipped) & mask != 0 || table.lock.is_some_and(|request| self.cells[request].value != 0) {
             return None;
         }
         nets.set(table.enable, true);
-        nets.set(table.index, (address - table.window.address) / 4);
-        nets.set(table.value, data & max_code(table.window.width));
+        nets.set(table.index, index);
+        nets.set(table.value, data & mask);
+        table.copy.get_mut(index as usize).into_iter().for_each(|entry| *entry = data & mask);
         self.pulses.push(table.enable);
         Some(0)
     }

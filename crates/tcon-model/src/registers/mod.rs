@@ -9,12 +9,16 @@
 //! `Wait` lasts for as long as a frame boundary is handing settings to the stages.
 
 mod axi_lite;
+mod bridge;
 mod file;
 
 use tcon_spec::Design;
+use tcon_spec::ports::Domain;
+use tcon_spec::registers::BusClock;
 
 use crate::block::{Beat, Block, Builder, Io, Net};
 use axi_lite::AxiLite;
+use bridge::Bridge;
 use file::File;
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -22,6 +26,14 @@ struct Transfer {
     is_write: bool,
     address: u32,
     data: u32,
+    /// A bit for each byte that a write leaves alone.
+    skipped: u32,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+struct Answer {
+    data: u32,
+    failed: bool,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -43,8 +55,14 @@ struct Host {
     address: Net,
     data: Net,
     ack: Net,
-    /// The AXI4-Lite host hands its address and data on straight from the pins.
-    pins: Option<AxiLite>,
+    port: Port,
+}
+
+enum Port {
+    /// Another block, which drives the nets.
+    Nets,
+    AxiLite(AxiLite),
+    Bridged(Bridge),
 }
 
 struct Bus {
@@ -71,14 +89,18 @@ pub(crate) fn add(design: &Design, builder: &mut Builder) {
             address,
             data,
             ack,
-            pins: (*name == "axil").then(|| AxiLite::new(design, nets)),
+            port: match (*name, design.registers.bus_clock) {
+                ("axil", Some(clock)) => Port::Bridged(Bridge::new(design, clock)),
+                ("axil", None) => Port::AxiLite(AxiLite::new(design)),
+                _ => Port::Nets,
+            },
         }
     };
     let bus = Bus {
         hosts: design.registers.hosts.iter().map(host).collect(),
         rdata: nets.named("bus_rdata"),
         error: nets.named("bus_error"),
-        file: File::new(&design.registers, nets),
+        file: File::new(design, nets),
         phase: Phase::Idle,
         granted: 0,
         transfer: Transfer::default(),
@@ -87,13 +109,17 @@ pub(crate) fn add(design: &Design, builder: &mut Builder) {
 }
 
 impl Host {
-    fn transfer(&self, io: &Io) -> Transfer {
-        let is_write = io.nets.is_high(self.is_write);
-        let (address, data) = match &self.pins {
-            Some(axi_lite) => axi_lite.payload(io, is_write),
-            None => (io.nets.get(self.address), io.nets.get(self.data)),
-        };
-        Transfer { is_write, address: address & !3, data }
+    fn request(&self, io: &Io) -> Option<Transfer> {
+        match &self.port {
+            Port::AxiLite(port) => port.request(io),
+            Port::Bridged(bridge) => bridge.request(),
+            Port::Nets => io.nets.is_high(self.request).then(|| Transfer {
+                is_write: io.nets.is_high(self.is_write),
+                address: io.nets.get(self.address) & !3,
+                data: io.nets.get(self.data),
+                skipped: 0,
+            }),
+        }
     }
 }
 
@@ -103,9 +129,10 @@ impl Block for Bus {
         let access = (self.phase == Phase::Access).then_some(self.transfer);
         let result = self.file.step(beat.sof, access, &mut io.nets);
         self.phase = match self.phase {
-            Phase::Idle => match self.hosts.iter().position(|host| io.nets.is_high(host.request)) {
-                Some(host) => {
-                    (self.granted, self.transfer) = (host, self.hosts[host].transfer(io));
+            Phase::Idle => match (0..self.hosts.len()).find_map(|at| Some((at, self.hosts[at].request(io)?)))
+            {
+                Some(request) => {
+                    (self.granted, self.transfer) = request;
                     Phase::Decode
                 }
                 None => Phase::Idle,
@@ -126,12 +153,34 @@ impl Block for Bus {
                 Phase::Idle
             }
         };
-        self.hosts.iter_mut().filter_map(|host| host.pins.as_mut()).for_each(|axi_lite| axi_lite.step(io));
+        // The AXI4-Lite port is the first host.
+        let host = &mut self.hosts[0];
+        let answer = || Answer { data: io.nets.get(self.rdata), failed: io.nets.is_high(self.error) };
+        let answer = io.nets.is_high(host.ack).then(answer);
+        match &mut host.port {
+            Port::AxiLite(port) => port.step(answer, io),
+            Port::Bridged(bridge) => bridge.serve(answer, false),
+            Port::Nets => {}
+        }
     }
 
-    fn reset(&mut self, _io: &mut Io) {
+    fn reset(&mut self, io: &mut Io) {
         self.phase = Phase::Idle;
         self.file.reset();
-        self.hosts.iter_mut().filter_map(|host| host.pins.as_mut()).for_each(AxiLite::reset);
+        match &mut self.hosts[0].port {
+            Port::AxiLite(port) => port.reset(io),
+            Port::Bridged(bridge) => bridge.serve(None, true),
+            Port::Nets => {}
+        }
+    }
+
+    fn other_domain(&self) -> Option<Domain> {
+        matches!(self.hosts[0].port, Port::Bridged(_)).then_some(BusClock::DOMAIN)
+    }
+
+    fn step_other(&mut self, io: &mut Io) {
+        if let Port::Bridged(bridge) = &mut self.hosts[0].port {
+            bridge.ask(io);
+        }
     }
 }

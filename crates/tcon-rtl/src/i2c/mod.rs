@@ -12,7 +12,7 @@
 mod boot;
 mod controller;
 mod line;
-mod listener;
+pub(crate) mod listener;
 mod loader;
 mod reader;
 mod target;

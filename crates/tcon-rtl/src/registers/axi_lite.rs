@@ -1,6 +1,6 @@
 //! The AXI4-Lite port, as a host of the register bus.
 
-use tcon_spec::registers::ADDRESS_BITS;
+use tcon_spec::registers::{ADDRESS_BITS, RegisterMap};
 
 use crate::hdl::*;
 
@@ -30,6 +30,8 @@ pub struct AxiLite {
     axil_we: OutReg<bool>,
     axil_addr: Out,
     axil_wdata: Out,
+    /// The bytes that a write leaves alone
+    axil_skipped: Out,
     axil_ack: In<bool>,
     bus_rdata: In,
     bus_error: In<bool>,
@@ -37,15 +39,19 @@ pub struct AxiLite {
     write_failed: Reg<bool>,
     read_failed: Reg<bool>,
     takes_write: Wire<bool>,
+    has_strobes: Const<bool>,
 }
 
 impl AxiLite {
-    pub fn new() -> Self {
+    pub fn new(map: &RegisterMap) -> Self {
         let purpose = "AXI4-Lite, one transfer at a time. Ready rises only once the bus has answered, so the master\n\
                        holds the address and data and they need no flip-flops here.";
         Self {
             about: About::module("registers_axi_lite", purpose)
-                .latency("1 clock from VALID to axil_req; 1 from axil_ack to READY, and 2 to the response"),
+                .latency("1 clock from VALID to axil_req; 1 from axil_ack to READY, and 2 to the response")
+                .domain(map.bus_clock.map_or(Domain::PIXEL, |own| own.clock.domain)),
+            axil_skipped: Out::new(4).when(map.has_strobes),
+            has_strobes: Const::flag(map.has_strobes),
             s_axil_awaddr: In::new(ADDRESS_BITS),
             s_axil_wdata: In::new(32),
             s_axil_wstrb: In::new(4),
@@ -70,6 +76,7 @@ impl Logic for AxiLite {
             self.axil_addr.next = self.s_axil_araddr.val();
         }
         self.axil_wdata.next = self.s_axil_wdata.val();
+        self.axil_skipped.next = self.s_axil_wstrb.val() ^ 15;
         self.s_axil_wready.next = self.s_axil_awready.val();
         comment!("OKAY or SLVERR.");
         self.s_axil_bresp.next = self.write_failed.val().to_bits() << 1;
@@ -83,7 +90,7 @@ impl Logic for AxiLite {
         self.s_axil_arready.next = false;
         match self.step.val() {
             Step::Idle => {
-                if self.takes_write.val() && self.s_axil_wstrb.val() != 15 {
+                if !self.has_strobes.val() && self.takes_write.val() && self.s_axil_wstrb.val() != 15 {
                     comment!("Part of a word is refused.");
                     self.axil_we.next = true;
                     self.write_failed.next = true;

@@ -1,6 +1,6 @@
 //! Gives the register file to one host at a time.
 
-use tcon_spec::registers::ADDRESS_BITS;
+use tcon_spec::registers::{ADDRESS_BITS, RegisterMap};
 
 use crate::hdl::*;
 
@@ -16,6 +16,9 @@ pub struct Bus {
     address: Vec<In>,
     data: Vec<In>,
     ack: Vec<OutReg<bool>>,
+    axil_skipped: In,
+    /// The bytes that the write leaves alone
+    bus_skipped: OutPipe,
     /// The address of the access, in words
     bus_word: OutPipe,
     /// The word to write
@@ -31,7 +34,8 @@ pub struct Bus {
 }
 
 impl Bus {
-    pub fn new(hosts: &[&str]) -> Self {
+    pub fn new(map: &RegisterMap) -> Self {
+        let hosts = &map.hosts;
         // The lowest priority comes first, so that each later host overrules those before it.
         let names = |part: &'static str| hosts.iter().rev().map(move |host| format!("{host}_{part}"));
         let purpose = "Gives the register file to one host at a time. A host holds req, we, addr and wdata until its\n\
@@ -46,6 +50,8 @@ impl Bus {
             ack: names("ack").map(|name| OutReg::bit().named(name)).collect(),
             bus_word: OutPipe::new(ADDRESS_BITS - 2),
             bus_wdata: OutPipe::new(32),
+            axil_skipped: In::new(4).when(map.has_strobes),
+            bus_skipped: OutPipe::new(4).when(map.has_strobes),
             granted: Pipe::new(bits_for(hosts.len() - 1)).when(hosts.len() > 1),
             chosen: Wire::new(bits_for(hosts.len() - 1)),
             ..Self::default()
@@ -72,6 +78,11 @@ impl Logic for Bus {
                 self.bus_is_write.next = self.is_write[self.chosen.val().index()].val();
                 self.bus_word.next = self.address[self.chosen.val().index()].val() >> 2;
                 self.bus_wdata.next = self.data[self.chosen.val().index()].val();
+                if self.request[self.request.len() - 1].val() {
+                    self.bus_skipped.next = self.axil_skipped.val();
+                } else {
+                    self.bus_skipped.next = 0;
+                }
                 if self.any_request.val() {
                     self.phase.next = Phase::Decode;
                 }

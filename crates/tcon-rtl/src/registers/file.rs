@@ -1,6 +1,6 @@
 //! What the registers hold, and how a frame boundary hands it to the stages.
 
-use tcon_spec::registers::{ADDRESS_BITS, Access, Field, Register, RegisterMap, Window};
+use tcon_spec::registers::{ADDRESS_BITS, Access, Field, Register, Window};
 
 use crate::hdl::*;
 
@@ -16,6 +16,7 @@ pub struct File {
     in_sof: In<bool>,
     bus_word: In,
     bus_wdata: In,
+    bus_skipped: In,
     bus_is_write: In<bool>,
     bus_write: In<bool>,
     bus_rdata: OutPipe,
@@ -28,6 +29,11 @@ pub struct File {
     last_depth: Const,
     hold_field: Const,
     pending_field: Const,
+    has_strobes: Const<bool>,
+    /// The bits that a write leaves alone
+    kept: Wire,
+    /// The others, with their values
+    given: Wire,
 
     page_select: Vec<Pipe<bool>>,
     page_address: Vec<Const>,
@@ -66,6 +72,14 @@ pub struct File {
     index_bits: Vec<Const>,
     /// The request that locks it, or -1.
     lock: Vec<Const>,
+    entry_mask: Vec<Const>,
+    /// The write has every byte of an entry
+    is_whole: Vec<Pipe<bool>>,
+
+    // One for each window, if tables can be read.
+    copy: Vec<Memory>,
+    entry: Vec<Pipe>,
+    any_copy: Wire<bool>,
 
     group_offer: Vec<Wire>,
     group_word: Vec<Pipe>,
@@ -93,7 +107,8 @@ fn stored(field: &Field) -> Reg {
 }
 
 impl File {
-    pub fn new(map: &RegisterMap) -> Self {
+    pub fn new(design: &Design) -> Self {
+        let map = &design.registers;
         let fields: Vec<&Field> = map.fields().map(|(_, field)| field).collect();
         let position =
             |name: &str| fields.iter().position(|field| field.name == name).map_or(-1, |at| at as i32);
@@ -112,6 +127,11 @@ impl File {
         let homes = || registers().enumerate().flat_map(|(at, register)| vec![at; register.fields.len()]);
         let windows = || map.windows.iter();
         let port = |window: &Window, part: &str| format!("{}_{part}", window.name);
+        let copied = || windows().filter(|_| map.reads_tables);
+        let copy = |window: &Window| {
+            let words = design.table(window).into_iter().map(Word::from).collect();
+            Memory::preloaded(&port(window, "copy"), window.width, words)
+        };
         let group_bits =
             || map.registers.chunks(GROUP).map(|group| group.iter().map(register_bits).max().unwrap_or(0));
         let purpose = "The registers. A write lands in <field>_written. The next frame boundary starts an update, which\n\
@@ -122,6 +142,10 @@ impl File {
             ),
             bus_word: In::new(ADDRESS_BITS - 2),
             bus_wdata: In::new(32),
+            bus_skipped: In::new(4).when(map.has_strobes),
+            has_strobes: Const::flag(map.has_strobes),
+            kept: Wire::new(32).when(map.has_strobes),
+            given: Wire::new(32).when(map.has_strobes),
             bus_rdata: OutPipe::new(32),
             update_depth: Reg::new(map.update_clocks() as u32),
             last_depth: Const::of(map.update_clocks() - 1),
@@ -179,6 +203,10 @@ impl File {
             window_address: Const::list(windows().map(|window| window.address >> (2 + window.index_bits))),
             index_bits: Const::list(windows().map(|window| window.index_bits)),
             lock: Const::list(windows().map(|window| window.locked_by.as_deref().map_or(-1, position))),
+            entry_mask: Const::list(windows().map(|window| max_code(window.width.div_ceil(8)))),
+            is_whole: windows().map(|_| Pipe::bit().when(map.has_strobes)).collect(),
+            copy: copied().map(copy).collect(),
+            entry: copied().map(|window| Pipe::new(window.width).named(port(window, "entry"))).collect(),
 
             group_offer: group_bits().map(Wire::new).collect(),
             group_word: group_bits().map(Pipe::new).collect(),
@@ -232,12 +260,30 @@ impl Logic for File {
             }
         }
 
+        self.kept.next = 0;
+        for byte in 0..4 {
+            if self.bus_skipped.val().get_bit(byte) {
+                self.kept.next = self.kept.val() | (255 << (byte.to_bits() * 8));
+            }
+        }
+        self.given.next = self.bus_wdata.val() & !self.kept.val();
         for f in 0..self.stored.len() {
             if self.is_sticky[f].val() {
                 self.stored[f].next = self.stored[f].val() | self.status[f].val();
             }
             if self.bus_write.val() && self.select[self.home[f].val().index()].val() {
-                if self.is_sticky[f].val() {
+                if self.has_strobes.val() {
+                    if self.is_sticky[f].val() {
+                        self.stored[f].next = (self.stored[f].val()
+                            & !(self.given.val() >> self.lsb[f].val()))
+                            | self.status[f].val();
+                    } else if self.is_request[f].val() {
+                        self.stored[f].next = self.stored[f].val() | (self.given.val() >> self.lsb[f].val());
+                    } else {
+                        self.stored[f].next = (self.stored[f].val() & (self.kept.val() >> self.lsb[f].val()))
+                            | (self.given.val() >> self.lsb[f].val());
+                    }
+                } else if self.is_sticky[f].val() {
                     self.stored[f].next = (self.stored[f].val()
                         & !(self.bus_wdata.val() >> self.lsb[f].val()))
                         | self.status[f].val();
@@ -263,7 +309,9 @@ impl Logic for File {
         for w in 0..self.window_we.len() {
             self.window_select[w].next =
                 self.bus_word.val() >> self.index_bits[w].val() == self.window_address[w].val();
+            self.is_whole[w].next = self.bus_skipped.val() & self.entry_mask[w].val() == 0;
             self.window_open[w].next = self.window_select[w].val()
+                && (!self.has_strobes.val() || self.is_whole[w].val())
                 && (self.lock[w].val() < 0 || self.stored[self.lock[w].val().index()].val() == 0);
             self.window_we[w].next = self.bus_write.val() && self.window_open[w].val();
             self.window_index[w].next = self.bus_word.val();
@@ -272,6 +320,18 @@ impl Logic for File {
         }
 
         self.read_word.next = 0;
+        self.any_copy.next = false;
+        for c in 0..self.copy.len() {
+            self.copy[c].write.next = self.window_we[c].val();
+            self.copy[c].write_address.next = self.bus_word.val();
+            self.copy[c].write_data.next = self.bus_wdata.val();
+            self.copy[c].read_address.next = self.bus_word.val();
+            self.entry[c].next = self.copy[c].read_data.val();
+            if self.window_select[c].val() && !self.bus_is_write.val() {
+                self.read_word.next = self.read_word.val() | self.entry[c].val();
+                self.any_copy.next = true;
+            }
+        }
         comment!("Reading takes two clocks, to keep the multiplexer shallow.");
         for g in 0..self.group_word.len() {
             self.group_offer[g].next = 0;
@@ -284,7 +344,9 @@ impl Logic for File {
                     | (self.offer[f].val() << self.lsb[f].val());
         }
         self.bus_rdata.next = self.read_word.val();
-        self.refused.next = !(self.at_register.val() || (self.bus_is_write.val() && self.any_window.val()));
+        self.refused.next = !(self.at_register.val()
+            || self.any_copy.val()
+            || (self.bus_is_write.val() && self.any_window.val()));
         self.bus_error.next = self.refused.val();
     }
 }

@@ -4,8 +4,11 @@
 //! s_axil_* -> axi_lite --+
 //!          other hosts --+-> bus -> file -> settings, table writes
 //! ```
+//!
+//! Where the AXI4-Lite port has its own clock, a bridge stands between it and the bus.
 
 mod axi_lite;
+mod bridge;
 mod bus;
 mod file;
 
@@ -21,11 +24,21 @@ pub(crate) fn add(design: &Design, top: &mut Assembly) {
             .latency("6 clocks from a request to its ack, or more while shadow registers are being applied"),
     );
     if map.has_axi_lite() {
-        top.add("registers_axi_lite", axi_lite::AxiLite::new());
+        let port = top.add("registers_axi_lite", axi_lite::AxiLite::new(map));
+        if let Some(clock) = map.bus_clock {
+            for part in
+                ["req", "we", "addr", "wdata", "ack"].into_iter().chain(map.has_strobes.then_some("skipped"))
+            {
+                port.wire(&format!("axil_{part}"), &format!("port_{part}"));
+            }
+            port.wire("bus_rdata", "port_rdata").wire("bus_error", "port_error");
+            top.add("registers_bridge", bridge::Bridge::new(clock, map.has_strobes));
+            top.default("clock_running", 1);
+        }
     }
     if !map.hosts.is_empty() {
-        top.add("registers_bus", bus::Bus::new(&map.hosts));
-        top.add("registers_file", file::File::new(map));
+        top.add("registers_bus", bus::Bus::new(map));
+        top.add("registers_file", file::File::new(design));
         return;
     }
     for (_, field) in map.fields() {

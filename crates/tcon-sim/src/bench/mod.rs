@@ -199,6 +199,9 @@ impl Bench {
         oscillator.edges += 1;
         let has_edge = !(is_pixel && self.tracks.is_clock_stopped);
         self.pins.set(oscillator.clock, has_edge);
+        if has_edge && self.powered {
+            self.tracks.follow(oscillator.domain, &mut self.pins)?;
+        }
         let followers = if has_edge { &oscillator.followers[..] } else { &[] };
         for &index in followers {
             self.peers.0[index].drive(&mut self.pins);

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use anyhow::Result;
 use tcon_spec::Design;
-use tcon_spec::ports::{Pin, Pins};
+use tcon_spec::ports::{Domain, Pin, Pins};
 
 use super::bus::Master;
 use super::peer::Peers;
@@ -39,7 +39,8 @@ pub(super) struct Tracks {
     tracks: Vec<Track>,
     video: VideoPins,
     master: Option<Master>,
-    reset: Pin,
+    /// The master's clock, its reset pin, and that pin's active level.
+    bus: (Domain, Pin, bool),
     lanes: usize,
     /// A pause in the video would trip the fail-safe.
     needs_video: bool,
@@ -55,6 +56,8 @@ impl Tracks {
         screen: Box<dyn Screen>,
         pins: &mut Pins,
     ) -> Self {
+        let domain = design.registers.bus_clock.map_or(Domain::PIXEL, |own| own.clock.domain);
+        let reset = domain.reset.expect("the bus has a reset");
         let video = VideoPins::new(design);
         video.drive(pins, &Beat::default());
         Self {
@@ -65,7 +68,7 @@ impl Tracks {
             tracks: vec![Track::new(steps)],
             video,
             master: design.registers.has_axi_lite().then(|| Master::new(&design.ports, seed)),
-            reset: design.ports.pin("rst"),
+            bus: (domain, design.ports.pin(reset.pin), reset.is_active_high),
             lanes: design.input.lanes,
             needs_video: design.failsafe.is_some(),
             beat: Beat::default(),
@@ -85,10 +88,17 @@ impl Tracks {
             }
         }
         self.video.drive(pins, &self.beat);
-        if let Some(master) = self.master.as_mut().filter(|_| !self.is_clock_stopped) {
-            master.drive(pins, pins.is_high(self.reset))?;
-        }
         Ok(!self.tracks.is_empty())
+    }
+
+    /// Sets the inputs that follow one edge of this clock.
+    #[inline]
+    pub fn follow(&mut self, domain: Domain, pins: &mut Pins) -> Result<()> {
+        let (own, reset, level) = self.bus;
+        match &mut self.master {
+            Some(master) if domain == own => master.drive(pins, pins.is_high(reset) == level),
+            _ => Ok(()),
+        }
     }
 
     /// The clocks for which the script has only waited for a pin or a peer.

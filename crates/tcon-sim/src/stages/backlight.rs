@@ -43,8 +43,13 @@ fn steps(script: &mut Script) {
     for level in 0..1 << Backlight::LEVEL_BITS {
         script.write("backlight_brightness", level).idle(2 * ROUND).read("backlight_duty");
     }
-    for (full, level, pulse) in [(0xffff, 254, 0xaaaa), (0x5555, 171, 0x5555), (0xaaaa, 85, 0x100), (0, 9, 9)] {
-        set_pwm(script.write("backlight_brightness", level).write("backlight_min_pulse", pulse), 0xffff, full);
+    for (full, level, pulse) in [(0xffff, 254, 0xaaaa), (0x5555, 171, 0x5555), (0xaaaa, 85, 0x100), (0, 9, 9)]
+    {
+        set_pwm(
+            script.write("backlight_brightness", level).write("backlight_min_pulse", pulse),
+            0xffff,
+            full,
+        );
         script.read("backlight_duty");
     }
     for (period, lock) in [(45, 0), (70, 1), (1, 0)] {

@@ -2,10 +2,12 @@
 
 mod backlight;
 pub mod colour;
+pub mod ddc;
 pub mod drivers;
 mod front_end;
 pub mod i2c;
 pub mod overdrive;
+mod registers;
 mod resets;
 mod safety;
 pub mod stn;
@@ -34,7 +36,7 @@ macro_rules! stages {
 }
 
 /// In the order in which they get ready.
-const STAGES: &[Stage] = stages![i2c, drivers, overdrive, stn, colour];
+const STAGES: &[Stage] = stages![i2c, ddc, drivers, overdrive, stn, colour];
 
 pub(crate) fn peers(design: &Design, options: &Options) -> Vec<Box<dyn Peer>> {
     STAGES.iter().flat_map(|stage| (stage.peers)(design, options)).collect()
@@ -53,8 +55,16 @@ pub(crate) fn screen(design: &Design) -> Box<dyn Screen> {
 
 /// The vector sets of every stage that the design builds.
 pub fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
-    let shared = [tables::scenarios(design), safety::scenarios(design), waits::scenarios(design), backlight::scenarios(design), resets::scenarios(design)];
-    let mut sets = Vec::from_iter(STAGES.iter().map(|stage| (stage.scenarios)(design)).chain(shared).flatten());
+    let shared = [
+        tables::scenarios(design),
+        safety::scenarios(design),
+        waits::scenarios(design),
+        backlight::scenarios(design),
+        resets::scenarios(design),
+        registers::scenarios(design),
+    ];
+    let mut sets =
+        Vec::from_iter(STAGES.iter().map(|stage| (stage.scenarios)(design)).chain(shared).flatten());
     sets.iter_mut().for_each(|(_, script)| read_status(script));
     sets
 }
@@ -63,7 +73,9 @@ pub fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
 fn read_status(script: &mut Script) {
     let map = &script.design().registers;
     let reports = |field: &Field| matches!(field.access, Access::Status | Access::Sticky);
-    for register in map.registers.iter().filter(|register| map.has_axi_lite() && register.fields.iter().any(reports)) {
+    for register in
+        map.registers.iter().filter(|register| map.has_axi_lite() && register.fields.iter().any(reports))
+    {
         script.read_address(register.address);
     }
 }

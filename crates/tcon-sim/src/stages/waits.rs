@@ -68,14 +68,16 @@ fn deadline(mut script: Script, grace: usize) -> Script {
     let active = (lines * 2 / 3).max(1);
     let slow = Raster {
         h: Axis { front: line - h.end(), ..h },
-        v: Axis { active, front: lines - active.min(lines) + TIMEOUT / line + 8, ..v },
+        v: Axis { sync: 1, back: 1, active, front: lines - active.min(lines) + TIMEOUT / line + 8 },
     };
     set_timing(script.set_raster(slow)).write("failsafe_timeout", TIMEOUT as i64).set_raster(Raster { h, v });
     script.noise(1).boundary().idle(TIMEOUT + 8).write("failsafe_bypass", 0);
     let de_only = design.input.de_only;
     let gap = if de_only { Input::frame_gap(design.timing.raster) } else { 0 };
-    let first_pixel = gap + v.start() * line + h.start();
-    script.video(vec![beat(de_only, false, true)]).wait((first_pixel + grace + TIMEOUT + active).saturating_sub(100));
+    let first_pixel = gap + slow.v.start() * line + h.start();
+    script
+        .video(vec![beat(de_only, false, true)])
+        .wait((first_pixel + grace + TIMEOUT + active).saturating_sub(100));
     (0..30).for_each(|_| _ = script.read("failsafe_slow"));
     script
 }
@@ -87,9 +89,12 @@ mod tests {
     #[test]
     fn the_deadline_passes_while_its_set_is_looking() {
         for mode in ["sync", "de"] {
-            let text = format!("[panel]\nwidth = 320\nheight = 240\n[input]\nmode = '{mode}'\n[failsafe]\n[drivers]");
+            let text = format!(
+                "[panel]\nwidth = 320\nheight = 240\n[input]\nmode = '{mode}'\n[failsafe]\n[drivers]"
+            );
             let design = Design::parse("p.toml", &text).unwrap();
-            let seen = scenarios(&design).pop().unwrap().1.run(crate::Sim::Model).unwrap().values("failsafe_slow");
+            let seen =
+                scenarios(&design).pop().unwrap().1.run(crate::Sim::Model).unwrap().values("failsafe_slow");
             assert_eq!((seen[0], seen[seen.len() - 1]), (0, 1), "{mode}");
         }
     }

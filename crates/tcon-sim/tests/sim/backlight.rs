@@ -47,7 +47,8 @@ fn a_fade_passes_every_level_in_even_steps_of_lightness() {
     assert_eq!(lengths.len(), 254);
     for (level, length) in (1..).zip(lengths) {
         let share = length as f64 / 1e4;
-        let lightness = if share > 216.0 / 24389.0 { 116.0 * share.cbrt() - 16.0 } else { share * 24389.0 / 27.0 };
+        let lightness =
+            if share > 216.0 / 24389.0 { 116.0 * share.cbrt() - 16.0 } else { share * 24389.0 / 27.0 };
         assert!((lightness - f64::from(level) / 2.55).abs() < 0.07, "{level}: {lightness}");
     }
 }

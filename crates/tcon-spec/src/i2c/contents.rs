@@ -3,7 +3,7 @@
 use super::image::Write;
 use crate::gamma::Build;
 use crate::ports::Port;
-use crate::registers::{Access, Field, Register, RegisterMap};
+use crate::registers::{Access, Field, Register, RegisterMap, Window};
 use crate::{CHANNELS, Design};
 
 /// The first reason why `core` would refuse an image of `design`.
@@ -19,7 +19,9 @@ pub fn layout_difference(design: &Design, core: &Design) -> Option<String> {
 
 /// Everything that two designs must share for an image of one to mean the same in the other, a line each.
 pub(super) fn layout<'a>(map: &RegisterMap, ports: impl IntoIterator<Item = &'a Port>) -> Vec<String> {
-    let video = ports.into_iter().filter(|port| ["in_data", "out_data"].contains(&port.name.as_str()));
+    let video = ports
+        .into_iter()
+        .filter(|port| ["in_data", "s_axis_tdata", "out_data"].contains(&port.name.as_str()));
     let mut lines: Vec<String> = video.map(|port| format!("{}: {} bits", port.name, port.width)).collect();
     for (register, Field { name, lsb, width, reset, access, .. }) in map.fields() {
         match access {
@@ -69,6 +71,16 @@ pub fn writes(design: &Design) -> Vec<Write> {
     writes.extend(requests);
     writes.push(write(update.address, 0));
     writes
+}
+
+impl Design {
+    /// What a window holds before it is written.
+    pub fn table(&self, window: &Window) -> Vec<u32> {
+        let mut words = vec![0; 1 << window.index_bits];
+        let entries = table_entries(self).into_iter().filter(|(name, ..)| *name == window.name);
+        entries.for_each(|(_, index, value)| words[index as usize] = value);
+        words
+    }
 }
 
 /// Window, index and value of every entry of the loadable tables.

@@ -96,7 +96,7 @@ impl TargetTiming {
     /// longer reset at power-up.
     pub const RESET_SAMPLES: u32 = 8;
 
-    pub(super) fn new(mode: Mode, clock: Clock) -> Self {
+    pub(crate) fn new(mode: Mode, clock: Clock) -> Self {
         let filter = filter_samples(clock);
         let condition = at_least(mode.fall, clock);
         // Synchroniser, filter and output flip-flop already take this long, and up to a clock more.

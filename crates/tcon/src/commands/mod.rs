@@ -6,6 +6,7 @@ mod check;
 mod completions;
 mod cosim;
 mod coverage;
+mod edid;
 mod eeprom;
 mod generate;
 mod grey_code;
@@ -49,6 +50,7 @@ commands! {
     Coverage => coverage,
     Calibrate => calibrate,
     Report => report,
+    Edid => edid,
     Eeprom => eeprom,
     Ladder => ladder,
     Completions => completions,

@@ -4,6 +4,7 @@ mod build;
 mod calibrate;
 mod check;
 mod cosim;
+mod edid;
 mod edited;
 mod eeprom;
 mod flow;

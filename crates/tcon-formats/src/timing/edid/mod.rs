@@ -3,12 +3,15 @@
 mod cta;
 mod displayid;
 mod dump;
+mod write;
 
 use std::collections::BTreeSet;
 use std::path::Path;
 
 use super::{Axis, Colour, Mode, Panel, listed, printable};
 use crate::{Error, Result, text};
+
+pub use write::Display;
 
 const MAGIC: [u8; 8] = [0, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0];
 const BLOCK_MAP: u8 = 0xf0;

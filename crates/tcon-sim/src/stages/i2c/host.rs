@@ -7,7 +7,8 @@
 use std::collections::VecDeque;
 
 use tcon_spec::Design;
-use tcon_spec::ports::{Pin, Pins};
+use tcon_spec::i2c::TargetTiming;
+use tcon_spec::ports::{Clock, Pin, Pins};
 
 use super::limits::{Limits, SPIKE_NS, Scale};
 use crate::{Findings, Peer, Random};
@@ -80,18 +81,31 @@ impl Host {
     /// If the design has no I2C target.
     pub fn new(design: &Design, seed: u64) -> Self {
         let target = super::target(design).expect("an I2C target");
-        let (hz, khz) = (design.timing.clock.hz, target.timing.mode.khz);
+        let pins = ["s_i2c_scl_i", "s_i2c_sda_i", "s_i2c_sda_oe"];
+        Self::on(design, pins, design.timing.clock, (target.address, target.timing), seed)
+    }
+
+    /// On these pins, which `clock` samples, for the target with this address and timing.
+    pub(in crate::stages) fn on(
+        design: &Design,
+        [scl, sda, pull]: [&str; 3],
+        clock: Clock,
+        (device, timing): (u8, TargetTiming),
+        seed: u64,
+    ) -> Self {
+        let (hz, khz) = (clock.hz, timing.mode.khz);
+        let reset = clock.domain.reset.expect("a target has a reset").pin;
         let limits = Limits::of_bus(khz);
         let real = Scale { hz };
-        let scale = match target.timing.top_khz {
+        let scale = match timing.top_khz {
             // Under 1 kHz the design's figure is rounded to nothing.
             0 => Scale { hz: 2_400_000 },
             top_khz => Scale { hz: hz * u64::from(khz) / u64::from(top_khz) },
         };
         Self {
             replies: Vec::new(),
-            device: target.address,
-            pins: ["s_i2c_scl_i", "s_i2c_sda_i", "s_i2c_sda_oe", "rst"].map(|name| design.ports.pin(name)),
+            device,
+            pins: [scl, sda, pull, reset].map(|name| design.ports.pin(name)),
             limits,
             scale,
             spike: real.at_most(SPIKE_NS) + 1,

@@ -1,0 +1,66 @@
+//! The bench of the DDC port.
+
+use tcon_spec::Design;
+use tcon_spec::ddc::Ddc;
+use tcon_spec::ports::{Domain, Pins};
+
+use super::Scenario;
+use super::i2c::Host;
+use crate::{Findings, Options, Peer, Script};
+
+/// The video source's end of the bus.
+pub struct Reader {
+    pub host: Host,
+    domain: Domain,
+}
+
+impl Peer for Reader {
+    fn follows(&self, domain: Domain) -> bool {
+        domain == self.domain
+    }
+
+    fn drive(&mut self, pins: &mut Pins) {
+        self.host.drive(pins);
+    }
+
+    fn observe(&mut self, pins: &Pins) {
+        self.host.observe(pins);
+    }
+
+    fn finish(&mut self, findings: &mut Findings) {
+        self.host.finish(findings);
+    }
+}
+
+/// Lets `queue` give the [`Reader`] transfers, and waits until they are over.
+pub fn transfer<'s, 'a>(
+    script: &'s mut Script<'a>,
+    queue: impl FnOnce(&mut Host) + 'static,
+) -> &'s mut Script<'a> {
+    script
+        .with(|reader: &mut Reader| queue(&mut reader.host))
+        .until(usize::MAX, |reader: &Reader| reader.host.is_idle())
+}
+
+pub(super) fn peers(design: &Design, options: &Options) -> Vec<Box<dyn Peer>> {
+    let Some(Ddc { clock, timing, .. }) = &design.ddc else { return Vec::new() };
+    let host = Host::on(design, Ddc::PINS, *clock, (Ddc::ADDRESS, *timing), options.seed);
+    vec![Box::new(Reader { host, domain: clock.domain })]
+}
+
+pub(super) fn prepare(_script: &mut Script) {}
+
+/// Every byte, other addresses, a write, and reads that go on from where the last one stopped.
+pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
+    let Some(Ddc { bytes, .. }) = &design.ddc else { return Vec::new() };
+    let (mut script, length) = (Script::new(design), bytes.len());
+    transfer(script.allow_violations().idle(64), move |host| {
+        host.transfer(Ddc::ADDRESS, &[], length + 1);
+        (0..7).for_each(|bit| host.transfer(Ddc::ADDRESS ^ 1 << bit, &[], 0));
+        host.stray_address();
+        host.transfer(Ddc::ADDRESS, &[0xaa, 0xa0], 0);
+        host.transfer(Ddc::ADDRESS, &[], 2);
+        [0x11, 0x55, 0x36].into_iter().for_each(|offset| host.transfer(Ddc::ADDRESS, &[offset], 2));
+    });
+    vec![("ddc".into(), script)]
+}
