@@ -22,6 +22,8 @@ pub struct Netlist {
 #[derive(Deserialize)]
 pub struct Module {
     pub cells: BTreeMap<String, Cell>,
+    #[serde(default)]
+    pub ports: BTreeMap<String, Net>,
     pub netnames: BTreeMap<String, Net>,
     #[serde(default)]
     pub memories: BTreeMap<String, Memory>,

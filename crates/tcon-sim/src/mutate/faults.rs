@@ -79,6 +79,9 @@ pub(super) fn candidates(workshop: &Workshop, design: &Design, seed: u64) -> Res
         }
     }
     cells.sort_by_key(|(signal, place, name, _)| (*signal, *place, name.len(), *name));
+    let outputs = module.ports.values().flat_map(|port| &port.bits).copied();
+    let read: HashSet<Bit> =
+        module.cells.values().flat_map(|cell| cell.wires(false)).chain(outputs).collect();
     let mut seen: HashMap<(&str, &str), u32> = HashMap::new();
     let fault = |(signal, (file, line), name, cell): (_, (&str, usize), &String, _)| {
         let cell: &Cell = cell;
@@ -86,7 +89,7 @@ pub(super) fn candidates(workshop: &Workshop, design: &Design, seed: u64) -> Res
         *ordinal += 1;
         let digest = Sha256::digest(format!("{seed} {} {signal} {} {ordinal}", design.name, cell.kind));
         let draw = |index: usize| u64::from_le_bytes(digest.as_chunks().0[index]);
-        let (port, bit, mode) = choose(cell, [draw(1), draw(2), draw(3)])?;
+        let (port, bit, mode) = choose(cell, &read, [draw(1), draw(2), draw(3)])?;
         Some(Fault {
             stage: stage_of(signal)?.into(),
             file: file.into(),
@@ -160,12 +163,14 @@ fn place(cell: &Cell) -> (&str, usize) {
     places.max_by_key(|(file, line)| (!file.ends_with("_top.v"), *line)).unwrap_or_default()
 }
 
-fn choose(cell: &Cell, draws: [u64; 3]) -> Option<(&str, usize, Mode)> {
+/// `read` has every wire that something reads. A bit that goes nowhere, as under a rounding, is no logic.
+fn choose<'a>(cell: &'a Cell, read: &HashSet<Bit>, draws: [u64; 3]) -> Option<(&'a str, usize, Mode)> {
     let pick = |draw: u64, choices: usize| (draw % choices.max(1) as u64) as usize;
     // A read port's enable is a constant that stands for no Verilog.
     let is_logic = |port: &str| port != "CLK" && !(port == "EN" && cell.kind.starts_with("$memrd"));
     let defined = |bits: &[Bit]| -> Vec<usize> {
-        (0..bits.len()).filter(|&index| !matches!(bits[index], Bit::Constant('x' | 'z'))).collect()
+        let is_used = |bit: Bit| matches!(bit, Bit::Constant('0' | '1')) || read.contains(&bit);
+        (0..bits.len()).filter(|&index| is_used(bits[index])).collect()
     };
     let ports = cell.connections.iter().filter(|(port, bits)| is_logic(port) && !defined(bits).is_empty());
     let ports: Vec<_> = ports.collect();

@@ -114,12 +114,15 @@ fn keeper(script: &mut Script) {
         status(script);
     }
     // A line a clock too early, and one just in time.
-    let roomy = Raster { h: Axis { front: h.front + slack + 2, ..h }, v };
-    set_timing(script.set_raster(roomy)).noise(3);
-    for early in [slack + 1, slack] {
-        let tight = Raster { h: Axis { front: roomy.h.front - early, ..h }, v };
-        status(script.set_raster(tight).noise(1).set_raster(roomy).noise(3));
+    let roomy = |spare: usize| Raster { h: Axis { front: h.front + slack + spare, ..h }, v };
+    for roomy in [3, 2].map(roomy) {
+        set_timing(script.set_raster(roomy)).noise(3);
+        for early in [slack + 1, slack] {
+            let tight = Raster { h: Axis { front: roomy.h.front - early, ..h }, v };
+            status(script.set_raster(tight).noise(1).set_raster(roomy).noise(3));
+        }
     }
+    let roomy = roomy(2);
     // Right frames at positions that use every bit, and time-outs that do.
     for (start, timeout) in [(0x555, 0x2aaa), (0xaaa, 0x5555), (0x7fe, 0x1fff)] {
         script.write("update_hold", 1).write("failsafe_timeout", timeout);
@@ -158,7 +161,7 @@ fn balance(script: &mut Script) {
         [span - 2, span + 40, span / 2, span / 2 + 20, span + 40, span + 40].into_iter().enumerate()
     {
         (0..2 + at % 2).for_each(|_| send(script, 2));
-        script.wait(if is_short { pause } else { 0 });
+        script.wait(if is_short { pause } else { 30 << at });
     }
     script.wait(if is_short { 9 * span } else { 0 });
     // A short frame, the one that is skipped for it, and a whole one make an uneven pair.

@@ -21,7 +21,25 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
             .as_ref()
             .map(|built| ("pattern-deadline".into(), deadline(alone(design, &[]), built.grace))),
     );
+    let span = design.timing.raster.clocks().next_power_of_two();
+    if design.tft().is_some_and(|tft| tft.drivers.is_some()) && 3 * span <= LONGEST_SAMPLED_WAIT {
+        sets.insert(0, ("drivers-charge".into(), charge(alone(design, &[]), span)));
+    }
     sets
+}
+
+/// Two long frames that cancel, and then a second frame of a pair that is too long. `span` is the limit.
+fn charge(mut script: Script, span: usize) -> Script {
+    drivers::fit_rows(&mut script, 2);
+    let whole = script.raster();
+    let short = Raster { v: Axis { active: 1, ..whole.v }, ..whole };
+    for waits in [[span * 9 / 16, span * 10 / 16], [0, span * 17 / 16]] {
+        script.set_raster(whole).noise(4);
+        waits.into_iter().for_each(|clocks| _ = script.noise(1).wait(clocks));
+        // The count of uneven pairs shows in when the polarities change places.
+        (0..5).for_each(|_| _ = script.set_raster(whole).noise(3).set_raster(short).noise(2));
+    }
+    script
 }
 
 /// Two frame times with no video: the fail-safe's time-out, the core's own boundary, and a lopsided pair of frames.

@@ -186,6 +186,16 @@ fn token<'a>(mut run: Run<'a>, drivers: &Drivers) -> Run<'a> {
         let rows = rows.min(8) as usize;
         [rows.max(2) - 1, 1, rows.max(1)].into_iter().for_each(|height| run.send(height));
     }
+    // The upper bits show only once the token has gone all the way.
+    for rows in [top & 0x5555, top & 0xaaaa]
+        .into_iter()
+        .filter(|&rows| run.has_bus && rows > 8 && top < 4096)
+        .collect::<Vec<_>>()
+    {
+        run.script.reset(1).prepare().bypass_all_but(&[]);
+        run.fit_rows(drivers, 1, rows as usize);
+        [rows as usize - 1, 1, 1].into_iter().for_each(|height| run.send(height));
+    }
     run.script.reset(1).prepare().bypass_all_but(&[]);
     let period = run.script.design().guard + drivers.data_start() + 4;
     let frame = (0..period).map(|clock| Beat { vs: clock == 0, de: clock == period - 2, ..Beat::default() });
