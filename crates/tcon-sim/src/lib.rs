@@ -32,7 +32,7 @@ mod subjects;
 pub mod vectors;
 mod waves;
 
-pub use bench::{Beat, Findings, Options, POWER_UP_CLOCKS, Peer, Peers, Read, Run, Screen, Script};
+pub use bench::{Beat, Findings, Options, POWER_UP_CLOCKS, Peer, Peers, Read, Run, Screen, Script, Transfer};
 pub use check::Checker;
 pub use cosim::Cosim;
 pub use failure::Failure;

@@ -14,8 +14,8 @@ pub(crate) struct Position {
     pub y: usize,
     pub de: bool,
     pub follows_input: bool,
-    de_word: usize,
-    vs_word: usize,
+    /// Of DE and VS. An STN core whose input has no DE has no position.
+    words: Option<[usize; 2]>,
     polarity: Polarity,
     lanes: usize,
     /// The clocks without DE that end a frame.
@@ -29,31 +29,20 @@ impl Position {
         let follows_input = design.tft().is_none();
         let (side, polarity) =
             if follows_input { ("in", design.input.polarity) } else { ("out", design.timing.polarity) };
-        let [de_word, vs_word] = ["de", "vs"].map(|name| design.ports.pin(&format!("{side}_{name}")).start);
+        let word = |name: &str| design.ports.find(&format!("{side}_{name}")).map(|pin| pin.start);
+        let words = word("de").zip(word("vs")).map(<[usize; 2]>::from);
         let frame_gap =
             if design.input.de_only { Input::frame_gap(design.timing.raster) } else { usize::MAX };
         let (lanes, de, vs) = (design.input.lanes, false, false);
-        Self {
-            frame: 0,
-            x: 0,
-            y: 0,
-            de,
-            follows_input,
-            de_word,
-            vs_word,
-            polarity,
-            lanes,
-            frame_gap,
-            gap: 0,
-            vs,
-        }
+        Self { frame: 0, x: 0, y: 0, de, follows_input, words, polarity, lanes, frame_gap, gap: 0, vs }
     }
 
     /// Takes a tick of the pixel clock, and says whether a frame ended before it.
     #[inline]
     pub fn advance(&mut self, tick: &[u32]) -> bool {
-        let de = (tick[self.de_word] != 0) != self.polarity.de_low;
-        let vs = (tick[self.vs_word] != 0) != self.polarity.vs_low;
+        let Some([de_word, vs_word]) = self.words else { return false };
+        let de = (tick[de_word] != 0) != self.polarity.de_low;
+        let vs = (tick[vs_word] != 0) != self.polarity.vs_low;
         if self.de {
             (self.x, self.y) = if de { (self.x + self.lanes, self.y) } else { (0, self.y + 1) };
         }

@@ -10,7 +10,7 @@ use crate::ddc::{self, Ddc};
 use crate::document::{Document, Reference};
 use crate::failsafe::{self, Failsafe};
 use crate::i2c::{self, I2c};
-use crate::input::{self, Input};
+use crate::input::{self, Input, Mode};
 use crate::nets::Nets;
 use crate::pattern::{self, Pattern};
 use crate::plan::{Fact, Plan};
@@ -18,6 +18,7 @@ use crate::ports::{Clock, Ports};
 use crate::registers::{self, RegisterMap};
 use crate::section::Section;
 use crate::stn::{self, Stn};
+use crate::stream::{self, Stream};
 use crate::supervisor::{self, Supervisor};
 use crate::tft::{self, Tft};
 use crate::timing::{self, MAX_ACTIVE, Timing};
@@ -62,7 +63,9 @@ pub struct Design {
     pub height: usize,
     pub timing: Timing,
     pub input: Input,
+    pub stream: Option<Stream>,
     pub pattern: Option<Pattern>,
+    /// A stream has none of its own, since its raster never stops.
     pub failsafe: Option<Failsafe>,
     pub core: Core,
     pub i2c: Option<I2c>,
@@ -112,7 +115,8 @@ impl Design {
         let mut plan = Plan::default();
         let timing_section = root.section_or_empty("timing")?;
         let polarity = timing::read_polarity(&timing_section)?;
-        let input = input::read(&root.section_or_empty("input")?, &mut plan, width, polarity)?;
+        let input_section = root.section_or_empty("input")?;
+        let input = input::read(&input_section, &mut plan, width, polarity)?;
         let timing = timing::read(&timing_section, &mut plan, [width, height], &input, polarity)?;
         let registers = root.section_or_empty("registers")?;
         registers::read(&registers, &mut plan, [width, height], timing.clock)?;
@@ -127,13 +131,19 @@ impl Design {
             return Err(registers.error("read_tables", problem, "remove it, or `verilog.memories`"));
         }
 
+        input::check_porch(&timing_section, &input, &timing)?;
+        let stream = (input.mode == Mode::Stream)
+            .then(|| stream::read(&root, &input_section, &mut plan, &input, &timing))
+            .transpose()?;
         // The fail-safe has nothing to show without the generator.
-        let pattern = (root.has("pattern") || root.has("failsafe"))
+        let pattern = (root.has("pattern") || root.has("failsafe") || stream.is_some())
             .then(|| pattern::read(&root.section_or_empty("pattern")?, &mut plan, &input, timing.raster))
             .transpose()?;
-        let failsafe = root
-            .section("failsafe")?
-            .map(|section| failsafe::read(&section, &mut plan, timing.raster))
+        if input.mode == Mode::Hv && pattern.is_none() {
+            pattern::add_raster(&mut plan, timing.raster, 1..3);
+        }
+        let failsafe = (root.has("failsafe") && stream.is_none())
+            .then(|| failsafe::read(&root.section_or_empty("failsafe")?, &mut plan, timing.raster))
             .transpose()?;
         let shared = Shared { root: &root, panel: &panel, input: &input, timing: &timing };
         let core = read_core(&shared, &mut plan)?;
@@ -143,7 +153,8 @@ impl Design {
 
         let guard = plan.guard();
         check_lead(&timing_section, &input, &timing, pattern.is_some(), guard)?;
-        let latency = Input::LATENCY + pattern.as_ref().map_or(0, |_| Pattern::LATENCY) + plan.depth;
+        let framer = if input.mode == Mode::Hv { Input::FRAMER_LATENCY } else { 0 };
+        let latency = framer + Input::LATENCY + pattern.as_ref().map_or(0, |_| Pattern::LATENCY) + plan.depth;
         plan.fact("latency_clocks", latency, format!("latency: {latency} clocks"));
         let Plan { ports, clocks, links, registers, facts, warnings, .. } = plan;
         Ok(Self {
@@ -152,6 +163,7 @@ impl Design {
             height,
             timing,
             input,
+            stream,
             pattern,
             failsafe,
             core,
@@ -195,6 +207,11 @@ impl Design {
     pub fn line_slack(&self) -> Option<usize> {
         let line = self.timing.raster.h;
         Some(line.total().saturating_sub(self.tft()?.drivers.as_ref()?.shortest_line(line.active)))
+    }
+
+    /// Whether the core makes frames of its own when the source sends none.
+    pub fn fills_in(&self) -> bool {
+        self.failsafe.is_some() || self.stream.is_some()
     }
 
     pub fn stn(&self) -> Option<&Stn> {

@@ -19,9 +19,15 @@ pub struct Failsafe {
 /// The generator needs fewer clocks than this to take over.
 const TAKEOVER: usize = 16;
 
+/// `show`, as its field of `failsafe_control`.
+pub(crate) fn read_picture(section: &Section) -> Result<Field> {
+    let show_pattern = section.choice("show", &[("black", false), ("pattern", true)], Some("black"))?;
+    Ok(Field::setting("failsafe_pattern", 1, 0, "Show the test pattern, not black").at(1).reset(show_pattern))
+}
+
 pub(crate) fn read(section: &Section, plan: &mut Plan, raster: Raster) -> Result<Failsafe> {
     section.allow(&["show", "timeout_lines"])?;
-    let show_pattern = section.choice("show", &[("black", false), ("pattern", true)], Some("black"))?;
+    let picture = read_picture(section)?;
     let least = raster.v.blanking() + 2;
     let lines = section.int("timeout_lines", least..=65_535, Some(least.max(raster.v.total())))?;
     let timeout = lines * raster.h.total();
@@ -34,12 +40,8 @@ pub(crate) fn read(section: &Section, plan: &mut Plan, raster: Raster) -> Result
     // Three frame times idle and one of pixels and catching up make the four that a row may wait.
     let grace = (3 * raster.clocks() - timeout.min(raster.clocks())).saturating_sub(TAKEOVER);
     let timeout_bits = bits_for(timeout).max(24);
-    let control = vec![
-        Field::setting("failsafe_bypass", 1, 0, "Pass the input on whatever its state"),
-        Field::setting("failsafe_pattern", 1, 0, "Show the test pattern, not black")
-            .at(1)
-            .reset(show_pattern),
-    ];
+    let control =
+        vec![Field::setting("failsafe_bypass", 1, 0, "Pass the input on whatever its state"), picture];
     plan.registers.add(0x01c0, "failsafe_control", control);
     let purpose = "Clocks without an edge of DE after which the input counts as stopped";
     plan.registers

@@ -1,16 +1,30 @@
 //! `[input]`: the video that comes in, and how its frames are told apart.
 
+use crate::pixel::PixelFormat;
 use crate::plan::Plan;
 use crate::ports::Port;
 use crate::registers::{Access, Field};
 use crate::section::Section;
-use crate::timing::{Polarity, Raster};
+use crate::timing::{Polarity, Raster, Timing};
 use crate::{Result, bits_for};
 
 pub const MAX_LANES: usize = 4;
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    Sync,
+    De,
+    /// Syncs with no DE.
+    Hv,
+    /// AXI4-Stream, in a raster that the core makes.
+    Stream,
+}
+
 #[derive(Debug, Clone)]
 pub struct Input {
+    pub mode: Mode,
+    pub format: PixelFormat,
+    /// Of each channel, once it is off the pins.
     pub bits: u32,
     /// Pixels per clock.
     pub lanes: usize,
@@ -25,6 +39,29 @@ pub struct Input {
 impl Input {
     /// Clocks from the pins to the stream that the stages see, without the pattern generator's switch.
     pub const LATENCY: usize = 3;
+
+    /// The clocks that making DE from the syncs adds.
+    pub const FRAMER_LATENCY: usize = 4;
+
+    /// `in_de` and `in_data` are there, with the pixels as the stages take them.
+    pub fn is_plain(&self) -> bool {
+        !self.needs_raster() && self.format.is_plain()
+    }
+
+    /// The timing registers, and not the source, say where the pixels are.
+    pub fn needs_raster(&self) -> bool {
+        matches!(self.mode, Mode::Hv | Mode::Stream)
+    }
+
+    /// The width of one clock's pixels on the pins.
+    pub fn pin_bits(&self) -> u32 {
+        self.format.bits() * self.lanes as u32
+    }
+
+    /// The counts that find each sync's polarity without DE: along a line, and down a frame.
+    pub fn vote_bits(raster: Raster) -> [u32; 2] {
+        [raster.h, raster.v].map(|axis| bits_for(axis.sync.max(axis.total() / 4)) + 1)
+    }
 
     /// The width of one clock's pixels.
     pub fn data_bits(&self) -> u32 {
@@ -59,10 +96,11 @@ impl Input {
 }
 
 pub(crate) fn read(section: &Section, plan: &mut Plan, width: usize, panel: Polarity) -> Result<Input> {
+    let raw_keys = [&["sync_polarity", "measure"][..], &Polarity::KEYS].concat();
     section.allow(
-        &[&["bits", "pixels_per_clock", "mode", "sync_polarity", "measure"][..], &Polarity::KEYS].concat(),
+        &[&["bits", "order", "pixels_per_clock", "mode"][..], &raw_keys, &crate::stream::KEYS].concat(),
     )?;
-    let bits = section.int_of("bits", &[6, 8, 10], Some(8))?;
+    let format = PixelFormat::read(section)?.read_order(section)?;
     let lanes = section.int_of("pixels_per_clock", &[1, 2, 4], Some(1))? as usize;
     if !width.is_multiple_of(lanes) {
         let fits = if width.is_multiple_of(2) { 2 } else { 1 };
@@ -75,34 +113,59 @@ pub(crate) fn read(section: &Section, plan: &mut Plan, width: usize, panel: Pola
             ),
         ));
     }
-    let de_only = section.choice("mode", &[("sync", false), ("de", true)], Some("sync"))?;
+    let modes = [("sync", Mode::Sync), ("de", Mode::De), ("hv", Mode::Hv), ("stream", Mode::Stream)];
+    let mode = section.choice("mode", &modes, Some("sync"))?;
     let reset = "Synchronous reset, active high, of the core and its register ports";
     plan.interface("Clock and reset", [Port::input("clk", 1, "Pixel clock"), Port::input("rst", 1, reset)]);
-    plan.interface(
-        "Parallel video in",
-        [
-            Port::input("in_de", 1, "Data enable"),
-            Port::input("in_hs", 1, "Horizontal sync"),
-            Port::input("in_vs", 1, "Vertical sync"),
-            Port::input(
-                "in_data",
-                3 * bits * lanes as u32,
-                "{R, G, B} per pixel, leftmost pixel in the lowest bits",
-            ),
-        ],
-    );
-    Ok(Input {
+    let (bits, de_only) = (format.code_bits(), mode == Mode::De);
+    let input = Input {
+        mode,
+        format,
         bits,
         lanes,
         de_only,
-        polarity: Polarity::read(section, panel)?,
-        follows_polarity: section.choice(
-            "sync_polarity",
-            &[("fixed", false), ("auto", true)],
-            Some("fixed"),
-        )?,
+        polarity: panel,
+        follows_polarity: false,
+        is_measured: false,
+    };
+    if mode == Mode::Stream {
+        // `init` writes `sync_polarity`, and a stream has no polarity to get wrong.
+        read_following(section)?;
+        section.forbid(&raw_keys[1..], "on a stream")?;
+        return Ok(input);
+    }
+    section.forbid(&crate::stream::KEYS, "unless `mode` is \"stream\"")?;
+    let ports = [
+        Port::input("in_de", 1, "Data enable"),
+        Port::input("in_hs", 1, "Horizontal sync"),
+        Port::input("in_vs", 1, "Vertical sync"),
+        Port::input("in_data", input.pin_bits(), &format.legend()),
+    ];
+    plan.interface("Parallel video in", ports.into_iter().skip(usize::from(mode == Mode::Hv)));
+    let mut polarity = Polarity::read(section, panel)?;
+    if mode == Mode::Hv {
+        section.forbid(&["de_active"], "without DE")?;
+        polarity.de_low = false;
+    }
+    Ok(Input {
+        polarity,
+        follows_polarity: read_following(section)?,
         is_measured: section.flag("measure", true)?,
+        ..input
     })
+}
+
+fn read_following(section: &Section) -> Result<bool> {
+    section.choice("sync_polarity", &[("fixed", false), ("auto", true)], Some("fixed"))
+}
+
+/// Without DE, the first pixel must stand a whole number of clocks after the sync.
+pub(crate) fn check_porch(section: &Section, input: &Input, timing: &Timing) -> Result<()> {
+    if input.mode != Mode::Hv || timing.raster.h.start() * input.lanes == timing.line.start() {
+        return Ok(());
+    }
+    let problem = format!("without DE, the porches must be whole clocks of {} pixels", input.lanes);
+    Err(section.error("h_back", problem, "make `h_front`, `h_sync` and `h_back` multiples of that"))
 }
 
 /// The status registers of the measured timing. Each count stops at its top bit.

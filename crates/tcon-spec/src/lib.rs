@@ -14,6 +14,7 @@ pub mod input;
 mod light;
 pub mod nets;
 pub mod pattern;
+pub mod pixel;
 mod plan;
 pub mod ports;
 pub mod presets;
@@ -22,6 +23,7 @@ mod section;
 #[macro_use]
 mod stages;
 pub mod stn;
+pub mod stream;
 pub mod supervisor;
 pub mod tft;
 mod timescale;

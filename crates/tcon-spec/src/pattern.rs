@@ -39,6 +39,11 @@ impl Pattern {
     /// The raster registers of one direction, after `timing_h_` or `timing_v_`.
     pub const EDGES: [&str; 4] = ["sync_end", "active_start", "active_end", "total"];
 
+    /// The width of the raster registers.
+    pub fn counter_bits(raster: Raster) -> u32 {
+        bits_for(raster.h.total().max(raster.v.total())).max(12)
+    }
+
     pub fn edges(axis: Axis) -> [usize; 4] {
         [axis.sync, axis.start(), axis.end(), axis.total()]
     }
@@ -55,20 +60,10 @@ pub(crate) fn read(section: &Section, plan: &mut Plan, input: &Input, raster: Ra
     let colour = section.read("colour", &wanted, Some([top; 3]), |node| {
         list(node, |code| whole(code).filter(|&code: &u16| code <= top))?.try_into().ok()
     })?;
-    let counter_bits = bits_for(raster.h.total().max(raster.v.total())).max(12);
+    let counter_bits = Pattern::counter_bits(raster);
+    add_raster(plan, raster, 0..Pattern::EDGES.len());
 
     let map = &mut plan.registers;
-    for (letter, axis, unit, base) in [("h", raster.h, "Clocks", 0x0100), ("v", raster.v, "Lines", 0x0110)] {
-        let meanings = ["its end", "the first pixel", "the end of the pixels", "the next sync"];
-        for (index, edge) in Pattern::edges(axis).into_iter().enumerate() {
-            let name = format!("timing_{letter}_{}", Pattern::EDGES[index]);
-            let purpose = format!("{unit} from the start of sync to {}", meanings[index]);
-            map.add_word(
-                base + 4 * index as u32,
-                Field::setting(&name, counter_bits, 0, &purpose).reset(edge as u32),
-            );
-        }
-    }
     let control = vec![
         Field::setting("pattern_enable", 1, 0, "Show the generator instead of the input").reset(enabled),
         Field::setting("pattern_kind", 2, 0, "0 solid, 1 bars, 2 ramp, 3 checker").at(4).reset(kind as u32),
@@ -83,4 +78,21 @@ pub(crate) fn read(section: &Section, plan: &mut Plan, input: &Input, raster: Ra
     map.add(0x0184, "pattern_colour", [2, 1, 0].map(channel).into());
     let bar_width = (raster.h.active * input.lanes).div_ceil(8).next_multiple_of(MAX_LANES);
     Ok(Pattern { enabled, kind, colour, bar_width, counter_bits })
+}
+
+/// The raster registers of these [`Pattern::EDGES`].
+pub(crate) fn add_raster(plan: &mut Plan, raster: Raster, edges: std::ops::Range<usize>) {
+    for (letter, axis, unit, base) in [("h", raster.h, "Clocks", 0x0100), ("v", raster.v, "Lines", 0x0110)] {
+        let meanings = ["its end", "the first pixel", "the end of the pixels", "the next sync"];
+        for (index, edge) in
+            Pattern::edges(axis).into_iter().enumerate().filter(|(index, _)| edges.contains(index))
+        {
+            let name = format!("timing_{letter}_{}", Pattern::EDGES[index]);
+            let purpose = format!("{unit} from the start of sync to {}", meanings[index]);
+            plan.registers.add_word(
+                base + 4 * index as u32,
+                Field::setting(&name, Pattern::counter_bits(raster), 0, &purpose).reset(edge as u32),
+            );
+        }
+    }
 }

@@ -1,5 +1,7 @@
 //! The pins of a core, and their values at one instant.
 
+use crate::pixel::PixelFormat;
+
 /// A clock domain, by the pins that clock and reset it. A stage that brings a clock declares its domain.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Domain {
@@ -190,6 +192,23 @@ impl Pins {
         let pair = u64::from(words[0]) | u64::from(words.get(1).copied().unwrap_or(0)) << 32;
         let code = |place: u32| (pair >> (offset as u32 % 32 + place * bits) & ((1 << bits) - 1)) as u16;
         [code(2), code(1), code(0)]
+    }
+
+    /// As [`Pins::pixel`], in any format.
+    #[inline]
+    pub fn pixel_in(&self, pin: Pin, format: PixelFormat, lane: usize) -> [u16; 3] {
+        match format.is_plain() {
+            true => self.pixel(pin, format.depths[0], lane),
+            false => format.unpack(self.words(pin), lane),
+        }
+    }
+
+    #[inline]
+    pub fn set_pixels_in(&mut self, pin: Pin, format: PixelFormat, pixels: &[[u16; 3]]) {
+        match format.is_plain() {
+            true => self.set_pixels(pin, format.depths[0], pixels),
+            false => format.pack(pixels, self.words_mut(pin)),
+        }
     }
 
     #[inline]

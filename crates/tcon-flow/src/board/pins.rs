@@ -36,8 +36,10 @@ pub(super) fn loose_outputs(design: &Design) -> Vec<&Port> {
     let is_placed = |name: &str| {
         let is_video = design.tft().is_some() && name.starts_with("out_");
         is_video
-            || name == "clock_lost"
-            || ["lvds_", "s_axil_", "s_i2c_", "m_i2c_"].iter().any(|start| name.starts_with(start))
+            || ["clock_lost", "frame_sync"].contains(&name)
+            || ["lvds_", "s_axil_", "s_axis_", "ddc_", "s_i2c_", "m_i2c_"]
+                .iter()
+                .any(|start| name.starts_with(start))
     };
     design.ports.outputs().map(|(port, _)| port).filter(|port| !is_placed(&port.name)).collect()
 }

@@ -117,6 +117,10 @@ fn source(plan: &Plan, port: &Port) -> String {
     match name {
         "clk" | "rst" | "s_axil_awvalid" | "s_axil_wvalid" | "s_axil_wdata" => name.into(),
         "ref_clk" => "oscillator_clk".into(),
+        "s_axil_aclk" | "s_axis_aclk" | "ddc_clk" => "clk".into(),
+        "s_axil_aresetn" | "s_axis_aresetn" => "!rst".into(),
+        "ddc_rst" => "rst".into(),
+        "ddc_scl_i" | "ddc_sda_i" => constant(1),
         "power_down" => "pressed || !ready".into(),
         "in_de" => constant(polarity.de_low.into()),
         "in_hs" => constant(polarity.hs_low.into()),

@@ -32,7 +32,10 @@ pub enum Colour {
 impl Colour {
     pub fn new(design: &Design, tft: &Tft) -> Self {
         let corrects = tft.corrects_colour();
-        let entry = |channel: usize, at: usize| match (corrects, at as u16 % (1 << design.input.bits)) {
+        let entry = |channel: usize, at: usize| match (
+            corrects,
+            design.input.format.carried(channel, at as u16 % (1 << design.input.bits)),
+        ) {
             (true, code) => gamma::apply(&tft.gamma, tft.working, channel, code),
             (false, code) => gamma::bypass(&tft.gamma, tft.working, code),
         };

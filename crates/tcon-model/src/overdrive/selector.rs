@@ -69,7 +69,9 @@ pub(super) struct Chooser {
     selector: Selector,
     input_bits: u32,
     de_low: bool,
-    pins: [Pin; 3],
+    select: Pin,
+    /// DE and the pixels, if they can carry a code.
+    video: Option<[Pin; 2]>,
     fields: [Net; 5],
     celsius: Net,
     state: State,
@@ -82,7 +84,8 @@ impl Chooser {
             selector: selector.clone(),
             input_bits: design.input.bits,
             de_low: design.input.polarity.de_low,
-            pins: ["overdrive_select", "in_de", "in_data"].map(|name| design.ports.pin(name)),
+            select: design.ports.pin("overdrive_select"),
+            video: design.input.is_plain().then(|| ["in_de", "in_data"].map(|name| design.ports.pin(name))),
             fields: fields.map(|name| nets.named(&format!("overdrive_{name}"))),
             celsius: nets.named(selector.thermometer),
             state: State::default(),
@@ -109,10 +112,11 @@ impl Chooser {
             state.listener.code
         };
 
-        let [select, de, data] = self.pins;
-        state.pins = [io.pins.get(select), state.pins[0]];
-        let pixel = io.pins.pixel(data, self.input_bits, 0).map(|code| code >> (self.input_bits - 6));
-        state.listener.step(io.pins.is_high(de) != self.de_low, pixel, is_vertical_blanking);
+        state.pins = [io.pins.get(self.select), state.pins[0]];
+        if let Some([de, data]) = self.video {
+            let pixel = io.pins.pixel(data, self.input_bits, 0).map(|code| code >> (self.input_bits - 6));
+            state.listener.step(io.pins.is_high(de) != self.de_low, pixel, is_vertical_blanking);
+        }
         state.thermostat.step(selector, (io.nets.get(self.celsius) as i8).into());
     }
 

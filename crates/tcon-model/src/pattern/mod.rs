@@ -59,7 +59,7 @@ struct State {
     on_input: bool,
 }
 
-struct Generator {
+pub(crate) struct Generator {
     picture: Picture,
     lanes: usize,
     counter_mask: u32,
@@ -79,11 +79,18 @@ struct Generator {
 }
 
 pub(crate) fn add(design: &Design, builder: &mut Builder) {
-    let Some(pattern) = &design.pattern else { return };
+    // A stream's input stage has the generator in it.
+    if let (Some(pattern), None) = (&design.pattern, &design.stream) {
+        let generator = generator(design, pattern, builder);
+        builder.push(generator);
+    }
+}
+
+pub(crate) fn generator(design: &Design, pattern: &Pattern, builder: &mut Builder) -> Generator {
     let failsafe = ["failsafe_active", "failsafe_bypass", "failsafe_pattern"]
         .map(|name| builder.nets.named_if(design.failsafe.is_some(), name));
     let net = |name: &str| builder.nets.named(name);
-    let generator = Generator {
+    Generator {
         picture: Picture::new(design, pattern),
         lanes: design.input.lanes,
         counter_mask: max_code(pattern.counter_bits),
@@ -98,11 +105,21 @@ pub(crate) fn add(design: &Design, builder: &mut Builder) {
         painted: Delay::new(1),
         switched: Beat::default(),
         keeper: design.failsafe.as_ref().map(|built| Keeper::new(built, pattern.counter_bits, &builder.nets)),
-    };
-    builder.push(generator);
+    }
 }
 
 impl Generator {
+    /// One clock with no switch behind it. Gives the beat, and whether the next one has DE.
+    pub fn run(&mut self, is_wanted: bool, is_black: bool, nets: &Nets) -> (Beat, bool) {
+        (self.state.wanted, self.state.black) = (is_wanted, is_black);
+        let mut made = self.scan(Entry::Origin, nets);
+        self.controls.shift(&mut made);
+        self.paint(made.as_mut().unwrap_or(&mut Beat::default()), nets);
+        let goes_on = made.is_some_and(|next| next.de);
+        self.painted.shift(&mut made);
+        (made.unwrap_or_default(), goes_on)
+    }
+
     /// Moves along the raster. The generator stops only at the end of a frame.
     fn scan(&mut self, entry: Entry, nets: &Nets) -> Option<Beat> {
         let state = &mut self.state;

@@ -60,6 +60,7 @@ impl Chooser {
         let highest = |zone: usize| {
             threshold(zone.checked_sub(1)).map_or(127, |celsius| (celsius + hysteresis).min(127))
         };
+        let listens = design.input.is_plain();
         let half = 1 << (MOVED_ZONE_BITS - 1);
         let purpose = "Chooses the setting. A code is {automatic, video, setting or taste}. In the blanking it is the top\n\
                        five bits of red, with their inverse on green, on the clock after a pixel of the key colour.";
@@ -67,7 +68,8 @@ impl Chooser {
             about: About::module("overdrive_selector", purpose)
                 .latency("a few clocks for each temperature zone that it passes"),
             overdrive_select: In::new(Choice::CODE_BITS),
-            pin_in_data: In::new(design.input.bits).times(3 * design.input.lanes),
+            pin_in_de: In::bit().when(listens),
+            pin_in_data: In::new(design.input.bits).when(listens).times(3 * design.input.lanes),
             celsius: In::signed(8),
             overdrive_source: In::new(2),
             overdrive_setting: In::new(3),

@@ -9,15 +9,16 @@
 //! The keeper, and the deadline beside it, are built with the fail-safe only.
 
 mod keeper;
-mod painter;
-mod raster;
+pub(crate) mod painter;
+pub(crate) mod raster;
 
 use tcon_spec::pattern::Pattern;
 
 use crate::hdl::*;
 
 pub(crate) fn add(design: &Design, top: &mut Assembly) {
-    let Some(pattern) = &design.pattern else { return };
+    // A stream's input stage has the generator in it.
+    let (Some(pattern), None) = (&design.pattern, &design.stream) else { return };
     top.describe(About::new("pattern").docs_of(include_str!("mod.rs")));
     top.add("pattern_raster", raster::Raster::new(pattern, design.failsafe.is_some()));
     top.add("pattern_painter", painter::Painter::new(design, pattern));

@@ -46,7 +46,7 @@ impl Painter {
         Self {
             about: About::module("pattern_painter", "Fills the generator's raster with a test pattern.")
                 .latency("1 clock from raster_* to painted_*"),
-            pattern_black: In::bit().when(design.failsafe.is_some()),
+            pattern_black: In::bit().when(design.fills_in()),
             pattern_kind: In::new(2),
             colour: BUS_ORDER
                 .map(|channel| In::new(bits).named(format!("pattern_{}", CHANNELS[channel])))

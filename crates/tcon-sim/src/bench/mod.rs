@@ -5,6 +5,8 @@ mod peer;
 mod registers;
 pub(crate) mod screen;
 mod script;
+mod stream;
+mod timing;
 mod tracks;
 mod video;
 
@@ -19,6 +21,7 @@ pub use peer::{Findings, Options, Peer, Peers};
 pub use registers::Read;
 pub use screen::Screen;
 pub use script::Script;
+pub use stream::Transfer;
 use tracks::Tracks;
 pub use video::Beat;
 

@@ -141,6 +141,9 @@ impl<'a> Script<'a> {
 
     fn request(&mut self, name: &str, field: Option<Field>, transfer: Transfer, check: Check) -> &mut Self {
         assert!(self.design.registers.has_axi_lite(), "the core has no AXI4-Lite port to reach {name} by");
+        if let Transfer::Write { address, .. } = transfer {
+            self.note_write(address);
+        }
         self.then(Step::Bus(Request { transfer, name: name.into(), field, check }))
     }
 }

@@ -14,6 +14,7 @@ use tcon_spec::{Design, max_code};
 use super::peer::{Options, Peer, Peers};
 use super::registers::Request;
 use super::screen::Screen;
+use super::stream::Transfer;
 use super::video::{self, Beat, Scan};
 use crate::{Random, stages};
 
@@ -26,7 +27,10 @@ type Condition = Box<dyn FnMut(&Pins, &Peers) -> bool>;
 pub(super) enum Step {
     Idle(usize),
     Video(Box<dyn Iterator<Item = Beat>>),
+    /// On a stream this waits, as `FrameSync` does, so that the frame has been shown.
     FrameSent,
+    FrameSync,
+    Transfers(Vec<Transfer>),
     UntilShown,
     RepeatUntilShown(Frame, Raster),
     /// Whether the screen's pictures are dropped from here on.
@@ -56,6 +60,8 @@ pub struct Script<'a> {
     pub(super) peers: Peers,
     pub(super) screen: Box<dyn Screen>,
     pub(super) allows_violations: bool,
+    /// What the timing registers hold, if that is known.
+    pub(super) programmed: Option<Raster>,
     raster: Raster,
     random: Random,
     drawn: usize,
@@ -76,6 +82,7 @@ impl<'a> Script<'a> {
             peers: Peers(stages::peers(design, options)),
             screen: stages::screen(design),
             allows_violations: false,
+            programmed: Some(design.timing.raster),
             raster: design.timing.raster,
             random: Random::new(!options.seed),
             drawn: 0,
@@ -129,9 +136,10 @@ impl<'a> Script<'a> {
         self.raster
     }
 
+    /// Where the timing registers place the pixels, this writes them.
     pub fn set_raster(&mut self, raster: Raster) -> &mut Self {
         self.raster = raster;
-        self
+        self.follow_raster()
     }
 
     /// Sets a raster of this many pixels with about the least blanking that the core accepts.
@@ -149,7 +157,16 @@ impl<'a> Script<'a> {
     /// meanwhile is left out of the run's pictures.
     pub fn prepare(&mut self) -> &mut Self {
         stages::prepare(self.then(Step::Hide(true)));
-        self.then(Step::Hide(false))
+        self.unhide()
+    }
+
+    /// A stream's raster has frames of its own on their way out, up to the next that the script can fill.
+    fn unhide(&mut self) -> &mut Self {
+        if self.design.stream.is_none() {
+            return self.then(Step::Hide(false));
+        }
+        let latency = self.design.latency;
+        self.frame_sync().meanwhile(latency, |side| side.then(Step::Hide(false)))
     }
 
     /// As [`Script::prepare`], for frames in the design's raster. If the wait may have tripped the fail-safe,
@@ -157,7 +174,7 @@ impl<'a> Script<'a> {
     pub fn warm_up(&mut self) -> &mut Self {
         self.then(Step::Hide(true)).await_core();
         if !self.needs_warm_up() {
-            return self.then(Step::Hide(false));
+            return self.unhide();
         }
         let (Shape { width, height, bits }, raster, lanes) =
             (self.shape(), self.raster, self.design.input.lanes);
@@ -184,7 +201,7 @@ impl<'a> Script<'a> {
     /// Sends sync, back porch, picture and front porch. The picture keeps its own size.
     pub fn frame(&mut self, frame: &Frame) -> &mut Self {
         let scan = Scan::new(frame.clone(), self.raster, self.design.input.lanes);
-        self.then(Step::Video(Box::new(scan))).then(Step::FrameSent)
+        self.follow_raster().then(Step::Video(Box::new(scan))).then(Step::FrameSent)
     }
 
     pub fn frames<'f>(&mut self, frames: impl IntoIterator<Item = &'f Frame>) -> &mut Self {
@@ -232,7 +249,29 @@ impl<'a> Script<'a> {
 
     /// As [`Script::video`], for clocks that are made only as they are sent.
     pub fn stream(&mut self, beats: impl IntoIterator<Item = Beat, IntoIter: 'static>) -> &mut Self {
-        self.then(Step::Video(Box::new(beats.into_iter())))
+        self.follow_raster().then(Step::Video(Box::new(beats.into_iter())))
+    }
+
+    /// Waits until the raster of a core that takes a stream begins a frame.
+    pub fn frame_sync(&mut self) -> &mut Self {
+        self.then(Step::FrameSync)
+    }
+
+    /// The transfers of a frame on a stream, to damage and give to [`Script::offer`].
+    pub fn transfers(&self, frame: &Frame) -> Vec<Transfer> {
+        let line = frame.width / self.design.input.lanes;
+        let transfer = |(at, Beat { pixels, .. })| Transfer {
+            pixels,
+            user: at == 0,
+            last: at % line == line - 1,
+            pause: 0,
+        };
+        self.beats(frame).into_iter().filter(|beat| beat.de).enumerate().map(transfer).collect()
+    }
+
+    /// Queues transfers, which go as the core takes them. The step itself takes no time.
+    pub fn offer(&mut self, transfers: Vec<Transfer>) -> &mut Self {
+        self.then(Step::Transfers(transfers))
     }
 
     /// Sends only these clocks of a frame.
@@ -257,7 +296,12 @@ impl<'a> Script<'a> {
         let found = self.design.ports.inputs().find(|(port, _)| port.name == name);
         let (port, pin) = found.unwrap_or_else(|| panic!("the core has no input {name}"));
         let (pin, value) = (*pin, value.into() as u32 & max_code(port.width.min(32)));
-        self.then(Step::Act(Box::new(move |pins, _| pins.set(pin, value))))
+        self.then(Step::Act(Box::new(move |pins, _| pins.set(pin, value))));
+        if (name, value) == ("rst", 0) {
+            self.programmed = Some(self.design.timing.raster);
+            self.follow_raster();
+        }
+        self
     }
 
     /// Asserts the reset of every clock domain. [`Script::set`] can assert one alone.
@@ -266,7 +310,8 @@ impl<'a> Script<'a> {
     }
 
     fn set_resets(&mut self, asserted: bool) -> &mut Self {
-        for reset in self.clocks.clone().iter().filter_map(|clock| clock.domain.reset) {
+        // The pixel clock's comes last, since its end may be followed by writes.
+        for reset in self.clocks.clone().iter().rev().filter_map(|clock| clock.domain.reset) {
             self.set(reset.pin, asserted == reset.is_active_high);
         }
         self

@@ -5,12 +5,14 @@ use std::collections::VecDeque;
 use anyhow::Result;
 use tcon_spec::Design;
 use tcon_spec::ports::{Domain, Pin, Pins};
+use tcon_spec::stream::Stream;
 
 use super::bus::Master;
 use super::peer::Peers;
 use super::registers::Read;
 use super::screen::Screen;
 use super::script::Step;
+use super::stream::Source;
 use super::video::{Beat, Scan, VideoPins};
 use crate::Failure;
 
@@ -37,7 +39,9 @@ pub(super) struct Tracks {
     pub is_clock_stopped: bool,
     pub reads: Vec<Read>,
     tracks: Vec<Track>,
-    video: VideoPins,
+    /// One of the two.
+    video: Option<VideoPins>,
+    stream: Option<Source>,
     master: Option<Master>,
     /// The master's clock, its reset pin, and that pin's active level.
     bus: (Domain, Pin, bool),
@@ -58,8 +62,8 @@ impl Tracks {
     ) -> Self {
         let domain = design.registers.bus_clock.map_or(Domain::PIXEL, |own| own.clock.domain);
         let reset = domain.reset.expect("the bus has a reset");
-        let video = VideoPins::new(design);
-        video.drive(pins, &Beat::default());
+        let video = design.stream.is_none().then(|| VideoPins::new(design));
+        video.iter().for_each(|video| video.drive(pins, &Beat::default()));
         Self {
             screen,
             is_hidden: false,
@@ -67,10 +71,11 @@ impl Tracks {
             reads: Vec::new(),
             tracks: vec![Track::new(steps)],
             video,
+            stream: design.stream.as_ref().map(|_| Source::new(design)),
             master: design.registers.has_axi_lite().then(|| Master::new(&design.ports, seed)),
             bus: (domain, design.ports.pin(reset.pin), reset.is_active_high),
             lanes: design.input.lanes,
-            needs_video: design.failsafe.is_some(),
+            needs_video: design.fills_in(),
             beat: Beat::default(),
         }
     }
@@ -79,6 +84,9 @@ impl Tracks {
     #[inline]
     pub fn drive(&mut self, pins: &mut Pins, peers: &mut Peers) -> Result<bool> {
         self.beat = Beat::default();
+        if let Some(source) = &mut self.stream {
+            source.watch(pins);
+        }
         let mut index = 0;
         while index < self.tracks.len() {
             if self.advance(index, pins, peers)? {
@@ -87,13 +95,18 @@ impl Tracks {
                 self.tracks.remove(index);
             }
         }
-        self.video.drive(pins, &self.beat);
+        if let Some(video) = &self.video {
+            video.drive(pins, &self.beat);
+        }
         Ok(!self.tracks.is_empty())
     }
 
     /// Sets the inputs that follow one edge of this clock.
     #[inline]
     pub fn follow(&mut self, domain: Domain, pins: &mut Pins) -> Result<()> {
+        if let Some(source) = self.stream.as_mut().filter(|_| domain == Stream::DOMAIN) {
+            source.drive(pins);
+        }
         let (own, reset, level) = self.bus;
         match &mut self.master {
             Some(master) if domain == own => master.drive(pins, pins.is_high(reset) == level),
@@ -103,8 +116,12 @@ impl Tracks {
 
     /// The clocks for which the script has only waited for a pin or a peer.
     pub fn waited(&self) -> usize {
-        let is_waiting = |track: &Track| matches!(track.steps.front(), Some(Step::Until { .. }));
-        self.tracks.iter().map(|track| if is_waiting(track) { track.waited } else { 0 }).min().unwrap_or(0)
+        let waited = |track: &Track| match (track.steps.front(), &self.stream) {
+            (Some(Step::Until { .. }), _) => track.waited,
+            (Some(Step::Video(_) | Step::FrameSent | Step::FrameSync), Some(source)) => source.waited,
+            _ => 0,
+        };
+        self.tracks.iter().map(waited).min().unwrap_or(0)
     }
 
     /// Goes through a track's steps until one takes this clock. False when none is left.
@@ -114,7 +131,11 @@ impl Tracks {
             let track = &mut self.tracks[index];
             let Some(step) = track.steps.front_mut() else { return Ok(false) };
             let takes_clock = match step {
-                Step::Video(beats) => beats.next().map(|beat| self.beat = beat).is_some(),
+                Step::Video(beats) => match &mut self.stream {
+                    Some(source) => source.take(beats),
+                    None => beats.next().map(|beat| self.beat = beat).is_some(),
+                },
+                Step::FrameSent | Step::FrameSync => self.stream.as_mut().is_some_and(Source::awaits_frame),
                 Step::Idle(clocks) => track.waited < *clocks,
                 Step::UntilShown => wait(!self.screen.is_behind(), track.waited, LONGEST_SCAN, "the screen")?,
                 Step::Until { what, limit, condition } => {
@@ -140,6 +161,9 @@ impl Tracks {
             track.waited = 0;
             match track.steps.pop_front() {
                 Some(Step::FrameSent) => self.screen.frame_sent(),
+                Some(Step::Transfers(transfers)) => {
+                    self.stream.as_mut().expect("the core takes a stream").offer(transfers)
+                }
                 Some(Step::Hide(true)) => self.is_hidden = true,
                 Some(Step::Hide(false)) => {
                     self.screen.finish();

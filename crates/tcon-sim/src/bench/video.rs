@@ -60,36 +60,46 @@ impl Iterator for Scan {
 pub(super) fn small_raster(design: &Design, width: usize, height: usize) -> Raster {
     let own = design.timing.raster;
     let active = width.div_ceil(design.input.lanes);
-    let h = if own.h.blanking() < 6 {
+    let mut h = if own.h.blanking() < 6 {
         Axis { active, ..own.h }
     } else {
         Axis { sync: 2, back: 2, active, front: 2 }
     };
-    let gap = if design.input.de_only { Input::frame_gap(own) } else { 0 };
+    let mut gap = if design.input.de_only { Input::frame_gap(own) } else { 0 };
+    if let Some(stream) = &design.stream {
+        // Time for the stream to bring each line, and to fill the FIFO before the first.
+        let clocks =
+            |words: usize| (words as u64 * design.timing.clock.hz).div_ceil(stream.clock.hz) as usize;
+        h.front += clocks(active).saturating_sub(h.total());
+        gap = 24 + clocks(active + 8).max(active);
+    }
     let back = (gap + design.guard).div_ceil(h.total());
     Raster { h, v: Axis { sync: 1, back, active: height, front: 1 } }
 }
 
 pub(super) struct VideoPins {
     input: Input,
-    controls: [Pin; 3],
+    de: Option<Pin>,
+    syncs: [Pin; 2],
     data: Pin,
 }
 
 impl VideoPins {
     pub fn new(design: &Design) -> Self {
-        let controls = ["in_de", "in_hs", "in_vs"].map(|name| design.ports.pin(name));
-        Self { input: design.input.clone(), controls, data: design.ports.pin("in_data") }
+        let (de, syncs) = (design.ports.find("in_de"), ["in_hs", "in_vs"].map(|name| design.ports.pin(name)));
+        Self { input: design.input.clone(), de, syncs, data: design.ports.pin("in_data") }
     }
 
     #[inline]
     pub fn drive(&self, pins: &mut Pins, beat: &Beat) {
-        let ([de, hs, vs], polarity) = (self.controls, self.input.polarity);
-        pins.set(de, beat.de != polarity.de_low);
+        let ([hs, vs], polarity) = (self.syncs, self.input.polarity);
+        if let Some(de) = self.de {
+            pins.set(de, beat.de != polarity.de_low);
+        }
         pins.set(hs, beat.hs != polarity.hs_low);
         pins.set(vs, beat.vs != polarity.vs_low);
         if beat.de {
-            pins.set_pixels(self.data, self.input.bits, &beat.pixels[..self.input.lanes]);
+            pins.set_pixels_in(self.data, self.input.format, &beat.pixels[..self.input.lanes]);
         }
     }
 }

@@ -7,10 +7,10 @@ use tcon_formats::Frame;
 use tcon_panel::dc::Integrator;
 use tcon_panel::drivers::{Glass, Rule};
 use tcon_panel::rails::{CLOCK_LOSS_MS, Rails};
-use tcon_spec::Design;
 use tcon_spec::drivers::Control;
 use tcon_spec::frc::Mode;
 use tcon_spec::ports::{Pin, Pins};
+use tcon_spec::{Design, input};
 
 use super::RECOVERY_FRAMES;
 use crate::{Findings, Peer, Screen, stages};
@@ -61,11 +61,11 @@ impl Promises {
             longest_wait: design
                 .failsafe
                 .as_ref()
-                .map(|failsafe| 3 * frame + frame.max(failsafe.timeout as u64)),
+                .map(|failsafe| 3 * frame + frame.max(failsafe.timeout as u64))
+                .or(design.stream.as_ref().map(|_| 4 * frame)),
             one_token: power.is_some() || drivers.is_some_and(|drivers| drivers.flush_after_reset),
             no_dc: frc.is_none_or(|frc| frc.mode != Mode::Published),
-            needs_input: design.failsafe.is_none()
-                && design.pattern.as_ref().is_none_or(|pattern| !pattern.enabled),
+            needs_input: !design.fills_in() && design.pattern.as_ref().is_none_or(|pattern| !pattern.enabled),
             longest_power_up: clocks(2 * delays + 4 + design.eeprom().map_or(0, |_| LONGEST_BOOT_MS))
                 + 16 * frame,
             longest_picture: design.stn().map_or(2 * frame, |stn| 8 * frame + 8 * stn.frame_clocks() as u64)
@@ -116,7 +116,11 @@ impl Judge {
             rails: Rails::new(design),
             reset: design.ports.pin("rst"),
             clock_lost: design.ports.find("clock_lost"),
-            de: (design.ports.pin("in_de"), design.input.polarity.de_low),
+            de: match design.input.mode {
+                input::Mode::Stream => (design.ports.pin("s_axis_tvalid"), false),
+                input::Mode::Hv => (design.ports.pin("in_vs"), design.input.polarity.vs_low),
+                _ => (design.ports.pin("in_de"), design.input.polarity.de_low),
+            },
             now: 0,
             stopped_for: 0,
             has_had_input: false,

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use tcon_formats::Frame;
 use tcon_formats::frames::Shape;
 use tcon_spec::Design;
+use tcon_spec::input::Mode;
 use tcon_spec::timing::{Axis, Raster};
 
 use crate::{Beat, Random};
@@ -57,11 +58,17 @@ pub struct Source {
     picture: Rc<Frame>,
     raster: Raster,
     lanes: usize,
+    has_de: bool,
 }
 
 impl Source {
     pub fn new(design: &Design, picture: Frame) -> Self {
-        Self { picture: Rc::new(picture), raster: design.timing.raster, lanes: design.input.lanes }
+        Self {
+            picture: Rc::new(picture),
+            raster: design.timing.raster,
+            lanes: design.input.lanes,
+            has_de: design.input.mode != Mode::Hv,
+        }
     }
 
     pub fn frames(&self, count: usize) -> impl Iterator<Item = Beat> + use<> {
@@ -114,8 +121,10 @@ impl Source {
     }
 
     fn beat(&self, Raster { h, v }: Raster, x: usize, y: usize) -> Beat {
-        let de = (h.start()..h.end()).contains(&x) && (v.start()..v.end()).contains(&y);
-        let pixels = if de { self.pixels(x - h.start(), y - v.start()) } else { Default::default() };
+        // Without DE only the syncs can be wrong: pixels that are not sent would just be another picture.
+        let Raster { h: across, v: down } = if self.has_de { Raster { h, v } } else { self.raster };
+        let de = (across.start()..across.end()).contains(&x) && (down.start()..down.end()).contains(&y);
+        let pixels = if de { self.pixels(x - across.start(), y - down.start()) } else { Default::default() };
         Beat { de, hs: x < h.sync, vs: y < v.sync, pixels }
     }
 

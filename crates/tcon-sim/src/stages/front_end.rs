@@ -1,7 +1,7 @@
 //! The vector sets of what every core has: input, pattern generator, fail-safe and registers.
 
 use tcon_spec::input::Input;
-use tcon_spec::pattern::{Kind, Pattern};
+use tcon_spec::pattern::Kind;
 use tcon_spec::registers::{ADDRESS_BITS, Access};
 use tcon_spec::timing::{Axis, Raster};
 use tcon_spec::{CHANNELS, Design};
@@ -23,8 +23,10 @@ pub(super) fn alone<'a>(design: &'a Design, stages: &[&str]) -> Script<'a> {
         // It must act before any wait, or the generator would begin a frame of the panel's own size.
         script.write("failsafe_bypass", 1).noise(1).boundary();
     }
-    if script.has("pattern_enable") && design.pattern.as_ref().is_some_and(|pattern| pattern.enabled) {
-        set_timing(&mut script).write("pattern_enable", 0).poll(
+    if script.has("stream_locked") {
+        script.write("pattern_enable", 0);
+    } else if script.has("pattern_enable") && design.pattern.as_ref().is_some_and(|pattern| pattern.enabled) {
+        script.write_timing().write("pattern_enable", 0).poll(
             "pattern_running",
             0,
             3 * design.timing.raster.clocks(),
@@ -37,7 +39,7 @@ pub(super) fn alone<'a>(design: &'a Design, stages: &[&str]) -> Script<'a> {
 pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     let has_bus = design.registers.has_axi_lite();
     let stages: [(&str, bool, Steps); 4] = [
-        ("input", true, input),
+        ("input", design.stream.is_none(), input),
         ("pattern", has_bus && design.pattern.is_some(), pattern),
         ("failsafe", has_bus && design.failsafe.is_some(), failsafe),
         ("registers", has_bus, registers),
@@ -48,17 +50,6 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
         (name.to_string(), script)
     };
     stages.into_iter().filter(|stage| stage.1).map(set).collect()
-}
-
-/// Writes the script's raster to the timing registers.
-pub(super) fn set_timing<'s, 'a>(script: &'s mut Script<'a>) -> &'s mut Script<'a> {
-    let raster = script.raster();
-    for (letter, axis) in [("h", raster.h), ("v", raster.v)] {
-        for (name, edge) in Pattern::EDGES.iter().zip(Pattern::edges(axis)) {
-            script.write(&format!("timing_{letter}_{name}"), edge as i64);
-        }
-    }
-    script
 }
 
 fn noisy_beats(script: &Script, seed: u64) -> Vec<Beat> {
@@ -125,11 +116,11 @@ fn pattern(script: &mut Script) {
     let show = |script: &mut Script, kind: Kind, [width, height]: [usize; 2]| {
         let longest = 2 * script.raster().clocks();
         script.write("update_hold", 1).shrink(width, height);
-        set_timing(script).write("pattern_kind", kind as i64).write("update_hold", 0);
+        script.write_timing().write("pattern_kind", kind as i64).write("update_hold", 0);
         let frame = script.raster().clocks();
         script.poll("update_pending", 0, longest + LONGEST_WAIT).idle(frame);
     };
-    set_timing(script).write("pattern_enable", 1).noise(2).expect("pattern_running", 1);
+    script.write_timing().write("pattern_enable", 1).noise(2).expect("pattern_running", 1);
     for kind in [Kind::Solid, Kind::Checker] {
         CHANNELS.iter().for_each(|channel| _ = script.write(&format!("pattern_{channel}"), random.word()));
         show(script, kind, [36, if kind == Kind::Solid { 2 } else { 34 }]);
@@ -159,7 +150,7 @@ fn failsafe(script: &mut Script) {
     script.shrink(13 * script.design().input.lanes, 5);
     let Raster { h, v } = script.raster();
     let frame = script.raster().clocks();
-    set_timing(script).write("failsafe_timeout", frame as i64).noise(3);
+    script.write_timing().write("failsafe_timeout", frame as i64).noise(3);
     script.write("failsafe_bypass", 0).noise(1);
     let good = noisy_beats(script, 5);
     let line_end = |line: usize| (v.start() + line) * h.total() + h.end();
@@ -195,7 +186,10 @@ fn apply_extremes(script: &mut Script) {
             .iter()
             .any(|start| name.starts_with(start))
     };
-    if script.design().pattern.as_ref().is_some_and(|pattern| pattern.enabled) {
+    // A running generator would start on a frame of millions of clocks.
+    if script.design().stream.is_some()
+        || script.design().pattern.as_ref().is_some_and(|pattern| pattern.enabled)
+    {
         return;
     }
     if script.has("failsafe_bypass") {

@@ -10,6 +10,7 @@ pub mod overdrive;
 mod registers;
 mod resets;
 mod safety;
+mod sources;
 pub mod stn;
 pub(crate) mod tables;
 mod waits;
@@ -55,10 +56,18 @@ pub(crate) fn screen(design: &Design) -> Box<dyn Screen> {
 
 /// The vector sets of every stage that the design builds.
 pub fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
+    // With no bus to shrink a stream's raster, each small frame would take as long as the panel's own.
+    if design.stream.is_some()
+        && !design.registers.has_axi_lite()
+        && design.timing.raster.clocks() > front_end::LONGEST_WAIT
+    {
+        return Vec::new();
+    }
     let shared = [
         tables::scenarios(design),
         safety::scenarios(design),
         waits::scenarios(design),
+        sources::scenarios(design),
         backlight::scenarios(design),
         resets::scenarios(design),
         registers::scenarios(design),

@@ -4,7 +4,7 @@
 use tcon_spec::Design;
 use tcon_spec::timing::Raster;
 
-use super::front_end::{alone, set_timing};
+use super::front_end::alone;
 use super::{Scenario, drivers, read_status};
 use crate::Random;
 
@@ -23,7 +23,7 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
             script.write("failsafe_bypass", 1);
         }
         if script.has("pattern_enable") {
-            set_timing(&mut script).write("pattern_enable", round % 4 == 3);
+            script.write_timing().write("pattern_enable", round % 4 == 3);
         }
         let Raster { h, v } = script.raster();
         let beats = script.beats(&random.frame(script.shape()));

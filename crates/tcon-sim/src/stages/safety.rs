@@ -6,7 +6,7 @@ use tcon_spec::input::Input;
 use tcon_spec::supervisor::Supervisor;
 use tcon_spec::timing::{Axis, Raster};
 
-use super::front_end::{LONGEST_WAIT, Steps, alone, set_timing};
+use super::front_end::{LONGEST_WAIT, Steps, alone};
 use super::{Scenario, drivers};
 use crate::{Beat, Random, Script};
 
@@ -19,7 +19,7 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     let has_drivers = design.tft().is_some_and(|tft| tft.drivers.is_some());
     let sets: [(&str, bool, Steps); 5] = [
         ("input-meter", has_bus && design.measures_input(), meter),
-        ("input-late", true, late),
+        ("input-late", design.stream.is_none(), late),
         ("failsafe-keeper", has_bus && design.failsafe.is_some(), keeper),
         ("drivers-balance", has_bus && has_drivers, balance),
         ("supervisor", design.supervisor.is_some(), supervisor),
@@ -101,7 +101,7 @@ fn keeper(script: &mut Script) {
     let (mut random, top) =
         (Random::new(9), design.pattern.as_ref().map_or(0, |built| 1 << (built.counter_bits - 1)));
     let status = |script: &mut Script| _ = script.read_address(0x01c8).write_address(0x01c8, 0xf, 0xf);
-    set_timing(script).write("failsafe_bypass", 0).write("failsafe_pattern", 1).noise(3);
+    script.write_timing().write("failsafe_bypass", 0).write("failsafe_pattern", 1).noise(3);
     for round in 0..36 {
         let mut beats = script.beats(&random.frame(script.shape()));
         let at = (v.start() + round % 4).min(v.total() - 1) * h.total() + random.below(h.total());
@@ -116,7 +116,7 @@ fn keeper(script: &mut Script) {
     // A line a clock too early, and one just in time.
     let roomy = |spare: usize| Raster { h: Axis { front: h.front + slack + spare, ..h }, v };
     for roomy in [3, 2].map(roomy) {
-        set_timing(script.set_raster(roomy)).noise(3);
+        script.set_raster(roomy).write_timing().noise(3);
         for early in [slack + 1, slack] {
             let tight = Raster { h: Axis { front: roomy.h.front - early, ..h }, v };
             status(script.set_raster(tight).noise(1).set_raster(roomy).noise(3));
@@ -133,14 +133,14 @@ fn keeper(script: &mut Script) {
         status(script.write("update_hold", 0).noise(3));
         script.write("failsafe_bypass", 1).noise(1);
         around(script, timeout as usize, 0x01c8);
-        set_timing(script).noise(3).write("failsafe_bypass", 0).noise(2);
+        script.write_timing().noise(3).write("failsafe_bypass", 0).noise(2);
     }
     // The generator takes a frame up at positions with the upper bits set. The input need not have those porches.
     for (far_h, far_v) in [(0, top + top / 3), (0, 2 * top / 3), (top + top / 3, 0), (2 * top / 3, 0)] {
         status(script.reset(1).prepare());
         let (h, v) = (roomy.h, Axis { active: if far_h > 0 { 2 } else { 4 }, ..v });
         let far = Raster { h: Axis { back: h.back + far_h, ..h }, v: Axis { back: v.back + far_v, ..v } };
-        set_timing(script.set_raster(far)).set_raster(Raster { h, v }).boundary();
+        script.set_raster(far).write_timing().set_raster(Raster { h, v }).boundary();
         let picture = random.frame(script.shape());
         script.partial(&picture, 0..(v.start() + v.active / 2) * h.total()).boundary();
         script.idle(v.active / 2 * far.h.total());
@@ -169,7 +169,7 @@ fn balance(script: &mut Script) {
     let slip = design.tft().and_then(|tft| tft.slip_frames()).unwrap_or(0);
     (0..(2 * slip + 2).min(2100)).for_each(|_| send(script, 2));
     if script.has("pattern_enable") {
-        set_timing(script);
+        script.write_timing();
         (0..10).for_each(|round| _ = script.write("pattern_enable", round % 2 == 0).noise(3));
     }
 }

@@ -5,13 +5,16 @@ use tcon_spec::Design;
 use tcon_spec::input::Input;
 use tcon_spec::timing::{Axis, Raster};
 
-use super::front_end::{alone, set_timing};
+use super::front_end::alone;
 use super::safety::{LONGEST_SAMPLED_WAIT, around, beat};
 use super::{Scenario, drivers};
 use crate::Script;
 
 pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
-    if !design.registers.has_axi_lite() || 3 * design.timing.raster.clocks() > LONGEST_SAMPLED_WAIT {
+    if !design.registers.has_axi_lite()
+        || design.stream.is_some()
+        || 3 * design.timing.raster.clocks() > LONGEST_SAMPLED_WAIT
+    {
         return Vec::new();
     }
     let mut sets = vec![("input-silence".into(), silence(alone(design, &[])))];
@@ -88,7 +91,11 @@ fn deadline(mut script: Script, grace: usize) -> Script {
         h: Axis { front: line - h.end(), ..h },
         v: Axis { sync: 1, back: 1, active, front: lines - active.min(lines) + TIMEOUT / line + 8 },
     };
-    set_timing(script.set_raster(slow)).write("failsafe_timeout", TIMEOUT as i64).set_raster(Raster { h, v });
+    script
+        .set_raster(slow)
+        .write_timing()
+        .write("failsafe_timeout", TIMEOUT as i64)
+        .set_raster(Raster { h, v });
     script.noise(1).boundary().idle(TIMEOUT + 8).write("failsafe_bypass", 0);
     let de_only = design.input.de_only;
     let gap = if de_only { Input::frame_gap(design.timing.raster) } else { 0 };

@@ -13,6 +13,7 @@ mod i2c;
 mod overdrive;
 mod presets;
 mod safety;
+mod sources;
 mod stn;
 mod sweep;
 

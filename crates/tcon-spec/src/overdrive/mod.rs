@@ -135,7 +135,14 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, _working: Working) -> Resul
     let has_sensor = shared.root.has("sensor");
     let selector = section
         .section("selector")?
-        .map(|section| selector::read(&section, plan, &tables, has_sensor))
+        .map(|section| {
+            let selector = selector::read(&section, plan, &tables, has_sensor)?;
+            if section.recorded("source") == "blanking" && !shared.input.is_plain() {
+                let problem = "a code in the blanking needs DE, and pixels as plain {R, G, B}";
+                return Err(section.error("source", problem, "use \"register\" or \"pins\""));
+            }
+            Ok(selector)
+        })
         .transpose()?;
     if selector.is_none() && tables.len() > 1 {
         plan.warnings.push("overdrive uses only its first table; add [overdrive.selector] to choose".into());

@@ -7,6 +7,7 @@ use tcon_model::Model;
 use tcon_spec::drivers::Control;
 use tcon_spec::ports::{Pin, Pins};
 use tcon_spec::stn::Stn;
+use tcon_spec::stream::Stream;
 use tcon_spec::tft::Tft;
 use tcon_spec::{Core, Design};
 
@@ -26,7 +27,10 @@ pub fn figures(design: &Design, tft: &Tft) -> Result<Vec<Figure>> {
     // With DE alone, frames are told apart only once one has ended. The gate chips may need one too.
     let is_late =
         design.input.de_only || tft.drivers.as_ref().is_some_and(|drivers| drivers.flush_after_reset);
-    let first_sync = line + usize::from(is_late) * raster.clocks();
+    // A stream's raster starts by itself, and a frame later leaves room to look back.
+    let own = (1 << Stream::START_BITS) + raster.clocks();
+    let first_sync =
+        if design.stream.is_some() { own } else { line + usize::from(is_late) * raster.clocks() };
     let first_pixel = first_sync + raster.v.start() * line + raster.h.start();
     let start = first_pixel.saturating_sub(raster.h.blanking());
     let clocks = start..start + design.latency + 3 * line + line / 4;
@@ -81,7 +85,7 @@ fn record(design: &Design, names: &[&str], clocks: Range<usize>) -> Vec<Trace> {
 fn run(design: &Design, names: &[&str]) -> impl Iterator<Item = u32> + use<> {
     let (ports, raster, polarity) = (&design.ports, design.timing.raster, design.input.polarity);
     let (mut model, mut pins) = (Model::new(design), Pins::new(ports));
-    let [de, hs, vs] = ["in_de", "in_hs", "in_vs"].map(|name| ports.pin(name));
+    let inputs = ["in_de", "in_hs", "in_vs"].map(|name| ports.find(name));
     let watched: Vec<Pin> = names.iter().map(|name| ports.pin(name)).collect();
     pins.set(ports.pin("clk"), true);
     let (h, v) = (raster.h, raster.v);
@@ -89,9 +93,12 @@ fn run(design: &Design, names: &[&str]) -> impl Iterator<Item = u32> + use<> {
         let (x, y) = (clock % h.total(), (clock / h.total()).checked_sub(1).map(|line| line % v.total()));
         let is_active =
             (h.start()..h.end()).contains(&x) && y.is_some_and(|y| (v.start()..v.end()).contains(&y));
-        pins.set(de, is_active != polarity.de_low);
-        pins.set(hs, (x < h.sync) != polarity.hs_low);
-        pins.set(vs, y.is_some_and(|y| y < v.sync) != polarity.vs_low);
+        let levels = [
+            is_active != polarity.de_low,
+            (x < h.sync) != polarity.hs_low,
+            y.is_some_and(|y| y < v.sync) != polarity.vs_low,
+        ];
+        inputs.iter().zip(levels).for_each(|(pin, level)| pin.iter().for_each(|&pin| pins.set(pin, level)));
         model.step(&mut pins);
         watched.iter().enumerate().map(|(bit, &pin)| pins.get(pin) << bit).sum()
     })

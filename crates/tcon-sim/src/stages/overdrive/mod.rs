@@ -54,6 +54,9 @@ pub fn shrink(script: &mut Script, width: usize, height: usize) {
 
 /// Puts two pixels on the first lane, each given by the top six bits of its channels, with DE as it is.
 fn send_pixels(script: &mut Script, pixels: [[u16; 3]; 2]) {
+    if !script.design().input.is_plain() {
+        return;
+    }
     let bits = script.design().input.bits;
     for pixel in pixels {
         let word = pixel.iter().fold(0, |word, &top| word << bits | i64::from(top) << (bits - 6));

@@ -1,14 +1,20 @@
 //! From the video pins to the stream: finds the frame boundaries, and measures the timing.
 
+mod framer;
+mod stream;
+
 use tcon_spec::Design;
-use tcon_spec::input::Input;
+use tcon_spec::input::{Input, Mode};
 use tcon_spec::ports::Pin;
 
 use crate::block::{Beat, Block, Builder, Io, Net, Nets};
 
 struct Receiver {
     input: Input,
-    controls: [Pin; 3],
+    /// Without this pin, a framer makes DE.
+    de: Option<Pin>,
+    framer: Option<framer::Framer>,
+    syncs: [Pin; 2],
     data: Pin,
     /// How long after a pixel, and after a boundary, the core makes a boundary itself.
     gap: usize,
@@ -22,13 +28,18 @@ struct Receiver {
 }
 
 pub(crate) fn add(design: &Design, builder: &mut Builder) {
+    if design.stream.is_some() {
+        return stream::add(design, builder);
+    }
     let (input, raster) = (design.input.clone(), design.timing.raster);
     let silence = Input::silence(raster);
     let are_low = ["input_hs_low", "input_vs_low"].map(|name| builder.nets.named_if(input.is_measured, name));
     builder.push(Receiver {
         are_inverted: [false; 2],
         are_low,
-        controls: ["in_de", "in_hs", "in_vs"].map(|name| design.ports.pin(name)),
+        de: design.ports.find("in_de"),
+        framer: (input.mode == Mode::Hv).then(|| framer::Framer::new(design, &builder.nets)),
+        syncs: ["in_hs", "in_vs"].map(|name| design.ports.pin(name)),
         data: design.ports.pin("in_data"),
         gap: if input.de_only { Input::frame_gap(raster) } else { silence },
         silence,
@@ -62,17 +73,21 @@ impl Block for Receiver {
         };
         self.out = Beat { hs, vs, sof, ..self.sampled };
 
-        self.sampled.de = io.pins.is_high(self.controls[0]) != polarity.de_low;
-        self.sampled.hs = io.pins.is_high(self.controls[1]) != polarity.hs_low;
-        self.sampled.vs = io.pins.is_high(self.controls[2]) != polarity.vs_low;
+        self.sampled.de = self.de.is_some_and(|de| io.pins.is_high(de) != polarity.de_low);
+        self.sampled.hs = io.pins.is_high(self.syncs[0]) != polarity.hs_low;
+        self.sampled.vs = io.pins.is_high(self.syncs[1]) != polarity.vs_low;
         for (lane, pixel) in self.sampled.pixels[..self.input.lanes].iter_mut().enumerate() {
-            *pixel = io.pins.pixel(self.data, self.input.bits, lane);
+            *pixel = io.pins.pixel_in(self.data, self.input.format, lane);
+        }
+        if let Some(framer) = &mut self.framer {
+            framer.step(&mut self.sampled, &io.nets);
         }
     }
 
     fn reset(&mut self, _io: &mut Io) {
         (self.sampled, self.out, self.patience) = (Beat::default(), Beat::default(), self.silence);
         self.are_inverted = [false; 2];
+        self.framer.iter_mut().for_each(framer::Framer::reset);
     }
 }
 

@@ -1,13 +1,31 @@
 //! From the video pins to the stream: finds the frame boundaries, and measures the timing.
 
-use tcon_spec::input::Input;
+mod framer;
+mod stream;
+mod unpack;
+
+use tcon_spec::input::{Input, Mode};
 
 use crate::hdl::*;
 use crate::input_gate;
+use unpack::Unpack;
 
 pub(crate) fn add(design: &Design, top: &mut Assembly) {
-    top.describe(About::new("input").docs_of(include_str!("input.rs")));
-    top.stage("input_receiver", Input::LATENCY - input_gate::LATENCY, Receiver::new(design));
+    if design.stream.is_some() {
+        return stream::add(design, top);
+    }
+    top.describe(About::new("input").docs_of(include_str!("mod.rs")));
+    let (latency, receiver) = (Input::LATENCY - input_gate::LATENCY, Receiver::new(design));
+    if design.input.mode == Mode::Hv {
+        top.add("input_framer", framer::Framer::new(design));
+        let receiver = top.stage("input_receiver", latency, receiver);
+        for signal in ["de", "hs", "vs", "data"] {
+            receiver.wire(&format!("in_{signal}"), &format!("framed_{signal}"));
+        }
+        top.latency += Input::FRAMER_LATENCY;
+    } else {
+        top.stage("input_receiver", latency, receiver);
+    }
     if design.measures_input() {
         top.add("input_meter", Meter::new(design));
     }
@@ -33,6 +51,8 @@ struct Receiver {
     hs: Reg<bool>,
     vs: Reg<bool>,
     data: Pipe,
+    /// Only if the pins have another format than the stream
+    unpack: Vec<Unpack>,
     /// HS has the opposite of the panel file's polarity
     hs_was_inverted: Reg<bool>,
     vs_was_inverted: Reg<bool>,
@@ -59,11 +79,12 @@ impl Receiver {
         let gap = if input.de_only { Input::frame_gap(raster) } else { silence };
         Self {
             about: About::new("input_receiver"),
-            in_data: In::new(bits),
+            in_data: In::new(input.pin_bits()),
             out_data: OutPipe::new(bits),
             input_hs_low: OutReg::bit().when(design.measures_input()),
             input_vs_low: OutReg::bit().when(design.measures_input()),
-            data: Pipe::new(bits),
+            data: Pipe::new(input.pin_bits()),
+            unpack: Unpack::if_needed(input),
             hs_was_inverted: Reg::bit().when(input.follows_polarity),
             vs_was_inverted: Reg::bit().when(input.follows_polarity),
             patience: Reg::signed(bits_for(silence) + 1).reset(silence - 1),
@@ -114,6 +135,10 @@ impl Logic for Receiver {
         self.out_vs.next = self.vs.val() ^ self.vs_is_inverted.val();
         self.out_sof.next = self.boundary.val();
         self.out_data.next = self.data.val();
+        for only in 0..self.unpack.len() {
+            self.unpack[only].packed.next = self.data.val();
+            self.out_data.next = self.unpack[only].pixels.val();
+        }
     }
 }
 

@@ -1,0 +1,55 @@
+//! From the pixel format of the pins to that of the stream.
+
+use tcon_spec::input::Input;
+
+use crate::hdl::*;
+
+/// Puts the channels in the order {R, G, B}. A narrow one repeats its top bits, so that white stays white.
+#[derive(LogicBlock, Default)]
+pub struct Unpack {
+    about: About,
+    /// As on the pins
+    pub packed: In,
+    /// As on the stream
+    pub pixels: Out,
+    field: Vec<Wire>,
+    code: Vec<Wire>,
+    lsb: Vec<Const>,
+    spare: Vec<Const>,
+    unrepeated: Vec<Const>,
+    code_bits: Const,
+}
+
+impl Unpack {
+    pub fn if_needed(input: &Input) -> Vec<Self> {
+        let format = input.format;
+        let parts = || (0..input.lanes as u32).flat_map(|lane| BUS_ORDER.map(|channel| (lane, channel)));
+        let depths = || parts().map(|(_, channel)| format.depths[channel]);
+        let unpack = || Self {
+            about: About::new("input_unpack").latency("none"),
+            packed: In::new(input.pin_bits()),
+            pixels: Out::new(input.data_bits()),
+            field: depths().map(Wire::new).collect(),
+            code: Wire::new(input.bits).each(3 * input.lanes),
+            lsb: Const::list(parts().map(|(lane, channel)| lane * format.bits() + format.lsb(channel))),
+            spare: Const::list(depths().map(|depth| input.bits - depth)),
+            unrepeated: Const::list(depths().map(|depth| 2 * depth - input.bits)),
+            code_bits: Const::of(input.bits),
+        };
+        Vec::from_iter((!format.is_plain()).then(unpack))
+    }
+}
+
+impl Logic for Unpack {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.pixels.next = 0;
+        for part in 0..self.field.len() {
+            self.field[part].next = self.packed.val() >> self.lsb[part].val();
+            self.code[part].next = (self.field[part].val() << self.spare[part].val())
+                | (self.field[part].val() >> self.unrepeated[part].val());
+            self.pixels.next =
+                self.pixels.val() | (self.code[part].val() << (self.code_bits.val() * part.to_bits()));
+        }
+    }
+}

@@ -1,0 +1,38 @@
+//! Keeping the core's timing registers in step with a script's raster.
+
+use tcon_spec::pattern::Pattern;
+
+use super::script::Script;
+
+impl Script<'_> {
+    /// Writes the script's raster to the timing registers that the core has.
+    pub fn write_timing(&mut self) -> &mut Self {
+        let raster = self.raster();
+        for (letter, axis) in [("h", raster.h), ("v", raster.v)] {
+            for (name, edge) in Pattern::EDGES.iter().zip(Pattern::edges(axis)) {
+                let name = format!("timing_{letter}_{name}");
+                if self.has(&name) {
+                    self.write(&name, edge as i64);
+                }
+            }
+        }
+        self.programmed = Some(raster);
+        self
+    }
+
+    /// Writes them if they place the pixels, and hold another raster.
+    pub(super) fn follow_raster(&mut self) -> &mut Self {
+        if self.design.input.needs_raster() && self.programmed != Some(self.raster()) {
+            self.write_timing();
+        }
+        self
+    }
+
+    /// Told of every write to a register.
+    pub(super) fn note_write(&mut self, address: u32) {
+        let register = self.design.registers.registers.iter().find(|register| register.address == address);
+        if register.is_some_and(|register| register.name.starts_with("timing_")) {
+            self.programmed = None;
+        }
+    }
+}

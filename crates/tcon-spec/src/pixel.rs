@@ -1,0 +1,108 @@
+//! How a pixel is laid out on a bus.
+
+use crate::section::{Section, list, whole};
+use crate::{Result, max_code};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct PixelFormat {
+    /// Of red, green and blue.
+    pub depths: [u32; 3],
+    /// The channels, from the top bits down.
+    pub order: [usize; 3],
+}
+
+impl PixelFormat {
+    const NARROW: [u32; 3] = [5, 6, 5];
+    const RGB: [usize; 3] = [0, 1, 2];
+
+    pub fn plain(bits: u32) -> Self {
+        Self { depths: [bits; 3], order: Self::RGB }
+    }
+
+    /// `bits`, as one depth or as three.
+    pub(crate) fn read(section: &Section) -> Result<Self> {
+        if section.node("bits").is_none_or(|node| list(node, Some).is_none()) {
+            return Ok(Self::plain(section.int_of("bits", &[6, 8, 10], Some(8))?));
+        }
+        let is_known =
+            |depths: &[u32; 3]| *depths == Self::NARROW || [[6; 3], [8; 3], [10; 3]].contains(depths);
+        let depths = section.read("bits", "6, 8, 10 or [5, 6, 5]", None, |node| {
+            list(node, whole::<u32>)?.try_into().ok().filter(is_known)
+        })?;
+        Ok(Self { depths, order: Self::RGB })
+    }
+
+    pub(crate) fn read_order(self, section: &Section) -> Result<Self> {
+        let orders = [("rgb", Self::RGB), ("rbg", [0, 2, 1]), ("bgr", [2, 1, 0])];
+        Ok(Self { order: section.choice("order", &orders, Some("rgb"))?, ..self })
+    }
+
+    /// The channels differ in depth.
+    pub fn is_narrow(self) -> bool {
+        self.depths == Self::NARROW
+    }
+
+    pub fn is_plain(self) -> bool {
+        !self.is_narrow() && self.order == Self::RGB
+    }
+
+    /// The one depth in which such pixels are handled as pictures.
+    pub fn code_bits(self) -> u32 {
+        if self.is_narrow() { 8 } else { self.depths[0] }
+    }
+
+    pub fn bits(self) -> u32 {
+        self.depths.iter().sum()
+    }
+
+    /// A channel's lowest bit.
+    pub fn lsb(self, channel: usize) -> u32 {
+        self.order.iter().skip_while(|&&own| own != channel).skip(1).map(|&own| self.depths[own]).sum()
+    }
+
+    /// A channel's bits as a code. Its top bits repeat below, so that white stays white.
+    #[inline]
+    pub fn widen(self, channel: usize, value: u16) -> u16 {
+        let (depth, spare) = (self.depths[channel], self.code_bits() - self.depths[channel]);
+        value << spare | value >> (depth - spare)
+    }
+
+    /// The bits of a code that the bus carries.
+    #[inline]
+    pub fn narrow(self, channel: usize, code: u16) -> u16 {
+        code >> (self.code_bits() - self.depths[channel])
+    }
+
+    /// A code as it comes out of the bus.
+    pub fn carried(self, channel: usize, code: u16) -> u16 {
+        self.widen(channel, self.narrow(channel, code))
+    }
+
+    /// The pixels of one clock, leftmost in the lowest bits.
+    pub fn pack(self, pixels: &[[u16; 3]], words: &mut [u32]) {
+        let field = |pixel: &[u16; 3], channel: usize| {
+            u128::from(self.narrow(channel, pixel[channel])) << self.lsb(channel)
+        };
+        let bus = pixels
+            .iter()
+            .rfold(0, |bus, pixel| bus << self.bits() | field(pixel, 0) | field(pixel, 1) | field(pixel, 2));
+        (0..).zip(words).for_each(|(at, word)| *word = (bus >> (32 * at)) as u32);
+    }
+
+    pub fn unpack(self, words: &[u32], lane: usize) -> [u16; 3] {
+        let bus = words.iter().rfold(0, |bus: u128, &word| bus << 32 | u128::from(word))
+            >> (lane as u32 * self.bits());
+        [0, 1, 2].map(|channel| {
+            self.widen(channel, ((bus >> self.lsb(channel)) as u32 & max_code(self.depths[channel])) as u16)
+        })
+    }
+
+    /// As in `{R, G, B}`.
+    pub(crate) fn legend(self) -> String {
+        let name = |channel: usize| match self.is_narrow() {
+            true => format!("{}[{}:0]", ["R", "G", "B"][channel], self.depths[channel] - 1),
+            false => ["R", "G", "B"][channel].into(),
+        };
+        format!("{{{}}} per pixel, leftmost pixel in the lowest bits", self.order.map(name).join(", "))
+    }
+}
