@@ -17,7 +17,8 @@ pub fn correct(tft: &Tft, codes: Rgb) -> Rgb {
 
 /// Input codes to panel codes, for a pixel that overdrive leaves alone.
 pub fn pixel(tft: &Tft, place: Place, codes: Rgb) -> Rgb {
-    correct(tft, codes).map(|value| Dither::of(tft).apply(place, value))
+    let values = correct(tft, codes);
+    [0, 1, 2].map(|channel| Dither::of(tft).show(tft.working, channel, place, values[channel]))
 }
 
 /// The two settings that turn a colour stage off.

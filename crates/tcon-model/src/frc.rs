@@ -2,7 +2,7 @@
 
 use tcon_spec::Design;
 use tcon_spec::frc::{Frc, Mode, Tile};
-use tcon_spec::tft::Tft;
+use tcon_spec::tft::{Tft, Working};
 
 use crate::block::{Beat, Block, Builder, Io, Net};
 use crate::delay::Delay;
@@ -39,6 +39,15 @@ impl Dither {
         (value + self.offset(place)) >> self.fraction_bits
     }
 
+    /// As [`Dither::apply`], for any panel. On a 5-6-5 panel the code has 8 bits, its top ones repeated.
+    #[inline]
+    pub fn show(self, working: Working, channel: usize, place: Place, value: u16) -> u16 {
+        if !working.is_narrow {
+            return self.apply(place, value);
+        }
+        working.format().widen(channel, self.apply(place, in_own_codes(working, channel, value)))
+    }
+
     /// What is added before the fraction bits are dropped; always less than one code.
     #[inline]
     pub fn offset(self, Place { x, y, frame }: Place) -> u16 {
@@ -57,7 +66,14 @@ impl Dither {
     }
 }
 
+/// A working value in the codes of its channel. 63/128 is within 0.03% of 31/63, so that greys stay neutral.
+#[inline]
+pub fn in_own_codes(working: Working, channel: usize, value: u16) -> u16 {
+    if working.is_narrow && channel != 1 { ((63 * u32::from(value) + 56) >> 7) as u16 } else { value }
+}
+
 struct Stage {
+    working: Working,
     lanes: usize,
     dither: Dither,
     bypass: Net,
@@ -69,6 +85,7 @@ struct Stage {
 
 pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
     let stage = Stage {
+        working: tft.working,
         lanes: design.input.lanes,
         dither: Dither::of(tft),
         bypass: builder.nets.named_if(tft.frc.is_some(), "frc_bypass"),
@@ -91,7 +108,9 @@ impl Block for Stage {
                 Mode::ALL[io.nets.get(self.mode) as usize]
             };
             for pixel in &mut beat.pixels[..self.lanes] {
-                *pixel = pixel.map(|value| self.dither.apply(*place, value));
+                *pixel = std::array::from_fn(|channel| {
+                    self.dither.show(self.working, channel, *place, pixel[channel])
+                });
                 place.x += 1;
             }
         } else {

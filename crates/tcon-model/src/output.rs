@@ -1,6 +1,7 @@
 //! The parallel video pins, and the CRC of what they carry.
 
 use tcon_spec::Design;
+use tcon_spec::pixel::PixelFormat;
 use tcon_spec::ports::{Pin, Pins};
 use tcon_spec::tft::Tft;
 use tcon_spec::timing::Polarity;
@@ -9,7 +10,7 @@ use crate::block::{Beat, Block, Builder, FrameEnd, Io, Net};
 
 struct Output {
     lanes: usize,
-    bits: u32,
+    format: PixelFormat,
     polarity: Polarity,
     controls: [Pin; 3],
     data: Pin,
@@ -17,17 +18,17 @@ struct Output {
 }
 
 pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
-    let (lanes, bits) = (design.input.lanes, tft.working.panel_bits);
+    let (lanes, format) = (design.input.lanes, tft.working.format());
     builder.push(Output {
         lanes,
-        bits,
+        format,
         polarity: design.timing.polarity,
         controls: ["out_de", "out_hs", "out_vs"].map(|name| design.ports.pin(name)),
         data: design.ports.pin("out_data"),
         shown: Beat::default(),
     });
     let (crc, count) = (builder.nets.named("frame_crc"), builder.nets.named("frame_count"));
-    builder.push(Checksum { lanes, bits, crc, count, frame: Sum::default() });
+    builder.push(Checksum { lanes, bits: format.code_bits(), crc, count, frame: Sum::default() });
 }
 
 impl Output {
@@ -36,7 +37,7 @@ impl Output {
         pins.set(self.controls[0], self.shown.de != self.polarity.de_low);
         pins.set(self.controls[1], self.shown.hs != self.polarity.hs_low);
         pins.set(self.controls[2], self.shown.vs != self.polarity.vs_low);
-        pins.set_pixels(self.data, self.bits, &self.shown.pixels[..self.lanes]);
+        pins.set_pixels_in(self.data, self.format, &self.shown.pixels[..self.lanes]);
     }
 }
 

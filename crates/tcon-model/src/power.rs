@@ -64,7 +64,7 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
     let nets = &mut builder.nets;
     let stage = Stage {
         power: power.clone(),
-        clear_code: if power.clear_to_white { max_code(tft.working.panel_bits) as u16 } else { 0 },
+        clear_code: if power.clear_to_white { max_code(tft.working.format().code_bits()) as u16 } else { 0 },
         down: design.ports.pin("power_down"),
         pins: Power::RAILS.map(|rail| design.ports.pin(rail)),
         enable: nets.named("power_enable"),

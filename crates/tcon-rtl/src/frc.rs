@@ -13,12 +13,13 @@ pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
     let tile_bits = if is_balanced { 2 } else { fraction_bits.div_ceil(2) };
     let purpose = "Adds an offset of less than one code and drops the fraction. A value with no fraction is never\n\
                    raised, so full scale cannot overflow.";
+    let depths = || (0..lanes).flat_map(|_| BUS_ORDER.map(|channel| working.format().depths[channel]));
     let stage = Stage {
         about: About::module("frc", purpose),
         in_de: In::bit().when(dithers),
         in_sof: In::bit().when(dithers),
         in_data: In::new(working.bits()).times(3 * lanes),
-        out_data: OutPipe::new(working.panel_bits).times(3 * lanes),
+        out_data: depths().map(OutPipe::new).collect(),
         frc_bypass: In::bit().when(dithers),
         frc_mode: In::new(2).when(dithers),
         x: Reg::new(tile_bits).when(lanes < 1 << tile_bits),
@@ -32,7 +33,8 @@ pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
         column: Wire::new(2).each(lanes),
         rank: Wire::new(fraction_bits).each(lanes),
         offset: Pipe::new(fraction_bits).each(lanes),
-        value: Pipe::new(working.bits()).each(3 * lanes),
+        value: depths().map(|depth| Pipe::new(depth + fraction_bits)).collect(),
+        is_short: depths().map(|depth| Const::flag(depth < working.panel_bits)).collect(),
         lanes: Const::of(lanes),
         fraction_bits: Const::of(fraction_bits),
         _frame_bits: fraction_bits as usize + 1,
@@ -63,6 +65,7 @@ struct Stage {
     rank: Vec<Wire>,
     offset: Vec<Pipe>,
     value: Vec<Pipe>,
+    is_short: Vec<Const<bool>>,
     lanes: Const,
     fraction_bits: Const,
     _frame_bits: usize,
@@ -141,7 +144,13 @@ impl Logic for Stage {
             self.offset[lane].next = (self.rank[lane].val() & self.keep.val()) ^ self.flip.val();
         }
         for part in 0..self.value.len() {
-            self.value[part].next = self.in_data[part].val();
+            if self.is_short[part].val() {
+                comment!("To 31 codes from 63: 63/128 is near enough for greys to stay neutral.");
+                self.value[part].next =
+                    (((self.in_data[part].val() << 6) | 56) - self.in_data[part].val()) >> 7;
+            } else {
+                self.value[part].next = self.in_data[part].val();
+            }
             self.out_data[part].next =
                 (self.value[part].val() + self.offset[part / 3].val()) >> self.fraction_bits.val();
         }

@@ -1,18 +1,20 @@
 //! The parallel video pins, and the CRC of what they carry.
 
+use tcon_spec::pixel::PixelFormat;
 use tcon_spec::tft::Tft;
 
 use crate::hdl::*;
 
 pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
-    let (bits, lanes) = (tft.working.panel_bits, design.input.lanes);
+    let (format, lanes) = (tft.working.format(), design.input.lanes);
     top.describe(About::new("output").docs_of(include_str!("output.rs")));
-    let part = top.stage("output_pins", Tft::OUTPUT_LATENCY, Output::new(design, 3 * bits * lanes as u32));
+    let part =
+        top.stage("output_pins", Tft::OUTPUT_LATENCY, Output::new(design, format.bits() * lanes as u32));
     for signal in ["de", "hs", "vs", "data"] {
         part.wire(&format!("pin_{signal}"), &format!("pin_out_{signal}"));
     }
     if !design.registers.hosts.is_empty() {
-        top.add("output_crc", Checksum::new(bits, lanes));
+        top.add("output_crc", Checksum::new(format, lanes));
     }
 }
 
@@ -104,14 +106,16 @@ fn taps(inputs: u32, effect: impl Fn(u32) -> u32) -> Vec<Const> {
 }
 
 impl Checksum {
-    fn new(bits: u32, lanes: usize) -> Self {
+    fn new(format: PixelFormat, lanes: usize) -> Self {
         // One clock of data as a PPM file holds it.
         let message = |data: u128| -> Vec<u8> {
-            let parts = (0..lanes).flat_map(|lane| BUS_ORDER.map(|part| 3 * lane + part));
-            let codes = parts.map(|part| (data >> (part as u32 * bits)) as u16 & max_code(bits) as u16);
-            codes.flat_map(|code| code.to_be_bytes().into_iter().skip(usize::from(bits <= 8))).collect()
+            let words = [0, 32, 64, 96].map(|lsb| (data >> lsb) as u32);
+            let codes = (0..lanes).flat_map(|lane| format.unpack(&words, lane));
+            codes
+                .flat_map(|code| code.to_be_bytes().into_iter().skip(usize::from(format.code_bits() <= 8)))
+                .collect()
         };
-        let data_bits = 3 * bits * lanes as u32;
+        let data_bits = format.bits() * lanes as u32;
         let purpose = "The CRC-32 of each frame's bytes as a PPM file holds them. The data's share is worked out a\n\
                        clock early, which leaves only the state's in the loop.";
         Self {

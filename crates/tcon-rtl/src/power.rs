@@ -134,7 +134,7 @@ struct Sequencer {
 
 impl Sequencer {
     fn new(design: &Design, tft: &Tft, power: &Power) -> Self {
-        let data_bits = 3 * tft.working.panel_bits * design.input.lanes as u32;
+        let data_bits = tft.working.format().bits() * design.input.lanes as u32;
         Self {
             about: About::new("power").docs_of(include_str!("power.rs")),
             in_data: In::new(data_bits),

@@ -35,7 +35,13 @@ pub fn model(
 ) -> Result<()> {
     if is_plain(design, options) {
         if let Some(stn) = design.stn() {
-            let show = |frame: Frame| Exposure::of(stn, Picture::new(stn, &frame).scan(stn)).picture();
+            let show = |frame: Frame| {
+                let carried = |x, y| {
+                    [0, 1, 2].map(|channel| design.input.format.carried(channel, frame.pixel(x, y)[channel]))
+                };
+                let frame = Frame::from_fn(frame.width, frame.height, frame.bits, carried);
+                Exposure::of(stn, Picture::new(stn, &frame).scan(stn)).picture()
+            };
             return frames.try_for_each(|frame| on_frame(show(frame?)));
         }
         let mut path = FramePath::new(design);

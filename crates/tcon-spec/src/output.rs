@@ -8,7 +8,7 @@ use crate::registers::{Access, Field};
 use crate::tft::{Tft, Working};
 
 pub(crate) fn read(shared: &Shared, plan: &mut Plan, working: Working) -> Result<()> {
-    let data_bits = working.panel_bits * 3 * shared.input.lanes as u32;
+    let data_bits = working.format().bits() * shared.input.lanes as u32;
     plan.stage(Tft::OUTPUT_LATENCY);
     plan.interface(
         "Parallel video out",
@@ -16,7 +16,7 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, working: Working) -> Result
             Port::output("out_de", 1, "Data enable"),
             Port::output("out_hs", 1, "Horizontal sync"),
             Port::output("out_vs", 1, "Vertical sync"),
-            Port::output("out_data", data_bits, "Packed like in_data; zero outside DE"),
+            Port::output("out_data", data_bits, &format!("{}; zero outside DE", working.format().legend())),
         ],
     );
     let purpose = "CRC-32 of the last frame put out, taken over its bytes as a PPM file holds them";

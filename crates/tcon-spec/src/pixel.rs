@@ -14,6 +14,7 @@ pub struct PixelFormat {
 impl PixelFormat {
     const NARROW: [u32; 3] = [5, 6, 5];
     const RGB: [usize; 3] = [0, 1, 2];
+    pub const RGB565: Self = Self { depths: Self::NARROW, order: Self::RGB };
 
     pub fn plain(bits: u32) -> Self {
         Self { depths: [bits; 3], order: Self::RGB }

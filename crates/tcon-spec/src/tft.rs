@@ -1,6 +1,7 @@
 //! The TFT core: its number format and its stages.
 
 use crate::design::{Core, Shared};
+use crate::pixel::PixelFormat;
 use crate::plan::Plan;
 use crate::{Result, max_code};
 
@@ -11,9 +12,16 @@ pub(crate) const PANEL_KEYS: &[&str] = &["bits", "fraction_bits", "claimed"];
 pub struct Working {
     pub panel_bits: u32,
     pub fraction_bits: u32,
+    /// Red and blue have a bit less on the pins. FRC scales them; before it all channels are alike.
+    pub is_narrow: bool,
 }
 
 impl Working {
+    /// Of the pixels from FRC on.
+    pub fn format(self) -> PixelFormat {
+        if self.is_narrow { PixelFormat::RGB565 } else { PixelFormat::plain(self.panel_bits) }
+    }
+
     pub fn bits(self) -> u32 {
         self.panel_bits + self.fraction_bits
     }
@@ -90,11 +98,16 @@ impl Tft {
 
 fn read_working(shared: &Shared, plan: &mut Plan) -> Result<Working> {
     let input_bits = shared.input.bits;
-    let panel_bits = shared.panel.int_of("bits", &[6, 8, 10], Some(8))?;
+    let format = PixelFormat::read(shared.panel)?;
+    let (panel_bits, is_narrow) = (format.depths[1], format.is_narrow());
     // Two bits finer than the input keep its greys apart through a curve that is flatter in places.
     let default = (input_bits + 2).saturating_sub(panel_bits).clamp(2, 4);
-    let fraction_bits = shared.panel.int("fraction_bits", 2..=4, Some(default))?;
-    let working = Working { panel_bits, fraction_bits };
+    let (least, default) = if is_narrow { (4, 4) } else { (2, default) };
+    let fraction_bits = shared.panel.int("fraction_bits", least..=4, Some(default))?;
+    if is_narrow {
+        shared.root.forbid(&["lvds", "drivers", "ladder"], "on a 5-6-5 bus")?;
+    }
+    let working = Working { panel_bits, fraction_bits, is_narrow };
     let levels = working.full_scale() + 1;
     if levels <= max_code(input_bits) {
         plan.warnings

@@ -69,7 +69,7 @@ pub(super) fn assign(design: &Design, board: &Board, notes: &mut Vec<String>) ->
     wires.extend(board.led.iter().map(|led| control("led", led)));
     match design.tft().map(|tft| (tft, &tft.lvds)) {
         Some((_, Some(lvds))) => wires.extend(serial(lvds, board, notes)?),
-        Some((tft, None)) => wires.extend(parallel(tft.working.panel_bits, board, notes)?),
+        Some((tft, None)) => wires.extend(parallel(tft.working.format().depths, board, notes)?),
         None => {}
     }
     for (at, wire) in wires.iter().enumerate() {
@@ -119,7 +119,7 @@ pub(super) fn assign(design: &Design, board: &Board, notes: &mut Vec<String>) ->
     Ok(wires)
 }
 
-fn parallel(bits: u32, board: &Board, notes: &mut Vec<String>) -> Result<Vec<Wire>> {
+fn parallel(depths: [u32; 3], board: &Board, notes: &mut Vec<String>) -> Result<Vec<Wire>> {
     let Some(rgb) = &board.rgb else {
         bail!(
             "the board file has no parallel video pins\n  fix: add [rgb] to it, or [lvds] to the panel file"
@@ -135,11 +135,13 @@ fn parallel(bits: u32, board: &Board, notes: &mut Vec<String>) -> Result<Vec<Wir
         );
     }
     let [red, green, blue] = [&rgb.red, &rgb.green, &rgb.blue].map(|sites| sites.len() as u32);
-    if red.min(green).min(blue) < bits {
+    let bits = if depths[0] == depths[1] { depths[0].to_string() } else { "5-6-5".into() };
+    let pairs = || [red, green, blue].into_iter().zip(depths);
+    if pairs().any(|(pins, depth)| pins < depth) {
         notes.push(format!(
             "the pins are {red}-{green}-{blue}, so the lowest of the panel file's {bits} bits are dropped"
         ));
-    } else if red.max(green).max(blue) > bits {
+    } else if pairs().any(|(pins, depth)| pins > depth) {
         notes.push(format!("a panel of {bits} bits takes the highest {bits} pins of each colour"));
     }
     let controls = [("lcd_de", &rgb.de), ("lcd_hs", &rgb.hs), ("lcd_vs", &rgb.vs), ("lcd_clk", &rgb.clock)];

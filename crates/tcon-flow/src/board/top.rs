@@ -189,9 +189,12 @@ fn pads(name: &str, width: usize, off: &str, [first, second]: [&str; 2], pins: &
 }
 
 fn parallel(plan: &Plan, rgb: &Rgb) -> String {
-    let bits = plan.design.tft().map_or(0, |tft| tft.working.panel_bits as usize);
+    let Some(format) = plan.design.tft().map(|tft| tft.working.format()) else { return String::new() };
     let mut text = String::from("    // Video. Pins beyond the panel's depth repeat its highest bits.\n");
-    for (name, sites, lowest) in [("r", &rgb.red, 2 * bits), ("g", &rgb.green, bits), ("b", &rgb.blue, 0)] {
+    for (channel, (name, sites)) in
+        [("r", &rgb.red), ("g", &rgb.green), ("b", &rgb.blue)].into_iter().enumerate()
+    {
+        let (lowest, bits) = (format.lsb(channel) as usize, format.depths[channel] as usize);
         let (top, width) = (lowest + bits - 1, sites.len());
         let slice = |count: usize| format!("core_out_data[{top}:{}]", top + 1 - count);
         let value =

@@ -1,19 +1,21 @@
 //! The design as other tools take it.
 
 mod constraints;
+mod driver;
 mod register_files;
 mod scoped;
 
 use tcon_spec::Design;
 use tcon_spec::export::BANNER;
 
-/// The register map as a C header, SystemRDL and Markdown, by file name.
+/// The register map as a C header and driver, SystemRDL and Markdown, by file name.
 pub fn register_files(design: &Design) -> Vec<(String, String)> {
     let name = &design.name;
     let mut files = vec![(format!("{name}.md"), register_files::markdown(design))];
     if !design.registers.hosts.is_empty() {
         files.push((format!("{name}_regs.h"), register_files::c_header(design)));
         files.push((format!("{name}.rdl"), register_files::system_rdl(design)));
+        files.extend(driver::files(design));
     }
     files
 }

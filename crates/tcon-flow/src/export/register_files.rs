@@ -23,9 +23,10 @@ pub(super) fn c_header(design: &Design) -> String {
         }
     }
     for window in &design.registers.windows {
-        text += &format!("\n/* {} (write only) */\n", in_comment(&window.purpose));
+        text += &format!("\n/* {} ({}) */\n", in_comment(&window.purpose), table_access(design));
         text += &define(&window.name, "ADDR", format!("0x{:04x}u", window.address));
         text += &define(&window.name, "ENTRIES", format!("{}u", 1 << window.index_bits));
+        text += &define(&window.name, "MASK", format!("0x{:08x}u", tcon_spec::max_code(window.width)));
     }
     text + "\n#endif\n"
 }
@@ -51,8 +52,9 @@ pub(super) fn system_rdl(design: &Design) -> String {
     }
     for window in &design.registers.windows {
         text += &format!(
-            "    external mem {{ mementries = {}; memwidth = 32; sw = w; desc = \"{}\"; }} {} @ 0x{:04x};\n",
+            "    external mem {{ mementries = {}; memwidth = 32; sw = {}; desc = \"{}\"; }} {} @ 0x{:04x};\n",
             1 << window.index_bits,
+            if design.registers.reads_tables { "rw" } else { "w" },
             in_string(&window.purpose),
             window.name,
             window.address
@@ -102,9 +104,10 @@ pub(super) fn markdown(design: &Design) -> String {
     for window in &design.registers.windows {
         let (entries, msb) = (1 << window.index_bits, window.width - 1);
         text += &format!(
-            "| 0x{:04x} | `{}[{entries}]` | {msb}:0 | | write only | | {} |\n",
+            "| 0x{:04x} | `{}[{entries}]` | {msb}:0 | | {} | | {} |\n",
             window.address,
             window.name,
+            table_access(design),
             in_cell(&window.purpose)
         );
     }
@@ -140,6 +143,10 @@ fn access_name(field: &Field) -> String {
         Access::Request(_) => "write 1; clears at the next frame",
     };
     if field.signed { format!("signed, {access}") } else { access.into() }
+}
+
+fn table_access(design: &Design) -> &'static str {
+    if design.registers.reads_tables { "reads as last written" } else { "write only" }
 }
 
 fn in_comment(text: &str) -> String {

@@ -3,6 +3,7 @@
 mod asic;
 mod checked_in;
 mod crossings;
+mod driver;
 mod exports;
 mod synth;
 

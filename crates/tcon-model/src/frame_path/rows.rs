@@ -8,7 +8,7 @@ use tcon_spec::tft::{Tft, Working};
 use super::colour::{Colour, Shares};
 use super::isa::prefetch;
 use super::{STRIP, Strip};
-use crate::frc::{Dither, Place};
+use crate::frc::{Dither, Place, in_own_codes};
 use crate::overdrive::{Booster, PAIRS, Pairs, Scratch};
 
 /// How far ahead of the work memory is asked for, in pixels.
@@ -48,7 +48,7 @@ impl Rows {
     }
 
     pub fn output_bits(&self) -> u32 {
-        self.working.panel_bits
+        self.working.format().code_bits()
     }
 
     /// `fuse` and `fetch` are the two steps that a compiler does not vectorise well by itself.
@@ -91,12 +91,21 @@ impl Rows {
                             &fetch,
                         );
                     }
+                    if self.working.is_narrow {
+                        values
+                            .iter_mut()
+                            .for_each(|value| *value = in_own_codes(self.working, channel, *value));
+                    }
                     let sums = values
                         .iter()
                         .zip(&offsets[(top + line) % 4])
                         .map(|(value, offset)| value.wrapping_add(*offset));
-                    for (code, sum) in output[channel][span].iter_mut().zip(sums) {
+                    for (code, sum) in output[channel][span.clone()].iter_mut().zip(sums) {
                         *code = sum.wrapping_shr(self.working.fraction_bits);
+                    }
+                    if self.working.is_narrow {
+                        let widen = |code: &mut u16| *code = self.working.format().widen(channel, *code);
+                        output[channel][span].iter_mut().for_each(widen);
                     }
                 }
             }

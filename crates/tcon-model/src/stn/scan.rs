@@ -121,11 +121,7 @@ impl Scan {
 
     /// Nothing changes between a frame and its inverse, or DC would remain.
     fn begin_pair(&mut self, banks: &mut Banks, nets: &mut Nets) -> State {
-        if std::mem::take(&mut banks.pending) {
-            std::mem::swap(&mut banks.front, &mut banks.back);
-            nets.set(self.pictures, (nets.get(self.pictures) + 1) % 16);
-            self.now.has_picture = true;
-        }
+        self.now.has_picture |= banks.swap(nets, self.pictures);
         self.now.periods = self.periods.map(|net| nets.get(net));
         self.now.row_functions = nets.get(self.row_functions);
         if self.now.has_picture && nets.is_high(self.enable) { State::Shift(0) } else { State::Stop }

@@ -136,7 +136,7 @@ impl Logic for Receiver {
         self.out_sof.next = self.boundary.val();
         self.out_data.next = self.data.val();
         for only in 0..self.unpack.len() {
-            self.unpack[only].packed.next = self.data.val();
+            self.unpack[only].bus.next = self.data.val();
             self.out_data.next = self.unpack[only].pixels.val();
         }
     }

@@ -141,7 +141,7 @@ impl Logic for Queue {
         self.head_is_last.next = self.head.val().get_bit(1);
         self.head_data.next = self.head.val() >> 2;
         for only in 0..self.unpack.len() {
-            self.unpack[only].packed.next = self.head.val() >> 2;
+            self.unpack[only].bus.next = self.head.val() >> 2;
             self.head_data.next = self.unpack[only].pixels.val();
         }
     }

@@ -9,7 +9,7 @@ use crate::hdl::*;
 pub struct Unpack {
     about: About,
     /// As on the pins
-    pub packed: In,
+    pub bus: In,
     /// As on the stream
     pub pixels: Out,
     field: Vec<Wire>,
@@ -27,7 +27,7 @@ impl Unpack {
         let depths = || parts().map(|(_, channel)| format.depths[channel]);
         let unpack = || Self {
             about: About::new("input_unpack").latency("none"),
-            packed: In::new(input.pin_bits()),
+            bus: In::new(input.pin_bits()),
             pixels: Out::new(input.data_bits()),
             field: depths().map(Wire::new).collect(),
             code: Wire::new(input.bits).each(3 * input.lanes),
@@ -45,7 +45,7 @@ impl Logic for Unpack {
     fn update(&mut self) {
         self.pixels.next = 0;
         for part in 0..self.field.len() {
-            self.field[part].next = self.packed.val() >> self.lsb[part].val();
+            self.field[part].next = self.bus.val() >> self.lsb[part].val();
             self.code[part].next = (self.field[part].val() << self.spare[part].val())
                 | (self.field[part].val() >> self.unrepeated[part].val());
             self.pixels.next =

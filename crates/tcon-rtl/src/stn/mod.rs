@@ -7,11 +7,14 @@
 //!              |                   |
 //!              +-- pending, swap --+
 //! ```
+//!
+//! For a module, scanner and bus stand in for sequencer and columns.
 
 mod capture;
 mod columns;
 mod convert;
 mod diffuser;
+mod module;
 mod position;
 mod sequencer;
 mod store;
@@ -29,6 +32,11 @@ pub(crate) fn add(design: &Design, stn: &Stn, top: &mut Assembly) {
     top.add("stn_convert", convert::Convert::new(design, stn));
     top.add("stn_capture", capture::Capture::new(stn));
     top.add("stn_store", store::Store::new(stn));
+    if let Some(module) = stn.module {
+        top.add("stn_scanner", module::Scanner::new(stn, module));
+        top.add("stn_bus", module::Bus::new(stn, module));
+        return;
+    }
     top.add("stn_sequencer", sequencer::Sequencer::new(stn));
     top.add("stn_columns", columns::Columns::new(stn));
 }

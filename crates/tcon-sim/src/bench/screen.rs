@@ -2,6 +2,7 @@
 
 use tcon_formats::Frame;
 use tcon_spec::Design;
+use tcon_spec::pixel::PixelFormat;
 use tcon_spec::ports::{Pin, Pins};
 use tcon_spec::tft::Tft;
 
@@ -32,7 +33,7 @@ pub trait Screen {
 pub(crate) struct Rgb {
     position: Position,
     data: Pin,
-    bits: u32,
+    format: PixelFormat,
     lanes: usize,
     planes: [Vec<u16>; 3],
     line_starts: Vec<usize>,
@@ -43,7 +44,7 @@ impl Rgb {
         Self {
             position: Position::new(design),
             data: design.ports.pin("out_data"),
-            bits: tft.working.panel_bits,
+            format: tft.working.format(),
             lanes: design.input.lanes,
             planes: Default::default(),
             line_starts: Vec::new(),
@@ -59,7 +60,7 @@ impl Screen for Rgb {
                 self.line_starts.push(self.planes[0].len());
             }
             for lane in 0..self.lanes {
-                for (plane, code) in self.planes.iter_mut().zip(pins.pixel(self.data, self.bits, lane)) {
+                for (plane, code) in self.planes.iter_mut().zip(pins.pixel_in(self.data, self.format, lane)) {
                     plane.push(code);
                 }
             }
@@ -70,7 +71,7 @@ impl Screen for Rgb {
     fn finish(&mut self) -> Option<Frame> {
         let planes = std::mem::take(&mut self.planes);
         let mut bounds = std::mem::take(&mut self.line_starts);
-        let (height, bits) = (bounds.len(), self.bits);
+        let (height, bits) = (bounds.len(), self.format.code_bits());
         bounds.push(planes[0].len());
         let width = bounds.windows(2).map(|line| line[1] - line[0]).max()?;
         if width * height == planes[0].len() {

@@ -195,7 +195,7 @@ impl<'a> Script<'a> {
     pub(crate) fn needs_warm_up(&self) -> bool {
         let mut trial = Self::with_options(self.design, &self.options);
         trial.await_core();
-        self.design.failsafe.is_some() && !trial.steps.is_empty()
+        self.design.fills_in() && !trial.steps.is_empty()
     }
 
     /// Sends sync, back porch, picture and front porch. The picture keeps its own size.

@@ -23,6 +23,10 @@ impl Script<'_> {
     /// Writes them if they place the pixels, and hold another raster.
     pub(super) fn follow_raster(&mut self) -> &mut Self {
         if self.design.input.needs_raster() && self.programmed != Some(self.raster()) {
+            // Just after a reset, a port with its own clock has yet to find the core again.
+            if self.design.registers.bus_clock.is_some() {
+                self.poll("clock_running", 1, 1 << 16);
+            }
             self.write_timing();
         }
         self

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use tcon_formats::{Frame, image_file, output};
 use tcon_spec::Design;
+use tcon_spec::pixel::PixelFormat;
 use tcon_spec::ports::{Pin, Pins};
 
 use super::report::Tick;
@@ -19,7 +20,7 @@ pub(super) struct Difference {
     picture: Frame,
     /// The frame that the picture is of.
     pub frame: usize,
-    bits: u32,
+    format: PixelFormat,
     lanes: usize,
     first_output: usize,
     de: Pin,
@@ -33,7 +34,7 @@ impl Difference {
     pub fn new(design: &Design, path: PathBuf) -> Option<Self> {
         Some(Self {
             path,
-            bits: design.tft()?.working.panel_bits,
+            format: design.tft()?.working.format(),
             picture: Frame::black(design.width, design.height, 8),
             frame: 0,
             lanes: design.input.lanes,
@@ -60,7 +61,7 @@ impl Difference {
             tick.differs(self.first_output, start) || tick.differs(start + words, tick.expected.len());
         for (lane, x) in (position.x..self.picture.width).take(self.lanes).enumerate() {
             let [expected, actual, unknown] =
-                self.pins.each_ref().map(|pins| pins.pixel(self.data, self.bits, lane));
+                self.pins.each_ref().map(|pins| pins.pixel_in(self.data, self.format, lane));
             let colour = if expected != actual
                 || unknown != [0; 3]
                 || tick.differs(self.de.start, self.de.start + 1)
@@ -70,7 +71,8 @@ impl Difference {
                 WRONG_PIN
             } else {
                 // The picture in dim grey, to find one's way by.
-                [(u32::from(expected[0] + 2 * expected[1] + expected[2]) << 5 >> self.bits) as u16; 3]
+                [(u32::from(expected[0] + 2 * expected[1] + expected[2]) << 5 >> self.format.code_bits())
+                    as u16; 3]
             };
             self.picture.set_pixel(x, position.y, colour);
         }

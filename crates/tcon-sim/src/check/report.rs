@@ -55,10 +55,10 @@ pub(super) fn describe(design: &Design, cursor: &Cursor, tick: Tick) -> String {
 
 /// The first lane of `out_data` that differs, and its codes.
 fn wrong_pixel(design: &Design, tick: Tick) -> Option<(usize, String)> {
-    let (bits, pin) = (design.tft()?.working.panel_bits, design.ports.pin("out_data"));
+    let (format, pin) = (design.tft()?.working.format(), design.ports.pin("out_data"));
     let [expected, actual] = [tick.expected, tick.actual].map(|words| Pins(words.to_vec()));
     (0..design.input.lanes).find_map(|lane| {
-        let (expected, actual) = (expected.pixel(pin, bits, lane), actual.pixel(pin, bits, lane));
+        let (expected, actual) = (expected.pixel_in(pin, format, lane), actual.pixel_in(pin, format, lane));
         let is_known = tick.unknown.iter().all(|&word| word == 0);
         let codes = if is_known { format!(" (RGB {expected:?} and {actual:?})") } else { String::new() };
         (expected != actual).then_some((lane, codes))

@@ -42,7 +42,7 @@ struct Promises {
     longest_picture: u64,
     /// A pin that must have this level once the clock has been away for this long.
     safe_without_clock: Option<(Pin, bool, u64)>,
-    /// FRC moves a code by one.
+    /// FRC moves a code by one, which in 5 bits is up to 9 of a picture's 8-bit codes.
     tolerance: u16,
 }
 
@@ -72,7 +72,10 @@ impl Promises {
                 + 64,
             safe_without_clock: safe
                 .map(|(pin, level)| (design.ports.pin(pin), level, clocks(CLOCK_LOSS_MS))),
-            tolerance: u16::from(frc.is_some()),
+            tolerance: match tft.filter(|_| frc.is_some()) {
+                Some(tft) if tft.working.is_narrow => 9,
+                dithered => u16::from(dithered.is_some()),
+            },
         }
     }
 }

@@ -53,6 +53,8 @@ fn clock(script: &mut Script) {
     let design = script.design();
     let Some(BusClock { clock, timeout }) = design.registers.bus_clock else { return };
     let pixel_clocks = |own: u32| (u64::from(own) * design.timing.clock.hz).div_ceil(clock.hz) as usize;
+    // Otherwise each reset would be followed by writes of the timing.
+    script.set_raster(design.timing.raster);
     let long = pixel_clocks(timeout + 64);
     for delay in [0, pixel_clocks(8) + 8] {
         script.meanwhile(delay, |side| side.stop_clock(long)).write_address(0x0008, 1, 0xf);

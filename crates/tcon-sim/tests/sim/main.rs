@@ -15,6 +15,7 @@ mod presets;
 mod safety;
 mod sources;
 mod stn;
+mod stn_module;
 mod sweep;
 
 use tcon_spec::Design;
@@ -22,4 +23,22 @@ use tcon_spec::Design;
 /// The design of a panel file's text.
 fn design(text: &str) -> Design {
     Design::parse("test.toml", text).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// Runs sim/cocotb/test_NAME.py, which must pass this many tests, on the core of NAME_board.toml.
+fn cocotb(name: &str, tests: usize) {
+    use std::process::Command;
+    use tcon_sim::tool;
+
+    let bench = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../sim/cocotb");
+    let design = tcon_spec::Design::load(bench.join(format!("{name}_board.toml"))).unwrap();
+    let folder = tcon_sim::scratch().unwrap();
+    tcon_sim::Rtl::generate(&design).write(folder.path()).unwrap();
+    let cocotb = tool::find("cocotb-config", "python3-cocotb").unwrap();
+    let python = tool::run(Command::new(cocotb).arg("--python-bin")).unwrap();
+    let mut command = Command::new(python.trim());
+    command.arg(bench.join(format!("test_{name}.py"))).arg(folder.path()).env("PYTHONDONTWRITEBYTECODE", "1");
+    let output = command.output().unwrap();
+    let said = String::from_utf8_lossy(&output.stdout) + String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success() && said.contains(&format!("TESTS={tests} PASS={tests}")), "{said}");
 }

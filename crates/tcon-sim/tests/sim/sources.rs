@@ -158,3 +158,8 @@ fn neither_input_lets_a_misbehaving_source_harm_the_glass() {
         }
     }
 }
+
+#[test]
+fn cocotbext_axi_streams_frames_and_faults() {
+    crate::cocotb("stream", 6);
+}

@@ -119,18 +119,26 @@ pub(super) fn read(section: &Section) -> Result<GreyCode> {
         ("binary-diffusion", Scheme::BinaryDiffusion),
         ("frame-modulation", Scheme::FrameModulation),
     ];
-    let binary = |least: u32, most: u32, lowest_bit: u32, frame_modulated: bool| {
+    let scheme = section.choice("grey_code", &schemes, Some("weighted"))?;
+    if !matches!(scheme, Scheme::Weighted) {
         section.forbid(&["weights"], "unless `grey_code` is \"weighted\"")?;
-        let allowed: Vec<u32> = (least.ilog2()..=most.ilog2()).map(|bits| 1 << bits).collect();
-        let greys = section.int_of("greys", &allowed, Some(16))?;
-        let weights = (lowest_bit..greys.ilog2()).rev().map(|bit| 1 << bit).collect();
-        Ok(GreyCode { weights, top: greys - 1, frame_modulated })
-    };
-    match section.choice("grey_code", &schemes, Some("weighted"))? {
-        Scheme::Weighted => read_weights(section),
-        Scheme::BinaryDiffusion => binary(4, MAX_GREYS, 1, false),
-        Scheme::FrameModulation => binary(2, MAX_MODULATED_GREYS, 0, true),
     }
+    match scheme {
+        Scheme::Weighted => read_weights(section),
+        Scheme::BinaryDiffusion => read_binary(section, MAX_GREYS, 1, 16),
+        Scheme::FrameModulation => read_modulated(section, 16),
+    }
+}
+
+pub(super) fn read_modulated(section: &Section, default_greys: u32) -> Result<GreyCode> {
+    Ok(GreyCode { frame_modulated: true, ..read_binary(section, MAX_MODULATED_GREYS, 0, default_greys)? })
+}
+
+fn read_binary(section: &Section, most: u32, lowest_bit: u32, default_greys: u32) -> Result<GreyCode> {
+    let allowed: Vec<u32> = (lowest_bit + 1..=most.ilog2()).map(|bits| 1 << bits).collect();
+    let greys = section.int_of("greys", &allowed, Some(default_greys))?;
+    let weights = (lowest_bit..greys.ilog2()).rev().map(|bit| 1 << bit).collect();
+    Ok(GreyCode { weights, top: greys - 1, frame_modulated: false })
 }
 
 fn read_weights(section: &Section) -> Result<GreyCode> {

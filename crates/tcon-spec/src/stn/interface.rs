@@ -48,13 +48,18 @@ pub(super) fn add_registers(stn: &Stn, plan: &mut Plan, depth: usize) {
     ];
     map.add(0x0200, "stn_control", control);
     let (shifts, rows) = (stn.shifts(), stn.height);
+    let unit =
+        stn.module.map_or("Shift clocks".into(), |module| format!("Words of {} pixels", module.data_bits));
     let size = vec![
-        setting("stn_shifts", bits_for(shifts), shifts, "Shift clocks in a row; 0 or too many means all"),
+        setting("stn_shifts", bits_for(shifts), shifts, &format!("{unit} in a row; 0 or too many means all")),
         setting("stn_rows", bits_for(rows), rows, "Rows scanned; 0 or too many means all").at(16),
     ];
     map.add(0x0204, "stn_size", size);
-    let purpose = "Clocks in a selection, or in its first period; stretched if shifting takes longer";
-    map.add_word(0x0208, setting("stn_period", stn.period_bits(), stn.periods[0], purpose));
+    let purpose = match stn.module {
+        Some(_) => "Half cycles of the shift clock in a row; stretched if shifting takes longer",
+        None => "Clocks in a selection, or in its first period; stretched if shifting takes longer",
+    };
+    map.add_word(0x0208, setting("stn_period", stn.period_bits(), stn.periods[0] / stn.step(), purpose));
     if let Some(&second) = stn.periods.get(1) {
         let purpose = "Clocks in a selection's second period";
         map.add_word(0x020c, setting("stn_second_period", stn.period_bits(), second, purpose));
@@ -81,6 +86,13 @@ pub(super) fn add_facts(stn: &Stn, plan: &mut Plan, clock_hz: u64) {
     let store = 2 * code.bits() * stn.store_words() * stn.shift_columns();
     plan.fact("frame_store_bits", store, format!("frame store: {store} bits in two banks"));
     let scan_hz = clock_hz as f64 / stn.frame_clocks() as f64;
+    if clock_hz as f64 > FASTEST_MHZ * 1e6 {
+        plan.warnings
+            .push(format!("error diffusion may miss timing above {FASTEST_MHZ} MHz on a small FPGA"));
+    }
+    if stn.module.is_some() {
+        return add_module_facts(stn, plan, scan_hz, clock_hz);
+    }
     let text = format!(
         "scan: {scan_hz:.2} Hz, {} sub-frame(s) of {} selections, each {} clocks",
         code.sub_frames(),
@@ -111,8 +123,17 @@ pub(super) fn add_facts(stn: &Stn, plan: &mut Plan, clock_hz: u64) {
              `stn.pixels_per_shift` or fewer sub-frames allow a higher `stn.scan_hz`"
         ));
     }
-    if clock_hz as f64 > FASTEST_MHZ * 1e6 {
-        plan.warnings
-            .push(format!("error diffusion may miss timing above {FASTEST_MHZ} MHz on a small FPGA"));
+}
+
+fn add_module_facts(stn: &Stn, plan: &mut Plan, cycle_hz: f64, clock_hz: u64) {
+    let (frame_hz, shift_hz) = (cycle_hz * stn.code.sub_frames() as f64, clock_hz / (2 * stn.step() as u64));
+    plan.fact(
+        "scan_hz",
+        frame_hz,
+        format!("scan: {frame_hz:.2} Hz; {:.2} pictures a second", cycle_hz / 2.0),
+    );
+    plan.fact("shift_hz", shift_hz, format!("shift clock: {:.3} MHz", shift_hz as f64 / 1e6));
+    if frame_hz < 2.0 * FLICKER_HZ {
+        plan.warnings.push(format!("the module is scanned at {frame_hz:.1} Hz, and its greys may flicker"));
     }
 }

@@ -2,9 +2,11 @@
 
 mod grey;
 mod interface;
+mod module;
 mod selection;
 
 pub use grey::{GreyCode, MAX_GREYS, MAX_WEIGHTS};
+pub use module::Module;
 pub use selection::{Selection, Voltages};
 
 use crate::design::{Core, Shared};
@@ -15,7 +17,8 @@ use crate::{Result, bits_for, frame_store};
 pub(crate) const SECTIONS: &[&str] = &["stn"];
 pub(crate) const PANEL_KEYS: &[&str] = &["colour"];
 
-const KEYS: [&str; 13] = [
+const KEYS: [&str; 14] = [
+    "interface",
     "grey_code",
     "weights",
     "greys",
@@ -52,6 +55,8 @@ pub struct Stn {
     /// The clocks in each period of a selection: one, or two if it is split.
     pub periods: Vec<usize>,
     pub voltages: Voltages,
+    /// The pins go to a module, not to bare drivers.
+    pub module: Option<Module>,
 }
 
 /// What the drivers put on the glass between two latches.
@@ -110,9 +115,22 @@ impl Stn {
         self.selections() * self.periods.iter().sum::<usize>()
     }
 
+    /// The clocks in one unit of the period registers.
+    pub fn step(&self) -> usize {
+        self.module.map_or(1, |module| module.step)
+    }
+
+    /// The clocks that it takes to shift a row out and latch it.
+    pub fn least_period(&self) -> usize {
+        match self.module {
+            Some(module) => module.step * (2 * self.shifts() * self.channels + Module::ROW_OVERHEAD),
+            None => Self::SHIFT_CLOCKS * self.shifts() + Self::PERIOD_OVERHEAD,
+        }
+    }
+
     /// The width of the period registers, with room to slow the scan down.
     pub fn period_bits(&self) -> u32 {
-        (bits_for(self.periods.iter().copied().max().unwrap_or(0)) + 2).min(32)
+        (bits_for(self.periods.iter().copied().max().unwrap_or(0) / self.step()) + 2).min(32)
     }
 }
 
@@ -127,13 +145,19 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan) -> Result<Core> {
         return Err(root.section_or_empty("input")?.error("pixels_per_clock", problem, "set it to 1"));
     }
     let section = root.section_or_empty("stn")?;
-    section.allow(&KEYS)?;
-    let code = grey::read(&section)?;
-    let diffusion = section.flag("diffusion", !code.frame_modulated)?;
+    section.allow(&[&KEYS[..], &module::KEYS].concat())?;
+    let module = module::read(&section, shared, width)?;
+    let code = if module.is_some() { grey::read_modulated(&section, 4)? } else { grey::read(&section)? };
+    let diffusion = section.flag("diffusion", module.is_some() || !code.frame_modulated)?;
     let fraction_bits = section.int("fraction_bits", 2..=8, Some(code.default_fraction_bits()))?;
-    let selection = selection::read(&section)?;
+    let (selection, pixels_per_shift) = match module {
+        Some(module) => (Selection::OneLine, module.data_bits),
+        None => (
+            selection::read(&section)?,
+            section.int_of("pixels_per_shift", &[1, 2, 4, 8, 16], Some(8))? as usize,
+        ),
+    };
     let row_functions = selection::read_row_functions(&section, selection)?;
-    let pixels_per_shift = section.int_of("pixels_per_shift", &[1, 2, 4, 8, 16], Some(8))? as usize;
     let threshold = section.number("threshold_volts", 0.1..=20.0, Some(2.0))?;
     let bias = section.number("bias", 1.0..=64.0, Some(selection.best_bias(height)))?;
     let share = selection.first_share(bias);
@@ -150,13 +174,20 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan) -> Result<Core> {
         pixels_per_shift,
         periods: Vec::new(),
         voltages: Voltages::new(selection, height, bias, share, threshold),
+        module,
     };
-    stn.periods = read_periods(&section, shared, &stn, share)?;
+    stn.periods = match module {
+        Some(_) => vec![module::read_period(&section, shared, &stn)?],
+        None => read_periods(&section, shared, &stn, share)?,
+    };
     let whole_share = stn.periods[0] as f64 / stn.periods.iter().sum::<usize>() as f64;
     stn.voltages = Voltages::new(selection, height, bias, whole_share, threshold);
 
     let depth = plan.stage(Stn::LATENCY);
-    interface::add_ports(&stn, plan);
+    match module {
+        Some(module) => module::add_ports(module, plan),
+        None => interface::add_ports(&stn, plan),
+    }
     interface::add_registers(&stn, plan, depth);
     interface::add_facts(&stn, plan, timing.clock.hz);
     Ok(Core::Stn(Box::new(stn)))
@@ -165,7 +196,7 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan) -> Result<Core> {
 /// Periods that scan at `scan_hz`, which defaults to the input's rate or as near as the drivers can be fed.
 fn read_periods(section: &Section, shared: &Shared, stn: &Stn, share: f64) -> Result<Vec<usize>> {
     let selection_hz = shared.timing.clock.hz as f64 / stn.selections() as f64;
-    let least = Stn::SHIFT_CLOCKS * stn.shifts() + Stn::PERIOD_OVERHEAD;
+    let least = stn.least_period();
     let fastest = selection_hz * share / least as f64;
     let default = shared.timing.refresh_hz().min(fastest);
     let scan_hz = section.number("scan_hz", default.min(1.0)..=default.max(100_000.0), Some(default))?;

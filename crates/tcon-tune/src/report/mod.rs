@@ -73,7 +73,11 @@ pub fn html(design: &Design, mut scene: Scene, options: &Options) -> Result<Stri
         [only] => format!("frame {} of {}", scene.count, file_name(Path::new(only))),
         all => format!("frame {} of {} inputs", scene.count, all.len()),
     };
-    let kind = design.tft().map_or("STN".to_owned(), |tft| format!("{}-bit TFT", tft.working.panel_bits));
+    let kind = match design.tft() {
+        Some(tft) if tft.working.is_narrow => "5-6-5 TFT".into(),
+        Some(tft) => format!("{}-bit TFT", tft.working.panel_bits),
+        None => "STN".into(),
+    };
     let (width, height, hz) = (design.width, design.height, design.timing.refresh_hz());
     let mut page = Page {
         title: design.name.clone(),

@@ -3,7 +3,7 @@
 use plotters::style::RGBColor;
 use tcon_formats::Frame;
 use tcon_model::colour::correct;
-use tcon_model::frc::{Dither, Place};
+use tcon_model::frc::{Dither, Place, in_own_codes};
 use tcon_panel::Summary;
 use tcon_panel::colorimetry::{Transfer, linear_srgb_from_xyz};
 use tcon_spec::max_code;
@@ -30,9 +30,10 @@ pub fn figures(tft: &Tft, glass: &Glass, motion: &Motion, scene: &Scene, is_meas
         shrunk(last, |x, y| light(tones(x, y)).map(|light| light / peak))
     };
     let corrected_white = glass.corrected(tft, white);
-    let means = dithered_means(tft, glass);
+    let means = [0, 1, 2].map(|channel| dithered_means(tft, glass, channel));
     let settled = |x: usize, y: usize| {
-        correct(tft, last.pixel(x, y)).map(|value| means[usize::from(value)][y % TILE * TILE + x % TILE])
+        let values = correct(tft, last.pixel(x, y));
+        [0, 1, 2].map(|channel| means[channel][usize::from(values[channel])][y % TILE * TILE + x % TILE])
     };
     let mut figures = vec![
         input(last, glass.target),
@@ -106,11 +107,13 @@ fn error_map(tft: &Tft, glass: &Glass, frame: &Frame) -> Figure {
 }
 
 /// For each working value and each place in the tile, the tone averaged over the FRC cycle.
-fn dithered_means(tft: &Tft, glass: &Glass) -> Vec<[f64; TILE * TILE]> {
-    let (dither, frames, top) = (Dither::of(tft), period(tft), f64::from(max_code(tft.working.panel_bits)));
+fn dithered_means(tft: &Tft, glass: &Glass, channel: usize) -> Vec<[f64; TILE * TILE]> {
+    let (dither, frames, top) =
+        (Dither::of(tft), period(tft), f64::from(max_code(tft.working.format().depths[channel])));
     let mean = |value: u16, at: usize| {
         let place = |frame: usize| Place { x: at % TILE, y: at / TILE, frame };
-        let codes = (0..frames).map(|frame| dither.apply(place(frame), value));
+        let codes =
+            (0..frames).map(|frame| dither.apply(place(frame), in_own_codes(tft.working, channel, value)));
         codes.map(|code| glass.tone(f64::from(code) / top)).sum::<f64>() / frames as f64
     };
     (0..=tft.working.full_scale() as u16).map(|value| std::array::from_fn(|at| mean(value, at))).collect()

@@ -58,6 +58,7 @@ pub fn figures(design: &Design, tft: &Tft) -> Result<Vec<Figure>> {
 pub fn stn_figure(design: &Design, stn: &Stn) -> Result<Figure> {
     let names =
         ["out_frame_start", "out_row_start", "out_row_clock", "out_latch", "out_shift", "out_polarity"];
+    let names = Vec::from_iter(names.into_iter().filter(|name| design.ports.find(name).is_some()));
     let selection: usize = stn.periods.iter().sum();
     // The polarity changes as a scan starts.
     let longest = 2 * design.timing.raster.clocks() + 2 * stn.frame_clocks();

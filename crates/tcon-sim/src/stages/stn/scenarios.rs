@@ -29,8 +29,7 @@ impl<'a> Small<'a> {
     fn resize(&mut self, width: usize, height: usize) -> &mut Self {
         let part =
             Stn { width: width.min(self.stn.width), height: height.min(self.stn.height), ..self.stn.clone() };
-        let period = Stn::SHIFT_CLOCKS * part.shifts() + Stn::PERIOD_OVERHEAD;
-        self.scan_clocks = part.selections() * part.periods.len() * period;
+        self.scan_clocks = part.selections() * part.periods.len() * part.least_period();
         self.script.write("stn_shifts", part.shifts() as u32).write("stn_rows", part.height as u32);
         self.script.shrink(part.width, part.height);
         self
@@ -114,8 +113,7 @@ fn scan(mut small: Small) -> Small {
     small.apply().noise(4);
     small.scan(1);
     small.read_status();
-    let shortest =
-        (Stn::SHIFT_CLOCKS * 9_usize.div_ceil(small.stn.pixels_per_shift) + Stn::PERIOD_OVERHEAD) as u32;
+    let shortest = (Stn { width: 9, ..small.stn.clone() }.least_period() / small.stn.step()) as u32;
     for longer in [0, 1] {
         small.set_periods([shortest + 1 + longer, shortest + 6 + longer]);
         small.apply().noise(2);
@@ -126,7 +124,8 @@ fn scan(mut small: Small) -> Small {
     }
     // The longest period that the register holds shows every bit of the timer.
     let longest = max_code(small.stn.period_bits().min(12));
-    small.set_periods([longest; 2]).apply().idle(2 * longest as usize + 100);
+    let step = small.stn.step();
+    small.set_periods([longest; 2]).apply().idle((2 * longest as usize + 100) * step);
     small
 }
 
@@ -134,7 +133,7 @@ fn scan(mut small: Small) -> Small {
 fn settings(mut small: Small) -> Small {
     // Longer periods would only add idle clocks.
     let period_mask = max_code(small.stn.period_bits().min(8));
-    let periods = small.scan_clocks / (Stn::SHIFT_CLOCKS + Stn::PERIOD_OVERHEAD);
+    let periods = small.scan_clocks * small.stn.step() / Stn { width: 1, ..small.stn.clone() }.least_period();
     for pattern in [0x5a5a, 0xa5a5, 0x5a5a] {
         small.set_periods([pattern & period_mask, !pattern & period_mask]);
         if small.script.has("stn_row_functions") {

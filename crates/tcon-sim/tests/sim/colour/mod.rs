@@ -2,6 +2,7 @@
 
 mod dither;
 mod front_end;
+mod narrow;
 mod pictures;
 mod registers;
 mod rounding;
@@ -37,5 +38,5 @@ fn noise(design: &Design, seed: u64) -> Frame {
 fn defined(design: &Design, picture: &Frame, frame: usize) -> Frame {
     let tft = design.tft().unwrap();
     let pixel = |x, y| colour::pixel(tft, Place { x, y, frame }, picture.pixel(x, y));
-    Frame::from_fn(picture.width, picture.height, tft.working.panel_bits, pixel)
+    Frame::from_fn(picture.width, picture.height, tft.working.format().code_bits(), pixel)
 }

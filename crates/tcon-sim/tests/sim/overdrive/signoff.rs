@@ -1,10 +1,8 @@
 //! Whole 1080p frames, and an outside implementation of the bus.
 
-use std::process::Command;
-
 use tcon_formats::patterns;
 use tcon_sim::stages::overdrive::{Direction, Memory};
-use tcon_sim::{Build, Cosim, Options, Rtl, Script, Simulator, tool};
+use tcon_sim::{Build, Cosim, Options, Rtl, Script, Simulator};
 use tcon_spec::presets;
 
 use super::{ONE_TABLE, design, expected};
@@ -45,15 +43,5 @@ fn a_moving_1080p_scene_at_65_mhz_on_a_50_mhz_memory() {
 #[test]
 #[ignore = "signoff: cocotb with cocotbext-axi"]
 fn cocotbext_axi_agrees_on_the_bus_rules() {
-    let bench = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../sim/cocotb");
-    let design = tcon_spec::Design::load(bench.join("axi_board.toml")).unwrap();
-    let folder = tcon_sim::scratch().unwrap();
-    Rtl::generate(&design).write(folder.path()).unwrap();
-    let cocotb = tool::find("cocotb-config", "python3-cocotb").unwrap();
-    let python = tool::run(Command::new(cocotb).arg("--python-bin")).unwrap();
-    let mut command = Command::new(python.trim());
-    command.arg(bench.join("test_axi.py")).arg(folder.path()).env("PYTHONDONTWRITEBYTECODE", "1");
-    let output = command.output().unwrap();
-    let said = String::from_utf8_lossy(&output.stdout) + String::from_utf8_lossy(&output.stderr);
-    assert!(output.status.success() && said.contains("TESTS=4 PASS=4"), "{said}");
+    crate::cocotb("axi", 4);
 }

@@ -8,11 +8,17 @@ use tcon_sim::Random;
 struct Panel {
     random: Random,
     text: String,
+    /// It may have any kind of source, a backlight, and a bus on its own clock.
+    is_embedded: bool,
 }
 
 /// The text of panel file number `seed`. The tables that it may name are written to `folder`.
 pub fn draw(seed: u64, folder: &Path) -> String {
-    let mut panel = Panel { random: Random::new(seed), text: format!("name = \"sweep{seed}\"\n") };
+    let mut panel = Panel {
+        random: Random::new(seed),
+        text: format!("name = \"sweep{seed}\"\n"),
+        is_embedded: seed % 2 == 1 && seed % 5 > 1,
+    };
     let is_stn = panel.random.one_in(4);
     let lanes = if is_stn { 1 } else { panel.random.pick(&[1, 2, 4]) };
     panel.section("panel").set("kind", if is_stn { "'stn'" } else { "'tft'" });
@@ -20,11 +26,12 @@ pub fn draw(seed: u64, folder: &Path) -> String {
     panel.set("width", width).int("height", 1, 13);
     match is_stn {
         true => panel.one_of("colour", "'mono' 'rgb'"),
+        false if panel.is_embedded && panel.random.one_in(2) => panel.set("bits", "[5, 6, 5]"),
         false => panel.one_of("bits", "6 8 10").sometimes("fraction_bits", "2 3 4"),
     };
     panel.front_end(lanes);
     if is_stn {
-        panel.stn();
+        panel.stn(width);
     } else {
         panel.colour_path();
         panel.overdrive(folder);
@@ -81,9 +88,22 @@ impl Panel {
         self.section("timing").set("clock_khz", khz).polarity();
         self.int("h_front", 0, 12).int("h_sync", 1, 8).int("h_back", 0, 24 * lanes);
         self.int("v_front", 0, 3).int("v_sync", 1, 3).int("v_back", 0, 30);
-        self.section("input").set("pixels_per_clock", lanes).one_of("bits", "6 8 8 10");
-        self.one_of("mode", "'sync' 'sync' 'de'").polarity();
-        self.sometimes("sync_polarity", "'auto'").sometimes("measure", "true false");
+        self.section("input").set("pixels_per_clock", lanes);
+        if self.is_embedded {
+            self.one_of("bits", "6 8 10 [5,6,5]").sometimes("order", "'rbg' 'bgr'");
+            if self.random.one_in(2) {
+                self.set("mode", "'stream'")
+                    .sometimes("clock_khz", "450 1900 7000")
+                    .sometimes("stall_ns", "0 40000");
+            } else {
+                self.set("mode", "'hv'")
+                    .sometimes("sync_polarity", "'auto'")
+                    .sometimes("v_sync_active", "'low'");
+            }
+        } else {
+            self.one_of("bits", "6 8 8 10").one_of("mode", "'sync' 'sync' 'de'").polarity();
+            self.sometimes("sync_polarity", "'auto'").sometimes("measure", "true false");
+        }
         if self.has("pattern", 3) {
             self.one_of("enabled", "true false false").one_of("kind", "'solid' 'bars' 'ramp' 'checker'");
         }
@@ -162,6 +182,12 @@ impl Panel {
                 self.int(&format!("{delay}_ms"), 0, 3);
             }
         }
+        if self.is_embedded && self.has("backlight", 2) {
+            self.sometimes("brightness", "0 100").sometimes("lock", "'frame'").set("pwm_hz", 2000);
+        }
+        if self.text.contains("[5, 6, 5]") {
+            return;
+        }
         if self.has("lvds", 3) {
             self.sometimes("links", &format!("{lanes} {}", 2 * lanes)).sometimes("mirror", "true false");
         }
@@ -183,7 +209,15 @@ impl Panel {
         }
     }
 
-    fn stn(&mut self) {
+    fn stn(&mut self, width: usize) {
+        if width.is_multiple_of(4) {
+            self.section("stn")
+                .set("interface", "'module'")
+                .sometimes("greys", "2 8")
+                .sometimes("shift_khz", "400");
+            self.set("scan_hz", 600);
+            return;
+        }
         self.section("stn").sometimes("pixels_per_shift", "1 2 4 8 16").sometimes("fraction_bits", "2 5 8");
         match self.random.below(4) {
             0 => self.set("grey_code", "'binary-diffusion'").sometimes("greys", "8 16 64"),
@@ -204,7 +238,14 @@ impl Panel {
         if self.has("supervisor", 4) {
             self.one_of("clock_khz", "10 32.768 700 4100");
         }
-        if self.has("registers", 5) {
+        if self.is_embedded {
+            self.has("ddc", 4);
+        }
+        if self.is_embedded && self.has("registers", 2) {
+            self.sometimes("clock_khz", "300 5000")
+                .sometimes("byte_strobes", "true")
+                .sometimes("read_tables", "true");
+        } else if self.has("registers", 5) {
             self.set("axi_lite", false);
         }
         if self.has("verilog", 5) {

@@ -26,6 +26,7 @@ pub struct Draft {
 impl Draft {
     pub fn new(panel: &Panel, mode: &Mode, bits: Option<u32>, name: Option<&str>) -> Self {
         let mut notes = mode.notes.clone();
+        let is_narrow = bits.is_none() && mode.depth == Some([5, 6, 5]) && mode.lvds.is_none();
         let bits = bits.unwrap_or_else(|| depth(mode.depth, &mut notes));
         let lvds = mode.lvds.map_or(String::new(), |lvds| lvds_section(lvds, bits, mode, &mut notes));
         let lanes = lanes(mode, &mut notes);
@@ -41,6 +42,7 @@ impl Draft {
         let edge = if mode.samples_on_rising == Some(false) { "falling" } else { "rising" };
         let claimed = panel.colour.map_or(String::new(), claimed_section);
         let input_bits = bits.max(8);
+        let bits = if is_narrow { "[5, 6, 5]".into() } else { bits.to_string() };
         let text = format!(
             r#"# {title}
 {remarks}# A stage without a section here is not built. `tcon check` shows every default.
@@ -51,7 +53,7 @@ name = {name}  # the top module is <name>_top
 kind = "tft"
 width = {width}
 height = {height}
-bits = {bits}  # what the source drivers take: 6, 8 or 10
+bits = {bits}  # what the source drivers take: 6, 8, 10 or [5, 6, 5]
 {claimed}
 [timing]  # in pixels and lines; the input pins have the same polarities unless [input] sets its own
 clock_khz = {clock_khz}
@@ -61,7 +63,7 @@ clock_edge = "{edge}"  # on which the panel samples
 [input]
 bits = {input_bits}
 pixels_per_clock = {lanes}  # 1, 2 or 4
-mode = "sync"  # or "de", for a source without syncs
+mode = "sync"  # "de" without syncs, "hv" without DE, or "stream" for AXI4-Stream
 sync_polarity = "auto"  # follows the source's; "fixed" takes those above
 
 [gamma]
@@ -122,12 +124,7 @@ fn lvds_section(
 
 fn depth(stated: Option<[u32; 3]>, notes: &mut Vec<String>) -> u32 {
     match stated {
-        Some([5, 6, 5]) => {
-            notes.push(
-                "the bus is 5-6-5, so 6 bits are driven; leave red's and blue's lowest open".to_owned(),
-            );
-            6
-        }
+        Some([5, 6, 5]) => 6,
         Some([bits @ ..=10, ..]) => bits,
         Some([bits, ..]) => {
             notes.push(format!("the panel states {bits} bits a colour; the core drives at most 10"));
