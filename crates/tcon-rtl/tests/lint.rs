@@ -1,6 +1,6 @@
 //! What users' tools make of the emitted Verilog.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use tcon_spec::{Design, presets};
@@ -95,13 +95,26 @@ fn two_cores_live_in_one_design() {
     lint(folder.path(), "both");
 }
 
-#[test]
-fn every_module_has_a_header_and_nearly_every_port_a_description() {
+/// Between them, they build every module.
+fn checked_in_panels() -> impl Iterator<Item = PathBuf> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
     let panels =
         ["testvectors/panels", "examples/every-stage"].map(|folder| std::fs::read_dir(root.join(folder)));
     let panels = panels.into_iter().flat_map(Result::unwrap).map(|entry| entry.unwrap().path());
-    for panel in panels.filter(|path| path.extension().is_some_and(|ending| ending == "toml")) {
+    panels.filter(|path| path.extension().is_some_and(|ending| ending == "toml"))
+}
+
+/// Verilator reads the files as SystemVerilog, so no name may be one of its keywords either.
+#[test]
+fn every_module_is_clean() {
+    for core in checked_in_panels().map(|panel| Design::load(panel).unwrap()) {
+        lint(folder_of(&[&core]).path(), &core.top());
+    }
+}
+
+#[test]
+fn every_module_has_a_header_and_nearly_every_port_a_description() {
+    for panel in checked_in_panels() {
         let (mut ports, mut described) = (0, 0);
         for (name, text) in tcon_rtl::generate(&Design::load(&panel).unwrap()) {
             let (header, body) = text.split_once("\nmodule ").unwrap();

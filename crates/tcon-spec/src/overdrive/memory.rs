@@ -10,6 +10,8 @@ use crate::section::Section;
 const ON_CHIP_BITS: usize = 3 << 20;
 const MOST_ON_CHIP_BITS: usize = 128 << 20;
 const BUS_WIDTHS: [u32; 5] = [32, 64, 128, 256, 512];
+/// About the least that LiteDRAM gives; see docs/litex.md.
+const DRAM_EFFICIENCY: f64 = 0.3;
 const MOST_FIFO_WORDS: usize = 8192;
 /// An AXI burst must stay within one such page.
 const PAGE_BYTES: usize = 4096;
@@ -136,6 +138,13 @@ fn read_axi(section: &Section, shared: &Shared, plan: &mut Plan, clock_bits: u32
             "clock_khz",
             format!("the memory cannot keep up: a line needs {rates}"),
             fix,
+        ));
+    }
+    let least_efficiency = efficiency * needed / given;
+    if !section.has("efficiency") && least_efficiency > DRAM_EFFICIENCY {
+        plan.warnings.push(format!(
+            "overdrive needs a memory efficiency of {least_efficiency:.2}, and {efficiency} is only assumed; DRAM often \
+             gives 0.3 to 0.5, so set `overdrive.memory.efficiency` to yours"
         ));
     }
 
