@@ -18,7 +18,7 @@ module fhd_matrix_row (
   input  wire signed [17:0] coefficient_0,  // The gain on that channel
   input  wire signed [17:0] coefficient_1,  // The gain on that channel
   input  wire signed [17:0] coefficient_2,  // The gain on that channel
-  input  wire signed [15:0] bias,
+  input  wire signed [15:0] bias,           // The offset, plus one half for rounding
 
   // Outputs
   output reg  [9:0] result  // The sum, rounded and clamped

@@ -30,7 +30,7 @@ module fhd_output_pins (
   output reg         pin_de,   // Data enable
   output reg         pin_hs,   // Horizontal sync
   output reg         pin_vs,   // Vertical sync
-  output reg  [23:0] pin_data  // Packed like in_data; zero outside DE
+  output reg  [23:0] pin_data  // {R, G, B} per pixel, leftmost pixel in the lowest bits; zero outside DE
 );
 
   assign out_data = pin_data;

@@ -8,6 +8,8 @@
 //   s_axil_* -> axi_lite --+
 //            other hosts --+-> bus -> file -> settings, table writes
 //
+// Where the AXI4-Lite port has its own clock, a bridge stands between it and the bus.
+//
 // Latency:   6 clocks from a request to its ack, or more while shadow registers are being applied
 // Clocks:    clk
 module fhd_registers (
@@ -149,7 +151,7 @@ module fhd_registers (
 
   // ---- bus ------------------------------------------------------------------------------------------------
 
-  wire        bus_updating;
+  wire        bus_updating;  // Shadow registers are being copied into the stages
   wire [13:0] bus_word;      // The address of the access, in words
   wire [31:0] bus_wdata;     // The word to write
   wire        bus_is_write;  // The access is a write

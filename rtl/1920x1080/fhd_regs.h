@@ -275,13 +275,16 @@
 /* Spare red table: a working value, up to 1020, per code (write only) */
 #define FHD_GAMMA_RED_ADDR 0x1000u
 #define FHD_GAMMA_RED_ENTRIES 256u
+#define FHD_GAMMA_RED_MASK 0x000003ffu
 
 /* Spare green table: a working value, up to 1020, per code (write only) */
 #define FHD_GAMMA_GREEN_ADDR 0x2000u
 #define FHD_GAMMA_GREEN_ENTRIES 256u
+#define FHD_GAMMA_GREEN_MASK 0x000003ffu
 
 /* Spare blue table: a working value, up to 1020, per code (write only) */
 #define FHD_GAMMA_BLUE_ADDR 0x3000u
 #define FHD_GAMMA_BLUE_ENTRIES 256u
+#define FHD_GAMMA_BLUE_MASK 0x000003ffu
 
 #endif

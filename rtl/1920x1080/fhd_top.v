@@ -65,7 +65,7 @@ module fhd_top (
   output wire        out_de,   // Data enable
   output wire        out_hs,   // Horizontal sync
   output wire        out_vs,   // Vertical sync
-  output wire [23:0] out_data  // Packed like in_data; zero outside DE
+  output wire [23:0] out_data  // {R, G, B} per pixel, leftmost pixel in the lowest bits; zero outside DE
 );
 
   // ---- input ----------------------------------------------------------------------------------------------

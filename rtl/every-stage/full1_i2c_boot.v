@@ -20,7 +20,7 @@ module full1_i2c_boot (
   input  wire       ended,        // The transfer is over
   input  wire       bus_missing,  // With ended: the EEPROM did not acknowledge
   input  wire       bus_stuck,    // With ended: a line would not go high
-  input  wire       ack,
+  input  wire       ack,          // The register bus has taken the write
 
   // Outputs
   output wire        pause,    // Keeps SCL low while a record is written

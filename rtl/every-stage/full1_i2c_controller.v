@@ -51,25 +51,25 @@ module full1_i2c_controller (
   localparam [19:0] EEPROM_LIMIT = 20'hb5462;
   localparam [26:0] SENSOR_LIMIT = 27'h46cf70e;
 
-  wire        for_eeprom;       // Boot is under way
+  wire        for_eeprom;          // Boot is under way
   reg         between;
   reg         waiting;
   reg  [26:0] timer;
   reg         due;
   reg         beginning;
-  wire [6:0]  reader_device;    // The device's 7-bit address
-  wire        reader_more;
-  wire [7:0]  reader_data;      // The bits so far, the latest lowest
-  wire        reader_has_bit;   // A bit has been added to data
-  wire        reader_has_byte;  // data is a whole byte
-  wire        reader_done;      // The transfer is over
-  wire        reader_missing;   // These two go with done
-  wire        reader_stuck;     // A line would not go high
-  wire        loading_pause;    // Keeps SCL low while a record is written
-  wire        loading_more;     // Another byte is wanted
-  wire        sensing_ended;    // The transfer is over
-  wire        sensing_bus_failed;
-  wire        sensing_more;     // Another byte is wanted
+  wire [6:0]  reader_device;       // The device's 7-bit address
+  wire        reader_more;         // Another byte is wanted
+  wire [7:0]  reader_data;         // The bits so far, the latest lowest
+  wire        reader_has_bit;      // A bit has been added to data
+  wire        reader_has_byte;     // data is a whole byte
+  wire        reader_done;         // The transfer is over
+  wire        reader_missing;      // These two go with done
+  wire        reader_stuck;        // A line would not go high
+  wire        loading_pause;       // Keeps SCL low while a record is written
+  wire        loading_more;        // Another byte is wanted
+  wire        sensing_ended;       // The transfer is over
+  wire        sensing_bus_failed;  // The sensor did not answer, or the bus is stuck
+  wire        sensing_more;        // Another byte is wanted
 
   assign boot_we = 1'b1;
   assign boot_busy = for_eeprom;

@@ -14,7 +14,7 @@ module full1_i2c_line (
   input  wire rst,  // Reset, active high, synchronous to clk
 
   // Inputs
-  input  wire pin,
+  input  wire pin,  // The line as the pad sees it
 
   // Outputs
   output reg  level  // The line, synchronised and without spikes

@@ -16,7 +16,7 @@ module full1_i2c_listener (
 
   // Inputs
   input  wire scl_pin,  // SCL as the pad sees it
-  input  wire sda_pin,
+  input  wire sda_pin,  // SDA as the pad sees it
 
   // Outputs
   output wire rise,   // SCL has risen, and sda is a bit

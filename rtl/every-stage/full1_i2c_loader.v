@@ -18,7 +18,7 @@ module full1_i2c_loader (
   input  wire [7:0] data,      // The bits read so far, the latest lowest
   input  wire       has_bit,   // A bit has been added to data
   input  wire       has_byte,  // data is a whole byte
-  input  wire       ack,
+  input  wire       ack,       // The register bus has taken the write
 
   // Outputs
   output reg         replaying,  // A checked record is being written

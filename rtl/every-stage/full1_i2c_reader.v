@@ -21,7 +21,7 @@ module full1_i2c_reader (
   input  wire [6:0] device,        // The device's 7-bit address
   input  wire       wide_address,  // The device takes two bytes of address
   input  wire       pause,         // Keeps SCL low. This and more may follow has_byte by one clock
-  input  wire       more,
+  input  wire       more,          // Another byte is wanted
 
   // Outputs
   output reg        scl_oe,    // Pulls SCL low

@@ -13,11 +13,11 @@ module full1_i2c_thermometer (
   input  wire rst,  // Reset, active high, synchronous to clk
 
   // Inputs
-  input  wire       beginning,  // The reader starts a transfer for this block
-  input  wire [7:0] data,       // The byte read
-  input  wire       has_byte,   // data is whole
-  input  wire       ended,      // The transfer is over
-  input  wire       bus_failed,
+  input  wire       beginning,   // The reader starts a transfer for this block
+  input  wire [7:0] data,        // The byte read
+  input  wire       has_byte,    // data is whole
+  input  wire       ended,       // The transfer is over
+  input  wire       bus_failed,  // The sensor did not answer, or the bus is stuck
 
   // Outputs
   output reg        more,     // Another byte is wanted

@@ -16,7 +16,7 @@ module full1_lvds_link (
   input  wire        send,      // Takes the next word
   input  wire        vesa,      // 0 for the JEIDA mapping, 1 for VESA's
   input  wire [2:0]  controls,  // {DE, VS, HS}
-  input  wire [23:0] pixel,
+  input  wire [23:0] pixel,     // Red, green and blue, packed as on out_data
 
   // Outputs
   output reg  [27:0] word  // Seven slots for each pair

@@ -30,7 +30,7 @@ module full1_output (
   output wire        pin_out_de,    // Data enable
   output wire        pin_out_hs,    // Horizontal sync
   output wire        pin_out_vs,    // Vertical sync
-  output wire [23:0] pin_out_data,  // Packed like in_data; zero outside DE
+  output wire [23:0] pin_out_data,  // {R, G, B} per pixel, leftmost pixel in the lowest bits; zero outside DE
 
   // Status
   output wire [31:0] frame_crc,   // CRC-32 of the last frame put out, taken over its bytes as a PPM file

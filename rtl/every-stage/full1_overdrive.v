@@ -355,7 +355,7 @@ module full1_overdrive (
   wire [7:0]  cell_address;  // The cell to write, in the spare bank
   wire [31:0] cell_data;     // Its four corners
   wire        table_bank;    // The bank in use
-  wire        has_table;
+  wire        has_table;     // A whole table has been built since reset
 
   // A name's number is the clock, counted from the scan's counters, on which it holds a knot's data.
   full1_overdrive_builder u_builder (

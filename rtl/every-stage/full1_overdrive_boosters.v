@@ -33,7 +33,7 @@ module full1_overdrive_boosters (
   input  wire [7:0]  cell_address,  // The cell to write, in the spare bank
   input  wire [31:0] cell_data,     // Its four corners
   input  wire        table_bank,    // The bank in use
-  input  wire        has_table,
+  input  wire        has_table,     // A whole table has been built since reset
 
   // Settings
   input  wire [7:0] overdrive_threshold  // Changes up to this many levels get no boost

@@ -35,7 +35,7 @@ module full1_overdrive_builder (
   output reg  [7:0]  cell_address,  // The cell to write, in the spare bank
   output reg  [31:0] cell_data,     // Its four corners
   output reg         table_bank,    // The bank in use
-  output reg         has_table,
+  output reg         has_table,     // A whole table has been built since reset
 
   // Status
   output reg  [2:0] overdrive_shown,   // The setting of the table in use

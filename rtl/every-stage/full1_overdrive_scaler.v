@@ -17,7 +17,7 @@ module full1_overdrive_scaler (
   // Inputs
   input  wire [2:0] setting,  // Chooses the coefficients
   input  wire [7:0] drive,    // The knot as the table has it
-  input  wire [7:0] still,
+  input  wire [7:0] still,    // The knot's target level, which is its drive without overdrive
 
   // Outputs
   output reg  [7:0] knot  // Follows the inputs by [Self::LATENCY] clocks

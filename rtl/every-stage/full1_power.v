@@ -51,7 +51,7 @@ module full1_power (
   input  wire [11:0] power_backlight_to_bias_ms,  // Milliseconds from backlight off to bias off
 
   // Status
-  input  wire       boot_busy,    // Boot is under way; write no register until it ends
+  input  wire       boot_busy,    // The settings are still being loaded from the EEPROM
   output reg  [3:0] power_rails,  // From the lowest bit: supply, signals, bias, backlight
 
   // Between stages

@@ -27,7 +27,7 @@ module full1_registers_file (
   output reg         bus_error,  // The access was refused; comes with the host's ack
 
   // Outputs
-  output reg  bus_updating,
+  output reg  bus_updating,  // Shadow registers are being copied into the stages
 
   // Status
   input  wire [31:0] frame_crc,             // CRC-32 of the last frame put out, taken over its bytes as a PPM

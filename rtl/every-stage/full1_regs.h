@@ -623,17 +623,21 @@
 /* Spare red table: a working value, up to 1020, per code (write only) */
 #define FULL1_GAMMA_RED_ADDR 0x1000u
 #define FULL1_GAMMA_RED_ENTRIES 256u
+#define FULL1_GAMMA_RED_MASK 0x000003ffu
 
 /* Spare green table: a working value, up to 1020, per code (write only) */
 #define FULL1_GAMMA_GREEN_ADDR 0x2000u
 #define FULL1_GAMMA_GREEN_ENTRIES 256u
+#define FULL1_GAMMA_GREEN_MASK 0x000003ffu
 
 /* Spare blue table: a working value, up to 1020, per code (write only) */
 #define FULL1_GAMMA_BLUE_ADDR 0x3000u
 #define FULL1_GAMMA_BLUE_ENTRIES 256u
+#define FULL1_GAMMA_BLUE_MASK 0x000003ffu
 
 /* The level to drive, at (table * 17 + current) * 17 + previous (write only) */
 #define FULL1_OVERDRIVE_TABLE_ADDR 0x8000u
 #define FULL1_OVERDRIVE_TABLE_ENTRIES 512u
+#define FULL1_OVERDRIVE_TABLE_MASK 0x000000ffu
 
 #endif

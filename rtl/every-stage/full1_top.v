@@ -153,7 +153,7 @@ module full1_top (
   output wire        out_de,    // Data enable
   output wire        out_hs,    // Horizontal sync
   output wire        out_vs,    // Vertical sync
-  output wire [23:0] out_data,  // Packed like in_data; zero outside DE
+  output wire [23:0] out_data,  // {R, G, B} per pixel, leftmost pixel in the lowest bits; zero outside DE
 
   // LVDS words
   output wire [27:0] lvds_link0,       // Seven bits a pair, pair 0 lowest; send each pair's lowest bit first

@@ -17,7 +17,7 @@ module qvga_registers_bus (
   input  wire in_sof,  // Frame boundary: high for one clock, in blanking
 
   // Inputs
-  input  wire bus_updating,
+  input  wire bus_updating,  // Shadow registers are being copied into the stages
 
   // Register bus
   input  wire        axil_req,    // Asks for an access; held, with we, addr and wdata, until ack

@@ -27,7 +27,7 @@ module qvga_registers_file (
   output reg         bus_error,  // The access was refused; comes with the host's ack
 
   // Outputs
-  output reg  bus_updating,
+  output reg  bus_updating,  // Shadow registers are being copied into the stages
 
   // Status
   input  wire [12:0] input_h_active,      // Clocks of DE in the last line

@@ -11,6 +11,8 @@
 //                |                   |
 //                +-- pending, swap --+
 //
+// For a module, scanner and bus stand in for sequencer and columns.
+//
 // Latency:   a whole picture is stored, and shown from the start of the next pair of frames
 // Clocks:    clk
 module qvga_stn (

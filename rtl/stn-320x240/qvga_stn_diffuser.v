@@ -20,7 +20,7 @@ module qvga_stn_diffuser (
   input  wire       de,         // A pixel is being quantised
   input  wire       bypass,     // Quantise without passing the error on
   input  wire       write,      // Stores an error for the line below
-  input  wire [8:0] write_x,
+  input  wire [8:0] write_x,    // The column whose error is written
 
   // Outputs
   output reg  [2:0] planes  // The grey code, one bit for each plane

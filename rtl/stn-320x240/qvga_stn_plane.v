@@ -20,7 +20,7 @@ module qvga_stn_plane (
   input  wire [13:0] write_address,  // The word to write
   input  wire [7:0]  write_data,     // Its value
   input  wire        read_bank,      // The bank to read
-  input  wire [13:0] read_address,
+  input  wire [13:0] read_address,   // The word to read
 
   // Outputs
   output reg  [7:0] read_data  // The word read

@@ -15,7 +15,7 @@ module qvga_stn_position (
 
   // Inputs
   input  wire       advance,  // Moves on by one period
-  input  wire [7:0] rows,
+  input  wire [7:0] rows,     // How many rows are scanned
 
   // Outputs
   output reg  [7:0]  first_row,    // The first row of the selected group

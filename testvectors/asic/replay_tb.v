@@ -75,7 +75,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 5000000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:21127-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:21220-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -160,25 +160,27 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 985; ticks = 999; period[0] = 64'd10000000; end
-            "drivers": begin rows = 1573; ticks = 1580; period[0] = 64'd10000000; end
-            "drivers-edges": begin rows = 2423; ticks = 2430; period[0] = 64'd10000000; end
-            "drivers-token": begin rows = 1799; ticks = 1806; period[0] = 64'd10000000; end
-            "ladder": begin rows = 3029; ticks = 3036; period[0] = 64'd10000000; end
-            "lvds": begin rows = 403; ticks = 410; period[0] = 64'd10000000; end
-            "panel-resets": begin rows = 1431; ticks = 1438; period[0] = 64'd10000000; end
-            "overdrive": begin rows = 1956; ticks = 1963; period[0] = 64'd10000000; end
-            "overdrive-frames": begin rows = 3455; ticks = 3462; period[0] = 64'd10000000; end
-            "input": begin rows = 2684; ticks = 2705; period[0] = 64'd10000000; end
-            "registers": begin rows = 7275; ticks = 7296; period[0] = 64'd10000000; end
-            "gamma": begin rows = 662; ticks = 669; period[0] = 64'd10000000; end
-            "matrix": begin rows = 3430; ticks = 3437; period[0] = 64'd10000000; end
-            "frc": begin rows = 2175; ticks = 2182; period[0] = 64'd10000000; end
-            "gamma-tables": begin rows = 2055; ticks = 2062; period[0] = 64'd10000000; end
-            "overdrive-tables": begin rows = 1473; ticks = 1480; period[0] = 64'd10000000; end
-            "input-meter": begin rows = 19331; ticks = 19338; period[0] = 64'd10000000; end
-            "input-late": begin rows = 1110; ticks = 1117; period[0] = 64'd10000000; end
-            "drivers-balance": begin rows = 21127; ticks = 22621; period[0] = 64'd10000000; end
-            "input-silence": begin rows = 2270; ticks = 2277; period[0] = 64'd10000000; end
+            "drivers": begin rows = 1667; ticks = 1674; period[0] = 64'd10000000; end
+            "drivers-edges": begin rows = 2520; ticks = 2527; period[0] = 64'd10000000; end
+            "drivers-token": begin rows = 1891; ticks = 1898; period[0] = 64'd10000000; end
+            "ladder": begin rows = 3132; ticks = 3139; period[0] = 64'd10000000; end
+            "lvds": begin rows = 499; ticks = 506; period[0] = 64'd10000000; end
+            "panel-resets": begin rows = 1525; ticks = 1532; period[0] = 64'd10000000; end
+            "overdrive": begin rows = 2050; ticks = 2057; period[0] = 64'd10000000; end
+            "overdrive-frames": begin rows = 3552; ticks = 3559; period[0] = 64'd10000000; end
+            "input": begin rows = 2777; ticks = 2798; period[0] = 64'd10000000; end
+            "registers": begin rows = 7367; ticks = 7388; period[0] = 64'd10000000; end
+            "gamma": begin rows = 756; ticks = 763; period[0] = 64'd10000000; end
+            "matrix": begin rows = 3530; ticks = 3537; period[0] = 64'd10000000; end
+            "frc": begin rows = 2269; ticks = 2276; period[0] = 64'd10000000; end
+            "gamma-tables": begin rows = 2149; ticks = 2156; period[0] = 64'd10000000; end
+            "overdrive-tables": begin rows = 1566; ticks = 1573; period[0] = 64'd10000000; end
+            "input-meter": begin rows = 19425; ticks = 19432; period[0] = 64'd10000000; end
+            "input-late": begin rows = 1202; ticks = 1209; period[0] = 64'd10000000; end
+            "drivers-balance": begin rows = 21220; ticks = 22714; period[0] = 64'd10000000; end
+            "drivers-charge": begin rows = 3666; ticks = 3673; period[0] = 64'd10000000; end
+            "input-silence": begin rows = 2361; ticks = 2368; period[0] = 64'd10000000; end
+            "resets": begin rows = 5628; ticks = 5651; period[0] = 64'd10000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -65,7 +65,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 7692;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:14310-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:14356-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -122,17 +122,17 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 1711; ticks = 28988; period[0] = 64'd15385; end
-            "i2c": begin rows = 6824; ticks = 73949; period[0] = 64'd15385; end
-            "eeprom": begin rows = 14310; ticks = 283082; period[0] = 64'd15385; end
-            "eeprom-faults": begin rows = 3572; ticks = 73372; period[0] = 64'd15385; end
-            "sensor": begin rows = 2034; ticks = 45261; period[0] = 64'd15385; end
-            "input": begin rows = 1926; ticks = 16408; period[0] = 64'd15385; end
-            "registers": begin rows = 2789; ticks = 19000; period[0] = 64'd15385; end
-            "gamma": begin rows = 772; ticks = 14505; period[0] = 64'd15385; end
-            "matrix": begin rows = 2841; ticks = 17469; period[0] = 64'd15385; end
-            "input-meter": begin rows = 10822; ticks = 33085; period[0] = 64'd15385; end
-            "input-late": begin rows = 1372; ticks = 15038; period[0] = 64'd15385; end
-            "input-silence": begin rows = 5033; ticks = 20312; period[0] = 64'd15385; end
+            "i2c": begin rows = 6873; ticks = 74052; period[0] = 64'd15385; end
+            "eeprom": begin rows = 14356; ticks = 283188; period[0] = 64'd15385; end
+            "eeprom-faults": begin rows = 3618; ticks = 73478; period[0] = 64'd15385; end
+            "sensor": begin rows = 2078; ticks = 45365; period[0] = 64'd15385; end
+            "input": begin rows = 1976; ticks = 16512; period[0] = 64'd15385; end
+            "registers": begin rows = 2836; ticks = 19114; period[0] = 64'd15385; end
+            "gamma": begin rows = 818; ticks = 14610; period[0] = 64'd15385; end
+            "matrix": begin rows = 2889; ticks = 17576; period[0] = 64'd15385; end
+            "input-meter": begin rows = 10871; ticks = 33186; period[0] = 64'd15385; end
+            "input-late": begin rows = 1424; ticks = 15143; period[0] = 64'd15385; end
+            "input-silence": begin rows = 5085; ticks = 20418; period[0] = 64'd15385; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

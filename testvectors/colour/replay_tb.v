@@ -58,7 +58,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:10265-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:10322-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -109,20 +109,21 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 770; ticks = 1210; period[0] = 64'd1000000; end
-            "input": begin rows = 1456; ticks = 3302; period[0] = 64'd1000000; end
-            "pattern": begin rows = 3982; ticks = 24780; period[0] = 64'd1000000; end
-            "failsafe": begin rows = 2195; ticks = 5114; period[0] = 64'd1000000; end
-            "registers": begin rows = 3295; ticks = 6940; period[0] = 64'd1000000; end
-            "gamma": begin rows = 2134; ticks = 3388; period[0] = 64'd1000000; end
-            "matrix": begin rows = 2365; ticks = 3705; period[0] = 64'd1000000; end
-            "frc": begin rows = 3963; ticks = 5126; period[0] = 64'd1000000; end
-            "srgb": begin rows = 1511; ticks = 133428; period[0] = 64'd1000000; end
-            "gamma-tables": begin rows = 4752; ticks = 6535; period[0] = 64'd1000000; end
-            "input-meter": begin rows = 10265; ticks = 19467; period[0] = 64'd1000000; end
-            "input-late": begin rows = 892; ticks = 1218; period[0] = 64'd1000000; end
-            "failsafe-keeper": begin rows = 9295; ticks = 58661; period[0] = 64'd1000000; end
-            "input-silence": begin rows = 4587; ticks = 6735; period[0] = 64'd1000000; end
-            "pattern-deadline": begin rows = 865; ticks = 2635; period[0] = 64'd1000000; end
+            "input": begin rows = 1499; ticks = 3398; period[0] = 64'd1000000; end
+            "pattern": begin rows = 4025; ticks = 24877; period[0] = 64'd1000000; end
+            "failsafe": begin rows = 2242; ticks = 5211; period[0] = 64'd1000000; end
+            "registers": begin rows = 3344; ticks = 7036; period[0] = 64'd1000000; end
+            "gamma": begin rows = 2176; ticks = 3484; period[0] = 64'd1000000; end
+            "matrix": begin rows = 2408; ticks = 3805; period[0] = 64'd1000000; end
+            "frc": begin rows = 4006; ticks = 5220; period[0] = 64'd1000000; end
+            "srgb": begin rows = 1550; ticks = 133523; period[0] = 64'd1000000; end
+            "gamma-tables": begin rows = 4795; ticks = 6628; period[0] = 64'd1000000; end
+            "input-meter": begin rows = 10322; ticks = 19564; period[0] = 64'd1000000; end
+            "input-late": begin rows = 934; ticks = 1314; period[0] = 64'd1000000; end
+            "failsafe-keeper": begin rows = 9882; ticks = 59673; period[0] = 64'd1000000; end
+            "input-silence": begin rows = 4633; ticks = 6832; period[0] = 64'd1000000; end
+            "pattern-deadline": begin rows = 536; ticks = 2070; period[0] = 64'd1000000; end
+            "resets": begin rows = 3258; ticks = 6847; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

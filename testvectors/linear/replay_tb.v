@@ -61,7 +61,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9424-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9460-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -118,18 +118,19 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 555; ticks = 1126; period[0] = 64'd1000000; end
-            "lvds": begin rows = 344; ticks = 523; period[0] = 64'd1000000; end
-            "panel-resets": begin rows = 275; ticks = 1247; period[0] = 64'd1000000; end
-            "input": begin rows = 876; ticks = 2155; period[0] = 64'd1000000; end
-            "pattern": begin rows = 3532; ticks = 21938; period[0] = 64'd1000000; end
-            "registers": begin rows = 2262; ticks = 5750; period[0] = 64'd1000000; end
-            "gamma": begin rows = 1713; ticks = 2096; period[0] = 64'd1000000; end
-            "matrix": begin rows = 1959; ticks = 3319; period[0] = 64'd1000000; end
-            "frc": begin rows = 1493; ticks = 2092; period[0] = 64'd1000000; end
-            "matrix-tables": begin rows = 7544; ticks = 8631; period[0] = 64'd1000000; end
-            "input-meter": begin rows = 9424; ticks = 18767; period[0] = 64'd1000000; end
-            "input-late": begin rows = 2852; ticks = 3666; period[0] = 64'd1000000; end
-            "input-silence": begin rows = 3251; ticks = 4688; period[0] = 64'd1000000; end
+            "lvds": begin rows = 372; ticks = 609; period[0] = 64'd1000000; end
+            "panel-resets": begin rows = 309; ticks = 1329; period[0] = 64'd1000000; end
+            "input": begin rows = 913; ticks = 2238; period[0] = 64'd1000000; end
+            "pattern": begin rows = 3569; ticks = 22021; period[0] = 64'd1000000; end
+            "registers": begin rows = 2297; ticks = 5813; period[0] = 64'd1000000; end
+            "gamma": begin rows = 1749; ticks = 2181; period[0] = 64'd1000000; end
+            "matrix": begin rows = 1998; ticks = 3406; period[0] = 64'd1000000; end
+            "frc": begin rows = 1528; ticks = 2173; period[0] = 64'd1000000; end
+            "matrix-tables": begin rows = 7583; ticks = 8714; period[0] = 64'd1000000; end
+            "input-meter": begin rows = 9460; ticks = 18856; period[0] = 64'd1000000; end
+            "input-late": begin rows = 2888; ticks = 3753; period[0] = 64'd1000000; end
+            "input-silence": begin rows = 3277; ticks = 4771; period[0] = 64'd1000000; end
+            "resets": begin rows = 3852; ticks = 8130; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

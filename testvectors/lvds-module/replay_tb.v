@@ -63,7 +63,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 5000000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9743-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9780-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -122,15 +122,16 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 451; ticks = 774; period[0] = 64'd10000000; end
-            "lvds": begin rows = 289; ticks = 431; period[0] = 64'd10000000; end
-            "power": begin rows = 3999; ticks = 75166; period[0] = 64'd10000000; end
-            "panel-resets": begin rows = 687; ticks = 2002; period[0] = 64'd10000000; end
-            "input": begin rows = 1140; ticks = 2211; period[0] = 64'd10000000; end
-            "registers": begin rows = 1409; ticks = 3585; period[0] = 64'd10000000; end
-            "gamma": begin rows = 337; ticks = 632; period[0] = 64'd10000000; end
-            "input-meter": begin rows = 9743; ticks = 18886; period[0] = 64'd10000000; end
-            "input-late": begin rows = 434; ticks = 589; period[0] = 64'd10000000; end
-            "input-silence": begin rows = 4351; ticks = 6204; period[0] = 64'd10000000; end
+            "lvds": begin rows = 323; ticks = 517; period[0] = 64'd10000000; end
+            "power": begin rows = 4034; ticks = 75251; period[0] = 64'd10000000; end
+            "panel-resets": begin rows = 721; ticks = 2082; period[0] = 64'd10000000; end
+            "input": begin rows = 1177; ticks = 2295; period[0] = 64'd10000000; end
+            "registers": begin rows = 1444; ticks = 3668; period[0] = 64'd10000000; end
+            "gamma": begin rows = 371; ticks = 713; period[0] = 64'd10000000; end
+            "input-meter": begin rows = 9780; ticks = 18968; period[0] = 64'd10000000; end
+            "input-late": begin rows = 468; ticks = 670; period[0] = 64'd10000000; end
+            "input-silence": begin rows = 4387; ticks = 6287; period[0] = 64'd10000000; end
+            "resets": begin rows = 1641; ticks = 4059; period[0] = 64'd10000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -91,7 +91,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 7692;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:13314-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:13391-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -182,17 +182,19 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 2077; ticks = 6309; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "overdrive": begin rows = 5471; ticks = 7257; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "overdrive-frames": begin rows = 9133; ticks = 12646; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "overdrive-memory": begin rows = 13314; ticks = 20700; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "input": begin rows = 1775; ticks = 10831; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "registers": begin rows = 2097; ticks = 7282; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "gamma": begin rows = 364; ticks = 1118; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "frc": begin rows = 3832; ticks = 8572; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "overdrive-tables": begin rows = 737; ticks = 1668; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "input-meter": begin rows = 10660; ticks = 33445; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "input-late": begin rows = 918; ticks = 1910; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "input-silence": begin rows = 6824; ticks = 13136; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "overdrive": begin rows = 5560; ticks = 7423; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "overdrive-frames": begin rows = 9221; ticks = 12816; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "overdrive-memory": begin rows = 13391; ticks = 20870; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "overdrive-queues": begin rows = 141; ticks = 318; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "input": begin rows = 1820; ticks = 10995; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "registers": begin rows = 2141; ticks = 7450; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "gamma": begin rows = 408; ticks = 1288; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "frc": begin rows = 3877; ticks = 8733; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "overdrive-tables": begin rows = 782; ticks = 1838; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "input-meter": begin rows = 10708; ticks = 33621; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "input-late": begin rows = 963; ticks = 2073; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "input-silence": begin rows = 6869; ticks = 13297; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "resets": begin rows = 2938; ticks = 7981; period[0] = 64'd15385; period[1] = 64'd20000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

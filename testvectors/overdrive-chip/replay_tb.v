@@ -57,7 +57,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 3558719;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9295-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9338-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -104,19 +104,20 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 1227; ticks = 11363; period[0] = 64'd7117438; end
-            "overdrive": begin rows = 1646; ticks = 2630; period[0] = 64'd7117438; end
-            "overdrive-frames": begin rows = 2854; ticks = 4730; period[0] = 64'd7117438; end
-            "overdrive-settings": begin rows = 2388; ticks = 7904; period[0] = 64'd7117438; end
-            "overdrive-selector": begin rows = 973; ticks = 17524; period[0] = 64'd7117438; end
-            "overdrive-load": begin rows = 2129; ticks = 5727; period[0] = 64'd7117438; end
-            "input": begin rows = 887; ticks = 16464; period[0] = 64'd7117438; end
-            "registers": begin rows = 1519; ticks = 3975; period[0] = 64'd7117438; end
-            "gamma": begin rows = 664; ticks = 868; period[0] = 64'd7117438; end
-            "frc": begin rows = 1010; ticks = 1617; period[0] = 64'd7117438; end
-            "overdrive-tables": begin rows = 1834; ticks = 8069; period[0] = 64'd7117438; end
-            "input-meter": begin rows = 9295; ticks = 18563; period[0] = 64'd7117438; end
-            "input-late": begin rows = 895; ticks = 1084; period[0] = 64'd7117438; end
-            "input-silence": begin rows = 2920; ticks = 8596; period[0] = 64'd7117438; end
+            "overdrive": begin rows = 1685; ticks = 2724; period[0] = 64'd7117438; end
+            "overdrive-frames": begin rows = 2896; ticks = 4823; period[0] = 64'd7117438; end
+            "overdrive-settings": begin rows = 2425; ticks = 7995; period[0] = 64'd7117438; end
+            "overdrive-selector": begin rows = 1012; ticks = 17615; period[0] = 64'd7117438; end
+            "overdrive-load": begin rows = 2168; ticks = 5820; period[0] = 64'd7117438; end
+            "input": begin rows = 928; ticks = 16557; period[0] = 64'd7117438; end
+            "registers": begin rows = 1558; ticks = 4070; period[0] = 64'd7117438; end
+            "gamma": begin rows = 703; ticks = 964; period[0] = 64'd7117438; end
+            "frc": begin rows = 1050; ticks = 1708; period[0] = 64'd7117438; end
+            "overdrive-tables": begin rows = 1876; ticks = 8162; period[0] = 64'd7117438; end
+            "input-meter": begin rows = 9338; ticks = 18661; period[0] = 64'd7117438; end
+            "input-late": begin rows = 935; ticks = 1176; period[0] = 64'd7117438; end
+            "input-silence": begin rows = 2957; ticks = 8687; period[0] = 64'd7117438; end
+            "resets": begin rows = 2104; ticks = 4562; period[0] = 64'd7117438; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -57,7 +57,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 1937984;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9569-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9612-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -104,18 +104,19 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 1154; ticks = 20819; period[0] = 64'd3875969; end
-            "overdrive": begin rows = 1555; ticks = 2334; period[0] = 64'd3875969; end
-            "overdrive-frames": begin rows = 2692; ticks = 4122; period[0] = 64'd3875969; end
-            "overdrive-settings": begin rows = 2184; ticks = 5060; period[0] = 64'd3875969; end
-            "overdrive-selector": begin rows = 720; ticks = 5592; period[0] = 64'd3875969; end
-            "input": begin rows = 1164; ticks = 29943; period[0] = 64'd3875969; end
-            "registers": begin rows = 1632; ticks = 4188; period[0] = 64'd3875969; end
-            "gamma": begin rows = 336; ticks = 636; period[0] = 64'd3875969; end
-            "frc": begin rows = 1582; ticks = 2161; period[0] = 64'd3875969; end
-            "overdrive-tables": begin rows = 481; ticks = 1509; period[0] = 64'd3875969; end
-            "input-meter": begin rows = 9569; ticks = 19375; period[0] = 64'd3875969; end
-            "input-late": begin rows = 895; ticks = 1084; period[0] = 64'd3875969; end
-            "input-silence": begin rows = 3880; ticks = 14628; period[0] = 64'd3875969; end
+            "overdrive": begin rows = 1595; ticks = 2428; period[0] = 64'd3875969; end
+            "overdrive-frames": begin rows = 2734; ticks = 4215; period[0] = 64'd3875969; end
+            "overdrive-settings": begin rows = 2222; ticks = 5151; period[0] = 64'd3875969; end
+            "overdrive-selector": begin rows = 761; ticks = 5686; period[0] = 64'd3875969; end
+            "input": begin rows = 1205; ticks = 30036; period[0] = 64'd3875969; end
+            "registers": begin rows = 1673; ticks = 4286; period[0] = 64'd3875969; end
+            "gamma": begin rows = 375; ticks = 732; period[0] = 64'd3875969; end
+            "frc": begin rows = 1622; ticks = 2252; period[0] = 64'd3875969; end
+            "overdrive-tables": begin rows = 520; ticks = 1600; period[0] = 64'd3875969; end
+            "input-meter": begin rows = 9612; ticks = 19474; period[0] = 64'd3875969; end
+            "input-late": begin rows = 935; ticks = 1176; period[0] = 64'd3875969; end
+            "input-silence": begin rows = 3919; ticks = 14719; period[0] = 64'd3875969; end
+            "resets": begin rows = 2112; ticks = 4569; period[0] = 64'd3875969; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

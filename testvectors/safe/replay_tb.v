@@ -74,7 +74,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 12500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:24803-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:24929-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -153,25 +153,27 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 1067; ticks = 1968; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "drivers": begin rows = 1506; ticks = 2754; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "drivers-edges": begin rows = 2482; ticks = 4529; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "drivers-token": begin rows = 1657; ticks = 3028; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "power": begin rows = 6446; ticks = 11741; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "panel-resets": begin rows = 2858; ticks = 5213; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "input": begin rows = 2933; ticks = 5375; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "pattern": begin rows = 24803; ticks = 45136; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "failsafe": begin rows = 5137; ticks = 9359; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "registers": begin rows = 6635; ticks = 12110; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "gamma": begin rows = 960; ticks = 1760; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "frc": begin rows = 5167; ticks = 9414; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "srgb": begin rows = 2208; ticks = 4031; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "input-meter": begin rows = 19485; ticks = 35461; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "input-late": begin rows = 873; ticks = 1602; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "failsafe-keeper": begin rows = 20768; ticks = 108571; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "drivers-balance": begin rows = 20545; ticks = 40411; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "supervisor": begin rows = 2492; ticks = 5564; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "input-silence": begin rows = 2243; ticks = 4095; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "pattern-deadline": begin rows = 2560; ticks = 4671; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "drivers": begin rows = 1635; ticks = 2988; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "drivers-edges": begin rows = 2611; ticks = 4764; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "drivers-token": begin rows = 1785; ticks = 3261; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "power": begin rows = 6572; ticks = 11970; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "panel-resets": begin rows = 2995; ticks = 5463; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "input": begin rows = 3062; ticks = 5610; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "pattern": begin rows = 24929; ticks = 45365; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "failsafe": begin rows = 5268; ticks = 9598; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "registers": begin rows = 6776; ticks = 12366; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "gamma": begin rows = 1085; ticks = 1988; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "frc": begin rows = 5291; ticks = 9639; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "srgb": begin rows = 2333; ticks = 4258; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "input-meter": begin rows = 19608; ticks = 35685; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "input-late": begin rows = 997; ticks = 1828; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "failsafe-keeper": begin rows = 22029; ticks = 110792; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "drivers-balance": begin rows = 20669; ticks = 40637; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "supervisor": begin rows = 2620; ticks = 5797; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "drivers-charge": begin rows = 3496; ticks = 6374; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "input-silence": begin rows = 2372; ticks = 4329; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "pattern-deadline": begin rows = 1870; ticks = 3662; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "resets": begin rows = 7989; ticks = 14577; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -62,7 +62,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:11183-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:11211-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -121,17 +121,18 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 1064; ticks = 4476; period[0] = 64'd1000000; end
-            "stn_diffusion": begin rows = 2823; ticks = 7843; period[0] = 64'd1000000; end
-            "stn_scan": begin rows = 1593; ticks = 5840; period[0] = 64'd1000000; end
-            "stn_settings": begin rows = 1356; ticks = 8334; period[0] = 64'd1000000; end
-            "stn_geometry": begin rows = 820; ticks = 2355; period[0] = 64'd1000000; end
-            "stn_columns": begin rows = 247; ticks = 657; period[0] = 64'd1000000; end
-            "stn_rows": begin rows = 234; ticks = 767; period[0] = 64'd1000000; end
-            "input": begin rows = 1673; ticks = 4156; period[0] = 64'd1000000; end
-            "registers": begin rows = 1480; ticks = 3559; period[0] = 64'd1000000; end
-            "input-meter": begin rows = 11183; ticks = 18881; period[0] = 64'd1000000; end
-            "input-late": begin rows = 423; ticks = 1377; period[0] = 64'd1000000; end
-            "input-silence": begin rows = 3885; ticks = 6424; period[0] = 64'd1000000; end
+            "stn_diffusion": begin rows = 2861; ticks = 7906; period[0] = 64'd1000000; end
+            "stn_scan": begin rows = 1622; ticks = 5901; period[0] = 64'd1000000; end
+            "stn_settings": begin rows = 1382; ticks = 8397; period[0] = 64'd1000000; end
+            "stn_geometry": begin rows = 847; ticks = 2420; period[0] = 64'd1000000; end
+            "stn_columns": begin rows = 285; ticks = 718; period[0] = 64'd1000000; end
+            "stn_rows": begin rows = 265; ticks = 830; period[0] = 64'd1000000; end
+            "input": begin rows = 1710; ticks = 4220; period[0] = 64'd1000000; end
+            "registers": begin rows = 1506; ticks = 3609; period[0] = 64'd1000000; end
+            "input-meter": begin rows = 11211; ticks = 18944; period[0] = 64'd1000000; end
+            "input-late": begin rows = 451; ticks = 1439; period[0] = 64'd1000000; end
+            "input-silence": begin rows = 3918; ticks = 6486; period[0] = 64'd1000000; end
+            "resets": begin rows = 1666; ticks = 4700; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -62,7 +62,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:11516-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:11544-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -121,17 +121,18 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 1617; ticks = 5855; period[0] = 64'd1000000; end
-            "stn_diffusion": begin rows = 2785; ticks = 8217; period[0] = 64'd1000000; end
-            "stn_scan": begin rows = 1595; ticks = 7801; period[0] = 64'd1000000; end
-            "stn_settings": begin rows = 1965; ticks = 15107; period[0] = 64'd1000000; end
-            "stn_geometry": begin rows = 993; ticks = 2578; period[0] = 64'd1000000; end
-            "stn_columns": begin rows = 244; ticks = 681; period[0] = 64'd1000000; end
-            "stn_rows": begin rows = 223; ticks = 588; period[0] = 64'd1000000; end
-            "input": begin rows = 1787; ticks = 4102; period[0] = 64'd1000000; end
-            "registers": begin rows = 1552; ticks = 3517; period[0] = 64'd1000000; end
-            "input-meter": begin rows = 11516; ticks = 18606; period[0] = 64'd1000000; end
-            "input-late": begin rows = 419; ticks = 649; period[0] = 64'd1000000; end
-            "input-silence": begin rows = 3788; ticks = 5672; period[0] = 64'd1000000; end
+            "stn_diffusion": begin rows = 2822; ticks = 8280; period[0] = 64'd1000000; end
+            "stn_scan": begin rows = 1622; ticks = 7862; period[0] = 64'd1000000; end
+            "stn_settings": begin rows = 1989; ticks = 15167; period[0] = 64'd1000000; end
+            "stn_geometry": begin rows = 1020; ticks = 2643; period[0] = 64'd1000000; end
+            "stn_columns": begin rows = 280; ticks = 742; period[0] = 64'd1000000; end
+            "stn_rows": begin rows = 257; ticks = 651; period[0] = 64'd1000000; end
+            "input": begin rows = 1821; ticks = 4164; period[0] = 64'd1000000; end
+            "registers": begin rows = 1578; ticks = 3580; period[0] = 64'd1000000; end
+            "input-meter": begin rows = 11544; ticks = 18668; period[0] = 64'd1000000; end
+            "input-late": begin rows = 447; ticks = 711; period[0] = 64'd1000000; end
+            "input-silence": begin rows = 3829; ticks = 5734; period[0] = 64'd1000000; end
+            "resets": begin rows = 1410; ticks = 3260; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -62,7 +62,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:11851-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:11878-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -121,17 +121,18 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 3471; ticks = 12057; period[0] = 64'd1000000; end
-            "stn_diffusion": begin rows = 3133; ticks = 7973; period[0] = 64'd1000000; end
-            "stn_scan": begin rows = 2940; ticks = 13489; period[0] = 64'd1000000; end
-            "stn_settings": begin rows = 3311; ticks = 43872; period[0] = 64'd1000000; end
-            "stn_geometry": begin rows = 1361; ticks = 4043; period[0] = 64'd1000000; end
-            "stn_columns": begin rows = 374; ticks = 908; period[0] = 64'd1000000; end
-            "stn_rows": begin rows = 254; ticks = 656; period[0] = 64'd1000000; end
-            "input": begin rows = 1627; ticks = 3270; period[0] = 64'd1000000; end
-            "registers": begin rows = 1611; ticks = 3584; period[0] = 64'd1000000; end
-            "input-meter": begin rows = 11851; ticks = 18607; period[0] = 64'd1000000; end
-            "input-late": begin rows = 419; ticks = 649; period[0] = 64'd1000000; end
-            "input-silence": begin rows = 3852; ticks = 5594; period[0] = 64'd1000000; end
+            "stn_diffusion": begin rows = 3172; ticks = 8034; period[0] = 64'd1000000; end
+            "stn_scan": begin rows = 2969; ticks = 13553; period[0] = 64'd1000000; end
+            "stn_settings": begin rows = 3337; ticks = 43935; period[0] = 64'd1000000; end
+            "stn_geometry": begin rows = 1388; ticks = 4103; period[0] = 64'd1000000; end
+            "stn_columns": begin rows = 413; ticks = 969; period[0] = 64'd1000000; end
+            "stn_rows": begin rows = 288; ticks = 716; period[0] = 64'd1000000; end
+            "input": begin rows = 1661; ticks = 3332; period[0] = 64'd1000000; end
+            "registers": begin rows = 1638; ticks = 3648; period[0] = 64'd1000000; end
+            "input-meter": begin rows = 11878; ticks = 18669; period[0] = 64'd1000000; end
+            "input-late": begin rows = 447; ticks = 711; period[0] = 64'd1000000; end
+            "input-silence": begin rows = 3885; ticks = 5656; period[0] = 64'd1000000; end
+            "resets": begin rows = 1410; ticks = 3260; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

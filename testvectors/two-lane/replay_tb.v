@@ -84,7 +84,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 5000000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:25108-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:25202-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -185,21 +185,23 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 762; ticks = 776; period[0] = 64'd10000000; end
-            "drivers": begin rows = 1755; ticks = 1762; period[0] = 64'd10000000; end
-            "drivers-edges": begin rows = 2592; ticks = 2599; period[0] = 64'd10000000; end
-            "drivers-token": begin rows = 2233; ticks = 2240; period[0] = 64'd10000000; end
-            "ladder": begin rows = 2956; ticks = 2963; period[0] = 64'd10000000; end
-            "lvds": begin rows = 491; ticks = 498; period[0] = 64'd10000000; end
-            "power": begin rows = 7092; ticks = 7099; period[0] = 64'd10000000; end
-            "panel-resets": begin rows = 3295; ticks = 3302; period[0] = 64'd10000000; end
-            "input": begin rows = 1715; ticks = 1736; period[0] = 64'd10000000; end
-            "registers": begin rows = 4838; ticks = 4859; period[0] = 64'd10000000; end
-            "gamma": begin rows = 4596; ticks = 4603; period[0] = 64'd10000000; end
-            "frc": begin rows = 1827; ticks = 1834; period[0] = 64'd10000000; end
-            "input-meter": begin rows = 18611; ticks = 18618; period[0] = 64'd10000000; end
-            "input-late": begin rows = 1656; ticks = 1663; period[0] = 64'd10000000; end
-            "drivers-balance": begin rows = 25108; ticks = 25558; period[0] = 64'd10000000; end
-            "input-silence": begin rows = 2545; ticks = 2552; period[0] = 64'd10000000; end
+            "drivers": begin rows = 1847; ticks = 1854; period[0] = 64'd10000000; end
+            "drivers-edges": begin rows = 2684; ticks = 2691; period[0] = 64'd10000000; end
+            "drivers-token": begin rows = 2325; ticks = 2332; period[0] = 64'd10000000; end
+            "ladder": begin rows = 3052; ticks = 3059; period[0] = 64'd10000000; end
+            "lvds": begin rows = 585; ticks = 592; period[0] = 64'd10000000; end
+            "power": begin rows = 7188; ticks = 7195; period[0] = 64'd10000000; end
+            "panel-resets": begin rows = 3391; ticks = 3398; period[0] = 64'd10000000; end
+            "input": begin rows = 1811; ticks = 1832; period[0] = 64'd10000000; end
+            "registers": begin rows = 4937; ticks = 4958; period[0] = 64'd10000000; end
+            "gamma": begin rows = 4692; ticks = 4699; period[0] = 64'd10000000; end
+            "frc": begin rows = 1919; ticks = 1926; period[0] = 64'd10000000; end
+            "input-meter": begin rows = 18708; ticks = 18715; period[0] = 64'd10000000; end
+            "input-late": begin rows = 1751; ticks = 1758; period[0] = 64'd10000000; end
+            "drivers-balance": begin rows = 25202; ticks = 25652; period[0] = 64'd10000000; end
+            "drivers-charge": begin rows = 4122; ticks = 4129; period[0] = 64'd10000000; end
+            "input-silence": begin rows = 2644; ticks = 2651; period[0] = 64'd10000000; end
+            "resets": begin rows = 5930; ticks = 5953; period[0] = 64'd10000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);
