@@ -57,7 +57,7 @@ module replay_tb;
     );
 
     // Each field of a row is padded at the top to whole hex digits.
-    localparam INPUT_FIELD = (INPUTS + 0 + 3) / 4 * 4;
+    localparam INPUT_FIELD = (INPUTS + 1 + 3) / 4 * 4;
     localparam OUTPUT_FIELD = (OUTPUTS + 3) / 4 * 4;
     localparam RST = 126;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
@@ -125,7 +125,7 @@ module replay_tb;
             "resets": begin rows = 6588; ticks = 122261; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
             "registers-strobes": begin rows = 2391; ticks = 19631; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
             "registers-tables": begin rows = 10925; ticks = 83741; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
-            "registers-clock": begin rows = 1482; ticks = 25988; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
+            "registers-clock": begin rows = 1485; ticks = 25988; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -1,6 +1,7 @@
 //! Ports side by side in one wide word, the first port on top: the form in which Verilog benches see them.
 
 use tcon_spec::ports::{Domain, Port, Ports};
+use tcon_spec::registers::BusClock;
 
 /// The clocks, the other inputs or the outputs of a core.
 #[derive(Debug, Clone)]
@@ -94,7 +95,8 @@ pub(crate) fn is_clock(port: &Port) -> bool {
 /// Where a vector row keeps `clk_stopped`: in the pixel clock's own word, which it has no other use for.
 /// Only a core that watches its clock has that column.
 pub(crate) fn stop_word(ports: &Ports) -> Option<usize> {
-    ports.find(Domain::REFERENCE.clock).map(|_| ports.pin(Domain::PIXEL.clock).start)
+    let watches = [Domain::REFERENCE, BusClock::DOMAIN].iter().any(|other| ports.find(other.clock).is_some());
+    watches.then(|| ports.pin(Domain::PIXEL.clock).start)
 }
 
 /// The Verilog that declares `clocks`, `inputs` and `outputs`, and connects a core to them.

@@ -11,9 +11,14 @@ const TFT: &str = "panel.width = 640\npanel.height = 48\noverdrive.tables = [{ f
 const TFT_SECTIONS: &str = "overdrive.selector pattern failsafe gamma matrix frc srgb power lvds drivers ladder \
                             i2c eeprom sensor";
 const STN: &str = "panel.kind = \"stn\"\npanel.width = 32\npanel.height = 16\n";
-const EXTREMES: [&str; 18] = [
+const MODULE: &str = "panel.kind = \"stn\"\npanel.width = 32\npanel.height = 16\nstn.interface = \"module\"\n\
+                      input.mode = \"hv\"\n";
+const STREAM: &str = "panel.width = 64\npanel.height = 48\npanel.bits = [5, 6, 5]\ninput.mode = \"stream\"\n\
+                      registers.clock_khz = 50000\nsupervisor.clock_khz = 100\nddc.clock_khz = 5000\n";
+const EXTREMES: [&str; 19] = [
     "0",
     "1",
+    "8",
     "-1",
     "255",
     "8191",
@@ -80,7 +85,7 @@ fn keys(folder: &TempDir, base: &str, sections: &str) -> Vec<String> {
 #[test]
 fn every_key_may_hold_any_extreme() {
     let folder = folder();
-    for (base, sections) in [(TFT, TFT_SECTIONS), (STN, "")] {
+    for (base, sections) in [(TFT, TFT_SECTIONS), (STN, ""), (MODULE, ""), (STREAM, "backlight")] {
         let (keys, mut accepted) = (keys(&folder, base, sections), 0);
         for (key, value) in keys.iter().flat_map(|key| EXTREMES.map(|value| (key, value))) {
             accepted += usize::from(load(&folder, &text(base, sections, &[(key, value)])).is_some());
