@@ -7,8 +7,8 @@
 //
 // A row is count_inputs_outputs. For each of `count` ticks the inputs are applied, the clock that is next
 // due rises, and the outputs are compared. Comparing starts at the first tick with rst low. If the top bit
-// of `count` is set, the row is sampled: only its last tick is compared. A core with a supervisor has one
-// more bit on top of its inputs, clk_stopped, while which clk misses its edges.
+// of `count` is set, the row is sampled: only its last tick is compared. A core with a supervisor or a
+// bus clock has one more bit on top of its inputs, clk_stopped, while which clk misses its edges.
 `timescale 1ps / 1ps
 `default_nettype none
 module replay_tb;
