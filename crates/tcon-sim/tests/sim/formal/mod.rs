@@ -132,9 +132,11 @@ fn the_colour_path_never_wraps() {
 #[test]
 #[ignore = "signoff: a formal proof"]
 fn the_gamma_formula_never_wraps() {
-    let design = tft(8, "[gamma]\npeak = 32");
-    let proof = of_values(&design, "gamma_red", "gamma_formula").free("u_bend.offset");
-    proof.holds("saturation of the gamma formula", 4, 5);
+    for (frc, rounds_once) in [("[frc]", 0), ("", 1)] {
+        let design = tft(8, &format!("[gamma]\npeak = 32\n{frc}"));
+        let proof = of_values(&design, "gamma_red", "gamma_formula").free("u_bend.offset");
+        proof.define("ROUNDS_ONCE", rounds_once).holds("saturation of the gamma formula", 4, 5);
+    }
 }
 
 #[test]
