@@ -32,6 +32,9 @@ pub(super) struct Source {
     queue: VecDeque<Transfer>,
     /// Video that finds the queue this long is lost.
     longest_queue: usize,
+    /// Transfers of video since the last frame began, and the most that can be a frame.
+    queued: usize,
+    longest_frame: usize,
     /// The latest pixels, of which it is not yet known whether they end a line.
     held: Option<Transfer>,
     was_vs: bool,
@@ -55,6 +58,8 @@ impl Source {
             reset: design.ports.pin("rst"),
             queue: VecDeque::new(),
             longest_queue: 2 * design.timing.raster.clocks().max(1 << 14),
+            queued: 0,
+            longest_frame: 2 * design.timing.raster.h.active * design.timing.raster.v.active,
             held: None,
             was_vs: false,
             starts_frame: false,
@@ -95,6 +100,7 @@ impl Source {
                     break;
                 }
                 (self.starts_frame, self.since_sync) = (true, None);
+                self.abandon_backlog();
             }
             self.was_vs = beat.vs;
             if beat.de {
@@ -110,7 +116,17 @@ impl Source {
 
     fn release(&mut self, last: bool) {
         let held = self.held.take().filter(|_| self.queue.len() < self.longest_queue);
+        self.queued += usize::from(held.is_some());
         self.queue.extend(held.map(|transfer| Transfer { last, ..transfer }));
+    }
+
+    /// What a stuck DE has piled up would otherwise keep clean video from the core for many frames.
+    fn abandon_backlog(&mut self) {
+        let queued = std::mem::take(&mut self.queued);
+        if queued > self.longest_frame {
+            // The transfer on offer must stay.
+            self.queue.truncate(self.queue.len().saturating_sub(queued).max(1));
+        }
     }
 
     pub fn offer(&mut self, transfers: Vec<Transfer>) {

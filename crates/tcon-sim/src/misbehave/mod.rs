@@ -18,8 +18,11 @@ use source::{Flaw, Source};
 
 /// The clean frame, counted from 1, that must be right on the glass.
 pub const RECOVERY_FRAMES: usize = 6;
-/// The times that a rhythm repeats.
+/// The times that a rhythm repeats. DC that has yet to cancel falls with their root, so a tiny panel, where they
+/// cost little, gets more.
 const BEATS: usize = 64;
+const TINY_BEATS: usize = 256;
+const TINY_FRAME: usize = 1000;
 /// A frame with more clocks than this gets one rhythm, and others three.
 const LARGE_FRAME: usize = 100_000;
 
@@ -188,7 +191,8 @@ impl Plot<'_> {
             *place =
                 ((at == 0 || self.random.one_in(2)).then_some(self.random.pick(&flaws)), self.random.word());
         }
-        for beat in 0..BEATS + 2 {
+        let beats = if self.frame <= TINY_FRAME { TINY_BEATS } else { BEATS };
+        for beat in 0..beats + 2 {
             if beat == 2 {
                 self.judge(Judge::start_dc);
             }
@@ -196,9 +200,9 @@ impl Plot<'_> {
         }
         let names = bar.iter().map(|(flaw, _)| flaw.map_or("Clean".into(), |flaw| format!("{flaw:?}")));
         let name = format!("the rhythm {}", Vec::from_iter(names).join(", "));
-        self.judge(|judge| {
+        self.judge(move |judge| {
             judge.blame(name);
-            judge.end_dc(BEATS / 4);
+            judge.end_dc(beats / 4);
         });
     }
 }

@@ -17,10 +17,11 @@ use crate::tool;
 const HARNESS: &str = include_str!("../../sim/harness.cpp");
 const MAKEFILE: &str = include_str!("../../sim/harness.mk");
 
-/// Lint is `make lint`'s job; here edited and gate-level Verilog must build too.
+/// Lint is `make lint`'s job; here edited and gate-level Verilog must build too. With its substitution pass,
+/// Verilator 5.006 gets wrong results from our own ASIC netlist, which Icarus and Verilator 5.48 get right.
 const FLAGS: &str = "--cc --prefix Vcore -Mdir obj -Irtl -O3 --x-assign unique --x-initial unique \
                      --no-timing --timescale 1ps/1ps --no-decoration -Wno-fatal -Wno-lint -Wno-style \
-                     -Werror-MODDUP";
+                     -Werror-MODDUP -fno-subst";
 const OLDEST_VERILATOR: u32 = 5;
 const GET_VERILATOR: &str = "install Verilator 5. Debian 12 and Ubuntu 24.04 have it as `apt install verilator`; elsewhere, \
                              use `conda install -c conda-forge verilator`, or build it from source";
