@@ -17,11 +17,13 @@ use crate::tool;
 const HARNESS: &str = include_str!("../../sim/harness.cpp");
 const MAKEFILE: &str = include_str!("../../sim/harness.mk");
 
-/// Lint is `make lint`'s job; here edited and gate-level Verilog must build too. With its substitution pass,
-/// Verilator 5.006 gets wrong results from our own ASIC netlist, which Icarus and Verilator 5.48 get right.
+/// Lint is `make lint`'s job; here edited and gate-level Verilog must build too.
 const FLAGS: &str = "--cc --prefix Vcore -Mdir obj -Irtl -O3 --x-assign unique --x-initial unique \
                      --no-timing --timescale 1ps/1ps --no-decoration -Wno-fatal -Wno-lint -Wno-style \
-                     -Werror-MODDUP -fno-subst";
+                     -Werror-MODDUP";
+/// With either pass, Verilator 5.006 gets wrong results from our own ASIC netlist, which Icarus and Verilator 5.48
+/// get right. Only generated Verilog is known to be safe from that.
+const CAUTIOUS_FLAGS: [&str; 2] = ["-fno-subst", "-fno-subst-const"];
 const OLDEST_VERILATOR: u32 = 5;
 const GET_VERILATOR: &str = "install Verilator 5. Debian 12 and Ubuntu 24.04 have it as `apt install verilator`; elsewhere, \
                              use `conda install -c conda-forge verilator`, or build it from source";
@@ -34,6 +36,7 @@ pub(super) fn shared_object(rtl: &Rtl, build: &Build) -> Result<PathBuf> {
         .map_err(|_| anyhow!("verilator is not on PATH\n  fix: {GET_VERILATOR}"))?;
     let level = if build.optimise { "LEVEL=-O2" } else { "LEVEL=-O0" };
     let mut flags: Vec<&str> = FLAGS.split_whitespace().chain(["--top-module", &rtl.top]).collect();
+    flags.extend(rtl.is_users.then_some(CAUTIOUS_FLAGS).into_iter().flatten());
     flags.extend(build.probes.then_some(["--vpi", "--public-flat-rw"]).into_iter().flatten());
     flags.extend(build.flags.iter().map(String::as_str));
     let header = ports_header(&rtl.ports, build.probes);
