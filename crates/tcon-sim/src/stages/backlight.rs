@@ -65,6 +65,8 @@ fn steps(script: &mut Script) {
     }
     // The counters' upper bits.
     script.write("backlight_fade", 0).write("backlight_brightness", 255);
+    set_pwm(script, 0x5555, 0x4000);
+    script.wait(0x6000);
     set_pwm(script, 0xaaaa, 0x8000);
     script.write("backlight_fade", 0x8555).write("backlight_brightness", 0);
     (0..4).for_each(|_| _ = script.wait(0x4000).read("backlight_level"));

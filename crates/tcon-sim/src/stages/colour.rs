@@ -177,5 +177,11 @@ fn srgb(script: &mut Script, tft: &Tft) {
         script.idle(0x6000).write("srgb_mode", 0).boundary().idle(0xa000);
         script.write("backlight_native", 0x5555).write("backlight_srgb", 0xaaaa).boundary();
         script.idle(0x6000).write("srgb_mode", 1).boundary().idle(0xa000);
+        return;
+    }
+    // Elsewhere, only the clocks around a long pulse's end. A period of 1 first starts the count afresh.
+    for (mode, duty) in [(0, 0xaaaa), (1, 0x5555)] {
+        script.write("srgb_mode", mode).write("backlight_period", 1).boundary();
+        script.write("backlight_period", 0xffff).boundary().wait(duty - 200).idle(300);
     }
 }

@@ -60,7 +60,10 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
         host.stray_address();
         host.transfer(Ddc::ADDRESS, &[0xaa, 0xa0], 0);
         host.transfer(Ddc::ADDRESS, &[], 2);
-        [0x11, 0x55, 0x36].into_iter().for_each(|offset| host.transfer(Ddc::ADDRESS, &[offset], 2));
+        for offset in [0x17, 0x55, 0x36] {
+            host.transfer(Ddc::ADDRESS, &[offset], 2);
+            host.transfer(Ddc::ADDRESS, &[], 2);
+        }
     });
     vec![("ddc".into(), script)]
 }

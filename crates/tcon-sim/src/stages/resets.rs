@@ -2,9 +2,10 @@
 //! if what follows gives it no time to clear itself.
 
 use tcon_spec::Design;
+use tcon_spec::input::Input;
 use tcon_spec::timing::Raster;
 
-use super::front_end::alone;
+use super::front_end::{LONGEST_WAIT, alone};
 use super::{Scenario, drivers, read_status};
 use crate::Random;
 
@@ -43,5 +44,8 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
         // The small frames have tripped the fail-safe, whose own frame would outlast the set.
         script.reset(2);
     }
+    // A boundary that has no pixels before it must count no frame.
+    drivers::fit_rows(script.shrink(4 * design.input.lanes, 2), 2);
+    script.wait(Input::silence(design.timing.raster).min(LONGEST_WAIT)).boundary().noise(2);
     vec![("resets".into(), script)]
 }

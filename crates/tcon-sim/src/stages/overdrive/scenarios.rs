@@ -84,7 +84,7 @@ fn boosts(script: &mut Script, overdrive: &Overdrive) {
     let mut frame = random.frame(shape);
     script.noise(4).frame(&frame).frame(&frame);
     let (top, step) = (max_code(shape.bits) as i32, 1 << shape.bits.saturating_sub(8));
-    for threshold in [overdrive.threshold.into(), 0xaa, 0x55, 0x0c, 1, 0] {
+    for threshold in [overdrive.threshold.into(), 0xaa, 0x55, 0x0c, 6, 1, 0] {
         if script.has("overdrive_threshold") {
             script.write("overdrive_threshold", threshold);
         }
