@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use multiversion::multiversion;
+
 use crate::Frame;
 use crate::frame::{full_scale, rescale};
 
@@ -90,10 +92,22 @@ fn interleave<const N: usize>(
     let mut bytes = Vec::new();
     for ((red, green), blue) in red.zip(green).zip(blue) {
         bytes.resize(red.len() * 3 * N, 0);
-        for (((pixel, &r), &g), &b) in bytes.chunks_exact_mut(3 * N).zip(red).zip(green).zip(blue) {
-            pixel.copy_from_slice([encode(r), encode(g), encode(b)].as_flattened());
-        }
+        weave(red, green, blue, &encode, &mut bytes);
         to.write_all(&bytes)?;
     }
     Ok(())
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vbmi", "x86_64+avx2"))]
+fn weave<const N: usize, F: Fn(u16) -> [u8; N]>(
+    red: &[u16],
+    green: &[u16],
+    blue: &[u16],
+    encode: &F,
+    bytes: &mut [u8],
+) {
+    let pixels = bytes.as_chunks_mut::<N>().0.as_chunks_mut::<3>().0;
+    for (((pixel, &r), &g), &b) in pixels.iter_mut().zip(red).zip(green).zip(blue) {
+        *pixel = [encode(r), encode(g), encode(b)];
+    }
 }

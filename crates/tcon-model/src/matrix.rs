@@ -28,13 +28,19 @@ pub fn apply(matrix: &Matrix, pixel: Rgb) -> Rgb {
 #[inline]
 pub fn mix(matrix: &Matrix, row: [i32; 4], values: [u32; 3]) -> u32 {
     let products: i64 = (0..3).map(|column| i64::from(row[column]) * i64::from(values[column])).sum();
-    let halves = (products + offset(matrix, row)) >> (matrix.fraction_bits - 1);
+    level(matrix, products + offset(matrix, row))
+}
+
+/// A row's products and offset, rounded and clamped.
+#[inline]
+pub(crate) fn level(matrix: &Matrix, sum: i64) -> u32 {
+    let halves = sum >> (matrix.fraction_bits - 1);
     matrix.rounding.of_halves(halves.clamp(0, (2 * matrix.full_scale).into()) as u32)
 }
 
 /// A row's offset, in the units of its products.
 #[inline]
-fn offset(matrix: &Matrix, row: [i32; 4]) -> i64 {
+pub(crate) fn offset(matrix: &Matrix, row: [i32; 4]) -> i64 {
     i64::from(row[3]) << (matrix.fraction_bits - Matrix::OFFSET_FRACTION_BITS)
 }
 
@@ -53,7 +59,7 @@ pub fn segment_of(light: u32) -> (usize, u32) {
 }
 
 #[inline]
-fn encode(segments: &[Segment], light: u32) -> u16 {
+pub(crate) fn encode(segments: &[Segment], light: u32) -> u16 {
     let (segment, shift) = segment_of(light);
     let Segment { start, rise } = segments[segment];
     let along = light & ((1 << shift) - 1);

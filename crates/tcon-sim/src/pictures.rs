@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use anyhow::Result;
 use tcon_formats::Frame;
-use tcon_formats::frames::Shape;
+use tcon_formats::frames::{Frames, Shape};
 use tcon_model::FramePath;
 use tcon_model::stn::Picture;
 use tcon_panel::stn::Exposure;
@@ -49,6 +49,25 @@ pub fn model(
         return frames.try_for_each(|frame| on_frame(show(frame?)));
     }
     clock_by_clock(design, options, frames, Cosim { on_frame: Some(on_frame), ..Cosim::default() }).map(drop)
+}
+
+/// As [`model`], but a TFT's frames are worked out in the same memory again and again.
+pub fn model_in_place(
+    design: &Design,
+    options: &Options,
+    mut frames: Frames,
+    on_frame: &mut dyn FnMut(&Frame) -> Result<()>,
+) -> Result<()> {
+    if design.tft().is_none() || !is_plain(design, options) {
+        return model(design, options, frames.map(|frame| Ok(frame?)), &mut |frame| on_frame(&frame));
+    }
+    let (mut path, mut output) = (FramePath::new(design), Frame::black(0, 0, 1));
+    while let Some(input) = frames.next().transpose()? {
+        path.process_into(&input, &mut output);
+        frames.recycle(input);
+        on_frame(&output)?;
+    }
+    Ok(())
 }
 
 /// Gets the core ready, then sends the frames in the design's raster. One picture comes of each.

@@ -24,7 +24,7 @@ pub fn check(design: &Design, frames: &Frames, task: Task) -> Result<()> {
     let meter = 4 * usize::from(design.tft().is_some_and(|tft| tft.drivers.is_some()));
     // In halves of a frame, from the peaks of runs at 2048x2048: kept between frames, and in work on one.
     let (kept, working) = match task {
-        Task::WholeFrames if design.tft().is_some() => (usize::from(has_store), 4),
+        Task::WholeFrames if design.tft().is_some() => (2 + usize::from(has_store), 2),
         Task::WholeFrames => (0, 10),
         Task::ClockByClock => (6 + 4 * usize::from(has_store) + meter, 4),
         Task::Report => (4 + meter, 8),

@@ -43,6 +43,19 @@ pub(super) fn frame(header: &Header, samples: Vec<u16>, shape: Shape) -> Frame {
     frame
 }
 
+/// As [`frame`], for a decoder that gives planes.
+pub(super) fn planes(header: &Header, decoded: Frame, shape: Shape) -> Frame {
+    if matches(header, shape) {
+        return decoded;
+    }
+    let mut samples = Vec::with_capacity(3 * header.width * header.height);
+    for y in 0..header.height {
+        samples.extend((0..header.width).flat_map(|x| decoded.pixel(x, y)));
+    }
+    drop(decoded);
+    frame(header, samples, shape)
+}
+
 /// The decoder's samples stand first beside what they came from, and then beside the frame.
 pub(super) fn bytes(header: &Header, shape: Shape) -> usize {
     let pixels = header.width * header.height;

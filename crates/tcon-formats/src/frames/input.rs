@@ -89,13 +89,25 @@ impl Input {
         self.header.as_ref().map_or(shape.frame_bytes(), |header| fit::bytes(header, shape))
     }
 
+    /// The most that it holds between frames.
+    pub fn kept_bytes(&self) -> usize {
+        self.header.as_ref().filter(|_| self.is_clip()).map_or(0, |header| 6 * header.width * header.height)
+    }
+
     pub fn notes(&self, shape: Shape) -> Vec<String> {
         let notes = |header: &Header| header.notes.iter().cloned().chain(fit::note(header, shape)).collect();
         self.header.as_ref().map(notes).unwrap_or_default()
     }
 
     /// With `endless`, an animated pattern goes on giving frames.
-    pub fn next(&mut self, shape: Shape, index: usize, endless: bool) -> Result<Option<Frame>> {
+    pub fn next(
+        &mut self,
+        shape: Shape,
+        index: usize,
+        endless: bool,
+        spare: &mut Option<Frame>,
+    ) -> Result<Option<Frame>> {
+        spare.take_if(|_| !self.is_clip());
         let path = &self.path;
         match std::mem::replace(&mut self.source, Source::Finished) {
             Source::Pattern(name) => {
@@ -111,10 +123,10 @@ impl Input {
             Source::ClipFile { yuv, .. } => {
                 let stream: Stream = Box::new(BufReader::new(text::open(path)?));
                 self.source = Source::ClipStream(y4m::Clip::new(path, stream, yuv)?);
-                self.next(shape, index, endless)
+                self.next(shape, index, endless, spare)
             }
             Source::ClipStream(mut clip) => {
-                let frame = clip.next_frame(shape);
+                let frame = clip.next_frame(shape, spare);
                 self.source = Source::ClipStream(clip);
                 frame
             }

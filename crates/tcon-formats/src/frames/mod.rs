@@ -5,6 +5,7 @@ mod input;
 mod pnm;
 mod still;
 mod y4m;
+mod yuv;
 
 use std::collections::VecDeque;
 use std::path::Path;
@@ -39,6 +40,7 @@ pub struct Frames {
     delivered: usize,
     /// The last input's latest frame, kept while `count` may ask for it again.
     last: Option<Frame>,
+    spare: Option<Frame>,
 }
 
 impl Frames {
@@ -74,7 +76,13 @@ impl Frames {
     /// `working` more, the frame itself included, while it works on one.
     pub fn peak_bytes(&self, kept: usize, working: usize) -> usize {
         let decoding = self.inputs.iter().map(|input| input.decoding_bytes(self.shape)).max().unwrap_or(0);
+        let kept = kept + self.inputs.iter().map(Input::kept_bytes).max().unwrap_or(0);
         kept + decoding.max(working) + if self.repeats() { self.shape.frame_bytes() } else { 0 }
+    }
+
+    /// Takes back a frame that is done with. Fresh memory costs more than decoding a clip does.
+    pub fn recycle(&mut self, frame: Frame) {
+        self.spare = Some(frame);
     }
 
     /// Whether a frame may have to be given again.
@@ -102,14 +110,21 @@ impl Frames {
             notes.push(format!("using the first {count} of {available} input frames"));
         }
         let inputs = inputs.into_iter().map(|(_, input)| input).collect();
-        Ok(Self { inputs, shape, count, available, notes, delivered: 0, last: None })
+        Ok(Self { inputs, shape, count, available, notes, delivered: 0, last: None, spare: None })
+    }
+
+    fn repeat_last(&mut self) -> Option<Frame> {
+        let last = self.last.as_ref()?;
+        let mut planes = self.spare.take().map(|frame| frame.planes).unwrap_or_default();
+        planes.clone_from(&last.planes);
+        Some(Frame { planes, ..*last })
     }
 
     fn advance(&mut self) -> Result<Option<Frame>> {
         loop {
             let may_repeat = self.repeats() && self.inputs.len() == 1;
-            let Some(input) = self.inputs.front_mut() else { return Ok(self.last.clone()) };
-            if let Some(frame) = input.next(self.shape, self.delivered, may_repeat)? {
+            let Some(input) = self.inputs.front_mut() else { return Ok(self.repeat_last()) };
+            if let Some(frame) = input.next(self.shape, self.delivered, may_repeat, &mut self.spare)? {
                 if may_repeat {
                     // The old copy goes first, so that there are never three.
                     self.last = None;

@@ -3,6 +3,7 @@
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
+use super::yuv::{self, Conversion};
 use super::{EXPORT_AGAIN, Header, Shape, fit};
 use crate::{Error, Frame, Result, text};
 
@@ -10,7 +11,6 @@ pub(super) const MAGIC: &[u8] = b"YUV4MPEG2";
 const MAX_LINE: u64 = 4096;
 /// The format names no matrix. Like video players, take clips up to PAL's height as standard definition.
 const TALLEST_BT601: usize = 576;
-const FRACTION_BITS: u32 = 24;
 
 /// What the user says of the clips' colours. A field that is `None` is left to each clip.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -28,7 +28,7 @@ pub enum Matrix {
 
 impl Matrix {
     /// The name, and the weights of red and blue in luma.
-    fn facts(self) -> (&'static str, f64, f64) {
+    pub(super) fn facts(self) -> (&'static str, f64, f64) {
         match self {
             Self::Bt601 => ("BT.601", 0.299, 0.114),
             Self::Bt709 => ("BT.709", 0.2126, 0.0722),
@@ -51,6 +51,7 @@ pub(super) struct Clip<R> {
     /// In the current frame, each line of chroma belongs to one field.
     has_fields: bool,
     frames_begun: usize,
+    bytes: Vec<u8>,
 }
 
 impl<R: BufRead> Clip<R> {
@@ -104,33 +105,26 @@ impl<R: BufRead> Clip<R> {
             interlacing,
             has_fields: false,
             frames_begun: 0,
+            bytes: Vec::new(),
         })
     }
 
-    pub fn next_frame(&mut self, shape: Shape) -> Result<Option<Frame>> {
+    /// The frame takes the memory of `spare`, if it can.
+    pub fn next_frame(&mut self, shape: Shape, spare: &mut Option<Frame>) -> Result<Option<Frame>> {
         if !self.begin_frame()? {
             return Ok(None);
         }
-        let (length, mut bytes) = (self.frame_length(), Vec::new());
-        let read = self.reader.by_ref().take(length).read_to_end(&mut bytes);
+        let length = self.frame_length();
+        self.bytes.clear();
+        let read = self.reader.by_ref().take(length).read_to_end(&mut self.bytes);
         if (read.map_err(|error| self.unreadable(&error))? as u64) < length {
             return Err(self.cut_short());
         }
-        let samples: Vec<u16> = match self.bits {
-            8 => bytes.into_iter().map(u16::from).collect(),
-            _ => bytes.as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair)).collect(),
-        };
-        if samples.iter().any(|&sample| u32::from(sample) >> self.bits != 0) {
-            let problem =
-                format!("frame {} holds samples of more than {} bits", self.frames_begun, self.bits);
-            return Err(Error::new(
-                &self.path,
-                problem,
-                "correct the header's C tag, or export the clip again",
-            ));
-        }
-        let rgb = self.to_rgb(&samples, fit::working_scale(&self.header, shape));
-        Ok(Some(fit::frame(&self.header, rgb, shape)))
+        let Header { width, height, .. } = self.header;
+        let fits = |frame: &Frame| (frame.width, frame.height, frame.bits) == (width, height, shape.bits);
+        let mut frame = spare.take().filter(fits).unwrap_or_else(|| Frame::black(width, height, shape.bits));
+        self.decode(fit::working_scale(&self.header, shape), &mut frame)?;
+        Ok(Some(fit::planes(&self.header, frame, shape)))
     }
 
     /// Reads a `FRAME` line. False at the clip's end.
@@ -178,40 +172,39 @@ impl<R: BufRead> Clip<R> {
     }
 
     /// Each chroma sample serves all the pixels that it covers.
-    fn to_rgb(&self, samples: &[u16], scale: u32) -> Vec<u16> {
-        let Header { width, height, .. } = self.header;
-        let (_, kr, kb) = self.matrix.facts();
-        let kg = 1.0 - kr - kb;
-        let (step, max) = (1_i64 << (self.bits - 8), (1_i64 << self.bits) - 1);
-        let (black, luma_span, chroma_span) =
-            if self.full_range { (0, max, max) } else { (16 * step, 219 * step, 224 * step) };
-        let gain = |weight: f64, span: i64| {
-            (weight * f64::from(scale) * f64::from(1 << FRACTION_BITS) / span as f64).round() as i64
-        };
-        let luma_gain = gain(1.0, luma_span);
-        let (cr_to_red, cb_to_blue) = (2.0 * (1.0 - kr), 2.0 * (1.0 - kb));
-        let [cr_to_red, cr_to_green, cb_to_green, cb_to_blue] =
-            [cr_to_red, -cr_to_red * kr / kg, -cb_to_blue * kb / kg, cb_to_blue]
-                .map(|w| gain(w, chroma_span));
-
-        let (chroma_width, chroma_height) = self.chroma_size();
-        let (luma, chroma) = samples.split_at(width * height);
-        let (cb_plane, cr_plane) = chroma.split_at(chroma_width * chroma_height);
-        let code = |sum: i64| (sum >> FRACTION_BITS).clamp(0, scale.into()) as u16;
-        let mut rgb = Vec::with_capacity(3 * luma.len());
-        for (y, line) in luma.chunks_exact(width).enumerate() {
-            let chroma_start = self.chroma_line(y) * chroma_width;
-            for (x, &sample) in line.iter().enumerate() {
-                let grey = (i64::from(sample) - black) * luma_gain + (1 << (FRACTION_BITS - 1));
-                let (cb, cr) = self.chroma_shift.map_or((0, 0), |(right, _)| {
-                    let at = chroma_start + (x >> right);
-                    (i64::from(cb_plane[at]) - 128 * step, i64::from(cr_plane[at]) - 128 * step)
-                });
-                let green = grey + cr * cr_to_green + cb * cb_to_green;
-                rgb.extend([code(grey + cr * cr_to_red), code(green), code(grey + cb * cb_to_blue)]);
+    fn decode(&self, scale: u32, frame: &mut Frame) -> Result<()> {
+        let (width, is_deep) = (self.header.width, self.bits > 8);
+        let conversion = Conversion::new(self.matrix, self.bits, self.full_range, scale);
+        let (luma_line, chroma_line) =
+            (width << u32::from(is_deep), self.chroma_size().0 << u32::from(is_deep));
+        let (luma, chroma) = self.bytes.split_at(luma_line * self.header.height);
+        let chroma = <[&[u8]; 2]>::from(chroma.split_at(chroma.len() / 2));
+        let mut samples = [(); 3].map(|()| vec![conversion.neutral as u16; width.next_multiple_of(4)]);
+        let [red, green, blue] = frame.planes.each_mut().map(|plane| plane.chunks_exact_mut(width));
+        for (y, ((red, green), blue)) in red.zip(green).zip(blue).enumerate() {
+            let mut all = yuv::unpack(&luma[y * luma_line..][..luma_line], is_deep, 0, &mut samples[0]);
+            if let Some((shift, _)) = self.chroma_shift {
+                for (plane, samples) in chroma.iter().zip(&mut samples[1..]) {
+                    all |= yuv::unpack(
+                        &plane[self.chroma_line(y) * chroma_line..][..chroma_line],
+                        is_deep,
+                        shift,
+                        samples,
+                    );
+                }
             }
+            if u32::from(all) >> self.bits != 0 {
+                let problem =
+                    format!("frame {} holds samples of more than {} bits", self.frames_begun, self.bits);
+                return Err(Error::new(
+                    &self.path,
+                    problem,
+                    "correct the header's C tag, or export the clip again",
+                ));
+            }
+            yuv::convert(conversion, samples.each_ref().map(Vec::as_slice), red, green, blue);
         }
-        rgb
+        Ok(())
     }
 
     fn cut_short(&self) -> Error {

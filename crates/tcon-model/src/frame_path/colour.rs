@@ -1,7 +1,7 @@
 //! Gamma and the matrix on a strip of pixels.
 
 use tcon_spec::Design;
-use tcon_spec::matrix::Matrix;
+use tcon_spec::matrix::{Light, Matrix};
 use tcon_spec::tft::{Rounding, Tft};
 
 use super::{STRIP, Strip};
@@ -9,6 +9,8 @@ use crate::{gamma, matrix};
 
 /// The entries of a table: those of the deepest input. Others repeat, so that no index needs a check.
 pub const CODES: usize = 1024;
+
+const LIGHTS: usize = 1 << Light::BITS;
 
 /// Gamma and matrix in one: what each code of each input channel adds to the three sums.
 #[repr(C, align(64))]
@@ -25,8 +27,18 @@ pub struct Shares {
 
 pub enum Colour {
     Fused(Box<Shares>),
-    /// With no matrix, or one whose sums pass 32 bits or are in linear light.
-    Apart(Box<[[u16; CODES]; 3]>, Option<Box<Matrix>>),
+    Wide(Box<WideShares>),
+    /// With no matrix.
+    Curves(Box<[[u16; CODES]; 3]>),
+}
+
+/// As [`Shares`], for sums that pass 32 bits or are in linear light.
+#[repr(C, align(64))]
+pub struct WideShares {
+    tables: [[[i64; 4]; CODES]; 3],
+    matrix: Matrix,
+    /// The working value of every amount of light. Channels that are alike share a table, which spares the cache.
+    encoders: Vec<Box<[u16; LIGHTS]>>,
 }
 
 impl Colour {
@@ -42,7 +54,8 @@ impl Colour {
         let curves = [0, 1, 2].map(|channel| std::array::from_fn(|at| entry(channel, at)));
         match tft.matrix.as_ref().filter(|_| corrects) {
             Some(matrix) if Shares::suit(matrix) => Self::Fused(Box::new(Shares::new(&curves, matrix))),
-            matrix => Self::Apart(Box::new(curves), matrix.cloned().map(Box::new)),
+            Some(matrix) => Self::Wide(Box::new(WideShares::new(&curves, matrix))),
+            None => Self::Curves(Box::new(curves)),
         }
     }
 
@@ -62,17 +75,59 @@ impl Colour {
                     values.for_each(|value| *value = rounding.of_halves((*value).into()) as u16);
                 }
             }
-            Self::Apart(curves, matrix) => {
+            Self::Wide(shares) => shares.apply(codes, strip),
+            Self::Curves(curves) => {
                 for ((values, codes), curve) in strip.0.iter_mut().zip(codes).zip(&**curves) {
                     values
                         .iter_mut()
                         .zip(codes)
                         .for_each(|(value, &code)| *value = curve[usize::from(code) % CODES]);
                 }
-                let ([red, green, blue], Some(matrix)) = (&mut strip.0, matrix) else { return };
-                for ((red, green), blue) in red.iter_mut().zip(green).zip(blue).take(codes[0].len()) {
-                    [*red, *green, *blue] = matrix::apply(matrix, [*red, *green, *blue]);
+            }
+        }
+    }
+}
+
+impl WideShares {
+    fn new(curves: &[[u16; CODES]; 3], matrix: &Matrix) -> Self {
+        let share = |channel: usize, value: u16| {
+            let value =
+                matrix.light.as_ref().map_or(value.into(), |light| light.decode[channel][usize::from(value)]);
+            let offset = |row: [i32; 4]| if channel == 0 { matrix::offset(matrix, row) } else { 0 };
+            let [red, green, blue] =
+                matrix.rows.map(|row| i64::from(row[channel]) * i64::from(value) + offset(row));
+            [red, green, blue, 0]
+        };
+        let encoder = |segments: &Vec<_>| {
+            let values = Vec::from_iter((0..LIGHTS as u32).map(|light| matrix::encode(segments, light)));
+            values.try_into().expect("there is one for each amount of light")
+        };
+        let mut encoders: Vec<_> = matrix.light.iter().flat_map(|light| &light.encode).map(encoder).collect();
+        if encoders.windows(2).all(|pair| pair[0] == pair[1]) {
+            encoders.truncate(1);
+        }
+        let tables = [0, 1, 2].map(|channel| curves[channel].map(|value| share(channel, value)));
+        Self { tables, matrix: matrix.clone(), encoders }
+    }
+
+    #[inline(always)]
+    fn apply(&self, codes: [&[u16]; 3], strip: &mut Strip) {
+        let (mut sums, mut levels) = ([[0; 4]; STRIP], [[0; 4]; STRIP]);
+        let share = |channel: usize, code: u16| &self.tables[channel][usize::from(code) % CODES];
+        for (((sum, &red), &green), &blue) in sums.iter_mut().zip(codes[0]).zip(codes[1]).zip(codes[2]) {
+            let (red, green, blue) = (share(0, red), share(1, green), share(2, blue));
+            *sum = std::array::from_fn(|row| red[row] + green[row] + blue[row]);
+        }
+        for (level, &sum) in levels.as_flattened_mut().iter_mut().zip(sums.as_flattened()) {
+            *level = matrix::level(&self.matrix, sum);
+        }
+        for (row, values) in strip.0.iter_mut().enumerate() {
+            let pairs = values.iter_mut().zip(&levels);
+            match self.encoders.get(row).or(self.encoders.first()) {
+                Some(encoder) => {
+                    pairs.for_each(|(value, level)| *value = encoder[level[row] as usize % LIGHTS])
                 }
+                None => pairs.for_each(|(value, level)| *value = level[row] as u16),
             }
         }
     }

@@ -33,8 +33,8 @@ pub fn run(args: Args) -> Result<()> {
     let task = if pictures::is_plain(&design, &options) { Task::WholeFrames } else { Task::ClockByClock };
     let frames = args.inputs.open(&design, task)?;
     let mut progress = Progress::new("frames", frames.total().map(|total| total as u64));
-    pictures::model(&design, &options, frames.map(|frame| Ok(frame?)), &mut |frame| {
-        sink.write(&frame)?;
+    pictures::model_in_place(&design, &options, frames, &mut |frame| {
+        sink.write(frame)?;
         progress.set(sink.written as u64);
         Ok(())
     })?;
