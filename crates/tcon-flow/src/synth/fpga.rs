@@ -110,6 +110,8 @@ pub(crate) fn shortages(log: &str) -> Vec<String> {
         let (name, counts) = line.strip_prefix("Info:")?.strip_suffix('%')?.split_once(':')?;
         let mut counts = counts.split([' ', '/']).filter_map(|count| count.parse::<u64>().ok());
         let (used, available) = (counts.next()?, counts.next()?);
+        // nextpnr reserves every clock gate of a Gowin device, and counts the design's own on top.
+        let used = if name.trim() == "DHCEN" { used.saturating_sub(available) } else { used };
         (used > available).then(|| format!("{used} {} where the device has {available}", name.trim()))
     };
     log.lines().filter_map(shortage).collect()

@@ -117,6 +117,8 @@ impl WideShares {
         for (((sum, &red), &green), &blue) in sums.iter_mut().zip(codes[0]).zip(codes[1]).zip(codes[2]) {
             let (red, green, blue) = (share(0, red), share(1, green), share(2, blue));
             *sum = std::array::from_fn(|row| red[row] + green[row] + blue[row]);
+            // One vector for each pixel is far quicker than the gathers that the compiler would prefer.
+            std::hint::black_box(sum);
         }
         for (level, &sum) in levels.as_flattened_mut().iter_mut().zip(sums.as_flattened()) {
             *level = matrix::level(&self.matrix, sum);
