@@ -166,7 +166,7 @@ module replay_tb;
             "ladder": begin rows = 3132; ticks = 3139; period[0] = 64'd10000000; end
             "lvds": begin rows = 499; ticks = 506; period[0] = 64'd10000000; end
             "panel-resets": begin rows = 1525; ticks = 1532; period[0] = 64'd10000000; end
-            "overdrive": begin rows = 2050; ticks = 2057; period[0] = 64'd10000000; end
+            "overdrive": begin rows = 2215; ticks = 2222; period[0] = 64'd10000000; end
             "overdrive-frames": begin rows = 3552; ticks = 3559; period[0] = 64'd10000000; end
             "input": begin rows = 2777; ticks = 2798; period[0] = 64'd10000000; end
             "registers": begin rows = 7367; ticks = 7388; period[0] = 64'd10000000; end
@@ -180,7 +180,7 @@ module replay_tb;
             "drivers-balance": begin rows = 21220; ticks = 22714; period[0] = 64'd10000000; end
             "drivers-charge": begin rows = 3666; ticks = 3673; period[0] = 64'd10000000; end
             "input-silence": begin rows = 2361; ticks = 2368; period[0] = 64'd10000000; end
-            "resets": begin rows = 5628; ticks = 5651; period[0] = 64'd10000000; end
+            "resets": begin rows = 6171; ticks = 6194; period[0] = 64'd10000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

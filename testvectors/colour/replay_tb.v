@@ -123,7 +123,7 @@ module replay_tb;
             "failsafe-keeper": begin rows = 9882; ticks = 59673; period[0] = 64'd1000000; end
             "input-silence": begin rows = 4633; ticks = 6832; period[0] = 64'd1000000; end
             "pattern-deadline": begin rows = 536; ticks = 2070; period[0] = 64'd1000000; end
-            "resets": begin rows = 3258; ticks = 6847; period[0] = 64'd1000000; end
+            "resets": begin rows = 3434; ticks = 7422; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -130,7 +130,7 @@ module replay_tb;
             "input-meter": begin rows = 9460; ticks = 18856; period[0] = 64'd1000000; end
             "input-late": begin rows = 2888; ticks = 3753; period[0] = 64'd1000000; end
             "input-silence": begin rows = 3277; ticks = 4771; period[0] = 64'd1000000; end
-            "resets": begin rows = 3852; ticks = 8130; period[0] = 64'd1000000; end
+            "resets": begin rows = 3982; ticks = 8742; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -131,7 +131,7 @@ module replay_tb;
             "input-meter": begin rows = 9780; ticks = 18968; period[0] = 64'd10000000; end
             "input-late": begin rows = 468; ticks = 670; period[0] = 64'd10000000; end
             "input-silence": begin rows = 4387; ticks = 6287; period[0] = 64'd10000000; end
-            "resets": begin rows = 1641; ticks = 4059; period[0] = 64'd10000000; end
+            "resets": begin rows = 1684; ticks = 4389; period[0] = 64'd10000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -182,7 +182,7 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 2077; ticks = 6309; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "overdrive": begin rows = 5560; ticks = 7423; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "overdrive": begin rows = 6025; ticks = 8030; period[0] = 64'd15385; period[1] = 64'd20000; end
             "overdrive-frames": begin rows = 9221; ticks = 12816; period[0] = 64'd15385; period[1] = 64'd20000; end
             "overdrive-memory": begin rows = 13391; ticks = 20870; period[0] = 64'd15385; period[1] = 64'd20000; end
             "overdrive-queues": begin rows = 141; ticks = 318; period[0] = 64'd15385; period[1] = 64'd20000; end
@@ -194,7 +194,7 @@ module replay_tb;
             "input-meter": begin rows = 10708; ticks = 33621; period[0] = 64'd15385; period[1] = 64'd20000; end
             "input-late": begin rows = 963; ticks = 2073; period[0] = 64'd15385; period[1] = 64'd20000; end
             "input-silence": begin rows = 6869; ticks = 13297; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "resets": begin rows = 2938; ticks = 7981; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "resets": begin rows = 3117; ticks = 10726; period[0] = 64'd15385; period[1] = 64'd20000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

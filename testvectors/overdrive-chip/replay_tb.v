@@ -104,7 +104,7 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 1227; ticks = 11363; period[0] = 64'd7117438; end
-            "overdrive": begin rows = 1685; ticks = 2724; period[0] = 64'd7117438; end
+            "overdrive": begin rows = 1825; ticks = 2903; period[0] = 64'd7117438; end
             "overdrive-frames": begin rows = 2896; ticks = 4823; period[0] = 64'd7117438; end
             "overdrive-settings": begin rows = 2425; ticks = 7995; period[0] = 64'd7117438; end
             "overdrive-selector": begin rows = 1012; ticks = 17615; period[0] = 64'd7117438; end
@@ -117,7 +117,7 @@ module replay_tb;
             "input-meter": begin rows = 9338; ticks = 18661; period[0] = 64'd7117438; end
             "input-late": begin rows = 935; ticks = 1176; period[0] = 64'd7117438; end
             "input-silence": begin rows = 2957; ticks = 8687; period[0] = 64'd7117438; end
-            "resets": begin rows = 2104; ticks = 4562; period[0] = 64'd7117438; end
+            "resets": begin rows = 2170; ticks = 9393; period[0] = 64'd7117438; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -104,7 +104,7 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 1154; ticks = 20819; period[0] = 64'd3875969; end
-            "overdrive": begin rows = 1595; ticks = 2428; period[0] = 64'd3875969; end
+            "overdrive": begin rows = 1728; ticks = 2609; period[0] = 64'd3875969; end
             "overdrive-frames": begin rows = 2734; ticks = 4215; period[0] = 64'd3875969; end
             "overdrive-settings": begin rows = 2222; ticks = 5151; period[0] = 64'd3875969; end
             "overdrive-selector": begin rows = 761; ticks = 5686; period[0] = 64'd3875969; end
@@ -116,7 +116,7 @@ module replay_tb;
             "input-meter": begin rows = 9612; ticks = 19474; period[0] = 64'd3875969; end
             "input-late": begin rows = 935; ticks = 1176; period[0] = 64'd3875969; end
             "input-silence": begin rows = 3919; ticks = 14719; period[0] = 64'd3875969; end
-            "resets": begin rows = 2112; ticks = 4569; period[0] = 64'd3875969; end
+            "resets": begin rows = 2178; ticks = 13320; period[0] = 64'd3875969; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

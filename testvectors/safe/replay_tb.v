@@ -164,7 +164,7 @@ module replay_tb;
             "registers": begin rows = 6776; ticks = 12366; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "gamma": begin rows = 1085; ticks = 1988; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "frc": begin rows = 5291; ticks = 9639; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "srgb": begin rows = 2333; ticks = 4258; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "srgb": begin rows = 4430; ticks = 124264; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "input-meter": begin rows = 19608; ticks = 35685; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "input-late": begin rows = 997; ticks = 1828; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "failsafe-keeper": begin rows = 22029; ticks = 110792; period[0] = 64'd25000000; period[1] = 64'd30517578; end
@@ -173,7 +173,7 @@ module replay_tb;
             "drivers-charge": begin rows = 3496; ticks = 6374; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "input-silence": begin rows = 2372; ticks = 4329; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "pattern-deadline": begin rows = 1870; ticks = 3662; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "resets": begin rows = 7989; ticks = 14577; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "resets": begin rows = 8496; ticks = 15499; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -132,7 +132,7 @@ module replay_tb;
             "input-meter": begin rows = 11211; ticks = 18944; period[0] = 64'd1000000; end
             "input-late": begin rows = 451; ticks = 1439; period[0] = 64'd1000000; end
             "input-silence": begin rows = 3918; ticks = 6486; period[0] = 64'd1000000; end
-            "resets": begin rows = 1666; ticks = 4700; period[0] = 64'd1000000; end
+            "resets": begin rows = 1725; ticks = 5123; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -132,7 +132,7 @@ module replay_tb;
             "input-meter": begin rows = 9411; ticks = 18704; period[0] = 64'd1000000; end
             "input-late": begin rows = 447; ticks = 711; period[0] = 64'd1000000; end
             "input-silence": begin rows = 3282; ticks = 6022; period[0] = 64'd1000000; end
-            "resets": begin rows = 1410; ticks = 3260; period[0] = 64'd1000000; end
+            "resets": begin rows = 1453; ticks = 3901; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -63,7 +63,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:38466-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:45108-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -121,8 +121,8 @@ module replay_tb;
             "gamma": begin rows = 3069; ticks = 22808; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
             "gamma-tables": begin rows = 2136; ticks = 19610; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
             "input-stream": begin rows = 7386; ticks = 39830; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
-            "backlight": begin rows = 38466; ticks = 360548; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
-            "resets": begin rows = 6588; ticks = 122261; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
+            "backlight": begin rows = 45108; ticks = 435719; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
+            "resets": begin rows = 6793; ticks = 125111; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
             "registers-strobes": begin rows = 2391; ticks = 19631; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
             "registers-tables": begin rows = 10925; ticks = 83741; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
             "registers-clock": begin rows = 1485; ticks = 25988; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end

@@ -107,7 +107,7 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 1348; ticks = 2429; period[0] = 64'd100000; end
-            "ddc": begin rows = 4085; ticks = 136789; period[0] = 64'd100000; end
+            "ddc": begin rows = 4341; ticks = 145006; period[0] = 64'd100000; end
             "input": begin rows = 1294; ticks = 5110; period[0] = 64'd100000; end
             "registers": begin rows = 1853; ticks = 4466; period[0] = 64'd100000; end
             "gamma": begin rows = 403; ticks = 790; period[0] = 64'd100000; end
@@ -116,7 +116,7 @@ module replay_tb;
             "input-late": begin rows = 437; ticks = 643; period[0] = 64'd100000; end
             "input-silence": begin rows = 4489; ticks = 7622; period[0] = 64'd100000; end
             "input-syncs": begin rows = 9228; ticks = 34797; period[0] = 64'd100000; end
-            "resets": begin rows = 2356; ticks = 4893; period[0] = 64'd100000; end
+            "resets": begin rows = 2416; ticks = 5998; period[0] = 64'd100000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -201,7 +201,7 @@ module replay_tb;
             "drivers-balance": begin rows = 25202; ticks = 25652; period[0] = 64'd10000000; end
             "drivers-charge": begin rows = 4122; ticks = 4129; period[0] = 64'd10000000; end
             "input-silence": begin rows = 2644; ticks = 2651; period[0] = 64'd10000000; end
-            "resets": begin rows = 5930; ticks = 5953; period[0] = 64'd10000000; end
+            "resets": begin rows = 6339; ticks = 6362; period[0] = 64'd10000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);
