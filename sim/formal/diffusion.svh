@@ -5,7 +5,8 @@ wire signed [31:0] f_value = (partial_sum + 7 * error_0) >> 4;
 wire signed [31:0] f_error = f_value - (grey << `FRACTION_BITS);
 
 always @* begin
-  if (f_age < 2) assume (!de);
+  // A reset keeps both low while the pipeline fills.
+  if (f_age < 3) assume (!de && !write);
   // The line above was written by this module.
   if (has_above) assume (line_read_data <= 9 * F_MOST);
 end

@@ -22,8 +22,7 @@ pub struct Convert {
     sof: Reg,
     x: Reg,
     length_above: Reg,
-    has_above: Pipe,
-    read_x: Pipe,
+    has_above: Pipe<bool>,
     write_x: Pipe,
     shade: Vec<Pipe>,
     channel: Vec<Diffuser>,
@@ -35,7 +34,7 @@ pub struct Convert {
 impl Convert {
     pub fn new(design: &Design, stn: &Stn) -> Self {
         let purpose = "Turns pixels into grey codes, four clocks later. Pixels beyond the panel's width are dropped.\n\
-                       Bit n of de, sof and has_above is n + 1 clocks behind the input.";
+                       Bit n of de and sof is n + 1 clocks behind the input.";
         Self {
             about: About::module("stn_convert", purpose).latency("4 clocks from in_data to coded_bits"),
             in_data: In::new(design.input.bits).times(3),
@@ -44,8 +43,6 @@ impl Convert {
             sof: Reg::new(4),
             x: Reg::new(bits_for(stn.width)),
             length_above: Reg::new(bits_for(stn.width)),
-            has_above: Pipe::new(2),
-            read_x: Pipe::new(bits_for(stn.width - 1)),
             write_x: Pipe::new(bits_for(stn.width - 1)),
             shade: Pipe::new(design.input.bits).each(stn.channels),
             channel: (0..stn.channels).map(|_| Diffuser::new(design, stn)).collect(),
@@ -78,9 +75,7 @@ impl Logic for Convert {
         } else if !self.in_de.val() && self.x.val() != 0 {
             self.length_above.next = 0;
         }
-        self.has_above.next =
-            (self.has_above.val() << 1) | (self.x.val() < self.length_above.val()).to_bits();
-        self.read_x.next = self.x.val();
+        self.has_above.next = self.x.val() < self.length_above.val();
         if self.de.val().get_bit(4) {
             self.write_x.next = self.write_x.val() + 1;
         } else {
@@ -103,8 +98,8 @@ impl Logic for Convert {
         }
         for c in 0..self.channel.len() {
             self.channel[c].shade.next = self.shade[c].val();
-            self.channel[c].read_x.next = self.read_x.val();
-            self.channel[c].has_above.next = self.has_above.val().get_bit(1);
+            self.channel[c].read_x.next = self.x.val();
+            self.channel[c].has_above.next = self.has_above.val();
             self.channel[c].de.next = self.de.val().get_bit(2);
             self.channel[c].bypass.next = self.stn_diffusion_bypass.val();
             self.channel[c].write.next = self.de.val().get_bit(4);

@@ -1,7 +1,7 @@
 //! Floyd-Steinberg error diffusion of one channel, one pixel in a clock.
 //!
 //! ```text
-//! clock   0: shade, read_x   1: has_above   2: de, bypass   3: planes   4: write, write_x
+//! clock  -1: read_x   0: shade, has_above   2: de, bypass   3: planes   4: write, write_x
 //! ```
 
 use tcon_spec::stn::Stn;
@@ -30,7 +30,11 @@ pub struct Diffuser {
     tone: Memory,
     line: Memory,
     target: Wire,
-    above: Wire,
+    /// The shortest line reads a word as it is being written
+    collided: Pipe<bool>,
+    written: Pipe,
+    below: Wire,
+    above: Pipe,
     is_reached: Pipe<bool>,
     target_halves: Pipe,
     partial_sum: Pipe,
@@ -80,7 +84,9 @@ impl Diffuser {
             tone: Memory::rom(design, "stn_tone", target_bits + 1, tones.collect()),
             line: Memory::ram("stn_line", above_bits, stn.width),
             target: Wire::new(target_bits),
-            above: Wire::new(above_bits),
+            written: Pipe::new(above_bits),
+            below: Wire::new(above_bits),
+            above: Pipe::new(above_bits),
             target_halves: Pipe::new(halves_bits),
             partial_sum: Pipe::new(value_bits + 4),
             value: Wire::new(value_bits),
@@ -106,10 +112,14 @@ impl Logic for Diffuser {
         self.line.read_address.next = self.read_x.val();
 
         self.target.next = self.tone.read_data.val();
-        if self.has_above.val() {
-            self.above.next = self.line.read_data.val();
-        } else {
+        self.collided.next = self.write.val() && self.write_x.val() == self.read_x.val();
+        self.written.next = self.below.val();
+        if !self.has_above.val() {
             self.above.next = 9 * self.offset.val();
+        } else if self.collided.val() {
+            self.above.next = self.written.val();
+        } else {
+            self.above.next = self.line.read_data.val();
         }
         self.is_reached.next = self.tone.read_data.val().get_bit(self.target_bits.val().index());
         self.target_halves.next = (self.target.val() >> (self.fraction_bits.val() - 1)) + self.gap.val();
@@ -141,7 +151,8 @@ impl Logic for Diffuser {
         comment!("For the pixel below: 3 from the right, 5 from straight above, 1 from the left.");
         self.line.write.next = self.write.val();
         self.line.write_address.next = self.write_x.val();
-        self.line.write_data.next = (self.error[0].val() << 1)
+        self.line.write_data.next = self.below.val();
+        self.below.next = (self.error[0].val() << 1)
             + self.error[0].val()
             + (self.error[1].val() << 2)
             + self.error[1].val()
