@@ -3,8 +3,8 @@
 
 `default_nettype none
 
-// Turns pixels into grey codes, four clocks later. Pixels beyond the panel's width are dropped. Bit n of de,
-// sof and has_above is n + 1 clocks behind the input.
+// Turns pixels into grey codes, four clocks later. Pixels beyond the panel's width are dropped. Bit n of de
+// and sof is n + 1 clocks behind the input.
 //
 // Latency:   4 clocks from in_data to coded_bits
 // Clocks:    clk
@@ -34,8 +34,7 @@ module qvga_stn_convert (
   reg  [3:0] sof;
   reg  [8:0] x;
   reg  [8:0] length_above;
-  reg  [1:0] has_above;
-  reg  [8:0] read_x;
+  reg        has_above;
   reg  [8:0] write_x;
   reg  [7:0] shade;
   wire [2:0] channel_planes;  // The grey code, one bit for each plane
@@ -76,8 +75,7 @@ module qvga_stn_convert (
   end
 
   always @(posedge clk) begin
-    has_above <= {has_above[0], x < length_above};
-    read_x <= x;
+    has_above <= x < length_above;
     if (de[4]) begin
       write_x <= write_x + 9'd1;
     end else begin
@@ -91,8 +89,8 @@ module qvga_stn_convert (
     .clk       (clk),
     .rst       (rst),
     .shade     (shade),
-    .read_x    (read_x),
-    .has_above (has_above[1]),
+    .read_x    (x),
+    .has_above (has_above),
     .de        (de[2]),
     .bypass    (stn_diffusion_bypass),
     .write     (de[4]),

@@ -30,7 +30,10 @@ module qvga_stn_diffuser (
   localparam [5:0] OFFSET = 6'd24;
 
   wire [7:0]  target;
-  wire [8:0]  above;
+  reg         collided;        // The shortest line reads a word as it is being written
+  reg  [8:0]  written;
+  wire [8:0]  below;
+  reg  [8:0]  above;
   reg         is_reached;
   reg  [5:0]  target_halves;
   reg  [12:0] partial_sum;
@@ -41,15 +44,13 @@ module qvga_stn_diffuser (
   reg  [5:0]  error_0;
   reg  [5:0]  error_1;
   reg  [5:0]  error_2;
-  wire [8:0]  tone_read_data;   // Its value, one clock later
-  wire [8:0]  line_write_data;  // Its new value
-  wire [8:0]  line_read_data;   // Its value, one clock later
+  wire [8:0]  tone_read_data;  // Its value, one clock later
+  wire [8:0]  line_read_data;
 
   // Whole results of which only some bits are used; Verilog cannot slice an expression.
   wire [12:0] value_full = partial_sum + {4'd0, error_0, 3'd0} - {7'd0, error_0};
 
   assign target = tone_read_data[7:0];
-  assign above = has_above ? line_read_data : 9'd216;
   assign value = value_full[12:4];
   // A grey that is reached gets no dots from its neighbours; their error passes through it.
   assign halves = (is_reached || bypass) ? target_halves : value[8:3];
@@ -81,10 +82,19 @@ module qvga_stn_diffuser (
     endcase
   end
 
-  assign line_write_data = {2'd0, error_0, 1'b0} + {3'd0, error_0} + {1'b0, error_1, 2'd0} + {3'd0,
-      error_1} + {3'd0, error_2};
+  assign below = {2'd0, error_0, 1'b0} + {3'd0, error_0} + {1'b0, error_1, 2'd0} + {3'd0, error_1} +
+      {3'd0, error_2};
 
   always @(posedge clk) begin
+    collided <= write && (write_x == read_x);
+    written <= below;
+    if (!has_above) begin
+      above <= 9'd216;
+    end else if (collided) begin
+      above <= written;
+    end else begin
+      above <= line_read_data;
+    end
     is_reached <= tone_read_data[8];
     target_halves <= {1'b0, target[7:3]} + GAP;
     // In sixteenths: everything but the error from the left, and a half for rounding.
@@ -113,7 +123,7 @@ module qvga_stn_diffuser (
     .rst           (rst),
     .write         (write),
     .write_address (write_x),
-    .write_data    (line_write_data),
+    .write_data    (below),
     .read_address  (read_x),
     .read_data     (line_read_data)
   );
