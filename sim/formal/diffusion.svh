@@ -13,7 +13,7 @@ end
 
 always @* if (f_age >= 3) begin
   assert (error_0 <= F_MOST && error_1 <= F_MOST && error_2 <= F_MOST);
-  assert (line_write_data == 3 * error_0 + 5 * error_1 + error_2);
+  assert (below == 3 * error_0 + 5 * error_1 + error_2);
   cover (error_0 == F_MOST && error_1 == 0);
 end
 always @(posedge clk) if (f_age >= 1 && $past(de && !bypass)) assert ($past(f_error) == error_0);
