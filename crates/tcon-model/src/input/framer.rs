@@ -49,8 +49,8 @@ impl Framer {
         let in_sync = [0, 1].map(|axis| levels[axis] != (self.follows_polarity && state.votes[axis] >= 0));
         let [new_line, new_frame] = [0, 1].map(|axis| in_sync[axis] && !state.were_in_sync[axis]);
         let hs_pin_rose = state.past[1].hs != self.hs_low && state.past[2].hs == self.hs_low;
-        for axis in 0..1 + usize::from(hs_pin_rose) {
-            let vote = state.votes[axis] + if levels[axis] { 1 } else { -1 };
+        for (axis, level) in levels.into_iter().enumerate().take(1 + usize::from(hs_pin_rose)) {
+            let vote = state.votes[axis] + if level { 1 } else { -1 };
             state.votes[axis] = vote.clamp(-self.limits[axis], self.limits[axis] - 1);
         }
 
