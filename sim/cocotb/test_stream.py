@@ -15,7 +15,14 @@ from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, FallingEdge
 from cocotb_tools.check_results import get_results
 from cocotb_tools.runner import get_runner
-from cocotbext.axi import AxiLiteBus, AxiLiteMaster, AxiResp, AxiStreamBus, AxiStreamFrame, AxiStreamSource
+from cocotbext.axi import (
+    AxiLiteBus,
+    AxiLiteMaster,
+    AxiResp,
+    AxiStreamBus,
+    AxiStreamFrame,
+    AxiStreamSource,
+)
 
 WIDTH, HEIGHT, FRAME_CLOCKS = 32, 8, 48 * 12
 ID, CLOCK_STATUS, STREAM_STATUS = 0x0000, 0x000C, 0x0060
