@@ -7,16 +7,14 @@ only, so the expected output is read straight from the CSV file.
 import csv
 import logging
 import random
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import cocotb
+import launch
 from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, FallingEdge, RisingEdge
-from cocotb_tools.check_results import get_results
-from cocotb_tools.runner import get_runner
 from cocotbext.axi import AxiBus, AxiLiteBus, AxiLiteMaster, AxiRam, AxiResp
 
 WIDTH, HEIGHT, H_BLANK, V_BLANK = 64, 23, 80, 7
@@ -174,13 +172,5 @@ async def a_reset_in_a_burst_lets_it_finish(dut: Any) -> None:
     board.check_bounds()
 
 
-def main(folder: Path) -> int:
-    runner = get_runner("icarus")
-    sources = sorted(folder.rglob("*.v"))
-    runner.build(sources=sources, hdl_toplevel="board_top", build_dir=folder / "build", timescale=("1ns", "1ps"))
-    tests, failures = get_results(runner.test(hdl_toplevel="board_top", test_module=Path(__file__).stem, seed=1))
-    return int(tests == 0 or failures > 0)
-
-
 if __name__ == "__main__":
-    sys.exit(main(Path(sys.argv[1]).resolve()))
+    launch.main(__file__)

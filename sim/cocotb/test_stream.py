@@ -6,15 +6,12 @@ Usage: python test_stream.py DIR, where DIR holds the generated Verilog.
 import itertools
 import logging
 import random
-import sys
-from pathlib import Path
 from typing import Any
 
 import cocotb
+import launch
 from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, FallingEdge
-from cocotb_tools.check_results import get_results
-from cocotb_tools.runner import get_runner
 from cocotbext.axi import (
     AxiLiteBus,
     AxiLiteMaster,
@@ -124,13 +121,5 @@ async def the_bus_answers_with_the_pixel_clock_stopped(dut: Any) -> None:
     assert await board.host.read_dword(ID) == 0x5443_0001
 
 
-def main(folder: Path) -> int:
-    runner = get_runner("icarus")
-    sources = sorted(folder.rglob("*.v"))
-    runner.build(sources=sources, hdl_toplevel="board_top", build_dir=folder / "build", timescale=("1ns", "1ps"))
-    tests, failures = get_results(runner.test(hdl_toplevel="board_top", test_module=Path(__file__).stem, seed=1))
-    return int(tests == 0 or failures > 0)
-
-
 if __name__ == "__main__":
-    sys.exit(main(Path(sys.argv[1]).resolve()))
+    launch.main(__file__)

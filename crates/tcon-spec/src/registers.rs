@@ -90,6 +90,11 @@ impl Field {
         Self { reset: value.into() as u32 & max_code(self.width), ..self }
     }
 
+    /// The core reports on itself in this field.
+    pub fn is_report(&self) -> bool {
+        matches!(self.access, Access::Status | Access::Sticky)
+    }
+
     pub fn taps(&self) -> &[Tap] {
         match &self.access {
             Access::Frame(taps) => taps,

@@ -26,8 +26,7 @@ pub(super) fn files(design: &Design) -> [(String, String); 2] {
                 settings & !field.mask()
             );
         }
-        let is_report = |field: &&Field| matches!(field.access, Access::Status | Access::Sticky);
-        for (at, field) in register.fields.iter().filter(is_report).enumerate() {
+        for (at, field) in register.fields.iter().filter(|field| field.is_report()).enumerate() {
             if at == 0 {
                 reads += &format!("    TRY(read_word(bus, 0x{:04x}, &word));\n", register.address);
             }

@@ -33,10 +33,6 @@ impl Isa {
         Self::available().pop().unwrap_or(Self(Kind::Portable))
     }
 
-    pub fn name(self) -> String {
-        format!("{:?}", self.0).to_lowercase()
-    }
-
     #[allow(unsafe_code)]
     pub(super) fn process(self, rows: &Rows, band: Band) {
         match self.0 {

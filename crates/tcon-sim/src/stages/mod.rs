@@ -16,7 +16,7 @@ pub(crate) mod tables;
 mod waits;
 
 use tcon_spec::Design;
-use tcon_spec::registers::{Access, Field};
+use tcon_spec::registers::Field;
 
 use crate::bench::screen::Rgb;
 use crate::{Options, Peer, Screen, Script};
@@ -81,9 +81,10 @@ pub fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
 /// Reads every register in which the core reports on itself.
 fn read_status(script: &mut Script) {
     let map = &script.design().registers;
-    let reports = |field: &Field| matches!(field.access, Access::Status | Access::Sticky);
-    for register in
-        map.registers.iter().filter(|register| map.has_axi_lite() && register.fields.iter().any(reports))
+    for register in map
+        .registers
+        .iter()
+        .filter(|register| map.has_axi_lite() && register.fields.iter().any(Field::is_report))
     {
         script.read_address(register.address);
     }
