@@ -14,11 +14,11 @@ pub(crate) fn add(design: &Design, top: &mut Assembly) {
         timing_v_active_end: position.clone(),
         timing_h_total: position.when(slack.is_some()),
         failsafe_rested: OutReg::bit().reset(true).when(slack.is_some()),
-        period: Reg::new(pattern.counter_bits).reset(slack.unwrap_or(0) + 1).when(slack.is_some()),
+        period: Pipe::new(pattern.counter_bits).when(slack.is_some()),
         slack: Const::of(slack.unwrap_or(0)),
         failsafe_timeout: In::new(failsafe.timeout_bits),
-        column: Reg::new(pattern.counter_bits),
-        row: Reg::new(pattern.counter_bits),
+        column: Pipe::new(pattern.counter_bits),
+        row: Pipe::new(pattern.counter_bits),
         rows_before: Wire::new(pattern.counter_bits),
         patience: Reg::signed(failsafe.timeout_bits + 1).reset(failsafe.timeout),
         ..Monitor::default()
@@ -49,13 +49,13 @@ struct Monitor {
     failsafe_stopped: OutReg<bool>,
     failsafe_geometry: OutReg<bool>,
     was_de: Reg<bool>,
-    column: Reg,
-    row: Reg,
+    column: Pipe,
+    row: Pipe,
     has_pixels: Reg<bool>,
     synced: Reg<bool>,
     patience: Reg,
     began: Reg<bool>,
-    was_complete: Reg<bool>,
+    was_complete: Pipe<bool>,
     flawless: Reg<bool>,
     rose: Wire<bool>,
     fell: Wire<bool>,
@@ -68,8 +68,8 @@ struct Monitor {
     on_first_line: Wire<bool>,
     was_wrong: Wire<bool>,
     rows_before: Wire,
-    /// Clocks since a line began, with a start of SLACK + 1
-    period: Reg,
+    /// Clocks since a line began, plus SLACK + 1
+    period: Pipe,
     /// The clocks by which a line may start early
     slack: Const,
 }

@@ -214,6 +214,11 @@ impl Design {
         self.failsafe.is_some() || self.stream.is_some()
     }
 
+    /// The clocks that a line of this many takes in overdrive's store.
+    pub fn stored_clocks(&self, line: usize) -> usize {
+        line
+    }
+
     pub fn stn(&self) -> Option<&Stn> {
         match &self.core {
             Core::Stn(stn) => Some(stn),

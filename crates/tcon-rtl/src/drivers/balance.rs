@@ -26,7 +26,7 @@ pub(super) struct Balance {
     /// `token_rows` as the last driven frame ended
     rows_before: Pipe,
     has_rows_before: Reg<bool>,
-    generator_ran: Reg<bool>,
+    generator_ran: Pipe<bool>,
     is_uneven: Reg<bool>,
     uneven_pairs: Reg,
     /// A frame time fits this many bits
@@ -42,7 +42,7 @@ impl Balance {
             pattern_running: In::bit().when(design.pattern.is_some()),
             charge: Reg::signed(span_bits + 5),
             rows_before: Pipe::new(row_bits),
-            generator_ran: Reg::bit().when(design.pattern.is_some()),
+            generator_ran: Pipe::bit().when(design.pattern.is_some()),
             uneven_pairs: Reg::new(7),
             span_bits: Const::of(span_bits),
             ..Self::default()

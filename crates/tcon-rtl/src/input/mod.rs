@@ -155,12 +155,12 @@ struct Meter {
     input_v_total: OutReg,
     input_frame_clocks: OutReg,
     was_de: Reg<bool>,
-    was_hs: Reg<bool>,
+    was_hs: Pipe<bool>,
     has_lines: Reg<bool>,
     line_begins: Wire<bool>,
     sync_begins: Wire<bool>,
     /// Clocks since a line began
-    column: Reg,
+    column: Pipe,
     /// Lines, HS pulses and clocks since the frame boundary
     lines: Reg,
     syncs: Reg,
@@ -181,7 +181,7 @@ impl Meter {
             input_v_active: OutReg::new(v),
             input_v_total: OutReg::new(v),
             input_frame_clocks: OutReg::new(frame),
-            column: Reg::new(h),
+            column: Pipe::new(h),
             lines: Reg::new(v),
             syncs: Reg::new(v),
             clocks: Reg::new(frame),

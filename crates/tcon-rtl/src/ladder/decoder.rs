@@ -16,7 +16,7 @@ pub(super) struct Decoder {
     ladder_positive: OutReg<bool>,
     ladder_segment: Packed<OutReg<bool>>,
     ladder_step: OutReg,
-    was_de: Reg<bool>,
+    was_de: Pipe<bool>,
     sampled: Pipe,
     held: Pipe,
     /// Whether the code has reached each inner tap.

@@ -30,7 +30,7 @@ pub struct Link {
     /// The levels of the frame before, two clocks after `recall`
     previous: Out,
     /// `previous` is valid
-    recalled: OutReg<bool>,
+    recalled: OutPipe<bool>,
     /// Asks the master to finish its bursts and halt
     #[group = "Handshake with the master"]
     halt_req: OutReg<bool>,
@@ -60,12 +60,12 @@ pub struct Link {
     bus_ok_sync: Synchroniser<bool>,
     is_halted: Wire<bool>,
     is_bus_ok: Wire<bool>,
-    was_waiting: Reg<bool>,
+    was_waiting: Pipe<bool>,
     was_open: Reg<bool>,
-    slot: Reg,
+    slot: Pipe,
     slot_delayed: Vec<Pipe>,
-    is_combined: Reg<bool>,
-    is_recalled: Reg<bool>,
+    is_combined: Pipe<bool>,
+    is_recalled: Pipe<bool>,
     separated: Vec<Pipe>,
     push: Wire<bool>,
     pop: Wire<bool>,
@@ -96,7 +96,7 @@ impl Link {
             bus_ok_sync: Synchroniser::from_domain(clock_of(Axi::DOMAIN), 1).reset(1),
             is_halted: Wire::bit().branching(),
             is_bus_ok: Wire::bit().branching(),
-            slot: Reg::new(slot_bits),
+            slot: Pipe::new(slot_bits),
             slot_delayed: Pipe::new(slot_bits).each(2),
             separated: Pipe::new(clock_bits).each(slots),
             last_slot: Const::of(slots - 1),

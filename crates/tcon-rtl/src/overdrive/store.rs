@@ -86,7 +86,7 @@ impl OnChip {
             levels: In::new(clock_bits),
             previous: Out::new(clock_bits),
             frames: FrameStore::new("overdrive_frames", clock_bits, overdrive.frame_clocks),
-            recalls: Delay::cleared(1, READ_LATENCY),
+            recalls: Delay::new(1, READ_LATENCY),
             ..Self::default()
         }
     }

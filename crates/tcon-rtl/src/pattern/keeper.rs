@@ -34,7 +34,7 @@ pub struct Keeper {
     /// If it starts, it is to finish the open frame
     keeper_resumes: Out<bool>,
     /// The last finished line's number in the raster
-    keeper_row: OutReg,
+    keeper_row: OutPipe,
     /// A frame's first pixel was shown on the last clock
     #[group = "Progress"]
     keeper_began: OutReg<bool>,
@@ -47,14 +47,14 @@ pub struct Keeper {
     failsafe_bypass: In<bool>,
     failsafe_rested: In<bool>,
     failsafe_refused: OutReg<bool>,
-    was_de: Reg<bool>,
+    was_de: Pipe<bool>,
     /// A boundary has passed since reset
     synced: Reg<bool>,
     /// A line's clocks, less one
-    last_column: Reg,
+    last_column: Pipe,
     /// The line's clocks still to come, less one; negative on its last
-    left: Reg,
-    on_last_row: Reg<bool>,
+    left: Pipe,
+    on_last_row: Pipe<bool>,
     /// The frame has begun, and lacks lines
     was_open: Reg<bool>,
     /// The frame has all its lines
@@ -77,13 +77,13 @@ impl Keeper {
     pub fn new(bits: u32) -> Self {
         Self {
             about: About::new("pattern_keeper").latency("none from in_* to kept_*"),
-            keeper_row: OutReg::new(bits),
+            keeper_row: OutPipe::new(bits),
             timing_h_active_start: In::new(bits),
             timing_h_active_end: In::new(bits),
             timing_v_active_start: In::new(bits),
             timing_v_active_end: In::new(bits),
-            last_column: Reg::signed(bits + 2).reset(-1),
-            left: Reg::signed(bits + 2).reset(-1),
+            last_column: Pipe::signed(bits + 2),
+            left: Pipe::signed(bits + 2),
             ..Self::default()
         }
     }

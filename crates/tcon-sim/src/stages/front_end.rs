@@ -125,6 +125,7 @@ fn pattern(script: &mut Script) {
         CHANNELS.iter().for_each(|channel| _ = script.write(&format!("pattern_{channel}"), random.word()));
         show(script, kind, [36, if kind == Kind::Solid { 2 } else { 34 }]);
     }
+    show(script, Kind::Checker, [lanes, 50]);
     show(script, Kind::Ramp, [(1 << design.input.bits) + lanes, 1]);
     show(script, Kind::Bars, [design.width.max(36) + 4, 1]);
     // The counters' top bits, in rasters whose pins seldom change.

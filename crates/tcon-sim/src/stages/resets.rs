@@ -1,15 +1,16 @@
-//! The vector set of short resets. A flip-flop that has lost its reset shows only if it held something, and
+//! The vector sets of short resets. A flip-flop that has lost its reset shows only if it held something, and
 //! if what follows gives it no time to clear itself.
 
 use tcon_spec::Design;
 use tcon_spec::input::Input;
+use tcon_spec::registers::Access;
 use tcon_spec::timing::Raster;
 
 use super::front_end::{LONGEST_WAIT, alone};
 use super::{Scenario, drivers, read_status};
-use crate::Random;
+use crate::{Beat, Random, Script};
 
-const ROUNDS: usize = 16;
+const ROUNDS: usize = 48;
 
 pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     // A core that must boot or power up after each reset shows nothing in so short a time.
@@ -17,35 +18,85 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     if is_slow || !design.registers.has_axi_lite() {
         return Vec::new();
     }
+    let mut sets = vec![("resets".into(), sweep(design))];
+    sets.extend(design.stream.is_none().then(|| ("registers-reset".into(), settings(design))));
+    sets
+}
+
+/// A tiny raster that every stage takes for a whole frame.
+fn set_up(script: &mut Script, has_generator: bool) {
+    drivers::fit_rows(script.shrink(4 * script.design().input.lanes, 2), 2);
+    let Raster { h, v } = script.raster();
+    if script.has("failsafe_bypass") {
+        script.write("failsafe_bypass", 1);
+    }
+    if has_generator {
+        script.write_timing().write("pattern_enable", 1);
+    } else if script.has("overdrive_frame_clocks") {
+        let clocks = script.design().stored_clocks(h.active) * v.active;
+        script.write("overdrive_frame_clocks", clocks as i64);
+    }
+}
+
+/// A reset on each clock of a frame, of the input or of the generator, with a transfer on the bus.
+fn sweep(design: &Design) -> Script<'_> {
     let (mut script, mut random) = (alone(design, &[]), Random::new(12));
     for round in 0..ROUNDS {
-        drivers::fit_rows(script.shrink(4 * design.input.lanes, 2), 2);
-        if script.has("failsafe_bypass") {
-            script.write("failsafe_bypass", 1);
-        }
-        if script.has("pattern_enable") {
-            script.write_timing().write("pattern_enable", round % 4 == 3);
-        }
+        let has_generator = round % 4 == 3 && script.has("pattern_enable");
+        set_up(&mut script, has_generator);
         let Raster { h, v } = script.raster();
         let beats = script.beats(&random.frame(script.shape()));
-        // First at each clock of a boundary's way down the pipeline, then among the pixels.
-        let cut = match round < ROUNDS / 2 {
-            true => 2 + 2 * round * design.latency / ROUNDS,
-            false => v.start() * h.total() + h.start() + random.between(2, 2 * h.total()),
+        let first_pixel = v.start() * h.total() + h.start();
+        // First along a boundary's way down the pipeline, then along the lines' way to the glass.
+        let cut = match round.checked_sub(ROUNDS / 4) {
+            None => 2 + 4 * round * (design.latency + 8) / ROUNDS,
+            Some(step) if step % 3 == 0 => first_pixel + random.below(2 * h.total() + design.latency),
+            Some(step) => first_pixel + design.latency + 2 * step / 3,
         };
-        let twice = beats.repeat(2 + cut / beats.len());
-        let resumes = v.start() * h.total() + h.start() + round % 2;
+        let frames = beats.repeat(2 + cut / beats.len());
         script.noise(1 + round % 2);
-        script.meanwhile(cut.saturating_sub(2 + round % 7), |side| side.write_address(0x0008, 0, 0xf));
-        script.video(twice[..cut].to_vec());
+        script.meanwhile(cut.saturating_sub(2 + round % 11), |side| side.write_address(0x0008, 0, 0xf));
+        script.video(frames[..cut].to_vec());
         script.meanwhile(0, |side| side.set("rst", 1).idle(1).set("rst", 0).idle(8).read_address(0x0054));
-        script.video(beats[resumes..].to_vec()).boundary();
-        read_status(&mut script);
+        // Pixels at once, a boundary with none before it, or a whole frame.
+        let resumes = [first_pixel, first_pixel + 1, 0][round % 3];
+        script.video(beats[resumes..].to_vec());
+        if round % 3 > 0 {
+            script.noise(1);
+        }
+        if round % 2 == 0 {
+            read_status(script.boundary());
+        } else {
+            set_up(&mut script, false);
+            script.noise(2).read("update_pending");
+        }
         // The small frames have tripped the fail-safe, whose own frame would outlast the set.
         script.reset(2);
     }
     // A boundary that has no pixels before it must count no frame.
     drivers::fit_rows(script.shrink(4 * design.input.lanes, 2), 2);
     script.wait(Input::silence(design.timing.raster).min(LONGEST_WAIT)).boundary().noise(2);
-    vec![("resets".into(), script)]
+    script
+}
+
+/// Every setting is applied with all its bits turned over, and a reset must turn them back with no write.
+fn settings(design: &Design) -> Script<'_> {
+    let mut script = alone(design, &[]);
+    script.write("update_hold", 1);
+    for register in &design.registers.registers {
+        let fields = register.fields.iter().filter(|field| matches!(field.access, Access::Frame(_)));
+        if let mask @ 1.. = fields.map(|field| field.mask()).sum() {
+            script.write_address(register.address, register.reset() ^ mask, 0xf);
+        }
+    }
+    script.write("update_hold", 0).boundary().reset(1).set_raster(design.timing.raster);
+    let Raster { h, .. } = design.timing.raster;
+    let noise = script.beats(&Random::new(15).frame(tcon_formats::frames::Shape { height: 1, ..script.shape() }));
+    let mut line = Vec::from_iter(noise.into_iter().filter(|beat| beat.de));
+    let filler = line[h.active.min(48) - 1];
+    line.iter_mut().skip(48).for_each(|beat| *beat = filler);
+    line.resize(h.total(), Beat::default());
+    script.boundary().video(line.repeat(design.height.min(4))).idle(2 * h.total());
+    design.registers.registers.iter().for_each(|register| _ = script.read_address(register.address));
+    script
 }

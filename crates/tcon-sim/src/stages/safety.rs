@@ -113,6 +113,17 @@ fn keeper(script: &mut Script) {
         script.video(beats).noise(3);
         status(script);
     }
+    // A boundary between two lines, and a first line before a late one: faults that only the keeper sees.
+    for round in 0..4 {
+        let mut beats = script.beats(&random.frame(script.shape()));
+        let between = (v.start() + 1 + round % 2) * h.total();
+        match round / 2 {
+            0 => _ = beats.splice(between..between, script.beats(&random.frame(script.shape()))),
+            _ => beats = [&beats[..], &beats[v.start() * h.total()..between], &beats[..]].concat(),
+        }
+        script.meanwhile(between + design.latency, |side| side.read_address(0x01c8)).video(beats).noise(3);
+        status(script);
+    }
     // A line a clock too early, and one just in time.
     let roomy = |spare: usize| Raster { h: Axis { front: h.front + slack + spare, ..h }, v };
     for roomy in [3, 2].map(roomy) {
@@ -171,6 +182,19 @@ fn balance(script: &mut Script) {
     if script.has("pattern_enable") {
         script.write_timing();
         (0..10).for_each(|round| _ = script.write("pattern_enable", round % 2 == 0).noise(3));
+    }
+    if design.eeprom().is_some() || design.pattern.as_ref().is_some_and(|pattern| pattern.enabled) {
+        return;
+    }
+    // Neither a reset, nor a generator that starts before the first frame, may count as an uneven pair.
+    for has_generator in [false, script.has("pattern_enable")] {
+        script.reset(1).prepare().bypass_all_but(&["frc"]);
+        drivers::fit_rows(script, 2);
+        if has_generator {
+            script.write_timing().write("pattern_enable", 1).noise(6).write("pattern_enable", 0);
+        }
+        (0..6).for_each(|_| send(script, 2));
+        (0..3 * 10).for_each(|at| send(script, [1, 1, 2][at % 3]));
     }
 }
 

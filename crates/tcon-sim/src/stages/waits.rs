@@ -76,6 +76,14 @@ fn silence(mut script: Script) -> Script {
     for _ in 0..4 {
         script.set_raster(short).noise(2).set_raster(whole).noise(3);
     }
+    // Both counts again, from their values in reset.
+    if design.eeprom().is_none() {
+        script.reset(1).bypass_all_but(&["failsafe"]);
+        if let Some(timeout) = timeout {
+            script.meanwhile(0, |side| around(side, timeout, 0x01c8));
+        }
+        around(&mut script, silence, if design.measures_input() { 0x0058 } else { 0x0008 });
+    }
     script
 }
 

@@ -15,6 +15,12 @@ const LONGEST_LINE: u64 = 1 << 16;
 /// Set in the count of a row whose outputs hold for its last tick alone.
 const SAMPLED: u16 = 0x8000;
 
+/// Outputs that toggle for ever, and would make a row of each clock of an idle core.
+const FREE_CLOCKS: [&str; 2] = ["source_hclk", "lvds_word_clock"];
+
+/// Once no other pin has changed for this many ticks, the rest of the lull is one sampled row.
+const LULL: usize = 16;
+
 pub(super) struct Encoder<'a> {
     file: &'a mut dyn Write,
     inputs: Packing,
@@ -23,6 +29,11 @@ pub(super) struct Encoder<'a> {
     held: Vec<u32>,
     count: u16,
     is_sampling: bool,
+    /// For each word of a tick, whether it is one of [`FREE_CLOCKS`].
+    is_free: Vec<bool>,
+    /// Ticks since any other pin changed.
+    quiet: usize,
+    changes: u64,
     rows: u64,
     ticks: u64,
 }
@@ -32,24 +43,35 @@ impl<'a> Encoder<'a> {
         writeln!(file, "// {BANNER} Vectors, format {FORMAT}: count_inputs_outputs; see ../vectors.toml.")?;
         let (inputs, outputs) = (Packing::stimulus(ports), Packing::outputs(ports));
         let (held, input_words) = (vec![0; ports.words()], ports.input_words());
-        Ok(Self { file, inputs, outputs, input_words, held, count: 0, is_sampling: false, rows: 0, ticks: 0 })
+        let free = FREE_CLOCKS.map(|name| ports.find(name).map(|pin| pin.start));
+        let is_free = (0..ports.words()).map(|word| free.contains(&Some(word))).collect();
+        let (count, quiet, changes, rows, ticks) = Default::default();
+        Ok(Self { file, inputs, outputs, input_words, held, count, is_sampling: false, is_free, quiet, changes, rows, ticks })
     }
 
     /// With `is_sampled`, a row lasts for as long as its inputs do, and keeps only its last outputs.
     pub fn push(&mut self, ticks: &[u32], is_sampled: bool) -> io::Result<()> {
-        if is_sampled != self.is_sampling {
-            self.write_row()?;
-            self.is_sampling = is_sampled;
-        }
-        let steady = if is_sampled { self.input_words } else { self.held.len() };
         for tick in ticks.chunks_exact(self.held.len()) {
-            if tick[..steady] != self.held[..steady] || self.count == SAMPLED - 1 {
+            let mut changed = (0..tick.len()).filter(|&word| tick[word] != self.held[word]).peekable();
+            let first = changed.peek().copied();
+            self.changes += u64::from(first.is_some());
+            self.quiet = if changed.all(|word| self.is_free[word]) { self.quiet + 1 } else { 0 };
+            // A lull's row ends on the tick before a change, so that both sides of every edge are compared.
+            let samples = is_sampled || (self.quiet >= LULL && (self.is_sampling || first.is_some()));
+            let steady = if samples { self.input_words } else { tick.len() };
+            if samples != self.is_sampling || first.is_some_and(|word| word < steady) || self.count == SAMPLED - 1 {
                 self.write_row()?;
             }
+            self.is_sampling = samples;
             self.held.copy_from_slice(tick);
             self.count += 1;
         }
         Ok(())
+    }
+
+    /// Ticks that differed from the one before.
+    pub fn changes(&self) -> u64 {
+        self.changes
     }
 
     pub fn rows(&self) -> u64 {
@@ -200,6 +222,18 @@ mod tests {
         assert_eq!(next(), (false, [0, 0, 0, 3].repeat(2)));
         assert_eq!(next(), (true, vec![0, 0, 0, 3, 1, 0, 0, 4]));
         assert!(next().1.is_empty());
+    }
+
+    #[test]
+    fn a_lull_beside_a_free_clock_is_one_row_that_ends_before_the_next_edge() {
+        let outputs = ["source_hclk", "gate_oe"].map(|name| Port::output(name, 1, ""));
+        let ports = Ports::new([&[Port::input("a", 1, "")][..], &outputs].concat());
+        let ticks = Vec::from_iter((0..1002).flat_map(|tick| [0, tick % 2, u32::from(tick >= 1000)]));
+        let mut text = Vec::new();
+        let mut encoder = Encoder::new(&mut text, &ports).unwrap();
+        encoder.push(&ticks, false).unwrap();
+        assert_eq!(encoder.finish().unwrap(), (LULL as u64 + 2, 1002));
+        assert!(text.ends_with(b"\n83d9_0_2\n0001_0_1\n0001_0_3\n"));
     }
 
     proptest! {

@@ -31,7 +31,7 @@ pub const PICTURES: &str = "pictures";
 pub const MOST_ROWS: u64 = 250_000;
 
 /// Boot takes millions of clocks, and a pin such as the drivers' clock makes a row of each. So a wait is
-/// sampled once it has lasted this long, if a quarter of its latest ticks were rows.
+/// sampled once it has lasted this long, if a quarter of its latest ticks changed a pin.
 const LONG_WAIT: usize = 512;
 
 #[derive(Debug)]
@@ -141,7 +141,7 @@ fn record(script: Script, file: &mut dyn Write, most_rows: u64) -> Result<(u64, 
     let (mut bench, mut block) = (Bench::new(script), Vec::new());
     let (stop_word, mut is_stopped) = (packing::stop_word(&design.ports), false);
     while !bench.is_over() {
-        let (is_sampled, rows_before) = (bench.is_resting(), encoder.rows());
+        let (is_sampled, changes_before) = (bench.is_resting(), encoder.changes());
         bench.fill(&mut block, LONG_WAIT)?;
         bench.take_frames();
         // The clocks follow from their periods. Left in, they would change on every tick of an idle core.
@@ -151,7 +151,7 @@ fn record(script: Script, file: &mut dyn Write, most_rows: u64) -> Result<(u64, 
             stop_word.into_iter().for_each(|word| tick[word] = is_stopped.into());
         }
         encoder.push(&block, is_sampled)?;
-        if bench.waited() >= LONG_WAIT && encoder.rows() - rows_before >= LONG_WAIT as u64 / 4 {
+        if bench.waited() >= LONG_WAIT && encoder.changes() - changes_before >= LONG_WAIT as u64 / 4 {
             bench.set_resting(true);
         }
         ensure!(encoder.rows() <= most_rows, TooLong);

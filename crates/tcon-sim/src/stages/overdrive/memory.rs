@@ -136,6 +136,8 @@ pub struct Memory {
     /// Which direction goes first when there is time for one word only. It changes after a burst.
     reads_first: bool,
     is_resting: bool,
+    /// Clocks without a request or a burst under way.
+    idle: u64,
 }
 
 impl Memory {
@@ -171,6 +173,7 @@ impl Memory {
             credit: 0,
             reads_first: false,
             is_resting: false,
+            idle: 0,
         }
     }
 
@@ -218,8 +221,13 @@ impl Memory {
         self.beats[direction as usize] > 0
     }
 
+    /// An idle memory stops its random gaps and noise, each of which would be a row of the vectors.
+    fn is_still(&self) -> bool {
+        self.is_resting || self.idle > 48
+    }
+
     fn present_pace(&self) -> Pace {
-        if self.is_resting { Pace::IDEAL } else { self.pace }
+        if self.is_still() { Pace::IDEAL } else { self.pace }
     }
 
     fn is_awake(&mut self, direction: Direction, part: Part) -> bool {
@@ -291,7 +299,7 @@ impl Memory {
     /// Drives an answer channel, and says whether the answer is OKAY. An idle channel carries noise.
     fn answer(&mut self, pins: &mut Pins, direction: Direction, is_valid: bool) -> bool {
         let [valid, response, id, ready] = self.wiring.answers[direction as usize];
-        let noise = if self.is_resting { 0 } else { self.rules.clock as u32 >> 4 };
+        let noise = if self.is_still() { 0 } else { self.rules.clock as u32 >> 4 };
         let answer =
             if is_valid { self.flows[direction as usize].answer() } else { [noise & 3, noise >> 2 & 1] };
         pins.set(valid, is_valid);
@@ -358,6 +366,9 @@ impl Peer for Memory {
         if !pins.is_high(self.wiring.reset) {
             return self.reset(pins);
         }
+        let is_asked = self.channels.iter().any(|channel| pins.is_high(channel.valid));
+        let is_busy = !self.written.is_empty() || self.flows.iter().any(|flow| !flow.bursts.is_empty());
+        self.idle = if is_asked || is_busy { 0 } else { self.idle + 1 };
         // The efficiency is a mean that includes the pauses, so time lost to them can be made up.
         let Pace { refresh_clocks, words_per_1000, .. } = self.present_pace();
         self.credit = (self.credit + words_per_1000).min((refresh_clocks + 2) * words_per_1000.max(WORD));

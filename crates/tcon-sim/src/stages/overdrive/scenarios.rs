@@ -72,6 +72,8 @@ fn await_table(script: &mut Script, overdrive: &Overdrive) {
 }
 
 fn read_status(script: &mut Script) {
+    // Neither a zero nor a one for another register may clear a sticky bit.
+    script.write_address(0x0408, 0, 0xf).write_address(0x0000, u32::MAX, 0xf);
     script.read_address(0x0408).write_address(0x0408, u32::MAX, 0xf);
     if script.has("overdrive_faults") {
         script.read("overdrive_faults");
