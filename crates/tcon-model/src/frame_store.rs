@@ -13,16 +13,16 @@ pub struct Address {
 
 /// Writes must stay within a bank. The hardware leaves undefined what this model reads as zero or as old data: a word never written, a
 /// word past the end, and a word read on the clock on which it is written.
-pub struct FrameStore {
-    words: Vec<u128>,
-    requests: Delay<(Option<(Address, u128)>, Address)>,
-    data: Delay<u128>,
+pub struct FrameStore<W = u128> {
+    words: Vec<W>,
+    requests: Delay<(Option<(Address, W)>, Address)>,
+    data: Delay<W>,
 }
 
-impl FrameStore {
+impl<W: Copy + Default> FrameStore<W> {
     pub fn new(words_per_bank: usize) -> Self {
         Self {
-            words: vec![0; 2 * words_per_bank],
+            words: vec![W::default(); 2 * words_per_bank],
             requests: Delay::new(WRITE_LATENCY),
             data: Delay::new(READ_LATENCY - WRITE_LATENCY),
         }
@@ -30,11 +30,11 @@ impl FrameStore {
 
     /// One edge, with the ports as they are before it. Gives the word asked for `READ_LATENCY` steps ago.
     #[inline]
-    pub fn step(&mut self, write: Option<(Address, u128)>, read: Address) -> u128 {
+    pub fn step(&mut self, write: Option<(Address, W)>, read: Address) -> W {
         let index = |address: Address| 2 * address.word + usize::from(address.bank);
         let mut request = (write, read);
         self.requests.shift(&mut request);
-        let mut data = self.words.get(index(request.1)).copied().unwrap_or(0);
+        let mut data = self.words.get(index(request.1)).copied().unwrap_or_default();
         if let Some((address, value)) = request.0
             && let Some(word) = self.words.get_mut(index(address))
         {

@@ -28,7 +28,7 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
         shown: Beat::default(),
     });
     let (crc, count) = (builder.nets.named("frame_crc"), builder.nets.named("frame_count"));
-    builder.push(Checksum { lanes, bits: format.code_bits(), crc, count, frame: Sum::default() });
+    builder.push(Checksum { lanes, spare_lanes: design.input.spare_lanes, bits: format.code_bits(), crc, count, frame: Sum::default() });
 }
 
 impl Output {
@@ -61,12 +61,14 @@ struct Sum {
     hasher: crc32fast::Hasher,
     /// Hashing is far quicker in bulk.
     unhashed: Vec<u8>,
+    was_de: bool,
     end: FrameEnd,
     finished: Option<u32>,
 }
 
 struct Checksum {
     lanes: usize,
+    spare_lanes: usize,
     bits: u32,
     crc: Net,
     count: Net,
@@ -81,6 +83,10 @@ impl Block for Checksum {
             io.nets.set(self.count, (io.nets.get(self.count) as u16).wrapping_add(1));
         }
         if beat.de {
+            if frame.unhashed.len() >= 4096 {
+                frame.hasher.update(&frame.unhashed);
+                frame.unhashed.clear();
+            }
             for pixel in &beat.pixels[..self.lanes] {
                 if self.bits > 8 {
                     frame.unhashed.extend_from_slice(pixel.map(u16::to_be_bytes).as_flattened());
@@ -89,7 +95,11 @@ impl Block for Checksum {
                 }
             }
         }
-        if beat.sof || frame.unhashed.len() >= 4096 {
+        if std::mem::replace(&mut frame.was_de, beat.de) && !beat.de {
+            let spare_bytes = self.spare_lanes * if self.bits > 8 { 6 } else { 3 };
+            frame.unhashed.truncate(frame.unhashed.len() - spare_bytes);
+        }
+        if beat.sof {
             frame.hasher.update(&frame.unhashed);
             frame.unhashed.clear();
         }

@@ -121,8 +121,8 @@ impl Logic for Monitor {
 
         if self.in_de.val() != self.was_de.val() {
             self.patience.next = self.failsafe_timeout.val();
-        } else if self.patience.val() >= 0 {
-            self.patience.next = self.patience.val() - 1;
+        } else {
+            self.patience.next = self.patience.val() - (self.patience.val() >= 0).to_bits();
         }
         self.failsafe_stopped.next = self.patience.val() < 0;
 

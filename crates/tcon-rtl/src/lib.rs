@@ -5,6 +5,7 @@
 
 mod assembly;
 mod control_delay;
+mod crc;
 mod frame_store;
 mod hdl;
 mod stn;

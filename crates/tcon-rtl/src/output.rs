@@ -1,8 +1,10 @@
 //! The parallel video pins, and the CRC of what they carry.
 
+use tcon_spec::input::Input;
 use tcon_spec::pixel::PixelFormat;
 use tcon_spec::tft::Tft;
 
+use crate::crc::Share;
 use crate::hdl::*;
 
 pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
@@ -14,7 +16,7 @@ pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
         part.wire(&format!("pin_{signal}"), &format!("pin_out_{signal}"));
     }
     if !design.registers.hosts.is_empty() {
-        top.add("output_crc", Checksum::new(format, lanes));
+        top.add("output_crc", Checksum::new(format, &design.input));
     }
 }
 
@@ -76,60 +78,42 @@ struct Checksum {
     about: About,
     in_de: In<bool>,
     in_sof: In<bool>,
-    in_data: In,
+    in_data: Packed<In>,
     frame_crc: OutReg,
     frame_count: OutReg,
     has_pixels: Reg<bool>,
     was_de: Reg<bool>,
     frame_ended: Reg<bool>,
-    data_effect: Wire,
-    state_effect: Wire,
-    pending: Pipe,
+    /// Each exists for a whole clock and, if a line's last clock has spare lanes, for that one.
+    gathered: Vec<Wire>,
+    pending: Vec<Pipe>,
+    of_state: Vec<Share>,
+    of_pixel: Vec<Share>,
     state: Reg,
-    data_taps: Vec<Const>,
-    state_taps: Vec<Const>,
-}
-
-/// The CRC-32 register after `message`, whose bytes go in lowest bit first.
-fn advance(state: u32, message: &[u8]) -> u32 {
-    let shift = |state: u32| state >> 1 ^ if state & 1 == 1 { 0xedb8_8320 } else { 0 };
-    message.iter().fold(state, |state, &byte| (0..8).fold(state ^ u32::from(byte), |state, _| shift(state)))
-}
-
-/// For each bit of the register, the inputs that flip it. The CRC is linear, so each is tried alone.
-fn taps(inputs: u32, effect: impl Fn(u32) -> u32) -> Vec<Const> {
-    let effects: Vec<u32> = (0..inputs).map(effect).collect();
-    let mask = |bit: u32| {
-        effects.iter().rev().fold(0, |mask: Word, effect| mask << 1 | Word::from(effect >> bit & 1))
-    };
-    Const::list((0..32).map(mask))
 }
 
 impl Checksum {
-    fn new(format: PixelFormat, lanes: usize) -> Self {
-        // One clock of data as a PPM file holds it.
-        let message = |data: u128| -> Vec<u8> {
-            let words = [0, 32, 64, 96].map(|lsb| (data >> lsb) as u32);
-            let codes = (0..lanes).flat_map(|lane| format.unpack(&words, lane));
-            codes
-                .flat_map(|code| code.to_be_bytes().into_iter().skip(usize::from(format.code_bits() <= 8)))
-                .collect()
+    fn new(format: PixelFormat, &Input { lanes, spare_lanes, .. }: &Input) -> Self {
+        // A pixel as a PPM file holds it.
+        let message = |pixel: u64| -> Vec<u8> {
+            let bytes = |code: u16| code.to_be_bytes().into_iter().skip(usize::from(format.code_bits() <= 8));
+            format.unpack(&[pixel as u32], 0).into_iter().flat_map(bytes).collect()
         };
-        let data_bits = format.bits() * lanes as u32;
+        let counts = || [lanes, lanes - spare_lanes].into_iter().take(1 + usize::from(spare_lanes > 0));
+        let of_pixel = |later: usize| Share::of_pixel("output_crc_pixel", format.bits(), later, message);
         let purpose = "The CRC-32 of each frame's bytes as a PPM file holds them. The data's share is worked out a\n\
                        clock early, which leaves only the state's in the loop.";
         Self {
             about: About::module("output_crc", purpose)
                 .latency("2 clocks from a frame boundary to frame_crc"),
-            in_data: In::new(data_bits),
+            in_data: In::new(format.bits()).times(lanes),
             frame_crc: OutReg::new(32),
             frame_count: OutReg::new(16),
-            data_effect: Wire::new(32),
-            state_effect: Wire::new(32),
-            pending: Pipe::new(32),
+            gathered: Wire::new(32).each(counts().count()),
+            pending: Pipe::new(32).each(counts().count()),
+            of_state: counts().map(|count| Share::of_state("output_crc_state", count * message(0).len())).collect(),
+            of_pixel: counts().flat_map(|count| (0..count).rev()).map(of_pixel).collect(),
             state: Reg::new(32).reset(u32::MAX),
-            data_taps: taps(data_bits, |bit| advance(0, &message(1 << bit))),
-            state_taps: taps(32, |bit| advance(1 << bit, &message(0))),
             ..Self::default()
         }
     }
@@ -138,15 +122,16 @@ impl Checksum {
 impl Logic for Checksum {
     #[hdl_gen]
     fn update(&mut self) {
-        self.data_effect.next = 0;
-        self.state_effect.next = 0;
-        for place in 0..self.state_taps.len() {
-            self.data_effect.next = self.data_effect.val()
-                | ((self.in_data.val() & self.data_taps[place].val()).xor().to_bits() << place);
-            self.state_effect.next = self.state_effect.val()
-                | ((self.state.val() & self.state_taps[place].val()).xor().to_bits() << place);
+        for kind in 0..self.pending.len() {
+            self.of_state[kind].bits.next = self.state.val();
+            self.gathered[kind].next = 0;
+            self.pending[kind].next = self.gathered[kind].val();
         }
-        self.pending.next = self.data_effect.val();
+        for at in 0..self.of_pixel.len() {
+            self.of_pixel[at].bits.next = self.in_data[at % self.in_data.len()].val();
+            self.gathered[at / self.in_data.len()].next =
+                self.gathered[at / self.in_data.len()].val() ^ self.of_pixel[at].share.val();
+        }
         self.was_de.next = self.in_de.val();
         self.has_pixels.next = !self.in_sof.val() && (self.has_pixels.val() || self.in_de.val());
         self.frame_ended.next = self.in_sof.val() && self.has_pixels.val();
@@ -155,7 +140,12 @@ impl Logic for Checksum {
             self.frame_count.next = self.frame_count.val() + 1;
             self.state.next = -1;
         } else if self.was_de.val() {
-            self.state.next = self.state_effect.val() ^ self.pending.val();
+            self.state.next = self.of_state[0].share.val() ^ self.pending[0].val();
+            for last in 1..self.pending.len() {
+                if !self.in_de.val() {
+                    self.state.next = self.of_state[last].share.val() ^ self.pending[last].val();
+                }
+            }
         }
     }
 }

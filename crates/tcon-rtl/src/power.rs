@@ -129,7 +129,7 @@ struct Sequencer {
     had_picture: Reg<bool>,
     boundary_patience: Const,
     last_line: Const,
-    clear_data: Const,
+    clears_to_white: Const<bool>,
 }
 
 impl Sequencer {
@@ -155,7 +155,7 @@ impl Sequencer {
             // Until it has been sampled, `power_down` counts as high.
             power_down_sync: Synchroniser::from_pin(1).reset(1),
             next_rails: Wire::new(4),
-            clear_data: Const::of(if power.clear_to_white { (1 << data_bits) - 1 } else { Word::default() }),
+            clears_to_white: Const::flag(power.clear_to_white),
             ..Self::default()
         }
     }
@@ -244,8 +244,10 @@ impl Logic for Sequencer {
         if self.in_sof.val() {
             self.is_clearing.next = self.is_falling.val();
         }
-        if self.is_clearing.val() {
-            self.out_data.next = self.clear_data.val();
+        if self.is_clearing.val() && self.clears_to_white.val() {
+            self.out_data.next = -1;
+        } else if self.is_clearing.val() {
+            self.out_data.next = 0;
         } else {
             self.out_data.next = self.in_data.val();
         }

@@ -50,6 +50,7 @@ pub enum Core {
 pub(crate) struct Shared<'a> {
     pub root: &'a Section<'a>,
     pub panel: &'a Section<'a>,
+    pub registers: &'a Section<'a>,
     pub input: &'a Input,
     pub timing: &'a Timing,
 }
@@ -145,7 +146,7 @@ impl Design {
         let failsafe = (root.has("failsafe") && stream.is_none())
             .then(|| failsafe::read(&root.section_or_empty("failsafe")?, &mut plan, timing.raster))
             .transpose()?;
-        let shared = Shared { root: &root, panel: &panel, input: &input, timing: &timing };
+        let shared = Shared { root: &root, panel: &panel, registers: &registers, input: &input, timing: &timing };
         let core = read_core(&shared, &mut plan)?;
         let i2c = i2c::read(&shared, &mut plan)?;
         let (display, ddc) = ddc::read(&shared, &mut plan, &name, &core)?;

@@ -8,7 +8,7 @@ use crate::section::Section;
 use crate::timing::{Polarity, Raster, Timing};
 use crate::{Result, bits_for};
 
-pub const MAX_LANES: usize = 4;
+pub const MAX_LANES: usize = 8;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Mode {
@@ -28,6 +28,8 @@ pub struct Input {
     pub bits: u32,
     /// Pixels per clock.
     pub lanes: usize,
+    /// The lanes of a line's last clock that lie beyond the panel. They pass through, and affect no other pixel.
+    pub spare_lanes: usize,
     /// Frames are found from gaps in DE, and the syncs are only carried along.
     pub de_only: bool,
     pub polarity: Polarity,
@@ -51,6 +53,11 @@ impl Input {
     /// The timing registers, and not the source, say where the pixels are.
     pub fn needs_raster(&self) -> bool {
         matches!(self.mode, Mode::Hv | Mode::Stream)
+    }
+
+    /// The pixels in a line of this many clocks.
+    pub fn width_of(&self, clocks: usize) -> usize {
+        (clocks * self.lanes).saturating_sub(self.spare_lanes)
     }
 
     /// The width of one clock's pixels on the pins.
@@ -101,17 +108,11 @@ pub(crate) fn read(section: &Section, plan: &mut Plan, width: usize, panel: Pola
         &[&["bits", "order", "pixels_per_clock", "mode"][..], &raw_keys, &crate::stream::KEYS].concat(),
     )?;
     let format = PixelFormat::read(section)?.read_order(section)?;
-    let lanes = section.int_of("pixels_per_clock", &[1, 2, 4], Some(1))? as usize;
-    if !width.is_multiple_of(lanes) {
-        let fits = if width.is_multiple_of(2) { 2 } else { 1 };
-        return Err(section.error(
-            "pixels_per_clock",
-            format!("the width {width} is not a multiple of {lanes}, so a line would end within a clock"),
-            format!(
-                "set it to {fits}, or pad the lines and set `panel.width` to {}",
-                width.next_multiple_of(lanes)
-            ),
-        ));
+    let lanes = section.int_of("pixels_per_clock", &[1, 2, 4, 8], Some(1))? as usize;
+    let spare_lanes = width.next_multiple_of(lanes) - width;
+    if spare_lanes > 0 {
+        let text = format!("the last clock of a line carries {} of {lanes} pixels", lanes - spare_lanes);
+        plan.fact("last_clock_pixels", lanes - spare_lanes, text);
     }
     let modes = [("sync", Mode::Sync), ("de", Mode::De), ("hv", Mode::Hv), ("stream", Mode::Stream)];
     let mode = section.choice("mode", &modes, Some("sync"))?;
@@ -123,6 +124,7 @@ pub(crate) fn read(section: &Section, plan: &mut Plan, width: usize, panel: Pola
         format,
         bits,
         lanes,
+        spare_lanes,
         de_only,
         polarity: panel,
         follows_polarity: false,

@@ -2,12 +2,14 @@
 //!
 //! The model and the RTL share the design and nothing else.
 
+pub mod bits;
 mod claimed;
 pub mod ddc;
 mod design;
 mod document;
 pub mod export;
 pub mod failsafe;
+mod fixed;
 pub mod frame_store;
 pub mod i2c;
 pub mod input;

@@ -91,7 +91,7 @@ fn read_links(section: &Section, shared: &Shared) -> Result<usize> {
     let blanking = shared.timing.raster.h.blanking();
     let can_halve = blanking >= Lvds::HALF_RATE_BLANKING;
     let default = if shared.timing.clock.mhz() > FAST_LINK_MHZ && can_halve { 2 * lanes } else { lanes };
-    let links = section.int_of("links", &[1, 2, 4, 8], Some(default))?;
+    let links = section.int_of("links", &[1, 2, 4, 8, 16], Some(default))?;
     if links != lanes && links != 2 * lanes {
         let problem = format!("{links} link(s) cannot carry {lanes} pixel(s) a clock");
         let fix = format!("set `links` to {lanes} or {}, or change `input.pixels_per_clock`", 2 * lanes);

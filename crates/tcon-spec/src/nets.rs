@@ -41,6 +41,7 @@ impl Nets {
     pub(crate) fn new(map: &RegisterMap, links: Vec<Net>) -> Self {
         let mut nets = links;
         nets.extend(map.fields().flat_map(|(_, field)| of_field(field)));
+        nets.extend(map.fixed.iter().flat_map(of_field));
         nets.extend(map.windows.iter().flat_map(of_window));
         nets.extend(map.hosts.iter().flat_map(|host| of_host(host)));
         if !map.hosts.is_empty() {

@@ -1,6 +1,6 @@
 //! `[pattern]`: the free-running timing and test-pattern generator.
 
-use crate::input::{Input, MAX_LANES};
+use crate::input::Input;
 use crate::plan::Plan;
 use crate::registers::{Access, Field};
 use crate::section::{Section, list, whole};
@@ -25,7 +25,7 @@ pub struct Pattern {
     pub enabled: bool,
     pub kind: Kind,
     pub colour: [u16; 3],
-    /// In pixels; a multiple of four, so that the picture is the same at any pixels per clock.
+    /// In pixels; a multiple of [`Self::BAR_UNIT`], and the same at any pixels per clock.
     pub bar_width: usize,
     /// The width of the raster registers and counters.
     pub counter_bits: u32,
@@ -34,6 +34,7 @@ pub struct Pattern {
 impl Pattern {
     /// The switch between input and generator.
     pub const LATENCY: usize = 1;
+    pub const BAR_UNIT: usize = 4;
     /// Checker squares are 2^this pixels wide.
     pub const SQUARE_BITS: u32 = 4;
     /// The raster registers of one direction, after `timing_h_` or `timing_v_`.
@@ -76,7 +77,7 @@ pub(crate) fn read(section: &Section, plan: &mut Plan, input: &Input, raster: Ra
         field.at(20 - 10 * index as u32).reset(colour[index])
     };
     map.add(0x0184, "pattern_colour", [2, 1, 0].map(channel).into());
-    let bar_width = (raster.h.active * input.lanes).div_ceil(8).next_multiple_of(MAX_LANES);
+    let bar_width = input.width_of(raster.h.active).div_ceil(8).next_multiple_of(Pattern::BAR_UNIT);
     Ok(Pattern { enabled, kind, colour, bar_width, counter_bits })
 }
 

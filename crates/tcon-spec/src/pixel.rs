@@ -1,7 +1,7 @@
 //! How a pixel is laid out on a bus.
 
 use crate::section::{Section, list, whole};
-use crate::{Result, max_code};
+use crate::{Result, bits, max_code};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct PixelFormat {
@@ -81,20 +81,16 @@ impl PixelFormat {
 
     /// The pixels of one clock, leftmost in the lowest bits.
     pub fn pack(self, pixels: &[[u16; 3]], words: &mut [u32]) {
-        let field = |pixel: &[u16; 3], channel: usize| {
-            u128::from(self.narrow(channel, pixel[channel])) << self.lsb(channel)
-        };
-        let bus = pixels
-            .iter()
-            .rfold(0, |bus, pixel| bus << self.bits() | field(pixel, 0) | field(pixel, 1) | field(pixel, 2));
-        (0..).zip(words).for_each(|(at, word)| *word = (bus >> (32 * at)) as u32);
+        for (lane, pixel) in (0..).zip(pixels) {
+            let field = |channel: usize| u32::from(self.narrow(channel, pixel[channel])) << self.lsb(channel);
+            bits::set(words, (lane * self.bits()) as usize, self.bits(), field(0) | field(1) | field(2));
+        }
     }
 
     pub fn unpack(self, words: &[u32], lane: usize) -> [u16; 3] {
-        let bus = words.iter().rfold(0, |bus: u128, &word| bus << 32 | u128::from(word))
-            >> (lane as u32 * self.bits());
+        let pixel = bits::get(words, lane * self.bits() as usize, self.bits());
         [0, 1, 2].map(|channel| {
-            self.widen(channel, ((bus >> self.lsb(channel)) as u32 & max_code(self.depths[channel])) as u16)
+            self.widen(channel, (pixel >> self.lsb(channel) & max_code(self.depths[channel])) as u16)
         })
     }
 

@@ -187,10 +187,8 @@ impl Pins {
     /// Pixel `lane` of a video bus: `{R, G, B}` with R on top, the leftmost pixel in the lowest bits.
     #[inline]
     pub fn pixel(&self, pin: Pin, bits: u32, lane: usize) -> [u16; 3] {
-        let offset = lane * 3 * bits as usize;
-        let words = &self.words(pin)[offset / 32..];
-        let pair = u64::from(words[0]) | u64::from(words.get(1).copied().unwrap_or(0)) << 32;
-        let code = |place: u32| (pair >> (offset as u32 % 32 + place * bits) & ((1 << bits) - 1)) as u16;
+        let pixel = crate::bits::get(self.words(pin), lane * 3 * bits as usize, 3 * bits);
+        let code = |place: u32| (pixel >> (place * bits) & ((1 << bits) - 1)) as u16;
         [code(2), code(1), code(0)]
     }
 
@@ -214,10 +212,8 @@ impl Pins {
     #[inline]
     pub fn set_pixels(&mut self, pin: Pin, bits: u32, pixels: &[[u16; 3]]) {
         let pack = |[r, g, b]: [u16; 3]| (u32::from(r) << bits | u32::from(g)) << bits | u32::from(b);
-        let mut bus = pixels.iter().rev().fold(0_u128, |bus, &rgb| bus << (3 * bits) | u128::from(pack(rgb)));
-        for word in self.words_mut(pin) {
-            *word = bus as u32;
-            bus >>= 32;
+        for (lane, &rgb) in pixels.iter().enumerate() {
+            crate::bits::set(self.words_mut(pin), lane * 3 * bits as usize, 3 * bits, pack(rgb));
         }
     }
 }

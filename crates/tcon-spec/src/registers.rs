@@ -146,6 +146,8 @@ pub struct RegisterMap {
     pub has_strobes: bool,
     /// Each window has a copy that hosts can read.
     pub reads_tables: bool,
+    /// Settings that are constants. Any register of theirs can only be read.
+    pub fixed: Vec<Field>,
 }
 
 impl RegisterMap {
@@ -158,6 +160,23 @@ impl RegisterMap {
     /// A register that holds one field and bears its name.
     pub(crate) fn add_word(&mut self, address: u32, field: Field) {
         self.add(address, &field.name.clone(), vec![field]);
+    }
+
+    /// Makes constants of the settings that `earlier` lacks. A temperature is no setting.
+    pub(crate) fn fix_all_but(&mut self, earlier: &Self) {
+        for field in self.registers.iter_mut().flat_map(|register| &mut register.fields) {
+            let is_setting = matches!(field.access, Access::Frame(_) | Access::Immediate);
+            if is_setting && earlier.field(&field.name).is_none() && field.name != "overdrive_celsius" {
+                self.fixed.push(field.clone());
+                field.access = Access::Constant;
+                field.purpose += ". Fixed by the panel file";
+            }
+        }
+    }
+
+    /// Whether a host can change this setting.
+    pub fn is_programmable(&self, name: &str) -> bool {
+        !self.hosts.is_empty() && self.field(name).is_some_and(|(_, field)| field.access != Access::Constant)
     }
 
     pub fn fields(&self) -> impl Iterator<Item = (&Register, &Field)> {
@@ -184,7 +203,7 @@ impl RegisterMap {
 
 /// Reads `[registers]` and adds the registers that every core has.
 pub(crate) fn read(section: &Section, plan: &mut Plan, size: [usize; 2], pixel: Clock) -> Result<()> {
-    section.allow(&["axi_lite", "clock_khz", "byte_strobes", "read_tables"])?;
+    section.allow(&["axi_lite", "clock_khz", "byte_strobes", "read_tables", "fixed"])?;
     plan.registers.reads_tables = section.flag("read_tables", false)?;
     if section.flag("axi_lite", true)? {
         read_axi_lite(section, plan, pixel)?;

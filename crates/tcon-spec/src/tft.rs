@@ -1,6 +1,7 @@
 //! The TFT core: its number format and its stages.
 
 use crate::design::{Core, Shared};
+use crate::fixed::Fixed;
 use crate::pixel::PixelFormat;
 use crate::plan::Plan;
 use crate::{Result, max_code};
@@ -68,7 +69,12 @@ macro_rules! tft {
 
         pub(crate) fn read(shared: &Shared, plan: &mut Plan) -> Result<Core> {
             let working = read_working(shared, plan)?;
-            $(let $stage = crate::$stage::read(shared, plan, working $($(, $earlier.as_ref())*)?)?;)*
+            let fixed = Fixed::read(shared)?;
+            $(
+                let before = plan.registers.clone();
+                let $stage = crate::$stage::read(shared, plan, working $($(, $earlier.as_ref())*)?)?;
+                fixed.apply(stringify!($stage), &before, plan)?;
+            )*
             let claimed = crate::claimed::read(shared.panel)?;
             Ok(Core::Tft(Box::new(Tft { working, claimed, $($stage),* })))
         }

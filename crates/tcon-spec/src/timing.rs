@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::Result;
-use crate::input::Input;
+use crate::input::{Input, MAX_LANES};
 use crate::plan::Plan;
 use crate::ports::{Clock, Domain};
 use crate::section::Section;
@@ -42,10 +42,11 @@ impl Axis {
 
     /// The same line counted in clocks. Sync keeps at least one clock, and the line never gets shorter.
     fn in_clocks(self, lanes: usize) -> Self {
-        let blanking = self.blanking().div_ceil(lanes);
+        let active = self.active.div_ceil(lanes);
+        let blanking = (self.total().div_ceil(lanes) - active).max(1);
         let sync = (self.sync / lanes).max(1);
         let front = (self.front / lanes).min(blanking - sync);
-        Self { sync, back: blanking - sync - front, active: self.active / lanes, front }
+        Self { sync, back: blanking - sync - front, active, front }
     }
 }
 
@@ -147,7 +148,7 @@ pub(crate) fn read(
     let khz = section.int("clock_khz", 1..=8_000_000, Some(derived))?;
     let clock = Clock { domain: Domain::PIXEL, hz: khz * 1000 / input.lanes as u64 };
     if clock.mhz() > 170.0 {
-        let advice = if input.lanes < 4 { "; more `input.pixels_per_clock` would lower it" } else { "" };
+        let advice = if input.lanes < MAX_LANES { "; more `input.pixels_per_clock` would lower it" } else { "" };
         plan.warnings
             .push(format!("the core's clock is {:.1} MHz, beyond a small FPGA{advice}", clock.mhz()));
     }

@@ -8,7 +8,7 @@ use tcon_spec::export::BANNER;
 
 use super::{DISCLAIMER, Family, Plan, pins, top};
 use crate::Rtl;
-use crate::synth::fpga::{Routed, shortages};
+use crate::synth::fpga::{Routed, map, shortages};
 use crate::synth::workshop::{Tool, Workshop, YOSYS};
 use crate::synth::{Device, nextpnr};
 
@@ -119,10 +119,8 @@ pub fn build(plan: &Plan, folder: &Path, seed: Option<u32>, progress: &dyn Fn(&s
 fn run(plan: &Plan, workshop: &Workshop, steps: &Steps, seed: u32, progress: &dyn Fn(&str)) -> Result<Built> {
     let top = plan.top();
     progress(&format!("synthesizing {top} for the {}", plan.board.fpga.part));
-    workshop.yosys(
-        "synth",
-        &format!("{}{} -top {top} -json netlist.json\n", workshop.reads(), steps.synthesis),
-    )?;
+    let script = |command: &str| format!("{}{command} -top {top} -json netlist.json\n", workshop.reads());
+    map(workshop, &top, &steps.synthesis, script)?;
     progress("placing and routing");
     let tool = |(tool, own): &(Tool, String), more: &str, log: &str| {
         workshop.run(tool, &Vec::from_iter(own.split(' ').chain(more.split(' '))), log)

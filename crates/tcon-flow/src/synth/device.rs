@@ -101,7 +101,7 @@ impl Device {
         Some(match self {
             Self::Ecp5 { size, speed } => {
                 // The default placer now and then leaves a multiplier far from its registers.
-                let placer = "--placer static --tmg-ripup";
+                let placer = "--placer static";
                 let pins = "--package CABGA381 --lpf clocks.lpf --lpf-allow-unconstrained";
                 (nextpnr::ECP5, format!("--{size} --speed {speed} {pins} {placer}"))
             }

@@ -9,7 +9,7 @@ use tcon_spec::ports::Clock;
 
 use super::netlist::{self, Netlist, Stages};
 use super::workshop::{Tool, Workshop};
-use super::{ClockResult, Device, Path, Report, device, report, sdf, wrapper};
+use super::{ClockResult, Device, Path, Report, device, multipliers, report, sdf, wrapper};
 use crate::parallel::in_parallel;
 
 #[derive(Deserialize)]
@@ -74,15 +74,33 @@ fn synthesize(workshop: &Workshop, design: &Design, device: Device) -> Result<Ne
     ))?;
     // The last part of Yosys's own script would rename every cell after its neighbours. A module that the
     // Verilog keeps whole is flattened once mapped, so that its cells count.
-    let script = format!(
-        "read_rtlil elaborated.il\n{}{} -top {top} -run :check\n\
-         setattr -mod -unset keep_hierarchy {top}.core*\nsetattr -unset keep_hierarchy\nflatten\n\
-         stat\nblackbox =A:whitebox\nwrite_json netlist.json\n",
-        netlist::marks(&read, &format!("{top}.core")),
-        device.synth_command(),
-    );
-    workshop.yosys("synth", &script)?;
+    let marks = netlist::marks(&read, &format!("{top}.core"));
+    let script = |command: &str| {
+        format!(
+            "read_rtlil elaborated.il\n{marks}{command} -top {top} -run :check\n\
+             setattr -mod -unset keep_hierarchy {top}.core*\nsetattr -unset keep_hierarchy\nflatten\n\
+             stat\nblackbox =A:whitebox\nwrite_json netlist.json\n"
+        )
+    };
+    map(workshop, top, device.synth_command(), script)?;
     Netlist::parse(&workshop.read("netlist.json")?)
+}
+
+/// Leaves `netlist.json`, which `script` must write with the synthesis command that it is given.
+pub(crate) fn map(workshop: &Workshop, top: &str, command: &str, script: impl Fn(&str) -> String) -> Result<()> {
+    const UP5K_MULTIPLIERS: usize = 8;
+    workshop.yosys("synth", &script(command))?;
+    let netlist = workshop.read("netlist.json")?;
+    if command.starts_with("synth_ecp5") {
+        workshop.write("netlist.json", &multipliers::absorb_registers(&netlist, top)?)?;
+    } else if let Some(plain) = command.strip_suffix(" -dsp") {
+        // Products by constants, as in a fixed matrix, are small enough in logic.
+        let cells = Netlist::parse(&netlist)?.modules.remove(top).map(|module| module.cells).unwrap_or_default();
+        if cells.values().filter(|cell| cell.kind == "SB_MAC16").count() > UP5K_MULTIPLIERS {
+            workshop.yosys("synth", &script(plain))?;
+        }
+    }
+    Ok(())
 }
 
 fn write_clocks(workshop: &Workshop, clocks: &[Clock]) -> Result<()> {

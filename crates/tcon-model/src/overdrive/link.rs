@@ -1,9 +1,9 @@
 //! The pixel clock's side of the external store: combiner, separator and the handshake between frames.
 
-use bitvec::prelude::*;
-use tcon_spec::Design;
+use tcon_spec::{Design, bits};
 use tcon_spec::overdrive::{Axi, Overdrive};
 
+use super::Levels;
 use super::fifo::{Fifo, Word};
 use super::master::Master;
 use super::tracker::Demand;
@@ -46,7 +46,7 @@ pub(super) struct Link {
     writes: Fifo,
     reads: Fifo,
     master: Master,
-    recalled: Delay<Option<u128>>,
+    recalled: Delay<Option<Levels>>,
     state: State,
 }
 
@@ -71,7 +71,7 @@ impl Link {
     }
 
     /// Stores `pixels` as the demand says. Gives the previous ones of an earlier demand, if they are sound.
-    pub fn step(&mut self, demand: Demand, pixels: u128, io: &mut Io) -> Option<u128> {
+    pub fn step(&mut self, demand: Demand, pixels: Levels, io: &mut Io) -> Option<Levels> {
         let State { phase, is_parked: [_, is_parked], is_spoilt: [_, is_spoilt], slot, .. } = self.state;
         let (is_open, is_aligned) = (phase == Phase::Open, self.writes.is_between_bursts());
         let (is_late, is_full) = self.step_fifos(demand);
@@ -79,13 +79,13 @@ impl Link {
         let is_missed = demand.take && state.was_waiting && !is_open;
         let is_broken = is_late || is_full || is_spoilt || (is_open && is_parked);
 
-        let bits = slot * self.clock_bits..(slot + 1) * self.clock_bits;
-        let is_recalled = demand.recall && is_open && !is_late;
-        let mut recalled = is_recalled.then(|| state.separated.view_bits::<Lsb0>()[bits.clone()].load_le());
+        let lsb = slot * self.clock_bits;
+        let mut recalled = (demand.recall && is_open && !is_late).then(Levels::default);
+        recalled.iter_mut().for_each(|levels| bits::copy(&state.separated, lsb, levels, 0, self.clock_bits));
         self.recalled.shift(&mut recalled);
         let take = demand.take && is_open;
         if take {
-            state.combined.view_bits_mut::<Lsb0>()[bits].store_le(pixels);
+            bits::copy(&pixels, 0, &mut state.combined, lsb, self.clock_bits);
         }
 
         state.phase = match phase {

@@ -12,7 +12,8 @@ mod selector;
 mod tables;
 mod tracker;
 
-use tcon_spec::Design;
+use tcon_spec::input::MAX_LANES;
+use tcon_spec::{Design, bits};
 use tcon_spec::frame_store::READ_LATENCY;
 use tcon_spec::overdrive::{Axi, Overdrive};
 use tcon_spec::ports::Domain;
@@ -28,8 +29,11 @@ use selector::Chooser;
 use tables::Tables;
 use tracker::Tracker;
 
+/// What the store keeps of one clock's pixels, the leftmost in the lowest bits.
+type Levels = [u32; 24 * MAX_LANES / 32];
+
 enum Store {
-    OnChip { frames: FrameStore, is_recalled: Delay<bool> },
+    OnChip { frames: FrameStore<Levels>, is_recalled: Delay<bool> },
     External(Box<Link>),
 }
 
@@ -40,7 +44,7 @@ struct Stage {
     threshold: Net,
     tracker: Tracker,
     /// What the store keeps of the last clock's pixels.
-    packed: u128,
+    packed: Levels,
     store: Store,
     chooser: Option<Chooser>,
     tables: Tables,
@@ -64,7 +68,7 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
         lanes: design.input.lanes,
         threshold: nets.named("overdrive_threshold"),
         tracker: Tracker::new(overdrive.frame_clocks, nets),
-        packed: 0,
+        packed: Levels::default(),
         store,
         chooser: overdrive.selector.as_ref().map(|selector| Chooser::new(design, selector, nets)),
         tables: Tables::new(overdrive, nets),
@@ -75,19 +79,21 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
 }
 
 impl Stage {
-    /// `{R, G, B}` per pixel, with the leftmost pixel in the lowest bits.
-    fn pack(&self, beat: &Beat) -> u128 {
-        let mut packed = 0;
-        for pixel in beat.pixels[..self.lanes].iter().rev() {
-            for (&value, bits) in pixel.iter().zip(self.overdrive.stored_bits) {
-                packed = packed << bits | u128::from(level(self.working, value) >> (8 - bits));
-            }
+    /// `{R, G, B}` per pixel.
+    fn pack(&self, beat: &Beat) -> Levels {
+        let (mut packed, width) = (Levels::default(), self.overdrive.stored_pixel_bits());
+        for (lane, pixel) in beat.pixels[..self.lanes].iter().enumerate() {
+            let tops = pixel.iter().zip(self.overdrive.stored_bits);
+            let word = tops.fold(0, |word, (&value, bits)| word << bits | u32::from(level(self.working, value) >> (8 - bits)));
+            bits::set(&mut packed, lane * width as usize, width, word);
         }
         packed
     }
 
-    fn boost(&self, beat: &mut Beat, mut stored: u128, knots: &Knots, threshold: u8) {
-        for pixel in &mut beat.pixels[..self.lanes] {
+    fn boost(&self, beat: &mut Beat, levels: Levels, knots: &Knots, threshold: u8) {
+        let width = self.overdrive.stored_bits.iter().sum();
+        for (lane, pixel) in beat.pixels[..self.lanes].iter_mut().enumerate() {
+            let mut stored = bits::get(&levels, lane * width as usize, width);
             for (channel, value) in pixel.iter_mut().enumerate().rev() {
                 let bits = self.overdrive.stored_bits[channel];
                 let (previous, current) = ((stored as u8) << (8 - bits), level(self.working, *value));

@@ -16,7 +16,7 @@ pub(super) struct Balance {
     token_rows: In,
     driven_frame_ends: In<bool>,
     pattern_running: In<bool>,
-    drivers_swap: OutReg<bool>,
+    drivers_swap: OutPipe<bool>,
     has_started: Reg<bool>,
     /// Clocks spent positive, less those spent negative. It stops at eight times 2^SPAN_BITS
     charge: Reg,

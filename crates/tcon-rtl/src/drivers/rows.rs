@@ -52,14 +52,14 @@ pub(super) struct Rows {
     alternate: Reg<bool>,
     token_moved: Reg<bool>,
     token_rows_left: Reg,
-    token_is_leaving: Reg<bool>,
+    token_is_leaving: Pipe<bool>,
     token_was_positive: Reg<bool>,
     /// The token may date from before the reset
     token_is_unknown: Reg<bool>,
     /// The CPV pin has just gone active
     token_is_stepping: Reg<bool>,
     glass_is_clear: Wire<bool>,
-    next_frame_inverts: Reg<bool>,
+    next_frame_inverts: Pipe<bool>,
     frame_inverts: Reg<bool>,
     frame_is_due: Reg<bool>,
     frame_is_driven: Reg<bool>,

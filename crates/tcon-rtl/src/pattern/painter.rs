@@ -29,13 +29,20 @@ pub struct Painter {
     painted_data: Packed<OutPipe>,
     column: Pipe,
     row: Reg,
-    bar: Pipe,
-    bar_clocks: Pipe,
+    /// For each group of up to four lanes: its bar, and how many groups of that bar lie to its left
+    bar: Vec<Pipe>,
+    along_bar: Vec<Pipe>,
     on_dark_square: Wire<bool>,
     _lanes: usize,
     lane_bits: Const,
     square_bits: Const,
-    clocks_per_bar: Const,
+    /// What a clock adds to `along_bar`, and to `bar`
+    stride: Const,
+    groups_per_bar: Const,
+    whole_bars: Const,
+    first_bar: Vec<Const>,
+    first_along: Vec<Const>,
+    part_group: Vec<Const>,
     /// The bit of a bar's number that turns each channel off.
     dark_bit: Vec<Const>,
 }
@@ -43,6 +50,8 @@ pub struct Painter {
 impl Painter {
     pub fn new(design: &Design, pattern: &Pattern) -> Self {
         let (bits, lanes) = (design.input.bits, design.input.lanes);
+        let group = lanes.min(Pattern::BAR_UNIT);
+        let (groups, per_bar) = (lanes / group, pattern.bar_width / group);
         Self {
             about: About::module("pattern_painter", "Fills the generator's raster with a test pattern.")
                 .latency("1 clock from raster_* to painted_*"),
@@ -54,12 +63,17 @@ impl Painter {
             painted_data: OutPipe::new(bits).times(3 * lanes),
             column: Pipe::new(bits - lanes.ilog2()),
             row: Reg::new(Pattern::SQUARE_BITS + 1),
-            bar: Pipe::new(3),
-            bar_clocks: Pipe::new(bits_for(pattern.bar_width / lanes - 1)),
+            bar: Pipe::new(3).each(groups),
+            along_bar: Pipe::new(bits_for(per_bar - 1)).when(groups % per_bar > 0).each(groups),
             _lanes: lanes,
             lane_bits: Const::of(lanes.ilog2()),
             square_bits: Const::of(Pattern::SQUARE_BITS),
-            clocks_per_bar: Const::of(pattern.bar_width / lanes),
+            stride: Const::of(groups % per_bar),
+            whole_bars: Const::of(groups / per_bar),
+            groups_per_bar: Const::of(per_bar),
+            first_bar: Const::list((0..groups).map(|at| at / per_bar)),
+            first_along: Const::list((0..groups).map(|at| at % per_bar)),
+            part_group: Const::list((0..3 * lanes).map(|part| part / 3 / group)),
             dark_bit: Const::list([0, 2, 1]),
             ..Self::default()
         }
@@ -76,16 +90,24 @@ impl Logic for Painter {
         self.painted_sof.next = self.raster_sof.val();
         if self.raster_de.val() {
             self.column.next = self.column.val() + 1;
-            if self.bar_clocks.val() == self.clocks_per_bar.val() - 1 {
-                self.bar_clocks.next = 0;
-                self.bar.next = self.bar.val() + 1;
-            } else {
-                self.bar_clocks.next = self.bar_clocks.val() + 1;
-            }
         } else {
             self.column.next = 0;
-            self.bar_clocks.next = 0;
-            self.bar.next = 0;
+        }
+        for group in 0..self.bar.len() {
+            if !self.raster_de.val() {
+                self.along_bar[group].next = self.first_along[group].val();
+                self.bar[group].next = self.first_bar[group].val();
+            } else if self.stride.val() == 2 && self.along_bar[group].val() == self.groups_per_bar.val() - 1 {
+                self.along_bar[group].next = 1;
+                self.bar[group].next = self.bar[group].val() + 1;
+            } else if self.stride.val() == 0 {
+                self.bar[group].next = self.bar[group].val() + self.whole_bars.val();
+            } else if self.along_bar[group].val() == self.groups_per_bar.val() - self.stride.val() {
+                self.along_bar[group].next = 0;
+                self.bar[group].next = self.bar[group].val() + 1;
+            } else {
+                self.along_bar[group].next = self.along_bar[group].val() + self.stride.val();
+            }
         }
         if self.raster_sof.val() {
             self.row.next = 0;
@@ -101,7 +123,7 @@ impl Logic for Painter {
         } else if self.pattern_kind.val() == 1 {
             comment!("Bars: white, yellow, cyan, green, magenta, red, blue, black.");
             for part in 0..self.painted_data.len() {
-                if self.bar.val().get_bit(self.dark_bit[part % 3].val().index()) {
+                if self.bar[self.part_group[part].val().index()].val().get_bit(self.dark_bit[part % 3].val().index()) {
                     self.painted_data[part].next = 0;
                 } else {
                     self.painted_data[part].next = -1;

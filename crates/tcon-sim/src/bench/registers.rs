@@ -63,10 +63,11 @@ fn extract(field: &Field, word: u32) -> i64 {
 }
 
 impl<'a> Script<'a> {
-    /// Whether the bus can reach a field or window of this name.
+    /// Whether the bus can reach a field or window of this name. It cannot change a fixed setting.
     pub fn has(&self, name: &str) -> bool {
         let map = &self.design.registers;
-        map.has_axi_lite() && (map.field(name).is_some() || map.window(name).is_some())
+        let is_fixed = map.fixed.iter().any(|field| field.name == name);
+        map.has_axi_lite() && !is_fixed && (map.field(name).is_some() || map.window(name).is_some())
     }
 
     /// Writes one field and keeps the other settings of its register.

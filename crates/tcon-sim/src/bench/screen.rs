@@ -35,6 +35,8 @@ pub(crate) struct Rgb {
     data: Pin,
     format: PixelFormat,
     lanes: usize,
+    spare_lanes: usize,
+    is_in_line: bool,
     planes: [Vec<u16>; 3],
     line_starts: Vec<usize>,
 }
@@ -46,8 +48,16 @@ impl Rgb {
             data: design.ports.pin("out_data"),
             format: tft.working.format(),
             lanes: design.input.lanes,
+            spare_lanes: design.input.spare_lanes,
+            is_in_line: false,
             planes: Default::default(),
             line_starts: Vec::new(),
+        }
+    }
+
+    fn end_line(&mut self) {
+        if std::mem::take(&mut self.is_in_line) {
+            self.planes.iter_mut().for_each(|plane| plane.truncate(plane.len() - self.spare_lanes));
         }
     }
 }
@@ -64,11 +74,15 @@ impl Screen for Rgb {
                     plane.push(code);
                 }
             }
+            self.is_in_line = true;
+        } else {
+            self.end_line();
         }
         complete
     }
 
     fn finish(&mut self) -> Option<Frame> {
+        self.end_line();
         let planes = std::mem::take(&mut self.planes);
         let mut bounds = std::mem::take(&mut self.line_starts);
         let (height, bits) = (bounds.len(), self.format.code_bits());

@@ -149,8 +149,8 @@ impl<'a> Script<'a> {
 
     /// The frames that fill the raster.
     pub fn shape(&self) -> Shape {
-        let Input { bits, lanes, .. } = self.design.input;
-        Shape { width: self.raster.h.active * lanes, height: self.raster.v.active, bits }
+        let input = &self.design.input;
+        Shape { width: input.width_of(self.raster.h.active), height: self.raster.v.active, bits: input.bits }
     }
 
     /// Lets every stage get ready to show a picture: booted, powered and so on. What the screen shows
@@ -259,7 +259,7 @@ impl<'a> Script<'a> {
 
     /// The transfers of a frame on a stream, to damage and give to [`Script::offer`].
     pub fn transfers(&self, frame: &Frame) -> Vec<Transfer> {
-        let line = frame.width / self.design.input.lanes;
+        let line = frame.width.div_ceil(self.design.input.lanes);
         let transfer = |(at, Beat { pixels, .. })| Transfer {
             pixels,
             user: at == 0,

@@ -27,8 +27,7 @@ pub(super) struct Scan {
 
 impl Scan {
     pub fn new(frame: Frame, mut raster: Raster, lanes: usize) -> Self {
-        assert!(frame.width.is_multiple_of(lanes), "a line must be a whole number of clocks");
-        raster.h.active = frame.width / lanes;
+        raster.h.active = frame.width.div_ceil(lanes);
         raster.v.active = frame.height;
         Self { frame, raster, lanes, x: 0, y: 0 }
     }
@@ -44,13 +43,17 @@ impl Iterator for Scan {
             return None;
         }
         let de = (h.start()..h.end()).contains(&x) && (v.start()..v.end()).contains(&y);
-        let pixel = |lane: usize| match de && lane < self.lanes {
-            true => self.frame.pixel((x - h.start()) * self.lanes + lane, y - v.start()),
-            false => [0; 3],
-        };
-        // Built in one piece: copying a beat that was just written word by word stalls the processor.
-        let beat =
-            Beat { de, hs: x < h.sync, vs: y < v.sync, pixels: [pixel(0), pixel(1), pixel(2), pixel(3)] };
+        let mut beat = Beat { de, hs: x < h.sync, vs: y < v.sync, ..Beat::default() };
+        if de {
+            let (width, bits, row) = (self.frame.width, self.frame.bits, y - v.start());
+            for (column, pixel) in ((x - h.start()) * self.lanes..).zip(&mut beat.pixels[..self.lanes]) {
+                // Spare lanes carry the negative of the last pixel, which shows up any stage that uses them.
+                *pixel = match column < width {
+                    true => self.frame.pixel(column, row),
+                    false => self.frame.pixel(width - 1, row).map(|code| code ^ ((1 << bits) - 1)),
+                };
+            }
+        }
         (self.x, self.y) = if x + 1 == h.total() { (0, y + 1) } else { (x + 1, y) };
         Some(beat)
     }

@@ -53,7 +53,7 @@ struct Plot<'a> {
 pub fn script<'a>(design: &'a Design, options: &Options, picture: Option<Frame>) -> Result<Script<'a>> {
     let power = design.tft().and_then(|tft| tft.power.as_ref());
     ensure!(
-        power.is_none_or(|power| power.enabled || design.registers.has_axi_lite()),
+        power.is_none_or(|power| power.enabled || Script::new(design).has("power_enable")),
         "the panel would never come on, so there is nothing to judge\n  fix: set `power.enabled`"
     );
     let (mut random, shape) = (Random::new(options.seed), pictures::input_shape(design));

@@ -158,7 +158,7 @@ fn frc(script: &mut Script, tft: &Tft) {
     }
 }
 
-fn srgb(script: &mut Script, tft: &Tft) {
+fn srgb(script: &mut Script, _tft: &Tft) {
     script.noise(1);
     if !script.has("srgb_mode") {
         return;
@@ -172,16 +172,8 @@ fn srgb(script: &mut Script, tft: &Tft) {
             script.write("srgb_mode", mode).write("srgb_supply", supply).noise(1);
         }
     }
-    // Two long periods, where no other pins would change meanwhile and make the set large.
-    if tft.drivers.is_none() && tft.lvds.is_none() && script.design().clocks.len() == 1 {
-        script.idle(0x6000).write("srgb_mode", 0).boundary().idle(0xa000);
-        script.write("backlight_native", 0x5555).write("backlight_srgb", 0xaaaa).boundary();
-        script.idle(0x6000).write("srgb_mode", 1).boundary().idle(0xa000);
-        return;
-    }
-    // Elsewhere, only the clocks around a long pulse's end. A period of 1 first starts the count afresh.
-    for (mode, duty) in [(0, 0xaaaa), (1, 0x5555)] {
-        script.write("srgb_mode", mode).write("backlight_period", 1).boundary();
-        script.write("backlight_period", 0xffff).boundary().wait(duty - 200).idle(300);
-    }
+    // Two long periods.
+    script.idle(0x6000).write("srgb_mode", 0).boundary().idle(0xa000);
+    script.write("backlight_native", 0x5555).write("backlight_srgb", 0xaaaa).boundary();
+    script.idle(0x6000).write("srgb_mode", 1).boundary().idle(0xa000);
 }

@@ -1,8 +1,8 @@
 //! The vector sets of what every core has: input, pattern generator, fail-safe and registers.
 
 use tcon_spec::input::Input;
-use tcon_spec::pattern::Kind;
-use tcon_spec::registers::{ADDRESS_BITS, Access};
+use tcon_spec::pattern::{Kind, Pattern};
+use tcon_spec::registers::{ADDRESS_BITS, Access, Field};
 use tcon_spec::timing::{Axis, Raster};
 use tcon_spec::{CHANNELS, Design};
 
@@ -45,7 +45,8 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
         ("registers", has_bus, registers),
     ];
     let set = |(name, _, steps): (&str, bool, Steps)| {
-        let mut script = alone(design, &[]);
+        // Dither shows a pattern's lowest bits on a panel with fewer.
+        let mut script = alone(design, if name == "pattern" { &["frc"] } else { &[] });
         steps(&mut script);
         (name.to_string(), script)
     };
@@ -129,19 +130,15 @@ fn pattern(script: &mut Script) {
     show(script, Kind::Ramp, [(1 << design.input.bits) + lanes, 1]);
     show(script, Kind::Bars, [design.width.max(36) + 4, 1]);
     // The counters' top bits, in rasters whose pins seldom change.
-    for (long, short) in [("h", "v"), ("v", "h")] {
+    let (odd, even) = ([0x555, 0xaaa, 0xaab, 0xfff], [0x2aa, 0x555, 0x55c, 0x800]);
+    for (long, short, edges) in [("h", "v", odd), ("v", "h", odd), ("h", "v", even), ("v", "h", even)] {
         script.write("update_hold", 1).write("pattern_kind", 0);
-        for (name, edge, least) in [
-            ("sync_end", 0x555, 0),
-            ("active_start", 0xaaa, 1),
-            ("active_end", 0xaab, 2),
-            ("total", 0xfff, 2),
-        ] {
+        for ((name, edge), least) in Pattern::EDGES.into_iter().zip(edges).zip([0, 1, 2, 2]) {
             script
                 .write(&format!("timing_{long}_{name}"), edge)
                 .write(&format!("timing_{short}_{name}"), least);
         }
-        script.write("update_hold", 0).poll("update_pending", 0, LONGEST_WAIT).idle(2 * 0xfff - 400);
+        script.write("update_hold", 0).poll("update_pending", 0, LONGEST_WAIT).idle(2 * edges[3] as usize - 400);
     }
     show(script, Kind::Solid, [16, 6]);
     script.write("pattern_enable", 0).noise(4).expect("pattern_running", 0).boundary();
@@ -223,6 +220,12 @@ fn registers(script: &mut Script) {
         script.read_address(1 << bit).read_address(0xffff ^ 1 << bit);
         script.write_address(0x0ffc | 1 << bit, 0, 0);
     }
+    // No register may answer at a second address.
+    let mut pages = Vec::from_iter(map.registers.iter().map(|register| register.address));
+    pages.dedup_by_key(|address| *address >> 6);
+    for (address, bit) in pages.into_iter().flat_map(|address| (6..ADDRESS_BITS).map(move |bit| (address, bit))) {
+        script.read_address(address ^ 1 << bit);
+    }
     for strobes in [0x0, 0x7, 0xb, 0xd, 0xe] {
         script.write_address(0x0008, 0, strobes);
     }
@@ -233,6 +236,13 @@ fn registers(script: &mut Script) {
         .reset(POWER_UP_CLOCKS)
         .read("update_pending");
     apply_extremes(script);
+    // A write to any one setting must ask for an update.
+    let is_setting = |field: &Field| matches!(field.access, Access::Frame(_));
+    if !script.design().input.needs_raster() && !script.design().input.de_only {
+        for register in map.registers.iter().filter(|register| register.fields.iter().any(is_setting)) {
+            script.boundary().write_address(register.address, register.reset(), 0xf).read("update_pending");
+        }
+    }
     // A write at each distance from a frame boundary.
     if let Some((_, field)) =
         map.fields().filter(|(_, field)| matches!(field.access, Access::Frame(_))).last()

@@ -16,7 +16,7 @@ pub(crate) mod tables;
 mod waits;
 
 use tcon_spec::Design;
-use tcon_spec::registers::Field;
+use tcon_spec::registers::{Access, Field};
 
 use crate::bench::screen::Rgb;
 use crate::{Options, Peer, Screen, Script};
@@ -74,8 +74,23 @@ pub fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     ];
     let mut sets =
         Vec::from_iter(STAGES.iter().map(|stage| (stage.scenarios)(design)).chain(shared).flatten());
-    sets.iter_mut().for_each(|(_, script)| read_status(script));
+    for (_, script) in &mut sets {
+        read_status(script);
+        clear_status(script);
+    }
     sets
+}
+
+/// Only a one, and only in its own register, may clear a sticky bit.
+fn clear_status(script: &mut Script) {
+    let map = &script.design().registers;
+    let is_sticky = |field: &Field| field.access == Access::Sticky;
+    for register in map.registers.iter().filter(|own| map.has_axi_lite() && own.fields.iter().any(is_sticky)) {
+        script.write_address(0x0000, u32::MAX, 0xf);
+        for data in [0, 0x5555_5555] {
+            script.write_address(register.address, data, 0xf).read_address(register.address);
+        }
+    }
 }
 
 /// Reads every register in which the core reports on itself.

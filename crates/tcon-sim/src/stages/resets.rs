@@ -1,6 +1,7 @@
 //! The vector sets of short resets. A flip-flop that has lost its reset shows only if it held something, and
 //! if what follows gives it no time to clear itself.
 
+use tcon_formats::frames::Shape;
 use tcon_spec::Design;
 use tcon_spec::input::Input;
 use tcon_spec::registers::Access;
@@ -79,24 +80,32 @@ fn sweep(design: &Design) -> Script<'_> {
     script
 }
 
-/// Every setting is applied with all its bits turned over, and a reset must turn them back with no write.
+/// Every setting has all its bits turned over. That must not act while the update is held, and once it has acted, a
+/// reset must turn them back with no write.
 fn settings(design: &Design) -> Script<'_> {
-    let mut script = alone(design, &[]);
-    script.write("update_hold", 1);
+    let mut script = Script::new(design);
+    script.allow_violations().prepare().write("update_hold", 1);
     for register in &design.registers.registers {
         let fields = register.fields.iter().filter(|field| matches!(field.access, Access::Frame(_)));
         if let mask @ 1.. = fields.map(|field| field.mask()).sum() {
             script.write_address(register.address, register.reset() ^ mask, 0xf);
         }
     }
+    own_lines(&mut script);
     script.write("update_hold", 0).boundary().reset(1).set_raster(design.timing.raster);
+    own_lines(&mut script);
+    design.registers.registers.iter().for_each(|register| _ = script.read_address(register.address));
+    script
+}
+
+/// The first lines of a frame of the panel's own raster. Only their start is noise, which keeps the set small.
+fn own_lines(script: &mut Script) {
+    let (design, shape) = (script.design(), Shape { height: 1, ..script.shape() });
     let Raster { h, .. } = design.timing.raster;
-    let noise = script.beats(&Random::new(15).frame(tcon_formats::frames::Shape { height: 1, ..script.shape() }));
+    let noise = script.beats(&Random::new(15).frame(shape));
     let mut line = Vec::from_iter(noise.into_iter().filter(|beat| beat.de));
     let filler = line[h.active.min(48) - 1];
     line.iter_mut().skip(48).for_each(|beat| *beat = filler);
     line.resize(h.total(), Beat::default());
-    script.boundary().video(line.repeat(design.height.min(4))).idle(2 * h.total());
-    design.registers.registers.iter().for_each(|register| _ = script.read_address(register.address));
-    script
+    script.boundary().video(line.repeat(design.height.min(2))).idle(h.total());
 }

@@ -58,20 +58,19 @@ fn meter(script: &mut Script) {
     read_meter(script.boundary());
     let [h, v, _] = Input::meter_bits(script.design().timing.raster).map(|bits| 1_usize << (bits - 1));
     // Just short of where a count stops, and past it. A line's figures are read during the next.
-    for (length, lines) in [(h - 3, 1), (h + 3, 1), (1, v - 3)] {
+    let is_small = script.design().timing.raster.clocks() < LONGEST_WAIT;
+    let runs = [(h - 3, 1), (h + 3, 1), (1, v - 3), (1, v + 3)];
+    for (length, lines) in runs.into_iter().take(4 - usize::from(is_small)) {
         let line = [vec![beat(true, false, false); length], vec![beat(false, true, false)]].concat();
         script
             .video(line.repeat(lines))
             .meanwhile(4, |side| side.read_address(METER[0]).read_address(METER[1]));
         read_meter(script.video(vec![beat(true, false, false); 64]).boundary());
     }
-    // Every register as reset leaves it, and two lines of the panel's own raster before anything is written.
-    let design = script.design();
-    script.reset(1);
-    design.registers.registers.iter().for_each(|register| _ = script.read_address(register.address));
-    let Raster { h, .. } = design.timing.raster;
-    let line = [vec![beat(true, false, false); h.active], vec![Beat::default(); h.blanking()]].concat();
-    script.boundary().meanwhile(4, |side| side.read_address(METER[1])).video(line.repeat(2)).idle(h.total());
+    // Each figure as reset leaves it, and while its count runs.
+    read_meter(script.reset(1));
+    let line = [vec![beat(true, false, false); 9], vec![Beat::default(); 40]].concat();
+    read_meter(script.video(line.repeat(2)).boundary());
 }
 
 /// Frames at each distance from their boundary and from the frame before.

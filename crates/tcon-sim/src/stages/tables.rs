@@ -162,7 +162,7 @@ fn matrix_tables(script: &mut Script, tft: &Tft, matrix: &Matrix, light: &Light)
 fn probing(design: &Design, matrix: &Matrix) -> Matrix {
     let one = 1 << matrix.fraction_bits;
     let rows = [[one, one / 48, -one / 400, 0]; 3];
-    if design.registers.has_axi_lite() { Matrix { rows, ..matrix.clone() } } else { matrix.clone() }
+    if Script::new(design).has("matrix_bypass") { Matrix { rows, ..matrix.clone() } } else { matrix.clone() }
 }
 
 /// For each segment of one channel's encoder that any pixel reaches, such a pixel: far along it, if possible.
@@ -203,8 +203,8 @@ fn segment_pixels(
 /// A pair of frames into both triangles of every cell, for each table that a setting uses.
 fn overdrive_tables(script: &mut Script, tft: &Tft, built: &Overdrive) {
     let (design, cell) = (script.design(), 1 << built.cell_bits());
-    let has_bus = !keeps_own_size(script);
-    let value = |code: u16| match has_bus {
+    let has_bus = script.has("overdrive_bypass");
+    let value = |code: u16| match script.has("gamma_bypass") {
         true => [gamma::bypass(&tft.gamma, tft.working, code); 3],
         false => colour::correct(tft, [code; 3]),
     };

@@ -269,7 +269,7 @@ fn add_registers(plan: &mut Plan, drivers: &Drivers, rows: usize) {
 
 fn add_facts(shared: &Shared, plan: &mut Plan, drivers: &Drivers) {
     let (raster, mhz) = (shared.timing.raster, shared.timing.clock.mhz());
-    let chips = (3 * raster.h.active * shared.input.lanes).div_ceil(drivers.source_outputs);
+    let chips = (3 * shared.input.width_of(raster.h.active)).div_ceil(drivers.source_outputs);
     let text = format!(
         "source chips: {chips} of {} outputs, {} pixel(s) to a word, HCLK {} MHz",
         drivers.source_outputs,

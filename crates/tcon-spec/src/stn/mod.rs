@@ -135,11 +135,12 @@ impl Stn {
 }
 
 pub(crate) fn read(shared: &Shared, plan: &mut Plan) -> Result<Core> {
-    let Shared { root, panel, input, timing } = *shared;
+    let Shared { root, panel, input, timing, .. } = *shared;
     let width = panel.int("width", Stn::LEAST_WIDTH..=MAX_WIDTH, None)?;
     // One row alone is driven statically: its off voltage would be zero.
     let height = panel.int("height", 2..=MAX_HEIGHT, None)?;
     let channels = panel.choice("colour", &[("mono", 1), ("rgb", 3)], Some("mono"))?;
+    shared.registers.forbid(&["fixed"], "on an STN panel")?;
     if input.lanes != 1 {
         let problem = "the STN core diffuses error along the line, one pixel in a clock";
         return Err(root.section_or_empty("input")?.error("pixels_per_clock", problem, "set it to 1"));

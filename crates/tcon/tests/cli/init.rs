@@ -96,21 +96,20 @@ fn a_negative_porch_is_mended_within_the_same_total() {
 }
 
 #[test]
-fn pixels_per_clock_follow_the_clock_and_the_width() {
+fn pixels_per_clock_follow_the_clock_at_any_width() {
     let sandbox = Sandbox::new();
     let cases = [
         (148.5, 1920, 1),
         (148.6, 1920, 2),
         (297.1, 1920, 4),
-        (900.0, 1920, 4),
-        (400.0, 1366, 2),
-        (200.0, 1365, 1),
+        (594.0, 1920, 4),
+        (900.0, 1920, 8),
+        (400.0, 1366, 4),
+        (200.0, 1365, 2),
     ];
     for (megahertz, width, lanes) in cases {
-        let notes =
-            from_modeline(&sandbox, 0, &format!("{megahertz} {width} 2008 2052 2200 1080 1084 1089 1125"));
+        from_modeline(&sandbox, 0, &format!("{megahertz} {width} 2008 2052 2200 1080 1084 1089 1125"));
         assert_eq!(sandbox.json("check panel.toml --json")["input"]["pixels_per_clock"], lanes);
-        assert_eq!(notes.contains("do not divide"), width != 1920);
     }
 }
 

@@ -13,8 +13,6 @@ use tcon_spec::{Design, max_code};
 use crate::stages::Scenario;
 use crate::{Beat, Random, Script};
 
-/// HCLK makes every clock a row of the file, so only a timer this short is run to its end.
-const SHORT_TIMER_BITS: u32 = 8;
 const LONGEST_STUCK: usize = 20_000;
 const PULSES: [&str; 4] = ["drivers_load", "drivers_stv", "drivers_cpv", "drivers_gate"];
 
@@ -23,7 +21,7 @@ pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     let mut sets = Vec::new();
     if let Some(drivers) = &tft.drivers {
         sets.push(("drivers", frames(Run::new(design), drivers)));
-        if design.registers.has_axi_lite() {
+        if design.registers.has_axi_lite() && design.registers.is_programmable("drivers_rows") {
             sets.push(("drivers-edges", edges(Run::new(design), drivers)));
             sets.push(("drivers-token", token(Run::new(design), drivers)));
         }
@@ -42,7 +40,7 @@ pub(in crate::stages) fn fit_rows(script: &mut Script, rows: usize) {
     let design = script.design();
     let Some(drivers) = design.tft().and_then(|tft| tft.drivers.as_ref()) else { return };
     let own = std::mem::replace(script, Script::new(design));
-    let mut run = Run { script: own, random: Random::new(4), has_bus: design.registers.has_axi_lite() };
+    let mut run = Run::of(own);
     run.fit_rows(drivers, 2, rows);
     *script = run.script;
 }
@@ -50,6 +48,7 @@ pub(in crate::stages) fn fit_rows(script: &mut Script, rows: usize) {
 struct Run<'a> {
     script: Script<'a>,
     random: Random,
+    /// There is a bus, and any drivers are programmable.
     has_bus: bool,
 }
 
@@ -57,11 +56,18 @@ impl<'a> Run<'a> {
     fn new(design: &'a Design) -> Self {
         let mut script = Script::new(design);
         script.prepare().bypass_all_but(&[]);
-        Self { script, random: Random::new(4), has_bus: design.registers.has_axi_lite() }
+        Self::of(script)
+    }
+
+    fn of(script: Script<'a>) -> Self {
+        let map = &script.design().registers;
+        let is_fixed = map.field("drivers_rows").is_some() && !script.has("drivers_rows");
+        Self { has_bus: map.has_axi_lite() && !is_fixed, script, random: Random::new(4) }
     }
 
     fn register(&self, name: &str) -> Option<&'a Register> {
-        self.script.design().registers.registers.iter().find(|register| self.has_bus && register.name == name)
+        let mut registers = self.script.design().registers.registers.iter();
+        registers.find(|register| register.name == name && self.script.has(&register.fields[0].name))
     }
 
     /// Writes a whole register, if the bus can reach it.
@@ -172,7 +178,7 @@ fn edges<'a>(mut run: Run<'a>, drivers: &Drivers) -> Run<'a> {
         run.put("drivers_pol", end as u32);
         run.put("drivers_control", Inversion::Line as u32);
         run.send(1);
-        run.script.idle(if drivers.time_bits <= SHORT_TIMER_BITS { top } else { 0 });
+        run.script.idle(top);
     }
     run
 }
@@ -217,7 +223,7 @@ fn token<'a>(mut run: Run<'a>, drivers: &Drivers) -> Run<'a> {
 
 /// The codes on both sides of each tap, under trims, patterns and sleep times of every kind.
 fn ladder<'a>(mut run: Run<'a>, drivers: &Drivers, ladder: &Ladder) -> Run<'a> {
-    const TRIMS: [u32; 7] = [0x15, 0x2a, 0x1f, 0x20, 0x3f, 0x00, 0x2f];
+    const TRIMS: [u32; 7] = [0x15, 0x2a, 0x1f, 0x20, 0x3f, 0x00, 0x37];
     // Set numbers in octal, the first line last.
     const PATTERNS: [[u32; 2]; 7] = [
         [0o654321, 0o321654],
@@ -259,7 +265,7 @@ fn ladder<'a>(mut run: Run<'a>, drivers: &Drivers, ladder: &Ladder) -> Run<'a> {
         if round % 2 == 1 {
             run.script.boundary();
         }
-        run.script.idle(if drivers.time_bits <= SHORT_TIMER_BITS { top as usize } else { 0 });
+        run.script.idle(top as usize);
     }
     run.send_cut(1);
     run.send_cut(1);
@@ -301,7 +307,7 @@ fn power<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
     frames(&mut run, 4);
     run.script.set("power_down", 0);
     frames(&mut run, 6);
-    if !run.has_bus {
+    if !run.script.has("power_enable") {
         return run;
     }
     // The longest off time shows whether reset leaves the timer run out.
@@ -325,17 +331,13 @@ fn power<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
         let stuck = vec![Beat { de: true, ..Beat::default() }; power.boundary_patience + 60];
         run.script.set("power_down", 1).video(stuck).set("power_down", 0);
     }
-    let design = run.script.design();
-    let is_quiet = design.ports.find("source_hclk").or(design.ports.find("lvds_word_clock")).is_none();
-    // Long waits cost no rows while no pin moves, and bring out the counters' upper bits.
+    // Long waits cost few rows, and bring out the counters' upper bits.
     let top_tick = max_code(power.tick_bits.min(10));
-    let rounds = [(0, [1, 0, 2, 0, 1, 2, 0]), (top_tick, [1; 7]), (2, [0x555; 7]), (2, [0xaaa; 7])];
-    let busy = [rounds[0], (2, [0, 0, 0x21, 0, 0, 0, 0]), (top_tick.min(70), [0, 0, 1, 0, 0, 0, 0])];
-    for &(tick, delays) in if is_quiet { &rounds[..] } else { &busy[..] } {
+    for (tick, delays) in [(0, [1, 0, 2, 0, 1, 2, 0]), (top_tick, [1; 7]), (2, [0x555; 7]), (2, [0xaaa; 7])] {
         set_delays(&mut run, tick, delays);
         for enable in [0, 1] {
             run.put("power_control", enable);
-            for _ in 0..if is_quiet { 4 } else { 2 } {
+            for _ in 0..4 {
                 frames(&mut run, 1);
                 run.script.idle((tick * delays[2]) as usize).boundary().read("power_rails");
             }
@@ -347,7 +349,8 @@ fn power<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
 /// A reset of one clock at each point of a line's way to the glass, and the line after it.
 fn resets(mut run: Run) -> Run {
     let design = run.script.design();
-    let comes_up_at_once = run.has_bus && !design.input.de_only && design.eeprom().is_none();
+    let has_fixed_power = design.registers.fixed.iter().any(|field| field.name == "power_enable");
+    let comes_up_at_once = run.has_bus && !has_fixed_power && !design.input.de_only && design.eeprom().is_none();
     let (latency, codes) = (design.latency, 1 << design.input.bits);
     let mut beats = vec![Beat { hs: true, vs: true, ..Beat::default() }; design.guard + 3];
     for after in (latency.saturating_sub(4)..latency + 14).chain([latency + 18]) {

@@ -8,7 +8,7 @@ use super::{
     Direction, Memory, Pace, Part, Refusal, SELECTOR_CLOCKS, overdrive_of, send_in_blanking, send_pixels,
     shrink,
 };
-use crate::stages::Scenario;
+use crate::stages::{Scenario, clear_status};
 use crate::{Beat, Random, Script};
 
 /// A panel with no more clocks of pixels than this is sent whole, which reaches the ends of the banks.
@@ -29,7 +29,7 @@ pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
         sets.push((name.into(), script));
     };
     add("overdrive", &|script| boosts(script, overdrive));
-    if !design.registers.has_axi_lite() {
+    if !Script::new(design).has("overdrive_bypass") {
         return sets;
     }
     add("overdrive-frames", &|script| frames(script, overdrive));
@@ -72,9 +72,8 @@ fn await_table(script: &mut Script, overdrive: &Overdrive) {
 }
 
 fn read_status(script: &mut Script) {
-    // Neither a zero nor a one for another register may clear a sticky bit.
-    script.write_address(0x0408, 0, 0xf).write_address(0x0000, u32::MAX, 0xf);
-    script.read_address(0x0408).write_address(0x0408, u32::MAX, 0xf);
+    clear_status(script.read_address(0x0408));
+    script.write_address(0x0408, u32::MAX, 0xf);
     if script.has("overdrive_faults") {
         script.read("overdrive_faults");
     }
@@ -84,7 +83,7 @@ fn read_status(script: &mut Script) {
 fn boosts(script: &mut Script, overdrive: &Overdrive) {
     let (mut random, shape) = (Random::new(3), script.shape());
     let mut frame = random.frame(shape);
-    script.noise(4).frame(&frame).frame(&frame);
+    script.noise(12).frame(&frame).frame(&frame);
     let (top, step) = (max_code(shape.bits) as i32, 1 << shape.bits.saturating_sub(8));
     for threshold in [overdrive.threshold.into(), 0xaa, 0x55, 0x0c, 6, 1, 0] {
         if script.has("overdrive_threshold") {
@@ -133,6 +132,10 @@ fn frames(script: &mut Script, overdrive: &Overdrive) {
     let latency = script.design().latency;
     reset(script, latency);
     script.video(vec![Beat { hs: true, vs: true, ..Beat::default() }; latency + 1]);
+    // A frame of less than a bus word, whose rest is as reset left it.
+    script.prepare().bypass_all_but(&["overdrive", "frc"]).write("overdrive_bypass", 0);
+    shrink(script, 1, 1);
+    script.noise(3);
     start(script, overdrive);
     script.noise(2);
     read_status(script);

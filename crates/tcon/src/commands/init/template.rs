@@ -29,7 +29,7 @@ impl Draft {
         let is_narrow = bits.is_none() && mode.depth == Some([5, 6, 5]) && mode.lvds.is_none();
         let bits = bits.unwrap_or_else(|| depth(mode.depth, &mut notes));
         let lvds = mode.lvds.map_or(String::new(), |lvds| lvds_section(lvds, bits, mode, &mut notes));
-        let lanes = lanes(mode, &mut notes);
+        let lanes = lanes(mode);
         let axes = axis("h", mode.horizontal, &mut notes) + &axis("v", mode.vertical, &mut notes);
         if mode.horizontal.sync_high.is_none() || mode.vertical.sync_high.is_none() {
             notes.push("a sync whose polarity is not stated is taken as active high".to_owned());
@@ -62,7 +62,7 @@ clock_edge = "{edge}"  # on which the panel samples
 
 [input]
 bits = {input_bits}
-pixels_per_clock = {lanes}  # 1, 2 or 4
+pixels_per_clock = {lanes}  # 1, 2, 4 or 8
 mode = "sync"  # "de" without syncs, "hv" without DE, or "stream" for AXI4-Stream
 sync_polarity = "auto"  # follows the source's; "fixed" takes those above
 
@@ -137,19 +137,13 @@ fn depth(stated: Option<[u32; 3]>, notes: &mut Vec<String>) -> u32 {
     }
 }
 
-/// The fewest that bring the clock down far enough, or else the most that the width allows.
-fn lanes(mode: &Mode, notes: &mut Vec<String>) -> u32 {
+/// The fewest that bring the clock down far enough.
+fn lanes(mode: &Mode) -> u32 {
     let is_enough = |lanes: &u32| mode.clock_hz <= FASTEST_CLOCK_HZ * u64::from(*lanes);
-    let wanted = [1, 2].into_iter().find(is_enough).unwrap_or(4);
+    let wanted = [1, 2, 4].into_iter().find(is_enough).unwrap_or(8);
     // A link carries one pixel a clock, or every other one; halving needs 4 clocks between lines.
     let can_halve = mode.horizontal.total() >= mode.horizontal.active + 4;
-    let wanted = mode.lvds.map_or(wanted, |lvds| if can_halve { wanted.min(lvds.links) } else { lvds.links });
-    let width = mode.horizontal.active;
-    let lanes = wanted.min(1 << width.trailing_zeros().min(2));
-    if lanes < wanted {
-        notes.push(format!("the clock calls for {wanted} pixels per clock, which do not divide {width}"));
-    }
-    lanes
+    mode.lvds.map_or(wanted, |lvds| if can_halve { wanted.min(lvds.links) } else { lvds.links })
 }
 
 /// The core needs a sync of at least 1 and porches of at least 0. Mending that keeps the total.
