@@ -5,6 +5,7 @@
 
 mod cgats;
 pub mod curves;
+pub mod demura;
 mod error;
 mod frame;
 pub mod frames;

@@ -1,10 +1,14 @@
 //! The colour path for one pixel, with the panel file's settings: the definition.
 
+use tcon_spec::Design;
+use tcon_spec::overdrive::Overdrive;
+use tcon_spec::pixel::PixelFormat;
 use tcon_spec::tft::Tft;
 
 use crate::block::{Net, Nets};
 use crate::frc::{Dither, Place};
-use crate::{Rgb, gamma, matrix};
+use crate::overdrive::{self, Knots};
+use crate::{Rgb, demura, gamma, matrix};
 
 /// Input codes through gamma and matrix, as working values.
 pub fn correct(tft: &Tft, codes: Rgb) -> Rgb {
@@ -15,10 +19,38 @@ pub fn correct(tft: &Tft, codes: Rgb) -> Rgb {
     tft.matrix.as_ref().map_or(values, |matrix| matrix::apply(matrix, values))
 }
 
-/// Input codes to panel codes, for a pixel that overdrive leaves alone.
+/// Input codes to panel codes, for a pixel that demura and overdrive leave alone.
 pub fn pixel(tft: &Tft, place: Place, codes: Rgb) -> Rgb {
     let values = correct(tft, codes);
     [0, 1, 2].map(|channel| Dither::of(tft).show(tft.working, channel, place, values[channel]))
+}
+
+/// A picture that stays as it is, up to FRC.
+pub struct Settled<'a> {
+    format: PixelFormat,
+    tft: &'a Tft,
+    /// Only the published method changes a still pixel.
+    overdrive: Option<(&'a Overdrive, Knots)>,
+}
+
+impl<'a> Settled<'a> {
+    pub fn new(design: &Design, tft: &'a Tft) -> Self {
+        let overdrive = tft.overdrive.as_ref().filter(|built| built.enabled && !built.spares_still_pixels());
+        let overdrive = overdrive.map(|built| (built, overdrive::knots(built, built.initial_setting())));
+        Self { format: design.input.format, tft, overdrive }
+    }
+
+    /// Input codes at this place, as working values.
+    pub fn values(&self, place: [usize; 2], codes: Rgb) -> Rgb {
+        let (tft, working) = (self.tft, self.tft.working);
+        let values = correct(tft, [0, 1, 2].map(|channel| self.format.carried(channel, codes[channel])));
+        let demura = tft.demura.as_ref().filter(|built| built.enabled && built.is_preloaded);
+        [0, 1, 2].map(|channel| {
+            let value = demura.map_or(values[channel], |built| demura::apply(built, working, channel, place, values[channel]));
+            let boosted = |(built, knots): &(_, _)| overdrive::apply(*built, working, knots, channel, value, value);
+            self.overdrive.as_ref().map_or(value, boosted)
+        })
+    }
 }
 
 /// The two settings that turn a colour stage off.

@@ -3,7 +3,7 @@
 use tcon_spec::Design;
 use tcon_spec::drivers::Control;
 use tcon_spec::ports::{Domain, Pin, Pins};
-use tcon_spec::supervisor::Supervisor;
+use tcon_spec::supervisor::{Mask, Supervisor};
 
 use crate::block::{Beat, Block, Builder, Io, Net};
 
@@ -42,8 +42,7 @@ struct Watchdog {
 
 struct Stage {
     waits: Vec<u64>,
-    /// Each pin, the step that forces it, and whether it is OE.
-    masks: Vec<(Pin, usize, bool)>,
+    masks: Vec<(Pin, Mask)>,
     rst: Pin,
     clock_lost: Pin,
     active_low: Net,
@@ -55,13 +54,13 @@ struct Stage {
 
 pub(crate) fn add(design: &Design, builder: &mut Builder) {
     let Some(Supervisor { waits, masks, .. }) = &design.supervisor else { return };
-    let (nets, oe) = (&mut builder.nets, Control::Oe.port());
+    let nets = &mut builder.nets;
     let stage = Stage {
         waits: waits.clone(),
-        masks: masks.iter().map(|mask| (design.ports.pin(mask.pin), mask.step, mask.pin == oe)).collect(),
+        masks: masks.iter().map(|mask| (design.ports.pin(mask.pin), mask.clone())).collect(),
         rst: design.ports.pin("rst"),
         clock_lost: design.ports.pin("clock_lost"),
-        active_low: nets.named_if(masks.iter().any(|mask| mask.pin == oe), "drivers_active_low"),
+        active_low: nets.named_if(masks.iter().any(|mask| mask.polarity.is_some()), "drivers_active_low"),
         tripped: nets.named("supervisor_tripped"),
         finished: nets.named("supervisor_finished"),
         pixel: PixelSide::default(),
@@ -112,8 +111,9 @@ impl Block for Stage {
     }
 
     fn mask(&self, io: &Io, pins: &mut Pins) {
-        for &(pin, _, is_oe) in self.masks.iter().filter(|mask| self.watchdog.steps > mask.1) {
-            pins.set(pin, is_oe && io.nets.get(self.active_low) & Control::Oe.mask() == 0);
+        for (pin, mask) in self.masks.iter().filter(|(_, mask)| self.watchdog.steps > mask.step) {
+            let is_inverted = io.nets.get(self.active_low) & mask.polarity.map_or(0, Control::mask) != 0;
+            pins.set(*pin, mask.level != is_inverted);
         }
     }
 }

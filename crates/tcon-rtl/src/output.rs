@@ -84,12 +84,16 @@ struct Checksum {
     has_pixels: Reg<bool>,
     was_de: Reg<bool>,
     frame_ended: Reg<bool>,
-    /// Each exists for a whole clock and, if a line's last clock has spare lanes, for that one.
+    /// The shares of up to four pixels. These and `of_state` exist for a whole clock and then, if a line's last clock
+    /// has spare lanes, for that one
     gathered: Vec<Wire>,
     pending: Vec<Pipe>,
     of_state: Vec<Share>,
     of_pixel: Vec<Share>,
+    next_state: Vec<Wire>,
     state: Reg,
+    group: Vec<Const>,
+    kind: Vec<Const>,
 }
 
 impl Checksum {
@@ -100,6 +104,7 @@ impl Checksum {
             format.unpack(&[pixel as u32], 0).into_iter().flat_map(bytes).collect()
         };
         let counts = || [lanes, lanes - spare_lanes].into_iter().take(1 + usize::from(spare_lanes > 0));
+        let (per_clock, groups) = (lanes.div_ceil(4), counts().map(|count| count.div_ceil(4)).sum());
         let of_pixel = |later: usize| Share::of_pixel("output_crc_pixel", format.bits(), later, message);
         let purpose = "The CRC-32 of each frame's bytes as a PPM file holds them. The data's share is worked out a\n\
                        clock early, which leaves only the state's in the loop.";
@@ -109,8 +114,11 @@ impl Checksum {
             in_data: In::new(format.bits()).times(lanes),
             frame_crc: OutReg::new(32),
             frame_count: OutReg::new(16),
-            gathered: Wire::new(32).each(counts().count()),
-            pending: Pipe::new(32).each(counts().count()),
+            gathered: Wire::new(32).each(groups),
+            pending: Pipe::new(32).each(groups),
+            group: Const::list(counts().enumerate().flat_map(|(kind, count)| (0..count).map(move |lane| kind * per_clock + lane / 4))),
+            next_state: Wire::new(32).each(counts().count()),
+            kind: Const::list((0..groups).map(|group| group / per_clock)),
             of_state: counts().map(|count| Share::of_state("output_crc_state", count * message(0).len())).collect(),
             of_pixel: counts().flat_map(|count| (0..count).rev()).map(of_pixel).collect(),
             state: Reg::new(32).reset(u32::MAX),
@@ -122,15 +130,20 @@ impl Checksum {
 impl Logic for Checksum {
     #[hdl_gen]
     fn update(&mut self) {
-        for kind in 0..self.pending.len() {
-            self.of_state[kind].bits.next = self.state.val();
-            self.gathered[kind].next = 0;
-            self.pending[kind].next = self.gathered[kind].val();
+        for at in 0..self.of_state.len() {
+            self.of_state[at].bits.next = self.state.val();
+            self.next_state[at].next = self.of_state[at].share.val();
+        }
+        for at in 0..self.pending.len() {
+            self.gathered[at].next = 0;
+            self.pending[at].next = self.gathered[at].val();
+            self.next_state[self.kind[at].val().index()].next =
+                self.next_state[self.kind[at].val().index()].val() ^ self.pending[at].val();
         }
         for at in 0..self.of_pixel.len() {
             self.of_pixel[at].bits.next = self.in_data[at % self.in_data.len()].val();
-            self.gathered[at / self.in_data.len()].next =
-                self.gathered[at / self.in_data.len()].val() ^ self.of_pixel[at].share.val();
+            self.gathered[self.group[at].val().index()].next =
+                self.gathered[self.group[at].val().index()].val() ^ self.of_pixel[at].share.val();
         }
         self.was_de.next = self.in_de.val();
         self.has_pixels.next = !self.in_sof.val() && (self.has_pixels.val() || self.in_de.val());
@@ -140,10 +153,10 @@ impl Logic for Checksum {
             self.frame_count.next = self.frame_count.val() + 1;
             self.state.next = -1;
         } else if self.was_de.val() {
-            self.state.next = self.of_state[0].share.val() ^ self.pending[0].val();
-            for last in 1..self.pending.len() {
+            self.state.next = self.next_state[0].val();
+            for last in 1..self.next_state.len() {
                 if !self.in_de.val() {
-                    self.state.next = self.of_state[last].share.val() ^ self.pending[last].val();
+                    self.state.next = self.next_state[last].val();
                 }
             }
         }

@@ -191,22 +191,23 @@ struct Masks {
     offered: Vec<In<bool>>,
     pins: Vec<Out<bool>>,
     step: Vec<Const>,
-    is_oe: Vec<Const<bool>>,
-    oe_bit: Const,
+    safe_level: Vec<Const<bool>>,
+    /// The bit of drivers_active_low that inverts it, if any
+    polarity: Vec<Const>,
 }
 
 impl Masks {
     fn new(Supervisor { waits, masks, .. }: &Supervisor) -> Self {
-        let is_oe = |mask: &Mask| mask.pin == Control::Oe.port();
+        let polarity = |mask: &Mask| mask.polarity.map_or(0, Control::mask);
         Self {
             about: About::new("supervisor_masks"),
             watchdog_steps: In::new(waits.len() as u32),
-            drivers_active_low: In::new(Control::ALL.len() as u32).when(masks.iter().any(is_oe)),
+            drivers_active_low: In::new(Control::ALL.len() as u32).when(masks.iter().any(|mask| mask.polarity.is_some())),
             offered: masks.iter().map(|mask| In::bit().named(mask.offer())).collect(),
             pins: masks.iter().map(|mask| Out::bit().named(mask.pin)).collect(),
             step: Const::list(masks.iter().map(|mask| mask.step)),
-            is_oe: masks.iter().map(|mask| Const::flag(is_oe(mask))).collect(),
-            oe_bit: Const::of(Control::Oe as u32),
+            safe_level: masks.iter().map(|mask| Const::flag(mask.level)).collect(),
+            polarity: Const::list(masks.iter().map(polarity)),
         }
     }
 }
@@ -217,7 +218,7 @@ impl Logic for Masks {
         for i in 0..self.pins.len() {
             if self.watchdog_steps.val().get_bit(self.step[i].val().index()) {
                 self.pins[i].next =
-                    self.is_oe[i].val() && !self.drivers_active_low.val().get_bit(self.oe_bit.val().index());
+                    self.safe_level[i].val() ^ (self.drivers_active_low.val() & self.polarity[i].val() != 0);
             } else {
                 self.pins[i].next = self.offered[i].val();
             }

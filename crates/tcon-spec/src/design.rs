@@ -53,6 +53,7 @@ pub(crate) struct Shared<'a> {
     pub registers: &'a Section<'a>,
     pub input: &'a Input,
     pub timing: &'a Timing,
+    pub memory_wrappers: bool,
 }
 
 /// Everything that the model and the RTL need to know of one panel.
@@ -146,11 +147,13 @@ impl Design {
         let failsafe = (root.has("failsafe") && stream.is_none())
             .then(|| failsafe::read(&root.section_or_empty("failsafe")?, &mut plan, timing.raster))
             .transpose()?;
-        let shared = Shared { root: &root, panel: &panel, registers: &registers, input: &input, timing: &timing };
+        let shared = Shared { root: &root, panel: &panel, registers: &registers, input: &input, timing: &timing, memory_wrappers };
         let core = read_core(&shared, &mut plan)?;
         let i2c = i2c::read(&shared, &mut plan)?;
         let (display, ddc) = ddc::read(&shared, &mut plan, &name, &core)?;
         let supervisor = supervisor::read(&shared, &mut plan, &core)?;
+
+        crate::monitor::add_interrupt(&shared, &mut plan)?;
 
         let guard = plan.guard();
         check_lead(&timing_section, &input, &timing, pattern.is_some(), guard)?;
@@ -217,7 +220,8 @@ impl Design {
 
     /// The clocks that a line of this many takes in overdrive's store.
     pub fn stored_clocks(&self, line: usize) -> usize {
-        line
+        let compression = self.tft().and_then(|tft| tft.overdrive.as_ref()?.compression);
+        compression.map_or(line, |compression| compression.padded(line))
     }
 
     pub fn stn(&self) -> Option<&Stn> {

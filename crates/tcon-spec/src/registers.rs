@@ -183,6 +183,10 @@ impl RegisterMap {
         self.registers.iter().flat_map(|register| register.fields.iter().map(move |field| (register, field)))
     }
 
+    pub fn sticky(&self) -> impl Iterator<Item = &Field> {
+        self.fields().map(|(_, field)| field).filter(|field| field.access == Access::Sticky)
+    }
+
     pub fn field(&self, name: &str) -> Option<(&Register, &Field)> {
         self.fields().find(|(_, field)| field.name == name)
     }

@@ -177,6 +177,11 @@ impl<'a> Section<'a> {
         Ok(section)
     }
 
+    /// A nested table that has been read before. What was recorded of it stays.
+    pub fn reopen(&self, key: &str) -> Result<Self> {
+        self.child(key, self.node(key), key.into(), key.into())
+    }
+
     /// A list of from 1 to `most` tables.
     pub fn sections(&self, key: &str, most: usize) -> Result<Vec<Self>> {
         let nodes = self.node(key).and_then(|node| list(node, Some)).unwrap_or_default();

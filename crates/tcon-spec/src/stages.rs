@@ -13,7 +13,9 @@ macro_rules! stages {
             tft: [
                 gamma: $crate::gamma::Gamma,
                 matrix: Option<$crate::matrix::Matrix>,
+                demura: Option<$crate::demura::Demura>,
                 overdrive: Option<$crate::overdrive::Overdrive>,
+                monitor: Option<$crate::monitor::Monitor>,
                 phase: (),
                 frc: Option<$crate::frc::Frc>,
                 srgb: Option<$crate::srgb::Srgb>,

@@ -17,6 +17,9 @@ pub struct Mask {
     pub pin: &'static str,
     /// It is forced from this step of the way down on. Step 0 is the loss of the clock.
     pub step: usize,
+    /// The level that it is forced to, unless this control is active low.
+    pub level: bool,
+    pub polarity: Option<Control>,
 }
 
 impl Mask {
@@ -52,11 +55,14 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, core: &Core) -> Result<Opti
         return Err(section.error("clock_khz", problem, "raise `timing.clock_khz`"));
     }
     let (mut waits_ms, mut masks) = (vec![TIMEOUT_MS], Vec::new());
-    let mut mask = |pin: &'static str, step: usize| masks.push(Mask { pin, step });
+    if let Core::Tft(tft) = core {
+        let closing = tft.drivers.iter().flat_map(|drivers| drivers.closing_pins());
+        masks.extend(closing.map(|(pin, control, level)| Mask { pin, step: 0, level, polarity: Some(control) }));
+    }
+    let mut mask = |pin: &'static str, step: usize| masks.push(Mask { pin, step, level: false, polarity: None });
     match core {
         Core::Stn(_) => mask("out_enable", 0),
         Core::Tft(tft) => {
-            tft.drivers.iter().for_each(|_| mask(Control::Oe.port(), 0));
             if tft.has_pwm() {
                 mask("backlight_pwm", 0);
             }

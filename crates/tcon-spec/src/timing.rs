@@ -109,6 +109,12 @@ impl Timing {
     pub fn refresh_hz(&self) -> f64 {
         self.clock.hz as f64 / self.raster.clocks() as f64
     }
+
+    /// The lines without DE, and two to spare, when a source stretches its blanking to this rate.
+    pub fn blanking_lines_at(&self, hz: f64) -> usize {
+        let lines = (self.clock.hz as f64 / hz / self.raster.h.total() as f64).ceil() as usize;
+        lines.saturating_sub(self.raster.v.active) + 2
+    }
 }
 
 /// Checks the keys of `[timing]` and reads the polarity, which `[input]` takes as its default.

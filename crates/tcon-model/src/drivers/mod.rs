@@ -3,6 +3,7 @@
 //! The source side follows the start of each line. Everything else follows a timer that starts as the line's
 //! last word leaves, and so runs on through the next line, or through the blanking after the last.
 
+mod array;
 mod balance;
 
 use std::collections::VecDeque;
@@ -16,6 +17,7 @@ use tcon_spec::tft::Tft;
 
 use crate::Rgb;
 use crate::block::{Beat, Block, Builder, Io, Net, Nets};
+use array::Array;
 use balance::{Balance, Sight};
 
 /// The polarity on even video, before any slip. `column` counts sub-pixels, and `frame` the frames that were driven.
@@ -59,7 +61,8 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
     };
     let rows = Rows {
         drivers: drivers.clone(),
-        pins: [Control::Load, Control::Pol, Control::Stv, Control::Cpv, Control::Oe].map(control),
+        pins: drivers.controls()[Control::Load as usize..].iter().copied().map(control).collect(),
+        array: Array::new(design, tft, drivers, nets),
         alternate: design.ports.pin("source_alternate"),
         active_low,
         edges: ["load", "stv", "cpv", "gate"].map(|pulse| edge_nets(nets, pulse)),
@@ -232,7 +235,9 @@ struct RowState {
 
 struct Rows {
     drivers: Drivers,
-    pins: [(Pin, Control); 5],
+    /// LOAD, POL, STV, CPV and OE, of which a gate array has the first two.
+    pins: Vec<(Pin, Control)>,
+    array: Option<Array>,
     alternate: Pin,
     active_low: Net,
     edges: [EdgeNets; 4],
@@ -255,7 +260,7 @@ impl Rows {
     fn drive(&self, io: &mut Io) {
         let [load, stv, cpv, gate] = self.state.pulses.map(|pulse| pulse.is_active);
         let levels = [load, io.nets.is_high(self.events.positive), stv, cpv, !gate];
-        for (pin, is_active) in self.pins.into_iter().zip(levels) {
+        for (&pin, is_active) in self.pins.iter().zip(levels) {
             drive(io, pin, self.active_low, is_active);
         }
         io.pins.set(self.alternate, self.state.alternate);
@@ -320,7 +325,7 @@ impl Rows {
     fn step_frame(&mut self, now: &RowState, nets: &mut Nets) {
         let frame = &mut self.state.frame;
         let row_starts = nets.is_high(self.events.row_start);
-        let is_clear = now.token.is_leaving && !now.token.has_moved;
+        let is_clear = self.array.as_ref().map_or(now.token.is_leaving && !now.token.has_moved, Array::is_ready);
         let skips = frame.is_due && !is_clear;
         nets.set(self.skipped, row_starts && skips);
         let missed_step = now.frame.row_has_stv && !now.frame.row_has_stepped;
@@ -355,6 +360,7 @@ impl Block for Rows {
         self.step_pulses(&now, &mut io.nets);
         self.step_token(&now, &io.nets);
         self.step_frame(&now, &mut io.nets);
+        self.array.iter_mut().for_each(|array| array.step(io));
     }
 
     fn reset(&mut self, io: &mut Io) {
@@ -363,6 +369,7 @@ impl Block for Rows {
             token: Token { rows_left, is_unknown: self.drivers.flush_after_reset, ..Token::default() },
             ..RowState::default()
         };
+        self.array.iter_mut().for_each(|array| array.reset(io));
         self.drive(io);
     }
 }

@@ -42,10 +42,12 @@ pub struct FramePath {
 impl FramePath {
     /// False for a design with a stage that this path has never heard of, which only the cycle model can run.
     pub fn covers(design: &Design) -> bool {
-        const KNOWN: [&str; 10] = [
+        const KNOWN: [&str; 12] = [
             "gamma",
             "matrix",
+            "demura",
             "overdrive",
+            "monitor",
             "frc",
             "srgb",
             "backlight",

@@ -3,13 +3,15 @@
 //! Everything here is inlined into its caller, and so compiled once for each instruction set.
 
 use tcon_spec::Design;
+use tcon_spec::demura::Demura;
+use tcon_spec::overdrive::Compression;
 use tcon_spec::tft::{Tft, Working};
 
 use super::colour::{Colour, Shares};
 use super::isa::prefetch;
 use super::{STRIP, Strip};
 use crate::frc::{Dither, Place, in_own_codes};
-use crate::overdrive::{Booster, PAIRS, Pairs, Scratch};
+use crate::overdrive::{Booster, PAIRS, Pairs, Scratch, codec, level};
 
 /// How far ahead of the work memory is asked for, in pixels.
 const AHEAD: usize = 4 * STRIP;
@@ -28,7 +30,9 @@ pub struct Band<'a> {
 
 pub struct Rows {
     colour: Colour,
+    demura: Option<Demura>,
     booster: Option<Booster>,
+    compression: Option<Compression>,
     dither: Dither,
     working: Working,
 }
@@ -37,7 +41,9 @@ impl Rows {
     pub fn new(design: &Design, tft: &Tft) -> Self {
         Self {
             colour: Colour::new(design, tft),
+            demura: tft.demura.clone().filter(|demura| demura.enabled && demura.is_preloaded),
             booster: Booster::new(design),
+            compression: tft.overdrive.as_ref().filter(|built| built.enabled).and_then(|built| built.compression),
             dither: Dither::of(tft),
             working: tft.working,
         }
@@ -59,7 +65,7 @@ impl Rows {
         fuse: impl Fn(&Shares, [&[u16]; 3], &mut Strip),
         fetch: impl Fn(&[u8; PAIRS], &Pairs, &mut [u8; STRIP]),
     ) {
-        let Band { input, output, stored, width, top, frame, is_first } = band;
+        let Band { input, output, mut stored, width, top, frame, is_first } = band;
         // Past the end of a line a strip holds earlier values, which are worked on and dropped.
         let mut strips = vec![Strip([[0; STRIP]; 3]); width.div_ceil(STRIP)];
         let mut scratch = Scratch::new();
@@ -73,6 +79,13 @@ impl Rows {
                 input.iter().for_each(|plane| prefetch(plane, span.start + AHEAD));
                 let codes = [&input[0][span.clone()], &input[1][span.clone()], &input[2][span]];
                 self.colour.apply(codes, strip, &fuse);
+            }
+            if let Some(demura) = &self.demura {
+                correct_line(demura, self.working, top + line, width, &mut strips);
+            }
+            if let Some(compression) = self.compression.filter(|_| !is_first) {
+                let lines = stored.each_mut().map(|plane| &mut plane[line * width..end]);
+                recall_line(compression, self.working, &strips, lines);
             }
             for channel in 0..3 {
                 for (strip, span) in strips.iter_mut().zip(spans.clone()) {
@@ -109,6 +122,32 @@ impl Rows {
                     }
                 }
             }
+        }
+    }
+}
+
+#[inline(never)]
+fn correct_line(demura: &Demura, working: Working, y: usize, width: usize, strips: &mut [Strip]) {
+    for (x, channel) in (0..width).flat_map(|x| [(x, 0), (x, 1), (x, 2)]) {
+        let value = &mut strips[x / STRIP].0[channel][x % STRIP];
+        *value = crate::demura::apply(demura, working, channel, [x, y], *value);
+    }
+}
+
+/// Replaces a line's previous levels with what a compressed store would make of them.
+#[inline(never)]
+fn recall_line(compression: Compression, working: Working, strips: &[Strip], mut stored: [&mut [u8]; 3]) {
+    let width = stored[0].len();
+    for left in (0..width).step_by(Compression::BLOCK) {
+        let (mut before, mut now) = ([[0; 3]; Compression::BLOCK], [[0; 3]; Compression::BLOCK]);
+        let count = Compression::BLOCK.min(width - left);
+        for (at, x) in (left..left + count).enumerate() {
+            before[at] = [0, 1, 2].map(|channel| stored[channel][x]);
+            now[at] = [0, 1, 2].map(|channel| level(working, strips[x / STRIP].0[channel][x % STRIP]));
+        }
+        let coded = codec::encode(compression, &before[..count]);
+        for (at, previous) in codec::decode(compression, &coded, &now[..count]).enumerate() {
+            stored.iter_mut().zip(previous.unwrap_or(now[at])).for_each(|(line, level)| line[left + at] = level);
         }
     }
 }

@@ -93,7 +93,7 @@ pub fn boost(
     let is_still = current.clamp(previous & !lost, previous | lost).abs_diff(current) <= threshold;
     let previous = recalled(bits, previous);
     // As published, still pixels go through the table too. Any threshold cures that.
-    let is_exempt = overdrive.interpolation == Interpolation::Triangle || threshold > 0;
+    let is_exempt = overdrive.spares_still_pixels() || threshold > 0;
     if is_still && is_exempt {
         return 0;
     }

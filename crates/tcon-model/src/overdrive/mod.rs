@@ -4,12 +4,15 @@
 //! store can be trusted for the previous frame.
 
 mod arithmetic;
+mod blocks;
 mod booster;
+pub mod codec;
 mod fifo;
 mod link;
 mod master;
 mod selector;
 mod tables;
+mod timer;
 mod tracker;
 
 use tcon_spec::input::MAX_LANES;
@@ -24,6 +27,7 @@ use crate::delay::Delay;
 use crate::frame_store::{Address, FrameStore};
 pub use arithmetic::{Knots, apply, interpolate, knots, level, scale};
 pub(crate) use booster::{Booster, PAIRS, Pairs, Scratch, fetch};
+use blocks::Codec;
 use link::Link;
 use selector::Chooser;
 use tables::Tables;
@@ -46,6 +50,7 @@ struct Stage {
     /// What the store keeps of the last clock's pixels.
     packed: Levels,
     store: Store,
+    codec: Option<Codec>,
     chooser: Option<Chooser>,
     tables: Tables,
     beside_store: Delay<Beat>,
@@ -70,6 +75,7 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
         tracker: Tracker::new(overdrive.frame_clocks, nets),
         packed: Levels::default(),
         store,
+        codec: overdrive.compression.map(|compression| Codec::new(compression, tft.working, &design.input)),
         chooser: overdrive.selector.as_ref().map(|selector| Chooser::new(design, selector, nets)),
         tables: Tables::new(overdrive, nets),
         beside_store: Delay::new(overdrive.store_latency()),
@@ -119,12 +125,21 @@ impl Block for Stage {
             }
             Store::External(link) => (link.is_upset(), link.step(demand, self.packed, io)),
         };
-        self.tracker.step(beat, is_upset, io);
-        if beat.de {
-            self.packed = self.pack(beat);
-        }
-
-        self.beside_store.shift(beat);
+        let stored = if let Some(codec) = &mut self.codec {
+            let is_upset = is_upset || codec.is_crowded();
+            let coded = codec.encode(beat);
+            self.tracker.step(&Beat { de: coded.is_some(), ..*beat }, is_upset, io);
+            self.packed = coded.unwrap_or(self.packed);
+            self.beside_store.shift(beat);
+            codec.decode(beat, stored)
+        } else {
+            self.tracker.step(beat, is_upset, io);
+            if beat.de {
+                self.packed = self.pack(beat);
+            }
+            self.beside_store.shift(beat);
+            stored
+        };
         if let (Some(stored), Some(knots)) = (stored, self.tables.in_use()) {
             self.boost(beat, stored, knots, io.nets.get(self.threshold) as u8);
         }
@@ -145,6 +160,7 @@ impl Block for Stage {
             Store::External(link) => link.reset(io),
         }
         self.tracker.reset();
+        self.codec.iter_mut().for_each(Codec::reset);
         self.chooser.iter_mut().for_each(Chooser::reset);
         self.tables.reset(&self.overdrive);
         self.beside_store.reset();

@@ -4,6 +4,7 @@ use tcon_spec::Design;
 use tcon_spec::overdrive::{Choice, Selector, Source};
 use tcon_spec::ports::Pin;
 
+use super::timer::Timer;
 use crate::Rgb;
 use crate::block::{Io, Net, Nets};
 
@@ -60,6 +61,7 @@ struct State {
     pins: [u32; 2],
     listener: Listener,
     thermostat: Thermostat,
+    timer: Timer,
     code: u32,
     zone: i32,
     setting: usize,
@@ -99,7 +101,8 @@ impl Chooser {
     pub fn step(&mut self, is_vertical_blanking: bool, io: &Io) {
         let (state, selector) = (&mut self.state, &self.selector);
         let (is_automatic, is_video, value) = (state.code & 16 != 0, state.code & 8 != 0, state.code & 7);
-        state.setting = if is_automatic { selector.setting_of(state.zone) } else { value as usize };
+        state.setting = if is_automatic { selector.setting_of(state.timer.band, state.zone) } else { value as usize };
+        state.timer.step(selector, is_vertical_blanking);
         let taste = (value as i32 ^ 4) - 4;
         state.zone = state.thermostat.zone as i32 + taste + i32::from(is_video) * selector.video_steps;
 
@@ -121,7 +124,7 @@ impl Chooser {
     }
 
     pub fn reset(&mut self) {
-        self.state = State::default();
+        self.state = State { timer: Timer::new(&self.selector), ..State::default() };
         self.state.listener.code = self.selector.choice.code();
         self.state.thermostat.zone = self.selector.initial_zone();
     }

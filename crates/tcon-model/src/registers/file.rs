@@ -41,6 +41,7 @@ fn kept(skipped: u32) -> u32 {
 pub(super) struct File {
     cells: Vec<Cell>,
     sticky: Vec<usize>,
+    sticky_bits: Net,
     tables: Vec<Table>,
     hold: Net,
     update_clocks: usize,
@@ -75,6 +76,7 @@ impl File {
         Self {
             tables: map.windows.iter().map(table).collect(),
             sticky: (0..cells.len()).filter(|&at| cells[at].field.access == Access::Sticky).collect(),
+            sticky_bits: nets.named_if(design.nets.find("sticky_bits").is_some(), "sticky_bits"),
             cells,
             hold: nets.named("update_hold"),
             update_clocks: map.update_clocks(),
@@ -112,10 +114,13 @@ impl File {
             }
             _ => read,
         };
-        for &at in &self.sticky {
+        let mut bits = 0;
+        for &at in self.sticky.iter().rev() {
             let cell = &mut self.cells[at];
             cell.value |= nets.get(cell.net);
+            bits = bits << 1 | u32::from(cell.value != 0);
         }
+        nets.set(self.sticky_bits, bits);
         result
     }
 

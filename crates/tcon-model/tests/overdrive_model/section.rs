@@ -87,7 +87,7 @@ fn the_default_map_is_the_published_one() {
 fn zones_run_from_warm_to_cold_whatever_the_order_of_the_tables() {
     let overdrive = overdrive_of(&design(&(three_tables([-5, 25, 55]) + "[overdrive.selector]")));
     assert_eq!(overdrive.initial_setting(), 4);
-    assert_eq!(overdrive.selector.unwrap().zones, [6, 7, 3, 4, 5, 0, 1, 2]);
+    assert_eq!(overdrive.selector.unwrap().bands[0].zones, [6, 7, 3, 4, 5, 0, 1, 2]);
 }
 
 #[test]

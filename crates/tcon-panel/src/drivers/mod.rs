@@ -18,6 +18,7 @@
 //! ```
 
 mod alternation;
+mod array;
 mod gate;
 mod ladder;
 mod source;
@@ -29,6 +30,7 @@ use tcon_spec::power::Power;
 use tcon_spec::{Design, Frame};
 
 use alternation::Alternation;
+use array::Array;
 use gate::GateChips;
 use ladder::Ladders;
 use source::SourceChips;
@@ -73,13 +75,15 @@ impl Levels {
 #[derive(Debug, Clone)]
 pub struct Glass {
     clk: Pin,
-    controls: [Pin; 7],
+    controls: Vec<Pin>,
     active_low: u32,
     rails: Option<[Pin; 4]>,
     limits: Limits,
     levels: Levels,
     source: SourceChips,
     gate: GateChips,
+    /// In place of the gate chips, which then see no pin move.
+    array: Option<Array>,
     ladders: Ladders,
     /// The clocks on which LOAD last began and the gates last opened and closed.
     loaded_at: u64,
@@ -107,13 +111,14 @@ impl Glass {
         let ports = &design.ports;
         Some(Self {
             clk: ports.pin(Domain::PIXEL.clock),
-            controls: Control::ALL.map(|control| ports.pin(control.port())),
+            controls: drivers.controls().iter().map(|control| ports.pin(control.port())).collect(),
             active_low: drivers.active_low,
             rails: tft.power.as_ref().map(|_| Power::RAILS.map(|rail| ports.pin(rail))),
             limits: drivers.limits,
             levels: Levels { now: Levels::IDLE, before: Levels::IDLE },
             source: SourceChips::new(ports, drivers, bits, width),
             gate: GateChips::new(drivers.gate_outputs, height),
+            array: drivers.array.as_ref().map(|array| Array::new(ports, array, drivers.active_low, height)),
             ladders: Ladders::new(ports, tft),
             loaded_at: 0,
             opened_at: 0,
@@ -157,7 +162,8 @@ impl Glass {
         }
         let [_, has_signals, has_bias, _] = self.read_rails(pins);
         let high: u32 = self.controls.iter().enumerate().map(|(bit, &pin)| pins.get(pin) << bit).sum();
-        let now = if has_signals { high ^ self.active_low } else { Levels::IDLE };
+        let wired = (1 << self.controls.len()) - 1;
+        let now = if has_signals { (high ^ self.active_low) & wired | Levels::IDLE & !wired } else { Levels::IDLE };
         self.levels = Levels { now, before: self.levels.now };
         self.source.step(self.levels, pins, &mut self.log);
         self.gate.step(self.levels, &mut self.log);
@@ -167,7 +173,12 @@ impl Glass {
             self.rows_charged = 0;
             self.alternation.interrupt();
         }
-        let is_whole = has_bias && self.levels.starts(Control::Oe) && self.charge_rows();
+        let is_whole = if self.array.is_some() {
+            self.step_array(pins, has_signals, has_bias)
+        } else {
+            let closes = has_bias && self.levels.starts(Control::Oe);
+            closes && self.charge_rows(self.gate.selected_rows().collect(), true)
+        };
         self.log.clock += 1;
         is_whole
     }
@@ -180,6 +191,7 @@ impl Glass {
         if !rails[0] {
             self.source.drop_token();
             self.gate.drop_tokens();
+            self.array.iter_mut().for_each(Array::drop_tokens);
         }
         rails
     }
@@ -221,16 +233,40 @@ impl Glass {
         self.ladders.watch(pins, opens, &mut self.log);
     }
 
-    /// A row keeps what its columns have as its gate closes.
-    fn charge_rows(&mut self) -> bool {
+    /// Rows overlap, so a row's own time runs from the end of its line's LOAD until its clock falls.
+    fn step_array(&mut self, pins: &Pins, has_signals: bool, has_bias: bool) -> bool {
+        let Some(array) = &mut self.array else { return false };
+        let (change, clock) = (array.step(pins, has_signals, &mut self.log), self.log.clock);
+        let (is_loading, is_own) = (self.levels.is_active(Control::Load), self.line_is_fresh);
+        let opens = self.levels.ends(Control::Load) || (change.opened && self.opened_at <= self.loaded_at);
+        if array.has_open_row() && is_own && !is_loading {
+            self.ladders.watch(pins, opens, &mut self.log);
+            self.opened_at = if opens { clock } else { self.opened_at };
+        }
+        if is_own && !change.closed_rows.is_empty() {
+            self.closed_at = Some(clock);
+            if is_loading {
+                self.log.note(Rule::GateOpenDuringLoad);
+            }
+            self.log.require(clock - self.opened_at, self.limits.gate, Rule::GateTooShort);
+        }
+        self.line_is_fresh &= !change.spends_line;
+        has_bias && !change.closed_rows.is_empty() && self.charge_rows(change.closed_rows, is_own)
+    }
+
+    /// A row keeps what its columns have as its gate closes. Only a line of its own counts towards a picture.
+    fn charge_rows(&mut self, rows: Vec<usize>, is_own: bool) -> bool {
         let Picture { codes, volts } = &mut self.picture;
-        for row in self.gate.selected_rows() {
+        for row in rows {
             self.just_charged.push(row);
             for column in 0..3 * codes.width {
                 let (code, is_positive) = self.source.column(column);
                 let (channel, at) = (column % 3, row * codes.width + column / 3);
                 codes.planes[channel][at] = code;
                 volts[channel][at] = self.ladders.volts(is_positive, code);
+            }
+            if !is_own {
+                continue;
             }
             if row == 0 {
                 let is_positive = self.source.column(0).1;

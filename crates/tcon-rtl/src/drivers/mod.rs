@@ -7,7 +7,10 @@
 //!               │       ├─> balance ──────> the frame count
 //!               └───────┴─> the ladder
 //! ```
+//!
+//! For a gate array, its steps and its clocks take the place of STV, CPV and OE.
 
+mod array;
 mod balance;
 mod pulse;
 mod rows;
@@ -29,13 +32,18 @@ pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
     top.add("drivers_source", source::Source::new(drivers, tft.working.panel_bits, design.input.lanes));
     top.add("drivers_timer", timer::Timer::new(drivers));
     top.add("drivers_rows", rows::Rows::new(design, tft, drivers));
+    if let Some(array) = &drivers.array {
+        top.add("drivers_array_steps", array::Steps::new(design, tft, drivers, array));
+        top.add("drivers_array_clocks", array::Pins::new(drivers, array));
+    }
     top.add("drivers_balance", balance::Balance::new(design, drivers.row_bits));
 }
 
 /// A control pin's flip-flop. In reset OE masks the gates and the others are inactive.
 fn pin(drivers: &Drivers, control: Control) -> OutReg<bool> {
     let is_inverted = drivers.active_low & control.mask() != 0;
-    OutReg::bit().named(control.port()).reset((control == Control::Oe) != is_inverted)
+    let pin = OutReg::bit().named(control.port()).reset((control == Control::Oe) != is_inverted);
+    pin.when(drivers.controls().contains(&control))
 }
 
 /// The `drivers_active_low` setting, with a bit for each [`Control`].

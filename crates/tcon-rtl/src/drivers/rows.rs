@@ -22,6 +22,7 @@ pub(super) struct Rows {
     phase_inverts: In<bool>,
     supervisor_tripped: In<bool>,
     power_rails: In,
+    array_is_ready: In<bool>,
     starts: Vec<In>,
     ends: Vec<In>,
     load_pin: OutReg<bool>,
@@ -68,6 +69,7 @@ pub(super) struct Rows {
     row_has_stv: Reg<bool>,
     row_has_stepped: Reg<bool>,
     stopped: Const,
+    has_array: Const<bool>,
 }
 
 impl Rows {
@@ -84,6 +86,8 @@ impl Rows {
                 .latency("3 clocks from drivers_time to a pin"),
             supervisor_tripped: In::bit().when(design.supervisor.is_some()),
             power_rails: In::new(4).when(tft.power.is_some()),
+            array_is_ready: In::bit().when(drivers.array.is_some()),
+            has_array: Const::flag(drivers.array.is_some()),
             token_rows: Out::new(drivers.row_bits),
             token_is_unknown: Reg::bit().reset(drivers.flush_after_reset).when(drivers.flush_after_reset),
             token_is_stepping: Reg::bit().when(tft.power.is_some()),
@@ -154,7 +158,11 @@ impl Logic for Rows {
         comment!("Follow the token through the gate chips.");
         self.token_moved.next = self.cpv.begins.val();
         self.token_is_leaving.next = ((self.token_rows_left.val() >> 1) == 0) & !self.token_moved.val();
-        self.glass_is_clear.next = self.token_is_leaving.val() & !self.token_moved.val();
+        if self.has_array.val() {
+            self.glass_is_clear.next = self.array_is_ready.val();
+        } else {
+            self.glass_is_clear.next = self.token_is_leaving.val() & !self.token_moved.val();
+        }
         if self.token_moved.val() & self.row_has_stv.val() {
             self.token_rows_left.next = self.drivers_rows.val();
             self.token_was_positive.next = self.frame_is_positive.val();

@@ -50,6 +50,7 @@ pub struct Booster {
     drive_7: Pipe,
     boosted_7: Wire,
     is_triangle: Const<bool>,
+    spares_still: Const<bool>,
     stretches: Const<bool>,
     can_underflow: Const<bool>,
     low_bits: Const,
@@ -106,6 +107,7 @@ impl Booster {
             drive_7: if is_triangle { level() } else { Pipe::signed(10) },
             boosted_7: Wire::new(bits),
             is_triangle: Const::flag(is_triangle),
+            spares_still: Const::flag(overdrive.spares_still_pixels()),
             stretches: Const::flag(stretches),
             can_underflow: Const::flag(stretches || !is_triangle),
             low_bits: Const::of(bits - 8),
@@ -184,7 +186,7 @@ impl Logic for Booster {
         }
 
         self.enabled[3].next = self.enabled[2].val()
-            && !(self.is_still_3.val() && (self.is_triangle.val() || self.threshold.val() != 0));
+            && !(self.is_still_3.val() && (self.spares_still.val() || self.threshold.val() != 0));
         if self.is_triangle.val() && !self.is_lower_3.val() {
             self.side_3.next = self.corner_3[2].val();
         } else {

@@ -7,9 +7,12 @@
 //!     |               ^  +------- previous ----------+   cells
 //!     +--> tracker ---+                 selector -> builder -+
 //! ```
+//!
+//! A compressed store has an encoder in place of the levels, and a decoder ahead of the boosters.
 
 mod booster;
 mod builder;
+mod codec;
 mod fifo;
 mod link;
 mod master;
@@ -17,6 +20,7 @@ mod scaler;
 mod selector;
 mod stage;
 mod store;
+mod timer;
 mod tracker;
 
 use tcon_spec::overdrive::{Axi, Overdrive};
@@ -24,25 +28,44 @@ use tcon_spec::tft::Tft;
 
 use crate::hdl::*;
 use builder::Builder;
+use codec::{Blocks, Decoder, Encoder};
 use fifo::Fifo;
 use link::Link;
 use master::Master;
 use selector::Chooser;
 use stage::Stage;
-use store::{Levels, OnChip};
+use store::{Levels, OnChip, Wait};
+use timer::Timer;
 use tracker::Tracker;
 
 pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
     let Some(overdrive) = &tft.overdrive else { return };
     top.describe(About::new("overdrive").docs_of(include_str!("mod.rs")));
-    top.add("tracker", Tracker::new(overdrive));
-    top.stage("levels", overdrive.store_latency(), Levels::new(design, tft.working, overdrive));
-    let clock_bits = overdrive.stored_pixel_bits() * design.input.lanes as u32;
+    let (lanes, latency) = (design.input.lanes, overdrive.store_latency());
+    if let Some(compression) = overdrive.compression {
+        top.stage("encoder", compression.encode_latency(), Encoder::new(&design.input, tft.working, compression));
+        top.add("blocks", Blocks::new(compression));
+        let tracker = top.add("tracker", Tracker::new(overdrive));
+        tracker.wire("in_de", "in_block");
+        top.stage("wait", latency, Wait::new(tft.working.bits(), 3 * lanes, latency));
+    } else {
+        top.add("tracker", Tracker::new(overdrive));
+        top.stage("levels", latency, Levels::new(design, tft.working, overdrive));
+    }
+    let clock_bits = overdrive.stored_pixel_bits() * lanes as u32;
     match &overdrive.axi {
         Some(axi) => add_external(axi, clock_bits, top),
         None => _ = top.add("banks", OnChip::new(overdrive, clock_bits)),
     }
+    if let Some(compression) = overdrive.compression {
+        top.divert("previous", "coded");
+        top.divert("recalled", "is_coded");
+        top.stage("decoder", compression.decode_latency(), Decoder::new(lanes, tft.working, compression));
+    }
     if let Some(selector) = &overdrive.selector {
+        if selector.bands.len() > 1 {
+            top.add("timer", Timer::new(selector));
+        }
         top.add("selector", Chooser::new(design, selector)).wire("celsius", selector.thermometer);
     }
     if overdrive.builds_tables() {

@@ -16,6 +16,7 @@ pub struct Chooser {
     /// From a frame boundary to the frame's first pixel.
     waiting: In<bool>,
     celsius: In,
+    band: In,
     overdrive_source: In,
     overdrive_automatic: In<bool>,
     overdrive_setting: In,
@@ -41,6 +42,8 @@ pub struct Chooser {
     taste: Wire,
     steps: Wire,
     moved_zone: Reg,
+    /// `{band, moved_zone}`
+    place: Wire,
     de_low: Const<bool>,
     spare_bits: Const,
     key: Vec<Const>,
@@ -48,6 +51,7 @@ pub struct Chooser {
     highests: Vec<Const>,
     video_steps: Const,
     settings: Vec<Const>,
+    zone_bits: Const,
     from_register: Const,
     from_pins: Const,
 }
@@ -61,6 +65,7 @@ impl Chooser {
             threshold(zone.checked_sub(1)).map_or(127, |celsius| (celsius + hysteresis).min(127))
         };
         let listens = design.input.is_plain();
+        let bands = selector.bands.len();
         let half = 1 << (MOVED_ZONE_BITS - 1);
         let purpose = "Chooses the setting. A code is {automatic, video, setting or taste}. In the blanking it is the top\n\
                        five bits of red, with their inverse on green, on the clock after a pixel of the key colour.";
@@ -71,6 +76,7 @@ impl Chooser {
             pin_in_de: In::bit().when(listens),
             pin_in_data: In::new(design.input.bits).when(listens).times(3 * design.input.lanes),
             celsius: In::signed(8),
+            band: In::new(bits_for(bands - 1)).when(bands > 1),
             overdrive_source: In::new(2),
             overdrive_setting: In::new(3),
             overdrive_taste: In::new(3),
@@ -86,13 +92,17 @@ impl Chooser {
             taste: Wire::signed(3),
             steps: Wire::signed(4),
             moved_zone: Reg::new(MOVED_ZONE_BITS),
+            place: Wire::new(MOVED_ZONE_BITS + bands.next_power_of_two().ilog2()),
             de_low: Const::flag(design.input.polarity.de_low),
             spare_bits: Const::of(design.input.bits - 6),
             key: Const::list(BUS_ORDER.map(|channel| Selector::BLANKING_KEY[channel])),
             lowests: Const::list((0..Selector::SETTINGS).map(lowest)),
             highests: Const::list((0..Selector::SETTINGS).map(highest)),
             video_steps: Const::of(selector.video_steps),
-            settings: Const::list((0..2 * half).map(|zone| selector.setting_of((zone ^ half) - half))),
+            settings: Const::list((0..bands).flat_map(|band| {
+                (0..2 * half).map(move |zone| selector.setting_of(band, (zone ^ half) - half))
+            })),
+            zone_bits: Const::of(MOVED_ZONE_BITS),
             from_register: Const::of(Source::Register as u32),
             from_pins: Const::of(Source::Pins as u32),
             ..Self::default()
@@ -152,8 +162,9 @@ impl Logic for Chooser {
             self.steps.next = self.taste.val();
         }
         self.moved_zone.next = self.zone.val() + self.steps.val();
+        self.place.next = (self.band.val() << self.zone_bits.val()) | self.moved_zone.val();
         if self.code.val().get_bit(4) {
-            self.wanted.next = self.settings[self.moved_zone.val().index()].val();
+            self.wanted.next = self.settings[self.place.val().index()].val();
         } else {
             self.wanted.next = self.code.val();
         }

@@ -12,7 +12,8 @@ pub struct Stage {
     in_data: Packed<In>,
     out_data: Packed<Out>,
     previous: Packed<In>,
-    recalled: In<bool>,
+    /// One bit for each lane, or one for all
+    recalled: Packed<In<bool>>,
     overdrive_threshold: In,
     /// One bit for each channel, red first, or one for all.
     cell_write: Packed<In<bool>>,
@@ -40,6 +41,7 @@ impl Stage {
             in_data: In::new(working.bits()).times(parts),
             out_data: Out::new(working.bits()).times(parts),
             previous: (0..parts).map(|part| In::new(stored_bits(part))).collect(),
+            recalled: In::bit().times(if overdrive.compression.is_some() { design.input.lanes } else { 1 }),
             overdrive_threshold: In::new(8),
             cell_write: In::bit().when(builds).times(if overdrive.per_channel { 3 } else { 1 }),
             cell_address: In::new(address_bits).when(builds),
@@ -68,7 +70,7 @@ impl Logic for Stage {
         for part in 0..self.booster.len() {
             self.booster[part].value.next = self.in_data[part].val();
             self.booster[part].stored.next = self.previous[part].val();
-            self.booster[part].enable.next = self.recalled.val() && self.has_table.val();
+            self.booster[part].enable.next = self.recalled[part / 3 % self.recalled.len()].val() && self.has_table.val();
             self.booster[part].threshold.next = self.overdrive_threshold.val();
             self.cells[part].read_address.next = (self.table_bank.val().to_bits() << self.address_bits.val())
                 | self.booster[part].cell_address.val();

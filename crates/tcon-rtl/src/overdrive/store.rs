@@ -57,6 +57,30 @@ impl Logic for Levels {
     }
 }
 
+/// Delays the pixels until the store's word for them comes.
+#[derive(LogicBlock, Default)]
+pub struct Wait {
+    about: About,
+    in_data: In,
+    out_data: Out,
+    delay: Delay,
+}
+
+impl Wait {
+    pub fn new(bits: u32, parts: usize, clocks: usize) -> Self {
+        let bits = bits * parts as u32;
+        Self { about: About::new("overdrive_wait"), in_data: In::new(bits), out_data: Out::new(bits), delay: Delay::new(bits, clocks) }
+    }
+}
+
+impl Logic for Wait {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.delay.d.next = self.in_data.val();
+        self.out_data.next = self.delay.q.val();
+    }
+}
+
 #[derive(LogicBlock, Default)]
 pub struct OnChip {
     about: About,

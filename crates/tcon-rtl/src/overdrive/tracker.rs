@@ -14,6 +14,7 @@ pub struct Tracker {
     overdrive_frame_clocks: In,
     /// The store has lost or spoilt something.
     upset: In<bool>,
+    is_crowded: In<bool>,
     /// Between a frame boundary and the first pixel.
     waiting: OutReg<bool>,
     /// This frame is to be stored. Low for at least a clock between frames.
@@ -54,6 +55,7 @@ impl Tracker {
                 .latency("1 clock from the stream to take, last and recall"),
             overdrive_frame_clocks: In::new(bits),
             upset: In::bit().when(overdrive.axi.is_some()),
+            is_crowded: In::bit().when(overdrive.compression.is_some()),
             address: OutReg::new(bits),
             bank: OutReg::bit().when(overdrive.axi.is_none()),
             size: Pipe::new(bits),
@@ -73,7 +75,7 @@ impl Logic for Tracker {
         self.fits.next = !(self.can_overflow.val() && self.size.val() > self.capacity.val());
         self.is_wanted.next = !self.overdrive_bypass.val() && self.size.val() != 0;
         self.is_enabled.next = self.is_unchanged.val() && self.fits.val() && self.is_wanted.val();
-        self.is_sound.next = self.is_enabled.val() && !self.upset.val();
+        self.is_sound.next = self.is_enabled.val() && !self.upset.val() && !self.is_crowded.val();
         self.boundary.next = self.in_sof.val() && !self.waiting.val();
         self.has_room.next = self.storing.val() && !self.last.val();
         self.is_complete.next = self.is_whole.val() || self.last.val();

@@ -23,6 +23,8 @@ pub struct File {
     bus_error: OutPipe<bool>,
     /// Shadow registers are being copied into the stages
     bus_updating: OutReg<bool>,
+    sticky_bits: Packed<Out<bool>>,
+    sticky_field: Vec<Const>,
     is_dirty: Reg<bool>,
     update_starts: Wire<bool>,
     update_depth: Reg,
@@ -147,6 +149,8 @@ impl File {
             kept: Wire::new(32).when(map.has_strobes),
             given: Wire::new(32).when(map.has_strobes),
             bus_rdata: OutPipe::new(32),
+            sticky_bits: Out::bit().when(design.nets.find("sticky_bits").is_some()).times(map.sticky().count()),
+            sticky_field: Const::list(map.sticky().map(|field| position(&field.name))),
             update_depth: Reg::new(map.update_clocks() as u32),
             last_depth: Const::of(map.update_clocks() - 1),
             hold_field: Const::of(position("update_hold")),
@@ -303,6 +307,10 @@ impl Logic for File {
             } else {
                 self.offer[f].next = self.stored[f].val() | self.status[f].val();
             }
+        }
+
+        for s in 0..self.sticky_field.len() {
+            self.sticky_bits[s].next = self.stored[self.sticky_field[s].val().index()].val() != 0;
         }
 
         self.any_window.next = false;

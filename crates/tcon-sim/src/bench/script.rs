@@ -36,6 +36,8 @@ pub(super) enum Step {
     /// Whether the screen's pictures are dropped from here on.
     Hide(bool),
     StopClock(bool),
+    /// Whether what follows counts as one long wait.
+    Sample(bool),
     Play(Box<dyn Iterator<Item = Result<Frame>>>, Raster),
     Bus(Request),
     Act(Action),
@@ -345,6 +347,11 @@ impl<'a> Script<'a> {
         let mut left = 0..clocks;
         let condition = Box::new(move |_: &Pins, _: &Peers| left.next().is_none());
         self.then(Step::Until { what: "the time to pass".into(), limit: clocks, condition })
+    }
+
+    /// Vectors may sample the steps that `long` adds, as they do a wait.
+    pub fn sampled(&mut self, long: impl FnOnce(&mut Self) -> &mut Self) -> &mut Self {
+        long(self.then(Step::Sample(true))).then(Step::Sample(false))
     }
 
     /// Puts the steps that `before` adds ahead of all others.

@@ -38,6 +38,7 @@ pub(super) struct Tracks {
     pub is_hidden: bool,
     pub is_clock_stopped: bool,
     pub reads: Vec<Read>,
+    is_sampled: bool,
     tracks: Vec<Track>,
     /// One of the two.
     video: Option<VideoPins>,
@@ -69,6 +70,7 @@ impl Tracks {
             is_hidden: false,
             is_clock_stopped: false,
             reads: Vec::new(),
+            is_sampled: false,
             tracks: vec![Track::new(steps)],
             video,
             stream: design.stream.as_ref().map(|_| Source::new(design)),
@@ -121,7 +123,7 @@ impl Tracks {
             (Some(Step::Video(_) | Step::FrameSent | Step::FrameSync), Some(source)) => source.waited,
             _ => 0,
         };
-        self.tracks.iter().map(waited).min().unwrap_or(0)
+        if self.is_sampled { usize::MAX } else { self.tracks.iter().map(waited).min().unwrap_or(0) }
     }
 
     /// Goes through a track's steps until one takes this clock. False when none is left.
@@ -170,6 +172,7 @@ impl Tracks {
                     self.is_hidden = false;
                 }
                 Some(Step::StopClock(is_stopped)) => self.is_clock_stopped = is_stopped,
+                Some(Step::Sample(is_sampled)) => self.is_sampled = is_sampled,
                 Some(Step::Act(action)) => action(pins, peers),
                 Some(Step::Fork(steps)) => self.tracks.push(Track::new(steps)),
                 Some(Step::Play(mut frames, raster)) => {

@@ -40,8 +40,8 @@ struct Promises {
     needs_input: bool,
     longest_power_up: u64,
     longest_picture: u64,
-    /// A pin that must have this level once the clock has been away for this long.
-    safe_without_clock: Option<(Pin, bool, u64)>,
+    /// Pins that must have this level once the clock has been away for this long.
+    safe_without_clock: Vec<(Pin, bool, u64)>,
     /// FRC moves a code by one, which in 5 bits is up to 9 of a picture's 8-bit codes.
     tolerance: u16,
 }
@@ -53,8 +53,11 @@ impl Promises {
         let (power, drivers) =
             (tft.and_then(|tft| tft.power.as_ref()), tft.and_then(|tft| tft.drivers.as_ref()));
         let delays: u64 = power.iter().flat_map(|power| power.delays).map(u64::from).sum();
-        let oe = drivers.map(|drivers| (Control::Oe.port(), drivers.active_low & Control::Oe.mask() == 0));
-        let safe = design.stn().map(|_| ("out_enable", false)).or(oe).filter(|_| design.supervisor.is_some());
+        let closed = drivers.iter().flat_map(|drivers| {
+            let level = |(pin, control, is_active): (_, Control, bool)| (pin, is_active == (drivers.active_low & control.mask() == 0));
+            drivers.closing_pins().into_iter().map(level)
+        });
+        let safe = closed.chain(design.stn().map(|_| ("out_enable", false))).filter(|_| design.supervisor.is_some());
         let frc = tft.and_then(|tft| tft.frc.as_ref());
         Self {
             frame,
@@ -71,7 +74,7 @@ impl Promises {
             longest_picture: design.stn().map_or(2 * frame, |stn| 8 * frame + 8 * stn.frame_clocks() as u64)
                 + 64,
             safe_without_clock: safe
-                .map(|(pin, level)| (design.ports.pin(pin), level, clocks(CLOCK_LOSS_MS))),
+                .map(|(pin, level)| (design.ports.pin(pin), level, clocks(CLOCK_LOSS_MS))).collect(),
             tolerance: match tft.filter(|_| frc.is_some()) {
                 Some(tft) if tft.working.is_narrow => 9,
                 dithered => u16::from(dithered.is_some()),
@@ -201,7 +204,7 @@ impl Judge {
         }
         let is_unsafe =
             |(pin, level, limit): (Pin, bool, u64)| self.stopped_for >= limit && pins.is_high(pin) != level;
-        if self.promises.safe_without_clock.is_some_and(is_unsafe) {
+        if self.promises.safe_without_clock.iter().copied().any(is_unsafe) {
             self.object(format!(
                 "the glass is still driven {CLOCK_LOSS_MS} ms after the pixel clock stopped"
             ));
@@ -294,6 +297,7 @@ impl Peer for Judge {
             // Lines of the wrong length break the source chips' rules too, which spoils only those lines.
             let harms = |rule: Rule| match rule {
                 Rule::TwoTokens { .. } => self.promises.one_token || !self.has_been_reset,
+                Rule::GateClocksOverlap | Rule::HoldClocks => true,
                 Rule::StepWithGateOpen | Rule::BothBanksOn { .. } | Rule::Trims { .. } => true,
                 _ => false,
             };

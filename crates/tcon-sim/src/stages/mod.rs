@@ -3,9 +3,11 @@
 mod backlight;
 pub mod colour;
 pub mod ddc;
+mod demura;
 pub mod drivers;
 mod front_end;
 pub mod i2c;
+mod monitor;
 pub mod overdrive;
 mod registers;
 mod resets;
@@ -69,6 +71,8 @@ pub fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
         waits::scenarios(design),
         sources::scenarios(design),
         backlight::scenarios(design),
+        demura::scenarios(design),
+        monitor::scenarios(design),
         resets::scenarios(design),
         registers::scenarios(design),
     ];

@@ -11,8 +11,6 @@ use super::front_end::{LONGEST_WAIT, alone};
 use super::{Scenario, drivers, read_status};
 use crate::{Beat, Random, Script};
 
-const ROUNDS: usize = 48;
-
 pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     // A core that must boot or power up after each reset shows nothing in so short a time.
     let is_slow = design.eeprom().is_some() || design.pattern.as_ref().is_some_and(|pattern| pattern.enabled);
@@ -42,17 +40,19 @@ fn set_up(script: &mut Script, has_generator: bool) {
 /// A reset on each clock of a frame, of the input or of the generator, with a transfer on the bus.
 fn sweep(design: &Design) -> Script<'_> {
     let (mut script, mut random) = (alone(design, &[]), Random::new(12));
-    for round in 0..ROUNDS {
+    // A tiny panel is a test bench's, whose vectors should be tiny too.
+    let rounds = if design.timing.raster.clocks() < LONGEST_WAIT { 16 } else { 48 };
+    for round in 0..rounds {
         let has_generator = round % 4 == 3 && script.has("pattern_enable");
         set_up(&mut script, has_generator);
         let Raster { h, v } = script.raster();
         let beats = script.beats(&random.frame(script.shape()));
         let first_pixel = v.start() * h.total() + h.start();
         // First along a boundary's way down the pipeline, then along the lines' way to the glass.
-        let cut = match round.checked_sub(ROUNDS / 4) {
-            None => 2 + 4 * round * (design.latency + 8) / ROUNDS,
+        let cut = match round.checked_sub(rounds / 4) {
+            None => 2 + 4 * round * (design.latency + 8) / rounds,
             Some(step) if step % 3 == 0 => first_pixel + random.below(2 * h.total() + design.latency),
-            Some(step) => first_pixel + design.latency + 2 * step / 3,
+            Some(step) => first_pixel + design.latency + 32 * step / rounds,
         };
         let frames = beats.repeat(2 + cut / beats.len());
         script.noise(1 + round % 2);

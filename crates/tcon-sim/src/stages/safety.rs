@@ -175,7 +175,9 @@ fn balance(script: &mut Script) {
     }
     script.wait(if is_short { 9 * span } else { 0 });
     // A short frame, the one that is skipped for it, and a whole one make an uneven pair.
-    (0..3 * 140).for_each(|at| send(script, [1, 1, 2][at % 3]));
+    // A gate array's frames are several times as long.
+    let pairs = if script.has("drivers_goa_line") { 36 } else { 140 };
+    (0..3 * pairs).for_each(|at| send(script, [1, 1, 2][at % 3]));
     let slip = design.tft().and_then(|tft| tft.slip_frames()).unwrap_or(0);
     (0..(2 * slip + 2).min(2100)).for_each(|_| send(script, 2));
     if script.has("pattern_enable") {

@@ -59,6 +59,7 @@ pub(super) fn read(
     word_clocks: usize,
     sth_lead: usize,
     limits: Limits,
+    is_array: bool,
 ) -> Result<Edges> {
     let lead = sth_lead * word_clocks;
     let sth = read_sth(section, line, word_clocks, lead)?;
@@ -67,6 +68,11 @@ pub(super) fn read(
     if pol >= load.start {
         let problem = format!("POL changes at clock {pol}, but LOAD takes it at {}", load.start);
         return Err(section.error("pol", problem, format!("set `pol` to {} or less", load.start - 1)));
+    }
+    if is_array {
+        // Neither has a pin. They only keep count of the rows, as early as they can.
+        let (stv, cpv) = (Pulse { start: 0, end: 2 }, Pulse { start: 1, end: 2 });
+        return Ok(Edges { sth, load, pol, stv, cpv, gate: read_gate(section, line, load, cpv, limits)? });
     }
     let total = line.total();
     let last = total - 1;

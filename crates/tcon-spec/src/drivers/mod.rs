@@ -1,7 +1,9 @@
 //! `[drivers]`: source and gate timing.
 
+mod array;
 mod edges;
 
+pub use array::GateArray;
 pub use edges::{Edges, Limits, Pulse};
 
 use crate::design::Shared;
@@ -97,6 +99,8 @@ pub struct Drivers {
     /// The width of the row timer and of the edges that it is compared with: room for two lines.
     pub time_bits: u32,
     pub row_bits: u32,
+    /// In place of gate chips.
+    pub array: Option<GateArray>,
 }
 
 impl Drivers {
@@ -117,13 +121,27 @@ impl Drivers {
         shifting.max(gate.start + self.limits.gate + 1).max(gap)
     }
 
+    /// The controls that have pins of their own name. A gate array has pins in place of the last three.
+    pub fn controls(&self) -> &'static [Control] {
+        &Control::ALL[..if self.array.is_some() { Control::Stv as usize } else { Control::ALL.len() }]
+    }
+
+    /// The pins that keep every gate closed, each with the control whose polarity it has and whether it is then active.
+    pub fn closing_pins(&self) -> Vec<(&'static str, Control, bool)> {
+        match &self.array {
+            Some(array) => array.pulsed_pins().into_iter().map(|(pin, control)| (pin, control, false)).collect(),
+            None => vec![(Control::Oe.port(), Control::Oe, true)],
+        }
+    }
+
     /// The depth at which settings change for a stage that works on finished lines.
     pub(crate) fn row_depth(&self, plan: &Plan) -> usize {
         plan.depth + self.data_start()
     }
 }
 
-const KEYS: [&str; 8] = [
+const KEYS: [&str; 9] = [
+    "gate_on_array",
     "inversion",
     "polarity_slip_frames",
     "hclk_edges",
@@ -147,23 +165,29 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, working: Working) -> Result
     let word_pixels = word_clocks * shared.input.lanes;
     let sth_lead = section.int("sth_lead", 1..=8, Some(1))?;
     let limits = edges::read_limits(&section, shared.timing.clock)?;
+    let array = section.section("gate_on_array")?.map(|own| array::read(&own, shared)).transpose()?;
+    if array.is_some() {
+        section.forbid(&["stv", "cpv", "gate_outputs"], "with `gate_on_array`")?;
+    }
     let drivers = Drivers {
         inversion,
         word_clocks,
         word_pixels,
         sth_lead,
-        edges: edges::read(&section, raster.h, word_clocks, sth_lead, limits)?,
+        edges: edges::read(&section, raster.h, word_clocks, sth_lead, limits, array.is_some())?,
         limits,
-        active_low: read_active_low(&section)?,
+        active_low: read_active_low(&section, array.is_some())?,
         source_outputs: read_source_outputs(&section, word_pixels)?,
         gate_outputs: section.int("gate_outputs", 1..=8192, Some(256))?,
         flush_after_reset: section.flag("flush_after_reset", false)?,
         slip_frames: read_slip(shared, &section, plan, working)?,
         time_bits: bits_for(2 * raster.h.total()).max(6),
         row_bits: bits_for(raster.v.active).max(2),
+        array,
     };
     add_ports(plan, &drivers, working.panel_bits);
     add_registers(plan, &drivers, raster.v.active);
+    drivers.array.iter().for_each(|array| array::declare(plan, &drivers, array, raster.h.total()));
     add_facts(shared, plan, &drivers);
     Ok(Some(drivers))
 }
@@ -185,15 +209,18 @@ fn read_slip(shared: &Shared, section: &Section, plan: &mut Plan, working: Worki
     Ok((frames > 0).then_some(frames))
 }
 
-fn read_active_low(section: &Section) -> Result<u32> {
-    let known = Control::ALL.map(Control::key);
+fn read_active_low(section: &Section, is_array: bool) -> Result<u32> {
+    let mut known = Control::ALL.map(Control::key);
+    if is_array {
+        (known[Control::Cpv as usize], known[Control::Oe as usize]) = ("ck", "reset");
+    }
     let wanted = format!("a list of names out of {known:?}");
     let names = section.read("active_low", &wanted, Some(Vec::new()), |node| {
         list(node, |item| {
             known.into_iter().find(|key| text(item).is_some_and(|t| t.eq_ignore_ascii_case(key)))
         })
     })?;
-    Ok(Control::ALL.into_iter().filter(|pin| names.contains(&pin.key())).map(Control::mask).sum())
+    Ok(Control::ALL.into_iter().filter(|pin| names.contains(&known[*pin as usize])).map(Control::mask).sum())
 }
 
 fn read_source_outputs(section: &Section, word_pixels: usize) -> Result<usize> {
@@ -222,7 +249,7 @@ fn add_ports(plan: &mut Plan, drivers: &Drivers, bits: u32) {
     );
     plan.interface(
         "Source and gate drivers",
-        Control::ALL.map(|pin| Port::output(pin.port(), 1, pin.purpose())),
+        drivers.controls().iter().map(|pin| Port::output(pin.port(), 1, pin.purpose())),
     );
     plan.link("drivers_row_start", 1, "A line's data has ended, and its row's time starts");
     plan.link("drivers_frame_start", 1, "The frame boundary, delayed as much as drivers_row_start");
@@ -236,7 +263,10 @@ fn add_ports(plan: &mut Plan, drivers: &Drivers, bits: u32) {
 fn add_registers(plan: &mut Plan, drivers: &Drivers, rows: usize) {
     let (line_depth, depth) = (plan.depth, drivers.row_depth(plan));
     let inversion = "Bit 0 flips each line, bit 1 each two lines, bit 2 each column";
-    let active_low = "From bit 0: HCLK, STH, LOAD, POL, STV, CPV, OE";
+    let active_low = match drivers.array {
+        Some(_) => "From bit 0: HCLK, STH, LOAD, POL, STV, the gate clocks, the gate reset",
+        None => "From bit 0: HCLK, STH, LOAD, POL, STV, CPV, OE",
+    };
     let control = vec![
         Field::setting("drivers_inversion", 3, depth, inversion).reset(drivers.inversion as u32),
         Field::setting("drivers_active_low", 7, line_depth, active_low).at(8).reset(drivers.active_low),
@@ -263,7 +293,11 @@ fn add_registers(plan: &mut Plan, drivers: &Drivers, rows: usize) {
             Field::setting(&format!("drivers_{name}_{edge}"), bits, depth, &purpose).reset(clocks as u32)
         };
         let fields = vec![edge("start", pulse.start), edge("end", pulse.end).at(16)];
-        map.add(address, &format!("drivers_{name}"), fields);
+        if drivers.array.is_some() && ["stv", "cpv"].contains(&name) {
+            map.fixed.extend(fields);
+        } else {
+            map.add(address, &format!("drivers_{name}"), fields);
+        }
     }
 }
 
@@ -277,8 +311,14 @@ fn add_facts(shared: &Shared, plan: &mut Plan, drivers: &Drivers) {
         mhz / 2.0
     );
     plan.fact("source_chips", chips, text);
-    let chips = raster.v.active.div_ceil(drivers.gate_outputs);
-    plan.fact("gate_chips", chips, format!("gate chips: {chips} of {} outputs", drivers.gate_outputs));
+    if let Some(array @ GateArray { clocks, high_lines, .. }) = &drivers.array {
+        let lead = array.lead_steps();
+        let text = format!("gate on array: {clocks} clocks, each high for {high_lines} line(s), from {lead} line(s) before the first row's data");
+        plan.fact("gate_lead_lines", lead, text);
+    } else {
+        let chips = raster.v.active.div_ceil(drivers.gate_outputs);
+        plan.fact("gate_chips", chips, format!("gate chips: {chips} of {} outputs", drivers.gate_outputs));
+    }
     let microseconds = drivers.edges.gate.width() as f64 / mhz;
     let text = format!("gate pulse: {microseconds:.2} us of a {:.2} us line", raster.h.total() as f64 / mhz);
     plan.fact("gate_pulse_us", microseconds, text);

@@ -1,6 +1,7 @@
 //! What an EEPROM image carries of a design, and which cores it fits.
 
 use super::image::Write;
+use crate::demura::{self, Demura};
 use crate::gamma::Build;
 use crate::ports::Port;
 use crate::registers::{Access, Field, Register, RegisterMap, Window};
@@ -93,6 +94,9 @@ fn table_entries(design: &Design) -> Vec<(String, u32, u32)> {
                 .extend((0..).zip(table).map(|(at, &value)| (format!("gamma_{channel}"), at, value.into())));
         }
     }
+    if let Some(built) = tft.demura.as_ref().filter(|demura| demura.loadable) {
+        entries.extend(Demura::entries().zip(built.words()).map(|(at, word)| (demura::WINDOW.into(), at, word)));
+    }
     entries.extend(tft.overdrive.iter().flat_map(|overdrive| overdrive.window_writes()));
     entries
 }
@@ -106,6 +110,7 @@ pub fn fixed_tables(design: &Design) -> Vec<&'static str> {
     let tables = [
         (gamma, "the gamma curves, unless `gamma.build` is \"ram\""),
         (light, "the matrix's decoding and encoding curves"),
+        (tft.demura.as_ref().is_some_and(|demura| !demura.loadable), "the demura table, unless `demura.loadable` is true"),
         (overdrive, "the overdrive tables, unless `overdrive.loadable` is true"),
     ];
     tables.into_iter().filter_map(|(is_fixed, what)| is_fixed.then_some(what)).collect()

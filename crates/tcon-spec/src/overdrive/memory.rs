@@ -70,21 +70,22 @@ struct Traffic {
     served: f64,
 }
 
-/// `None` for a store on the chip.
+/// `None` for a store on the chip. A line takes `line` clocks of the store.
 pub(super) fn read(
     section: &Section,
     shared: &Shared,
     plan: &mut Plan,
     pixel_bits: u32,
+    line: usize,
 ) -> Result<Option<Axi>> {
     section.allow(&[&["kind"][..], &AXI_KEYS].concat())?;
     let raster = shared.timing.raster;
     let clock_bits = pixel_bits * shared.input.lanes as u32;
-    let bits = 2 * raster.h.active * raster.v.active * clock_bits as usize;
+    let bits = 2 * line * raster.v.active * clock_bits as usize;
     let is_small = bits <= ON_CHIP_BITS && !AXI_KEYS.iter().any(|key| section.has(key));
     let default = if is_small { "on-chip" } else { "axi" };
     if section.choice("kind", &[("on-chip", false), ("axi", true)], Some(default))? {
-        return read_axi(section, shared, plan, clock_bits).map(Some);
+        return read_axi(section, shared, plan, clock_bits, line).map(Some);
     }
     section.forbid(&AXI_KEYS, "unless `kind` is \"axi\"")?;
     if bits > MOST_ON_CHIP_BITS {
@@ -106,14 +107,14 @@ pub(super) fn read(
     Ok(None)
 }
 
-fn read_axi(section: &Section, shared: &Shared, plan: &mut Plan, clock_bits: u32) -> Result<Axi> {
+fn read_axi(section: &Section, shared: &Shared, plan: &mut Plan, clock_bits: u32, line: usize) -> Result<Axi> {
     let (raster, pixel_hz) = (shared.timing.raster, shared.timing.clock.hz);
     let khz = section.int("clock_khz", 1..=2_000_000, Some((4 * pixel_hz).div_ceil(1000).min(100_000)))?;
     let clock = Clock { domain: Axi::DOMAIN, hz: khz * 1000 };
     let efficiency = section.number("efficiency", 0.05..=2.0, Some(0.8))?;
     let traffic = |bus_bits: u32| {
         let peak = pixel_hz as f64 / f64::from(bus_bits / clock_bits);
-        let mean = peak * raster.h.active as f64 / raster.h.total() as f64;
+        let mean = peak * line as f64 / raster.h.total() as f64;
         Traffic { peak, mean, served: efficiency * clock.hz as f64 / 2.0 }
     };
     // A tenth to spare refills the FIFOs after a stall.
@@ -151,9 +152,9 @@ fn read_axi(section: &Section, shared: &Shared, plan: &mut Plan, clock_bits: u32
     let bursts: Vec<u32> =
         (2..=8).map(|log| 1 << log).filter(|&n| n as usize * word_bytes <= PAGE_BYTES).collect();
     let burst_words = section.int_of("burst_words", &bursts, Some(16))? as usize;
-    let (fifo_words, absorbed_ns) = size_fifos(section, shared, clock, &traffic, burst_words)?;
+    let (fifo_words, absorbed_ns) = size_fifos(section, shared, clock, &traffic, burst_words, line)?;
     let clocks_per_word = (bus_bits / clock_bits) as usize;
-    let bank_bursts = (raster.h.active * raster.v.active).div_ceil(clocks_per_word * burst_words);
+    let bank_bursts = (line * raster.v.active).div_ceil(clocks_per_word * burst_words);
     let stride = (bank_bursts * burst_words * word_bytes).next_multiple_of(PAGE_BYTES);
     let base = read_base(section, 2 * stride as u64)?;
 
@@ -189,12 +190,13 @@ fn size_fifos(
     clock: Clock,
     &Traffic { peak, served, .. }: &Traffic,
     burst_words: usize,
+    line: usize,
 ) -> Result<(usize, u64)> {
     let stall = section.int("stall_ns", 0..=10_000_000_u32, Some(2000)).map(f64::from)? / 1e9;
     let (raster, burst) = (shared.timing.raster, burst_words as f64);
     let [pixel_period, memory_period] = [shared.timing.clock, clock].map(|clock| 1.0 / clock.hz as f64);
     // A memory that only keeps up on average falls this many words behind along a line.
-    let backlog = (peak - served).max(0.0) * raster.h.active as f64 * pixel_period;
+    let backlog = (peak - served).max(0.0) * line as f64 * pixel_period;
     // A burst must gather before it is asked for, wait for one going the other way, and cross the clocks.
     let busy = burst + backlog + peak * (burst / served + 12.0 * memory_period + 6.0 * pixel_period);
     let fifo_words = ((busy + peak * stall).ceil() as usize).next_power_of_two().max(2 * burst_words);

@@ -1,6 +1,8 @@
 //! `[overdrive]`: tables, selector and frame store.
 
+mod compression;
 mod memory;
+mod refresh;
 mod selector;
 
 use tcon_formats::overdrive::{self as csv, Rows};
@@ -11,7 +13,9 @@ use crate::registers::{Access, Field, Window};
 use crate::section::Section;
 use crate::tft::Working;
 use crate::{CHANNELS, Result, bits_for, frame_store, max_code};
+pub use compression::Compression;
 pub use memory::Axi;
+pub use refresh::Band;
 pub use selector::{Choice, Coefficients, Selector, Setting, Source};
 
 const MAX_TABLES: usize = 8;
@@ -28,6 +32,8 @@ pub enum Interpolation {
 #[derive(Debug, Clone)]
 pub struct Table {
     pub celsius: f64,
+    /// The refresh rate that it suits.
+    pub hz: f64,
     /// Per channel, the level to drive at `current * size + previous`.
     pub levels: [Vec<u8>; 3],
 }
@@ -45,7 +51,8 @@ pub struct Overdrive {
     pub selector: Option<Selector>,
     /// The top bits of each channel's level that the store keeps.
     pub stored_bits: [u32; 3],
-    /// The clocks with DE in a whole frame, which is what a bank holds.
+    pub compression: Option<Compression>,
+    /// The clocks with DE in a whole frame, with each line rounded up to whole blocks. A bank holds as many.
     pub frame_clocks: usize,
     /// `None` for a store on the chip.
     pub axi: Option<Axi>,
@@ -72,7 +79,12 @@ impl Overdrive {
     }
 
     pub fn stored_pixel_bits(&self) -> u32 {
-        self.stored_bits.iter().sum()
+        self.compression.map_or(self.stored_bits.iter().sum(), Compression::pixel_bits)
+    }
+
+    /// Whether a pixel that has not changed gets no boost even with no threshold.
+    pub fn spares_still_pixels(&self) -> bool {
+        self.interpolation == Interpolation::Triangle || self.compression.is_some()
     }
 
     /// Whether the hardware computes its working table, rather than holding the first one in ROM.
@@ -123,20 +135,22 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, _working: Working) -> Resul
     let keys =
         ["tables", "loadable", "interpolation", "enabled", "threshold", "stored", "memory", "selector"];
     section.allow(&keys)?;
-    let (tables, per_channel) = read_tables(&section, plan)?;
+    let (tables, per_channel) = read_tables(&section, plan, shared.timing.refresh_hz())?;
     let loadable = section.flag("loadable", false)?;
     let kinds = [("triangle", Interpolation::Triangle), ("published", Interpolation::Published)];
     let interpolation = section.choice("interpolation", &kinds, Some("triangle"))?;
     let enabled = section.flag("enabled", true)?;
     let threshold = section.int("threshold", 0..=u8::MAX, Some(0))?;
-    let stored_bits = read_stored_bits(&section)?;
+    let (stored_bits, compression) = read_stored(&section, shared)?;
     let raster = shared.timing.raster;
-    let axi = memory::read(&section.section_or_empty("memory")?, shared, plan, stored_bits.iter().sum())?;
+    let line = compression.map_or(raster.h.active, |compression| compression.padded(raster.h.active));
+    let pixel_bits = compression.map_or(stored_bits.iter().sum(), Compression::pixel_bits);
+    let axi = memory::read(&section.section_or_empty("memory")?, shared, plan, pixel_bits, line)?;
     let has_sensor = shared.root.has("sensor");
     let selector = section
         .section("selector")?
         .map(|section| {
-            let selector = selector::read(&section, plan, &tables, has_sensor)?;
+            let selector = selector::read(&section, shared, plan, &tables, has_sensor)?;
             if section.recorded("source") == "blanking" && !shared.input.is_plain() {
                 let problem = "a code in the blanking needs DE, and pixels as plain {R, G, B}";
                 return Err(section.error("source", problem, "use \"register\" or \"pins\""));
@@ -157,7 +171,8 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, _working: Working) -> Resul
         threshold,
         selector,
         stored_bits,
-        frame_clocks: raster.h.active * raster.v.active,
+        compression,
+        frame_clocks: line * raster.v.active,
         axi,
     };
     add_dead_band(&overdrive, plan);
@@ -169,7 +184,7 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, _working: Working) -> Resul
 }
 
 /// The tables, and whether any of them tells the channels apart.
-fn read_tables(section: &Section, plan: &mut Plan) -> Result<(Vec<Table>, bool)> {
+fn read_tables(section: &Section, plan: &mut Plan, own_hz: f64) -> Result<(Vec<Table>, bool)> {
     if !section.has("tables") {
         let fix =
             "write tables = [{ file = \"od.csv\", celsius = 25 }]; `tcon calibrate overdrive` makes the file";
@@ -177,7 +192,7 @@ fn read_tables(section: &Section, plan: &mut Plan) -> Result<(Vec<Table>, bool)>
     }
     let (mut tables, mut per_channel, mut size) = (Vec::new(), false, None);
     for entry in section.sections("tables", MAX_TABLES)? {
-        entry.allow(&["file", "red", "green", "blue", "celsius", "rows"])?;
+        entry.allow(&["file", "red", "green", "blue", "celsius", "hz", "rows"])?;
         let orientations =
             [("detect", None), ("current", Some(Rows::Current)), ("previous", Some(Rows::Previous))];
         let rows = entry.choice("rows", &orientations, Some("detect"))?;
@@ -205,28 +220,36 @@ fn read_tables(section: &Section, plan: &mut Plan) -> Result<(Vec<Table>, bool)>
             [read("red")?, read("green")?, read("blue")?]
         };
         let celsius = entry.number("celsius", -100.0..=120.0, Some(Selector::ROOM_CELSIUS.into()))?;
-        tables.push(Table { celsius, levels });
+        let hz = if entry.has("hz") { entry.number("hz", 1.0..=1000.0, None)? } else { own_hz };
+        tables.push(Table { celsius, hz, levels });
     }
     Ok((tables, per_channel))
 }
 
 /// `stored = 565` and `stored = "565"` both work.
-fn read_stored_bits(section: &Section) -> Result<[u32; 3]> {
-    let digits = if section.node("stored").and_then(crate::section::text).is_some() {
-        section.choice("stored", &[("888", 888), ("666", 666), ("565", 565)], None)?
-    } else {
-        section.int_of("stored", &[888, 666, 565], Some(888))?
+fn read_stored(section: &Section, shared: &Shared) -> Result<([u32; 3], Option<Compression>)> {
+    let options = [("888", 888), ("666", 666), ("565", 565), ("2:1", 2), ("3:1", 3)];
+    let is_number = section.node("stored").is_none_or(|node| crate::section::text(node).is_none());
+    let digits = match section.int_of("stored", &[888, 666, 565], Some(888)) {
+        Ok(digits) if is_number => digits,
+        _ => section.choice("stored", &options, None)?,
     };
+    if digits < 10 {
+        let compression = Compression::new(digits, shared.input.lanes);
+        compression.check_blanking(section, shared)?;
+        return Ok(([8; 3], Some(compression)));
+    }
     section.record("stored", digits);
-    Ok([digits / 100, digits / 10 % 10, digits % 10])
+    Ok(([digits / 100, digits / 10 % 10, digits % 10], None))
 }
 
 /// What the threshold and a shallow store cost: real changes that may pass for none.
 fn add_dead_band(overdrive: &Overdrive, plan: &mut Plan) {
     let threshold = u32::from(overdrive.threshold);
-    if threshold == 0 && overdrive.interpolation == Interpolation::Published {
+    if threshold == 0 && !overdrive.spares_still_pixels() {
         return;
     }
+    let threshold = if overdrive.compression.is_some() { threshold.max(2) } else { threshold };
     let most = overdrive.stored_bits.map(|bits| (threshold + max_code(8 - bits)).min(255));
     let mut text = format!("overdrive: changes of up to {threshold} levels get no boost");
     if overdrive.stored_bits != [8; 3] {
@@ -235,12 +258,18 @@ fn add_dead_band(overdrive: &Overdrive, plan: &mut Plan) {
             "; with this store, nor may ones of up to {red} in red, {green} in green and {blue} in blue"
         );
     }
+    if overdrive.compression.is_some() {
+        text += "; nor may larger ones, where a block has much contrast";
+    }
     plan.fact("overdrive_unboosted_levels", most.to_vec(), text);
 }
 
 fn add_registers(overdrive: &Overdrive, plan: &mut Plan) {
+    // Coder and decoder have no settings, so the guard need not cover them.
+    plan.depth += overdrive.compression.map_or(0, Compression::encode_latency);
     let store_depth = plan.depth;
     plan.stage(overdrive.store_latency());
+    plan.depth += overdrive.compression.map_or(0, Compression::decode_latency);
     let boost_depth = plan.stage(Overdrive::BOOST_LATENCY);
     let map = &mut plan.registers;
     let control = vec![
@@ -252,7 +281,11 @@ fn add_registers(overdrive: &Overdrive, plan: &mut Plan) {
     ];
     map.add(0x0400, "overdrive_control", control);
     let clocks = overdrive.frame_clocks;
-    let purpose = format!("Clocks with DE in a whole frame, from 1 to {clocks}; any other value bypasses");
+    let rounded = overdrive.compression.map(|by| format!(" with lines rounded up to a multiple of {},", by.clocks));
+    let purpose = format!(
+        "Clocks with DE in a whole frame,{} from 1 to {clocks}; any other value bypasses",
+        rounded.unwrap_or_default()
+    );
     let field = Field::setting("overdrive_frame_clocks", bits_for(clocks), store_depth, &purpose);
     map.add_word(0x0404, field.reset(clocks as u32));
     let sticky = |name: &str, lsb: u32, purpose: &str| Field::new(name, 1, Access::Sticky, purpose).at(lsb);

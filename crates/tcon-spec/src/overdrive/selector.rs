@@ -3,7 +3,9 @@
 use serde_json::json;
 
 use super::Table;
+use super::refresh::{self, Band, Suits};
 use crate::Result;
+use crate::design::Shared;
 use crate::plan::Plan;
 use crate::ports::Port;
 use crate::registers::{Access, Field};
@@ -76,8 +78,10 @@ pub struct Selector {
     pub published: bool,
     pub source: Source,
     pub choice: Choice,
-    /// The distinct settings from the warmest to the coldest: one for each temperature zone.
-    pub zones: Vec<usize>,
+    /// One for each refresh rate that has tables, the fastest first.
+    pub bands: Vec<Band>,
+    /// The band of the panel file's own timing, which holds until a frame has been measured.
+    pub initial_band: usize,
     /// Zone `n` gives way to zone `n + 1` below `thresholds[n] - hysteresis`, and returns above
     /// `thresholds[n] + hysteresis`.
     pub thresholds: Vec<i32>,
@@ -99,8 +103,14 @@ impl Selector {
     }
 
     /// The setting of a zone that taste and content may have moved past either end.
-    pub fn setting_of(&self, zone: i32) -> usize {
-        self.zones[(zone.max(0) as usize).min(self.zones.len() - 1)]
+    pub fn setting_of(&self, band: usize, zone: i32) -> usize {
+        let zones = &self.bands[band].zones;
+        zones[(zone.max(0) as usize).min(zones.len() - 1)]
+    }
+
+    /// The band that frames of this many clocks lead to from a faster one.
+    pub fn band_of(&self, clocks: usize) -> usize {
+        self.bands[1..].iter().filter(|band| clocks > band.enters_over).count()
     }
 
     pub(super) fn initial_setting(&self) -> usize {
@@ -108,7 +118,7 @@ impl Selector {
         match self.source {
             Source::Pins => 0,
             _ if automatic => {
-                self.setting_of(self.initial_zone() as i32 + taste + i32::from(video) * self.video_steps)
+                self.setting_of(self.initial_band, self.initial_zone() as i32 + taste + i32::from(video) * self.video_steps)
             }
             _ => setting as usize,
         }
@@ -117,6 +127,7 @@ impl Selector {
 
 pub(super) fn read(
     section: &Section,
+    shared: &Shared,
     plan: &mut Plan,
     tables: &[Table],
     has_sensor: bool,
@@ -147,8 +158,9 @@ pub(super) fn read(
 
     let map = read_map(section, tables)?;
     let is_first = |&at: &usize| map[..at].iter().all(|earlier| *earlier != map[at]);
-    let mut zones: Vec<usize> = (0..map.len()).filter(is_first).collect();
-    zones.sort_by(|&a, &b| map[b].1.total_cmp(&map[a].1));
+    let suits = |setting: usize| Suits { setting, celsius: map[setting].1, hz: tables[map[setting].0.table].hz };
+    let bands = refresh::bands(section, shared, plan, &Vec::from_iter((0..map.len()).filter(is_first).map(suits)))?;
+    let zones = &bands[0].zones;
     let midway = |pair: &[usize]| ((map[pair[0]].1 + map[pair[1]].1) / 2.0).round() as i32;
     let thresholds: Vec<i32> = zones.windows(2).map(midway).collect();
     let mut text = format!("overdrive settings from warm to cold: {}", zones[0]);
@@ -160,17 +172,19 @@ pub(super) fn read(
         plan.warnings.push(format!("no overdrive setting uses table {unused}"));
     }
 
-    let selector = Selector {
+    let mut selector = Selector {
         settings: std::array::from_fn(|number| map[number.min(map.len() - 1)].0),
         published,
         source,
         choice,
-        zones,
+        bands,
+        initial_band: 0,
         thresholds,
         hysteresis,
         video_steps,
         thermometer: if has_sensor { "sensor_celsius" } else { "overdrive_celsius" },
     };
+    selector.initial_band = selector.band_of(shared.timing.raster.clocks());
     add_controls(&selector, plan, has_sensor);
     Ok(selector)
 }
@@ -192,13 +206,13 @@ fn read_map(section: &Section, tables: &[Table]) -> Result<Vec<(Setting, f64)>> 
         };
         return section.sections("settings", Selector::SETTINGS)?.iter().map(read).collect();
     }
-    // The published map has three tables. More than that get a setting each.
+    // The published map has three tables. More than that get a setting each, as do tables for several rates.
     let published = |number: usize| {
         let step = (number % 3) as f64 - 1.0;
         ((number / 3).min(tables.len() - 1), 1.0 + step / 4.0, step / 40.0)
     };
     let rows: Vec<(usize, f64, f64)> = match tables.len() {
-        ..=3 => (0..Selector::SETTINGS).map(published).collect(),
+        ..=3 if tables.iter().all(|table| table.hz == tables[0].hz) => (0..Selector::SETTINGS).map(published).collect(),
         count => (0..count).map(|table| (table, 1.0, 0.0)).collect(),
     };
     let (mut map, mut shown) = (Vec::new(), Vec::new());

@@ -68,7 +68,7 @@ pub fn tune(tuned: &mut Tuned, options: &Options) -> Result<Findings> {
     for &celsius in &temperatures {
         let crystal = crystal.at_celsius(celsius.into());
         let [old, new] = [&tuned.before, &after].map(|design| {
-            let drive = design.tft().and_then(|tft| probe::overdrive(tft, celsius));
+            let drive = design.tft().and_then(|tft| probe::overdrive(tft, celsius, 0));
             Landing::measure(&crystal, frame_ms, |from, to| {
                 drive.as_ref().map_or(to.into(), |drive| drive(from, to))
             })

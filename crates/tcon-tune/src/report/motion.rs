@@ -70,7 +70,7 @@ impl Motion {
         let crystal = crystal.at_celsius(celsius.into());
         page.assumptions.extend(basis.assumptions.iter().map(|line| format!("motion: {line}")));
         let frame_ms = 1000.0 / design.timing.refresh_hz();
-        let (name, driven) = match probe::overdrive(tft, celsius) {
+        let (name, driven) = match probe::overdrive(tft, celsius, design.timing.raster.clocks()) {
             Some(drive) => {
                 page.assumptions
                     .push(format!("motion: overdrive is the green channel's, as selected at {celsius} C"));

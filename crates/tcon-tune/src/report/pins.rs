@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use anyhow::Result;
 use tcon_model::Model;
-use tcon_spec::drivers::Control;
 use tcon_spec::ports::{Pin, Pins};
 use tcon_spec::stn::Stn;
 use tcon_spec::stream::Stream;
@@ -32,15 +31,19 @@ pub fn figures(design: &Design, tft: &Tft) -> Result<Vec<Figure>> {
     let first_sync =
         if design.stream.is_some() { own } else { line + usize::from(is_late) * raster.clocks() };
     let first_pixel = first_sync + raster.v.start() * line + raster.h.start();
-    let start = first_pixel.saturating_sub(raster.h.blanking());
-    let clocks = start..start + design.latency + 3 * line + line / 4;
-    if tft.drivers.is_none() {
+    let array = tft.drivers.as_ref().and_then(|drivers| drivers.array.as_ref());
+    let [lead, lines] = array.map_or([0, 3], |array| [array.lead_steps(), array.clocks + 2]);
+    let start = first_pixel.saturating_sub(raster.h.blanking() + lead * line);
+    let clocks = start..start + design.latency + (lead + lines) * line + line / 4;
+    let Some(drivers) = &tft.drivers else {
         let caption = "The start of a frame. With [drivers] in the panel file, this shows the driver pins.";
         let start = first_sync - line / 2;
         let traces = record(design, &["out_vs", "out_hs", "out_de"], start..clocks.end);
         return Ok(vec![diagram(design, &traces, 0..clocks.end - start).figure("Output timing", caption)?]);
-    }
-    let names: Vec<&str> = ["out_de"].into_iter().chain(Control::ALL.map(Control::port)).collect();
+    };
+    let gates = array.into_iter().flat_map(|array| array.pulsed_pins()).map(|(pin, _)| pin);
+    let controls = drivers.controls().iter().map(|control| control.port());
+    let names: Vec<&str> = ["out_de"].into_iter().chain(controls).chain(gates).collect();
     let traces = record(design, &names, clocks.clone());
     let gap = (first_pixel - start + design.latency + line + raster.h.active).min(clocks.len());
     let margin = (raster.h.blanking() / 4).max(8);
@@ -48,7 +51,7 @@ pub fn figures(design: &Design, tft: &Tft) -> Result<Vec<Figure>> {
     Ok(vec![
         diagram(design, &traces, 0..clocks.len()).figure(
             "Driver timing",
-            "The first three lines of a frame, as levels on the pins. A band is a running clock.",
+            "The first lines of a frame, as levels on the pins. A band is a running clock.",
         )?,
         diagram(design, &traces, close)
             .figure("Between two lines", "The blanking after the second line, enlarged.")?,

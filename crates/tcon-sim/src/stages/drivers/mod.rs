@@ -1,5 +1,6 @@
 //! The bench of the drivers, the ladder, LVDS and power sequencing.
 
+mod array;
 mod glass;
 pub mod ngspice;
 mod scenarios;

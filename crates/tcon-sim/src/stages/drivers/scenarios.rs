@@ -23,7 +23,10 @@ pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
         sets.push(("drivers", frames(Run::new(design), drivers)));
         if design.registers.has_axi_lite() && design.registers.is_programmable("drivers_rows") {
             sets.push(("drivers-edges", edges(Run::new(design), drivers)));
-            sets.push(("drivers-token", token(Run::new(design), drivers)));
+            sets.push(match &drivers.array {
+                Some(built) => ("drivers-array", super::array::scans(Run::new(design), drivers, built)),
+                None => ("drivers-token", token(Run::new(design), drivers)),
+            });
         }
         sets.extend(tft.ladder.as_ref().map(|built| ("ladder", ladder(Run::new(design), drivers, built))));
     }
@@ -45,9 +48,9 @@ pub(in crate::stages) fn fit_rows(script: &mut Script, rows: usize) {
     *script = run.script;
 }
 
-struct Run<'a> {
-    script: Script<'a>,
-    random: Random,
+pub(super) struct Run<'a> {
+    pub script: Script<'a>,
+    pub random: Random,
     /// There is a bus, and any drivers are programmable.
     has_bus: bool,
 }
@@ -71,13 +74,13 @@ impl<'a> Run<'a> {
     }
 
     /// Writes a whole register, if the bus can reach it.
-    fn put(&mut self, name: &str, word: u32) {
+    pub fn put(&mut self, name: &str, word: u32) {
         if let Some(register) = self.register(name) {
             self.script.write_address(register.address, word, 0xf);
         }
     }
 
-    fn put_pulse(&mut self, name: &str, [start, end]: [usize; 2]) {
+    pub fn put_pulse(&mut self, name: &str, [start, end]: [usize; 2]) {
         self.put(name, (end << 16 | start) as u32);
     }
 
@@ -90,7 +93,7 @@ impl<'a> Run<'a> {
     }
 
     /// Without a bus the edges stay where they are, so the lines must keep their length.
-    fn fit_rows(&mut self, drivers: &Drivers, clocks: usize, rows: usize) {
+    pub fn fit_rows(&mut self, drivers: &Drivers, clocks: usize, rows: usize) {
         let own = self.script.design().timing.raster.h;
         if !self.has_bus {
             return self.shrink(own.active.min(clocks), rows, own.total() - own.active.min(clocks));
@@ -102,19 +105,20 @@ impl<'a> Run<'a> {
         }
         self.put("drivers_pol", 1);
         self.put("drivers_rows", rows as u32);
+        drivers.array.iter().for_each(|array| super::array::fit(self, array));
     }
 
     fn noise(&mut self, rows: usize) -> Frame {
         self.random.frame(Shape { height: rows, ..self.script.shape() })
     }
 
-    fn send(&mut self, rows: usize) {
+    pub fn send(&mut self, rows: usize) {
         let frame = self.noise(rows);
         self.script.frame(&frame);
     }
 
     /// A frame that stops with its last pixel, so that what follows meets its last row.
-    fn send_cut(&mut self, rows: usize) -> &mut Script<'a> {
+    pub fn send_cut(&mut self, rows: usize) -> &mut Script<'a> {
         let (frame, Raster { h, v }) = (self.noise(rows), self.script.raster());
         self.script.partial(&frame, 0..(v.start() + rows - 1) * h.total() + h.end())
     }

@@ -46,9 +46,11 @@ pub fn shrink(script: &mut Script, width: usize, height: usize) {
         let turn = (4 * axi.burst_words + 8) as u64 * design.timing.clock.hz / axi.clock.hz;
         v.back += (turn as usize + axi.burst_words).div_ceil(h.total());
     }
+    let stored = design.stored_clocks(h.active);
+    h.front += stored - h.active;
     script.set_raster(Raster { h, v });
     if script.has("overdrive_frame_clocks") {
-        script.write("overdrive_frame_clocks", (h.active * v.active) as i64);
+        script.write("overdrive_frame_clocks", (stored * v.active) as i64);
     }
 }
 

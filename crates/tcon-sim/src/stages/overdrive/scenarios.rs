@@ -1,13 +1,14 @@
 //! Overdrive's vector sets.
 
 use tcon_formats::Frame;
-use tcon_spec::overdrive::{Axi, Choice, Overdrive, Selector, Source};
+use tcon_spec::overdrive::{Axi, Choice, Compression, Overdrive, Selector, Source};
 use tcon_spec::{Design, max_code};
 
 use super::{
     Direction, Memory, Pace, Part, Refusal, SELECTOR_CLOCKS, overdrive_of, send_in_blanking, send_pixels,
     shrink,
 };
+use crate::stages::safety::LONGEST_SAMPLED_WAIT;
 use crate::stages::{Scenario, clear_status};
 use crate::{Beat, Random, Script};
 
@@ -42,6 +43,15 @@ pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     if let Some(selector) = &overdrive.selector {
         add("overdrive-settings", &|script| settings(script, overdrive));
         add("overdrive-selector", &|script| selection(script, overdrive, selector));
+    }
+    if let Some(compression) = overdrive.compression {
+        add("overdrive-blocks", &|script| blocks(script, overdrive, compression));
+    }
+    if let Some(selector) = overdrive.selector.as_ref().filter(|selector| selector.bands.len() > 1) {
+        let slowest = selector.bands[selector.bands.len() - 1].enters_over;
+        if slowest <= LONGEST_SAMPLED_WAIT {
+            add("overdrive-refresh", &|script| refresh(script, overdrive, selector));
+        }
     }
     if overdrive.loadable {
         add("overdrive-load", &|script| loading(script, overdrive));
@@ -100,10 +110,59 @@ fn boosts(script: &mut Script, overdrive: &Overdrive) {
     }
 }
 
+/// Blocks of every contrast, changes around the edges of their cells, lines that end within a block, and lines that
+/// come before it is over.
+fn blocks(script: &mut Script, overdrive: &Overdrive, compression: Compression) {
+    let (mut random, lanes) = (Random::new(18), script.design().input.lanes);
+    for round in 0..10 {
+        let clocks = compression.clocks + [compression.clocks, 1, compression.clocks / 2 + 1][round % 3];
+        let lines = (overdrive.frame_clocks / compression.padded(clocks)).clamp(1, 4);
+        shrink(script, clocks * lanes, lines);
+        let (shape, mut ranges) = (script.shape(), [(0, 0); 3]);
+        let top = max_code(shape.bits) as usize;
+        let mut frame = Frame::from_fn(shape.width, shape.height, shape.bits, |x, _| {
+            if x % Compression::BLOCK == 0 {
+                let span = random.below(top + 1) >> random.below(6);
+                ranges = [(); 3].map(|()| (random.below(top - span + 1), span));
+            }
+            ranges.map(|(low, span)| (low + random.below(span + 1)) as u16)
+        });
+        for reach in [0, 3, 12, 48] {
+            let mut nudge = |code: u16| (usize::from(code) + random.below(2 * reach + 1)).saturating_sub(reach).min(top) as u16;
+            frame = Frame::from_fn(shape.width, shape.height, shape.bits, |x, y| frame.pixel(x, y).map(&mut nudge));
+            script.frame(&frame);
+        }
+        if round == 1 {
+            let raster = script.raster();
+            let mut tight = raster;
+            (tight.h.sync, tight.h.back, tight.h.front) = (1, 0, 0);
+            let pixels = (raster.v.end() - 1) * raster.h.total() + raster.h.end();
+            script.set_raster(tight).noise(1).set_raster(raster).noise(2).partial(&frame, 0..pixels).noise(3);
+        }
+    }
+}
+
+/// Frame times on both sides of each threshold, on the way down the rates and back up.
+fn refresh(script: &mut Script, overdrive: &Overdrive, selector: &Selector) {
+    script.write("overdrive_source", Source::Register as i64).write("overdrive_automatic", 1);
+    shrink(script, 1, 1);
+    let (own, slower) = (script.raster().clocks(), &selector.bands[1..]);
+    let down = slower.iter().flat_map(|band| [band.enters_over, band.enters_over + 1]);
+    let up = slower.iter().rev().flat_map(|band| [band.stays_over + 1, band.stays_over]);
+    script.noise(2);
+    for clocks in down.chain(up) {
+        script.noise(1).meanwhile(own, |side| side.read("overdrive_shown").read("overdrive_pending"));
+        script.wait(clocks.saturating_sub(own));
+    }
+    script.noise(1).read("overdrive_pending");
+    await_table(script, overdrive);
+    script.noise(2).read("overdrive_shown");
+}
+
 /// Short and long frames, the bypass, other sizes and a reset in mid-frame.
 fn frames(script: &mut Script, overdrive: &Overdrive) {
     let raster = script.raster();
-    let clocks = (raster.h.active * raster.v.active) as i64;
+    let clocks = (script.design().stored_clocks(raster.h.active) * raster.v.active) as i64;
     script.noise(2).read("overdrive_active");
     for lines in [raster.v.active.div_ceil(2), 2 * raster.v.active + 1] {
         let mut other = raster;

@@ -16,7 +16,8 @@ use tcon_sim::{
 use tcon_spec::{Design, Frame};
 
 const SECTIONS: &str = "pattern failsafe gamma matrix frc srgb overdrive overdrive.selector overdrive.memory power \
-                        lvds drivers ladder stn registers verilog i2c eeprom sensor supervisor";
+                        lvds drivers ladder stn registers verilog i2c eeprom sensor supervisor demura monitor \
+                        drivers.gate_on_array";
 
 #[test]
 fn random_panels_run_on_the_model() {

@@ -3,6 +3,7 @@
 use std::fmt::{Display, Write};
 use std::path::Path;
 
+use tcon_formats::demura::{Offsets, to_csv};
 use tcon_sim::Random;
 
 struct Panel {
@@ -10,6 +11,8 @@ struct Panel {
     text: String,
     /// It may have any kind of source, a backlight, and a bus on its own clock.
     is_embedded: bool,
+    /// It may have eight lanes, any width, fixed stages, and the stages of a commercial controller.
+    is_commercial: bool,
 }
 
 /// The text of panel file number `seed`. The tables that it may name are written to `folder`.
@@ -18,12 +21,15 @@ pub fn draw(seed: u64, folder: &Path) -> String {
         random: Random::new(seed),
         text: format!("name = \"sweep{seed}\"\n"),
         is_embedded: seed % 2 == 1 && seed % 5 > 1,
+        is_commercial: seed % 3 == 0,
     };
-    let is_stn = panel.random.one_in(4);
-    let lanes = if is_stn { 1 } else { panel.random.pick(&[1, 2, 4]) };
+    let is_stn = !panel.is_commercial && panel.random.one_in(4);
+    let lanes = if is_stn { 1 } else { panel.random.pick(&[1, 2, 4, 8][..3 + usize::from(panel.is_commercial)]) };
     panel.section("panel").set("kind", if is_stn { "'stn'" } else { "'tft'" });
     let width = lanes * panel.random.between(1, 40 / lanes);
-    panel.set("width", width).int("height", 1, 13);
+    let width = if panel.is_commercial { width - panel.random.below(lanes) } else { width };
+    let height = panel.random.between(1, 13);
+    panel.set("width", width).set("height", height);
     match is_stn {
         true => panel.one_of("colour", "'mono' 'rgb'"),
         false if panel.is_embedded && panel.random.one_in(2) => panel.set("bits", "[5, 6, 5]"),
@@ -34,6 +40,7 @@ pub fn draw(seed: u64, folder: &Path) -> String {
         panel.stn(width);
     } else {
         panel.colour_path();
+        panel.demura_and_monitor(folder, [width, height]);
         panel.overdrive(folder);
         panel.drivers(lanes);
     }
@@ -87,7 +94,8 @@ impl Panel {
         let khz = lanes * self.random.pick(&[500, 2000, 3300]);
         self.section("timing").set("clock_khz", khz).polarity();
         self.int("h_front", 0, 12).int("h_sync", 1, 8).int("h_back", 0, 24 * lanes);
-        self.int("v_front", 0, 3).int("v_sync", 1, 3).int("v_back", 0, 30);
+        let spare = if self.is_commercial { 8 } else { 0 };
+        self.int("v_front", 0, 3 + spare).int("v_sync", 1, 3).int("v_back", spare, 30);
         self.section("input").set("pixels_per_clock", lanes);
         if self.is_embedded {
             self.one_of("bits", "6 8 10 [5,6,5]").sometimes("order", "'rbg' 'bgr'");
@@ -139,6 +147,23 @@ impl Panel {
         }
     }
 
+    fn demura_and_monitor(&mut self, folder: &Path, size: [usize; 2]) {
+        if self.is_commercial && self.has("demura", 2) {
+            let spacing = self.random.pick(&[8, 8, 16, 64]);
+            let planes = self.random.pick(&[&[255][..], &[64, 128, 192, 255], &[16, 32, 64, 128, 255]]).to_vec();
+            let [columns, rows] = size.map(|side| (side - 1) / spacing + 2);
+            let count = planes.len() * self.random.pick(&[1, 3]);
+            let maps = (0..count).map(|_| (0..columns * rows).map(|_| self.real(-7.9, 7.9)).collect()).collect();
+            std::fs::write(folder.join("demura.csv"), to_csv(&Offsets { spacing, columns, rows, planes, maps })).unwrap();
+            self.set("file", "'demura.csv'").sometimes("loadable", "true false").one_of("enabled", "true true false");
+        }
+        if self.is_commercial && self.has("monitor", 2) {
+            let [x, y] = size.map(|side| self.random.below(side));
+            self.one_of("regions", &format!("[{{x={x},y={y}}}] [{{width=1,signature=7}},{{x={x},height=1,live=true}}]"));
+            self.sometimes("frozen_frames", "1 3");
+        }
+    }
+
     fn overdrive(&mut self, folder: &Path) {
         if !self.has("overdrive", 2) {
             return;
@@ -152,9 +177,11 @@ impl Panel {
             "[{ red = 'a.csv', green = 'b.csv', blue = 'c.csv', celsius = 25 }]",
             "[{ file = 'c.csv', celsius = 0 }, { file = 'b.csv', celsius = 25 }, { file = 'a.csv', celsius = 50 }]",
         ];
-        let tables = self.random.pick(&tables);
+        let by_rate = "[{ file = 'c.csv', hz = 1000 }, { file = 'b.csv', hz = 600 }, { file = 'a.csv', hz = 300 }]";
+        let tables = if self.is_commercial && self.random.one_in(3) { by_rate } else { self.random.pick(&tables) };
+        let stores = if self.is_commercial { "888 '2:1' '3:1' '2:1' '3:1'" } else { "888 666 565" };
         self.set("tables", tables).one_of("interpolation", "'triangle' 'published'");
-        self.sometimes("stored", "888 666 565")
+        self.one_of("stored", stores)
             .sometimes("threshold", "0 3 40")
             .sometimes("loadable", "true false");
         self.one_of("enabled", "true true true false");
@@ -195,11 +222,16 @@ impl Panel {
             self.sometimes("polarity_slip_frames", "2 6 16 32");
             self.one_of("inversion", "'frame' 'line' 'two-line' 'column' 'dot'")
                 .one_of("hclk_edges", "'rising' 'both'");
-            self.sometimes("sth_lead", "1 2 3")
-                .sometimes("source_outputs", "24 48")
-                .sometimes("gate_outputs", "1 4 7");
-            self.sometimes("flush_after_reset", "true false")
-                .sometimes("active_low", "['oe'] ['load','stv']");
+            self.sometimes("sth_lead", "1 2 3").sometimes("source_outputs", "24 48");
+            self.sometimes("flush_after_reset", "true false");
+            if self.is_commercial && self.random.one_in(2) {
+                self.sometimes("active_low", "['ck'] ['reset','stv']").section("drivers.gate_on_array");
+                self.one_of("clocks", "2 4 6 8").sometimes("high_lines", "1 2").sometimes("stv_lead", "[2] [3,2]");
+                self.sometimes("dummies_before", "0 1").sometimes("dummies_after", "0 1 5");
+                self.sometimes("stv_lines", "1 2").sometimes("reset", "true false").sometimes("swap_frames", "1 3");
+            } else {
+                self.sometimes("gate_outputs", "1 4 7").sometimes("active_low", "['oe'] ['load','stv']");
+            }
         }
         if self.has("ladder", 4) {
             self.sometimes("swap", "'two-frames' 'published'").sometimes("power_save", "true false");
@@ -247,6 +279,10 @@ impl Panel {
                 .sometimes("read_tables", "true");
         } else if self.has("registers", 5) {
             self.set("axi_lite", false);
+        } else if self.is_commercial && self.has("registers", 2) {
+            let mut stages = tcon_spec::tft::sections();
+            stages.retain(|stage| self.text.contains(&format!("[{stage}]")) && self.random.one_in(2));
+            self.set("fixed", format!("{stages:?}"));
         }
         if self.has("verilog", 5) {
             self.set("memories", "'wrappers'");

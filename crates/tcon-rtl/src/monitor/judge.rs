@@ -1,0 +1,104 @@
+//! What follows from the signatures.
+
+use tcon_spec::monitor::Monitor;
+
+use crate::hdl::*;
+
+/// At the end of each frame, flags the regions that differ from their references, and counts the frames running in
+/// which no live region has changed.
+#[derive(LogicBlock, Default)]
+pub struct Judge {
+    about: About,
+    ends_3: In<bool>,
+    differs: Vec<In<bool>>,
+    has_changed: Vec<In<bool>>,
+    monitor_compare: In,
+    monitor_live: In,
+    monitor_frozen_frames: In,
+    monitor_mismatch: Packed<OutReg<bool>>,
+    monitor_frozen: OutReg<bool>,
+    monitor_unchanged: OutReg,
+    ends_4: Reg<bool>,
+    ends_5: Reg<bool>,
+    is_still: Wire<bool>,
+    is_full: Pipe<bool>,
+    most: Const,
+}
+
+impl Judge {
+    pub fn new(regions: usize) -> Self {
+        let flags = |name: &str| (0..regions).map(|at| In::bit().named(format!("{name}_{at}"))).collect();
+        Self {
+            about: About::new("monitor_judge").latency("2 clocks from ends_3 to monitor_mismatch"),
+            differs: flags("differs"),
+            has_changed: flags("has_changed"),
+            monitor_compare: In::new(regions as u32),
+            monitor_live: In::new(regions as u32),
+            monitor_frozen_frames: In::new(Monitor::COUNT_BITS),
+            monitor_mismatch: OutReg::bit().times(regions),
+            monitor_unchanged: OutReg::new(Monitor::COUNT_BITS),
+            most: Const::of(max_code(Monitor::COUNT_BITS)),
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Judge {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.ends_4.next = self.ends_3.val();
+        self.ends_5.next = self.ends_4.val();
+        self.is_still.next = self.monitor_live.val() != 0;
+        for at in 0..self.differs.len() {
+            self.monitor_mismatch[at].next =
+                self.ends_4.val() && self.differs[at].val() && self.monitor_compare.val().get_bit(at);
+            self.is_still.next =
+                self.is_still.val() && !(self.has_changed[at].val() && self.monitor_live.val().get_bit(at));
+        }
+        self.is_full.next = self.monitor_unchanged.val() == self.most.val();
+        if self.ends_4.val() && !self.is_still.val() {
+            self.monitor_unchanged.next = 0;
+        } else if self.ends_4.val() && !self.is_full.val() {
+            self.monitor_unchanged.next = self.monitor_unchanged.val() + 1;
+        }
+        self.monitor_frozen.next = self.ends_5.val()
+            && self.monitor_frozen_frames.val() != 0
+            && self.monitor_unchanged.val() >= self.monitor_frozen_frames.val();
+    }
+}
+
+/// A level interrupt for every sticky bit of the core. The pin comes straight from a flip-flop.
+#[derive(LogicBlock, Default)]
+pub struct Interrupt {
+    about: About,
+    sticky_bits: Packed<In<bool>>,
+    enables: Vec<In<bool>>,
+    irq_pending: Packed<OutReg<bool>>,
+    irq: OutReg<bool>,
+    any_pending: Wire<bool>,
+}
+
+impl Interrupt {
+    pub fn new(design: &Design) -> Self {
+        let enables = Vec::from_iter(design.registers.sticky().map(|field| In::bit().named(Monitor::enable_name(field))));
+        Self {
+            about: About::new("monitor_interrupt").latency("2 clocks from a sticky bit to irq"),
+            sticky_bits: In::bit().times(enables.len()),
+            irq_pending: OutReg::bit().times(enables.len()),
+            enables,
+            ..Self::default()
+        }
+    }
+}
+
+impl Logic for Interrupt {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.any_pending.next = false;
+        for at in 0..self.enables.len() {
+            self.irq_pending[at].next = self.sticky_bits[at].val() && self.enables[at].val();
+            self.any_pending.next = self.any_pending.val() || self.irq_pending[at].val();
+        }
+        self.irq.next = self.any_pending.val();
+    }
+}
