@@ -42,11 +42,19 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Offsets> {
     for row in &table.rows {
         let name = row.cell(channel.index);
         let Some(channel) = CHANNELS.iter().position(|known| known.eq_ignore_ascii_case(name)) else {
-            return Err(table.row_error(row, format!("{} is no channel", text::quoted(name)), "use red, green, blue or all"));
+            return Err(table.row_error(
+                row,
+                format!("{} is no channel", text::quoted(name)),
+                "use red, green, blue or all",
+            ));
         };
         let level = table.number(row, level)?;
         if level.fract() != 0.0 || !(1.0..=255.0).contains(&level) {
-            return Err(table.row_error(row, format!("the level is {level}"), "give a whole number from 1 to 255"));
+            return Err(table.row_error(
+                row,
+                format!("the level is {level}"),
+                "give a whole number from 1 to 255",
+            ));
         }
         let map = maps.entry((channel, level as u32)).or_default();
         let (y, due) = (table.number(row, y)?, map.len() / knots.len() * spacing);
@@ -61,13 +69,20 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Offsets> {
     let first = maps.keys().next().map_or(0, |key| key.0);
     let planes = Vec::from_iter(maps.keys().filter(|key| key.0 == first).map(|key| key.1));
     let channels = if first == 3 { 3..4 } else { 0..3 };
-    if !channels.flat_map(|channel| planes.iter().map(move |&level| (channel, level))).eq(maps.keys().copied()) {
+    if !channels
+        .flat_map(|channel| planes.iter().map(move |&level| (channel, level)))
+        .eq(maps.keys().copied())
+    {
         let fix = "give `all` alone, or red, green and blue with the same levels";
         return Err(Error::new(path, "the channels do not match", fix));
     }
     let maps = Vec::from_iter(maps.into_values());
     if maps.iter().any(|map| map.len() != maps[0].len()) {
-        return Err(Error::new(path, "the levels differ in their number of rows", "the file may be cut short; write it again"));
+        return Err(Error::new(
+            path,
+            "the levels differ in their number of rows",
+            "the file may be cut short; write it again",
+        ));
     }
     Ok(Offsets { spacing, columns: knots.len(), rows: maps[0].len() / knots.len(), planes, maps })
 }
@@ -77,7 +92,8 @@ fn knot_columns<'a>(table: &'a Table) -> Result<(Vec<&'a Column>, usize)> {
     let place = |column: &Column| column.title.to_lowercase().strip_prefix('x')?.trim().parse::<u16>().ok();
     let knots = Vec::from_iter(table.columns.iter().filter(|column| place(column).is_some()));
     let spacing = knots.get(1).and_then(|column| place(column)).map_or(0, usize::from);
-    let is_even = knots.iter().enumerate().all(|(at, column)| place(column).map(usize::from) == Some(at * spacing));
+    let is_even =
+        knots.iter().enumerate().all(|(at, column)| place(column).map(usize::from) == Some(at * spacing));
     if spacing == 0 || !is_even {
         return Err(table.header_error("the knots' columns do not run evenly from x0", FORM));
     }
@@ -86,7 +102,9 @@ fn knot_columns<'a>(table: &'a Table) -> Result<(Vec<&'a Column>, usize)> {
 
 pub fn to_csv(offsets: &Offsets) -> String {
     let Offsets { spacing, columns, planes, maps, .. } = offsets;
-    let mut text = String::from_iter(["channel,level,y".into()].into_iter().chain((0..*columns).map(|at| format!(",x{}", at * spacing))));
+    let mut text = String::from_iter(
+        ["channel,level,y".into()].into_iter().chain((0..*columns).map(|at| format!(",x{}", at * spacing))),
+    );
     for (at, map) in maps.iter().enumerate() {
         let channel = CHANNELS[if maps.len() == planes.len() { 3 } else { at / planes.len() }];
         for (row, knots) in map.chunks(*columns).enumerate() {

@@ -46,8 +46,11 @@ impl<'a> Settled<'a> {
         let values = correct(tft, [0, 1, 2].map(|channel| self.format.carried(channel, codes[channel])));
         let demura = tft.demura.as_ref().filter(|built| built.enabled && built.is_preloaded);
         [0, 1, 2].map(|channel| {
-            let value = demura.map_or(values[channel], |built| demura::apply(built, working, channel, place, values[channel]));
-            let boosted = |(built, knots): &(_, _)| overdrive::apply(*built, working, knots, channel, value, value);
+            let value = demura.map_or(values[channel], |built| {
+                demura::apply(built, working, channel, place, values[channel])
+            });
+            let boosted =
+                |(built, knots): &(_, _)| overdrive::apply(*built, working, knots, channel, value, value);
             self.overdrive.as_ref().map_or(value, boosted)
         })
     }

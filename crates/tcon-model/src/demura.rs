@@ -1,8 +1,8 @@
 //! Demura: an offset for each sub-pixel, from its place and its value.
 
+use tcon_spec::Design;
 use tcon_spec::demura::{Demura, WINDOW};
 use tcon_spec::tft::{Tft, Working};
-use tcon_spec::Design;
 
 use crate::block::{Beat, Block, Builder, Io, Net};
 use crate::delay::Delay;
@@ -35,7 +35,8 @@ pub fn apply(demura: &Demura, working: Working, channel: usize, place: [usize; 2
     let upper = plane_offset(demura, channel, place, plane);
     let offset = lower + (((upper - lower) * weight as i32) >> Demura::WEIGHT_BITS);
     let dropped = 8 + Demura::FRACTION_BITS - working.bits();
-    (i32::from(value) + ((offset + (1 << dropped >> 1)) >> dropped)).clamp(0, working.full_scale() as i32) as u16
+    (i32::from(value) + ((offset + (1 << dropped >> 1)) >> dropped)).clamp(0, working.full_scale() as i32)
+        as u16
 }
 
 #[derive(Default)]
@@ -70,7 +71,8 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
         working: tft.working,
         lanes: design.input.lanes,
         bypass: nets.named("demura_bypass"),
-        window: ["we", "index", "value"].map(|part| nets.named_if(demura.loadable, &format!("{WINDOW}_{part}"))),
+        window: ["we", "index", "value"]
+            .map(|part| nets.named_if(demura.loadable, &format!("{WINDOW}_{part}"))),
         knot: Vec::new(),
         state: State::default(),
         pipeline: Delay::new(Demura::LATENCY - 1),
@@ -101,10 +103,14 @@ impl Block for Stage {
         let [x, y] = state.place;
         if beat.de {
             for (lane, pixel) in both[1].pixels[..self.lanes].iter_mut().enumerate() {
-                *pixel = [0, 1, 2].map(|channel| apply(&self.demura, self.working, channel, [x + lane, y], pixel[channel]));
+                *pixel = [0, 1, 2]
+                    .map(|channel| apply(&self.demura, self.working, channel, [x + lane, y], pixel[channel]));
             }
         }
-        state.place = [if beat.de { x + self.lanes } else { 0 }, if beat.sof { 0 } else { y + usize::from(x > 0 && !beat.de) }];
+        state.place = [
+            if beat.de { x + self.lanes } else { 0 },
+            if beat.sof { 0 } else { y + usize::from(x > 0 && !beat.de) },
+        ];
         self.pipeline.shift(&mut both);
         let corrects = state.has_table && !state.is_off && !io.nets.is_high(self.bypass);
         let [is_write, index, word] = self.window.map(|net| io.nets.get(net));

@@ -24,7 +24,9 @@ fn absorb(hasher: &mut Hasher, [left, top, right, bottom]: [usize; 4], [x, y]: [
 /// The signature of a region of a picture of working values.
 pub fn signature(edges: [usize; 4], lanes: usize, values: impl Fn(usize, usize) -> Rgb) -> u32 {
     let ([left, top, right, bottom], mut hasher) = (edges, Hasher::new());
-    for (x, y) in (top..bottom).flat_map(|y| (left / lanes * lanes..right).step_by(lanes).map(move |x| (x, y))) {
+    for (x, y) in
+        (top..bottom).flat_map(|y| (left / lanes * lanes..right).step_by(lanes).map(move |x| (x, y)))
+    {
         let pixels = Vec::from_iter((x..x + lanes).map(|x| values(x.min(right - 1), y)));
         absorb(&mut hasher, edges, [x, y], &pixels);
     }
@@ -33,7 +35,9 @@ pub fn signature(edges: [usize; 4], lanes: usize, values: impl Fn(usize, usize) 
 
 /// Each region's signature while the input stays at this picture, with the panel file's settings.
 pub fn signatures(design: &Design, input: &Frame) -> Vec<u32> {
-    let Some((tft, monitor)) = design.tft().and_then(|tft| Some((tft, tft.monitor.as_ref()?))) else { return Vec::new() };
+    let Some((tft, monitor)) = design.tft().and_then(|tft| Some((tft, tft.monitor.as_ref()?))) else {
+        return Vec::new();
+    };
     let settled = crate::colour::Settled::new(design, tft);
     let values = |x: usize, y: usize| settled.values([x, y], input.pixel(x, y));
     monitor.regions.iter().map(|region| signature(region.edges, design.input.lanes, values)).collect()
@@ -81,7 +85,12 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
     let nets = &builder.nets;
     let region = |at: usize| {
         let net = |what: &str| nets.named(&Monitor::field_name(at, what));
-        Region { edges: Monitor::EDGES.map(net), reference: net("reference"), signature: net("signature"), hasher: Hasher::new() }
+        Region {
+            edges: Monitor::EDGES.map(net),
+            reference: net("reference"),
+            signature: net("signature"),
+            hasher: Hasher::new(),
+        }
     };
     let net = |name: &str| nets.named(&format!("monitor_{name}"));
     let stage = Stage {
@@ -106,7 +115,8 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
 impl Stage {
     fn judge(&mut self, finished: Option<[u32; 8]>, io: &mut Io) {
         let (nets, state) = (&mut io.nets, &mut self.state);
-        let ([compare, live, frozen_frames], [mismatch, frozen, unchanged]) = (self.settings.map(|net| nets.get(net)), self.status);
+        let ([compare, live, frozen_frames], [mismatch, frozen, unchanged]) =
+            (self.settings.map(|net| nets.get(net)), self.status);
         let count = nets.get(unchanged);
         nets.set(frozen, state.was_counted && frozen_frames > 0 && count >= frozen_frames);
         nets.set(mismatch, state.verdict.map_or(0, |[differing, _]| differing & compare));
@@ -143,7 +153,10 @@ impl Block for Stage {
             }
         }
         state.is_synced |= beat.sof;
-        let place = [if beat.de { x + self.lanes } else { 0 }, if beat.sof { 0 } else { y + usize::from(x > 0 && !beat.de) }];
+        let place = [
+            if beat.de { x + self.lanes } else { 0 },
+            if beat.sof { 0 } else { y + usize::from(x > 0 && !beat.de) },
+        ];
         state.place = [0, 1].map(|axis| place[axis].min(self.limits[axis]));
         self.finished.shift(&mut finished);
         self.judge(finished, io);

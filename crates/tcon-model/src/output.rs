@@ -28,7 +28,14 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
         shown: Beat::default(),
     });
     let (crc, count) = (builder.nets.named("frame_crc"), builder.nets.named("frame_count"));
-    builder.push(Checksum { lanes, spare_lanes: design.input.spare_lanes, bits: format.code_bits(), crc, count, frame: Sum::default() });
+    builder.push(Checksum {
+        lanes,
+        spare_lanes: design.input.spare_lanes,
+        bits: format.code_bits(),
+        crc,
+        count,
+        frame: Sum::default(),
+    });
 }
 
 impl Output {

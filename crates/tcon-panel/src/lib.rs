@@ -13,6 +13,7 @@ pub mod rails;
 pub mod stn;
 mod summary;
 pub mod transmittance;
+pub mod uniformity;
 
 pub use summary::Summary;
 

@@ -116,10 +116,16 @@ impl Checksum {
             frame_count: OutReg::new(16),
             gathered: Wire::new(32).each(groups),
             pending: Pipe::new(32).each(groups),
-            group: Const::list(counts().enumerate().flat_map(|(kind, count)| (0..count).map(move |lane| kind * per_clock + lane / 4))),
+            group: Const::list(
+                counts()
+                    .enumerate()
+                    .flat_map(|(kind, count)| (0..count).map(move |lane| kind * per_clock + lane / 4)),
+            ),
             next_state: Wire::new(32).each(counts().count()),
             kind: Const::list((0..groups).map(|group| group / per_clock)),
-            of_state: counts().map(|count| Share::of_state("output_crc_state", count * message(0).len())).collect(),
+            of_state: counts()
+                .map(|count| Share::of_state("output_crc_state", count * message(0).len()))
+                .collect(),
             of_pixel: counts().flat_map(|count| (0..count).rev()).map(of_pixel).collect(),
             state: Reg::new(32).reset(u32::MAX),
             ..Self::default()

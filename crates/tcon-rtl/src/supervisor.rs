@@ -202,7 +202,8 @@ impl Masks {
         Self {
             about: About::new("supervisor_masks"),
             watchdog_steps: In::new(waits.len() as u32),
-            drivers_active_low: In::new(Control::ALL.len() as u32).when(masks.iter().any(|mask| mask.polarity.is_some())),
+            drivers_active_low: In::new(Control::ALL.len() as u32)
+                .when(masks.iter().any(|mask| mask.polarity.is_some())),
             offered: masks.iter().map(|mask| In::bit().named(mask.offer())).collect(),
             pins: masks.iter().map(|mask| Out::bit().named(mask.pin)).collect(),
             step: Const::list(masks.iter().map(|mask| mask.step)),

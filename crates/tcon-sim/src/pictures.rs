@@ -1,17 +1,21 @@
 //! A user's frames through a core, one at a time: what `tcon model` and `tcon cosim` run.
 
 use std::cell::Cell;
+use std::collections::VecDeque;
 use std::rc::Rc;
+use std::sync::mpsc;
 
 use anyhow::Result;
 use tcon_formats::Frame;
 use tcon_formats::frames::{Frames, Shape};
 use tcon_model::FramePath;
 use tcon_model::stn::Picture;
+use tcon_panel::drivers::Glass;
 use tcon_panel::stn::Exposure;
 use tcon_spec::Design;
+use tcon_spec::ports::Pins;
 
-use crate::{Cosim, Options, Run, Script};
+use crate::{Cosim, Options, Peer, Run, Screen, Script, Sim};
 
 /// The frames that a design takes.
 pub fn input_shape(design: &Design) -> Shape {
@@ -51,23 +55,51 @@ pub fn model(
     clock_by_clock(design, options, frames, Cosim { on_frame: Some(on_frame), ..Cosim::default() }).map(drop)
 }
 
-/// As [`model`], but a TFT's frames are worked out in the same memory again and again.
+/// As [`model`], but a TFT's frames are worked out in the same memory again and again, and decoded a frame ahead
+/// if there is a second core. Gives the last input.
 pub fn model_in_place(
     design: &Design,
     options: &Options,
     mut frames: Frames,
     on_frame: &mut dyn FnMut(&Frame) -> Result<()>,
-) -> Result<()> {
+) -> Result<Option<Frame>> {
     if design.tft().is_none() || !is_plain(design, options) {
-        return model(design, options, frames.map(|frame| Ok(frame?)), &mut |frame| on_frame(&frame));
+        let (last, wants_last) =
+            (Rc::new(Cell::new(None)), design.tft().is_some_and(|tft| tft.monitor.is_some()));
+        let seen = Rc::clone(&last);
+        let frames =
+            frames.inspect(move |frame| seen.set(frame.as_ref().ok().filter(|_| wants_last).cloned()));
+        model(design, options, frames.map(|frame| Ok(frame?)), &mut |frame| on_frame(&frame))?;
+        return Ok(last.take());
     }
-    let (mut path, mut output) = (FramePath::new(design), Frame::black(0, 0, 1));
-    while let Some(input) = frames.next().transpose()? {
-        path.process_into(&input, &mut output);
-        frames.recycle(input);
-        on_frame(&output)?;
+    let (mut path, mut output, mut last) = (FramePath::new(design), Frame::black(0, 0, 1), None);
+    let mut show = |input: &Frame| {
+        path.process_into(input, &mut output);
+        on_frame(&output)
+    };
+    let total = frames.total();
+    if total == Some(1) || std::thread::available_parallelism().is_ok_and(|cores| cores.get() == 1) {
+        for index in 1.. {
+            let Some(input) = frames.next().transpose()? else { break };
+            show(&input)?;
+            if total.is_some_and(|total| index < total) { frames.recycle(input) } else { last = Some(input) }
+        }
+        return Ok(last);
     }
-    Ok(())
+    let ((decoded, inputs), (done, spares)) = (mpsc::sync_channel(0), mpsc::channel());
+    // Not scoped, so that an error here need not wait for a pipe that has gone quiet.
+    let decoder = std::thread::spawn(move || {
+        while frames.next().is_some_and(|frame| decoded.send(frame).is_ok()) {
+            spares.try_iter().for_each(|spare| frames.recycle(spare));
+        }
+    });
+    for (index, input) in (1..).zip(inputs) {
+        let input = input?;
+        show(&input)?;
+        if total.is_some_and(|total| index < total) { _ = done.send(input) } else { last = Some(input) }
+    }
+    decoder.join().map_err(|_| anyhow::anyhow!("decoding the input failed"))?;
+    Ok(last)
 }
 
 /// Gets the core ready, then sends the frames in the design's raster. One picture comes of each.
@@ -105,4 +137,43 @@ pub fn clock_by_clock(
     let (on_frame, on_progress) = (Some(&mut whole_frames as _), Some(&mut progress as _));
     let run = script.run_with(Cosim { simulator, waves, mismatch_vcd, difference, on_frame, on_progress })?;
     Ok(Run { frames: kept, ..run })
+}
+
+/// Shows one picture until it has settled, and gives what the driver pins then charge the glass with in `count`
+/// frames. A core with no drivers, or one that does not show its input, gives none.
+pub fn on_glass(design: &Design, picture: &Frame, count: usize) -> Result<Vec<Frame>> {
+    /// The glass may skip a frame after reset, and overdrive needs one.
+    const SETTLING: usize = 2;
+    let shows_input = design.pattern.as_ref().is_none_or(|pattern| !pattern.enabled);
+    let Some(glass) = Glass::new(design).filter(|_| shows_input) else { return Ok(Vec::new()) };
+    let mut script = Script::new(design);
+    script.peer(Album { glass, most: count, pictures: VecDeque::new() }).screen(Unwatched).allow_violations();
+    script.warm_up().play(std::iter::repeat_n(picture.clone(), SETTLING + count).map(Ok));
+    // The last row is charged in the blanking.
+    let mut run = script.idle(2 * design.timing.raster.h.total()).run(Sim::Model)?;
+    Ok(std::mem::take(&mut run.peers.get_mut::<Album>().pictures).into())
+}
+
+/// Keeps the glass's latest pictures.
+struct Album {
+    glass: Glass,
+    most: usize,
+    pictures: VecDeque<Frame>,
+}
+
+impl Peer for Album {
+    fn observe(&mut self, pins: &Pins) {
+        if self.glass.step(pins) {
+            self.pictures.push_back(self.glass.picture().codes.clone());
+            self.pictures.drain(..self.pictures.len().saturating_sub(self.most));
+        }
+    }
+}
+
+struct Unwatched;
+
+impl Screen for Unwatched {
+    fn observe(&mut self, _pins: &Pins) -> Option<Frame> {
+        None
+    }
 }

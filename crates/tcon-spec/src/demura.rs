@@ -3,12 +3,12 @@
 use tcon_formats::Error;
 use tcon_formats::demura::{self as csv, Offsets};
 
+use crate::Result;
 use crate::design::Shared;
 use crate::plan::Plan;
 use crate::registers::{Field, Window};
 use crate::section::{Section, list, whole};
 use crate::tft::Working;
-use crate::Result;
 
 pub const WINDOW: &str = "demura_table";
 /// Every entry but the first means the same, so that a host can write in bursts.
@@ -122,7 +122,8 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, _working: Working) -> Resul
         plan.warnings.push("without [frc], demura's offsets are rounded to whole codes".into());
     }
     if !is_preloaded {
-        plan.warnings.push("with memory wrappers, demura corrects nothing until its table has been loaded".into());
+        plan.warnings
+            .push("with memory wrappers, demura corrects nothing until its table has been loaded".into());
     }
     let (Grid { columns, rows, .. }, bytes) = (&demura.grid, demura.offsets.len());
     plan.fact("demura_bytes", bytes, format!("demura: {columns} x {rows} knots, in {bytes} bytes of memory"));
@@ -171,10 +172,15 @@ fn read_file(section: &Section, size: [usize; 2]) -> Result<(Grid, usize, Vec<i8
     let path = section.file("file")?;
     let Offsets { spacing, columns, rows, planes, maps } = csv::read(&path)?;
     if !Grid::SPACINGS.contains(&(spacing as u32)) {
-        return Err(Error::new(&path, format!("the knots are {spacing} pixels apart"), "use 8, 16, 32 or 64"));
+        return Err(Error::new(
+            &path,
+            format!("the knots are {spacing} pixels apart"),
+            "use 8, 16, 32 or 64",
+        ));
     }
-    let grid = Grid::new(size, spacing, &planes)
-        .ok_or_else(|| Error::new(&path, format!("the levels are {planes:?}"), format!("use {}", Grid::PLANES_RULE)))?;
+    let grid = Grid::new(size, spacing, &planes).ok_or_else(|| {
+        Error::new(&path, format!("the levels are {planes:?}"), format!("use {}", Grid::PLANES_RULE))
+    })?;
     if (columns, rows) != (grid.columns, grid.rows) {
         let problem = format!(
             "there are {columns} x {rows} knots, and a {}x{} panel needs {} x {}",

@@ -147,7 +147,14 @@ impl Design {
         let failsafe = (root.has("failsafe") && stream.is_none())
             .then(|| failsafe::read(&root.section_or_empty("failsafe")?, &mut plan, timing.raster))
             .transpose()?;
-        let shared = Shared { root: &root, panel: &panel, registers: &registers, input: &input, timing: &timing, memory_wrappers };
+        let shared = Shared {
+            root: &root,
+            panel: &panel,
+            registers: &registers,
+            input: &input,
+            timing: &timing,
+            memory_wrappers,
+        };
         let core = read_core(&shared, &mut plan)?;
         let i2c = i2c::read(&shared, &mut plan)?;
         let (display, ddc) = ddc::read(&shared, &mut plan, &name, &core)?;

@@ -19,16 +19,21 @@ impl<'a> Fixed<'a> {
         if !section.has(KEY) {
             return Ok(Self { section, stages: Vec::new() });
         }
-        let stages: Vec<String> = section.read(KEY, "a list of stages, such as [\"matrix\"]", None, |node| {
-            list(node, |item| Some(text(item)?.trim().to_lowercase()))
-        })?;
+        let stages: Vec<String> =
+            section.read(KEY, "a list of stages, such as [\"matrix\"]", None, |node| {
+                list(node, |item| Some(text(item)?.trim().to_lowercase()))
+            })?;
         let known = crate::tft::sections();
         let is_built = |stage: &str| {
             shared.root.has(stage) || stage == "gamma" || (stage == "drivers" && shared.root.has("ladder"))
         };
         for stage in &stages {
             if !known.contains(&stage.as_str()) {
-                return Err(section.error(KEY, format!("{stage:?} is no stage that can be fixed"), suggest(stage, &known)));
+                return Err(section.error(
+                    KEY,
+                    format!("{stage:?} is no stage that can be fixed"),
+                    suggest(stage, &known),
+                ));
             } else if !is_built(stage) {
                 let fix = format!("add [{stage}], or take it off the list");
                 return Err(section.error(KEY, format!("the core has no {stage}"), fix));

@@ -52,7 +52,10 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, _working: Working) -> Resul
     let frozen_frames = section.int("frozen_frames", 0..=max_code(Monitor::COUNT_BITS), Some(0))?;
     let monitor = Monitor { regions, edge_bits: [size[0].next_multiple_of(8), size[1]].map(bits_for) };
     add_registers(&monitor, plan, &watched, frozen_frames);
-    plan.interface("Interrupt", [Port::output("irq", 1, "High while a sticky bit is set that irq_enable lets through")]);
+    plan.interface(
+        "Interrupt",
+        [Port::output("irq", 1, "High while a sticky bit is set that irq_enable lets through")],
+    );
     Ok(Some(monitor))
 }
 
@@ -66,7 +69,9 @@ fn read_region(entry: &Section, size: [usize; 2]) -> Result<(Region, bool)> {
     let wanted = "32 bits such as 0x1c291ca3, as `tcon model` prints them";
     let signature = entry.has("signature").then(|| {
         entry.read("signature", wanted, None, |node| {
-            whole(node).or_else(|| u32::from_str_radix(text(node)?.trim().to_lowercase().strip_prefix("0x")?, 16).ok())
+            whole(node).or_else(|| {
+                u32::from_str_radix(text(node)?.trim().to_lowercase().strip_prefix("0x")?, 16).ok()
+            })
         })
     });
     let signature = signature.transpose()?;
@@ -77,36 +82,74 @@ fn add_registers(monitor: &Monitor, plan: &mut Plan, watched: &[bool], frozen_fr
     // A frame is judged a few clocks after its end, still by the settings that it began with.
     let (depth, judged) = (plan.depth, plan.depth + 4);
     let (map, count) = (&mut plan.registers, monitor.regions.len() as u32);
-    let mask = |flags: &mut dyn DoubleEndedIterator<Item = bool>| flags.rfold(0, |mask, flag| mask << 1 | u32::from(flag));
+    let mask = |flags: &mut dyn DoubleEndedIterator<Item = bool>| {
+        flags.rfold(0, |mask, flag| mask << 1 | u32::from(flag))
+    };
     let compared = mask(&mut monitor.regions.iter().map(|region| region.signature.is_some()));
     let control = vec![
-        Field::setting("monitor_compare", count, judged, "A bit for each region that must match its reference").reset(compared),
-        Field::setting("monitor_live", count, judged, "A bit for each region whose change shows that the picture is live")
-            .at(8)
-            .reset(mask(&mut watched.iter().copied())),
-        Field::setting("monitor_frozen_frames", Monitor::COUNT_BITS, judged, "Unchanged frames that mean frozen; 0 for never")
-            .at(16)
-            .reset(frozen_frames),
+        Field::setting(
+            "monitor_compare",
+            count,
+            judged,
+            "A bit for each region that must match its reference",
+        )
+        .reset(compared),
+        Field::setting(
+            "monitor_live",
+            count,
+            judged,
+            "A bit for each region whose change shows that the picture is live",
+        )
+        .at(8)
+        .reset(mask(&mut watched.iter().copied())),
+        Field::setting(
+            "monitor_frozen_frames",
+            Monitor::COUNT_BITS,
+            judged,
+            "Unchanged frames that mean frozen; 0 for never",
+        )
+        .at(16)
+        .reset(frozen_frames),
     ];
     map.add(0x0900, "monitor_control", control);
     let status = vec![
-        Field::new("monitor_mismatch", count, Access::Sticky, "A bit for each region that differed from its reference"),
+        Field::new(
+            "monitor_mismatch",
+            count,
+            Access::Sticky,
+            "A bit for each region that differed from its reference",
+        ),
         Field::new("monitor_frozen", 1, Access::Sticky, "The picture was frozen").at(8),
-        Field::new("monitor_unchanged", Monitor::COUNT_BITS, Access::Status, "Frames running in which no live region changed").at(16),
+        Field::new(
+            "monitor_unchanged",
+            Monitor::COUNT_BITS,
+            Access::Status,
+            "Frames running in which no live region changed",
+        )
+        .at(16),
     ];
     map.add(0x0904, "monitor_status", status);
-    let purposes = ["Its first column", "Its first line", "The column after its last", "The line after its last"];
+    let purposes =
+        ["Its first column", "Its first line", "The column after its last", "The line after its last"];
     for (at, region) in monitor.regions.iter().enumerate() {
         let (address, name) = (0x0940 + 0x10 * at as u32, |what: &str| Monitor::field_name(at, what));
         let edge = |edge: usize| {
-            let field = Field::setting(&name(Monitor::EDGES[edge]), monitor.edge_bits[edge % 2], depth, purposes[edge]);
+            let field = Field::setting(
+                &name(Monitor::EDGES[edge]),
+                monitor.edge_bits[edge % 2],
+                depth,
+                purposes[edge],
+            );
             field.at(16 * (edge as u32 / 2)).reset(region.edges[edge] as u32)
         };
         map.add(address, &name("columns"), vec![edge(0), edge(2)]);
         map.add(address + 4, &name("lines"), vec![edge(1), edge(3)]);
         let reference = Field::setting(&name("reference"), 32, judged, "What its signature must be");
         map.add_word(address + 8, reference.reset(region.signature.unwrap_or(0)));
-        map.add_word(address + 12, Field::new(&name("signature"), 32, Access::Status, "Its CRC-32 in the last frame"));
+        map.add_word(
+            address + 12,
+            Field::new(&name("signature"), 32, Access::Status, "Its CRC-32 in the last frame"),
+        );
     }
 }
 
@@ -118,7 +161,11 @@ pub(crate) fn add_interrupt(shared: &Shared, plan: &mut Plan) -> Result<()> {
     let section = shared.root.reopen("monitor")?;
     if plan.registers.hosts.is_empty() {
         let fix = "set `registers.axi_lite`, or add [i2c]";
-        return Err(shared.root.error("monitor", "no host could read its status or clear its interrupt", fix));
+        return Err(shared.root.error(
+            "monitor",
+            "no host could read its status or clear its interrupt",
+            fix,
+        ));
     }
     let sticky = Vec::from_iter(plan.registers.sticky().cloned());
     let known = Vec::from_iter(sticky.iter().map(|field| field.name.as_str()));
@@ -127,13 +174,20 @@ pub(crate) fn add_interrupt(shared: &Shared, plan: &mut Plan) -> Result<()> {
         list(node, |item| Some(text(item)?.trim().to_lowercase()))
     })?;
     if let Some(unknown) = chosen.iter().find(|name| !known.contains(&name.as_str())) {
-        return Err(section.error("interrupts", format!("the core has no sticky bit {unknown:?}"), suggest(unknown, &known)));
+        return Err(section.error(
+            "interrupts",
+            format!("the core has no sticky bit {unknown:?}"),
+            suggest(unknown, &known),
+        ));
     }
     let enable = |(lsb, field): (u32, &Field)| {
         let purpose = format!("{} raises irq", field.name);
-        Field::new(&Monitor::enable_name(field), 1, Access::Immediate, &purpose).at(lsb).reset(chosen.contains(&field.name))
+        Field::new(&Monitor::enable_name(field), 1, Access::Immediate, &purpose)
+            .at(lsb)
+            .reset(chosen.contains(&field.name))
     };
-    let (count, purpose) = (sticky.len() as u32, "The sticky bits that are set and enabled, in the order of irq_enable");
+    let (count, purpose) =
+        (sticky.len() as u32, "The sticky bits that are set and enabled, in the order of irq_enable");
     plan.registers.add(0x0020, "irq_enable", (0..).zip(&sticky).map(enable).collect());
     plan.registers.add_word(0x0024, Field::new("irq_pending", count, Access::Status, purpose));
     plan.link("sticky_bits", count, "For each sticky field, by address: it is set");

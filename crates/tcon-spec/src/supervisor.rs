@@ -57,9 +57,15 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, core: &Core) -> Result<Opti
     let (mut waits_ms, mut masks) = (vec![TIMEOUT_MS], Vec::new());
     if let Core::Tft(tft) = core {
         let closing = tft.drivers.iter().flat_map(|drivers| drivers.closing_pins());
-        masks.extend(closing.map(|(pin, control, level)| Mask { pin, step: 0, level, polarity: Some(control) }));
+        masks.extend(closing.map(|(pin, control, level)| Mask {
+            pin,
+            step: 0,
+            level,
+            polarity: Some(control),
+        }));
     }
-    let mut mask = |pin: &'static str, step: usize| masks.push(Mask { pin, step, level: false, polarity: None });
+    let mut mask =
+        |pin: &'static str, step: usize| masks.push(Mask { pin, step, level: false, polarity: None });
     match core {
         Core::Stn(_) => mask("out_enable", 0),
         Core::Tft(tft) => {

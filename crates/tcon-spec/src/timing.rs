@@ -154,7 +154,8 @@ pub(crate) fn read(
     let khz = section.int("clock_khz", 1..=8_000_000, Some(derived))?;
     let clock = Clock { domain: Domain::PIXEL, hz: khz * 1000 / input.lanes as u64 };
     if clock.mhz() > 170.0 {
-        let advice = if input.lanes < MAX_LANES { "; more `input.pixels_per_clock` would lower it" } else { "" };
+        let advice =
+            if input.lanes < MAX_LANES { "; more `input.pixels_per_clock` would lower it" } else { "" };
         plan.warnings
             .push(format!("the core's clock is {:.1} MHz, beyond a small FPGA{advice}", clock.mhz()));
     }

@@ -2,6 +2,7 @@
 
 pub mod calibrate;
 pub mod glass;
+pub mod photographs;
 mod probe;
 pub mod report;
 

@@ -1,12 +1,12 @@
 //! The arguments that several commands share.
 
-use std::io::{IsTerminal, Read};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 use tcon_formats::frames::{Frames, Matrix, Yuv};
-use tcon_formats::{Frame, image_file, output, patterns};
+use tcon_formats::{output, patterns};
 use tcon_sim::{Options, Rtl, Sim, Sources, pictures};
 use tcon_spec::Design;
 
@@ -187,81 +187,5 @@ impl From<SimChoice> for Sim {
             SimChoice::Verilator => Self::Verilator,
             SimChoice::Icarus => Self::Icarus,
         }
-    }
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Format {
-    /// Codes scaled to the file's full range
-    Png,
-    /// The codes as they are, with maxval 2^bits - 1
-    Ppm,
-}
-
-/// Where output frames go: numbered files in a folder, or standard output.
-pub struct FrameSink {
-    folder: Option<PathBuf>,
-    format: Option<Format>,
-    pub written: usize,
-}
-
-impl FrameSink {
-    pub fn new(output: &Path, format: Option<Format>) -> Result<Self> {
-        let folder = (output != Path::new("-")).then(|| output.to_owned());
-        ensure!(
-            folder.is_some() || !std::io::stdout().is_terminal(),
-            "-o -: frames are binary, and standard output is a terminal\n  fix: redirect it, or name a folder"
-        );
-        ensure!(
-            folder.as_ref().is_none_or(|folder| folder.is_dir() || !folder.exists()),
-            "{}: this is a file, where a folder is wanted\n  fix: name a folder for the frames",
-            output.display()
-        );
-        Ok(Self { folder, format, written: 0 })
-    }
-
-    pub fn folder(&self) -> Option<&Path> {
-        self.folder.as_deref()
-    }
-
-    fn next_path(&self) -> Option<PathBuf> {
-        let ending = if matches!(self.format, Some(Format::Ppm)) { "ppm" } else { "png" };
-        Some(self.folder()?.join(format!("frame-{:04}.{ending}", self.written)))
-    }
-
-    pub fn write(&mut self, frame: &Frame) -> Result<()> {
-        let encode = match self.format {
-            None if self.folder.is_none() => image_file::write_raw,
-            None | Some(Format::Png) => image_file::write_png,
-            Some(Format::Ppm) => image_file::write_ppm,
-        };
-        match self.next_path() {
-            Some(path) => {
-                let mut writer = output::Writer::create(&path)?;
-                // The writer remembers a failure, and says it better.
-                let encoded = encode(frame, &mut writer);
-                writer.finish().and(Ok(encoded))??;
-            }
-            None => terminal::write_with(|stdout| encode(frame, stdout))?,
-        }
-        self.written += 1;
-        Ok(())
-    }
-
-    pub fn summary(&self) -> String {
-        let place = self.folder().map_or("standard output".into(), |folder| folder.display().to_string());
-        format!("wrote {} to {place}", terminal::count(self.written, "frame"))
-    }
-
-    /// Prints a run's summary where it cannot mix with the frames.
-    pub fn finish(&self, summary: &str) -> Result<()> {
-        let Some(next) = self.next_path() else {
-            terminal::note(summary);
-            return Ok(());
-        };
-        if next.exists() {
-            terminal::warn(format_args!("{} and any after it are from an earlier run", next.display()));
-        }
-        terminal::print(summary)
     }
 }

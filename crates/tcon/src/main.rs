@@ -3,6 +3,7 @@
 mod arguments;
 mod commands;
 mod memory;
+mod sink;
 mod terminal;
 
 use std::process::ExitCode;

@@ -29,6 +29,13 @@ pub fn check(design: &Design, frames: &Frames, task: Task) -> Result<()> {
         Task::ClockByClock => (6 + 4 * usize::from(has_store) + meter, 4),
         Task::Report => (4 + meter, 8),
     };
+    // With more cores, a frame is decoded ahead and others are being compressed.
+    let beside = if crate::sink::encoders() > 1 {
+        2 * crate::sink::encoders().min(frames.total().unwrap_or(usize::MAX)) + 2
+    } else {
+        0
+    };
+    let kept = kept + if matches!(task, Task::Report) { 0 } else { beside };
     let needed = SPARE_BYTES + frames.peak_bytes(kept * frame / 2, working * frame / 2);
     // Reserving touches no page, so it costs nothing, and it meets any limit on the address space.
     let is_granted = {

@@ -87,7 +87,12 @@ fn synthesize(workshop: &Workshop, design: &Design, device: Device) -> Result<Ne
 }
 
 /// Leaves `netlist.json`, which `script` must write with the synthesis command that it is given.
-pub(crate) fn map(workshop: &Workshop, top: &str, command: &str, script: impl Fn(&str) -> String) -> Result<()> {
+pub(crate) fn map(
+    workshop: &Workshop,
+    top: &str,
+    command: &str,
+    script: impl Fn(&str) -> String,
+) -> Result<()> {
     const UP5K_MULTIPLIERS: usize = 8;
     workshop.yosys("synth", &script(command))?;
     let netlist = workshop.read("netlist.json")?;
@@ -95,7 +100,8 @@ pub(crate) fn map(workshop: &Workshop, top: &str, command: &str, script: impl Fn
         workshop.write("netlist.json", &multipliers::absorb_registers(&netlist, top)?)?;
     } else if let Some(plain) = command.strip_suffix(" -dsp") {
         // Products by constants, as in a fixed matrix, are small enough in logic.
-        let cells = Netlist::parse(&netlist)?.modules.remove(top).map(|module| module.cells).unwrap_or_default();
+        let cells =
+            Netlist::parse(&netlist)?.modules.remove(top).map(|module| module.cells).unwrap_or_default();
         if cells.values().filter(|cell| cell.kind == "SB_MAC16").count() > UP5K_MULTIPLIERS {
             workshop.yosys("synth", &script(plain))?;
         }

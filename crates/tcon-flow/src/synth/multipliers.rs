@@ -16,7 +16,8 @@ pub(crate) fn absorb_registers(netlist: &str, top: &str) -> Result<String> {
     let mut netlist: Json = serde_json::from_str(netlist).context("cannot read Yosys's netlist")?;
     let module = &mut netlist["modules"][top];
     let readers = readers(module);
-    let cells = module["cells"].as_object_mut().with_context(|| format!("Yosys's netlist has no module {top}"))?;
+    let cells =
+        module["cells"].as_object_mut().with_context(|| format!("Yosys's netlist has no module {top}"))?;
     let multipliers = cells.iter().filter(|(_, cell)| cell["type"] == "MULT18X18D");
     let moves = Vec::from_iter(
         multipliers.filter_map(|(name, cell)| Some((name.clone(), output_registers(cell, cells, &readers)?))),
@@ -27,7 +28,8 @@ pub(crate) fn absorb_registers(netlist: &str, top: &str) -> Result<String> {
             let multiplier = &mut cells[&name];
             multiplier["connections"][port] = register["connections"]["Q"].clone();
             // The marks of the stage and of the register.
-            multiplier["attributes"]["src"] = register["attributes"]["src"].as_str().unwrap_or_default().into();
+            multiplier["attributes"]["src"] =
+                register["attributes"]["src"].as_str().unwrap_or_default().into();
             multiplier["parameters"]["REG_OUTPUT_CLK"] = "CLK0".into();
             let clock = register["connections"]["CLK"].clone();
             for (port, wire) in [("CLK0", clock), ("CE0", json!(["1"])), ("RST0", json!(["0"]))] {
@@ -50,8 +52,11 @@ fn wires(bits: &Json) -> impl Iterator<Item = u64> {
 fn readers(module: &Json) -> Readers {
     let mut readers = Readers::new();
     for (name, cell) in entries(&module["cells"]) {
-        let inputs = entries(&cell["connections"]).filter(|(port, _)| cell["port_directions"][port] != "output");
-        inputs.flat_map(|(_, bits)| wires(bits)).for_each(|wire| readers.entry(wire).or_default().push(name.clone()));
+        let inputs =
+            entries(&cell["connections"]).filter(|(port, _)| cell["port_directions"][port] != "output");
+        inputs
+            .flat_map(|(_, bits)| wires(bits))
+            .for_each(|wire| readers.entry(wire).or_default().push(name.clone()));
     }
     let ports = entries(&module["ports"]).flat_map(|(_, port)| wires(&port["bits"]));
     ports.for_each(|wire| readers.entry(wire).or_default().push(String::new()));
@@ -59,7 +64,11 @@ fn readers(module: &Json) -> Readers {
 }
 
 /// Each used output with its flip-flop, if all of them go to plain flip-flops of one clock and nowhere else.
-fn output_registers(multiplier: &Json, cells: &Map<String, Json>, readers: &Readers) -> Option<Vec<(String, String)>> {
+fn output_registers(
+    multiplier: &Json,
+    cells: &Map<String, Json>,
+    readers: &Readers,
+) -> Option<Vec<(String, String)>> {
     let is_unregistered = |(name, value): (&String, &Json)| !name.ends_with("_CLK") || value == "NONE";
     entries(&multiplier["parameters"]).all(is_unregistered).then_some(())?;
     let (mut registers, mut clock) = (Vec::new(), None);

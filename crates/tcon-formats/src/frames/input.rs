@@ -80,6 +80,11 @@ impl Input {
         }
     }
 
+    /// Of a file; a pattern has any.
+    pub fn size(&self) -> Option<[usize; 2]> {
+        self.header.as_ref().map(|header| [header.width, header.height])
+    }
+
     pub fn is_clip(&self) -> bool {
         matches!(self.source, Source::ClipFile { .. } | Source::ClipStream(_))
     }

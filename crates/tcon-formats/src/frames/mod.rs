@@ -153,6 +153,15 @@ impl Iterator for Frames {
     }
 }
 
+/// A still picture at its own size, with 16-bit codes.
+pub fn read_photograph(path: &Path) -> Result<Frame> {
+    let mut input = Input::open(&path.to_string_lossy(), Yuv::default())?;
+    let no_picture =
+        || Error::new(path, "this is no still picture", "give a PNG, PPM or PGM, of 16 bits if you can");
+    let [width, height] = input.size().filter(|_| !input.is_clip()).ok_or_else(no_picture)?;
+    input.next(Shape { width, height, bits: 16 }, 0, false, &mut None)?.ok_or_else(no_picture)
+}
+
 /// A sequence of a thousand like pictures gets one note, not a thousand.
 fn merged_notes(inputs: &[(String, Input)], shape: Shape) -> Vec<String> {
     let mut merged: Vec<(String, &str, usize)> = Vec::new();

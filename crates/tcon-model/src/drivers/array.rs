@@ -70,18 +70,34 @@ impl Array {
     pub fn new(design: &Design, tft: &Tft, drivers: &Drivers, nets: &mut Nets) -> Option<Self> {
         let array = drivers.array.clone()?;
         let settings = [
-            "active_low", "rows", "gate_start", "gate_end", "goa_line", "goa_delay", "goa_high_lines", "goa_stv_lines",
-            "goa_dummies_before", "goa_dummies_after", "goa_swap_frames",
+            "active_low",
+            "rows",
+            "gate_start",
+            "gate_end",
+            "goa_line",
+            "goa_delay",
+            "goa_high_lines",
+            "goa_stv_lines",
+            "goa_dummies_before",
+            "goa_dummies_after",
+            "goa_swap_frames",
         ];
         Some(Self {
             time_bits: drivers.time_bits,
             row_mask: max_code(drivers.row_bits),
             flushes: drivers.flush_after_reset,
-            pins: array.pulsed_pins().into_iter().map(|(pin, control)| (design.ports.pin(pin), control)).collect(),
+            pins: array
+                .pulsed_pins()
+                .into_iter()
+                .map(|(pin, control)| (design.ports.pin(pin), control))
+                .collect(),
             holds: GateArray::HOLD_PINS.map(|pin| design.ports.pin(pin)),
             events: Events::new(nets, drivers),
             settings: settings.map(|name| nets.named(&format!("drivers_{name}"))),
-            leads: GateArray::LEAD_FIELDS[..array.stv_leads.len()].iter().map(|name| nets.named(name)).collect(),
+            leads: GateArray::LEAD_FIELDS[..array.stv_leads.len()]
+                .iter()
+                .map(|name| nets.named(name))
+                .collect(),
             halted: nets.named_if(design.supervisor.is_some(), "supervisor_tripped"),
             rails: tft.power.as_ref().map(|_| nets.named("power_rails")),
             late: nets.named("drivers_goa_late"),
@@ -130,7 +146,8 @@ impl Array {
         let ends = falls && now.is_final;
 
         let wait = now.wait.filter(|_| !starts).map(|wait| wait - 1);
-        next.wait = if nets.is_high(self.events.frame_start) { Some(delay.into()) } else { wait }.filter(|_| !is_halted);
+        next.wait = if nets.is_high(self.events.frame_start) { Some(delay.into()) } else { wait }
+            .filter(|_| !is_halted);
         next.rows_due = match (takes_row, now.is_scanning) {
             (true, _) => now.rows_due.wrapping_sub(1) & self.row_mask,
             (false, true) => now.rows_due,

@@ -325,7 +325,8 @@ impl Rows {
     fn step_frame(&mut self, now: &RowState, nets: &mut Nets) {
         let frame = &mut self.state.frame;
         let row_starts = nets.is_high(self.events.row_start);
-        let is_clear = self.array.as_ref().map_or(now.token.is_leaving && !now.token.has_moved, Array::is_ready);
+        let is_clear =
+            self.array.as_ref().map_or(now.token.is_leaving && !now.token.has_moved, Array::is_ready);
         let skips = frame.is_due && !is_clear;
         nets.set(self.skipped, row_starts && skips);
         let missed_step = now.frame.row_has_stv && !now.frame.row_has_stepped;

@@ -43,7 +43,11 @@ impl Rows {
             colour: Colour::new(design, tft),
             demura: tft.demura.clone().filter(|demura| demura.enabled && demura.is_preloaded),
             booster: Booster::new(design),
-            compression: tft.overdrive.as_ref().filter(|built| built.enabled).and_then(|built| built.compression),
+            compression: tft
+                .overdrive
+                .as_ref()
+                .filter(|built| built.enabled)
+                .and_then(|built| built.compression),
             dither: Dither::of(tft),
             working: tft.working,
         }
@@ -147,7 +151,10 @@ fn recall_line(compression: Compression, working: Working, strips: &[Strip], mut
         }
         let coded = codec::encode(compression, &before[..count]);
         for (at, previous) in codec::decode(compression, &coded, &now[..count]).enumerate() {
-            stored.iter_mut().zip(previous.unwrap_or(now[at])).for_each(|(line, level)| line[left + at] = level);
+            stored
+                .iter_mut()
+                .zip(previous.unwrap_or(now[at]))
+                .for_each(|(line, level)| line[left + at] = level);
         }
     }
 }

@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 
+use tcon_spec::bits;
 use tcon_spec::input::Input;
 use tcon_spec::overdrive::Compression;
 use tcon_spec::tft::Working;
-use tcon_spec::bits;
 
 use super::codec::{self, Pixel};
 use super::{Levels, level};
@@ -83,7 +83,8 @@ impl Codec {
 
     /// Delays the beat. Gives what the store is to keep of that clock, if it is in a block.
     pub fn encode(&mut self, beat: &mut Beat) -> Option<Levels> {
-        let (clocks, lanes, width) = (self.compression.clocks, self.input.lanes, self.compression.pixel_bits());
+        let (clocks, lanes, width) =
+            (self.compression.clocks, self.input.lanes, self.compression.pixel_bits());
         let is_due = std::mem::replace(&mut self.is_due, self.encoding.framer.step(clocks, beat).1);
         let leaving = self.encoding.shift(beat, None);
         if is_due {
@@ -109,7 +110,8 @@ impl Codec {
     /// Takes a beat with what the store gave for it, and delays it. Gives its previous levels, which are those of
     /// now where a pixel has not changed.
     pub fn decode(&mut self, beat: &mut Beat, stored: Option<Levels>) -> Option<Levels> {
-        let (clocks, lanes, width) = (self.compression.clocks, self.input.lanes, self.compression.pixel_bits());
+        let (clocks, lanes, width) =
+            (self.compression.clocks, self.input.lanes, self.compression.pixel_bits());
         let (_, ends) = self.decoding.framer.step(clocks, beat);
         let leaving = self.decoding.shift(beat, stored);
         let slots = &mut self.decoding.slots;
@@ -119,8 +121,9 @@ impl Codec {
             let coded = std::array::from_fn(|at| {
                 bits::get(&slot(at).1.unwrap_or_default(), at % lanes * width as usize, width)
             });
-            let now: [Pixel; Compression::BLOCK] =
-                std::array::from_fn(|at| slot(at).0.pixels[at % lanes].map(|value| level(self.working, value)));
+            let now: [Pixel; Compression::BLOCK] = std::array::from_fn(|at| {
+                slot(at).0.pixels[at % lanes].map(|value| level(self.working, value))
+            });
             for (at, previous) in codec::decode(self.compression, &coded, &now).enumerate() {
                 let [red, green, blue] = previous.unwrap_or(now[at]);
                 let levels = slots[first + at / lanes].1.get_or_insert_default();

@@ -43,12 +43,15 @@ pub fn encode(compression: Compression, pixels: &[Pixel]) -> Coded {
         let (steps, bits) = (Compression::steps(component), compression.index_bits[component]);
         let code = steps.partition_point(|&step| step << bits <= (high - low) as u32);
         for at in own() {
-            coded[at] |= ((values[at][component] - low) as u32 / steps[code]) << compression.index_lsb(component);
+            coded[at] |=
+                ((values[at][component] - low) as u32 / steps[code]) << compression.index_lsb(component);
         }
         let field = (low as u32 >> Compression::DROPPED_BITS) << Compression::STEP_CODE_BITS | code as u32;
         header |= field << Compression::header_lsb(component);
     }
-    let slice = |at: usize| header >> (Compression::HEADER_SLICE_BITS * at as u32) & max_code(Compression::HEADER_SLICE_BITS);
+    let slice = |at: usize| {
+        header >> (Compression::HEADER_SLICE_BITS * at as u32) & max_code(Compression::HEADER_SLICE_BITS)
+    };
     std::array::from_fn(|at| coded[at] | slice(at))
 }
 
@@ -70,9 +73,11 @@ pub fn decode<'a>(
         let (now, mut has_changed) = (to_ycocg(pixel), false);
         let middles = [0, 1, 2].map(|component| {
             let (from, (low, step)) = (keeper(compression, component, at), ranges[component]);
-            let index = coded[from] >> compression.index_lsb(component) & max_code(compression.index_bits[component]);
+            let index =
+                coded[from] >> compression.index_lsb(component) & max_code(compression.index_bits[component]);
             let (start, tolerance) = (low + index as i32 * step, Compression::TOLERANCE[component] as i32);
-            has_changed |= from == at && !(start - tolerance..start + step + tolerance).contains(&now[component]);
+            has_changed |=
+                from == at && !(start - tolerance..start + step + tolerance).contains(&now[component]);
             start + (step >> 1)
         });
         has_changed.then(|| to_levels(middles))

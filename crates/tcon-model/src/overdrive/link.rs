@@ -1,7 +1,7 @@
 //! The pixel clock's side of the external store: combiner, separator and the handshake between frames.
 
-use tcon_spec::{Design, bits};
 use tcon_spec::overdrive::{Axi, Overdrive};
+use tcon_spec::{Design, bits};
 
 use super::Levels;
 use super::fifo::{Fifo, Word};

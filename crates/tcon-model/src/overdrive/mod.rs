@@ -15,19 +15,19 @@ mod tables;
 mod timer;
 mod tracker;
 
-use tcon_spec::input::MAX_LANES;
-use tcon_spec::{Design, bits};
 use tcon_spec::frame_store::READ_LATENCY;
+use tcon_spec::input::MAX_LANES;
 use tcon_spec::overdrive::{Axi, Overdrive};
 use tcon_spec::ports::Domain;
 use tcon_spec::tft::{Tft, Working};
+use tcon_spec::{Design, bits};
 
 use crate::block::{Beat, Block, Builder, Io, Net};
 use crate::delay::Delay;
 use crate::frame_store::{Address, FrameStore};
 pub use arithmetic::{Knots, apply, interpolate, knots, level, scale};
-pub(crate) use booster::{Booster, PAIRS, Pairs, Scratch, fetch};
 use blocks::Codec;
+pub(crate) use booster::{Booster, PAIRS, Pairs, Scratch, fetch};
 use link::Link;
 use selector::Chooser;
 use tables::Tables;
@@ -90,7 +90,9 @@ impl Stage {
         let (mut packed, width) = (Levels::default(), self.overdrive.stored_pixel_bits());
         for (lane, pixel) in beat.pixels[..self.lanes].iter().enumerate() {
             let tops = pixel.iter().zip(self.overdrive.stored_bits);
-            let word = tops.fold(0, |word, (&value, bits)| word << bits | u32::from(level(self.working, value) >> (8 - bits)));
+            let word = tops.fold(0, |word, (&value, bits)| {
+                word << bits | u32::from(level(self.working, value) >> (8 - bits))
+            });
             bits::set(&mut packed, lane * width as usize, width, word);
         }
         packed

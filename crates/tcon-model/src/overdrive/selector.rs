@@ -101,7 +101,8 @@ impl Chooser {
     pub fn step(&mut self, is_vertical_blanking: bool, io: &Io) {
         let (state, selector) = (&mut self.state, &self.selector);
         let (is_automatic, is_video, value) = (state.code & 16 != 0, state.code & 8 != 0, state.code & 7);
-        state.setting = if is_automatic { selector.setting_of(state.timer.band, state.zone) } else { value as usize };
+        state.setting =
+            if is_automatic { selector.setting_of(state.timer.band, state.zone) } else { value as usize };
         state.timer.step(selector, is_vertical_blanking);
         let taste = (value as i32 ^ 4) - 4;
         state.zone = state.thermostat.zone as i32 + taste + i32::from(is_video) * selector.video_steps;

@@ -98,7 +98,11 @@ impl Array {
         let was_on = std::mem::replace(&mut self.on, on);
         Change {
             opened: self.on.iter().any(|stage| !was_on.contains(stage)),
-            closed_rows: was_on.iter().filter(|stage| !self.on.contains(stage)).filter_map(|&stage| self.row_of(stage)).collect(),
+            closed_rows: was_on
+                .iter()
+                .filter(|stage| !self.on.contains(stage))
+                .filter_map(|&stage| self.row_of(stage))
+                .collect(),
             spends_line: starts || clocks_of(before) & !clocks != 0,
         }
     }

@@ -163,7 +163,8 @@ impl Glass {
         let [_, has_signals, has_bias, _] = self.read_rails(pins);
         let high: u32 = self.controls.iter().enumerate().map(|(bit, &pin)| pins.get(pin) << bit).sum();
         let wired = (1 << self.controls.len()) - 1;
-        let now = if has_signals { (high ^ self.active_low) & wired | Levels::IDLE & !wired } else { Levels::IDLE };
+        let now =
+            if has_signals { (high ^ self.active_low) & wired | Levels::IDLE & !wired } else { Levels::IDLE };
         self.levels = Levels { now, before: self.levels.now };
         self.source.step(self.levels, pins, &mut self.log);
         self.gate.step(self.levels, &mut self.log);

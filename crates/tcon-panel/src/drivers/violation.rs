@@ -79,7 +79,9 @@ impl fmt::Display for Rule {
             Self::GateWithoutLoad => write!(f, "a gate opens with no LOAD since the one before"),
             Self::StepWithGateOpen => write!(f, "CPV steps while OE does not mask the gates"),
             Self::TwoTokens { row } => write!(f, "a second STV token enters while one is at row {row}"),
-            Self::GateClocksOverlap => write!(f, "a gate clock is high together with the one that resets its stages"),
+            Self::GateClocksOverlap => {
+                write!(f, "a gate clock is high together with the one that resets its stages")
+            }
             Self::HoldClocks => write!(f, "the hold clocks are equal, or swap while a gate clock is high"),
             Self::PolarityStuck => {
                 write!(f, "two frames running have the same polarity, where a flip is due")

@@ -54,7 +54,8 @@ impl Corrector {
         let (planes, offset) = (grid.planes.len(), || Pipe::signed(OFFSET_BITS));
         let dropped_bits = 8 + Demura::FRACTION_BITS - bits;
         Self {
-            about: About::new("demura_corrector").latency(format!("{} from value to result", Clocks(Demura::LATENCY))),
+            about: About::new("demura_corrector")
+                .latency(format!("{} from value to result", Clocks(Demura::LATENCY))),
             value: In::new(bits),
             offsets_11: In::signed(OFFSET_BITS).times(planes),
             result: OutPipe::new(bits),
@@ -77,7 +78,9 @@ impl Corrector {
             offset_15: Pipe::signed(OFFSET_BITS + 1 - dropped_bits),
             sum_16: Pipe::signed(bits + 2),
             plane: Const::list(grid.planes.iter().map(|level| 4 * level)),
-            stretch: Const::list((0..planes).map(|plane| 8 - (grid.planes[plane] - grid.floor(plane)).ilog2())),
+            stretch: Const::list(
+                (0..planes).map(|plane| 8 - (grid.planes[plane] - grid.floor(plane)).ilog2()),
+            ),
             weight_bits: Const::of(weight_bits),
             value_bits: Const::of(bits),
             dropped_bits: Const::of(dropped_bits),
@@ -102,7 +105,8 @@ impl Logic for Corrector {
             self.reached_10[at].next = self.quarters_9.val() >= self.plane[at].val();
             self.reached_11[at].next = self.reached_10[at].val();
             if self.reached_10[at].val() {
-                self.weight_11.next = (self.quarters_10.val() - self.plane[at].val()) << self.stretch[at + 1].val();
+                self.weight_11.next =
+                    (self.quarters_10.val() - self.plane[at].val()) << self.stretch[at + 1].val();
             }
             if self.reached_11[at].val() {
                 self.lower_12.next = self.offsets_11[at].val();
@@ -161,7 +165,8 @@ pub struct Correctors {
 impl Correctors {
     pub fn new(demura: &Demura, working: Working, lanes: usize) -> Self {
         let (parts, planes, loadable) = (3 * lanes, demura.grid.planes.len(), demura.loadable);
-        let first = |part: usize| part / 3 * demura.knot_bytes() + BUS_ORDER[part % 3] % demura.channels * planes;
+        let first =
+            |part: usize| part / 3 * demura.knot_bytes() + BUS_ORDER[part % 3] % demura.channels * planes;
         Self {
             about: About::new("demura_correctors"),
             in_data: In::new(working.bits()).times(parts),
@@ -196,7 +201,8 @@ impl Logic for Correctors {
         for part in 0..self.corrector.len() {
             self.corrector[part].value.next = self.in_data[part].val();
             for plane in 0..self._planes {
-                self.corrector[part].offsets_11[plane].next = self.offsets_11[self.first[part].val().index() + plane].val();
+                self.corrector[part].offsets_11[plane].next =
+                    self.offsets_11[self.first[part].val().index() + plane].val();
             }
             self.corrector[part].corrects_16.next = self.on_panel.val().get_bit(13)
                 && self.has_table.val()

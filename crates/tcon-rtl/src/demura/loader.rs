@@ -82,8 +82,8 @@ impl Logic for Loader {
         self.knot.next = self.words.val();
 
         comment!("The bus's writes are several clocks apart, so `is_last` is always up to date.");
-        self.is_last.next =
-            self.knot_address.val() == self.last_address.val() && self.knot_bank.val() == self.last_bank.val();
+        self.is_last.next = self.knot_address.val() == self.last_address.val()
+            && self.knot_bank.val() == self.last_bank.val();
         if self.restarts.val() {
             self.is_loading.next = true;
             self.has_table.next = false;

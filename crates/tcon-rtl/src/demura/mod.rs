@@ -28,7 +28,11 @@ pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
     }
     top.add("table", table::Table::new(design, demura));
     top.add("surface", surface::Surface::new(demura, design.input.lanes));
-    top.stage("correctors", Demura::LATENCY, corrector::Correctors::new(demura, tft.working, design.input.lanes));
+    top.stage(
+        "correctors",
+        Demura::LATENCY,
+        corrector::Correctors::new(demura, tft.working, design.input.lanes),
+    );
 }
 
 /// The words in each of the table's two banks.

@@ -40,7 +40,8 @@ pub struct Place {
 
 impl Place {
     pub fn new(demura: &Demura, lanes: usize) -> Self {
-        let (grid, [width, height], address_bits) = (&demura.grid, demura.extent, super::address_bits(demura));
+        let (grid, [width, height], address_bits) =
+            (&demura.grid, demura.extent, super::address_bits(demura));
         Self {
             about: About::new("demura_place").latency("2 clocks from a pixel to its addresses"),
             addresses_2: OutPipe::new(address_bits).times(2),

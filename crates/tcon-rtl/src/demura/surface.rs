@@ -46,7 +46,8 @@ impl Plane {
         let (bits, fraction_bits) = (demura.grid.spacing_bits, demura.grid.fraction_bits(plane));
         let ahead = |lane: usize| Pipe::signed(9 + bits + lanes.ilog2()).when(lane > 0);
         Self {
-            about: About::new(format!("demura_plane_{fraction_bits}")).latency("6 clocks from the knots to offsets_11"),
+            about: About::new(format!("demura_plane_{fraction_bits}"))
+                .latency("6 clocks from the knots to offsets_11"),
             even_5: In::signed(8),
             odd_5: In::signed(8),
             weight_5: In::new(bits + 1),
@@ -98,7 +99,8 @@ impl Logic for Plane {
                 }
             }
             self.ahead_10[lane].next = self.multiple_9[lane].val();
-            self.offsets_11[lane].next = (self.sum_10.val() + self.ahead_10[lane].val()) >> self.dropped_bits.val();
+            self.offsets_11[lane].next =
+                (self.sum_10.val() + self.ahead_10[lane].val()) >> self.dropped_bits.val();
         }
     }
 }
@@ -128,7 +130,9 @@ impl Surface {
             offsets_11: Out::new(OFFSET_BITS).times(lanes * bytes),
             weight: Delay::new(weight_bits, 3),
             starts: Pipe::new(7),
-            plane: (0..bytes).map(|byte| Plane::new(demura, lanes, byte % demura.grid.planes.len())).collect(),
+            plane: (0..bytes)
+                .map(|byte| Plane::new(demura, lanes, byte % demura.grid.planes.len()))
+                .collect(),
             ..Self::default()
         }
     }
@@ -147,7 +151,8 @@ impl Logic for Surface {
             self.plane[at].starts_9.next = self.starts.val().get_bit(6);
         }
         for at in 0..self.offsets_11.len() {
-            self.offsets_11[at].next = self.plane[at % self.plane.len()].offsets_11[at / self.plane.len()].val();
+            self.offsets_11[at].next =
+                self.plane[at % self.plane.len()].offsets_11[at / self.plane.len()].val();
         }
     }
 }

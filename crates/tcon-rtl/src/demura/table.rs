@@ -31,13 +31,19 @@ impl Bank {
     const MOST_TILES_BITS: u32 = 3;
 
     fn new(design: &Design, demura: &Demura, channel: usize, parity: usize) -> Self {
-        let (grid, planes, address_bits) = (&demura.grid, demura.grid.planes.len(), super::address_bits(demura));
+        let (grid, planes, address_bits) =
+            (&demura.grid, demura.grid.planes.len(), super::address_bits(demura));
         let rows = demura.offsets.chunks(grid.columns * demura.knot_bytes()).skip(parity).step_by(2);
         let word = |knot: &[i8]| {
-            knot[channel * planes..][..planes].iter().rfold(0, |word: Word, &offset| word << 8 | Word::from(offset as u8))
+            knot[channel * planes..][..planes]
+                .iter()
+                .rfold(0, |word: Word, &offset| word << 8 | Word::from(offset as u8))
         };
         let words = Vec::from_iter(rows.flat_map(|row| row.chunks(demura.knot_bytes())).map(word));
-        let (bits, tile_bits) = (8 * planes as u32, address_bits.saturating_sub(Self::MOST_TILES_BITS).max(Self::LEAST_TILE_BITS));
+        let (bits, tile_bits) = (
+            8 * planes as u32,
+            address_bits.saturating_sub(Self::MOST_TILES_BITS).max(Self::LEAST_TILE_BITS),
+        );
         let tile = |words: &[Word]| {
             let mut words = words.to_vec();
             words.resize(words.len().next_power_of_two().max(2), 0);
@@ -97,7 +103,8 @@ pub struct Table {
 
 impl Table {
     pub fn new(design: &Design, demura: &Demura) -> Self {
-        let (bits, channels, loadable) = (8 * demura.grid.planes.len() as u32, demura.channels, demura.loadable);
+        let (bits, channels, loadable) =
+            (8 * demura.grid.planes.len() as u32, demura.channels, demura.loadable);
         Self {
             about: About::new("demura_table").latency("3 clocks from addresses_2 to knots_5"),
             knot_write: In::bit().when(loadable),
@@ -106,7 +113,9 @@ impl Table {
             knot: In::new(bits).when(loadable).times(channels),
             addresses_2: In::new(super::address_bits(demura)).times(2),
             knots_5: Out::new(bits).times(2 * channels),
-            bank: (0..2 * channels).map(|at| Bank::new(design, demura, at % channels, at / channels)).collect(),
+            bank: (0..2 * channels)
+                .map(|at| Bank::new(design, demura, at % channels, at / channels))
+                .collect(),
             channels: Const::of(channels),
         }
     }

@@ -100,8 +100,8 @@ impl Logic for Steps {
     fn update(&mut self) {
         self.is_halted.next = self.supervisor_tripped.val() || !self.power_rails.val().get_bit(1);
         self.starts.next = self.is_armed.val() && (self.countdown.val() < 0 || self.drivers_row_start.val());
-        self.is_armed.next =
-            !self.is_halted.val() && (self.drivers_frame_start.val() || (self.is_armed.val() && !self.starts.val()));
+        self.is_armed.next = !self.is_halted.val()
+            && (self.drivers_frame_start.val() || (self.is_armed.val() && !self.starts.val()));
         if self.drivers_frame_start.val() {
             self.countdown.next = self.drivers_goa_delay.val();
         } else {
@@ -118,8 +118,10 @@ impl Logic for Steps {
         }
         self.has_rows_due.next = self.rows_due.val() != 0;
         self.is_fresh.next = !self.takes_row.val() && (self.is_fresh.val() || !self.array_is_scanning.val());
-        self.drivers_goa_late.next =
-            self.takes_row.val() && self.is_fresh.val() && self.array_is_leading.val() && !self.array_is_flushing.val();
+        self.drivers_goa_late.next = self.takes_row.val()
+            && self.is_fresh.val()
+            && self.array_is_leading.val()
+            && !self.array_is_flushing.val();
         if self.array_is_scanning.val() {
             self.array_is_ready.next = self.is_fresh.val() && !self.array_is_flushing.val();
             self.steps.next = self.takes_row.val()
@@ -140,15 +142,21 @@ impl Logic for Steps {
         self.fall_is_due.next = self.age.val() == self.drivers_gate_end.val();
         self.line_is_over.next = !self.steps.val() && self.age.val() >= self.last_clock.val();
 
-        comment!("A step that is cut short before its rising edges does not count. After them, its falling ones come at once.");
-        self.array_rises.next =
-            self.array_is_scanning.val() && self.rise_is_due.val() && !self.is_open.val() && !self.steps.val();
+        comment!(
+            "A step that is cut short before its rising edges does not count. After them, its falling ones come at once."
+        );
+        self.array_rises.next = self.array_is_scanning.val()
+            && self.rise_is_due.val()
+            && !self.is_open.val()
+            && !self.steps.val();
         self.array_falls.next =
             self.is_open.val() && (self.fall_is_due.val() || self.steps.val() || self.array_is_paused.val());
         self.array_ends.next = self.array_falls.val() && self.array_is_final.val();
-        self.is_open.next = !self.is_halted.val() && (self.array_rises.val() || (self.is_open.val() && !self.array_falls.val()));
-        self.array_is_scanning.next =
-            !self.is_halted.val() && !self.array_ends.val() && (self.array_is_scanning.val() || self.starts.val());
+        self.is_open.next = !self.is_halted.val()
+            && (self.array_rises.val() || (self.is_open.val() && !self.array_falls.val()));
+        self.array_is_scanning.next = !self.is_halted.val()
+            && !self.array_ends.val()
+            && (self.array_is_scanning.val() || self.starts.val());
         comment!("A scan that is halted leaves its token in the glass.");
         self.array_is_flushing.next = !self.array_ends.val()
             && (self.array_is_flushing.val() || (self.is_halted.val() && self.array_is_scanning.val()));
@@ -212,10 +220,14 @@ pub(super) struct Pins {
 impl Pins {
     pub fn new(drivers: &Drivers, array: &GateArray) -> Self {
         let (clocks, stvs) = (array.clocks, array.stv_leads.len());
-        let pin = |name: &str, control: Control| OutReg::bit().named(name).reset(drivers.active_low & control.mask() != 0);
+        let pin = |name: &str, control: Control| {
+            OutReg::bit().named(name).reset(drivers.active_low & control.mask() != 0)
+        };
         let first_clock = |lead: usize| 1_u32 << ((clocks - lead % clocks) % clocks);
         Self {
-            about: About::new("drivers_array_clocks").docs_of(include_str!("array.rs")).latency("2 clocks from array_rises to a pin"),
+            about: About::new("drivers_array_clocks")
+                .docs_of(include_str!("array.rs"))
+                .latency("2 clocks from array_rises to a pin"),
             active_low: super::active_low(),
             drivers_rows: In::new(drivers.row_bits),
             drivers_goa_high_lines: In::new(GateArray::LINES_BITS),
@@ -223,7 +235,10 @@ impl Pins {
             drivers_goa_dummies_before: In::new(GateArray::DUMMY_BITS),
             drivers_goa_dummies_after: In::new(GateArray::DUMMY_BITS),
             drivers_goa_swap_frames: In::new(GateArray::SWAP_BITS),
-            leads: GateArray::LEAD_FIELDS[..stvs].iter().map(|name| In::new(GateArray::LEAD_BITS).named(*name)).collect(),
+            leads: GateArray::LEAD_FIELDS[..stvs]
+                .iter()
+                .map(|name| In::new(GateArray::LEAD_BITS).named(*name))
+                .collect(),
             stv_pins: GateArray::STV_PINS[..stvs].iter().map(|name| pin(name, Control::Stv)).collect(),
             clock_pins: GateArray::CLOCK_PINS[..clocks].iter().map(|name| pin(name, Control::Cpv)).collect(),
             gate_reset: pin(GateArray::RESET_PIN, Control::Oe).when(array.has_reset),
@@ -277,7 +292,8 @@ impl Logic for Pins {
         } else if self.array_rises.val() {
             self.ahead.next = self.ahead.val() - (self.ahead.val() > -8).to_bits();
             self.pulses_left.next = self.pulses_left.val() - (self.ahead.val() <= 0).to_bits();
-            self.next_clock.next = (self.next_clock.val() << 1) | (self.next_clock.val() >> (self.clocks.val() - 1));
+            self.next_clock.next =
+                (self.next_clock.val() << 1) | (self.next_clock.val() >> (self.clocks.val() - 1));
             self.array_is_final.next = self.is_over.val();
             if self.has_begun.val() && self.has_pulses.val() {
                 self.high.next = self.high.val() | self.next_clock.val();
@@ -286,7 +302,8 @@ impl Logic for Pins {
             self.high.next = self.high.val() & self.staying.val();
         }
         for at in 0..self.leads.len() {
-            self.stv_is_due[at].next = self.ahead.val() == self.leads[at].val() && !self.array_is_flushing.val();
+            self.stv_is_due[at].next =
+                self.ahead.val() == self.leads[at].val() && !self.array_is_flushing.val();
             if !self.array_is_scanning.val() {
                 self.stv_left[at].next = 0;
             } else if self.array_rises.val() && self.stv_is_due[at].val() {
@@ -297,7 +314,8 @@ impl Logic for Pins {
         }
 
         comment!("# The pins. While the scan waits for a line, no clock stays high");
-        self.is_awake.next = self.array_rises.val() || (self.is_awake.val() && self.array_is_scanning.val() && !self.array_is_paused.val());
+        self.is_awake.next = self.array_rises.val()
+            || (self.is_awake.val() && self.array_is_scanning.val() && !self.array_is_paused.val());
         self.is_driving.next = self.is_awake.val() && self.array_is_scanning.val();
         for at in 0..self.stv_pins.len() {
             self.stv_pins[at].next =
@@ -307,7 +325,8 @@ impl Logic for Pins {
             self.clock_pins[at].next =
                 (self.is_driving.val() && self.high.val().get_bit(at)) ^ self.active_low.val().get_bit(5);
         }
-        self.gate_reset.next = (self.is_driving.val() && self.array_is_final.val()) ^ self.active_low.val().get_bit(6);
+        self.gate_reset.next =
+            (self.is_driving.val() && self.array_is_final.val()) ^ self.active_low.val().get_bit(6);
 
         comment!("# The hold clocks swap after a scan, when every row is idle");
         self.has_ended.next = self.array_ends.val();

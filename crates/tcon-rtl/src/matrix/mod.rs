@@ -67,7 +67,9 @@ impl Stage {
             value: Wire::new(matrix.value_bits()).each(parts),
             mixed: Wire::new(bits).each(parts),
             decoder: curves().map(|(light, channel)| Decoder::new(design, bits, light, channel)).collect(),
-            row: (0..parts).map(|_| Row::new(matrix, design.registers.is_programmable("matrix_bypass"))).collect(),
+            row: (0..parts)
+                .map(|_| Row::new(matrix, design.registers.is_programmable("matrix_bypass")))
+                .collect(),
             encoder: curves().map(|(light, channel)| Encoder::new(design, bits, light, channel)).collect(),
             bypass: (0..parts).map(|_| Delay::new(bits, matrix.latency() - 1)).collect(),
             half: Const::of(1 << (Matrix::OFFSET_FRACTION_BITS - 1)),

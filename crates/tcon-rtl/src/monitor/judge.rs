@@ -80,7 +80,9 @@ pub struct Interrupt {
 
 impl Interrupt {
     pub fn new(design: &Design) -> Self {
-        let enables = Vec::from_iter(design.registers.sticky().map(|field| In::bit().named(Monitor::enable_name(field))));
+        let enables = Vec::from_iter(
+            design.registers.sticky().map(|field| In::bit().named(Monitor::enable_name(field))),
+        );
         Self {
             about: About::new("monitor_interrupt").latency("2 clocks from a sticky bit to irq"),
             sticky_bits: In::bit().times(enables.len()),

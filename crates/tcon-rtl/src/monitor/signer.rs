@@ -40,7 +40,9 @@ impl Scan {
     pub fn new(monitor: &Monitor, bits: u32, lanes: usize) -> Self {
         let [x_bits, y_bits] = [monitor.edge_bits[0] - lanes.ilog2(), monitor.edge_bits[1]];
         let message = |pixel: u64| {
-            [2, 1, 0].map(|part| ((pixel >> (part * bits)) as u16 & max_code(bits) as u16).to_be_bytes()).concat()
+            [2, 1, 0]
+                .map(|part| ((pixel >> (part * bits)) as u16 & max_code(bits) as u16).to_be_bytes())
+                .concat()
         };
         Self {
             about: About::new("monitor_scan").latency("2 clocks from a pixel to its share"),
@@ -51,7 +53,10 @@ impl Scan {
             boundaries: Reg::new(2),
             ends: Reg::new(2),
             pixel_1: Pipe::new(3 * bits).each(lanes),
-            share: (0..lanes).rev().map(|later| Share::of_pixel("monitor_crc_pixel", 3 * bits, later, message)).collect(),
+            share: (0..lanes)
+                .rev()
+                .map(|later| Share::of_pixel("monitor_crc_pixel", 3 * bits, later, message))
+                .collect(),
             x_top: Const::of(x_bits),
             y_top: Const::of(y_bits),
             ..Self::default()
@@ -74,7 +79,8 @@ impl Logic for Scan {
             self.y.next = self.y.val() + 1;
         }
         self.is_synced.next = self.is_synced.val() || self.in_sof.val();
-        self.has_pixels.next = !self.in_sof.val() && (self.has_pixels.val() || (self.in_de.val() && self.is_synced.val()));
+        self.has_pixels.next =
+            !self.in_sof.val() && (self.has_pixels.val() || (self.in_de.val() && self.is_synced.val()));
         self.boundaries.next = (self.boundaries.val() << 1) | self.in_sof.val().to_bits();
         self.ends.next = (self.ends.val() << 1) | (self.in_sof.val() && self.has_pixels.val()).to_bits();
         self.restarts_3.next = self.boundaries.val().get_bit(1);
@@ -172,8 +178,10 @@ impl Logic for Signer {
             self.inside_2[lane].next = self.de_1.val()
                 && self.past_top_1.val()
                 && self.before_bottom_1.val()
-                && (self.past_left_1.val() || (self.at_left_1.val() && lane.to_bits() >= self.left_lane_1.val()))
-                && (self.before_right_1.val() || (self.at_right_1.val() && lane.to_bits() < self.right_lane_1.val()));
+                && (self.past_left_1.val()
+                    || (self.at_left_1.val() && lane.to_bits() >= self.left_lane_1.val()))
+                && (self.before_right_1.val()
+                    || (self.at_right_1.val() && lane.to_bits() < self.right_lane_1.val()));
             if self.inside_2[lane].val() || self.lane_bits.val() == 0 {
                 self.gathered.next = self.gathered.val() ^ self.shares_2[lane].val();
             }

@@ -43,7 +43,11 @@ pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
     top.describe(About::new("overdrive").docs_of(include_str!("mod.rs")));
     let (lanes, latency) = (design.input.lanes, overdrive.store_latency());
     if let Some(compression) = overdrive.compression {
-        top.stage("encoder", compression.encode_latency(), Encoder::new(&design.input, tft.working, compression));
+        top.stage(
+            "encoder",
+            compression.encode_latency(),
+            Encoder::new(&design.input, tft.working, compression),
+        );
         top.add("blocks", Blocks::new(compression));
         let tracker = top.add("tracker", Tracker::new(overdrive));
         tracker.wire("in_de", "in_block");

@@ -70,7 +70,8 @@ impl Logic for Stage {
         for part in 0..self.booster.len() {
             self.booster[part].value.next = self.in_data[part].val();
             self.booster[part].stored.next = self.previous[part].val();
-            self.booster[part].enable.next = self.recalled[part / 3 % self.recalled.len()].val() && self.has_table.val();
+            self.booster[part].enable.next =
+                self.recalled[part / 3 % self.recalled.len()].val() && self.has_table.val();
             self.booster[part].threshold.next = self.overdrive_threshold.val();
             self.cells[part].read_address.next = (self.table_bank.val().to_bits() << self.address_bits.val())
                 | self.booster[part].cell_address.val();

@@ -69,7 +69,12 @@ pub struct Wait {
 impl Wait {
     pub fn new(bits: u32, parts: usize, clocks: usize) -> Self {
         let bits = bits * parts as u32;
-        Self { about: About::new("overdrive_wait"), in_data: In::new(bits), out_data: Out::new(bits), delay: Delay::new(bits, clocks) }
+        Self {
+            about: About::new("overdrive_wait"),
+            in_data: In::new(bits),
+            out_data: Out::new(bits),
+            delay: Delay::new(bits, clocks),
+        }
     }
 }
 

@@ -123,7 +123,10 @@ impl Logic for Painter {
         } else if self.pattern_kind.val() == 1 {
             comment!("Bars: white, yellow, cyan, green, magenta, red, blue, black.");
             for part in 0..self.painted_data.len() {
-                if self.bar[self.part_group[part].val().index()].val().get_bit(self.dark_bit[part % 3].val().index()) {
+                if self.bar[self.part_group[part].val().index()]
+                    .val()
+                    .get_bit(self.dark_bit[part % 3].val().index())
+                {
                     self.painted_data[part].next = 0;
                 } else {
                     self.painted_data[part].next = -1;

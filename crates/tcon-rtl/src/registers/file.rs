@@ -149,7 +149,9 @@ impl File {
             kept: Wire::new(32).when(map.has_strobes),
             given: Wire::new(32).when(map.has_strobes),
             bus_rdata: OutPipe::new(32),
-            sticky_bits: Out::bit().when(design.nets.find("sticky_bits").is_some()).times(map.sticky().count()),
+            sticky_bits: Out::bit()
+                .when(design.nets.find("sticky_bits").is_some())
+                .times(map.sticky().count()),
             sticky_field: Const::list(map.sticky().map(|field| position(&field.name))),
             update_depth: Reg::new(map.update_clocks() as u32),
             last_depth: Const::of(map.update_clocks() - 1),

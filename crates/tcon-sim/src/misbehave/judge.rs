@@ -54,10 +54,13 @@ impl Promises {
             (tft.and_then(|tft| tft.power.as_ref()), tft.and_then(|tft| tft.drivers.as_ref()));
         let delays: u64 = power.iter().flat_map(|power| power.delays).map(u64::from).sum();
         let closed = drivers.iter().flat_map(|drivers| {
-            let level = |(pin, control, is_active): (_, Control, bool)| (pin, is_active == (drivers.active_low & control.mask() == 0));
+            let level = |(pin, control, is_active): (_, Control, bool)| {
+                (pin, is_active == (drivers.active_low & control.mask() == 0))
+            };
             drivers.closing_pins().into_iter().map(level)
         });
-        let safe = closed.chain(design.stn().map(|_| ("out_enable", false))).filter(|_| design.supervisor.is_some());
+        let safe =
+            closed.chain(design.stn().map(|_| ("out_enable", false))).filter(|_| design.supervisor.is_some());
         let frc = tft.and_then(|tft| tft.frc.as_ref());
         Self {
             frame,
@@ -74,7 +77,8 @@ impl Promises {
             longest_picture: design.stn().map_or(2 * frame, |stn| 8 * frame + 8 * stn.frame_clocks() as u64)
                 + 64,
             safe_without_clock: safe
-                .map(|(pin, level)| (design.ports.pin(pin), level, clocks(CLOCK_LOSS_MS))).collect(),
+                .map(|(pin, level)| (design.ports.pin(pin), level, clocks(CLOCK_LOSS_MS)))
+                .collect(),
             tolerance: match tft.filter(|_| frc.is_some()) {
                 Some(tft) if tft.working.is_narrow => 9,
                 dithered => u16::from(dithered.is_some()),

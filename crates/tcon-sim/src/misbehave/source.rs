@@ -71,6 +71,10 @@ impl Source {
         }
     }
 
+    pub fn in_raster(self, raster: Raster) -> Self {
+        Self { raster, ..self }
+    }
+
     pub fn frames(&self, count: usize) -> impl Iterator<Item = Beat> + use<> {
         let source = self.clone();
         (0..count).flat_map(move |_| source.flawed(None, 0))

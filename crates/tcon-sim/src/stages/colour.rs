@@ -98,7 +98,7 @@ fn matrix(script: &mut Script, tft: &Tft) {
     let Some(matrix) = tft.matrix.as_ref().filter(|_| script.has("matrix_bypass")) else { return };
     let mut random = Random::new(3);
     // From gains that seldom clamp to ones that mostly do.
-    for spare_bits in [4, 4, 3, 2, 0] {
+    for spare_bits in [4, 4, 3, 2, 1, 1, 0, 0, 0] {
         for (row, column) in (0..12).map(|cell| (cell / 4, cell % 4)) {
             let spread = random.word() as i32
                 >> (32 - matrix.field_bits(column) + spare_bits.min(if column == 3 { 2 } else { 4 }));

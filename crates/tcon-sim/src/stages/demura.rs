@@ -36,7 +36,10 @@ fn cells(script: &mut Script, demura: &Demura) {
     let (design, side) = (script.design(), 1 << demura.grid.spacing_bits);
     script.shrink((2 * side + 8).min(design.width + 16), 3).noise(2);
     let Raster { h, v } = script.shrink(16, (2 * side + 2).min(design.height + 2)).raster();
-    script.noise(1).set_raster(Raster { h: Axis { sync: 1, back: 0, front: 0, ..h }, v: Axis { back: 2 * v.back, ..v } });
+    script.noise(1).set_raster(Raster {
+        h: Axis { sync: 1, back: 0, front: 0, ..h },
+        v: Axis { back: 2 * v.back, ..v },
+    });
     script.noise(1).shrink(16, 2);
     if script.has("demura_bypass") {
         script.write("demura_bypass", 1).noise(2).write("demura_bypass", 0).noise(2);
@@ -46,7 +49,8 @@ fn cells(script: &mut Script, demura: &Demura) {
 /// The whole panel and a little more, each line a grey between two planes. Of a large panel only the CRC is compared.
 fn every_knot(script: &mut Script, demura: &Demura) {
     let (design, grid) = (script.design(), &demura.grid);
-    let Shape { width, height, bits } = script.shrink(design.width + design.input.lanes, design.height + 1).shape();
+    let Shape { width, height, bits } =
+        script.shrink(design.width + design.input.lanes, design.height + 1).shape();
     let frame = Frame::from_fn(width, height, bits, |_, y| {
         [0, 1, 2].map(|channel| {
             let plane = (y + channel) % grid.planes.len();

@@ -121,7 +121,12 @@ fn pattern(script: &mut Script) {
         let frame = script.raster().clocks();
         script.poll("update_pending", 0, longest + LONGEST_WAIT).idle(frame);
     };
-    script.write_timing().write("pattern_enable", 1).noise(2).expect("pattern_running", 1);
+    let frame = script.raster().clocks();
+    script.write_timing().write("pattern_enable", 1).noise(2).poll(
+        "pattern_running",
+        1,
+        frame + LONGEST_WAIT,
+    );
     for kind in [Kind::Solid, Kind::Checker] {
         CHANNELS.iter().for_each(|channel| _ = script.write(&format!("pattern_{channel}"), random.word()));
         show(script, kind, [36, if kind == Kind::Solid { 2 } else { 34 }]);
@@ -138,7 +143,10 @@ fn pattern(script: &mut Script) {
                 .write(&format!("timing_{long}_{name}"), edge)
                 .write(&format!("timing_{short}_{name}"), least);
         }
-        script.write("update_hold", 0).poll("update_pending", 0, LONGEST_WAIT).idle(2 * edges[3] as usize - 400);
+        script
+            .write("update_hold", 0)
+            .poll("update_pending", 0, LONGEST_WAIT)
+            .idle(2 * edges[3] as usize - 400);
     }
     show(script, Kind::Solid, [16, 6]);
     script.write("pattern_enable", 0).noise(4).expect("pattern_running", 0).boundary();
@@ -223,7 +231,9 @@ fn registers(script: &mut Script) {
     // No register may answer at a second address.
     let mut pages = Vec::from_iter(map.registers.iter().map(|register| register.address));
     pages.dedup_by_key(|address| *address >> 6);
-    for (address, bit) in pages.into_iter().flat_map(|address| (6..ADDRESS_BITS).map(move |bit| (address, bit))) {
+    for (address, bit) in
+        pages.into_iter().flat_map(|address| (6..ADDRESS_BITS).map(move |bit| (address, bit)))
+    {
         script.read_address(address ^ 1 << bit);
     }
     for strobes in [0x0, 0x7, 0xb, 0xd, 0xe] {

@@ -1,6 +1,7 @@
 //! What each stage adds to the bench: its peers, its way of getting ready, and its vector sets.
 
 mod backlight;
+mod chaos;
 pub mod colour;
 pub mod ddc;
 mod demura;
@@ -74,6 +75,7 @@ pub fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
         demura::scenarios(design),
         monitor::scenarios(design),
         resets::scenarios(design),
+        chaos::scenarios(design),
         registers::scenarios(design),
     ];
     let mut sets =
@@ -89,7 +91,8 @@ pub fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
 fn clear_status(script: &mut Script) {
     let map = &script.design().registers;
     let is_sticky = |field: &Field| field.access == Access::Sticky;
-    for register in map.registers.iter().filter(|own| map.has_axi_lite() && own.fields.iter().any(is_sticky)) {
+    for register in map.registers.iter().filter(|own| map.has_axi_lite() && own.fields.iter().any(is_sticky))
+    {
         script.write_address(0x0000, u32::MAX, 0xf);
         for data in [0, 0x5555_5555] {
             script.write_address(register.address, data, 0xf).read_address(register.address);

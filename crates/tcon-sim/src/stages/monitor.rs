@@ -11,7 +11,9 @@ use super::front_end::alone;
 use crate::{Beat, Random, Script};
 
 pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
-    let Some((tft, built)) = design.tft().and_then(|tft| Some((tft, tft.monitor.as_ref()?))) else { return Vec::new() };
+    let Some((tft, built)) = design.tft().and_then(|tft| Some((tft, tft.monitor.as_ref()?))) else {
+        return Vec::new();
+    };
     let mut script = alone(design, &[]);
     script.noise(2).pattern("grey", 3);
     if script.has("monitor_compare") {
@@ -41,11 +43,13 @@ fn regions(script: &mut Script, tft: &Tft, built: &Monitor) {
     let shape = script.shrink(3 * lanes + 4, 3).write("monitor_compare", -1).shape();
     for round in 0..8 {
         let frame = random.frame(shape);
-        let values = |x: usize, y: usize| frame.pixel(x, y).map(|code| gamma::bypass(&tft.gamma, tft.working, code));
+        let values =
+            |x: usize, y: usize| frame.pixel(x, y).map(|code| gamma::bypass(&tft.gamma, tft.working, code));
         let mut signatures = Vec::new();
         for at in 0..built.regions.len() {
             let [left, top] = [shape.width, shape.height].map(|side| random.below(side));
-            let edges = [left, top, random.between(left + 1, shape.width), random.between(top + 1, shape.height)];
+            let edges =
+                [left, top, random.between(left + 1, shape.width), random.between(top + 1, shape.height)];
             place(script, at, edges);
             signatures.push(monitor::signature(edges, lanes, values));
         }
@@ -102,8 +106,14 @@ fn freezing(script: &mut Script, built: &Monitor) {
 /// Each enable alone, with as many sticky bits set as a few wrong frames can.
 fn interrupts(script: &mut Script) {
     let map = &script.design().registers;
-    script.write("monitor_compare", -1).write("monitor_live", -1).write("monitor_frozen_frames", 1).pattern("grey", 4);
-    let enables = map.fields().filter(|(register, field)| register.name == "irq_enable" && field.access == Access::Immediate);
+    script
+        .write("monitor_compare", -1)
+        .write("monitor_live", -1)
+        .write("monitor_frozen_frames", 1)
+        .pattern("grey", 4);
+    let enables = map
+        .fields()
+        .filter(|(register, field)| register.name == "irq_enable" && field.access == Access::Immediate);
     for (register, field) in enables {
         script.write_address(register.address, field.mask(), 0xf).read("irq_pending");
     }

@@ -41,7 +41,7 @@ fn set_up(script: &mut Script, has_generator: bool) {
 fn sweep(design: &Design) -> Script<'_> {
     let (mut script, mut random) = (alone(design, &[]), Random::new(12));
     // A tiny panel is a test bench's, whose vectors should be tiny too.
-    let rounds = if design.timing.raster.clocks() < LONGEST_WAIT { 16 } else { 48 };
+    let rounds: usize = if design.timing.raster.clocks() < LONGEST_WAIT { 16 } else { 48 };
     for round in 0..rounds {
         let has_generator = round % 4 == 3 && script.has("pattern_enable");
         set_up(&mut script, has_generator);

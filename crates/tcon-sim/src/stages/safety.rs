@@ -123,10 +123,16 @@ fn keeper(script: &mut Script) {
         script.meanwhile(between + design.latency, |side| side.read_address(0x01c8)).video(beats).noise(3);
         status(script);
     }
+    // In the bypass the keeper is silent, so only the monitor can object to a boundary in the last line.
+    let mut beats = script.beats(&random.frame(script.shape()));
+    beats[(v.end() - 1) * h.total() + h.start() + 1].vs = true;
+    status(script.write("failsafe_bypass", 1).noise(3));
+    status(script.video(beats).idle(8));
+    script.noise(2).write("failsafe_bypass", 0).noise(3);
     // A line a clock too early, and one just in time.
     let roomy = |spare: usize| Raster { h: Axis { front: h.front + slack + spare, ..h }, v };
-    for roomy in [3, 2].map(roomy) {
-        script.set_raster(roomy).write_timing().noise(3);
+    for (roomy, bypass) in [(roomy(3), 1), (roomy(2), 0)] {
+        status(script.set_raster(roomy).write_timing().write("failsafe_bypass", bypass).noise(4));
         for early in [slack + 1, slack] {
             let tight = Raster { h: Axis { front: roomy.h.front - early, ..h }, v };
             status(script.set_raster(tight).noise(1).set_raster(roomy).noise(3));

@@ -31,17 +31,22 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     sets
 }
 
-/// Two long frames that cancel, and then a second frame of a pair that is too long. `span` is the limit.
+/// For each polarity, one frame that is nearly too long for its pair, and then pairs that each add a little. When the
+/// polarities change places shows the charge to within that little. `span` is the limit.
 fn charge(mut script: Script, span: usize) -> Script {
+    const STEP: usize = 24;
+    const PAIRS: usize = 32;
     drivers::fit_rows(&mut script, 2);
     let whole = script.raster();
     let short = Raster { v: Axis { active: 1, ..whole.v }, ..whole };
-    for waits in [[span * 9 / 16, span * 10 / 16], [0, span * 17 / 16]] {
-        script.set_raster(whole).noise(4);
-        waits.into_iter().for_each(|clocks| _ = script.noise(1).wait(clocks));
-        // The count of uneven pairs shows in when the polarities change places.
-        (0..5).for_each(|_| _ = script.set_raster(whole).noise(3).set_raster(short).noise(2));
+    let uneven = |script: &mut Script| _ = script.set_raster(whole).noise(3).set_raster(short).noise(2);
+    for round in 0..2 {
+        // Three uneven pairs, so that the next decides.
+        (0..3).for_each(|_| uneven(&mut script));
+        script.set_raster(whole).noise(4 + round).noise(1).wait(span.saturating_sub(STEP * PAIRS / 2));
+        (0..PAIRS).for_each(|_| _ = script.noise(2).idle(STEP));
     }
+    (0..5).for_each(|_| uneven(&mut script));
     script
 }
 

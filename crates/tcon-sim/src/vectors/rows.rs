@@ -46,7 +46,20 @@ impl<'a> Encoder<'a> {
         let free = FREE_CLOCKS.map(|name| ports.find(name).map(|pin| pin.start));
         let is_free = (0..ports.words()).map(|word| free.contains(&Some(word))).collect();
         let (count, quiet, changes, rows, ticks) = Default::default();
-        Ok(Self { file, inputs, outputs, input_words, held, count, is_sampling: false, is_free, quiet, changes, rows, ticks })
+        Ok(Self {
+            file,
+            inputs,
+            outputs,
+            input_words,
+            held,
+            count,
+            is_sampling: false,
+            is_free,
+            quiet,
+            changes,
+            rows,
+            ticks,
+        })
     }
 
     /// With `is_sampled`, a row lasts for as long as its inputs do, and keeps only its last outputs.
@@ -59,7 +72,10 @@ impl<'a> Encoder<'a> {
             // A lull's row ends on the tick before a change, so that both sides of every edge are compared.
             let samples = is_sampled || (self.quiet >= LULL && (self.is_sampling || first.is_some()));
             let steady = if samples { self.input_words } else { tick.len() };
-            if samples != self.is_sampling || first.is_some_and(|word| word < steady) || self.count == SAMPLED - 1 {
+            if samples != self.is_sampling
+                || first.is_some_and(|word| word < steady)
+                || self.count == SAMPLED - 1
+            {
                 self.write_row()?;
             }
             self.is_sampling = samples;

@@ -58,7 +58,16 @@ impl GateArray {
 }
 
 pub(super) fn read(section: &Section, shared: &Shared) -> Result<GateArray> {
-    let keys = ["clocks", "high_lines", "stv_lead", "stv_lines", "dummies_before", "dummies_after", "reset", "swap_frames"];
+    let keys = [
+        "clocks",
+        "high_lines",
+        "stv_lead",
+        "stv_lines",
+        "dummies_before",
+        "dummies_after",
+        "reset",
+        "swap_frames",
+    ];
     section.allow(&keys)?;
     let clocks = section.int_of("clocks", &[2, 4, 6, 8], Some(4))? as usize;
     let (reach, most_dummies) = (clocks / 2, max_code(GateArray::DUMMY_BITS) as usize);
@@ -67,7 +76,8 @@ pub(super) fn read(section: &Section, shared: &Shared) -> Result<GateArray> {
     let after = section.int("dummies_after", 0..=most_dummies, Some(reach))?;
     let stv_leads = read_leads(section, before, reach)?;
     // A stage that is still being set when its reset comes would fire again.
-    let longest = (stv_leads[stv_leads.len() - 1] - before + reach).min(max_code(GateArray::LINES_BITS) as usize);
+    let longest =
+        (stv_leads[stv_leads.len() - 1] - before + reach).min(max_code(GateArray::LINES_BITS) as usize);
     let raster = shared.timing.raster;
     let mut array = GateArray {
         clocks,
@@ -83,12 +93,14 @@ pub(super) fn read(section: &Section, shared: &Shared) -> Result<GateArray> {
     let (line, lead) = (raster.h.total(), array.lead_steps());
     let (room, needed) = (shared.input.lead(raster) + raster.h.active, lead * line + GateArray::START_CLOCKS);
     if room < needed {
-        let problem = format!("the scan starts {lead} lines before the first row, which is before the frame boundary");
+        let problem =
+            format!("the scan starts {lead} lines before the first row, which is before the frame boundary");
         let fix = format!("lengthen `timing.v_back` by {} lines", (needed - room).div_ceil(line));
         return Err(section.error("stv_lead", problem, fix));
     }
     if raster.v.blanking() < lead + after + 2 {
-        let problem = format!("the scan takes {} lines of the {} of blanking", lead + after + 2, raster.v.blanking());
+        let problem =
+            format!("the scan takes {} lines of the {} of blanking", lead + after + 2, raster.v.blanking());
         return Err(section.error("dummies_after", problem, "lengthen `timing.v_front`"));
     }
     array.delay = room - needed;
@@ -102,7 +114,8 @@ fn read_leads(section: &Section, before: usize, reach: usize) -> Result<Vec<usiz
     section.read("stv_lead", &wanted, Some(vec![before + reach]), |node| {
         let leads: Vec<usize> = list(node, whole).or_else(|| Some(vec![whole(node)?]))?;
         let is_in_range = leads.iter().all(|lead| (before + 1..=most).contains(lead));
-        let is_ordered = matches!(leads[..], [_]) || matches!(leads[..], [first, second] if reach > 1 && first >= second);
+        let is_ordered =
+            matches!(leads[..], [_]) || matches!(leads[..], [first, second] if reach > 1 && first >= second);
         (is_in_range && is_ordered).then_some(leads)
     })
 }
@@ -116,7 +129,8 @@ pub(super) fn declare(plan: &mut Plan, drivers: &Drivers, array: &GateArray, lin
         };
         Port::output(pin, 1, purpose)
     };
-    let holds = GateArray::HOLD_PINS.map(|pin| Port::output(pin, 1, "Holds idle rows low, by turns with its complement"));
+    let holds = GateArray::HOLD_PINS
+        .map(|pin| Port::output(pin, 1, "Holds idle rows low, by turns with its complement"));
     plan.interface("Source and gate drivers", array.pulsed_pins().into_iter().map(port).chain(holds));
 
     let depth = drivers.row_depth(plan);
@@ -125,7 +139,12 @@ pub(super) fn declare(plan: &mut Plan, drivers: &Drivers, array: &GateArray, lin
     };
     let ([before, after], lines, dummy) = (array.dummies, GateArray::LINES_BITS, GateArray::DUMMY_BITS);
     let mut shape = vec![
-        setting("high_lines", lines, array.high_lines, "Lines for which a clock is high, from 1 to half the clocks"),
+        setting(
+            "high_lines",
+            lines,
+            array.high_lines,
+            "Lines for which a clock is high, from 1 to half the clocks",
+        ),
         setting("stv_lines", lines, array.stv_lines, "Lines for which an STV is high").at(4),
         setting("dummies_before", dummy, before, "Pulses before the first row's").at(8),
         setting("dummies_after", dummy, after, "Pulses after the last row's").at(12),
@@ -136,11 +155,27 @@ pub(super) fn declare(plan: &mut Plan, drivers: &Drivers, array: &GateArray, lin
     }
     let map = &mut plan.registers;
     map.add(0x0630, "drivers_goa_shape", shape);
-    map.add_word(0x0634, setting("line", drivers.time_bits, line, "Clocks in a step that no line of video times"));
+    map.add_word(
+        0x0634,
+        setting("line", drivers.time_bits, line, "Clocks in a step that no line of video times"),
+    );
     // The counter is loaded as the boundary arrives, so this must have changed by then.
-    let delay = Field::setting("drivers_goa_delay", array.delay_bits, plan.depth - 1, "Clocks from a frame boundary to the first STV's line, less 2");
+    let delay = Field::setting(
+        "drivers_goa_delay",
+        array.delay_bits,
+        plan.depth - 1,
+        "Clocks from a frame boundary to the first STV's line, less 2",
+    );
     map.add_word(0x0638, delay.reset(array.delay as u32));
-    map.add_word(0x063c, setting("swap_frames", GateArray::SWAP_BITS, array.swap_frames, "Frames between swaps of the hold clocks"));
+    map.add_word(
+        0x063c,
+        setting(
+            "swap_frames",
+            GateArray::SWAP_BITS,
+            array.swap_frames,
+            "Frames between swaps of the hold clocks",
+        ),
+    );
     let purpose = "A frame's first line came before the scan was ready for it, so the picture was shifted up";
     map.add_word(0x0640, Field::new("drivers_goa_late", 1, Access::Sticky, purpose));
 }

@@ -129,7 +129,9 @@ impl Drivers {
     /// The pins that keep every gate closed, each with the control whose polarity it has and whether it is then active.
     pub fn closing_pins(&self) -> Vec<(&'static str, Control, bool)> {
         match &self.array {
-            Some(array) => array.pulsed_pins().into_iter().map(|(pin, control)| (pin, control, false)).collect(),
+            Some(array) => {
+                array.pulsed_pins().into_iter().map(|(pin, control)| (pin, control, false)).collect()
+            }
             None => vec![(Control::Oe.port(), Control::Oe, true)],
         }
     }
@@ -313,7 +315,9 @@ fn add_facts(shared: &Shared, plan: &mut Plan, drivers: &Drivers) {
     plan.fact("source_chips", chips, text);
     if let Some(array @ GateArray { clocks, high_lines, .. }) = &drivers.array {
         let lead = array.lead_steps();
-        let text = format!("gate on array: {clocks} clocks, each high for {high_lines} line(s), from {lead} line(s) before the first row's data");
+        let text = format!(
+            "gate on array: {clocks} clocks, each high for {high_lines} line(s), from {lead} line(s) before the first row's data"
+        );
         plan.fact("gate_lead_lines", lead, text);
     } else {
         let chips = raster.v.active.div_ceil(drivers.gate_outputs);

@@ -95,7 +95,8 @@ fn table_entries(design: &Design) -> Vec<(String, u32, u32)> {
         }
     }
     if let Some(built) = tft.demura.as_ref().filter(|demura| demura.loadable) {
-        entries.extend(Demura::entries().zip(built.words()).map(|(at, word)| (demura::WINDOW.into(), at, word)));
+        entries
+            .extend(Demura::entries().zip(built.words()).map(|(at, word)| (demura::WINDOW.into(), at, word)));
     }
     entries.extend(tft.overdrive.iter().flat_map(|overdrive| overdrive.window_writes()));
     entries
@@ -110,7 +111,10 @@ pub fn fixed_tables(design: &Design) -> Vec<&'static str> {
     let tables = [
         (gamma, "the gamma curves, unless `gamma.build` is \"ram\""),
         (light, "the matrix's decoding and encoding curves"),
-        (tft.demura.as_ref().is_some_and(|demura| !demura.loadable), "the demura table, unless `demura.loadable` is true"),
+        (
+            tft.demura.as_ref().is_some_and(|demura| !demura.loadable),
+            "the demura table, unless `demura.loadable` is true",
+        ),
         (overdrive, "the overdrive tables, unless `overdrive.loadable` is true"),
     ];
     tables.into_iter().filter_map(|(is_fixed, what)| is_fixed.then_some(what)).collect()

@@ -46,7 +46,10 @@ impl Compression {
 
     /// Where a component's step code lies in the header. Its lowest value follows.
     pub fn header_lsb(component: usize) -> u32 {
-        Self::VALUE_BITS[..component].iter().map(|bits| bits - Self::DROPPED_BITS + Self::STEP_CODE_BITS).sum()
+        Self::VALUE_BITS[..component]
+            .iter()
+            .map(|bits| bits - Self::DROPPED_BITS + Self::STEP_CODE_BITS)
+            .sum()
     }
 
     /// The width of a cell, for each code.
@@ -73,7 +76,8 @@ impl Compression {
     /// A line's last block runs on into the blanking, and must end before the next line or frame begins.
     pub(super) fn check_blanking(self, section: &Section, shared: &Shared) -> Result<()> {
         let (h, v) = (shared.timing.raster.h, shared.timing.raster.v);
-        let (needed, room) = (self.padded(h.active) - h.active, if v.front == 0 { h.front } else { h.blanking() });
+        let (needed, room) =
+            (self.padded(h.active) - h.active, if v.front == 0 { h.front } else { h.blanking() });
         if room >= needed {
             return Ok(());
         }

@@ -107,7 +107,13 @@ pub(super) fn read(
     Ok(None)
 }
 
-fn read_axi(section: &Section, shared: &Shared, plan: &mut Plan, clock_bits: u32, line: usize) -> Result<Axi> {
+fn read_axi(
+    section: &Section,
+    shared: &Shared,
+    plan: &mut Plan,
+    clock_bits: u32,
+    line: usize,
+) -> Result<Axi> {
     let (raster, pixel_hz) = (shared.timing.raster, shared.timing.clock.hz);
     let khz = section.int("clock_khz", 1..=2_000_000, Some((4 * pixel_hz).div_ceil(1000).min(100_000)))?;
     let clock = Clock { domain: Axi::DOMAIN, hz: khz * 1000 };

@@ -281,7 +281,8 @@ fn add_registers(overdrive: &Overdrive, plan: &mut Plan) {
     ];
     map.add(0x0400, "overdrive_control", control);
     let clocks = overdrive.frame_clocks;
-    let rounded = overdrive.compression.map(|by| format!(" with lines rounded up to a multiple of {},", by.clocks));
+    let rounded =
+        overdrive.compression.map(|by| format!(" with lines rounded up to a multiple of {},", by.clocks));
     let purpose = format!(
         "Clocks with DE in a whole frame,{} from 1 to {clocks}; any other value bypasses",
         rounded.unwrap_or_default()

@@ -34,13 +34,23 @@ pub(super) struct Suits {
 
 /// From the fastest to the slowest. The fastest has a zone for each of its settings, and in each other band a zone
 /// gets the setting that is nearest in temperature.
-pub(super) fn bands(section: &Section, shared: &Shared, plan: &mut Plan, settings: &[Suits]) -> Result<Vec<Band>> {
+pub(super) fn bands(
+    section: &Section,
+    shared: &Shared,
+    plan: &mut Plan,
+    settings: &[Suits],
+) -> Result<Vec<Band>> {
     let mut rates = Vec::from_iter(settings.iter().map(|suits| suits.hz));
     rates.sort_by(|a, b| b.total_cmp(a));
     rates.dedup();
     if let Some(pair) = rates.windows(2).find(|pair| pair[0] < pair[1] * LEAST_RATIO) {
-        let problem = format!("tables for {:.2} and {:.2} Hz are too close to be told apart", pair[0], pair[1]);
-        return Err(section.error("settings", problem, "give each table `hz`, with rates equal or 10% apart"));
+        let problem =
+            format!("tables for {:.2} and {:.2} Hz are too close to be told apart", pair[0], pair[1]);
+        return Err(section.error(
+            "settings",
+            problem,
+            "give each table `hz`, with rates equal or 10% apart",
+        ));
     }
     let at = |hz: f64| settings.iter().filter(move |suits| suits.hz == hz);
     let mut fastest = Vec::from_iter(at(rates[0]));
@@ -51,7 +61,9 @@ pub(super) fn bands(section: &Section, shared: &Shared, plan: &mut Plan, setting
             let found = at(hz).min_by(|a, b| distance(a).total_cmp(&distance(b)));
             found.filter(|_| index > 0).unwrap_or(zone).setting
         };
-        let clocks = index.checked_sub(1).map_or(0.0, |faster| shared.timing.clock.hz as f64 / (hz * rates[faster]).sqrt());
+        let clocks = index
+            .checked_sub(1)
+            .map_or(0.0, |faster| shared.timing.clock.hz as f64 / (hz * rates[faster]).sqrt());
         Band {
             hz,
             zones: fastest.iter().map(nearest).collect(),
@@ -62,7 +74,11 @@ pub(super) fn bands(section: &Section, shared: &Shared, plan: &mut Plan, setting
     let bands = Vec::from_iter(rates.iter().enumerate().map(band));
     if let [_, .., slowest] = &bands[..] {
         if bands[1].stays_over < 2 {
-            return Err(section.error("settings", "a frame at these rates is no clock long", "lower each table's `hz`"));
+            return Err(section.error(
+                "settings",
+                "a frame at these rates is no clock long",
+                "lower each table's `hz`",
+            ));
         }
         describe(shared, plan, &bands);
         warn_of_timeout(shared, plan, slowest.hz);
@@ -74,7 +90,8 @@ fn describe(shared: &Shared, plan: &mut Plan, bands: &[Band]) {
     let below = |band: &Band| shared.timing.clock.hz as f64 / band.enters_over as f64;
     let mut text = format!("overdrive follows the refresh rate: tables for {:.1} Hz", bands[0].hz);
     bands[1..].iter().for_each(|band| text += &format!(", for {:.1} Hz below {:.1}", band.hz, below(band)));
-    let entry = |band: &Band| json!({ "hz": band.hz, "settings": band.zones, "over_clocks": band.enters_over });
+    let entry =
+        |band: &Band| json!({ "hz": band.hz, "settings": band.zones, "over_clocks": band.enters_over });
     plan.fact("overdrive_bands", Vec::from_iter(bands.iter().map(entry)), text);
 }
 
@@ -83,7 +100,9 @@ fn warn_of_timeout(shared: &Shared, plan: &mut Plan, hz: f64) {
     let Some((_, timeout)) = plan.registers.field("failsafe_timeout") else { return };
     let (lines, line) = (shared.timing.blanking_lines_at(hz), shared.timing.raster.h.total());
     if (timeout.reset as usize) < lines * line {
-        let warning = format!("at {hz} Hz the fail-safe would take over; set `failsafe.timeout_lines` to {lines} or more");
+        let warning = format!(
+            "at {hz} Hz the fail-safe would take over; set `failsafe.timeout_lines` to {lines} or more"
+        );
         plan.warnings.push(warning);
     }
 }

@@ -117,9 +117,10 @@ impl Selector {
         let Choice { automatic, setting, taste, video } = self.choice;
         match self.source {
             Source::Pins => 0,
-            _ if automatic => {
-                self.setting_of(self.initial_band, self.initial_zone() as i32 + taste + i32::from(video) * self.video_steps)
-            }
+            _ if automatic => self.setting_of(
+                self.initial_band,
+                self.initial_zone() as i32 + taste + i32::from(video) * self.video_steps,
+            ),
             _ => setting as usize,
         }
     }
@@ -158,8 +159,10 @@ pub(super) fn read(
 
     let map = read_map(section, tables)?;
     let is_first = |&at: &usize| map[..at].iter().all(|earlier| *earlier != map[at]);
-    let suits = |setting: usize| Suits { setting, celsius: map[setting].1, hz: tables[map[setting].0.table].hz };
-    let bands = refresh::bands(section, shared, plan, &Vec::from_iter((0..map.len()).filter(is_first).map(suits)))?;
+    let suits =
+        |setting: usize| Suits { setting, celsius: map[setting].1, hz: tables[map[setting].0.table].hz };
+    let bands =
+        refresh::bands(section, shared, plan, &Vec::from_iter((0..map.len()).filter(is_first).map(suits)))?;
     let zones = &bands[0].zones;
     let midway = |pair: &[usize]| ((map[pair[0]].1 + map[pair[1]].1) / 2.0).round() as i32;
     let thresholds: Vec<i32> = zones.windows(2).map(midway).collect();
@@ -212,7 +215,9 @@ fn read_map(section: &Section, tables: &[Table]) -> Result<Vec<(Setting, f64)>> 
         ((number / 3).min(tables.len() - 1), 1.0 + step / 4.0, step / 40.0)
     };
     let rows: Vec<(usize, f64, f64)> = match tables.len() {
-        ..=3 if tables.iter().all(|table| table.hz == tables[0].hz) => (0..Selector::SETTINGS).map(published).collect(),
+        ..=3 if tables.iter().all(|table| table.hz == tables[0].hz) => {
+            (0..Selector::SETTINGS).map(published).collect()
+        }
         count => (0..count).map(|table| (table, 1.0, 0.0)).collect(),
     };
     let (mut map, mut shown) = (Vec::new(), Vec::new());

@@ -1,9 +1,12 @@
 //! An overdrive table for each temperature, from a modelled or a measured crystal.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use serde_json::json;
 use tcon_formats::overdrive::{Table, knot, to_csv};
 use tcon_panel::overdrive::{Landing, table};
+use tcon_spec::Design;
+use tcon_spec::failsafe::Failsafe;
+use tcon_spec::overdrive::Selector;
 use toml_edit::{Array, InlineTable};
 
 use super::{Findings, Tuned};
@@ -16,6 +19,8 @@ pub struct Options<'a> {
     pub normally_white: bool,
     /// The temperatures to make tables for; with none, the measured one.
     pub celsius: &'a [i16],
+    /// The refresh rates to make tables for; with none, the panel's own.
+    pub hz: &'a [f64],
     /// Rows and columns in a table.
     pub size: usize,
 }
@@ -25,7 +30,11 @@ pub fn tune(tuned: &mut Tuned, options: &Options) -> Result<Findings> {
     let normally_white =
         options.normally_white || ladder.is_some_and(|ladder| is_normally_white(&ladder.network));
     let (crystal, basis) = options.speed.crystal(normally_white, tuned.listener)?;
-    let frame_ms = 1000.0 / tuned.before.timing.refresh_hz();
+    let timing = tuned.before.timing.clone();
+    let mut rates = if options.hz.is_empty() { vec![timing.refresh_hz()] } else { options.hz.to_vec() };
+    rates.sort_by(|a, b| b.total_cmp(a));
+    rates.dedup();
+    let frame_ms = 1000.0 / rates[0];
     let mut temperatures = if options.celsius.is_empty() {
         vec![options.speed.measured_celsius]
     } else {
@@ -34,23 +43,43 @@ pub fn tune(tuned: &mut Tuned, options: &Options) -> Result<Findings> {
     temperatures.sort_unstable();
     temperatures.dedup();
 
+    let cases =
+        Vec::from_iter(rates.iter().flat_map(|&hz| temperatures.iter().map(move |&celsius| (celsius, hz))));
+    ensure!(
+        rates.len() == 1 || cases.len() <= Selector::SETTINGS,
+        "--hz and --celsius make {} tables, and a core holds {}\n  fix: give fewer rates or temperatures",
+        cases.len(),
+        Selector::SETTINGS
+    );
+
     let knots: Vec<f64> = (0..options.size).map(|index| knot(index, options.size).into()).collect();
     let mut entries = Array::new();
-    for &celsius in &temperatures {
-        let rows = table(&crystal.at_celsius(celsius.into()), frame_ms, &knots);
+    for &(celsius, hz) in &cases {
+        let rows = table(&crystal.at_celsius(celsius.into()), 1000.0 / hz, &knots);
         let cells = rows.iter().map(|row| row.iter().map(|drive| drive.round() as u16).collect()).collect();
-        let about = format!("the level to drive at {celsius} C, for frames of {frame_ms:.2} ms");
-        let role = format!("overdrive-{celsius}c").replace("--", "-minus");
+        let about = format!("the level to drive at {celsius} C, for frames of {:.2} ms", 1000.0 / hz);
+        let rate = if options.hz.is_empty() { String::new() } else { format!("-{hz}hz") };
+        let role = format!("overdrive-{celsius}c{rate}").replace("--", "-minus");
         let mut entry = InlineTable::new();
         entry.insert("file", tuned.table(&role, &about, &to_csv(&Table { cells, notes: Vec::new() })).into());
         entry.insert("celsius", i64::from(celsius).into());
+        if !options.hz.is_empty() {
+            entry.insert("hz", hz.into());
+        }
         entries.push(entry);
+    }
+    let blanking = timing.blanking_lines_at(rates[rates.len() - 1]);
+    let is_impatient =
+        |failsafe: &Failsafe| rates.len() > 1 && failsafe.timeout < blanking * timing.raster.h.total();
+    let waits_longer = tuned.before.failsafe.as_ref().is_some_and(is_impatient);
+    if waits_longer {
+        tuned.set(&["failsafe", "timeout_lines"], blanking as i64);
     }
     tuned.set_rows(&["overdrive", "tables"], entries);
     let had_selector = !tuned.before.settings["overdrive"]["selector"].is_null();
-    if had_selector || temperatures.len() > 1 {
+    if had_selector || cases.len() > 1 {
         // The default map would scale each table, and these are right as they stand.
-        let settings = (0..temperatures.len() as i64).map(|table| InlineTable::from_iter([("table", table)]));
+        let settings = (0..cases.len() as i64).map(|table| InlineTable::from_iter([("table", table)]));
         tuned.set(&["overdrive", "selector", "settings"], Array::from_iter(settings));
     }
     let after = tuned.after()?;
@@ -64,24 +93,37 @@ pub fn tune(tuned: &mut Tuned, options: &Options) -> Result<Findings> {
     if tuned.before.settings["overdrive"].is_null() {
         findings.line("[overdrive] is added; `tcon check` gives the frame memory that it needs");
     }
+    if waits_longer {
+        findings
+            .line(format!("`failsafe.timeout_lines` is now {blanking}, which lets the slowest rate through"));
+    }
     let mut tables = Vec::new();
-    for &celsius in &temperatures {
+    for &(celsius, hz) in &cases {
         let crystal = crystal.at_celsius(celsius.into());
-        let [old, new] = [&tuned.before, &after].map(|design| {
-            let drive = design.tft().and_then(|tft| probe::overdrive(tft, celsius, 0));
-            Landing::measure(&crystal, frame_ms, |from, to| {
+        let landing = |design: &Design, measured_hz: f64| {
+            let clocks = (timing.clock.hz as f64 / measured_hz) as usize;
+            let drive = design.tft().and_then(|tft| probe::overdrive(tft, celsius, clocks));
+            Landing::measure(&crystal, 1000.0 / hz, |from, to| {
                 drive.as_ref().map_or(to.into(), |drive| drive(from, to))
             })
-        });
-        findings.heading(&format!("{celsius} C: miss after one frame, in 8-bit codes"));
-        tables.push(json!({
+        };
+        let [old, new] = [&tuned.before, &after].map(|design| landing(design, hz));
+        let rate = if rates.len() > 1 { format!(", {hz} Hz") } else { String::new() };
+        findings.heading(&format!("{celsius} C{rate}: miss after one frame, in 8-bit codes"));
+        let mut figures = json!({
+            "hz": hz,
             "celsius": celsius,
             "before": findings.row("before, changes with headroom", old.with_headroom),
             "after": findings.row("after, changes with headroom", new.with_headroom),
             "before_all": findings.row("before, all changes", old.all),
             "after_all": findings.row("after, all changes", new.all),
             "overshoot": findings.row("after, overshoot", new.overshoot),
-        }));
+        });
+        if hz < rates[0] {
+            let label = format!("overshoot with the table for {} Hz", rates[0]);
+            figures["overshoot_with_fastest"] = findings.row(&label, landing(&after, rates[0]).overshoot);
+        }
+        tables.push(figures);
     }
     findings.value("tables", tables);
     findings.rest_on(&basis);

@@ -3,13 +3,16 @@
 mod chart;
 mod colour;
 mod dc;
+mod demura;
 mod dither;
 mod ladder;
+mod monitor;
 mod motion;
 mod page;
 mod picture;
 mod pins;
 mod stn;
+mod store;
 mod tft;
 
 use std::path::Path;
@@ -21,6 +24,7 @@ use tcon_spec::{Core, Design};
 
 use crate::Listener;
 use crate::glass::Speed;
+use crate::photographs::Photographs;
 use page::Page;
 
 /// What a report needs beside the design and the frames.
@@ -36,12 +40,14 @@ pub struct Options<'a> {
     pub speed: Speed<'a>,
     /// The panel's temperature, if not the one at which `speed` holds.
     pub celsius: Option<i16>,
+    /// Of flat fields, for demura.
+    pub photographs: Photographs<'a>,
     pub listener: &'a dyn Listener,
 }
 
 impl Options<'_> {
     pub fn measurements(&self) -> impl Iterator<Item = &Path> {
-        [self.readings, self.curve, self.speed.response].into_iter().flatten()
+        [self.readings, self.curve, self.speed.response].into_iter().flatten().chain(self.photographs.paths())
     }
 }
 
@@ -51,13 +57,38 @@ pub struct Scene {
     previous: Option<Frame>,
     count: usize,
     dc: Option<dc::Watch>,
+    /// The sum of what the driver pins charged the glass with, and of how many frames.
+    charged: Option<(Frame, u16)>,
 }
 
 impl Scene {
     pub fn new(design: &Design, first: Frame) -> Self {
         let mut dc = dc::Watch::new(design);
         dc.iter_mut().for_each(|dc| dc.push(&first));
-        Self { last: first, previous: None, count: 1, dc }
+        Self { last: first, previous: None, count: 1, dc, charged: None }
+    }
+
+    pub fn last(&self) -> &Frame {
+        &self.last
+    }
+
+    /// The frames for [`Self::charge`]: a cycle of FRC, or as much of one as takes a few seconds.
+    pub fn glass_frames(design: &Design) -> usize {
+        const CLOCKS: usize = 20_000_000;
+        let most = (CLOCKS / design.timing.raster.clocks()).max(2);
+        design.tft().map_or(0, |tft| dither::period(tft).min(1 << most.ilog2()))
+    }
+
+    /// Takes the codes on the glass after one frame of the last picture.
+    pub fn charge(&mut self, codes: &Frame) {
+        let (sum, count) =
+            self.charged.get_or_insert_with(|| (Frame::black(codes.width, codes.height, codes.bits), 0));
+        sum.planes
+            .iter_mut()
+            .flatten()
+            .zip(codes.planes.iter().flatten())
+            .for_each(|(sum, code)| *sum += code);
+        *count += 1;
     }
 
     pub fn push(&mut self, frame: Frame) {

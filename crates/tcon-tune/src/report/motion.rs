@@ -47,6 +47,7 @@ impl Pairs {
 
 pub struct Motion {
     crystal: Crystal,
+    celsius: i16,
     frame_ms: f64,
     /// What `driven` stands for.
     pub name: &'static str,
@@ -85,7 +86,7 @@ impl Motion {
             }
         };
         let plain = Pairs::new(&crystal, frame_ms, |_, to| to.into());
-        Ok(Self { crystal, frame_ms, name, plain, driven })
+        Ok(Self { crystal, celsius, frame_ms, name, plain, driven })
     }
 
     pub fn figures(&self, page: &mut Page) -> Result<Vec<Figure>> {
@@ -115,6 +116,43 @@ impl Motion {
             map(PLAIN, &self.plain, plain)?,
             map(self.name, &self.driven, driven)?,
         ])
+    }
+
+    /// Overshoot against the refresh rate, if the design has tables for several.
+    pub fn by_refresh(&self, design: &Design, tft: &Tft) -> Result<Option<Figure>> {
+        const POINTS: usize = 24;
+        let bands =
+            tft.overdrive.as_ref().and_then(|overdrive| Some(&overdrive.selector.as_ref()?.bands[..]));
+        let Some([fastest, .., slowest]) = bands else { return Ok(None) };
+        let line = |name: &str, colour: Colour, follows: bool| {
+            let point = |at: usize| {
+                let hz = slowest.hz + (fastest.hz - slowest.hz) * at as f64 / POINTS as f64;
+                let clocks = if follows { (design.timing.clock.hz as f64 / hz) as usize } else { 0 };
+                let drive = probe::overdrive(tft, self.celsius, clocks)?;
+                let levels = || (0..=u8::MAX).step_by(MAP_STEP.into());
+                let beyond = |(from, to): (u8, u8)| {
+                    let miss = self.crystal.land(from.into(), drive(from, to), 1000.0 / hz) - f64::from(to);
+                    (miss * (f64::from(to) - f64::from(from)).signum()).max(0.0)
+                };
+                let pairs = Vec::from_iter(
+                    levels()
+                        .flat_map(|from| levels().map(move |to| (from, to)))
+                        .filter(|(from, to)| from != to),
+                );
+                Some((hz, pairs.iter().copied().map(beyond).sum::<f64>() / pairs.len() as f64))
+            };
+            Line::new(name, colour, (0..=POINTS).filter_map(point))
+        };
+        let lines = vec![
+            line(&format!("the tables for {:.0} Hz", fastest.hz), ORANGE, false),
+            line("by frame time", TEAL, true),
+        ];
+        let y = Axis::around("mean overshoot (8-bit codes)", 0.0..1.0, heights(&lines));
+        let caption =
+            "Over all changes of grey, at a steady rate. Each step is where the core changes tables.";
+        Chart::lines(Axis::new("refresh rate (Hz)", slowest.hz..fastest.hz), y, lines)
+            .figure("Overshoot", caption)
+            .map(Some)
     }
 
     /// The step into the bar and the step out of it, each from a settled level.

@@ -2,12 +2,12 @@
 
 use plotters::style::RGBColor;
 use tcon_formats::Frame;
-use tcon_model::colour::correct;
+use tcon_model::colour::{Settled, correct};
 use tcon_model::frc::{Dither, Place, in_own_codes};
 use tcon_panel::Summary;
 use tcon_panel::colorimetry::{Transfer, linear_srgb_from_xyz};
-use tcon_spec::max_code;
 use tcon_spec::tft::Tft;
+use tcon_spec::{Design, max_code};
 
 use super::Scene;
 use super::chart::{INK, ORANGE, blend};
@@ -20,7 +20,14 @@ const MAX_SIDE: usize = 960;
 /// A dE2000 that anyone would notice.
 const PLAIN_ERROR: f64 = 4.0;
 
-pub fn figures(tft: &Tft, glass: &Glass, motion: &Motion, scene: &Scene, is_measured: bool) -> Vec<Figure> {
+pub fn figures(
+    design: &Design,
+    tft: &Tft,
+    glass: &Glass,
+    motion: &Motion,
+    scene: &Scene,
+    is_measured: bool,
+) -> Vec<Figure> {
     let Scene { last, previous, .. } = scene;
     let white = [max_code(last.bits) as u16; 3];
     let on_glass = |white: [f64; 3], tones: &dyn Fn(usize, usize) -> [f64; 3]| {
@@ -31,17 +38,25 @@ pub fn figures(tft: &Tft, glass: &Glass, motion: &Motion, scene: &Scene, is_meas
     };
     let corrected_white = glass.corrected(tft, white);
     let means = [0, 1, 2].map(|channel| dithered_means(tft, glass, channel));
-    let settled = |x: usize, y: usize| {
-        let values = correct(tft, last.pixel(x, y));
-        [0, 1, 2].map(|channel| means[channel][usize::from(values[channel])][y % TILE * TILE + x % TILE])
+    let stages = Settled::new(design, tft);
+    let settled = |x: usize, y: usize| match &scene.charged {
+        Some((sum, count)) => sum.pixel(x, y).map(|sum| {
+            glass.tone(f64::from(sum) / f64::from(u32::from(*count) * max_code(tft.working.panel_bits)))
+        }),
+        None => {
+            let values = stages.values([x, y], last.pixel(x, y));
+            [0, 1, 2].map(|channel| means[channel][usize::from(values[channel])][y % TILE * TILE + x % TILE])
+        }
+    };
+    let caption = match &scene.charged {
+        Some((_, count)) => format!(
+            "Rebuilt from the driver pins by the model of the glass, and averaged over {count} frame(s)."
+        ),
+        None => "Through the bit-true stages, settled and averaged over the FRC cycle.".into(),
     };
     let mut figures = vec![
         input(last, glass.target),
-        Figure::picture(
-            "On the glass",
-            "Through the bit-true gamma, matrix and FRC, settled and averaged over the FRC cycle.",
-            &on_glass(corrected_white, &settled),
-        ),
+        Figure::picture("On the glass", caption, &on_glass(corrected_white, &settled)),
     ];
     if is_measured {
         let plain = on_glass(glass.uncorrected(last.bits, white), &|x, y| {
@@ -119,7 +134,7 @@ fn dithered_means(tft: &Tft, glass: &Glass, channel: usize) -> Vec<[f64; TILE * 
     (0..=tft.working.full_scale() as u16).map(|value| std::array::from_fn(|at| mean(value, at))).collect()
 }
 
-fn block_side(frame: &Frame) -> usize {
+pub fn block_side(frame: &Frame) -> usize {
     frame.width.max(frame.height).div_ceil(MAX_SIDE)
 }
 

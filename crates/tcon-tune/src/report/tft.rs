@@ -10,7 +10,7 @@ use tcon_spec::{Design, max_code};
 
 use super::motion::Motion;
 use super::page::{Page, Section};
-use super::{Options, Scene, colour, dither, file_name, ladder, picture, pins};
+use super::{Options, Scene, colour, demura, dither, file_name, ladder, monitor, picture, pins, store};
 use crate::glass::{Colours, is_normally_white};
 
 /// What stands between a panel code and the eye.
@@ -80,12 +80,34 @@ pub fn fill(page: &mut Page, design: &Design, tft: &Tft, scene: &Scene, options:
 
     let motion = Motion::new(page, design, tft, options, network.is_some_and(is_normally_white))?;
 
-    let figures = picture::figures(tft, &glass, &motion, scene, is_own_glass);
+    let figures = picture::figures(design, tft, &glass, &motion, scene, is_own_glass);
     page.sections.push(Section { title: "Picture", figures });
     let figures = colour::figures(page, tft, design.input.bits, &glass)?;
     page.sections.push(Section { title: "Gamma and colour", figures });
     let figures = motion.figures(page)?;
     page.sections.push(Section { title: "Motion", figures });
+    if let Some(figure) = motion.by_refresh(design, tft)? {
+        page.sections.push(Section { title: "Variable refresh", figures: vec![figure] });
+    }
+    if tft.overdrive.as_ref().is_some_and(|overdrive| overdrive.compression.is_some()) {
+        let figures = vec![store::figure(page, design, tft, scene)];
+        page.sections.push(Section { title: "Compressed store", figures });
+    }
+    if tft.demura.is_some() {
+        let figures = demura::figures(page, design, tft, options)?;
+        page.sections.push(Section { title: "Demura", figures });
+    } else if let Some(path) = options.photographs.paths().next() {
+        return Err(Error::new(
+            path,
+            "the design has no [demura] to show",
+            "run `tcon calibrate demura` first",
+        )
+        .into());
+    }
+    if let Some(built) = &tft.monitor {
+        page.sections
+            .push(Section { title: "Monitor", figures: vec![monitor::figure(design, built, &scene.last)] });
+    }
     if let Some(network) = network {
         let mut figures = vec![ladder::voltages(network)?];
         figures.extend(cell.map(|cell| cell.figures(page)).transpose()?.into_iter().flatten());

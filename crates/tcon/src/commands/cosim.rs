@@ -8,8 +8,9 @@ use tcon_formats::output::{self, Kind};
 use tcon_sim::{Build, Cosim, Failure, Options, Rtl, Run, Simulator, Waves, Window, misbehave, pictures};
 use tcon_spec::Design;
 
-use crate::arguments::{Format, FrameSink, Inputs, SimChoice, Surroundings, Verilog, load_design};
+use crate::arguments::{Inputs, SimChoice, Surroundings, Verilog, load_design};
 use crate::memory::Task;
+use crate::sink::{Format, FrameSink};
 use crate::terminal::{self, Progress};
 
 /// A whole 1080p frame would make a waveform of several hundred megabytes.
@@ -150,7 +151,7 @@ pub fn run(args: Args) -> Result<()> {
         rtl.origin
     ));
     match sink {
-        Some(sink) => sink.finish(&lines.join("\n")),
+        Some(mut sink) => sink.finish(&lines.join("\n")),
         None => terminal::print(lines.join("\n")),
     }
 }

@@ -3,11 +3,14 @@ use std::path::PathBuf;
 use anyhow::Result;
 use tcon_sim::pictures;
 
-use crate::arguments::{Format, FrameSink, Inputs, Surroundings, load_design};
+use crate::arguments::{Inputs, Surroundings, load_design};
 use crate::memory::Task;
+use crate::sink::{Format, FrameSink};
 use crate::terminal::Progress;
 
 /// Run pictures or video through the golden model
+///
+/// With [monitor], it also prints the signature of each region for the last input, as a still picture.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  tcon model panel.toml photo.png --frames 8 -o frames\n  \
                         tcon model panel.toml clip.y4m -o - | ffplay -f rawvideo -pixel_format rgb24 -video_size 800x480 -")]
@@ -33,11 +36,15 @@ pub fn run(args: Args) -> Result<()> {
     let task = if pictures::is_plain(&design, &options) { Task::WholeFrames } else { Task::ClockByClock };
     let frames = args.inputs.open(&design, task)?;
     let mut progress = Progress::new("frames", frames.total().map(|total| total as u64));
-    pictures::model_in_place(&design, &options, frames, &mut |frame| {
+    let last = pictures::model_in_place(&design, &options, frames, &mut |frame| {
         sink.write(frame)?;
         progress.set(sink.written as u64);
         Ok(())
     })?;
     drop(progress);
-    sink.finish(&sink.summary())
+    let signatures = last.map_or(Vec::new(), |last| tcon_model::monitor::signatures(&design, &last));
+    let line = |(region, signature): (usize, &u32)| {
+        format!("\nmonitor region {region}: signature = {signature:#010x}")
+    };
+    sink.finish(&(sink.summary() + &String::from_iter(signatures.iter().enumerate().map(line))))
 }

@@ -3,9 +3,11 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use tcon_formats::{Error, output};
 use tcon_panel::colorimetry::Transfer;
+use tcon_sim::pictures;
 use tcon_spec::Design;
 use tcon_tune::report::{self, Options, Scene};
 
+use super::calibrate::demura::{Camera, level_and_file};
 use super::calibrate::glass::{CELSIUS, Speed, Stderr, transfer};
 use crate::arguments::{Inputs, load_design};
 use crate::memory::Task;
@@ -41,6 +43,11 @@ pub struct Args {
     /// --measured-celsius]
     #[arg(long, value_name = "C", allow_negative_numbers = true, value_parser = clap::value_parser!(i16).range(CELSIUS))]
     celsius: Option<i16>,
+    /// A photograph of a flat field with no correction, to show before and after [demura]; may be repeated
+    #[arg(long, value_name = "LEVEL=FILE", value_parser = level_and_file)]
+    field: Vec<(u8, PathBuf)>,
+    #[command(flatten)]
+    camera: Camera,
 }
 
 pub fn run(args: Args) -> Result<()> {
@@ -53,12 +60,18 @@ pub fn run(args: Args) -> Result<()> {
         curve: args.curve.as_deref(),
         speed: args.speed.options(),
         celsius: args.celsius,
+        photographs: args.camera.photographs(&args.field),
         listener: &Stderr,
     };
     let inputs = options.inputs.iter().map(Path::new).chain(options.measurements());
     output::keep_apart(&args.output, inputs.chain([options.panel]))?;
-    let scene = read_scene(&design, &args.inputs)?;
-    let html = terminal::if_slow("simulating the glass", || report::html(&design, scene, &options))?;
+    let mut scene = read_scene(&design, &args.inputs)?;
+    let html = terminal::if_slow("simulating the glass", || {
+        for codes in pictures::on_glass(&design, scene.last(), Scene::glass_frames(&design))? {
+            scene.charge(&codes);
+        }
+        report::html(&design, scene, &options)
+    })?;
     if args.output == Path::new("-") {
         return terminal::write(html.as_bytes());
     }

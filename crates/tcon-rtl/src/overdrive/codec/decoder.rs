@@ -48,7 +48,8 @@ impl Cell {
         let (bits, index_bits) = (Compression::VALUE_BITS[component], compression.index_bits[component]);
         let (step_bits, low_bits) = (Self::step_bits(component), bits - Compression::DROPPED_BITS);
         Self {
-            about: About::new(format!("overdrive_cell_{}", COMPONENTS[component])).latency("4 clocks from index to middle"),
+            about: About::new(format!("overdrive_cell_{}", COMPONENTS[component]))
+                .latency("4 clocks from index to middle"),
             low: In::new(low_bits),
             step: In::new(step_bits),
             index: In::new(index_bits),
@@ -188,7 +189,9 @@ impl Decoder {
             step_2: (0..3).map(|component| Pipe::new(Cell::step_bits(component))).collect(),
             code_1: Wire::new(Compression::STEP_CODE_BITS).each(3),
             early: (0..3 * lanes).map(|_| Delay::new(bits, clocks + 1)).collect(),
-            late: (0..3 * lanes).map(|_| Delay::new(bits, compression.decode_latency() - clocks - 1)).collect(),
+            late: (0..3 * lanes)
+                .map(|_| Delay::new(bits, compression.decode_latency() - clocks - 1))
+                .collect(),
             level: (0..lanes).map(|_| Levels::new(working)).collect(),
             transform: (0..lanes).map(|_| Transform::new()).collect(),
             cell: (0..3 * lanes).map(|part| Cell::new(compression, part % 3)).collect(),
@@ -205,7 +208,9 @@ impl Decoder {
             odd_at: Const::of(clocks + 1),
             slice_bits: Const::of(Compression::HEADER_SLICE_BITS),
             code_bits: Const::of(Compression::STEP_CODE_BITS),
-            index_lsb: Const::list((0..3).map(|component| compression.index_lsb(component) - Compression::HEADER_SLICE_BITS)),
+            index_lsb: Const::list(
+                (0..3).map(|component| compression.index_lsb(component) - Compression::HEADER_SLICE_BITS),
+            ),
             header_lsb: Const::list((0..3).map(Compression::header_lsb)),
             chroma_steps: Const::list(Compression::steps(1)),
             grey: Const::of(Compression::GREY),
@@ -222,11 +227,11 @@ impl Logic for Decoder {
         self.blocks.in_sof.next = self.in_sof.val();
         self.slices.next = 0;
         for lane in 0..self._lanes {
-            self.slices.next =
-                self.slices.val() | ((self.coded[lane].val() & 3) << (lane.to_bits() * self.slice_bits.val()));
+            self.slices.next = self.slices.val()
+                | ((self.coded[lane].val() & 3) << (lane.to_bits() * self.slice_bits.val()));
         }
-        self.arriving.next = ((self.slices.val() << 32) | self.arriving.val())
-            >> (self.slice_bits.val() * self.lanes.val());
+        self.arriving.next =
+            ((self.slices.val() << 32) | self.arriving.val()) >> (self.slice_bits.val() * self.lanes.val());
         self.is_whole.next = self.is_coded.val() && (self.blocks.is_first.val() || self.is_whole.val());
         self.has_arrived.next = self.blocks.is_last.val();
         self.odds.next = (self.odds.val() << 1) | self.blocks.is_odd.val().to_bits();
@@ -284,8 +289,10 @@ impl Logic for Decoder {
             self.is_odd_6[lane].next =
                 lane.to_bits() & 1 == 1 || self.odds.val().get_bit(self.odd_at.val().index() + 4);
             self.has_changed_7[lane].next = self.cell[3 * lane].has_left.val()
-                || (self.cell[3 * lane + 1].has_left.val() && !(self.pairs_chroma.val() && self.is_odd_6[lane].val()))
-                || (self.cell[3 * lane + 2].has_left.val() && (!self.pairs_chroma.val() || self.is_odd_6[lane].val()));
+                || (self.cell[3 * lane + 1].has_left.val()
+                    && !(self.pairs_chroma.val() && self.is_odd_6[lane].val()))
+                || (self.cell[3 * lane + 2].has_left.val()
+                    && (!self.pairs_chroma.val() || self.is_odd_6[lane].val()));
             self.orange_7[lane].next = self.cell[3 * lane + 1].middle.val() - self.grey.val();
             self.green_7[lane].next = self.cell[3 * lane + 2].middle.val() - self.grey.val();
             self.purple_7[lane].next = self.cell[3 * lane].middle.val() + (self.grey.val() >> 1)
@@ -293,8 +300,9 @@ impl Logic for Decoder {
             self.has_changed_8[lane].next = self.has_changed_7[lane].val();
             self.level_8[3 * lane].next = self.purple_7[lane].val() - (self.orange_7[lane].val() >> 1);
             self.level_8[3 * lane + 1].next = self.purple_7[lane].val() + self.green_7[lane].val();
-            self.level_8[3 * lane + 2].next =
-                self.purple_7[lane].val() + (self.orange_7[lane].val() >> 1) + (self.orange_7[lane].val() & 1);
+            self.level_8[3 * lane + 2].next = self.purple_7[lane].val()
+                + (self.orange_7[lane].val() >> 1)
+                + (self.orange_7[lane].val() & 1);
             self.recalled[lane].next = self.valid.val().get_bit(7) && self.has_changed_8[lane].val();
         }
         for part in 0..self.level_8.len() {

@@ -119,7 +119,8 @@ impl Logic for Encoder {
             if !self.de_1.val() {
                 self.filled_2[part].next = self.filled_2[3 * self.last_lane.val().index() + part % 3].val();
             } else if part.to_bits() >= 3 * self.last_lanes.val() && !self.in_de.val() {
-                self.filled_2[part].next = self.level[self.last_lanes.val().index() - 1].levels[part % 3].val();
+                self.filled_2[part].next =
+                    self.level[self.last_lanes.val().index() - 1].levels[part % 3].val();
             } else {
                 self.filled_2[part].next = self.level[part / 3].levels[part % 3].val();
             }

@@ -85,7 +85,9 @@ impl Quantiser {
             span: Pipe::new(span_bits),
             code: Pipe::new(Compression::STEP_CODE_BITS.min(span_bits)),
             step: Pipe::new(bits_for(steps[code(max_code(span_bits))] as usize)).each(stages + 1),
-            delay: (0..lanes).map(|_| Delay::new(bits, Self::tree_latency(lanes) + compression.clocks + 3)).collect(),
+            delay: (0..lanes)
+                .map(|_| Delay::new(bits, Self::tree_latency(lanes) + compression.clocks + 3))
+                .collect(),
             rest: Pipe::new(bits).each((stages + 1) * lanes),
             quotient: Pipe::new(index_bits).each(stages * lanes),
             trial: Wire::signed(bits + 2).each(stages * lanes),
@@ -131,8 +133,8 @@ impl Logic for Quantiser {
         }
         if self.ends.val() {
             self.low[0].next = self.lowest.val();
-            self.span.next =
-                (self.highest.val() - (self.lowest.val() << self.dropped_bits.val())) >> self.index_bits.val();
+            self.span.next = (self.highest.val() - (self.lowest.val() << self.dropped_bits.val()))
+                >> self.index_bits.val();
         }
         comment!("The narrowest step whose cells cover the range.");
         if self.is_linear.val() {
@@ -171,8 +173,8 @@ impl Logic for Quantiser {
         }
         for at in self.values.len()..self.trial.len() {
             if self.shift[at].val() + 1 < self.index_bits.val() {
-                self.quotient[at].next =
-                    (self.quotient[at - self.values.len()].val() << 1) | (self.trial[at].val() >= 0).to_bits();
+                self.quotient[at].next = (self.quotient[at - self.values.len()].val() << 1)
+                    | (self.trial[at].val() >= 0).to_bits();
             }
         }
     }

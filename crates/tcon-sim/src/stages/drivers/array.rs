@@ -13,7 +13,10 @@ pub(super) fn fit(run: &mut Run, array: &GateArray) {
     let first_row = v.start() * h.total() + h.end();
     run.script.set_raster(Raster { h, v });
     run.put("drivers_goa_line", h.total() as u32);
-    run.put("drivers_goa_delay", (first_row - array.lead_steps() * h.total() - GateArray::START_CLOCKS) as u32);
+    run.put(
+        "drivers_goa_delay",
+        (first_row - array.lead_steps() * h.total() - GateArray::START_CLOCKS) as u32,
+    );
 }
 
 /// Scans of every shape, with lines that come early, late or not at all, and the upper bits of each count.
@@ -31,9 +34,13 @@ pub(super) fn scans<'a>(mut run: Run<'a>, drivers: &Drivers, array: &GateArray) 
     run.script.boundary().idle(pause).boundary();
     run.send(5);
     for round in 0..12 {
-        let [lead, before, after] = [32, 16, 16].map(|bound| run.random.below(if round < 6 { 6 } else { bound }) as u32);
+        let [lead, before, after] =
+            [32, 16, 16].map(|bound| run.random.below(if round < 6 { 6 } else { bound }) as u32);
         let (second, lines) = (run.random.below(lead as usize + 1) as u32, run.random.below(8) as u32);
-        run.put("drivers_goa_shape", second << 24 | lead << 16 | after << 12 | before << 8 | lines << 4 | (round % 8));
+        run.put(
+            "drivers_goa_shape",
+            second << 24 | lead << 16 | after << 12 | before << 8 | lines << 4 | (round % 8),
+        );
         let start = run.random.between(1, line - 2);
         let end = run.random.between(start, line + 1);
         run.put_pulse("drivers_gate", [start, end]);

@@ -354,7 +354,8 @@ fn power<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
 fn resets(mut run: Run) -> Run {
     let design = run.script.design();
     let has_fixed_power = design.registers.fixed.iter().any(|field| field.name == "power_enable");
-    let comes_up_at_once = run.has_bus && !has_fixed_power && !design.input.de_only && design.eeprom().is_none();
+    let comes_up_at_once =
+        run.has_bus && !has_fixed_power && !design.input.de_only && design.eeprom().is_none();
     let (latency, codes) = (design.latency, 1 << design.input.bits);
     let mut beats = vec![Beat { hs: true, vs: true, ..Beat::default() }; design.guard + 3];
     for after in (latency.saturating_sub(4)..latency + 14).chain([latency + 18]) {

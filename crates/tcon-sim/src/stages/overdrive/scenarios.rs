@@ -128,8 +128,12 @@ fn blocks(script: &mut Script, overdrive: &Overdrive, compression: Compression) 
             ranges.map(|(low, span)| (low + random.below(span + 1)) as u16)
         });
         for reach in [0, 3, 12, 48] {
-            let mut nudge = |code: u16| (usize::from(code) + random.below(2 * reach + 1)).saturating_sub(reach).min(top) as u16;
-            frame = Frame::from_fn(shape.width, shape.height, shape.bits, |x, y| frame.pixel(x, y).map(&mut nudge));
+            let mut nudge = |code: u16| {
+                (usize::from(code) + random.below(2 * reach + 1)).saturating_sub(reach).min(top) as u16
+            };
+            frame = Frame::from_fn(shape.width, shape.height, shape.bits, |x, y| {
+                frame.pixel(x, y).map(&mut nudge)
+            });
             script.frame(&frame);
         }
         if round == 1 {
@@ -191,10 +195,14 @@ fn frames(script: &mut Script, overdrive: &Overdrive) {
     let latency = script.design().latency;
     reset(script, latency);
     script.video(vec![Beat { hs: true, vs: true, ..Beat::default() }; latency + 1]);
-    // A frame of less than a bus word, whose rest is as reset left it.
+    // A frame of less than a bus word, whose rest is as reset left it. Then sizes that are wrong in one bit.
     script.prepare().bypass_all_but(&["overdrive", "frc"]).write("overdrive_bypass", 0);
     shrink(script, 1, 1);
     script.noise(3);
+    let least = script.design().stored_clocks(1);
+    for size in (0..overdrive.frame_clocks.ilog2() + 1).map(|bit| least ^ 1 << bit) {
+        script.write("overdrive_frame_clocks", size as i64).noise(1).boundary().read("overdrive_active");
+    }
     start(script, overdrive);
     script.noise(2);
     read_status(script);

@@ -137,7 +137,8 @@ fn run(design: &Design, seed: u64, simulator: Option<&Simulator>) -> Result<()> 
         Ok(())
     })?;
     let power = design.tft().and_then(|tft| tft.power.as_ref());
-    let stays_off = power.is_some_and(|power| !power.enabled) && !tcon_sim::Script::new(design).has("power_enable");
+    let stays_off =
+        power.is_some_and(|power| !power.enabled) && !tcon_sim::Script::new(design).has("power_enable");
     ensure!(
         if stays_off { shown.is_empty() } else { (shown.len(), modelled.len()) == (3, 3) },
         "cosim showed {} of 3 frames, model {}",

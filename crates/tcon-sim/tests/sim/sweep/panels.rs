@@ -24,7 +24,8 @@ pub fn draw(seed: u64, folder: &Path) -> String {
         is_commercial: seed % 3 == 0,
     };
     let is_stn = !panel.is_commercial && panel.random.one_in(4);
-    let lanes = if is_stn { 1 } else { panel.random.pick(&[1, 2, 4, 8][..3 + usize::from(panel.is_commercial)]) };
+    let lanes =
+        if is_stn { 1 } else { panel.random.pick(&[1, 2, 4, 8][..3 + usize::from(panel.is_commercial)]) };
     panel.section("panel").set("kind", if is_stn { "'stn'" } else { "'tft'" });
     let width = lanes * panel.random.between(1, 40 / lanes);
     let width = if panel.is_commercial { width - panel.random.below(lanes) } else { width };
@@ -150,16 +151,27 @@ impl Panel {
     fn demura_and_monitor(&mut self, folder: &Path, size: [usize; 2]) {
         if self.is_commercial && self.has("demura", 2) {
             let spacing = self.random.pick(&[8, 8, 16, 64]);
-            let planes = self.random.pick(&[&[255][..], &[64, 128, 192, 255], &[16, 32, 64, 128, 255]]).to_vec();
+            let planes =
+                self.random.pick(&[&[255][..], &[64, 128, 192, 255], &[16, 32, 64, 128, 255]]).to_vec();
             let [columns, rows] = size.map(|side| (side - 1) / spacing + 2);
             let count = planes.len() * self.random.pick(&[1, 3]);
-            let maps = (0..count).map(|_| (0..columns * rows).map(|_| self.real(-7.9, 7.9)).collect()).collect();
-            std::fs::write(folder.join("demura.csv"), to_csv(&Offsets { spacing, columns, rows, planes, maps })).unwrap();
-            self.set("file", "'demura.csv'").sometimes("loadable", "true false").one_of("enabled", "true true false");
+            let maps =
+                (0..count).map(|_| (0..columns * rows).map(|_| self.real(-7.9, 7.9)).collect()).collect();
+            std::fs::write(
+                folder.join("demura.csv"),
+                to_csv(&Offsets { spacing, columns, rows, planes, maps }),
+            )
+            .unwrap();
+            self.set("file", "'demura.csv'")
+                .sometimes("loadable", "true false")
+                .one_of("enabled", "true true false");
         }
         if self.is_commercial && self.has("monitor", 2) {
             let [x, y] = size.map(|side| self.random.below(side));
-            self.one_of("regions", &format!("[{{x={x},y={y}}}] [{{width=1,signature=7}},{{x={x},height=1,live=true}}]"));
+            self.one_of(
+                "regions",
+                &format!("[{{x={x},y={y}}}] [{{width=1,signature=7}},{{x={x},height=1,live=true}}]"),
+            );
             self.sometimes("frozen_frames", "1 3");
         }
     }
@@ -177,13 +189,13 @@ impl Panel {
             "[{ red = 'a.csv', green = 'b.csv', blue = 'c.csv', celsius = 25 }]",
             "[{ file = 'c.csv', celsius = 0 }, { file = 'b.csv', celsius = 25 }, { file = 'a.csv', celsius = 50 }]",
         ];
-        let by_rate = "[{ file = 'c.csv', hz = 1000 }, { file = 'b.csv', hz = 600 }, { file = 'a.csv', hz = 300 }]";
-        let tables = if self.is_commercial && self.random.one_in(3) { by_rate } else { self.random.pick(&tables) };
+        let by_rate =
+            "[{ file = 'c.csv', hz = 1000 }, { file = 'b.csv', hz = 600 }, { file = 'a.csv', hz = 300 }]";
+        let tables =
+            if self.is_commercial && self.random.one_in(3) { by_rate } else { self.random.pick(&tables) };
         let stores = if self.is_commercial { "888 '2:1' '3:1' '2:1' '3:1'" } else { "888 666 565" };
         self.set("tables", tables).one_of("interpolation", "'triangle' 'published'");
-        self.one_of("stored", stores)
-            .sometimes("threshold", "0 3 40")
-            .sometimes("loadable", "true false");
+        self.one_of("stored", stores).sometimes("threshold", "0 3 40").sometimes("loadable", "true false");
         self.one_of("enabled", "true true true false");
         if self.has("overdrive.selector", 2) {
             self.one_of("source", "'register' 'pins' 'blanking'")
@@ -226,9 +238,13 @@ impl Panel {
             self.sometimes("flush_after_reset", "true false");
             if self.is_commercial && self.random.one_in(2) {
                 self.sometimes("active_low", "['ck'] ['reset','stv']").section("drivers.gate_on_array");
-                self.one_of("clocks", "2 4 6 8").sometimes("high_lines", "1 2").sometimes("stv_lead", "[2] [3,2]");
+                self.one_of("clocks", "2 4 6 8")
+                    .sometimes("high_lines", "1 2")
+                    .sometimes("stv_lead", "[2] [3,2]");
                 self.sometimes("dummies_before", "0 1").sometimes("dummies_after", "0 1 5");
-                self.sometimes("stv_lines", "1 2").sometimes("reset", "true false").sometimes("swap_frames", "1 3");
+                self.sometimes("stv_lines", "1 2")
+                    .sometimes("reset", "true false")
+                    .sometimes("swap_frames", "1 3");
             } else {
                 self.sometimes("gate_outputs", "1 4 7").sometimes("active_low", "['oe'] ['load','stv']");
             }

@@ -1,6 +1,7 @@
 //! `tcon calibrate`: from measurements to a tuned panel file.
 
 mod colour;
+pub mod demura;
 pub mod glass;
 mod ladder;
 mod overdrive;
@@ -27,6 +28,7 @@ enum What {
     #[command(alias = "color")]
     Colour(colour::Args),
     Overdrive(overdrive::Args),
+    Demura(demura::Args),
     Ladder(ladder::Args),
     GreyCode(grey_code::Args),
 }
@@ -35,6 +37,7 @@ pub fn run(args: Args) -> Result<()> {
     match args.what {
         What::Colour(args) => colour::run(&args),
         What::Overdrive(args) => overdrive::run(&args),
+        What::Demura(args) => demura::run(&args),
         What::Ladder(args) => ladder::run(&args),
         What::GreyCode(args) => grey_code::run(args),
     }
