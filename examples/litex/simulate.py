@@ -21,6 +21,12 @@ def run(*command: str | Path) -> str:
     return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
+def widened(code: int, bits: int) -> int:
+    """The top bits of a byte, repeated to fill it."""
+    top = code >> 8 - bits << 8 - bits
+    return top | top >> bits
+
+
 def simulate(kind: str, panel: Path) -> list[str]:
     """Works in the current folder, and gives what is wrong."""
     design = json.loads(run("tcon", "check", panel, "--json"))
@@ -28,8 +34,13 @@ def simulate(kind: str, panel: Path) -> list[str]:
     size, pixels = 3 * width * height, []
     for number in range(2):
         picture = random.Random(number).randbytes(size)
+        colours = zip(picture[::3], picture[1::3], picture[2::3], strict=True)
+        if soc.pixel_bits(design) == 16:
+            pixels += [red >> 3 << 11 | green >> 2 << 5 | blue >> 3 for red, green, blue in colours]
+            picture = bytes(widened(code, 6 if at % 3 == 1 else 5) for at, code in enumerate(picture))
+        else:
+            pixels += [red << 16 | green << 8 | blue for red, green, blue in colours]
         Path(f"{number}.ppm").write_bytes(f"P6 {width} {height} 255\n".encode() + picture)
-        pixels += [int.from_bytes(picture[at : at + 3], "big") for at in range(0, size, 3)]
     run("tcon", "model", panel, *(f"{frame % 2}.ppm" for frame in range(FRAMES)), "-o", "model", "--format", "ppm")
     expected = [zlib.crc32(path.read_bytes()[-size:]) for path in sorted(Path("model").glob("*.ppm"))]
 

@@ -24,14 +24,19 @@ CHIPS = {"sdr": (modules.MT48LC16M16, "1:1"), "ddr3": (modules.MT41K64M16, "1:4"
 Design = dict[str, Any]
 
 
-def add_frame_buffer(soc: Any, width: int, height: int, frames: int, enable: Any) -> Any:
-    """Streams pictures of 32-bit pixels from address 0, round and round."""
+def pixel_bits(design: Design) -> int:
+    """What a pixel takes in the frame buffer: RGB565, or RGB888 in a word."""
+    return 16 if design["input"]["bits"] == [5, 6, 5] else 32
+
+
+def add_frame_buffer(soc: Any, width: int, height: int, bits: int, frames: int, enable: Any) -> Any:
+    """Streams pictures of 16-bit or 32-bit pixels from address 0, round and round."""
     port = soc.sdram.crossbar.get_port()
     reader = LiteDRAMDMAReader(port, fifo_depth=64, fifo_buffered=True)
-    pixels = stream.Converter(port.data_width, 32)
+    pixels = stream.Converter(port.data_width, bits)
     soc.submodules += reader, pixels
-    video = axi.AXIStreamInterface(data_width=32, user_width=1)
-    words, x, y = frames * width * height * 32 // port.data_width, Signal(max=width), Signal(max=height)
+    video = axi.AXIStreamInterface(data_width=bits, user_width=1)
+    words, x, y = frames * width * height * bits // port.data_width, Signal(max=width), Signal(max=height)
     address = reader.sink.address
     soc.comb += [
         reader.sink.valid.eq(enable),
@@ -108,10 +113,12 @@ def build(kind: str, design: Design, pixels: list[int]) -> Any:
 
     chip, rate = CHIPS[kind]
     module = chip(SYSTEM_HZ, rate)
-    soc.dram = SDRAMPHYModel(module, data_width=16, clk_freq=SYSTEM_HZ, init=pixels)
+    depth = pixel_bits(design)
+    words = pixels if depth == 32 else [low | high << 16 for low, high in zip(pixels[::2], pixels[1::2], strict=True)]
+    soc.dram = SDRAMPHYModel(module, data_width=16, clk_freq=SYSTEM_HZ, init=words)
     soc.add_sdram("sdram", phy=soc.dram, module=module, with_soc_interconnect=False)
     width, height = design["panel"]["width"], design["panel"]["height"]
-    video = add_frame_buffer(soc, width, height, len(pixels) // (width * height), pins["streams"])
+    video = add_frame_buffer(soc, width, height, depth, len(pixels) // (width * height), pins["streams"])
 
     bits = design["overdrive"]["memory"]["bus_bits"]
     memory, core, probe = (LiteDRAMAXIPort(data_width=bits, address_width=32, id_width=1) for _ in range(3))

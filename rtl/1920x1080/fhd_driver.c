@@ -223,3 +223,10 @@ fhd_result fhd_load_overdrive(const fhd_bus *bus, const uint32_t *knots, size_t 
     return fhd_apply(bus, &load, 1);
 }
 #endif
+
+#ifdef FHD_DEMURA_TABLE_ADDR
+fhd_result fhd_load_demura(const fhd_bus *bus, const uint32_t *words, size_t count) {
+    for (size_t at = 0; at < count; at++) TRY(write_word(bus, FHD_DEMURA_TABLE_ADDR + (at == 0 ? 0 : 4), words[at]));
+    return FHD_OK;
+}
+#endif

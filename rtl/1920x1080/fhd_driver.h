@@ -135,6 +135,11 @@ fhd_result fhd_load_gamma(const fhd_bus *bus, const uint32_t *red, const uint32_
 fhd_result fhd_load_overdrive(const fhd_bus *bus, const uint32_t *knots, size_t count);
 #endif
 
+#ifdef FHD_DEMURA_TABLE_ADDR
+/* Loads a whole table. Demura rests from its first word until the frame after its last. */
+fhd_result fhd_load_demura(const fhd_bus *bus, const uint32_t *words, size_t count);
+#endif
+
 #ifdef __cplusplus
 }
 #endif

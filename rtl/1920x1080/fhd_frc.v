@@ -64,15 +64,9 @@ module fhd_frc (
   always @(posedge clk) begin
     if (rst) begin
       was_de <= 1'b0;
-      x <= 2'd0;
       y <= 2'd0;
     end else begin
       was_de <= in_de;
-      if (in_de) begin
-        x <= x + LANES;
-      end else begin
-        x <= 2'd0;
-      end
       if (in_sof) begin
         y <= 2'd0;
       end else if (was_de && !in_de) begin
@@ -82,6 +76,11 @@ module fhd_frc (
   end
 
   always @(posedge clk) begin
+    if (in_de) begin
+      x <= x + LANES;
+    end else begin
+      x <= 2'd0;
+    end
     case (mode)
       2'd0: begin
         // Off: round.

@@ -24,100 +24,17 @@ module fhd_output_crc (
   output reg  [15:0] frame_count  // Frames put out since reset; changes together with frame_crc
 );
 
-  localparam [16:0] DATA_TAPS_0 = 17'h1d104;
-  localparam [17:0] DATA_TAPS_1 = 18'h3a209;
-  localparam [18:0] DATA_TAPS_2 = 19'h74413;
-  localparam [19:0] DATA_TAPS_3 = 20'he8826;
-  localparam [20:0] DATA_TAPS_4 = 21'h1d104d;
-  localparam [21:0] DATA_TAPS_5 = 22'h3b209a;
-  localparam [22:0] DATA_TAPS_6 = 23'h769130;
-  localparam [23:0] DATA_TAPS_7 = 24'hec2261;
-  localparam [23:0] DATA_TAPS_8 = 24'hd845c2;
-  localparam [23:0] DATA_TAPS_9 = 24'hb15a80;
-  localparam [22:0] DATA_TAPS_10 = 23'h626404;
-  localparam [23:0] DATA_TAPS_11 = 24'hc5c808;
-  localparam [23:0] DATA_TAPS_12 = 24'h8a9111;
-  localparam [20:0] DATA_TAPS_13 = 21'h152323;
-  localparam [21:0] DATA_TAPS_14 = 22'h2b4646;
-  localparam [22:0] DATA_TAPS_15 = 23'h568c8c;
-  localparam [23:0] DATA_TAPS_16 = 24'hacc91d;
-  localparam [22:0] DATA_TAPS_17 = 23'h59933b;
-  localparam [23:0] DATA_TAPS_18 = 24'hb22677;
-  localparam [22:0] DATA_TAPS_19 = 23'h644dee;
-  localparam [23:0] DATA_TAPS_20 = 24'hc84bd8;
-  localparam [23:0] DATA_TAPS_21 = 24'h9046b4;
-  localparam [21:0] DATA_TAPS_22 = 22'h215c6c;
-  localparam [22:0] DATA_TAPS_23 = 23'h43b8d8;
-  localparam [23:0] DATA_TAPS_24 = 24'h87a1b5;
-  localparam [19:0] DATA_TAPS_25 = 20'he926f;
-  localparam [20:0] DATA_TAPS_26 = 21'h1c24df;
-  localparam [21:0] DATA_TAPS_27 = 22'h3899ba;
-  localparam [22:0] DATA_TAPS_28 = 23'h70e371;
-  localparam [23:0] DATA_TAPS_29 = 24'he0c6e3;
-  localparam [23:0] DATA_TAPS_30 = 24'hc05cc3;
-  localparam [23:0] DATA_TAPS_31 = 24'h806882;
-  localparam [24:0] STATE_TAPS_0 = 25'h104d101;
-  localparam [25:0] STATE_TAPS_1 = 26'h209a203;
-  localparam [26:0] STATE_TAPS_2 = 27'h4134407;
-  localparam [27:0] STATE_TAPS_3 = 28'h826880e;
-  localparam [28:0] STATE_TAPS_4 = 29'h104d101d;
-  localparam [29:0] STATE_TAPS_5 = 30'h209a203b;
-  localparam [30:0] STATE_TAPS_6 = 31'h40309176;
-  localparam [31:0] STATE_TAPS_7 = 32'h806122ec;
-  localparam [23:0] STATE_TAPS_8 = 24'hc245d8;
-  localparam [23:0] STATE_TAPS_9 = 24'h805ab1;
-  localparam [18:0] STATE_TAPS_10 = 19'h46462;
-  localparam [19:0] STATE_TAPS_11 = 20'h8c8c5;
-  localparam [20:0] STATE_TAPS_12 = 21'h11918a;
-  localparam [21:0] STATE_TAPS_13 = 22'h232315;
-  localparam [22:0] STATE_TAPS_14 = 23'h46462b;
-  localparam [23:0] STATE_TAPS_15 = 24'h8c8c56;
-  localparam [20:0] STATE_TAPS_16 = 21'h1dc9ac;
-  localparam [21:0] STATE_TAPS_17 = 22'h3b9359;
-  localparam [22:0] STATE_TAPS_18 = 23'h7726b2;
-  localparam [23:0] STATE_TAPS_19 = 24'hee4d64;
-  localparam [23:0] STATE_TAPS_20 = 24'hd84bc8;
-  localparam [23:0] STATE_TAPS_21 = 24'hb44690;
-  localparam [22:0] STATE_TAPS_22 = 23'h6c5c21;
-  localparam [23:0] STATE_TAPS_23 = 24'hd8b843;
-  localparam [23:0] STATE_TAPS_24 = 24'hb5a187;
-  localparam [22:0] STATE_TAPS_25 = 23'h6f920e;
-  localparam [23:0] STATE_TAPS_26 = 24'hdf241c;
-  localparam [23:0] STATE_TAPS_27 = 24'hba9938;
-  localparam [22:0] STATE_TAPS_28 = 23'h71e370;
-  localparam [23:0] STATE_TAPS_29 = 24'he3c6e0;
-  localparam [23:0] STATE_TAPS_30 = 24'hc35cc0;
-  localparam [23:0] STATE_TAPS_31 = 24'h826880;
-
   reg         has_pixels;
   reg         was_de;
   reg         frame_ended;
-  wire [31:0] data_effect;
-  wire [31:0] state_effect;
+  wire [31:0] gathered;        // The shares of up to four pixels. These and of_state exist for a whole clock
+                               // and then, if a line's last clock has spare lanes, for that one
   reg  [31:0] pending;
+  wire [31:0] next_state;
   reg  [31:0] state;
+  wire [31:0] of_state_share;  // What they add to the next CRC, by XOR
 
-  assign data_effect = {^(in_data & DATA_TAPS_31), ^(in_data & DATA_TAPS_30), ^(in_data & DATA_TAPS_29),
-      ^(in_data[22:0] & DATA_TAPS_28), ^(in_data[21:0] & DATA_TAPS_27), ^(in_data[20:0] & DATA_TAPS_26),
-      ^(in_data[19:0] & DATA_TAPS_25), ^(in_data & DATA_TAPS_24), ^(in_data[22:0] & DATA_TAPS_23),
-      ^(in_data[21:0] & DATA_TAPS_22), ^(in_data & DATA_TAPS_21), ^(in_data & DATA_TAPS_20), ^(in_data[22:0] &
-      DATA_TAPS_19), ^(in_data & DATA_TAPS_18), ^(in_data[22:0] & DATA_TAPS_17), ^(in_data & DATA_TAPS_16),
-      ^(in_data[22:0] & DATA_TAPS_15), ^(in_data[21:0] & DATA_TAPS_14), ^(in_data[20:0] & DATA_TAPS_13),
-      ^(in_data & DATA_TAPS_12), ^(in_data & DATA_TAPS_11), ^(in_data[22:0] & DATA_TAPS_10), ^(in_data &
-      DATA_TAPS_9), ^(in_data & DATA_TAPS_8), ^(in_data & DATA_TAPS_7), ^(in_data[22:0] & DATA_TAPS_6),
-      ^(in_data[21:0] & DATA_TAPS_5), ^(in_data[20:0] & DATA_TAPS_4), ^(in_data[19:0] & DATA_TAPS_3),
-      ^(in_data[18:0] & DATA_TAPS_2), ^(in_data[17:0] & DATA_TAPS_1), ^(in_data[16:0] & DATA_TAPS_0)};
-  assign state_effect = {^(state[23:0] & STATE_TAPS_31), ^(state[23:0] & STATE_TAPS_30), ^(state[23:0] &
-      STATE_TAPS_29), ^(state[22:0] & STATE_TAPS_28), ^(state[23:0] & STATE_TAPS_27), ^(state[23:0] &
-      STATE_TAPS_26), ^(state[22:0] & STATE_TAPS_25), ^(state[23:0] & STATE_TAPS_24), ^(state[23:0] &
-      STATE_TAPS_23), ^(state[22:0] & STATE_TAPS_22), ^(state[23:0] & STATE_TAPS_21), ^(state[23:0] &
-      STATE_TAPS_20), ^(state[23:0] & STATE_TAPS_19), ^(state[22:0] & STATE_TAPS_18), ^(state[21:0] &
-      STATE_TAPS_17), ^(state[20:0] & STATE_TAPS_16), ^(state[23:0] & STATE_TAPS_15), ^(state[22:0] &
-      STATE_TAPS_14), ^(state[21:0] & STATE_TAPS_13), ^(state[20:0] & STATE_TAPS_12), ^(state[19:0] &
-      STATE_TAPS_11), ^(state[18:0] & STATE_TAPS_10), ^(state[23:0] & STATE_TAPS_9), ^(state[23:0] &
-      STATE_TAPS_8), ^(state & STATE_TAPS_7), ^(state[30:0] & STATE_TAPS_6), ^(state[29:0] & STATE_TAPS_5),
-      ^(state[28:0] & STATE_TAPS_4), ^(state[27:0] & STATE_TAPS_3), ^(state[26:0] & STATE_TAPS_2),
-      ^(state[25:0] & STATE_TAPS_1), ^(state[24:0] & STATE_TAPS_0)};
+  assign next_state = of_state_share ^ pending;
 
   always @(posedge clk) begin
     if (rst) begin
@@ -136,14 +53,24 @@ module fhd_output_crc (
         frame_count <= frame_count + 16'd1;
         state <= 32'hffffffff;
       end else if (was_de) begin
-        state <= state_effect ^ pending;
+        state <= next_state;
       end
     end
   end
 
   always @(posedge clk) begin
-    pending <= data_effect;
+    pending <= gathered;
   end
+
+  fhd_output_crc_state u_of_state (
+    .bits  (state),
+    .share (of_state_share)
+  );
+
+  fhd_output_crc_pixel u_of_pixel (
+    .bits  (in_data),
+    .share (gathered)
+  );
 
 endmodule
 

@@ -336,3 +336,10 @@ full1_result full1_load_overdrive(const full1_bus *bus, const uint32_t *knots, s
     return full1_apply(bus, &load, 1);
 }
 #endif
+
+#ifdef FULL1_DEMURA_TABLE_ADDR
+full1_result full1_load_demura(const full1_bus *bus, const uint32_t *words, size_t count) {
+    for (size_t at = 0; at < count; at++) TRY(write_word(bus, FULL1_DEMURA_TABLE_ADDR + (at == 0 ? 0 : 4), words[at]));
+    return FULL1_OK;
+}
+#endif

@@ -239,6 +239,11 @@ full1_result full1_load_gamma(const full1_bus *bus, const uint32_t *red, const u
 full1_result full1_load_overdrive(const full1_bus *bus, const uint32_t *knots, size_t count);
 #endif
 
+#ifdef FULL1_DEMURA_TABLE_ADDR
+/* Loads a whole table. Demura rests from its first word until the frame after its last. */
+full1_result full1_load_demura(const full1_bus *bus, const uint32_t *words, size_t count);
+#endif
+
 #ifdef __cplusplus
 }
 #endif

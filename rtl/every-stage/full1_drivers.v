@@ -11,6 +11,8 @@
 //                 |       +-> balance ------> the frame count
 //                 +-------+-> the ladder
 //
+// For a gate array, its steps and its clocks take the place of STV, CPV and OE.
+//
 // Latency:   set by the drivers_* edge registers, which count from the end of a line
 // Clocks:    clk
 module full1_drivers (

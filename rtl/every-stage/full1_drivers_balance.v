@@ -53,8 +53,6 @@ module full1_drivers_balance (
       is_uneven <= 1'b0;
       uneven_pairs <= 7'd0;
       has_rows_before <= 1'b0;
-      generator_ran <= 1'b0;
-      drivers_swap <= 1'b0;
     end else begin
       has_started <= has_started || token_enters;
       if (pair_ends && is_lopsided) begin
@@ -71,14 +69,14 @@ module full1_drivers_balance (
         has_rows_before <= 1'b1;
         if (has_rows_before && (rows_before != token_rows)) is_uneven <= 1'b1;
       end
-      generator_ran <= pattern_running;
       if (has_started && (pattern_running != generator_ran)) is_uneven <= 1'b1;
-      drivers_swap <= ^uneven_pairs[6:2];
     end
   end
 
   always @(posedge clk) begin
     if (driven_frame_ends) rows_before <= token_rows;
+    generator_ran <= pattern_running;
+    drivers_swap <= ^uneven_pairs[6:2];
   end
 
 endmodule

@@ -101,13 +101,11 @@ module full1_drivers_rows (
       drivers_positive <= 1'b0;
       alternate <= 1'b0;
       token_moved <= 1'b0;
-      token_is_leaving <= 1'b0;
       token_rows_left <= 11'd0;
       token_was_positive <= 1'b0;
       token_is_stepping <= 1'b0;
       drivers_skipped <= 1'b0;
       drivers_turn_lost <= 1'b0;
-      next_frame_inverts <= 1'b0;
       frame_is_due <= 1'b0;
       row_has_stepped <= 1'b0;
       row_has_stv <= 1'b0;
@@ -129,7 +127,6 @@ module full1_drivers_rows (
       end
       // Follow the token through the gate chips.
       token_moved <= cpv_begins;
-      token_is_leaving <= (token_rows_left[10:1] == 10'd0) && !token_moved;
       if (token_moved && row_has_stv) begin
         token_rows_left <= drivers_rows;
         token_was_positive <= frame_is_positive;
@@ -140,13 +137,11 @@ module full1_drivers_rows (
       if (token_is_stepping && !power_rails[1]) begin
         // With their pads disabled the chips miss the step, so the token could be anywhere.
         token_rows_left <= drivers_rows;
-        token_is_leaving <= 1'b0;
       end
       // A frame that finds a token on the glass only steps it on, with the gates masked.
       drivers_skipped <= drivers_row_start && frame_is_due && !glass_is_clear;
       drivers_turn_lost <= drivers_row_start && ((row_has_stv && !row_has_stepped) || (frame_is_due &&
           !glass_is_clear));
-      if (drivers_frame_start) next_frame_inverts <= phase_inverts;
       frame_is_due <= drivers_frame_start || (frame_is_due && !drivers_row_start);
       row_has_stepped <= !drivers_row_start && (row_has_stepped || cpv_begins);
       if (drivers_row_start) begin
@@ -172,6 +167,9 @@ module full1_drivers_rows (
   always @(posedge clk) begin
     // LOAD never finds a stale polarity, wherever POL's own edge is set.
     pol_is_due <= drivers_time == {1'b0, drivers_pol};
+    token_is_leaving <= (token_rows_left[10:1] == 10'd0) && !token_moved;
+    if (token_is_stepping && !power_rails[1]) token_is_leaving <= 1'b0;
+    if (drivers_frame_start) next_frame_inverts <= phase_inverts;
   end
 
   full1_drivers_pulse u_load (

@@ -38,7 +38,6 @@ module full1_failsafe (
 );
 
   localparam [24:0] PATIENCE_RESET = 25'd2475000;
-  localparam [11:0] PERIOD_RESET = 12'd106;
   localparam [11:0] SLACK_PLUS_2 = 12'd107;  // SLACK: The clocks by which a line may start early
 
   reg                was_de;
@@ -61,7 +60,7 @@ module full1_failsafe (
   wire               on_first_line;
   wire               was_wrong;
   wire [11:0]        rows_before;
-  reg  [11:0]        period;  // Clocks since a line began, with a start of SLACK + 1
+  reg  [11:0]        period;  // Clocks since a line began, plus SLACK + 1
 
   assign rose = in_de && !was_de;
   assign fell = !in_de && was_de;
@@ -79,46 +78,32 @@ module full1_failsafe (
     if (rst) begin
       was_de <= 1'b0;
       has_pixels <= 1'b0;
-      period <= PERIOD_RESET;
       failsafe_rested <= 1'b1;
-      column <= 12'd0;
-      row <= 12'd0;
       synced <= 1'b0;
       failsafe_geometry <= 1'b0;
       patience <= PATIENCE_RESET;
       failsafe_stopped <= 1'b0;
       began <= 1'b0;
-      was_complete <= 1'b0;
       flawless <= 1'b0;
       failsafe_active <= 1'b0;
     end else begin
       was_de <= in_de;
       has_pixels <= in_de || !on_first_line;
       if (rose) begin
-        period <= SLACK_PLUS_2;
         failsafe_rested <= 1'b0;
       end else begin
-        period <= period + 12'd1;
         failsafe_rested <= failsafe_rested || (period >= timing_h_total);
       end
-      // Counting from the start of the active area saves subtracting it.
-      if (in_de) begin
-        column <= column + 12'd1;
-      end else begin
-        column <= timing_h_active_start;
-      end
-      row <= rows_before + {11'd0, rose};
       // Until the first boundary, a short line or frame is only the rest of one that reset cut.
       synced <= synced || in_sof;
       failsafe_geometry <= too_long || failsafe_refused || ((too_short || misplaced) && synced);
       if (in_de != was_de) begin
         patience <= {1'b0, failsafe_timeout};
-      end else if (~patience[24]) begin
-        patience <= patience - 25'd1;
+      end else begin
+        patience <= patience - {24'd0, ~patience[24]};
       end
       failsafe_stopped <= patience[24];
       began <= in_sof;
-      was_complete <= frame_ends && frame_is_full;
       flawless <= began || (flawless && !was_wrong);
       if (was_wrong || failsafe_stopped) begin
         failsafe_active <= 1'b1;
@@ -126,6 +111,22 @@ module full1_failsafe (
         failsafe_active <= 1'b0;
       end
     end
+  end
+
+  always @(posedge clk) begin
+    if (rose) begin
+      period <= SLACK_PLUS_2;
+    end else begin
+      period <= period + 12'd1;
+    end
+    // Counting from the start of the active area saves subtracting it.
+    if (in_de) begin
+      column <= column + 12'd1;
+    end else begin
+      column <= timing_h_active_start;
+    end
+    row <= rows_before + {11'd0, rose};
+    was_complete <= frame_ends && frame_is_full;
   end
 
 endmodule

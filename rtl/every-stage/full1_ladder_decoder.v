@@ -49,7 +49,6 @@ module full1_ladder_decoder (
 
   always @(posedge clk) begin
     if (rst) begin
-      was_de <= 1'b0;
       ladder_positive <= 1'b0;
       ladder_step <= 5'd0;
       ladder_segment[0] <= 1'b0;
@@ -61,7 +60,6 @@ module full1_ladder_decoder (
       ladder_segment[6] <= 1'b0;
       ladder_segment[7] <= 1'b0;
     end else begin
-      was_de <= in_de;
       if (drivers_latch) begin
         ladder_positive <= drivers_positive;
         ladder_step <= held - base;
@@ -78,6 +76,7 @@ module full1_ladder_decoder (
   end
 
   always @(posedge clk) begin
+    was_de <= in_de;
     if (in_de && !was_de) sampled <= in_data[23:16];
     if (drivers_row_start) begin
       held <= sampled[4:0];

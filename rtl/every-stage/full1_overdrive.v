@@ -11,6 +11,8 @@
 //       |               ^  +------- previous ----------+   cells
 //       +--> tracker ---+                 selector -> builder -+
 //
+// A compressed store has an encoder in place of the levels, and a decoder ahead of the boosters.
+//
 // Latency:   11 clocks from video in to video out
 // Clocks:    clk, m_axi_aclk
 // Crossings: m_axi_aclk to clk: u_link.u_halt_ack_sync

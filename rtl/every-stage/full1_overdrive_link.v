@@ -136,20 +136,21 @@ module full1_overdrive_link (
       write_data_in[71:48] <= 24'd0;
       write_data_in[95:72] <= 24'd0;
       write_data_in[119:96] <= 24'd0;
-      is_combined <= 1'b0;
-      slot <= 3'd0;
     end else begin
       if (take && is_open && (slot == 3'd0)) write_data_in[23:0] <= levels;
       if (take && is_open && (slot == 3'd1)) write_data_in[47:24] <= levels;
       if (take && is_open && (slot == 3'd2)) write_data_in[71:48] <= levels;
       if (take && is_open && (slot == 3'd3)) write_data_in[95:72] <= levels;
       if (take && is_open && (slot == 3'd4)) write_data_in[119:96] <= levels;
-      is_combined <= take && is_open && ((slot == LAST_SLOT) || last);
-      if (!is_open || (take && (slot == LAST_SLOT))) begin
-        slot <= 3'd0;
-      end else if (take) begin
-        slot <= slot + 3'd1;
-      end
+    end
+  end
+
+  always @(posedge clk) begin
+    is_combined <= take && is_open && ((slot == LAST_SLOT) || last);
+    if (!is_open || (take && (slot == LAST_SLOT))) begin
+      slot <= 3'd0;
+    end else if (take) begin
+      slot <= slot + 3'd1;
     end
   end
 
@@ -169,16 +170,6 @@ module full1_overdrive_link (
   end
 
   always @(posedge clk) begin
-    if (rst) begin
-      is_recalled <= 1'b0;
-      recalled <= 1'b0;
-    end else begin
-      is_recalled <= recall && is_open && !is_late;
-      recalled <= is_recalled;
-    end
-  end
-
-  always @(posedge clk) begin
     separated_0 <= read_data_out[23:0];
     separated_1 <= read_data_out[47:24];
     separated_2 <= read_data_out[71:48];
@@ -186,6 +177,8 @@ module full1_overdrive_link (
     separated_4 <= read_data_out[119:96];
     slot_delayed_0 <= slot;
     slot_delayed_1 <= slot_delayed_0;
+    is_recalled <= recall && is_open && !is_late;
+    recalled <= is_recalled;
   end
 
   // ---- Faults ---------------------------------------------------------------------------------------------
@@ -198,11 +191,13 @@ module full1_overdrive_link (
   always @(posedge clk) begin
     if (rst) begin
       upset <= 1'b0;
-      was_waiting <= 1'b0;
     end else begin
       upset <= is_broken || is_missed;
-      was_waiting <= waiting;
     end
+  end
+
+  always @(posedge clk) begin
+    was_waiting <= waiting;
   end
 
   // ---- The handshake --------------------------------------------------------------------------------------

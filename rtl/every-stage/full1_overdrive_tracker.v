@@ -61,10 +61,6 @@ module full1_overdrive_tracker (
 
   always @(posedge clk) begin
     if (rst) begin
-      size <= 21'd0;
-      is_unchanged <= 1'b0;
-      fits <= 1'b0;
-      is_wanted <= 1'b0;
       waiting <= 1'b0;
       storing <= 1'b0;
       take <= 1'b0;
@@ -75,11 +71,6 @@ module full1_overdrive_tracker (
       overdrive_active <= 1'b0;
       overdrive_wrong_size <= 1'b0;
     end else begin
-      // A new size makes the stored frame useless, so it disables for a clock.
-      size <= overdrive_frame_clocks;
-      is_unchanged <= overdrive_frame_clocks == size;
-      fits <= !(size > CAPACITY);
-      is_wanted <= !overdrive_bypass && (size != 21'd0);
       waiting <= in_sof || (waiting && !in_de);
       // Trouble before the first pixel belongs to the frame before.
       if (waiting) begin
@@ -103,6 +94,14 @@ module full1_overdrive_tracker (
       end
       overdrive_wrong_size <= (boundary && has_room) || (in_de && is_complete);
     end
+  end
+
+  always @(posedge clk) begin
+    // A new size makes the stored frame useless, so it disables for a clock.
+    size <= overdrive_frame_clocks;
+    is_unchanged <= overdrive_frame_clocks == size;
+    fits <= !(size > CAPACITY);
+    is_wanted <= !overdrive_bypass && (size != 21'd0);
   end
 
 endmodule

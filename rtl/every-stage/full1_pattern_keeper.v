@@ -84,31 +84,30 @@ module full1_pattern_keeper (
     if (rst) begin
       was_open <= 1'b0;
       was_full <= 1'b0;
-      last_column <= 14'h3fff;
-      left <= 14'h3fff;
-      on_last_row <= 1'b0;
-      keeper_row <= 12'd0;
       synced <= 1'b0;
       keeper_began <= 1'b0;
       keeper_completed <= 1'b0;
     end else begin
       was_open <= is_open;
       was_full <= is_full || completes;
-      last_column <= {2'd0, timing_h_active_end} - {2'd0, timing_h_active_start} - 14'd1;
-      if (in_line) begin
-        left <= left - 14'd1;
-      end else begin
-        left <= last_column - 14'd1;
-      end
-      on_last_row <= ({1'b0, keeper_row} + 13'd1) >= {1'b0, timing_v_active_end};
-      if (shown_sof || !is_open) begin
-        keeper_row <= timing_v_active_start;
-      end else if (line_ends) begin
-        keeper_row <= keeper_row + 12'd1;
-      end
       synced <= synced || shown_sof;
       keeper_began <= shown_de && !was_open;
       keeper_completed <= completes && (synced || shown_sof);
+    end
+  end
+
+  always @(posedge clk) begin
+    last_column <= {2'd0, timing_h_active_end} - {2'd0, timing_h_active_start} - 14'd1;
+    if (in_line) begin
+      left <= left - 14'd1;
+    end else begin
+      left <= last_column - 14'd1;
+    end
+    on_last_row <= ({1'b0, keeper_row} + 13'd1) >= {1'b0, timing_v_active_end};
+    if (shown_sof || !is_open) begin
+      keeper_row <= timing_v_active_start;
+    end else if (line_ends) begin
+      keeper_row <= keeper_row + 12'd1;
     end
   end
 
@@ -129,14 +128,16 @@ module full1_pattern_keeper (
 
   always @(posedge clk) begin
     if (rst) begin
-      was_de <= 1'b0;
       withheld_vs <= 1'b0;
       failsafe_refused <= 1'b0;
     end else begin
-      was_de <= in_de;
       withheld_vs <= withholds_vs;
       failsafe_refused <= !pattern_wanted && (withholds_sof || (is_holding && rose && !may_start));
     end
+  end
+
+  always @(posedge clk) begin
+    was_de <= in_de;
   end
 
 endmodule

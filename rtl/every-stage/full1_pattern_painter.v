@@ -35,12 +35,15 @@ module full1_pattern_painter (
   output reg  [23:0] painted_data   // Its pixels
 );
 
-  localparam [7:0] CLOCKS_PER_BAR_MINUS_1 = 8'd239;
+  localparam [7:0] STRIDE = 8'd1;  // What a clock adds to along_bar, and to bar
+  localparam [2:0] FIRST_BAR = 3'd0;
+  localparam [7:0] FIRST_ALONG = 8'd0;
 
   reg  [7:0] column;
   reg  [4:0] row;
-  reg  [2:0] bar;
-  reg  [7:0] bar_clocks;
+  reg  [2:0] bar;  // For each group of up to four lanes: its bar, and how many groups of that bar lie to its
+                   // left
+  reg  [7:0] along_bar;
   wire       on_dark_square;
 
   assign on_dark_square = column[4] ^ row[4];
@@ -52,9 +55,6 @@ module full1_pattern_painter (
       painted_hs <= 1'b0;
       painted_vs <= 1'b0;
       painted_sof <= 1'b0;
-      column <= 8'd0;
-      bar_clocks <= 8'd0;
-      bar <= 3'd0;
       row <= 5'd0;
     end else begin
       painted_live <= raster_live;
@@ -62,19 +62,6 @@ module full1_pattern_painter (
       painted_hs <= raster_hs;
       painted_vs <= raster_vs;
       painted_sof <= raster_sof;
-      if (raster_de) begin
-        column <= column + 8'd1;
-        if (bar_clocks == CLOCKS_PER_BAR_MINUS_1) begin
-          bar_clocks <= 8'd0;
-          bar <= bar + 3'd1;
-        end else begin
-          bar_clocks <= bar_clocks + 8'd1;
-        end
-      end else begin
-        column <= 8'd0;
-        bar_clocks <= 8'd0;
-        bar <= 3'd0;
-      end
       if (raster_sof) begin
         row <= 5'd0;
       end else if (painted_de && !raster_de) begin
@@ -84,6 +71,20 @@ module full1_pattern_painter (
   end
 
   always @(posedge clk) begin
+    if (raster_de) begin
+      column <= column + 8'd1;
+    end else begin
+      column <= 8'd0;
+    end
+    if (!raster_de) begin
+      along_bar <= FIRST_ALONG;
+      bar <= FIRST_BAR;
+    end else if (along_bar == 8'd239) begin
+      along_bar <= 8'd0;
+      bar <= bar + 3'd1;
+    end else begin
+      along_bar <= along_bar + STRIDE;
+    end
     if (pattern_black || ((pattern_kind == 2'd3) && on_dark_square)) begin
       painted_data[7:0] <= 8'd0;
       painted_data[15:8] <= 8'd0;

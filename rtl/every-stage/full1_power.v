@@ -60,7 +60,6 @@ module full1_power (
 
   localparam [23:0] PATIENCE_RESET = 24'd7425000;
   localparam [23:0] BOUNDARY_PATIENCE = 24'd7425000;
-  localparam [23:0] CLEAR_DATA = 24'd0;
 
   reg                is_wanted;
   reg                is_falling;
@@ -184,7 +183,7 @@ module full1_power (
     is_wanted <= power_enable && !power_down_sync_q;
     if (in_sof) is_clearing <= is_falling;
     if (is_clearing) begin
-      out_data <= CLEAR_DATA;
+      out_data <= 24'd0;
     end else begin
       out_data <= in_data;
     end

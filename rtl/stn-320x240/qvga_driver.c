@@ -191,3 +191,10 @@ qvga_result qvga_load_overdrive(const qvga_bus *bus, const uint32_t *knots, size
     return qvga_apply(bus, &load, 1);
 }
 #endif
+
+#ifdef QVGA_DEMURA_TABLE_ADDR
+qvga_result qvga_load_demura(const qvga_bus *bus, const uint32_t *words, size_t count) {
+    for (size_t at = 0; at < count; at++) TRY(write_word(bus, QVGA_DEMURA_TABLE_ADDR + (at == 0 ? 0 : 4), words[at]));
+    return QVGA_OK;
+}
+#endif

@@ -105,6 +105,11 @@ qvga_result qvga_load_gamma(const qvga_bus *bus, const uint32_t *red, const uint
 qvga_result qvga_load_overdrive(const qvga_bus *bus, const uint32_t *knots, size_t count);
 #endif
 
+#ifdef QVGA_DEMURA_TABLE_ADDR
+/* Loads a whole table. Demura rests from its first word until the frame after its last. */
+qvga_result qvga_load_demura(const qvga_bus *bus, const uint32_t *words, size_t count);
+#endif
+
 #ifdef __cplusplus
 }
 #endif

@@ -41,30 +41,34 @@ module qvga_input_meter (
   always @(posedge clk) begin
     if (rst) begin
       was_de <= 1'b0;
-      was_hs <= 1'b0;
       has_lines <= 1'b0;
     end else begin
       was_de <= in_de;
-      was_hs <= in_hs;
       has_lines <= line_begins || (has_lines && !in_sof);
     end
+  end
+
+  always @(posedge clk) begin
+    was_hs <= in_hs;
   end
 
   // ---- Along a line ---------------------------------------------------------------------------------------
 
   always @(posedge clk) begin
     if (rst) begin
-      column <= 13'd0;
       input_h_active <= 13'd0;
       input_h_total <= 13'd0;
     end else begin
-      if (line_begins) begin
-        column <= 13'd1;
-      end else if (!column[12]) begin
-        column <= column + 13'd1;
-      end
       if (was_de && !in_de) input_h_active <= column;
       if (line_begins && has_lines && !in_sof) input_h_total <= column;
+    end
+  end
+
+  always @(posedge clk) begin
+    if (line_begins) begin
+      column <= 13'd1;
+    end else if (!column[12]) begin
+      column <= column + 13'd1;
     end
   end
 

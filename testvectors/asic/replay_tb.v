@@ -75,7 +75,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 5000000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:21220-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:22762-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -159,28 +159,30 @@ module replay_tb;
         if (!$value$plusargs("set=%s", set)) set = "top";
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
-            "top": begin rows = 985; ticks = 999; period[0] = 64'd10000000; end
-            "drivers": begin rows = 1667; ticks = 1674; period[0] = 64'd10000000; end
-            "drivers-edges": begin rows = 2520; ticks = 2527; period[0] = 64'd10000000; end
-            "drivers-token": begin rows = 1891; ticks = 1898; period[0] = 64'd10000000; end
-            "ladder": begin rows = 3132; ticks = 3139; period[0] = 64'd10000000; end
-            "lvds": begin rows = 499; ticks = 506; period[0] = 64'd10000000; end
-            "panel-resets": begin rows = 1525; ticks = 1532; period[0] = 64'd10000000; end
-            "overdrive": begin rows = 2215; ticks = 2222; period[0] = 64'd10000000; end
-            "overdrive-frames": begin rows = 3552; ticks = 3559; period[0] = 64'd10000000; end
-            "input": begin rows = 2777; ticks = 2798; period[0] = 64'd10000000; end
-            "registers": begin rows = 7367; ticks = 7388; period[0] = 64'd10000000; end
-            "gamma": begin rows = 756; ticks = 763; period[0] = 64'd10000000; end
-            "matrix": begin rows = 3530; ticks = 3537; period[0] = 64'd10000000; end
-            "frc": begin rows = 2269; ticks = 2276; period[0] = 64'd10000000; end
-            "gamma-tables": begin rows = 2149; ticks = 2156; period[0] = 64'd10000000; end
-            "overdrive-tables": begin rows = 1566; ticks = 1573; period[0] = 64'd10000000; end
-            "input-meter": begin rows = 19425; ticks = 19432; period[0] = 64'd10000000; end
-            "input-late": begin rows = 1202; ticks = 1209; period[0] = 64'd10000000; end
-            "drivers-balance": begin rows = 21220; ticks = 22714; period[0] = 64'd10000000; end
-            "drivers-charge": begin rows = 3666; ticks = 3673; period[0] = 64'd10000000; end
-            "input-silence": begin rows = 2361; ticks = 2368; period[0] = 64'd10000000; end
-            "resets": begin rows = 6171; ticks = 6194; period[0] = 64'd10000000; end
+            "top": begin rows = 936; ticks = 999; period[0] = 64'd10000000; end
+            "drivers": begin rows = 1737; ticks = 1781; period[0] = 64'd10000000; end
+            "drivers-edges": begin rows = 2543; ticks = 2632; period[0] = 64'd10000000; end
+            "drivers-token": begin rows = 1950; ticks = 2011; period[0] = 64'd10000000; end
+            "ladder": begin rows = 2958; ticks = 3247; period[0] = 64'd10000000; end
+            "lvds": begin rows = 574; ticks = 609; period[0] = 64'd10000000; end
+            "panel-resets": begin rows = 1604; ticks = 1639; period[0] = 64'd10000000; end
+            "overdrive": begin rows = 3444; ticks = 3479; period[0] = 64'd10000000; end
+            "overdrive-frames": begin rows = 5222; ticks = 5265; period[0] = 64'd10000000; end
+            "input": begin rows = 2068; ticks = 2908; period[0] = 64'd10000000; end
+            "registers": begin rows = 11260; ticks = 12470; period[0] = 64'd10000000; end
+            "gamma": begin rows = 752; ticks = 866; period[0] = 64'd10000000; end
+            "matrix": begin rows = 4889; ticks = 4972; period[0] = 64'd10000000; end
+            "frc": begin rows = 2342; ticks = 2383; period[0] = 64'd10000000; end
+            "gamma-tables": begin rows = 1547; ticks = 2261; period[0] = 64'd10000000; end
+            "overdrive-tables": begin rows = 1529; ticks = 1680; period[0] = 64'd10000000; end
+            "input-meter": begin rows = 10923; ticks = 19132; period[0] = 64'd10000000; end
+            "input-late": begin rows = 1278; ticks = 1315; period[0] = 64'd10000000; end
+            "drivers-balance": begin rows = 22762; ticks = 26177; period[0] = 64'd10000000; end
+            "drivers-charge": begin rows = 11026; ticks = 11061; period[0] = 64'd10000000; end
+            "input-silence": begin rows = 2436; ticks = 2922; period[0] = 64'd10000000; end
+            "resets": begin rows = 7381; ticks = 7757; period[0] = 64'd10000000; end
+            "registers-reset": begin rows = 1448; ticks = 1521; period[0] = 64'd10000000; end
+            "chaos": begin rows = 7032; ticks = 7719; period[0] = 64'd10000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -65,7 +65,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 7692;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:14356-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:14407-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -122,17 +122,18 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 1711; ticks = 28988; period[0] = 64'd15385; end
-            "i2c": begin rows = 6873; ticks = 74052; period[0] = 64'd15385; end
-            "eeprom": begin rows = 14356; ticks = 283188; period[0] = 64'd15385; end
-            "eeprom-faults": begin rows = 3618; ticks = 73478; period[0] = 64'd15385; end
-            "sensor": begin rows = 2078; ticks = 45365; period[0] = 64'd15385; end
-            "input": begin rows = 1976; ticks = 16512; period[0] = 64'd15385; end
-            "registers": begin rows = 2836; ticks = 19114; period[0] = 64'd15385; end
-            "gamma": begin rows = 818; ticks = 14610; period[0] = 64'd15385; end
-            "matrix": begin rows = 2889; ticks = 17576; period[0] = 64'd15385; end
-            "input-meter": begin rows = 10871; ticks = 33186; period[0] = 64'd15385; end
-            "input-late": begin rows = 1424; ticks = 15143; period[0] = 64'd15385; end
-            "input-silence": begin rows = 5085; ticks = 20418; period[0] = 64'd15385; end
+            "i2c": begin rows = 6922; ticks = 74157; period[0] = 64'd15385; end
+            "eeprom": begin rows = 14407; ticks = 283295; period[0] = 64'd15385; end
+            "eeprom-faults": begin rows = 3669; ticks = 73585; period[0] = 64'd15385; end
+            "sensor": begin rows = 2124; ticks = 45470; period[0] = 64'd15385; end
+            "input": begin rows = 2028; ticks = 16619; period[0] = 64'd15385; end
+            "registers": begin rows = 3287; ticks = 20507; period[0] = 64'd15385; end
+            "gamma": begin rows = 863; ticks = 14715; period[0] = 64'd15385; end
+            "matrix": begin rows = 3776; ticks = 19005; period[0] = 64'd15385; end
+            "input-meter": begin rows = 10833; ticks = 33167; period[0] = 64'd15385; end
+            "input-late": begin rows = 1476; ticks = 15248; period[0] = 64'd15385; end
+            "input-silence": begin rows = 5136; ticks = 20525; period[0] = 64'd15385; end
+            "chaos": begin rows = 2934; ticks = 17722; period[0] = 64'd15385; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

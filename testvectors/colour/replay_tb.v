@@ -58,7 +58,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:10322-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:11248-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -109,21 +109,23 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 770; ticks = 1210; period[0] = 64'd1000000; end
-            "input": begin rows = 1499; ticks = 3398; period[0] = 64'd1000000; end
-            "pattern": begin rows = 4025; ticks = 24877; period[0] = 64'd1000000; end
-            "failsafe": begin rows = 2242; ticks = 5211; period[0] = 64'd1000000; end
-            "registers": begin rows = 3344; ticks = 7036; period[0] = 64'd1000000; end
-            "gamma": begin rows = 2176; ticks = 3484; period[0] = 64'd1000000; end
-            "matrix": begin rows = 2408; ticks = 3805; period[0] = 64'd1000000; end
-            "frc": begin rows = 4006; ticks = 5220; period[0] = 64'd1000000; end
-            "srgb": begin rows = 1550; ticks = 133523; period[0] = 64'd1000000; end
-            "gamma-tables": begin rows = 4795; ticks = 6628; period[0] = 64'd1000000; end
-            "input-meter": begin rows = 10322; ticks = 19564; period[0] = 64'd1000000; end
-            "input-late": begin rows = 934; ticks = 1314; period[0] = 64'd1000000; end
-            "failsafe-keeper": begin rows = 9882; ticks = 59673; period[0] = 64'd1000000; end
-            "input-silence": begin rows = 4633; ticks = 6832; period[0] = 64'd1000000; end
-            "pattern-deadline": begin rows = 536; ticks = 2070; period[0] = 64'd1000000; end
-            "resets": begin rows = 3434; ticks = 7422; period[0] = 64'd1000000; end
+            "input": begin rows = 1527; ticks = 3452; period[0] = 64'd1000000; end
+            "pattern": begin rows = 7165; ticks = 35658; period[0] = 64'd1000000; end
+            "failsafe": begin rows = 2274; ticks = 5268; period[0] = 64'd1000000; end
+            "registers": begin rows = 4791; ticks = 10059; period[0] = 64'd1000000; end
+            "gamma": begin rows = 2201; ticks = 3535; period[0] = 64'd1000000; end
+            "matrix": begin rows = 3252; ticks = 5185; period[0] = 64'd1000000; end
+            "frc": begin rows = 4031; ticks = 5278; period[0] = 64'd1000000; end
+            "srgb": begin rows = 1573; ticks = 133577; period[0] = 64'd1000000; end
+            "gamma-tables": begin rows = 4820; ticks = 6680; period[0] = 64'd1000000; end
+            "input-meter": begin rows = 10107; ticks = 19277; period[0] = 64'd1000000; end
+            "input-late": begin rows = 957; ticks = 1366; period[0] = 64'd1000000; end
+            "failsafe-keeper": begin rows = 11248; ticks = 61729; period[0] = 64'd1000000; end
+            "input-silence": begin rows = 4842; ticks = 7402; period[0] = 64'd1000000; end
+            "pattern-deadline": begin rows = 562; ticks = 2124; period[0] = 64'd1000000; end
+            "resets": begin rows = 3977; ticks = 6960; period[0] = 64'd1000000; end
+            "registers-reset": begin rows = 678; ticks = 1282; period[0] = 64'd1000000; end
+            "chaos": begin rows = 2589; ticks = 3944; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

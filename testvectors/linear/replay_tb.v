@@ -61,7 +61,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9460-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9338-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -121,16 +121,18 @@ module replay_tb;
             "lvds": begin rows = 372; ticks = 609; period[0] = 64'd1000000; end
             "panel-resets": begin rows = 309; ticks = 1329; period[0] = 64'd1000000; end
             "input": begin rows = 913; ticks = 2238; period[0] = 64'd1000000; end
-            "pattern": begin rows = 3569; ticks = 22021; period[0] = 64'd1000000; end
-            "registers": begin rows = 2297; ticks = 5813; period[0] = 64'd1000000; end
+            "pattern": begin rows = 5512; ticks = 32809; period[0] = 64'd1000000; end
+            "registers": begin rows = 2656; ticks = 6684; period[0] = 64'd1000000; end
             "gamma": begin rows = 1749; ticks = 2181; period[0] = 64'd1000000; end
-            "matrix": begin rows = 1998; ticks = 3406; period[0] = 64'd1000000; end
+            "matrix": begin rows = 2631; ticks = 4565; period[0] = 64'd1000000; end
             "frc": begin rows = 1528; ticks = 2173; period[0] = 64'd1000000; end
             "matrix-tables": begin rows = 7583; ticks = 8714; period[0] = 64'd1000000; end
-            "input-meter": begin rows = 9460; ticks = 18856; period[0] = 64'd1000000; end
+            "input-meter": begin rows = 9338; ticks = 18635; period[0] = 64'd1000000; end
             "input-late": begin rows = 2888; ticks = 3753; period[0] = 64'd1000000; end
-            "input-silence": begin rows = 3277; ticks = 4771; period[0] = 64'd1000000; end
-            "resets": begin rows = 3982; ticks = 8742; period[0] = 64'd1000000; end
+            "input-silence": begin rows = 3328; ticks = 5209; period[0] = 64'd1000000; end
+            "resets": begin rows = 5206; ticks = 9313; period[0] = 64'd1000000; end
+            "registers-reset": begin rows = 389; ticks = 1157; period[0] = 64'd1000000; end
+            "chaos": begin rows = 2658; ticks = 3775; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

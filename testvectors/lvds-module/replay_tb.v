@@ -63,7 +63,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 5000000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9780-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9725-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -126,12 +126,14 @@ module replay_tb;
             "power": begin rows = 4034; ticks = 75251; period[0] = 64'd10000000; end
             "panel-resets": begin rows = 721; ticks = 2082; period[0] = 64'd10000000; end
             "input": begin rows = 1177; ticks = 2295; period[0] = 64'd10000000; end
-            "registers": begin rows = 1444; ticks = 3668; period[0] = 64'd10000000; end
+            "registers": begin rows = 1634; ticks = 4169; period[0] = 64'd10000000; end
             "gamma": begin rows = 371; ticks = 713; period[0] = 64'd10000000; end
-            "input-meter": begin rows = 9780; ticks = 18968; period[0] = 64'd10000000; end
+            "input-meter": begin rows = 9725; ticks = 18909; period[0] = 64'd10000000; end
             "input-late": begin rows = 468; ticks = 670; period[0] = 64'd10000000; end
-            "input-silence": begin rows = 4387; ticks = 6287; period[0] = 64'd10000000; end
-            "resets": begin rows = 1684; ticks = 4389; period[0] = 64'd10000000; end
+            "input-silence": begin rows = 4432; ticks = 6510; period[0] = 64'd10000000; end
+            "resets": begin rows = 2090; ticks = 5172; period[0] = 64'd10000000; end
+            "registers-reset": begin rows = 230; ticks = 614; period[0] = 64'd10000000; end
+            "chaos": begin rows = 2302; ticks = 3519; period[0] = 64'd10000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

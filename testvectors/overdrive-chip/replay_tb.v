@@ -57,7 +57,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 3558719;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9338-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9314-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -104,20 +104,22 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 1227; ticks = 11363; period[0] = 64'd7117438; end
-            "overdrive": begin rows = 1825; ticks = 2903; period[0] = 64'd7117438; end
-            "overdrive-frames": begin rows = 2896; ticks = 4823; period[0] = 64'd7117438; end
-            "overdrive-settings": begin rows = 2425; ticks = 7995; period[0] = 64'd7117438; end
-            "overdrive-selector": begin rows = 1012; ticks = 17615; period[0] = 64'd7117438; end
-            "overdrive-load": begin rows = 2168; ticks = 5820; period[0] = 64'd7117438; end
-            "input": begin rows = 928; ticks = 16557; period[0] = 64'd7117438; end
-            "registers": begin rows = 1558; ticks = 4070; period[0] = 64'd7117438; end
-            "gamma": begin rows = 703; ticks = 964; period[0] = 64'd7117438; end
-            "frc": begin rows = 1050; ticks = 1708; period[0] = 64'd7117438; end
-            "overdrive-tables": begin rows = 1876; ticks = 8162; period[0] = 64'd7117438; end
-            "input-meter": begin rows = 9338; ticks = 18661; period[0] = 64'd7117438; end
-            "input-late": begin rows = 935; ticks = 1176; period[0] = 64'd7117438; end
-            "input-silence": begin rows = 2957; ticks = 8687; period[0] = 64'd7117438; end
-            "resets": begin rows = 2170; ticks = 9393; period[0] = 64'd7117438; end
+            "overdrive": begin rows = 2897; ticks = 4237; period[0] = 64'd7117438; end
+            "overdrive-frames": begin rows = 3420; ticks = 6150; period[0] = 64'd7117438; end
+            "overdrive-settings": begin rows = 2447; ticks = 8050; period[0] = 64'd7117438; end
+            "overdrive-selector": begin rows = 1034; ticks = 17669; period[0] = 64'd7117438; end
+            "overdrive-load": begin rows = 2191; ticks = 5876; period[0] = 64'd7117438; end
+            "input": begin rows = 952; ticks = 16613; period[0] = 64'd7117438; end
+            "registers": begin rows = 1802; ticks = 4737; period[0] = 64'd7117438; end
+            "gamma": begin rows = 726; ticks = 1018; period[0] = 64'd7117438; end
+            "frc": begin rows = 1074; ticks = 1762; period[0] = 64'd7117438; end
+            "overdrive-tables": begin rows = 1899; ticks = 8217; period[0] = 64'd7117438; end
+            "input-meter": begin rows = 9314; ticks = 18449; period[0] = 64'd7117438; end
+            "input-late": begin rows = 958; ticks = 1229; period[0] = 64'd7117438; end
+            "input-silence": begin rows = 3042; ticks = 13504; period[0] = 64'd7117438; end
+            "resets": begin rows = 3015; ticks = 10346; period[0] = 64'd7117438; end
+            "registers-reset": begin rows = 269; ticks = 1120; period[0] = 64'd7117438; end
+            "chaos": begin rows = 4543; ticks = 7495; period[0] = 64'd7117438; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

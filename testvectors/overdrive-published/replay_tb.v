@@ -57,7 +57,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 1937984;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9612-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9594-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -104,19 +104,21 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 1154; ticks = 20819; period[0] = 64'd3875969; end
-            "overdrive": begin rows = 1728; ticks = 2609; period[0] = 64'd3875969; end
-            "overdrive-frames": begin rows = 2734; ticks = 4215; period[0] = 64'd3875969; end
-            "overdrive-settings": begin rows = 2222; ticks = 5151; period[0] = 64'd3875969; end
-            "overdrive-selector": begin rows = 761; ticks = 5686; period[0] = 64'd3875969; end
-            "input": begin rows = 1205; ticks = 30036; period[0] = 64'd3875969; end
-            "registers": begin rows = 1673; ticks = 4286; period[0] = 64'd3875969; end
-            "gamma": begin rows = 375; ticks = 732; period[0] = 64'd3875969; end
-            "frc": begin rows = 1622; ticks = 2252; period[0] = 64'd3875969; end
-            "overdrive-tables": begin rows = 520; ticks = 1600; period[0] = 64'd3875969; end
-            "input-meter": begin rows = 9612; ticks = 19474; period[0] = 64'd3875969; end
-            "input-late": begin rows = 935; ticks = 1176; period[0] = 64'd3875969; end
-            "input-silence": begin rows = 3919; ticks = 14719; period[0] = 64'd3875969; end
-            "resets": begin rows = 2178; ticks = 13320; period[0] = 64'd3875969; end
+            "overdrive": begin rows = 2737; ticks = 3959; period[0] = 64'd3875969; end
+            "overdrive-frames": begin rows = 3258; ticks = 5542; period[0] = 64'd3875969; end
+            "overdrive-settings": begin rows = 2244; ticks = 5206; period[0] = 64'd3875969; end
+            "overdrive-selector": begin rows = 785; ticks = 5744; period[0] = 64'd3875969; end
+            "input": begin rows = 1229; ticks = 30090; period[0] = 64'd3875969; end
+            "registers": begin rows = 1917; ticks = 4966; period[0] = 64'd3875969; end
+            "gamma": begin rows = 398; ticks = 786; period[0] = 64'd3875969; end
+            "frc": begin rows = 1646; ticks = 2306; period[0] = 64'd3875969; end
+            "overdrive-tables": begin rows = 545; ticks = 1656; period[0] = 64'd3875969; end
+            "input-meter": begin rows = 9594; ticks = 19025; period[0] = 64'd3875969; end
+            "input-late": begin rows = 958; ticks = 1229; period[0] = 64'd3875969; end
+            "input-silence": begin rows = 4009; ticks = 23456; period[0] = 64'd3875969; end
+            "resets": begin rows = 3034; ticks = 14296; period[0] = 64'd3875969; end
+            "registers-reset": begin rows = 282; ticks = 1605; period[0] = 64'd3875969; end
+            "chaos": begin rows = 4590; ticks = 7808; period[0] = 64'd3875969; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -74,7 +74,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 12500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:24929-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:44795-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -152,28 +152,30 @@ module replay_tb;
         if (!$value$plusargs("set=%s", set)) set = "top";
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
-            "top": begin rows = 1067; ticks = 1968; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "drivers": begin rows = 1635; ticks = 2988; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "drivers-edges": begin rows = 2611; ticks = 4764; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "drivers-token": begin rows = 1785; ticks = 3261; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "power": begin rows = 6572; ticks = 11970; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "panel-resets": begin rows = 2995; ticks = 5463; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "input": begin rows = 3062; ticks = 5610; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "pattern": begin rows = 24929; ticks = 45365; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "failsafe": begin rows = 5268; ticks = 9598; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "registers": begin rows = 6776; ticks = 12366; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "gamma": begin rows = 1085; ticks = 1988; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "frc": begin rows = 5291; ticks = 9639; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "srgb": begin rows = 4430; ticks = 124264; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "input-meter": begin rows = 19608; ticks = 35685; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "input-late": begin rows = 997; ticks = 1828; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "failsafe-keeper": begin rows = 22029; ticks = 110792; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "drivers-balance": begin rows = 20669; ticks = 40637; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "supervisor": begin rows = 2620; ticks = 5797; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "drivers-charge": begin rows = 3496; ticks = 6374; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "input-silence": begin rows = 2372; ticks = 4329; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "pattern-deadline": begin rows = 1870; ticks = 3662; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "resets": begin rows = 8496; ticks = 15499; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "top": begin rows = 1005; ticks = 1968; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "drivers": begin rows = 1756; ticks = 3287; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "drivers-edges": begin rows = 2550; ticks = 5057; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "drivers-token": begin rows = 1862; ticks = 3560; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "power": begin rows = 44795; ticks = 135965; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "panel-resets": begin rows = 2843; ticks = 5754; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "input": begin rows = 2497; ticks = 5899; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "pattern": begin rows = 16718; ticks = 65143; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "failsafe": begin rows = 5168; ticks = 9894; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "registers": begin rows = 9182; ticks = 17171; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "gamma": begin rows = 1042; ticks = 2275; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "frc": begin rows = 5386; ticks = 9936; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "srgb": begin rows = 2632; ticks = 243321; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "input-meter": begin rows = 12693; ticks = 35323; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "input-late": begin rows = 1087; ticks = 2124; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "failsafe-keeper": begin rows = 18109; ticks = 114816; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "drivers-balance": begin rows = 22093; ticks = 46908; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "supervisor": begin rows = 2372; ticks = 6090; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "drivers-charge": begin rows = 9614; ticks = 17986; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "input-silence": begin rows = 2666; ticks = 5308; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "pattern-deadline": begin rows = 1286; ticks = 3967; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "resets": begin rows = 7768; ticks = 14861; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "registers-reset": begin rows = 1363; ticks = 2595; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "chaos": begin rows = 3973; ticks = 7571; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -121,18 +121,19 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 1617; ticks = 5855; period[0] = 64'd1000000; end
-            "stn_diffusion": begin rows = 2822; ticks = 8280; period[0] = 64'd1000000; end
-            "stn_scan": begin rows = 1622; ticks = 7862; period[0] = 64'd1000000; end
-            "stn_settings": begin rows = 1989; ticks = 15167; period[0] = 64'd1000000; end
-            "stn_geometry": begin rows = 1020; ticks = 2643; period[0] = 64'd1000000; end
-            "stn_columns": begin rows = 280; ticks = 742; period[0] = 64'd1000000; end
-            "stn_rows": begin rows = 257; ticks = 651; period[0] = 64'd1000000; end
-            "input": begin rows = 1821; ticks = 4164; period[0] = 64'd1000000; end
-            "registers": begin rows = 1578; ticks = 3580; period[0] = 64'd1000000; end
-            "input-meter": begin rows = 11544; ticks = 18668; period[0] = 64'd1000000; end
-            "input-late": begin rows = 447; ticks = 711; period[0] = 64'd1000000; end
-            "input-silence": begin rows = 3829; ticks = 5734; period[0] = 64'd1000000; end
-            "resets": begin rows = 1453; ticks = 3613; period[0] = 64'd1000000; end
+            "stn_diffusion": begin rows = 2853; ticks = 8332; period[0] = 64'd1000000; end
+            "stn_scan": begin rows = 1646; ticks = 7916; period[0] = 64'd1000000; end
+            "stn_settings": begin rows = 2012; ticks = 15223; period[0] = 64'd1000000; end
+            "stn_geometry": begin rows = 1044; ticks = 2699; period[0] = 64'd1000000; end
+            "stn_columns": begin rows = 312; ticks = 795; period[0] = 64'd1000000; end
+            "stn_rows": begin rows = 289; ticks = 704; period[0] = 64'd1000000; end
+            "input": begin rows = 1850; ticks = 4216; period[0] = 64'd1000000; end
+            "registers": begin rows = 1833; ticks = 4182; period[0] = 64'd1000000; end
+            "input-meter": begin rows = 11544; ticks = 18741; period[0] = 64'd1000000; end
+            "input-late": begin rows = 471; ticks = 768; period[0] = 64'd1000000; end
+            "input-silence": begin rows = 3888; ticks = 6074; period[0] = 64'd1000000; end
+            "resets": begin rows = 1952; ticks = 4321; period[0] = 64'd1000000; end
+            "registers-reset": begin rows = 182; ticks = 518; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

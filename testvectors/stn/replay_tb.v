@@ -62,7 +62,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9411-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9410-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -121,18 +121,19 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 2388; ticks = 6219; period[0] = 64'd1000000; end
-            "stn_diffusion": begin rows = 2454; ticks = 5922; period[0] = 64'd1000000; end
-            "stn_scan": begin rows = 2371; ticks = 7502; period[0] = 64'd1000000; end
-            "stn_settings": begin rows = 2315; ticks = 12920; period[0] = 64'd1000000; end
-            "stn_geometry": begin rows = 954; ticks = 2548; period[0] = 64'd1000000; end
-            "stn_columns": begin rows = 378; ticks = 890; period[0] = 64'd1000000; end
-            "stn_rows": begin rows = 262; ticks = 667; period[0] = 64'd1000000; end
-            "input": begin rows = 3021; ticks = 7254; period[0] = 64'd1000000; end
-            "registers": begin rows = 1348; ticks = 3580; period[0] = 64'd1000000; end
-            "input-meter": begin rows = 9411; ticks = 18704; period[0] = 64'd1000000; end
-            "input-late": begin rows = 447; ticks = 711; period[0] = 64'd1000000; end
-            "input-silence": begin rows = 3282; ticks = 6022; period[0] = 64'd1000000; end
-            "resets": begin rows = 1453; ticks = 3901; period[0] = 64'd1000000; end
+            "stn_diffusion": begin rows = 2485; ticks = 5974; period[0] = 64'd1000000; end
+            "stn_scan": begin rows = 2395; ticks = 7555; period[0] = 64'd1000000; end
+            "stn_settings": begin rows = 2338; ticks = 12976; period[0] = 64'd1000000; end
+            "stn_geometry": begin rows = 978; ticks = 2604; period[0] = 64'd1000000; end
+            "stn_columns": begin rows = 411; ticks = 943; period[0] = 64'd1000000; end
+            "stn_rows": begin rows = 293; ticks = 720; period[0] = 64'd1000000; end
+            "input": begin rows = 3044; ticks = 7306; period[0] = 64'd1000000; end
+            "registers": begin rows = 1550; ticks = 4182; period[0] = 64'd1000000; end
+            "input-meter": begin rows = 9410; ticks = 18741; period[0] = 64'd1000000; end
+            "input-late": begin rows = 471; ticks = 768; period[0] = 64'd1000000; end
+            "input-silence": begin rows = 3359; ticks = 6650; period[0] = 64'd1000000; end
+            "resets": begin rows = 1952; ticks = 4609; period[0] = 64'd1000000; end
+            "registers-reset": begin rows = 230; ticks = 590; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

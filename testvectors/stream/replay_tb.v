@@ -63,7 +63,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:45108-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:45173-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -116,16 +116,16 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 559; ticks = 7958; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
-            "pattern": begin rows = 4795; ticks = 102011; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
-            "registers": begin rows = 4230; ticks = 35141; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
-            "gamma": begin rows = 3069; ticks = 22808; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
-            "gamma-tables": begin rows = 2136; ticks = 19610; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
-            "input-stream": begin rows = 7386; ticks = 39830; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
-            "backlight": begin rows = 45108; ticks = 435719; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
-            "resets": begin rows = 6793; ticks = 125111; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
-            "registers-strobes": begin rows = 2391; ticks = 19631; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
-            "registers-tables": begin rows = 10925; ticks = 83741; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
-            "registers-clock": begin rows = 1485; ticks = 25988; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
+            "pattern": begin rows = 8052; ticks = 173318; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
+            "registers": begin rows = 5209; ticks = 42269; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
+            "gamma": begin rows = 3134; ticks = 23291; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
+            "gamma-tables": begin rows = 2168; ticks = 20099; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
+            "input-stream": begin rows = 7428; ticks = 40319; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
+            "backlight": begin rows = 45173; ticks = 436208; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
+            "resets": begin rows = 6492; ticks = 124889; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
+            "registers-strobes": begin rows = 2452; ticks = 20120; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
+            "registers-tables": begin rows = 10993; ticks = 84230; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
+            "registers-clock": begin rows = 1511; ticks = 26471; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -84,7 +84,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 5000000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:25202-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:28211-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -184,24 +184,26 @@ module replay_tb;
         if (!$value$plusargs("set=%s", set)) set = "top";
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
-            "top": begin rows = 762; ticks = 776; period[0] = 64'd10000000; end
-            "drivers": begin rows = 1847; ticks = 1854; period[0] = 64'd10000000; end
-            "drivers-edges": begin rows = 2684; ticks = 2691; period[0] = 64'd10000000; end
-            "drivers-token": begin rows = 2325; ticks = 2332; period[0] = 64'd10000000; end
-            "ladder": begin rows = 3052; ticks = 3059; period[0] = 64'd10000000; end
-            "lvds": begin rows = 585; ticks = 592; period[0] = 64'd10000000; end
-            "power": begin rows = 7188; ticks = 7195; period[0] = 64'd10000000; end
-            "panel-resets": begin rows = 3391; ticks = 3398; period[0] = 64'd10000000; end
-            "input": begin rows = 1811; ticks = 1832; period[0] = 64'd10000000; end
-            "registers": begin rows = 4937; ticks = 4958; period[0] = 64'd10000000; end
-            "gamma": begin rows = 4692; ticks = 4699; period[0] = 64'd10000000; end
-            "frc": begin rows = 1919; ticks = 1926; period[0] = 64'd10000000; end
-            "input-meter": begin rows = 18708; ticks = 18715; period[0] = 64'd10000000; end
-            "input-late": begin rows = 1751; ticks = 1758; period[0] = 64'd10000000; end
-            "drivers-balance": begin rows = 25202; ticks = 25652; period[0] = 64'd10000000; end
-            "drivers-charge": begin rows = 4122; ticks = 4129; period[0] = 64'd10000000; end
-            "input-silence": begin rows = 2644; ticks = 2651; period[0] = 64'd10000000; end
-            "resets": begin rows = 6339; ticks = 6362; period[0] = 64'd10000000; end
+            "top": begin rows = 707; ticks = 776; period[0] = 64'd10000000; end
+            "drivers": begin rows = 1868; ticks = 1910; period[0] = 64'd10000000; end
+            "drivers-edges": begin rows = 2589; ticks = 2745; period[0] = 64'd10000000; end
+            "drivers-token": begin rows = 2325; ticks = 2391; period[0] = 64'd10000000; end
+            "ladder": begin rows = 2762; ticks = 3113; period[0] = 64'd10000000; end
+            "lvds": begin rows = 611; ticks = 644; period[0] = 64'd10000000; end
+            "power": begin rows = 8994; ticks = 76682; period[0] = 64'd10000000; end
+            "panel-resets": begin rows = 3224; ticks = 3453; period[0] = 64'd10000000; end
+            "input": begin rows = 1549; ticks = 1887; period[0] = 64'd10000000; end
+            "registers": begin rows = 7191; ticks = 7651; period[0] = 64'd10000000; end
+            "gamma": begin rows = 4711; ticks = 4753; period[0] = 64'd10000000; end
+            "frc": begin rows = 1938; ticks = 1980; period[0] = 64'd10000000; end
+            "input-meter": begin rows = 10255; ticks = 18512; period[0] = 64'd10000000; end
+            "input-late": begin rows = 1767; ticks = 1809; period[0] = 64'd10000000; end
+            "drivers-balance": begin rows = 28211; ticks = 29952; period[0] = 64'd10000000; end
+            "drivers-charge": begin rows = 13298; ticks = 13331; period[0] = 64'd10000000; end
+            "input-silence": begin rows = 2787; ticks = 2942; period[0] = 64'd10000000; end
+            "resets": begin rows = 7711; ticks = 7971; period[0] = 64'd10000000; end
+            "registers-reset": begin rows = 1080; ticks = 1138; period[0] = 64'd10000000; end
+            "chaos": begin rows = 3625; ticks = 3758; period[0] = 64'd10000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -17,7 +17,7 @@ fn each_mistake_is_named_with_its_line_and_a_fix() {
         ("[gama]", &["panel.toml:4", "`gamma`"]),
         ("bits = 7", &["panel.toml:4", "panel.bits", "6, 8"]),
         ("bits = \"eight\"", &["panel.toml:4", "panel.bits"]),
-        ("[input]\npixels_per_clock = 4", &["panel.toml:5", "1366 is not a multiple of 4", "1368"]),
+        ("[input]\npixels_per_clock = 3", &["panel.toml:5", "1, 2, 4 or 8"]),
         ("[timing]\nh_sync = 0", &["panel.toml:5", "timing.h_sync"]),
         ("[timing]\nclock_khz = 70000\nrefresh_hz = 60", &["panel.toml:6", "clock_khz"]),
         ("[frc]\nmode = \"temporel\"", &["panel.toml:5", "temporal"]),

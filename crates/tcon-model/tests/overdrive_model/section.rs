@@ -53,7 +53,7 @@ fn impossible_settings_are_refused_by_name() {
         ("memory = { stall_ns = 5000000 }", "needs FIFOs of"),
         ("memory = { kind = 'on-chip', bus_bits = 64 }", "has no effect"),
         ("[input]\npixels_per_clock = 4\n[overdrive.memory]\nbus_bits = 64", "cannot hold"),
-        ("stored = 444", "888, 666 or 565"),
+        ("stored = 444", r#""888", "666", "565", "2:1" or "3:1""#),
         ("treshold = 1", "did you mean `threshold`"),
         ("selector = { settings = [{ table = 1 }] }", "from 0 to 0"),
         ("selector = { settings = [{ gamma = 0.1 }] }", "settings[0].gamma"),

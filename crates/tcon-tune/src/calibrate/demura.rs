@@ -29,7 +29,18 @@ type Curves = Vec<(f64, Field)>;
 
 pub fn tune(tuned: &mut Tuned, options: &Options) -> Result<Findings> {
     let (design, gamma) = (tuned.before.clone(), options.photographs.gamma);
-    let (size, working) = ([design.width, design.height], design.tft().context("no TFT")?.working);
+    let (size, mut working) = ([design.width, design.height], design.tft().context("no TFT")?.working);
+    let mut findings = Findings::default();
+    // At level 16 a quarter of a code is 3% of the light.
+    if working.panel_bits <= 8 && working.fraction_bits < 4 {
+        if tuned.has("panel", "fraction_bits") {
+            findings.line("`panel.fraction_bits = 4` would leave less error in the dark levels");
+        } else {
+            working.fraction_bits = 4;
+            tuned.set(&["panel", "fraction_bits"], 4);
+            findings.line("`panel.fraction_bits` is now 4, since dark levels need fine steps");
+        }
+    }
     let grid = choose_grid(size, options)?;
     let (mut curves, mut seen) = (vec![Curves::new(); if options.per_channel { 3 } else { 1 }], Vec::new());
     options.photographs.each(&design, options.per_channel, tuned.listener, |path, shot| {
@@ -76,7 +87,6 @@ pub fn tune(tuned: &mut Tuned, options: &Options) -> Result<Findings> {
     let file = tuned.table("demura", "offsets in 8-bit levels", &to_csv(&table));
     tuned.remove(&["demura"], &["spacing", "planes", "per_channel"]);
     tuned.set(&["demura", "file"], file);
-    let mut findings = Findings::default();
     if design.settings["frc"].is_null() {
         tuned.set(&["frc", "mode"], "temporal");
         findings.line("[frc] is added, since offsets are finer than a code");
@@ -101,9 +111,6 @@ pub fn tune(tuned: &mut Tuned, options: &Options) -> Result<Findings> {
         levels.push(json!({ "level": level, "before_percent": before, "after_percent": after }));
     }
     findings.value("levels", levels);
-    if working.bits() < 12 && working.fraction_bits < 4 {
-        findings.line("`panel.fraction_bits = 4` would leave less in the dark levels");
-    }
     findings.assume(format!("the panel's light rises with its level to the power {gamma}"));
     findings.assume(
         "each photograph shows the active area alone, driven with that level: no gamma, matrix or demura",

@@ -92,6 +92,13 @@ impl<'a> Tuned<'a> {
         self.set(path, rows);
     }
 
+    /// Whether the file itself gives the key.
+    pub(super) fn has(&self, section: &str, key: &str) -> bool {
+        let table =
+            self.document.get(&spelling(self.document.as_table(), section)).and_then(Item::as_table_like);
+        table.is_some_and(|table| table.contains_key(&spelling(table, key)))
+    }
+
     pub(super) fn remove(&mut self, section: &[&str], keys: &[&str]) {
         let mut table: &mut dyn TableLike = self.document.as_table_mut();
         for name in section {

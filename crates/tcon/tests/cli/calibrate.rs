@@ -237,3 +237,15 @@ fn the_corpus_panels_meet_both_colour_aims() {
         assert!(mean(&found["held_out"]) < 1.0 && mean(&found["after"]) < 0.5, "{path:?}: {found}");
     }
 }
+
+#[test]
+fn tables_for_each_refresh_rate_cut_the_overshoot_at_48_hz_by_two_thirds() {
+    let sandbox = Sandbox::with_panel(&format!("{PANEL}[timing]\nrefresh_hz = 144\n"));
+    let found = sandbox.json("calibrate overdrive panel.toml --lag-ms 6 --hz 48,85,144 -o tuned.toml --json");
+    let slowest = &found["tables"][2];
+    println!("{slowest}");
+    assert!(slowest["hz"] == 48.0 && mean(&slowest["overshoot_with_fastest"]) > 3.0, "{slowest}");
+    assert!(3.0 * mean(&slowest["overshoot"]) < mean(&slowest["overshoot_with_fastest"]), "{slowest}");
+    sandbox.ok("report tuned.toml pattern:bars -o report.html");
+    assert_has(&sandbox.read("report.html"), &["Variable refresh"]);
+}

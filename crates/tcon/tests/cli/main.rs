@@ -4,6 +4,7 @@ mod build;
 mod calibrate;
 mod check;
 mod cosim;
+mod demura;
 mod edid;
 mod edited;
 mod eeprom;

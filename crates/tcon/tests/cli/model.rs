@@ -67,3 +67,17 @@ fn a_reader_that_leaves_ends_the_stream_quietly() {
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(141), Vec::new()));
 }
+
+#[test]
+fn a_printed_signature_is_the_one_that_the_core_computes() {
+    let panel = "[panel]\nwidth = 32\nheight = 16\nbits = 6\n[gamma]\nexponent = 1.1\n[frc]\n[monitor]\n";
+    let sandbox = Sandbox::with_panel(&format!("{panel}regions = [{{ x = 5, width = 9 }}]"));
+    let printed = sandbox.ok("model panel.toml pattern:bars -o out");
+    let said = printed.stdout + &printed.stderr;
+    let setting = said.lines().find_map(|line| line.strip_prefix("monitor region 0: ")).expect(&said);
+    let text = format!("{panel}regions = [{{ x = 5, width = 9, {setting} }}]");
+    let design = tcon_spec::Design::parse("panel.toml", &text).unwrap();
+    let mut script = tcon_sim::Script::new(&design);
+    script.pattern("bars", 3).expect("monitor_mismatch", 0).pattern("grey", 2).expect("monitor_mismatch", 1);
+    script.run(tcon_sim::Sim::Icarus).unwrap();
+}

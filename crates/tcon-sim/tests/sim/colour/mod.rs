@@ -1,7 +1,10 @@
 //! The front end, the registers and the colour path, through the emitted Verilog.
 
+mod demura;
 mod dither;
 mod front_end;
+mod lanes;
+mod monitor;
 mod narrow;
 mod pictures;
 mod registers;

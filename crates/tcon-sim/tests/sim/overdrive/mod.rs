@@ -1,7 +1,9 @@
 //! Overdrive in the emitted Verilog. Every run also compares every pin with the model on every clock.
 
+mod compressed;
 mod memory;
 mod pairs;
+mod refresh;
 mod selector;
 mod signoff;
 

@@ -1,0 +1,79 @@
+//! Demura against real arithmetic, and the loading of its table.
+
+use tcon_formats::Frame;
+use tcon_formats::demura::{Offsets, to_csv};
+use tcon_sim::{Random, Script, Sim};
+use tcon_spec::Design;
+use tcon_spec::demura::{Demura, WINDOW};
+
+use super::noise;
+
+const PLANES: [u32; 5] = [16, 32, 64, 128, 255];
+
+fn table(channels: usize) -> Offsets {
+    let mut random = Random::new(9);
+    let mut map = |_| Vec::from_iter((0..5 * 4).map(|_| random.below(61) as f64 / 4.0 - 7.5));
+    let maps = Vec::from_iter((0..5 * channels).map(&mut map));
+    Offsets { spacing: 8, columns: 5, rows: 4, planes: PLANES.into(), maps }
+}
+
+fn panel(lanes: usize, demura: &str, offsets: &Offsets) -> Design {
+    let folder = tcon_sim::scratch().unwrap();
+    std::fs::write(folder.path().join("table.csv"), to_csv(offsets)).unwrap();
+    let text = format!(
+        "[panel]\nwidth = 30\nheight = 20\nbits = 10\n[input]\nbits = 10\npixels_per_clock = {lanes}\n[timing]\n\
+         clock_khz = 10000\nh_front = 8\nh_sync = 8\nh_back = 8\nv_front = 1\nv_sync = 1\nv_back = 9\n[demura]\n{demura}"
+    );
+    Design::parse(folder.path().join("panel.toml"), &text).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// In 10-bit codes.
+fn ideal(offsets: &Offsets, channel: usize, x: usize, y: usize, code: u16) -> f64 {
+    let in_space = |plane: usize| {
+        let map = &offsets.maps[(5 * channel + plane) % offsets.maps.len()];
+        let weight = |place: usize, knot: usize| (1.0 - (place as f64 / 8.0 - knot as f64).abs()).max(0.0);
+        (0..20).map(|knot| map[knot] * weight(x, knot % 5) * weight(y, knot / 5)).sum::<f64>()
+    };
+    let (levels, level) = ([0.0, 16.0, 32.0, 64.0, 128.0, 256.0], f64::from(code) / 4.0);
+    let plane = levels.iter().rposition(|&own| own <= level).unwrap();
+    let share = (level - levels[plane]) / (levels[plane + 1] - levels[plane]);
+    let lower = if plane == 0 { 0.0 } else { in_space(plane - 1) };
+    (4.0 * (level + lower + share * (in_space(plane) - lower))).clamp(0.0, 1023.0)
+}
+
+fn assert_corrected(offsets: &Offsets, input: &Frame, shown: &Frame) {
+    for (x, y, channel) in (0..3 * 600).map(|at| (at % 30, at / 30 % 20, at / 600)) {
+        let wanted = ideal(offsets, channel, x, y, input.pixel(x, y)[channel]);
+        let found = f64::from(shown.pixel(x, y)[channel]);
+        assert!((found - wanted).abs() <= 0.75, "{found} for {wanted} at {x}, {y}");
+    }
+}
+
+#[test]
+fn offsets_are_bilinear_in_space_and_linear_in_grey() {
+    for (lanes, channels) in [(1, 1), (2, 3), (4, 1), (8, 3)] {
+        let offsets = table(channels);
+        let design = panel(lanes, "file = 'table.csv'", &offsets);
+        let dark = Frame::from_fn(30, 20, 10, |x, y| noise(&design, 2).pixel(x, y).map(|code| code / 4));
+        let flat = |code: u16| Frame::from_fn(30, 20, 10, |_, _| [code; 3]);
+        let inputs = [noise(&design, 1), dark, flat(1023), flat(0)];
+        let shown = Script::new(&design).frames(&inputs).run(Sim::Icarus).unwrap().frames;
+        assert!(shown.len() == 4 && shown[3] == inputs[3]);
+        inputs.iter().zip(&shown).for_each(|(input, shown)| assert_corrected(&offsets, input, shown));
+    }
+}
+
+#[test]
+fn a_table_acts_once_all_of_it_has_been_loaded() {
+    let offsets = table(1);
+    let (built, empty) = (panel(1, "file = 'table.csv'", &offsets), panel(1, "spacing = 8", &offsets));
+    let words = Vec::from_iter(Demura::entries().zip(built.tft().unwrap().demura.as_ref().unwrap().words()));
+    let (mut script, input) = (Script::new(&empty), noise(&empty, 1));
+    for part in [&words[..0], &words[..25], &words[25..]] {
+        part.iter().for_each(|&(entry, word)| _ = script.load(WINDOW, entry as usize, [word]));
+        script.boundary().frame(&input);
+    }
+    let shown = script.run(Sim::Icarus).unwrap().frames;
+    assert!(shown[0] == input && shown[1] == input);
+    assert_corrected(&offsets, &input, &shown[2]);
+}
