@@ -28,13 +28,7 @@ pub fn apply(matrix: &Matrix, pixel: Rgb) -> Rgb {
 #[inline]
 pub fn mix(matrix: &Matrix, row: [i32; 4], values: [u32; 3]) -> u32 {
     let products: i64 = (0..3).map(|column| i64::from(row[column]) * i64::from(values[column])).sum();
-    level(matrix, products + offset(matrix, row))
-}
-
-/// A row's products and offset, rounded and clamped.
-#[inline]
-pub(crate) fn level(matrix: &Matrix, sum: i64) -> u32 {
-    let halves = sum >> (matrix.fraction_bits - 1);
+    let halves = (products + offset(matrix, row)) >> (matrix.fraction_bits - 1);
     matrix.rounding.of_halves(halves.clamp(0, (2 * matrix.full_scale).into()) as u32)
 }
 

@@ -70,6 +70,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         ("as `calibrate colour` writes it", TCON, model("calibrated"), true),
         ("with overdrive", TCON, model("boosted"), true),
         ("with overdrive, on every core", TCON, model("boosted"), false),
+        ("linear light, on every core", TCON, model("calibrated"), false),
     ];
     // Taking turns, and the best of each, keeps other work out of the ratios.
     let mut best = works.each_ref().map(|_| f64::INFINITY);
@@ -81,5 +82,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     for ((name, ..), seconds) in works.iter().zip(best) {
         println!("{name:34} {:6.0} Mpixel/s {:5.1} x", MEGAPIXELS / seconds, best[0] / seconds);
     }
+    let pictures = format!("model colour.toml clip.y4m --frames {} -o pictures", FRAMES / 4);
+    let [one, every] = [true, false].map(|is_on_one_core| {
+        (0..ROUNDS).map(|_| run(folder, TCON, &pictures, is_on_one_core)).fold(f64::INFINITY, f64::min)
+    });
+    println!("PNG output on every core is {:.1} times as fast as on one", one / every);
     Ok(())
 }

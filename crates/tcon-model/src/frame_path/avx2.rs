@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 use std::hint::black_box;
 use std::mem::transmute;
 
-use super::colour::{CODES, Shares};
+use super::colour::{CODES, LIGHTS, Shares, WideShares};
 use super::rows::{Band, Rows};
 use super::{STRIP, Strip};
 use crate::overdrive::{PAIRS, Pairs};
@@ -15,6 +15,7 @@ pub fn process(rows: &Rows, band: Band) {
     rows.process(
         band,
         |shares, codes, strip| fuse(shares, codes, strip),
+        |shares, codes, strip| fuse_wide(shares, codes, strip),
         |table, pairs, drives| fetch(table, pairs, drives),
     );
 }
@@ -38,17 +39,22 @@ pub fn fetch(table: &[u8; PAIRS], pairs: &Pairs, drives: &mut [u8; STRIP]) {
     }
 }
 
+/// Fills the strip with each share's place, in units of 8 bytes: the largest scale of an address.
+#[inline(always)]
+fn with_places<'a, const UNITS: u16>(codes: [&[u16]; 3], strip: &'a mut Strip) -> &'a mut Strip {
+    for (places, codes) in strip.0.iter_mut().zip(codes) {
+        places.iter_mut().zip(codes).for_each(|(place, code)| *place = code % CODES as u16 * UNITS);
+        places.iter_mut().skip(codes.len()).for_each(|place| *place = 0);
+    }
+    // Loading them from memory is quicker than taking them out of vectors, which the compiler would prefer.
+    black_box(strip)
+}
+
 /// Adds up each pixel's shares in one vector, then turns 16 such into a vector of each channel.
 #[inline(never)]
 #[target_feature(enable = "avx2")]
 pub fn fuse(shares: &Shares, codes: [&[u16]; 3], strip: &mut Strip) {
-    // The strip first holds each share's place, in units of 8 bytes: the largest scale of an address.
-    for (places, codes) in strip.0.iter_mut().zip(codes) {
-        places.iter_mut().zip(codes).for_each(|(place, code)| *place = code % CODES as u16 * 2);
-        places.iter_mut().skip(codes.len()).for_each(|place| *place = 0);
-    }
-    // Loading them from memory is quicker than taking them out of vectors, which the compiler would prefer.
-    let strip = black_box(strip);
+    let strip = with_places::<2>(codes, strip);
     let (shift, full_scale) =
         (_mm256_set1_epi32(shares.shift as i32), _mm256_set1_epi16(shares.full_scale as i16));
     for run in 0..STRIP / 16 {
@@ -78,6 +84,60 @@ pub fn fuse(shares: &Shares, codes: [&[u16]; 3], strip: &mut Strip) {
             // SAFETY: a vector is 16 words, and any bits are a word.
             values.as_chunks_mut().0[run] =
                 unsafe { transmute::<__m256i, [u16; 16]>(_mm256_min_epu16(channel, full_scale)) };
+        }
+    }
+}
+
+/// Adds up each pixel's shares in one vector, joins the halves of two at a time, and then encodes each channel.
+#[inline(never)]
+#[target_feature(enable = "avx2")]
+pub fn fuse_wide(shares: &WideShares, codes: [&[u16]; 3], strip: &mut Strip) {
+    let strip = with_places::<4>(codes, strip);
+    let [low_bits, most] = [shares.low_bits as i32, shares.most_halves].map(|word| _mm256_set1_epi32(word));
+    let mut levels = [[0_u32; 8]; STRIP / 2];
+    for (pair, levels) in levels.iter_mut().enumerate() {
+        // SAFETY: the strip is aligned, and has a place for each pixel.
+        let places =
+            [0, 1, 2].map(|channel| unsafe { strip.0[channel].as_ptr().cast::<u32>().add(pair).read() });
+        let sum = |half: u32| {
+            let share = |channel: usize| {
+                let place = (places[channel] >> (16 * half)) as u16 as usize;
+                // SAFETY: a place is four times an index into the table, whose entries have 32 aligned bytes.
+                unsafe { _mm256_load_si256(shares.tables[channel].as_ptr().cast::<u64>().add(place).cast()) }
+            };
+            _mm256_add_epi32(_mm256_add_epi32(share(0), share(1)), share(2))
+        };
+        let (first, second) = (sum(0), sum(1));
+        let carry = _mm256_srav_epi32(_mm256_permute2x128_si256::<0x31>(first, second), low_bits);
+        let halves = _mm256_add_epi32(_mm256_permute2x128_si256::<0x20>(first, second), carry);
+        let clamped = _mm256_max_epi32(_mm256_min_epi32(halves, most), _mm256_setzero_si256());
+        // SAFETY: a vector is eight words.
+        *levels = unsafe { transmute::<__m256i, [u32; 8]>(clamped) };
+    }
+    // The remainder changes nothing but what the lookups may rely on.
+    levels
+        .as_flattened_mut()
+        .iter_mut()
+        .for_each(|level| *level = shares.rounding.of_halves(*level) % LIGHTS as u32);
+    let runs = black_box(&levels).as_flattened().as_chunks::<32>().0;
+    for (row, values) in strip.0.iter_mut().enumerate() {
+        let runs = values.as_chunks_mut::<8>().0.iter_mut().zip(runs);
+        let Some(encoder) = shares.encoder(row) else {
+            runs.for_each(|(values, levels)| *values = std::array::from_fn(|at| levels[4 * at + row] as u16));
+            continue;
+        };
+        for (values, levels) in runs {
+            let mut run = _mm_setzero_si128();
+            macro_rules! insert {
+                ($($at:literal)*) => {$(
+                    // SAFETY: each level is under `LIGHTS`.
+                    let value = unsafe { *encoder.get_unchecked(levels[4 * $at + row] as usize) };
+                    run = _mm_insert_epi16::<$at>(run, value.into());
+                )*};
+            }
+            insert!(0 1 2 3 4 5 6 7);
+            // SAFETY: a vector is eight words.
+            *values = unsafe { transmute::<__m128i, [u16; 8]>(run) };
         }
     }
 }

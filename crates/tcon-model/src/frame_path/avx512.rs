@@ -48,6 +48,7 @@ pub fn process(rows: &Rows, band: Band) {
             Some(narrow) => fuse(narrow, shares.shift, shares.full_scale, codes, strip),
             None => avx2::fuse(shares, codes, strip),
         },
+        |shares, codes, strip| avx2::fuse_wide(shares, codes, strip),
         |table, pairs, drives| avx2::fetch(table, pairs, drives),
     );
 }

@@ -10,7 +10,7 @@ use crate::{gamma, matrix};
 /// The entries of a table: those of the deepest input. Others repeat, so that no index needs a check.
 pub const CODES: usize = 1024;
 
-const LIGHTS: usize = 1 << Light::BITS;
+pub const LIGHTS: usize = 1 << Light::BITS;
 
 /// Gamma and matrix in one: what each code of each input channel adds to the three sums.
 #[repr(C, align(64))]
@@ -35,8 +35,11 @@ pub enum Colour {
 /// As [`Shares`], for sums that pass 32 bits or are in linear light.
 #[repr(C, align(64))]
 pub struct WideShares {
-    tables: [[[i64; 4]; CODES]; 3],
-    matrix: Matrix,
+    /// Four words of whole half steps, and then four of the bits below those, so that no sum needs 64 bits.
+    pub tables: [[[i32; 8]; CODES]; 3],
+    pub low_bits: u32,
+    pub most_halves: i32,
+    pub rounding: Rounding,
     /// The working value of every amount of light. Channels that are alike share a table, which spares the cache.
     encoders: Vec<Box<[u16; LIGHTS]>>,
 }
@@ -59,13 +62,14 @@ impl Colour {
         }
     }
 
-    /// From codes to working values. `fuse` does a whole strip as [`Shares::apply`] would.
+    /// From codes to working values. `fuse` and `fuse_wide` do a whole strip as the shares' own `apply` would.
     #[inline(always)]
     pub fn apply(
         &self,
         codes: [&[u16]; 3],
         strip: &mut Strip,
         fuse: impl Fn(&Shares, [&[u16]; 3], &mut Strip),
+        fuse_wide: impl Fn(&WideShares, [&[u16]; 3], &mut Strip),
     ) {
         match self {
             Self::Fused(shares) => {
@@ -75,7 +79,7 @@ impl Colour {
                     values.for_each(|value| *value = rounding.of_halves((*value).into()) as u16);
                 }
             }
-            Self::Wide(shares) => shares.apply(codes, strip),
+            Self::Wide(shares) => fuse_wide(shares, codes, strip),
             Self::Curves(curves) => {
                 for ((values, codes), curve) in strip.0.iter_mut().zip(codes).zip(&**curves) {
                     values
@@ -90,13 +94,17 @@ impl Colour {
 
 impl WideShares {
     fn new(curves: &[[u16; CODES]; 3], matrix: &Matrix) -> Self {
+        let low_bits = matrix.fraction_bits - 1;
         let share = |channel: usize, value: u16| {
             let value =
                 matrix.light.as_ref().map_or(value.into(), |light| light.decode[channel][usize::from(value)]);
             let offset = |row: [i32; 4]| if channel == 0 { matrix::offset(matrix, row) } else { 0 };
-            let [red, green, blue] =
-                matrix.rows.map(|row| i64::from(row[channel]) * i64::from(value) + offset(row));
-            [red, green, blue, 0]
+            let sums = matrix.rows.map(|row| i64::from(row[channel]) * i64::from(value) + offset(row));
+            let ([red, green, blue], low) = (
+                sums.map(|sum| (sum >> low_bits) as i32),
+                sums.map(|sum| sum as i32 & ((1 << low_bits) - 1)),
+            );
+            [red, green, blue, 0, low[0], low[1], low[2], 0]
         };
         let encoder = |segments: &Vec<_>| {
             let values = Vec::from_iter((0..LIGHTS as u32).map(|light| matrix::encode(segments, light)));
@@ -107,29 +115,33 @@ impl WideShares {
             encoders.truncate(1);
         }
         let tables = [0, 1, 2].map(|channel| curves[channel].map(|value| share(channel, value)));
-        Self { tables, matrix: matrix.clone(), encoders }
+        Self {
+            tables,
+            low_bits,
+            most_halves: 2 * matrix.full_scale as i32,
+            rounding: matrix.rounding,
+            encoders,
+        }
     }
 
-    #[inline(always)]
-    fn apply(&self, codes: [&[u16]; 3], strip: &mut Strip) {
-        let (mut sums, mut levels) = ([[0; 4]; STRIP], [[0; 4]; STRIP]);
+    /// `None` unless the sums are in linear light.
+    pub fn encoder(&self, row: usize) -> Option<&[u16; LIGHTS]> {
+        self.encoders.get(row).or(self.encoders.first()).map(|table| &**table)
+    }
+
+    pub fn apply(&self, codes: [&[u16]; 3], strip: &mut Strip) {
+        let mut halves = [[0; 4]; STRIP];
         let share = |channel: usize, code: u16| &self.tables[channel][usize::from(code) % CODES];
-        for (((sum, &red), &green), &blue) in sums.iter_mut().zip(codes[0]).zip(codes[1]).zip(codes[2]) {
+        for (((sum, &red), &green), &blue) in halves.iter_mut().zip(codes[0]).zip(codes[1]).zip(codes[2]) {
             let (red, green, blue) = (share(0, red), share(1, green), share(2, blue));
-            *sum = std::array::from_fn(|row| red[row] + green[row] + blue[row]);
-            // One vector for each pixel is far quicker than the gathers that the compiler would prefer.
-            std::hint::black_box(sum);
-        }
-        for (level, &sum) in levels.as_flattened_mut().iter_mut().zip(sums.as_flattened()) {
-            *level = matrix::level(&self.matrix, sum);
+            let word = |at: usize| red[at] + green[at] + blue[at];
+            *sum = std::array::from_fn(|row| word(row) + word(row + 4).wrapping_shr(self.low_bits));
         }
         for (row, values) in strip.0.iter_mut().enumerate() {
-            let pairs = values.iter_mut().zip(&levels);
-            match self.encoders.get(row).or(self.encoders.first()) {
-                Some(encoder) => {
-                    pairs.for_each(|(value, level)| *value = encoder[level[row] as usize % LIGHTS])
-                }
-                None => pairs.for_each(|(value, level)| *value = level[row] as u16),
+            let encoder = self.encoder(row);
+            for (value, sum) in values.iter_mut().zip(&halves) {
+                let level = self.rounding.of_halves(sum[row].min(self.most_halves).max(0) as u32);
+                *value = encoder.map_or(level as u16, |table| table[level as usize % LIGHTS]);
             }
         }
     }

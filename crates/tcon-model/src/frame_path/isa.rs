@@ -1,6 +1,6 @@
 //! Chooses vector instructions at run time.
 
-use super::colour::Shares;
+use super::colour::{Shares, WideShares};
 use super::rows::{Band, Rows};
 
 /// An instruction set that this processor has. Each gives the same pictures.
@@ -36,7 +36,7 @@ impl Isa {
     #[allow(unsafe_code)]
     pub(super) fn process(self, rows: &Rows, band: Band) {
         match self.0 {
-            Kind::Portable => rows.process(band, Shares::apply, crate::overdrive::fetch),
+            Kind::Portable => rows.process(band, Shares::apply, WideShares::apply, crate::overdrive::fetch),
             // SAFETY: only `available` makes an `Isa`, and only of what the processor has.
             #[cfg(target_arch = "x86_64")]
             Kind::Avx2 => unsafe { super::avx2::process(rows, band) },
