@@ -6,7 +6,8 @@
 include Vcore.mk
 
 # Several cores share one process, so no symbol of one may bind to another's.
-FLAGS := $(filter-out -MMD,$(CXXFLAGS) $(CPPFLAGS)) $(LEVEL) -w -pipe -fPIC -fvisibility=hidden \
+# Vectorising a design's many small loads and stores makes it slower.
+FLAGS := $(filter-out -MMD,$(CXXFLAGS) $(CPPFLAGS)) $(LEVEL) -fno-tree-vectorize -w -pipe -fPIC -fvisibility=hidden \
 	-DVL_USER_FINISH -DVL_USER_STOP -DVL_USER_FATAL -DVL_USER_WARN
 RUNTIME := $(VM_GLOBAL_FAST) $(VM_GLOBAL_SLOW)
 ifeq ($(findstring clang,$(shell $(CXX) --version)),)

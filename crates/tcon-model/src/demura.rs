@@ -56,6 +56,8 @@ struct Stage {
     lanes: usize,
     bypass: Net,
     window: [Net; 3],
+    /// The index and the word of each write, on their way to the RAM.
+    writes: Delay<Option<[u32; 2]>>,
     knot: Vec<i8>,
     state: State,
     /// As it came, and corrected.
@@ -73,6 +75,7 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
         bypass: nets.named("demura_bypass"),
         window: ["we", "index", "value"]
             .map(|part| nets.named_if(demura.loadable, &format!("{WINDOW}_{part}"))),
+        writes: Delay::new(2),
         knot: Vec::new(),
         state: State::default(),
         pipeline: Delay::new(Demura::LATENCY - 1),
@@ -117,7 +120,9 @@ impl Block for Stage {
         state.is_off = is_write != 0 || if both[0].sof { state.is_dirty } else { state.is_off };
         state.is_dirty = is_write != 0 || (state.is_dirty && !beat.sof);
         *beat = std::mem::replace(&mut self.chosen, both[usize::from(corrects)]);
-        if is_write != 0 {
+        let mut write = (is_write != 0).then_some([index, word]);
+        self.writes.shift(&mut write);
+        if let Some([index, word]) = write {
             self.load(index, word);
         }
     }
@@ -125,6 +130,7 @@ impl Block for Stage {
     fn reset(&mut self, _io: &mut Io) {
         self.state = State { has_table: self.demura.is_preloaded, ..State::default() };
         self.pipeline.reset();
+        self.writes.reset();
         self.chosen = Beat::default();
     }
 }

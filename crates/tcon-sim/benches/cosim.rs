@@ -61,7 +61,7 @@ fn build_bare_loop(design: &Design, folder: &std::path::Path) -> Result<Command>
     let sources = Rtl::generate(design).write(folder)?;
     std::fs::write(folder.join("bare_loop.cpp"), include_str!("bare_loop.cpp"))?;
     let raster = design.timing.raster;
-    let mut macros = format!("-DFRAMES={FRAMES}");
+    let mut macros = format!("-fno-tree-vectorize -DFRAMES={FRAMES}");
     for (name, axis) in [("H", raster.h), ("V", raster.v)] {
         for (edge, at) in
             [("SYNC", axis.sync), ("START", axis.start()), ("END", axis.end()), ("TOTAL", axis.total())]

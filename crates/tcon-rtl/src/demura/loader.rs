@@ -22,6 +22,8 @@ pub struct Loader {
     /// The table is whole
     has_table: OutReg<bool>,
     is_loading: Reg<bool>,
+    is_whole: Reg<bool>,
+    is_first: Pipe<bool>,
     restarts: Wire<bool>,
     takes: Wire<bool>,
     /// The word's place in its knot
@@ -40,7 +42,7 @@ impl Loader {
     pub fn new(demura: &Demura) -> Self {
         let (grid, parts) = (&demura.grid, demura.knot_bytes().div_ceil(4));
         Self {
-            about: About::new("demura_loader").latency("1 clock from a knot's last word to knot_write"),
+            about: About::new("demura_loader").latency("2 clocks from a knot's last word to knot_write"),
             demura_table_index: In::new(WINDOW_INDEX_BITS),
             demura_table_value: In::new(32),
             knot_address: OutPipe::new(super::address_bits(demura)),
@@ -62,14 +64,17 @@ impl Loader {
 impl Logic for Loader {
     #[hdl_gen]
     fn update(&mut self) {
-        self.restarts.next = self.demura_table_we.val() && self.demura_table_index.val() == 0;
+        comment!("The index is there several clocks before its write.");
+        self.is_first.next = self.demura_table_index.val() == 0;
+        self.restarts.next = self.demura_table_we.val() && self.is_first.val();
         self.takes.next = self.restarts.val() || (self.demura_table_we.val() && self.is_loading.val());
         if self.restarts.val() {
             self.part.next = 0;
         } else {
             self.part.next = self.next_part.val();
         }
-        self.knot_write.next = self.takes.val() && self.part.val() == self.last_part.val();
+        self.is_whole.next = self.takes.val() && self.part.val() == self.last_part.val();
+        self.knot_write.next = self.is_whole.val();
         if self.demura_table_we.val() {
             self.words.next =
                 (self.demura_table_value.val() << (32 * self.last_part.val())) | (self.words.val() >> 32);

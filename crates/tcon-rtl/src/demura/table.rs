@@ -9,8 +9,10 @@ use crate::hdl::*;
 #[derive(LogicBlock, Default)]
 struct Bank {
     about: About,
-    /// Write enable
+    /// Writes, if the bank was chosen and the address there a clock before
     pub write: In<bool>,
+    /// The knot is for this bank
+    pub is_chosen: In<bool>,
     /// The knot to write
     pub write_address: In,
     /// Its offset at each plane
@@ -20,6 +22,7 @@ struct Bank {
     /// Its offset at each plane
     pub read_data: OutPipe,
     tile: Vec<Memory>,
+    is_target: Vec<Pipe<bool>>,
     tile_data: Vec<Pipe>,
     read_tile: Vec<Pipe>,
     tile_bits: Const,
@@ -57,6 +60,8 @@ impl Bank {
         Self {
             about: About::new("demura_bank").latency("3 clocks from read_address to read_data"),
             write: In::bit().when(demura.loadable),
+            is_chosen: In::bit().when(demura.loadable),
+            is_target: Pipe::bit().when(demura.loadable).each(tile.len()),
             write_address: In::new(address_bits).when(demura.loadable),
             write_data: In::new(bits).when(demura.loadable),
             read_address: In::new(address_bits),
@@ -73,8 +78,9 @@ impl Logic for Bank {
     #[hdl_gen]
     fn update(&mut self) {
         for at in 0..self.tile.len() {
-            self.tile[at].write.next =
-                self.write.val() && self.write_address.val() >> self.tile_bits.val() == at.to_bits();
+            self.is_target[at].next =
+                self.is_chosen.val() && self.write_address.val() >> self.tile_bits.val() == at.to_bits();
+            self.tile[at].write.next = self.write.val() && self.is_target[at].val();
             self.tile[at].write_address.next = self.write_address.val();
             self.tile[at].write_data.next = self.write_data.val();
             self.tile[at].read_address.next = self.read_address.val();
@@ -125,8 +131,8 @@ impl Logic for Table {
     #[hdl_gen]
     fn update(&mut self) {
         for at in 0..self.bank.len() {
-            self.bank[at].write.next =
-                self.knot_write.val() && self.knot_bank.val() == (at.to_bits() >= self.channels.val());
+            self.bank[at].write.next = self.knot_write.val();
+            self.bank[at].is_chosen.next = self.knot_bank.val() == (at.to_bits() >= self.channels.val());
             self.bank[at].write_address.next = self.knot_address.val();
             self.bank[at].write_data.next = self.knot[at % self.knot.len()].val();
             self.bank[at].read_address.next = self.addresses_2[at / self.knot.len()].val();

@@ -77,3 +77,16 @@ fn a_table_acts_once_all_of_it_has_been_loaded() {
     assert!(shown[0] == input && shown[1] == input);
     assert_corrected(&offsets, &input, &shown[2]);
 }
+
+#[test]
+fn a_reset_on_any_clock_of_a_write_leaves_the_knot_old_or_new() {
+    let design = panel(1, "file = 'table.csv'", &table(1));
+    let (mut script, grey) = (Script::new(&design), Frame::from_fn(30, 20, 10, |_, _| [256; 3]));
+    for delay in 0..14 {
+        script.load(WINDOW, 0, [(8 * delay as u32 + 8) << 16]).allow_violations();
+        script.meanwhile(delay, |side| side.reset(1)).load(WINDOW, 1, [0]).idle(20).reset(1).frame(&grey);
+    }
+    let shown =
+        Vec::from_iter(script.run(Sim::Icarus).unwrap().frames.iter().map(|frame| frame.pixel(0, 0)[0]));
+    assert!(shown[0] == shown[1] && shown[13] == 256 + 4 * 14, "{shown:?}");
+}
