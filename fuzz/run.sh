@@ -1,9 +1,9 @@
 #!/bin/bash
-# Fuzzes each parser for a few seconds, and fails on a panic, a hang or more than 1 GB of memory.
+# Fuzzes each parser for a minute, and fails on a panic, a hang or more than 1 GB of memory.
 # Usage: fuzz/run.sh [SECONDS [TARGET...]]
 set -euo pipefail
 cd "$(dirname "$0")"
-seconds=${1:-5}
+seconds=${1:-60}
 targets=("${@:2}")
 
 if ! cargo fuzz --version >/dev/null 2>&1; then

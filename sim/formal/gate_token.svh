@@ -15,6 +15,10 @@ wire [`ROWS-1:0] f_gates = f_cpv && !f_cpv_was_high ? {f_gates_before, f_stv} : 
 always @(posedge clk) {f_gates_before, f_cpv_was_high} <= {f_gates, f_cpv};
 always @* if (f_age == 0) assume ((f_gates_before & (f_gates_before - 1)) == 0);
 
+// token_is_leaving has no reset, and follows the count by a clock.
+reg f_was_reset;
+always @(posedge clk) f_was_reset <= rst;
+
 integer f_row;
 always @* if (f_age > 0) begin
   assert ((f_gates & (f_gates - 1)) == 0);
@@ -25,7 +29,7 @@ always @* if (f_age > 0) begin
   if (stv_active) assert (row_has_stv);
   if (token_moved) assert (cpv_active && !f_cpv);
   if (cpv_active && !f_cpv) assert (token_moved);
-  if (token_is_leaving) assert (token_rows_left <= 1);
+  if (token_is_leaving && !f_was_reset) assert (token_rows_left <= 1);
   if (row_has_stv && (!row_has_stepped || token_moved)) assert (token_rows_left <= 1);
 
   // One token leaves the last row as the next enters the first.

@@ -184,3 +184,52 @@ fn overdrive_leaves_a_still_pixel_alone() {
     of_values(&design, "overdrive_booster_8", "still_pixel")
         .fails("still pixel with the published interpolation", 11);
 }
+
+#[test]
+#[ignore = "signoff: a formal proof"]
+fn both_sides_of_the_fifos_are_cleared_between_frames() {
+    let design = external_memory();
+    let proof = || {
+        Proof::new(&design, "overdrive", "clear_handshake")
+            .free("u_link.storing")
+            .free("u_link.waiting")
+            .with_two_clocks()
+    };
+    proof().holds("clear handshake", 2, 30);
+    proof().edit("overdrive_link", "halt_req && is_halted;", "halt_req;").fails("a clear with no answer", 8);
+}
+
+#[test]
+#[ignore = "signoff: a formal proof"]
+fn a_stopped_clock_takes_the_panel_down() {
+    let delays = "backlight_to_bias_ms = 0\nbias_to_signals_ms = 0\nsignals_to_supply_ms = 1";
+    let design = tft(8, &format!("[drivers]\n[power]\n{delays}\n[supervisor]\nclock_khz = 10"));
+    let proof = || {
+        Proof::new(&design, "supervisor", "supervisor")
+            .define("COUNT_BITS", 5)
+            .define("TIMEOUT", 10)
+            .with_two_clocks()
+    };
+    proof().holds("supervisor", 18, 45);
+    let hasty = proof().edit("supervisor_watchdog", "is_echoed && !watchdog_lost", "is_echoed");
+    hasty.fails("a supervisor that waits when the clock is back", 24);
+}
+
+#[test]
+#[ignore = "signoff: a formal proof"]
+fn the_stream_recovers_at_its_next_whole_frame() {
+    let design = tft(8, "[input]\nmode = 'stream'");
+    let proof = || Proof::new(&design, "input_merger", "stream_recovery");
+    proof().holds("stream recovery", 3, 12);
+    proof().edit("input_merger", "takes || drops;", "takes;").fails("a stream that drops nothing", 6);
+}
+
+#[test]
+#[ignore = "signoff: a formal proof"]
+fn power_down_always_finishes() {
+    let design = tft(8, "[power]");
+    let proof = || Proof::new(&design, "power", "power_down");
+    proof().holds("power-down", 16, 50);
+    let patient = proof().edit("power", "patience <= patience - ", "patience <= patience | ");
+    patient.fails("a power-down that waits for video", 40);
+}
