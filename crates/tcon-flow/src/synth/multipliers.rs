@@ -92,3 +92,56 @@ fn output_registers(
     }
     Some(registers)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A multiplier whose bits 10 and 11 go through flip-flops to 20 and 21, after `change`.
+    fn absorbed(change: impl FnOnce(&mut Json)) -> Json {
+        let register = |from: u64| {
+            json!({
+                "type": "TRELLIS_FF",
+                "parameters": { "CLKMUX": "CLK", "REGSET": "RESET" },
+                "port_directions": { "Q": "output" },
+                "connections": { "CLK": [2], "DI": [from], "LSR": ["0"], "Q": [from + 10] },
+            })
+        };
+        let multiplier = json!({
+            "type": "MULT18X18D",
+            "port_directions": { "P0": "output", "P1": "output", "P2": "output" },
+            "connections": { "A0": [3], "P0": [10], "P1": [11], "P2": [12] },
+        });
+        let cells = json!({ "product": multiplier, "low": register(10), "high": register(11) });
+        let mut module = json!({ "ports": { "y": { "bits": [20, 21] } }, "cells": cells });
+        change(&mut module);
+        let netlist = absorb_registers(&json!({ "modules": { "top": module } }).to_string(), "top").unwrap();
+        serde_json::from_str::<Json>(&netlist).unwrap()["modules"]["top"]["cells"].take()
+    }
+
+    #[test]
+    fn each_bit_takes_the_place_of_its_flip_flop() {
+        let cells = absorbed(|_| {});
+        let pins = ["P0", "P1", "CLK0", "CE0", "RST0"].map(|pin| &cells["product"]["connections"][pin][0]);
+        assert_eq!(json!(pins), json!([20, 21, 2, "1", "0"]));
+        assert!(cells["product"]["parameters"]["REG_OUTPUT_CLK"] == "CLK0" && entries(&cells).count() == 1);
+    }
+
+    #[test]
+    fn one_bit_that_would_behave_otherwise_keeps_them_all() {
+        for (part, key, value) in [
+            ("connections", "CE", json!([5])),
+            ("connections", "LSR", json!([5])),
+            ("connections", "CLK", json!([5])),
+            ("parameters", "CLKMUX", json!("INV")),
+            ("parameters", "REGSET", json!("SET")),
+        ] {
+            let cells = absorbed(|module| module["cells"]["high"][part][key] = value);
+            assert_eq!(entries(&cells).count(), 3, "{key}");
+        }
+        for unregistered in [10, 12] {
+            let cells = absorbed(|module| module["ports"]["z"] = json!({ "bits": [unregistered] }));
+            assert_eq!(entries(&cells).count(), 3);
+        }
+    }
+}

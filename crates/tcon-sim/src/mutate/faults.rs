@@ -66,7 +66,7 @@ pub(super) fn candidates(workshop: &Workshop, design: &Design, seed: u64) -> Res
     let top = design.top();
     // Logic that synthesis would drop cannot be seen to fail.
     let netlist = workshop.elaborate(&format!(
-        "hierarchy -check -top {top}\nproc\nflatten\nwrite_json named.json\n{TIDY}\nwreduce\nopt_expr -keepdc -fine\n{TIDY}\nopt_reduce -fine\n{TIDY}"
+        "hierarchy -check -top {top}\nproc\nflatten\nwrite_json named.json\n{TIDY}\n{FOLD}\n{TIDY}\nwreduce\nopt_expr -keepdc -fine\n{TIDY}\nopt_reduce -fine\n{TIDY}"
     ))?;
     let named = netlist::Netlist::parse(&workshop.read("named.json")?)?;
     let signals = signals(named.module(&top)?);
@@ -131,6 +131,8 @@ fn in_tables(module: &Module, design: &Design, faults: &[Fault]) -> Vec<Fault> {
     found
 }
 
+/// A register whose input is constant, as in a fixed stage, becomes that constant.
+const FOLD: &str = "opt_dff -nodffe -nosdff";
 /// Leaves resets and enables as the multiplexers that the Verilog has.
 const TIDY: &str = "opt -keepdc -nodffe -nosdff";
 

@@ -7,6 +7,7 @@ use tcon_spec::frc::Mode;
 use tcon_spec::gamma::Build;
 use tcon_spec::matrix::Matrix;
 use tcon_spec::tft::Tft;
+use tcon_spec::timing::Raster;
 use tcon_spec::{CHANNELS, Design, max_code};
 
 use super::{Scenario, front_end};
@@ -17,6 +18,8 @@ pub(super) fn peers(_design: &Design, _options: &Options) -> Vec<Box<dyn Peer>> 
 }
 
 pub(super) fn prepare(_script: &mut Script) {}
+
+const FIXED_MATRIX_CLOCKS: usize = 2048;
 
 pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     let mut sets = front_end::scenarios(design);
@@ -95,7 +98,12 @@ fn load_tables(script: &mut Script, tft: &Tft) {
 
 fn matrix(script: &mut Script, tft: &Tft) {
     script.noise(2);
-    let Some(matrix) = tft.matrix.as_ref().filter(|_| script.has("matrix_bypass")) else { return };
+    let Some(matrix) = tft.matrix.as_ref().filter(|_| script.has("matrix_bypass")) else {
+        // With fixed coefficients, a product's low bits show only when they happen to tip the rounding.
+        let Raster { h, v } = script.raster();
+        script.noise(FIXED_MATRIX_CLOCKS.div_ceil(h.active * v.active));
+        return;
+    };
     let mut random = Random::new(3);
     // From gains that seldom clamp to ones that mostly do.
     for spare_bits in [4, 4, 3, 2, 1, 1, 0, 0, 0] {
