@@ -194,9 +194,9 @@ module replay_tb;
             "pattern": begin rows = 3849; ticks = 106497; period[0] = 64'd100000; period[1] = 64'd40000; end
             "registers": begin rows = 3092; ticks = 33911; period[0] = 64'd100000; period[1] = 64'd40000; end
             "gamma": begin rows = 244; ticks = 1910; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "matrix": begin rows = 9511; ticks = 37946; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "matrix": begin rows = 984; ticks = 5858; period[0] = 64'd100000; period[1] = 64'd40000; end
             "frc": begin rows = 893; ticks = 4787; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "overdrive-tables": begin rows = 2614; ticks = 13282; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "overdrive-tables": begin rows = 2611; ticks = 13282; period[0] = 64'd100000; period[1] = 64'd40000; end
             "input-late": begin rows = 909; ticks = 4525; period[0] = 64'd100000; period[1] = 64'd40000; end
             "input-silence": begin rows = 1855; ticks = 11434; period[0] = 64'd100000; period[1] = 64'd40000; end
             "demura": begin rows = 529; ticks = 2827; period[0] = 64'd100000; period[1] = 64'd40000; end

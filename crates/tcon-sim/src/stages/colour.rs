@@ -1,13 +1,13 @@
 //! The vector sets of the colour path.
 
 use tcon_formats::Frame;
+use tcon_formats::frames::Shape;
 use tcon_model as model;
 use tcon_model::frc::Dither;
 use tcon_spec::frc::Mode;
 use tcon_spec::gamma::Build;
 use tcon_spec::matrix::Matrix;
 use tcon_spec::tft::Tft;
-use tcon_spec::timing::Raster;
 use tcon_spec::{CHANNELS, Design, max_code};
 
 use super::{Scenario, front_end};
@@ -18,8 +18,6 @@ pub(super) fn peers(_design: &Design, _options: &Options) -> Vec<Box<dyn Peer>> 
 }
 
 pub(super) fn prepare(_script: &mut Script) {}
-
-const FIXED_MATRIX_CLOCKS: usize = 2048;
 
 pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     let mut sets = front_end::scenarios(design);
@@ -98,12 +96,10 @@ fn load_tables(script: &mut Script, tft: &Tft) {
 
 fn matrix(script: &mut Script, tft: &Tft) {
     script.noise(2);
-    let Some(matrix) = tft.matrix.as_ref().filter(|_| script.has("matrix_bypass")) else {
-        // With fixed coefficients, a product's low bits show only when they happen to tip the rounding.
-        let Raster { h, v } = script.raster();
-        script.noise(FIXED_MATRIX_CLOCKS.div_ceil(h.active * v.active));
-        return;
-    };
+    let Some(matrix) = &tft.matrix else { return };
+    if !script.has("matrix_bypass") {
+        return near_ties(script, tft, matrix);
+    }
     let mut random = Random::new(3);
     // From gains that seldom clamp to ones that mostly do.
     for spare_bits in [4, 4, 3, 2, 1, 1, 0, 0, 0] {
@@ -184,4 +180,36 @@ fn srgb(script: &mut Script, _tft: &Tft) {
     script.idle(0x6000).write("srgb_mode", 0).boundary().idle(0xa000);
     script.write("backlight_native", 0x5555).write("backlight_srgb", 0xaaaa).boundary();
     script.idle(0x6000).write("srgb_mode", 1).boundary().idle(0xa000);
+}
+
+/// With fixed coefficients, a product's low bits show only in colours whose sums all but tip the rounding. Each goes
+/// to every lane, on four lines for the dither's sake, and so do the colours that clamp.
+fn near_ties(script: &mut Script, tft: &Tft, matrix: &Matrix) {
+    const KEPT: usize = 24;
+    let (input, mut random) = (&script.design().input, Random::new(3));
+    let top = max_code(input.bits) as u16;
+    let curve = |channel: usize| {
+        let value = |code: u16| match script.has("gamma_bypass") {
+            true => tcon_model::gamma::bypass(&tft.gamma, tft.working, code),
+            false => tcon_model::gamma::apply(&tft.gamma, tft.working, channel, code),
+        };
+        let light = |value: u16| {
+            matrix.light.as_ref().map_or(value.into(), |own| own.decode[channel][value as usize])
+        };
+        Vec::from_iter((0..=top).map(|code| i64::from(light(value(code)))))
+    };
+    let (curves, step) = ([0, 1, 2].map(curve), 1 << matrix.fraction_bits);
+    let mut colours =
+        Vec::from_iter((0..8).map(|corner| [1, 2, 4].map(|bit| top * u16::from(corner & bit != 0))));
+    let mut pool = Vec::from_iter((0..1 << 17).map(|_| [(); 3].map(|()| random.word() as u16 & top)));
+    for row in matrix.rows {
+        let offset = i64::from(row[3]) << (matrix.fraction_bits - Matrix::OFFSET_FRACTION_BITS);
+        let product = |colour: &[u16; 3], at: usize| i64::from(row[at]) * curves[at][usize::from(colour[at])];
+        pool.sort_by_cached_key(|colour| {
+            ((0..3).map(|at| product(colour, at)).sum::<i64>() + offset + step / 2) & (step - 1)
+        });
+        colours.extend(pool[..KEPT].iter().chain(&pool[pool.len() - KEPT..]));
+    }
+    let Shape { width, height, bits } = script.shrink(colours.len() * input.lanes, 4).shape();
+    script.frame(&Frame::from_fn(width, height, bits, |x, _| colours[x / input.lanes % colours.len()]));
 }
