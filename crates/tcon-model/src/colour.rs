@@ -50,7 +50,7 @@ impl<'a> Settled<'a> {
                 demura::apply(built, working, channel, place, values[channel])
             });
             let boosted =
-                |(built, knots): &(_, _)| overdrive::apply(*built, working, knots, channel, value, value);
+                |&(built, ref knots): &(_, _)| overdrive::apply(built, working, knots, channel, value, value);
             self.overdrive.as_ref().map_or(value, boosted)
         })
     }

@@ -34,13 +34,13 @@ fn keeper(compression: Compression, component: usize, at: usize) -> usize {
 pub fn encode(compression: Compression, pixels: &[Pixel]) -> Coded {
     let values: [[i32; 3]; BLOCK] = std::array::from_fn(|at| to_ycocg(pixels[at.min(pixels.len() - 1)]));
     let (mut coded, mut header) = ([0; BLOCK], 0);
-    for component in 0..3 {
+    for (component, bits) in compression.index_bits.into_iter().enumerate() {
         let own = || (0..BLOCK).filter(|&at| keeper(compression, component, at) == at);
         let (low, high) = own().fold((i32::MAX, 0), |(low, high), at| {
             (low.min(values[at][component]), high.max(values[at][component]))
         });
         let low = low >> Compression::DROPPED_BITS << Compression::DROPPED_BITS;
-        let (steps, bits) = (Compression::steps(component), compression.index_bits[component]);
+        let steps = Compression::steps(component);
         let code = steps.partition_point(|&step| step << bits <= (high - low) as u32);
         for at in own() {
             coded[at] |=

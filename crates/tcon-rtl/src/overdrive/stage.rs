@@ -51,7 +51,6 @@ impl Stage {
             booster: (0..parts).map(|part| Booster::new(working, overdrive, stored_bits(part))).collect(),
             cells: (0..parts).map(table).collect(),
             address_bits: Const::of(address_bits),
-            ..Self::default()
         }
     }
 }

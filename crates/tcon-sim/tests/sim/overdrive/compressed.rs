@@ -9,6 +9,8 @@ use tcon_sim::{Random, Script};
 
 use super::{Core, ONE_TABLE, design, expected};
 
+type Trouble<'a> = &'a dyn Fn(&mut Script);
+
 const RATIOS: [&str; 2] = ["2:1", "3:1"];
 
 fn panel([width, height]: [usize; 2], lanes: usize, stored: &str) -> String {
@@ -119,7 +121,7 @@ fn memory_faults_stop_the_boost_and_damage_nothing() {
             Core::new(&format!("{}memory = {{ clock_khz = 50000 }}", panel([width, 12], lanes, ratio)));
         let raster = core.design.timing.raster;
         let line = raster.h.total();
-        let troubles: [(&dyn Fn(&mut Script), &str); 5] = [
+        let troubles: [(Trouble, &str); 5] = [
             (&|_| {}, "-BBB"),
             (&|side| _ = side.with(|memory: &mut Memory| memory.stall(&[Direction::Read], 30_000)), "-/-B"),
             (&|side| _ = side.with(|memory: &mut Memory| memory.stall(&[Direction::Write], 30_000)), "-/-B"),

@@ -21,7 +21,7 @@ pub fn draw(seed: u64, folder: &Path) -> String {
         random: Random::new(seed),
         text: format!("name = \"sweep{seed}\"\n"),
         is_embedded: seed % 2 == 1 && seed % 5 > 1,
-        is_commercial: seed % 3 == 0,
+        is_commercial: seed.is_multiple_of(3),
     };
     let is_stn = !panel.is_commercial && panel.random.one_in(4);
     let lanes =
