@@ -46,7 +46,8 @@ fn cells(script: &mut Script, demura: &Demura) {
     }
 }
 
-/// The whole panel and a little more, each line a grey between two planes. Of a large panel only the CRC is compared.
+/// The whole panel and a little more, each line a grey between two planes. Of a large panel only the CRC is compared,
+/// if the bus can read one.
 fn every_knot(script: &mut Script, demura: &Demura) {
     let (design, grid) = (script.design(), &demura.grid);
     let Shape { width, height, bits } =
@@ -57,10 +58,12 @@ fn every_knot(script: &mut Script, demura: &Demura) {
             ((grid.floor(plane) + 3 * grid.planes[plane]) * max_code(bits) / 1024) as u16
         })
     });
-    if width * height > LONGEST_WAIT {
+    if width * height <= LONGEST_WAIT {
+        script.boundary().frame(&frame).noise(1).boundary();
+    } else if script.has("frame_crc") {
         script.boundary().sampled(|script| script.frame(&frame)).boundary();
     } else {
-        script.boundary().frame(&frame).noise(1).boundary();
+        script.boundary().frame(&frame).boundary();
     }
 }
 

@@ -1,5 +1,6 @@
 //! `tcon calibrate demura`, on an invented panel.
 
+use tcon_formats::demura::{Offsets, to_csv};
 use tcon_sim::Random;
 
 use crate::runner::{Sandbox, assert_has};
@@ -110,4 +111,26 @@ fn unfit_photographs_and_tables_are_refused() {
         sandbox.write("table.csv", table);
         sandbox.refuses("check panel.toml", &["table.csv", words]);
     }
+}
+
+#[test]
+fn the_vectors_of_a_core_with_no_bus_catch_one_wrong_knot() {
+    let sandbox = Sandbox::with_panel(&format!(
+        "{PANEL}[frc]\n[demura]\nfile = 'table.csv'\n[registers]\naxi_lite = false"
+    ));
+    let table = |odd: f64| {
+        let map = (0..31 * 18).map(|knot| if knot == 8 * 31 + 12 { odd } else { -2.0 }).collect();
+        to_csv(&Offsets {
+            spacing: 16,
+            columns: 31,
+            rows: 18,
+            planes: vec![128, 255],
+            maps: vec![vec![0.0; 31 * 18], map],
+        })
+    };
+    sandbox.write("table.csv", table(-2.0));
+    sandbox.ok("vectors panel.toml -o vectors");
+    sandbox.write("table.csv", table(-25.0));
+    sandbox.ok("generate panel.toml -o rtl");
+    sandbox.run(1, "regress vectors --rtl rtl --set demura-tables");
 }
