@@ -10,6 +10,7 @@ export VENV PROFILE
 export PATH := $(PATH):$(VENV)/bin
 
 TCON = cargo run --quiet --locked --profile $(PROFILE) --bin tcon --
+BUILD = cargo build --locked --profile $(PROFILE) --bin tcon
 INSTALL = @bash .ci/install
 PRESETS = crates/tcon-spec/presets
 SOURCES = git ls-files --cached --others --exclude-standard
@@ -21,10 +22,12 @@ help: ## List the targets
 
 tcon:
 	$(INSTALL)
-	cargo build --locked --profile $(PROFILE) --bin tcon
+	$(BUILD)
 
-demo: tcon ## Generate a 1080p controller and check its Verilog against the model; PICTURE=photo.png
-	$(INSTALL) cosim
+demo: ## Generate a 1080p controller and check its Verilog against the model; PICTURE=photo.png
+	$(INSTALL)
+	@# The compiler works while Verilator is fetched.
+	@$(BUILD) & bash .ci/install cosim; installed=$$?; wait $$! && exit $$installed
 	rm -f build/demo/panel.toml
 	$(TCON) init --preset 1920x1080 -o build/demo/panel.toml
 	$(TCON) generate build/demo/panel.toml -o build/demo/rtl

@@ -1,7 +1,7 @@
 //! Bringing a picture to the panel's size and depth.
 
-use image::imageops::FilterType;
-use image::{DynamicImage, ImageBuffer};
+use image::imageops::{FilterType, resize};
+use image::{ImageBuffer, Rgb};
 
 use super::{Header, Shape};
 use crate::Frame;
@@ -23,12 +23,10 @@ pub(super) fn frame(header: &Header, samples: Vec<u16>, shape: Shape) -> Frame {
         return Frame { width, height, bits, planes: std::array::from_fn(plane) };
     }
     let (width, height) = fitted_size(header, shape);
-    let picture = ImageBuffer::from_raw(header.width as u32, header.height as u32, samples)
+    let picture = ImageBuffer::<Rgb<u16>, _>::from_raw(header.width as u32, header.height as u32, samples)
         .expect("decoders deliver three samples for each pixel");
-    let resized = DynamicImage::ImageRgb16(picture)
-        .resize_exact(width as u32, height as u32, FilterType::Triangle)
-        .into_rgb16()
-        .into_raw();
+    let resized = resize(&picture, width as u32, height as u32, FilterType::Triangle).into_raw();
+    drop(picture);
     let levels = levels(DEEPEST, full_scale(shape.bits));
     let (left, top) = ((shape.width - width) / 2, (shape.height - height) / 2);
     let mut frame = Frame::black(shape.width, shape.height, shape.bits);
