@@ -233,3 +233,24 @@ fn power_down_always_finishes() {
     let patient = proof().edit("power", "patience <= patience - ", "patience <= patience | ");
     patient.fails("a power-down that waits for video", 40);
 }
+
+#[test]
+#[ignore = "signoff: a formal proof"]
+fn no_row_starves_under_the_fail_safe() {
+    let timing = "clock_khz = 100, h_front = 2, h_sync = 1, h_back = 3, v_front = 1, v_sync = 1, v_back = 0";
+    let design = design(&format!(
+        "panel = {{ width = 2, height = 2 }}\ntiming = {{ {timing} }}\nregisters.axi_lite = false\n[failsafe]\n[drivers]"
+    ));
+    let (frame, drivers) = (design.timing.raster.clocks(), design.tft().unwrap().drivers.as_ref().unwrap());
+    let proof = |row: usize| {
+        let proof = Proof::new(&design, "top", "starvation").define("ACTIVE_LOW", drivers.active_low);
+        proof
+            .define("ROWS", design.height)
+            .define("ROW", row)
+            .define("FRAME", frame)
+            .define("BOUND", 4 * frame)
+    };
+    (0..design.height).for_each(|row| proof(row).holds_by_reachability(&format!("row {row} never starves")));
+    let lenient = proof(1).edit("failsafe", "failsafe_geometry || failsafe_slow;", "failsafe_geometry;");
+    lenient.fails_in_a_long_run("a fail-safe with no deadline");
+}

@@ -88,7 +88,39 @@ impl<'a> Proof<'a> {
         println!("formal: {name}: refuted, as it should be");
     }
 
+    /// As [`Proof::holds`], for a property whose induction would be hundreds of steps deep. ABC finds the invariant.
+    #[track_caller]
+    pub fn holds_by_reachability(&self, name: &str) {
+        let log = self.search("chformal -cover -remove", "pdr -T 600");
+        assert!(log.contains("Property proved"), "{name}: the proof failed\n{log}");
+        let log = self.search("chformal -assert -remove; techmap -map cover.v", "bmc3 -T 300");
+        assert!(log.contains("was asserted in frame"), "{name}: the cover is not reached\n{log}");
+        println!("formal: {name}: proved by property-directed reachability");
+    }
+
+    /// As [`Proof::fails`], for such a property.
+    #[track_caller]
+    pub fn fails_in_a_long_run(&self, name: &str) {
+        let log = self.search("chformal -cover -remove", "bmc3 -T 300");
+        assert!(log.contains("was asserted in frame"), "{name}: no counterexample\n{log}");
+        println!("formal: {name}: refuted, as it should be");
+    }
+
+    /// What ABC's `engine` says of the assertions that `choose` leaves.
+    fn search(&self, choose: &str, engine: &str) -> String {
+        let folder = self.translate_with(&format!(
+            "{choose}; techmap; opt -fast -keepdc; dffunmap; aigmap; opt_clean; write_aiger -I -B -zinit design.aig"
+        ));
+        let mut abc = Command::new(tool::find("yosys-abc", "yosys").unwrap());
+        let script = format!("read_aiger design.aig; fold; strash; scorr; dc2; {engine}");
+        tool::run(abc.args(["-c", &script]).current_dir(folder.path())).unwrap()
+    }
+
     fn translate(&self) -> tempfile::TempDir {
+        self.translate_with("dffunmap; write_smt2 -wires -nomem design.smt2")
+    }
+
+    fn translate_with(&self, ending: &str) -> tempfile::TempDir {
         let folder = tcon_sim::scratch().unwrap();
         let sources = self.rtl.write(folder.path()).unwrap().join(" ");
         for entry in std::fs::read_dir(PROPERTIES).unwrap().map(Result::unwrap) {
@@ -99,7 +131,7 @@ impl<'a> Proof<'a> {
         let script = format!(
             "read_verilog -formal -sv -defer {defines} {sources}; hierarchy -check -top {top}; proc; flatten; \
              delete -output; opt_clean; memory -nordff; {passes}opt -fast -keepdc; check -assert; \
-             setundef -anyseq; dffunmap; write_smt2 -wires -nomem design.smt2"
+             setundef -anyseq; {ending}"
         );
         let mut yosys = Command::new(tool::find("yosys", "yosys").unwrap());
         tool::run(yosys.args(["-q", "-p", &script]).current_dir(folder.path())).unwrap();
