@@ -15,9 +15,41 @@ use tcon_sim::{
 };
 use tcon_spec::{Design, Frame};
 
+/// The designs that sign-off builds.
+const BUILT: usize = 64;
+
 const SECTIONS: &str = "pattern failsafe gamma matrix frc srgb overdrive overdrive.selector overdrive.memory power \
                         lvds drivers ladder stn registers verilog i2c eeprom sensor supervisor demura monitor \
-                        drivers.gate_on_array";
+                        drivers.gate_on_array backlight ddc panel.claimed";
+
+/// The keys that the first release did not have, and the new values of its keys.
+const NEW_KEYS: &str = "backlight.brightness backlight.fade_ms backlight.lock backlight.min_pulse_us backlight.pwm_hz \
+    ddc.clock_khz ddc.maker ddc.product demura.enabled demura.file demura.loadable demura.per_channel demura.planes \
+    demura.spacing drivers.polarity_slip_frames drivers.gate_on_array.clocks drivers.gate_on_array.high_lines \
+    drivers.gate_on_array.stv_lead drivers.gate_on_array.stv_lines drivers.gate_on_array.dummies_before \
+    drivers.gate_on_array.dummies_after drivers.gate_on_array.reset drivers.gate_on_array.swap_frames frc.tile=balanced \
+    input.clock_khz input.measure input.mode=hv input.mode=stream input.order input.pixels_per_clock=8 input.stall_ns \
+    input.sync_polarity input.bits=5, monitor.frozen_frames monitor.interrupts monitor.regions overdrive.stored=2:1 \
+    overdrive.stored=3:1 overdrive.tables=hz panel.bits=5, power.off_after_reset registers.byte_strobes \
+    registers.clock_khz registers.fixed registers.read_from registers.read_tables stn.data_bits stn.interface \
+    stn.shift_khz supervisor.clock_khz timing.clock_edge verilog.timescale";
+
+#[test]
+fn the_designs_that_are_built_draw_every_section_and_every_new_key() {
+    let files =
+        Vec::from_iter(sweep(BUILT, |_, _| Ok(())).iter().map(|text| text.parse::<toml::Table>().unwrap()));
+    let count = |wanted: &str| {
+        let (path, part) = wanted.split_once('=').unwrap_or((wanted, ""));
+        let (first, rest) = path.split_once('.').unwrap_or((path, ""));
+        let found = files.iter().filter_map(|file| {
+            rest.split_terminator('.').try_fold(file.get(first)?, |value, key| value.get(key))
+        });
+        found.filter(|value| value.to_string().contains(part)).count()
+    };
+    let mut rare = Vec::from_iter(SECTIONS.split_whitespace().filter(|section| count(section) < 3));
+    rare.extend(NEW_KEYS.split_whitespace().filter(|key| count(key) == 0));
+    assert!(rare.is_empty(), "the sweep hardly builds {rare:?}");
+}
 
 #[test]
 fn random_panels_run_on_the_model() {
@@ -49,19 +81,13 @@ fn survives(design: &Design, seed: u64, sim: Sim) -> Result<()> {
 #[test]
 #[ignore = "signoff: builds 64 designs in two simulators"]
 fn random_panels_generate_lint_and_match_the_model() {
-    let texts = sweep(64, |design, seed| {
+    sweep(BUILT, |design, seed| {
         lint(design)?;
         let rtl = Rtl::generate(design);
         run(design, seed, Some(&Simulator::verilator(&rtl, &Build::default())?))?;
         let mut script = tcon_sim::Script::new(design);
         script.noise(2).boundary().run(Sim::Icarus).context("in Icarus").map(drop)
     });
-    if std::env::var_os("TCON_SWEEP").is_none() {
-        let is_rare =
-            |name: &&str| texts.iter().filter(|text| text.contains(&format!("[{name}]"))).count() < 3;
-        let rare: Vec<&str> = SECTIONS.split_whitespace().filter(is_rare).collect();
-        assert!(rare.is_empty(), "the sweep hardly builds {rare:?}");
-    }
 }
 
 /// Runs `check` on the first `count` valid panel files, on every core, and gives their texts.

@@ -36,6 +36,10 @@ pub fn draw(seed: u64, folder: &Path) -> String {
         false if panel.is_embedded && panel.random.one_in(2) => panel.set("bits", "[5, 6, 5]"),
         false => panel.one_of("bits", "6 8 10").sometimes("fraction_bits", "2 3 4"),
     };
+    if !is_stn && panel.has("panel.claimed", 6) {
+        panel.set("gamma", 2.2).set("white", "[0.313, 0.329]").set("red", "[0.64, 0.33]");
+        panel.set("green", "[0.3, 0.6]").set("blue", "[0.15, 0.06]");
+    }
     panel.front_end(lanes);
     if is_stn {
         panel.stn(width);
@@ -94,6 +98,9 @@ impl Panel {
         // Slow clocks keep milliseconds of power sequencing and boot to thousands of cycles.
         let khz = lanes * self.random.pick(&[500, 2000, 3300]);
         self.section("timing").set("clock_khz", khz).polarity();
+        if !self.text.contains("'stn'") {
+            self.sometimes("clock_edge", "'rising' 'falling'");
+        }
         self.int("h_front", 0, 12).int("h_sync", 1, 8).int("h_back", 0, 24 * lanes);
         let spare = if self.is_commercial { 8 } else { 0 };
         self.int("v_front", 0, 3 + spare).int("v_sync", 1, 3).int("v_back", spare, 30);
@@ -153,6 +160,7 @@ impl Panel {
             let spacing = self.random.pick(&[8, 8, 16, 64]);
             let planes =
                 self.random.pick(&[&[255][..], &[64, 128, 192, 255], &[16, 32, 64, 128, 255]]).to_vec();
+            let levels = format!("{planes:?}");
             let [columns, rows] = size.map(|side| (side - 1) / spacing + 2);
             let count = planes.len() * self.random.pick(&[1, 3]);
             let maps =
@@ -162,9 +170,11 @@ impl Panel {
                 to_csv(&Offsets { spacing, columns, rows, planes, maps }),
             )
             .unwrap();
-            self.set("file", "'demura.csv'")
-                .sometimes("loadable", "true false")
-                .one_of("enabled", "true true false");
+            match self.random.one_in(4) {
+                true => self.set("spacing", spacing).set("planes", levels).sometimes("per_channel", "true"),
+                false => self.set("file", "'demura.csv'"),
+            };
+            self.sometimes("loadable", "true false").one_of("enabled", "true true false");
         }
         if self.is_commercial && self.has("monitor", 2) {
             let [x, y] = size.map(|side| self.random.below(side));
@@ -172,7 +182,7 @@ impl Panel {
                 "regions",
                 &format!("[{{x={x},y={y}}}] [{{width=1,signature=7}},{{x={x},height=1,live=true}}]"),
             );
-            self.sometimes("frozen_frames", "1 3");
+            self.sometimes("frozen_frames", "1 3").sometimes("interrupts", "[] ['monitor_frozen']");
         }
     }
 
@@ -223,6 +233,7 @@ impl Panel {
         }
         if self.is_embedded && self.has("backlight", 2) {
             self.sometimes("brightness", "0 100").sometimes("lock", "'frame'").set("pwm_hz", 2000);
+            self.sometimes("fade_ms", "1 20").sometimes("min_pulse_us", "4 60");
         }
         if self.text.contains("[5, 6, 5]") {
             return;
@@ -263,7 +274,7 @@ impl Panel {
                 .set("interface", "'module'")
                 .sometimes("greys", "2 8")
                 .sometimes("shift_khz", "400");
-            self.set("scan_hz", 600);
+            self.set("scan_hz", 600).sometimes("data_bits", if width.is_multiple_of(8) { "8" } else { "4" });
             return;
         }
         self.section("stn").sometimes("pixels_per_shift", "1 2 4 8 16").sometimes("fraction_bits", "2 5 8");
@@ -286,22 +297,29 @@ impl Panel {
         if self.has("supervisor", 4) {
             self.one_of("clock_khz", "10 32.768 700 4100");
         }
-        if self.is_embedded {
-            self.has("ddc", 4);
+        if self.is_embedded && self.has("ddc", 3) {
+            self.sometimes("clock_khz", "4000 9000")
+                .sometimes("maker", "'ABC'")
+                .sometimes("product", "1 0xffff");
         }
         if self.is_embedded && self.has("registers", 2) {
-            self.sometimes("clock_khz", "300 5000")
-                .sometimes("byte_strobes", "true")
-                .sometimes("read_tables", "true");
+            self.sometimes("clock_khz", "300 5000").sometimes("read_tables", "true");
+            match self.random.below(3) {
+                0 => self.set("byte_strobes", true),
+                1 => self.set("read_from", "'ram'"),
+                _ => self,
+            };
         } else if self.has("registers", 5) {
             self.set("axi_lite", false);
         } else if self.is_commercial && self.has("registers", 2) {
             let mut stages = tcon_spec::tft::sections();
             stages.retain(|stage| self.text.contains(&format!("[{stage}]")) && self.random.one_in(2));
-            self.set("fixed", format!("{stages:?}"));
+            self.set("fixed", format!("{stages:?}")).sometimes("read_from", "'ram'");
+        } else if self.has("registers", 4) {
+            self.set("read_from", "'ram'");
         }
-        if self.has("verilog", 5) {
-            self.set("memories", "'wrappers'");
+        if self.has("verilog", 3) {
+            self.sometimes("memories", "'wrappers'").sometimes("timescale", "'1ns/1ps' '10ps/1ps'");
         }
         if self.has("i2c", 4) {
             self.sometimes("address", "0x08 0x77").sometimes("speed_khz", "100 400");
