@@ -4,6 +4,9 @@ use std::path::{Path, PathBuf};
 
 use crate::runner::{Sandbox, assert_has};
 
+#[path = "../released/program.rs"]
+mod program;
+
 fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released")
 }
@@ -64,4 +67,11 @@ fn its_mutation_reasons_open() {
     let sandbox = samples();
     let printed = sandbox.command("mutate vectors --faults 1 --reasons reasons.toml").output().unwrap();
     assert!(matches!(printed.status.code(), Some(0 | 1)), "{}", String::from_utf8_lossy(&printed.stderr));
+}
+
+#[test]
+fn a_program_written_against_its_interface_runs() {
+    let sandbox = samples();
+    let shown = program::run(&sandbox.path("panel.toml"), sandbox.path("core")).unwrap();
+    assert!(shown.len() == 2 && shown[0].pixel(1, 0) != shown[0].pixel(0, 0));
 }
