@@ -60,6 +60,15 @@ void get(const VlWide<N>& port, uint32_t* words) {
     for (std::size_t i = 0; i < N; ++i) words[i] = port[i];
 }
 
+// Generated Verilog has no tasks or messages for eval() to tend, and a tenth of its time would go on that.
+// The first call of a block is always eval(), which sets the design up.
+void settle(Vcore& core, bool is_first) {
+#ifdef TCON_DIRECT
+    if (!is_first) return Vcore___024root___eval(core.rootp);
+#endif
+    core.eval();
+}
+
 }  // namespace
 
 // Verilator's own versions end the process, and $finish would do so with a status of success.
@@ -123,14 +132,14 @@ TCON_EXPORT const char* tcon_run(Instance* instance, const uint32_t* ticks, uint
     own_watch.seconds = instance->patience_seconds;
     uint64_t time = instance->context.time();
     try {
-        for (; count; --count, ticks += TCON_WORDS, actual += TCON_WORDS) {
+        for (bool is_first = true; count; is_first = false, --count, ticks += TCON_WORDS, actual += TCON_WORDS) {
             own_watch.turns = 0;
             TCON_INPUTS(PUT)
             TCON_CLOCKS(LOWER)
-            core.eval();
+            settle(core, is_first);
             TCON_CLOCKS(PUT)
             instance->context.time(time += instance->half_tick);
-            core.eval();
+            settle(core, false);
             instance->context.time(time += instance->half_tick);
             TCON_OUTPUTS(GET)
         }

@@ -11,7 +11,8 @@ FLAGS := $(filter-out -MMD,$(CXXFLAGS) $(CPPFLAGS)) $(LEVEL) -fno-tree-vectorize
 	-DVL_USER_FINISH -DVL_USER_STOP -DVL_USER_FATAL -DVL_USER_WARN
 RUNTIME := $(VM_GLOBAL_FAST) $(VM_GLOBAL_SLOW)
 ifeq ($(findstring clang,$(shell $(CXX) --version)),)
-FLAGS += -fno-gnu-unique
+# Partial redundancy elimination computes both sides of a design's multiplexers.
+FLAGS += -fno-gnu-unique -fno-tree-pre -fno-schedule-insns2
 endif
 
 .PHONY: describe runtime header core
@@ -37,9 +38,11 @@ header: common.h
 	$(CXX) $(FLAGS) -x c++-header -o common.h.gch common.h
 
 # With WATCH, each loop of the design calls the harness on every turn, so that an endless one can be left.
-WATCHED := s/^( *(\} )?while \()/\1tcon_turn(), /
+# Verilator's scheduling loops have a limit of their own.
+WATCHED := /while \((vlSelf->)?__V[a-z]+Continue\)/!s/^( *(\} )?while \()/\1tcon_turn(), /
 core: common.h
 	echo 'void tcon_turn();' > whole.cpp
 	sed -E '$(if $(WATCH),$(WATCHED))' $(VM_FAST:=.cpp) $(VM_SLOW:=.cpp) >> whole.cpp
+	$(if $(WATCH),,! grep -q 'Vcore___024root___eval(&' Vcore.cpp || echo '#define TCON_DIRECT' >> whole.cpp)
 	echo '#include "harness.cpp"' >> whole.cpp
 	$(CXX) $(FLAGS) -include common.h -shared -o core.so whole.cpp runtime.o $(LDFLAGS) $(LDLIBS)

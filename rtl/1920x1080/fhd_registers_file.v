@@ -107,6 +107,11 @@ module fhd_registers_file (
   localparam [9:0]  PAGE_ADDRESS_5 = 10'd12;
   localparam [9:0]  PAGE_ADDRESS_6 = 10'd20;
   localparam [9:0]  PAGE_ADDRESS_7 = 10'd22;
+  localparam [5:0]  PAGE_0000_REGISTERS = 6'h37;  // The slots that have a register, and those that have one
+                                                  // which waits for a frame boundary
+  localparam [7:0]  PAGE_0040_REGISTERS = 8'hf0;
+  localparam [15:0] PAGE_0300_REGISTERS = 16'hfff1;
+  localparam [15:0] PAGE_0300_SHADOWS = 16'hfff1;
   localparam [11:0] TIMING_H_SYNC_END_WRITTEN_RESET = 12'd44;
   localparam [11:0] TIMING_H_ACTIVE_START_WRITTEN_RESET = 12'd192;
   localparam [11:0] TIMING_H_ACTIVE_END_WRITTEN_RESET = 12'd2112;
@@ -144,6 +149,7 @@ module fhd_registers_file (
   reg         is_dirty;
   wire        update_starts;
   reg  [14:0] update_depth;
+  reg  [15:0] slot_select;  // One bit for each slot of a page, set for that of the access
   reg         page_0000;
   reg         page_0040;
   reg         page_0100;
@@ -152,61 +158,22 @@ module fhd_registers_file (
   reg         page_0300;
   reg         page_0500;
   reg         page_0580;
-  reg         slot_select_0;
-  reg         slot_select_1;
-  reg         slot_select_2;
-  reg         slot_select_3;
-  reg         slot_select_4;
-  reg         slot_select_5;
-  reg         slot_select_6;
-  reg         slot_select_7;
-  reg         slot_select_8;
-  reg         slot_select_9;
-  reg         slot_select_10;
-  reg         slot_select_11;
-  reg         slot_select_12;
-  reg         slot_select_13;
-  reg         slot_select_14;
-  reg         slot_select_15;
-  reg         at_id;
-  reg         at_panel_size;
-  reg         at_update;
-  reg         at_frame_crc;
-  reg         at_frame_count;
-  reg         at_input_active;
-  reg         at_input_total;
-  reg         at_input_frame_clocks;
-  reg         at_input_polarity;
-  reg         at_timing_h_sync_end;
-  reg         at_timing_h_active_start;
-  reg         at_timing_h_active_end;
-  reg         at_timing_h_total;
-  reg         at_timing_v_sync_end;
-  reg         at_timing_v_active_start;
-  reg         at_timing_v_active_end;
-  reg         at_timing_v_total;
-  reg         at_pattern_control;
-  reg         at_pattern_colour;
-  reg         at_gamma_control;
-  reg         at_gamma_swap;
-  reg         at_matrix_control;
-  reg         at_matrix_r_r;
-  reg         at_matrix_r_g;
-  reg         at_matrix_r_b;
-  reg         at_matrix_r_offset;
-  reg         at_matrix_g_r;
-  reg         at_matrix_g_g;
-  reg         at_matrix_g_b;
-  reg         at_matrix_g_offset;
-  reg         at_matrix_b_r;
-  reg         at_matrix_b_g;
-  reg         at_matrix_b_b;
-  reg         at_matrix_b_offset;
-  reg         at_frc_control;
-  reg         at_srgb_control;
-  reg         at_backlight_period;
-  reg         at_backlight_native;
-  reg         at_backlight_srgb;
+  wire [31:0] page_0000_offer;
+  wire [28:0] page_0040_offer;
+  wire [11:0] page_0100_offer;
+  wire [27:0] page_0180_offer;
+  wire [1:0]  page_0200_offer;
+  wire [17:0] page_0300_offer;
+  wire [5:0]  page_0500_offer;
+  wire [15:0] page_0580_offer;
+  reg  [31:0] page_0000_word;
+  reg  [28:0] page_0040_word;
+  reg  [11:0] page_0100_word;
+  reg  [27:0] page_0180_word;
+  reg  [1:0]  page_0200_word;
+  reg  [17:0] page_0300_word;
+  reg  [5:0]  page_0500_word;
+  reg  [15:0] page_0580_word;
   reg         update_hold_written;
   reg  [11:0] timing_h_sync_end_written;
   reg  [11:0] timing_h_active_start_written;
@@ -301,14 +268,6 @@ module fhd_registers_file (
   wire        gamma_red_open;
   wire        gamma_green_open;
   wire        gamma_blue_open;
-  wire [31:0] group_offer_0;
-  wire [27:0] group_offer_1;
-  wire [17:0] group_offer_2;
-  wire [15:0] group_offer_3;
-  reg  [31:0] group_word_0;
-  reg  [27:0] group_word_1;
-  reg  [17:0] group_word_2;
-  reg  [15:0] group_word_3;
   wire [31:0] read_word;
   wire        any_register;
   wire        any_setting;
@@ -317,74 +276,67 @@ module fhd_registers_file (
   reg         at_setting;
   reg         refused;
 
-  assign any_register = at_id || at_panel_size || at_update || at_frame_crc || at_frame_count ||
-      at_input_active || at_input_total || at_input_frame_clocks || at_input_polarity || at_timing_h_sync_end
-      || at_timing_h_active_start || at_timing_h_active_end || at_timing_h_total || at_timing_v_sync_end ||
-      at_timing_v_active_start || at_timing_v_active_end || at_timing_v_total || at_pattern_control ||
-      at_pattern_colour || at_gamma_control || at_gamma_swap || at_matrix_control || at_matrix_r_r ||
-      at_matrix_r_g || at_matrix_r_b || at_matrix_r_offset || at_matrix_g_r || at_matrix_g_g || at_matrix_g_b
-      || at_matrix_g_offset || at_matrix_b_r || at_matrix_b_g || at_matrix_b_b || at_matrix_b_offset ||
-      at_frc_control || at_srgb_control || at_backlight_period || at_backlight_native || at_backlight_srgb;
-  assign any_setting = at_timing_h_sync_end || at_timing_h_active_start || at_timing_h_active_end ||
-      at_timing_h_total || at_timing_v_sync_end || at_timing_v_active_start || at_timing_v_active_end ||
-      at_timing_v_total || at_pattern_control || at_pattern_colour || at_gamma_control || at_gamma_swap ||
-      at_matrix_control || at_matrix_r_r || at_matrix_r_g || at_matrix_r_b || at_matrix_r_offset ||
-      at_matrix_g_r || at_matrix_g_g || at_matrix_g_b || at_matrix_g_offset || at_matrix_b_r || at_matrix_b_g
-      || at_matrix_b_b || at_matrix_b_offset || at_frc_control || at_srgb_control || at_backlight_period ||
-      at_backlight_native || at_backlight_srgb;
+  assign any_register = (page_0000 && ((slot_select[5:0] & PAGE_0000_REGISTERS) != 6'd0)) || (page_0040 &&
+      ((slot_select[7:0] & PAGE_0040_REGISTERS) != 8'd0)) || (page_0100 && (slot_select[7:0] != 8'd0)) ||
+      (page_0180 && (slot_select[1:0] != 2'd0)) || (page_0200 && (slot_select[1:0] != 2'd0)) || (page_0300 &&
+      ((slot_select & PAGE_0300_REGISTERS) != 16'd0)) || (page_0500 && slot_select[0]) || (page_0580 &&
+      (slot_select[3:0] != 4'd0));
+  assign any_setting = (page_0100 && (slot_select[7:0] != 8'd0)) || (page_0180 && (slot_select[1:0] !=
+      2'd0)) || (page_0200 && (slot_select[1:0] != 2'd0)) || (page_0300 && ((slot_select & PAGE_0300_SHADOWS)
+      != 16'd0)) || (page_0500 && slot_select[0]) || (page_0580 && (slot_select[3:0] != 4'd0));
   assign update_starts = in_sof && is_dirty && !update_hold_written && !bus_updating;
-  assign id_offer = {1'b0, !at_id ? 31'd0 : 31'd1413677057};
-  assign panel_width_offer = {5'd0, !at_panel_size ? 11'd0 : 11'd1920};
-  assign panel_height_offer = {5'd0, !at_panel_size ? 11'd0 : 11'd1080};
+  assign id_offer = {1'b0, !slot_select[0] ? 31'd0 : 31'd1413677057};
+  assign panel_width_offer = {5'd0, !slot_select[1] ? 11'd0 : 11'd1920};
+  assign panel_height_offer = {5'd0, !slot_select[1] ? 11'd0 : 11'd1080};
   assign update_hold = update_hold_written;
-  assign update_hold_offer = !at_update ? 1'b0 : update_hold_written;
-  assign update_pending_offer = !at_update ? 1'b0 : is_dirty;
-  assign frame_crc_offer = !at_frame_crc ? 32'd0 : frame_crc;
-  assign frame_count_offer = !at_frame_count ? 16'd0 : frame_count;
-  assign input_h_active_offer = !at_input_active ? 13'd0 : input_h_active;
-  assign input_v_active_offer = !at_input_active ? 13'd0 : input_v_active;
-  assign input_h_total_offer = !at_input_total ? 13'd0 : input_h_total;
-  assign input_v_total_offer = !at_input_total ? 13'd0 : input_v_total;
-  assign input_frame_clocks_offer = !at_input_frame_clocks ? 24'd0 : input_frame_clocks;
-  assign input_hs_low_offer = !at_input_polarity ? 1'b0 : input_hs_low;
-  assign input_vs_low_offer = !at_input_polarity ? 1'b0 : input_vs_low;
-  assign timing_h_sync_end_offer = !at_timing_h_sync_end ? 12'd0 : timing_h_sync_end_written;
-  assign timing_h_active_start_offer = !at_timing_h_active_start ? 12'd0 : timing_h_active_start_written;
-  assign timing_h_active_end_offer = !at_timing_h_active_end ? 12'd0 : timing_h_active_end_written;
-  assign timing_h_total_offer = !at_timing_h_total ? 12'd0 : timing_h_total_written;
-  assign timing_v_sync_end_offer = !at_timing_v_sync_end ? 12'd0 : timing_v_sync_end_written;
-  assign timing_v_active_start_offer = !at_timing_v_active_start ? 12'd0 : timing_v_active_start_written;
-  assign timing_v_active_end_offer = !at_timing_v_active_end ? 12'd0 : timing_v_active_end_written;
-  assign timing_v_total_offer = !at_timing_v_total ? 12'd0 : timing_v_total_written;
-  assign pattern_enable_offer = !at_pattern_control ? 1'b0 : pattern_enable_written;
-  assign pattern_kind_offer = !at_pattern_control ? 2'd0 : pattern_kind_written;
-  assign pattern_running_offer = !at_pattern_control ? 1'b0 : pattern_running;
-  assign pattern_blue_offer = !at_pattern_colour ? 8'd0 : pattern_blue_written;
-  assign pattern_green_offer = !at_pattern_colour ? 8'd0 : pattern_green_written;
-  assign pattern_red_offer = !at_pattern_colour ? 8'd0 : pattern_red_written;
-  assign gamma_bypass_offer = !at_gamma_control ? 1'b0 : gamma_bypass_written;
-  assign gamma_builtin_offer = !at_gamma_control ? 1'b0 : gamma_builtin_written;
-  assign gamma_swap_offer = !at_gamma_swap ? 1'b0 : gamma_swap_waiting;
-  assign matrix_bypass_offer = !at_matrix_control ? 1'b0 : matrix_bypass_written;
-  assign matrix_r_r_offer = !at_matrix_r_r ? 18'd0 : matrix_r_r_written;
-  assign matrix_r_g_offer = !at_matrix_r_g ? 18'd0 : matrix_r_g_written;
-  assign matrix_r_b_offer = !at_matrix_r_b ? 18'd0 : matrix_r_b_written;
-  assign matrix_r_offset_offer = !at_matrix_r_offset ? 15'd0 : matrix_r_offset_written;
-  assign matrix_g_r_offer = !at_matrix_g_r ? 18'd0 : matrix_g_r_written;
-  assign matrix_g_g_offer = !at_matrix_g_g ? 18'd0 : matrix_g_g_written;
-  assign matrix_g_b_offer = !at_matrix_g_b ? 18'd0 : matrix_g_b_written;
-  assign matrix_g_offset_offer = !at_matrix_g_offset ? 15'd0 : matrix_g_offset_written;
-  assign matrix_b_r_offer = !at_matrix_b_r ? 18'd0 : matrix_b_r_written;
-  assign matrix_b_g_offer = !at_matrix_b_g ? 18'd0 : matrix_b_g_written;
-  assign matrix_b_b_offer = !at_matrix_b_b ? 18'd0 : matrix_b_b_written;
-  assign matrix_b_offset_offer = !at_matrix_b_offset ? 15'd0 : matrix_b_offset_written;
-  assign frc_bypass_offer = !at_frc_control ? 1'b0 : frc_bypass_written;
-  assign frc_mode_offer = !at_frc_control ? 2'd0 : frc_mode_written;
-  assign srgb_mode_offer = !at_srgb_control ? 1'b0 : srgb_mode_written;
-  assign srgb_supply_offer = !at_srgb_control ? 1'b0 : srgb_supply_written;
-  assign backlight_period_offer = !at_backlight_period ? 16'd0 : backlight_period_written;
-  assign backlight_native_offer = !at_backlight_native ? 16'd0 : backlight_native_written;
-  assign backlight_srgb_offer = !at_backlight_srgb ? 16'd0 : backlight_srgb_written;
+  assign update_hold_offer = !slot_select[2] ? 1'b0 : update_hold_written;
+  assign update_pending_offer = !slot_select[2] ? 1'b0 : is_dirty;
+  assign frame_crc_offer = !slot_select[4] ? 32'd0 : frame_crc;
+  assign frame_count_offer = !slot_select[5] ? 16'd0 : frame_count;
+  assign input_h_active_offer = !slot_select[4] ? 13'd0 : input_h_active;
+  assign input_v_active_offer = !slot_select[4] ? 13'd0 : input_v_active;
+  assign input_h_total_offer = !slot_select[5] ? 13'd0 : input_h_total;
+  assign input_v_total_offer = !slot_select[5] ? 13'd0 : input_v_total;
+  assign input_frame_clocks_offer = !slot_select[6] ? 24'd0 : input_frame_clocks;
+  assign input_hs_low_offer = !slot_select[7] ? 1'b0 : input_hs_low;
+  assign input_vs_low_offer = !slot_select[7] ? 1'b0 : input_vs_low;
+  assign timing_h_sync_end_offer = !slot_select[0] ? 12'd0 : timing_h_sync_end_written;
+  assign timing_h_active_start_offer = !slot_select[1] ? 12'd0 : timing_h_active_start_written;
+  assign timing_h_active_end_offer = !slot_select[2] ? 12'd0 : timing_h_active_end_written;
+  assign timing_h_total_offer = !slot_select[3] ? 12'd0 : timing_h_total_written;
+  assign timing_v_sync_end_offer = !slot_select[4] ? 12'd0 : timing_v_sync_end_written;
+  assign timing_v_active_start_offer = !slot_select[5] ? 12'd0 : timing_v_active_start_written;
+  assign timing_v_active_end_offer = !slot_select[6] ? 12'd0 : timing_v_active_end_written;
+  assign timing_v_total_offer = !slot_select[7] ? 12'd0 : timing_v_total_written;
+  assign pattern_enable_offer = !slot_select[0] ? 1'b0 : pattern_enable_written;
+  assign pattern_kind_offer = !slot_select[0] ? 2'd0 : pattern_kind_written;
+  assign pattern_running_offer = !slot_select[0] ? 1'b0 : pattern_running;
+  assign pattern_blue_offer = !slot_select[1] ? 8'd0 : pattern_blue_written;
+  assign pattern_green_offer = !slot_select[1] ? 8'd0 : pattern_green_written;
+  assign pattern_red_offer = !slot_select[1] ? 8'd0 : pattern_red_written;
+  assign gamma_bypass_offer = !slot_select[0] ? 1'b0 : gamma_bypass_written;
+  assign gamma_builtin_offer = !slot_select[0] ? 1'b0 : gamma_builtin_written;
+  assign gamma_swap_offer = !slot_select[1] ? 1'b0 : gamma_swap_waiting;
+  assign matrix_bypass_offer = !slot_select[0] ? 1'b0 : matrix_bypass_written;
+  assign matrix_r_r_offer = !slot_select[4] ? 18'd0 : matrix_r_r_written;
+  assign matrix_r_g_offer = !slot_select[5] ? 18'd0 : matrix_r_g_written;
+  assign matrix_r_b_offer = !slot_select[6] ? 18'd0 : matrix_r_b_written;
+  assign matrix_r_offset_offer = !slot_select[7] ? 15'd0 : matrix_r_offset_written;
+  assign matrix_g_r_offer = !slot_select[8] ? 18'd0 : matrix_g_r_written;
+  assign matrix_g_g_offer = !slot_select[9] ? 18'd0 : matrix_g_g_written;
+  assign matrix_g_b_offer = !slot_select[10] ? 18'd0 : matrix_g_b_written;
+  assign matrix_g_offset_offer = !slot_select[11] ? 15'd0 : matrix_g_offset_written;
+  assign matrix_b_r_offer = !slot_select[12] ? 18'd0 : matrix_b_r_written;
+  assign matrix_b_g_offer = !slot_select[13] ? 18'd0 : matrix_b_g_written;
+  assign matrix_b_b_offer = !slot_select[14] ? 18'd0 : matrix_b_b_written;
+  assign matrix_b_offset_offer = !slot_select[15] ? 15'd0 : matrix_b_offset_written;
+  assign frc_bypass_offer = !slot_select[0] ? 1'b0 : frc_bypass_written;
+  assign frc_mode_offer = !slot_select[0] ? 2'd0 : frc_mode_written;
+  assign srgb_mode_offer = !slot_select[0] ? 1'b0 : srgb_mode_written;
+  assign srgb_supply_offer = !slot_select[0] ? 1'b0 : srgb_supply_written;
+  assign backlight_period_offer = !slot_select[1] ? 16'd0 : backlight_period_written;
+  assign backlight_native_offer = !slot_select[2] ? 16'd0 : backlight_native_written;
+  assign backlight_srgb_offer = !slot_select[3] ? 16'd0 : backlight_srgb_written;
   assign any_window = gamma_red_open || gamma_green_open || gamma_blue_open;
   assign gamma_red_open = in_gamma_red_window && !gamma_swap_waiting;
   assign gamma_red_index = bus_word[7:0];
@@ -395,25 +347,28 @@ module fhd_registers_file (
   assign gamma_blue_open = in_gamma_blue_window && !gamma_swap_waiting;
   assign gamma_blue_index = bus_word[7:0];
   assign gamma_blue_value = bus_wdata[9:0];
-  assign read_word = group_word_0 | {4'd0, group_word_1} | {14'd0, group_word_2} | {16'd0, group_word_3};
-  // Reading takes two clocks, to keep the multiplexer shallow.
-  assign group_offer_0 = id_offer | {16'd0, panel_width_offer} | {panel_height_offer, 16'd0} | {31'd0,
-      update_hold_offer} | {30'd0, update_pending_offer, 1'b0} | frame_crc_offer | {16'd0, frame_count_offer}
-      | {19'd0, input_h_active_offer} | {3'd0, input_v_active_offer, 16'd0} | {19'd0, input_h_total_offer} |
-      {3'd0, input_v_total_offer, 16'd0} | {8'd0, input_frame_clocks_offer} | {31'd0, input_hs_low_offer} |
-      {30'd0, input_vs_low_offer, 1'b0} | {20'd0, timing_h_sync_end_offer} | {20'd0,
-      timing_h_active_start_offer} | {20'd0, timing_h_active_end_offer};
-  assign group_offer_1 = {pattern_red_offer, 2'd0, {6'd0, timing_h_total_offer} | {6'd0,
-      timing_v_sync_end_offer} | {6'd0, timing_v_active_start_offer} | {6'd0, timing_v_active_end_offer} |
-      {6'd0, timing_v_total_offer} | {17'd0, pattern_enable_offer} | {12'd0, pattern_kind_offer, 4'd0} |
-      {9'd0, pattern_running_offer, 8'd0} | {10'd0, pattern_blue_offer} | {pattern_green_offer, 10'd0}} |
-      {27'd0, gamma_bypass_offer} | {26'd0, gamma_builtin_offer, 1'b0} | {27'd0, gamma_swap_offer} | {27'd0,
-      matrix_bypass_offer} | {10'd0, matrix_r_r_offer} | {10'd0, matrix_r_g_offer};
-  assign group_offer_2 = matrix_r_b_offer | {3'd0, matrix_r_offset_offer} | matrix_g_r_offer |
-      matrix_g_g_offer | matrix_g_b_offer | {3'd0, matrix_g_offset_offer} | matrix_b_r_offer |
-      matrix_b_g_offer | matrix_b_b_offer | {3'd0, matrix_b_offset_offer} | {17'd0, frc_bypass_offer} |
-      {12'd0, frc_mode_offer, 4'd0} | {17'd0, srgb_mode_offer} | {16'd0, srgb_supply_offer, 1'b0};
-  assign group_offer_3 = backlight_period_offer | backlight_native_offer | backlight_srgb_offer;
+  assign read_word = page_0000_word | {3'd0, page_0040_word} | {20'd0, page_0100_word} | {4'd0,
+      page_0180_word} | {30'd0, page_0200_word} | {14'd0, page_0300_word} | {26'd0, page_0500_word} | {16'd0,
+      page_0580_word};
+  // Reading takes two clocks, to keep the multiplexer shallow: first the slot, then the page.
+  assign page_0000_offer = id_offer | {16'd0, panel_width_offer} | {panel_height_offer, 16'd0} | {31'd0,
+      update_hold_offer} | {30'd0, update_pending_offer, 1'b0} | frame_crc_offer | {16'd0, frame_count_offer};
+  assign page_0040_offer = {input_v_active_offer, 3'd0, input_h_active_offer} | {16'd0,
+      input_h_total_offer} | {input_v_total_offer, 16'd0} | {5'd0, input_frame_clocks_offer} | {28'd0,
+      input_hs_low_offer} | {27'd0, input_vs_low_offer, 1'b0};
+  assign page_0100_offer = timing_h_sync_end_offer | timing_h_active_start_offer |
+      timing_h_active_end_offer | timing_h_total_offer | timing_v_sync_end_offer | timing_v_active_start_offer
+      | timing_v_active_end_offer | timing_v_total_offer;
+  assign page_0180_offer = {pattern_red_offer, 2'd0, pattern_green_offer, 1'b0, {pattern_running_offer,
+      2'd0, pattern_kind_offer, 3'd0, pattern_enable_offer} | {1'b0, pattern_blue_offer}};
+  assign page_0200_offer = {gamma_builtin_offer, gamma_bypass_offer} | {1'b0, gamma_swap_offer};
+  assign page_0300_offer = {17'd0, matrix_bypass_offer} | matrix_r_r_offer | matrix_r_g_offer |
+      matrix_r_b_offer | {3'd0, matrix_r_offset_offer} | matrix_g_r_offer | matrix_g_g_offer |
+      matrix_g_b_offer | {3'd0, matrix_g_offset_offer} | matrix_b_r_offer | matrix_b_g_offer |
+      matrix_b_b_offer | {3'd0, matrix_b_offset_offer};
+  assign page_0500_offer = {frc_mode_offer, 3'd0, frc_bypass_offer};
+  assign page_0580_offer = {14'd0, srgb_supply_offer, srgb_mode_offer} | backlight_period_offer |
+      backlight_native_offer | backlight_srgb_offer;
 
   always @(posedge clk) begin
     if (rst) begin
@@ -545,43 +500,44 @@ module fhd_registers_file (
       if (update_depth[11]) backlight_period <= backlight_period_written;
       if (update_depth[11]) backlight_native <= backlight_native_written;
       if (update_depth[11]) backlight_srgb <= backlight_srgb_written;
-      if (bus_write && at_update) update_hold_written <= bus_wdata[0];
-      if (bus_write && at_timing_h_sync_end) timing_h_sync_end_written <= bus_wdata[11:0];
-      if (bus_write && at_timing_h_active_start) timing_h_active_start_written <= bus_wdata[11:0];
-      if (bus_write && at_timing_h_active_end) timing_h_active_end_written <= bus_wdata[11:0];
-      if (bus_write && at_timing_h_total) timing_h_total_written <= bus_wdata[11:0];
-      if (bus_write && at_timing_v_sync_end) timing_v_sync_end_written <= bus_wdata[11:0];
-      if (bus_write && at_timing_v_active_start) timing_v_active_start_written <= bus_wdata[11:0];
-      if (bus_write && at_timing_v_active_end) timing_v_active_end_written <= bus_wdata[11:0];
-      if (bus_write && at_timing_v_total) timing_v_total_written <= bus_wdata[11:0];
-      if (bus_write && at_pattern_control) pattern_enable_written <= bus_wdata[0];
-      if (bus_write && at_pattern_control) pattern_kind_written <= bus_wdata[5:4];
-      if (bus_write && at_pattern_colour) pattern_blue_written <= bus_wdata[7:0];
-      if (bus_write && at_pattern_colour) pattern_green_written <= bus_wdata[17:10];
-      if (bus_write && at_pattern_colour) pattern_red_written <= bus_wdata[27:20];
-      if (bus_write && at_gamma_control) gamma_bypass_written <= bus_wdata[0];
-      if (bus_write && at_gamma_control) gamma_builtin_written <= bus_wdata[1];
-      if (bus_write && at_gamma_swap) gamma_swap_waiting <= gamma_swap_waiting || bus_wdata[0];
-      if (bus_write && at_matrix_control) matrix_bypass_written <= bus_wdata[0];
-      if (bus_write && at_matrix_r_r) matrix_r_r_written <= bus_wdata[17:0];
-      if (bus_write && at_matrix_r_g) matrix_r_g_written <= bus_wdata[17:0];
-      if (bus_write && at_matrix_r_b) matrix_r_b_written <= bus_wdata[17:0];
-      if (bus_write && at_matrix_r_offset) matrix_r_offset_written <= bus_wdata[14:0];
-      if (bus_write && at_matrix_g_r) matrix_g_r_written <= bus_wdata[17:0];
-      if (bus_write && at_matrix_g_g) matrix_g_g_written <= bus_wdata[17:0];
-      if (bus_write && at_matrix_g_b) matrix_g_b_written <= bus_wdata[17:0];
-      if (bus_write && at_matrix_g_offset) matrix_g_offset_written <= bus_wdata[14:0];
-      if (bus_write && at_matrix_b_r) matrix_b_r_written <= bus_wdata[17:0];
-      if (bus_write && at_matrix_b_g) matrix_b_g_written <= bus_wdata[17:0];
-      if (bus_write && at_matrix_b_b) matrix_b_b_written <= bus_wdata[17:0];
-      if (bus_write && at_matrix_b_offset) matrix_b_offset_written <= bus_wdata[14:0];
-      if (bus_write && at_frc_control) frc_bypass_written <= bus_wdata[0];
-      if (bus_write && at_frc_control) frc_mode_written <= bus_wdata[5:4];
-      if (bus_write && at_srgb_control) srgb_mode_written <= bus_wdata[0];
-      if (bus_write && at_srgb_control) srgb_supply_written <= bus_wdata[1];
-      if (bus_write && at_backlight_period) backlight_period_written <= bus_wdata[15:0];
-      if (bus_write && at_backlight_native) backlight_native_written <= bus_wdata[15:0];
-      if (bus_write && at_backlight_srgb) backlight_srgb_written <= bus_wdata[15:0];
+      if (bus_write && page_0000 && slot_select[2]) update_hold_written <= bus_wdata[0];
+      if (bus_write && page_0100 && slot_select[0]) timing_h_sync_end_written <= bus_wdata[11:0];
+      if (bus_write && page_0100 && slot_select[1]) timing_h_active_start_written <= bus_wdata[11:0];
+      if (bus_write && page_0100 && slot_select[2]) timing_h_active_end_written <= bus_wdata[11:0];
+      if (bus_write && page_0100 && slot_select[3]) timing_h_total_written <= bus_wdata[11:0];
+      if (bus_write && page_0100 && slot_select[4]) timing_v_sync_end_written <= bus_wdata[11:0];
+      if (bus_write && page_0100 && slot_select[5]) timing_v_active_start_written <= bus_wdata[11:0];
+      if (bus_write && page_0100 && slot_select[6]) timing_v_active_end_written <= bus_wdata[11:0];
+      if (bus_write && page_0100 && slot_select[7]) timing_v_total_written <= bus_wdata[11:0];
+      if (bus_write && page_0180 && slot_select[0]) pattern_enable_written <= bus_wdata[0];
+      if (bus_write && page_0180 && slot_select[0]) pattern_kind_written <= bus_wdata[5:4];
+      if (bus_write && page_0180 && slot_select[1]) pattern_blue_written <= bus_wdata[7:0];
+      if (bus_write && page_0180 && slot_select[1]) pattern_green_written <= bus_wdata[17:10];
+      if (bus_write && page_0180 && slot_select[1]) pattern_red_written <= bus_wdata[27:20];
+      if (bus_write && page_0200 && slot_select[0]) gamma_bypass_written <= bus_wdata[0];
+      if (bus_write && page_0200 && slot_select[0]) gamma_builtin_written <= bus_wdata[1];
+      if (bus_write && page_0200 && slot_select[1]) gamma_swap_waiting <= gamma_swap_waiting ||
+          bus_wdata[0];
+      if (bus_write && page_0300 && slot_select[0]) matrix_bypass_written <= bus_wdata[0];
+      if (bus_write && page_0300 && slot_select[4]) matrix_r_r_written <= bus_wdata[17:0];
+      if (bus_write && page_0300 && slot_select[5]) matrix_r_g_written <= bus_wdata[17:0];
+      if (bus_write && page_0300 && slot_select[6]) matrix_r_b_written <= bus_wdata[17:0];
+      if (bus_write && page_0300 && slot_select[7]) matrix_r_offset_written <= bus_wdata[14:0];
+      if (bus_write && page_0300 && slot_select[8]) matrix_g_r_written <= bus_wdata[17:0];
+      if (bus_write && page_0300 && slot_select[9]) matrix_g_g_written <= bus_wdata[17:0];
+      if (bus_write && page_0300 && slot_select[10]) matrix_g_b_written <= bus_wdata[17:0];
+      if (bus_write && page_0300 && slot_select[11]) matrix_g_offset_written <= bus_wdata[14:0];
+      if (bus_write && page_0300 && slot_select[12]) matrix_b_r_written <= bus_wdata[17:0];
+      if (bus_write && page_0300 && slot_select[13]) matrix_b_g_written <= bus_wdata[17:0];
+      if (bus_write && page_0300 && slot_select[14]) matrix_b_b_written <= bus_wdata[17:0];
+      if (bus_write && page_0300 && slot_select[15]) matrix_b_offset_written <= bus_wdata[14:0];
+      if (bus_write && page_0500 && slot_select[0]) frc_bypass_written <= bus_wdata[0];
+      if (bus_write && page_0500 && slot_select[0]) frc_mode_written <= bus_wdata[5:4];
+      if (bus_write && page_0580 && slot_select[0]) srgb_mode_written <= bus_wdata[0];
+      if (bus_write && page_0580 && slot_select[0]) srgb_supply_written <= bus_wdata[1];
+      if (bus_write && page_0580 && slot_select[1]) backlight_period_written <= bus_wdata[15:0];
+      if (bus_write && page_0580 && slot_select[2]) backlight_native_written <= bus_wdata[15:0];
+      if (bus_write && page_0580 && slot_select[3]) backlight_srgb_written <= bus_wdata[15:0];
       gamma_red_we <= bus_write && gamma_red_open;
       gamma_green_we <= bus_write && gamma_green_open;
       gamma_blue_we <= bus_write && gamma_blue_open;
@@ -589,6 +545,7 @@ module fhd_registers_file (
   end
 
   always @(posedge clk) begin
+    slot_select <= 16'd1 << bus_word[3:0];
     page_0000 <= bus_word[13:4] == PAGE_ADDRESS_0;
     page_0040 <= bus_word[13:4] == PAGE_ADDRESS_1;
     page_0100 <= bus_word[13:4] == PAGE_ADDRESS_2;
@@ -597,70 +554,51 @@ module fhd_registers_file (
     page_0300 <= bus_word[13:4] == PAGE_ADDRESS_5;
     page_0500 <= bus_word[13:4] == PAGE_ADDRESS_6;
     page_0580 <= bus_word[13:4] == PAGE_ADDRESS_7;
-    slot_select_0 <= bus_word[3:0] == 4'd0;
-    slot_select_1 <= bus_word[3:0] == 4'd1;
-    slot_select_2 <= bus_word[3:0] == 4'd2;
-    slot_select_3 <= bus_word[3:0] == 4'd3;
-    slot_select_4 <= bus_word[3:0] == 4'd4;
-    slot_select_5 <= bus_word[3:0] == 4'd5;
-    slot_select_6 <= bus_word[3:0] == 4'd6;
-    slot_select_7 <= bus_word[3:0] == 4'd7;
-    slot_select_8 <= bus_word[3:0] == 4'd8;
-    slot_select_9 <= bus_word[3:0] == 4'd9;
-    slot_select_10 <= bus_word[3:0] == 4'd10;
-    slot_select_11 <= bus_word[3:0] == 4'd11;
-    slot_select_12 <= bus_word[3:0] == 4'd12;
-    slot_select_13 <= bus_word[3:0] == 4'd13;
-    slot_select_14 <= bus_word[3:0] == 4'd14;
-    slot_select_15 <= bus_word[3:0] == 4'd15;
-    at_id <= page_0000 && slot_select_0;
-    at_panel_size <= page_0000 && slot_select_1;
-    at_update <= page_0000 && slot_select_2;
-    at_frame_crc <= page_0000 && slot_select_4;
-    at_frame_count <= page_0000 && slot_select_5;
-    at_input_active <= page_0040 && slot_select_4;
-    at_input_total <= page_0040 && slot_select_5;
-    at_input_frame_clocks <= page_0040 && slot_select_6;
-    at_input_polarity <= page_0040 && slot_select_7;
-    at_timing_h_sync_end <= page_0100 && slot_select_0;
-    at_timing_h_active_start <= page_0100 && slot_select_1;
-    at_timing_h_active_end <= page_0100 && slot_select_2;
-    at_timing_h_total <= page_0100 && slot_select_3;
-    at_timing_v_sync_end <= page_0100 && slot_select_4;
-    at_timing_v_active_start <= page_0100 && slot_select_5;
-    at_timing_v_active_end <= page_0100 && slot_select_6;
-    at_timing_v_total <= page_0100 && slot_select_7;
-    at_pattern_control <= page_0180 && slot_select_0;
-    at_pattern_colour <= page_0180 && slot_select_1;
-    at_gamma_control <= page_0200 && slot_select_0;
-    at_gamma_swap <= page_0200 && slot_select_1;
-    at_matrix_control <= page_0300 && slot_select_0;
-    at_matrix_r_r <= page_0300 && slot_select_4;
-    at_matrix_r_g <= page_0300 && slot_select_5;
-    at_matrix_r_b <= page_0300 && slot_select_6;
-    at_matrix_r_offset <= page_0300 && slot_select_7;
-    at_matrix_g_r <= page_0300 && slot_select_8;
-    at_matrix_g_g <= page_0300 && slot_select_9;
-    at_matrix_g_b <= page_0300 && slot_select_10;
-    at_matrix_g_offset <= page_0300 && slot_select_11;
-    at_matrix_b_r <= page_0300 && slot_select_12;
-    at_matrix_b_g <= page_0300 && slot_select_13;
-    at_matrix_b_b <= page_0300 && slot_select_14;
-    at_matrix_b_offset <= page_0300 && slot_select_15;
-    at_frc_control <= page_0500 && slot_select_0;
-    at_srgb_control <= page_0580 && slot_select_0;
-    at_backlight_period <= page_0580 && slot_select_1;
-    at_backlight_native <= page_0580 && slot_select_2;
-    at_backlight_srgb <= page_0580 && slot_select_3;
     at_register <= any_register;
     at_setting <= any_setting;
     in_gamma_red_window <= bus_word[13:8] == WINDOW_ADDRESS_0;
     in_gamma_green_window <= bus_word[13:8] == WINDOW_ADDRESS_1;
     in_gamma_blue_window <= bus_word[13:8] == WINDOW_ADDRESS_2;
-    group_word_0 <= group_offer_0;
-    group_word_1 <= group_offer_1;
-    group_word_2 <= group_offer_2;
-    group_word_3 <= group_offer_3;
+    if (page_0000) begin
+      page_0000_word <= page_0000_offer;
+    end else begin
+      page_0000_word <= 32'd0;
+    end
+    if (page_0040) begin
+      page_0040_word <= page_0040_offer;
+    end else begin
+      page_0040_word <= 29'd0;
+    end
+    if (page_0100) begin
+      page_0100_word <= page_0100_offer;
+    end else begin
+      page_0100_word <= 12'd0;
+    end
+    if (page_0180) begin
+      page_0180_word <= page_0180_offer;
+    end else begin
+      page_0180_word <= 28'd0;
+    end
+    if (page_0200) begin
+      page_0200_word <= page_0200_offer;
+    end else begin
+      page_0200_word <= 2'd0;
+    end
+    if (page_0300) begin
+      page_0300_word <= page_0300_offer;
+    end else begin
+      page_0300_word <= 18'd0;
+    end
+    if (page_0500) begin
+      page_0500_word <= page_0500_offer;
+    end else begin
+      page_0500_word <= 6'd0;
+    end
+    if (page_0580) begin
+      page_0580_word <= page_0580_offer;
+    end else begin
+      page_0580_word <= 16'd0;
+    end
     bus_rdata <= read_word;
     refused <= !(at_register || (bus_is_write && any_window));
     bus_error <= refused;

@@ -45,7 +45,7 @@ module fhd_srgb (
       end else begin
         count <= count + 16'd1;
       end
-      backlight_pwm <= count <= duty;
+      backlight_pwm <= duty >= count;
       supply_low <= srgb_mode && srgb_supply;
     end
   end

@@ -24,7 +24,7 @@ module full1_matrix_row (
   output reg  [9:0] result  // The sum, rounded and clamped
 );
 
-  localparam [15:0] FULL_SCALE = 16'd1020;
+  localparam [9:0] FULL_SCALE = 10'h3fc;
 
   reg  [9:0]         factor_0;
   reg  [9:0]         factor_1;
@@ -53,12 +53,13 @@ module full1_matrix_row (
     rest <= {product_2[27], product_2} + {{3{bias[15]}}, bias, 10'd0};
     sum <= total[29:14];
     is_under <= sum[15];
-    is_over <= sum > $signed(FULL_SCALE);
+    // Full scale is ones and then zeros, so this takes no carry chain.
+    is_over <= (sum[15:10] != 6'd0) || ((sum[9:0] & FULL_SCALE) == FULL_SCALE);
     in_range <= sum[9:0];
     if (is_under) begin
       result <= 10'd0;
     end else if (is_over) begin
-      result <= FULL_SCALE[9:0];
+      result <= FULL_SCALE;
     end else begin
       result <= in_range;
     end

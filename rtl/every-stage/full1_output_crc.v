@@ -3,8 +3,8 @@
 
 `default_nettype none
 
-// The CRC-32 of each frame's bytes as a PPM file holds them. The data's share is worked out a clock early,
-// which leaves only the state's in the loop.
+// The CRC-32 of each frame's bytes as a PPM file holds them. A lone pixel of three bytes is added to the
+// state. The share of wider data is worked out a clock early, outside the loop.
 //
 // Latency:   2 clocks from a frame boundary to frame_crc
 // Clocks:    clk
@@ -27,14 +27,12 @@ module full1_output_crc (
   reg         has_pixels;
   reg         was_de;
   reg         frame_ended;
-  wire [31:0] gathered;        // The shares of up to four pixels. These and of_state exist for a whole clock
-                               // and then, if a line's last clock has spare lanes, for that one
-  reg  [31:0] pending;
-  wire [31:0] next_state;
-  reg  [31:0] state;
-  wire [31:0] of_state_share;  // What they add to the next CRC, by XOR
+  wire [31:0] next_state;     // The CRC after this clock, not inverted
+  reg  [31:0] state;          // Inverted, as the finished CRC is
+  reg  [23:0] bytes;          // A lone pixel's bytes
+  wire [31:0] of_state_bits;  // A pixel, or the CRC so far
 
-  assign next_state = of_state_share ^ pending;
+  assign of_state_bits = (~state) ^ {8'd0, bytes};
 
   always @(posedge clk) begin
     if (rst) begin
@@ -43,33 +41,28 @@ module full1_output_crc (
       frame_ended <= 1'b0;
       frame_crc <= 32'd0;
       frame_count <= 16'd0;
-      state <= 32'hffffffff;
+      state <= 32'd0;
     end else begin
       was_de <= in_de;
       has_pixels <= !in_sof && (has_pixels || in_de);
       frame_ended <= in_sof && has_pixels;
       if (frame_ended) begin
-        frame_crc <= ~state;
+        frame_crc <= state;
         frame_count <= frame_count + 16'd1;
-        state <= 32'hffffffff;
+        state <= 32'd0;
       end else if (was_de) begin
-        state <= next_state;
+        state <= ~next_state;
       end
     end
   end
 
   always @(posedge clk) begin
-    pending <= gathered;
+    bytes <= {in_data[7:0], in_data[15:8], in_data[23:16]};
   end
 
   full1_output_crc_state u_of_state (
-    .bits  (state),
-    .share (of_state_share)
-  );
-
-  full1_output_crc_pixel u_of_pixel (
-    .bits  (in_data),
-    .share (gathered)
+    .bits  (of_state_bits),
+    .share (next_state)
   );
 
 endmodule

@@ -114,7 +114,7 @@ module full1_overdrive_booster_8 (
     place_2_0 <= {level_1_0[3:0], level_1_0[7:4] == LAST_CELL};
     place_2_1 <= {level_1_1[3:0], level_1_1[7:4] == LAST_CELL};
     change_2 <= {1'b0, level_1_0} - {1'b0, level_1_1};
-    is_still_3 <= distance_2 <= {threshold, 1'b0};
+    is_still_3 <= {threshold, 1'b0} >= distance_2;
     is_lower_3 <= is_lower_2;
     if (is_lower_2) begin
       place_3_0 <= place_2_0;

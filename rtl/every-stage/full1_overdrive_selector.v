@@ -149,7 +149,7 @@ module full1_overdrive_selector (
       if (follows_key && ((pixel_2[5:1] ^ pixel_1[5:1]) == 5'd31)) heard <= pixel_2[5:1];
     end
     is_colder <= celsius < lowest;
-    is_warmer <= celsius > highest;
+    is_warmer <= highest < celsius;
   end
 
   // The overdrive_select pins. They may be caught between two codes, but not for as long as a table takes

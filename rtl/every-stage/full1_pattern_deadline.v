@@ -44,7 +44,7 @@ module full1_pattern_deadline (
       since_whole <= SINCE_WHOLE_RESET;
       since_latest <= SINCE_LATEST_RESET;
     end else begin
-      failsafe_slow <= since_whole > $signed({2'd0, failsafe_timeout});
+      failsafe_slow <= $signed({2'd0, failsafe_timeout}) < since_whole;
       if (painted_sof || pattern_enable || failsafe_bypass) begin
         since_whole <= 26'h3b47820;
         since_latest <= 26'h3b47820;

@@ -53,12 +53,14 @@ module full1_pattern_keeper (
 );
 
   reg                was_de;
-  reg                synced;       // A boundary has passed since reset
-  reg  signed [13:0] last_column;  // A line's clocks, less one
-  reg  signed [13:0] left;         // The line's clocks still to come, less one; negative on its last
+  reg                synced;         // A boundary has passed since reset
+  wire signed [12:0] negated_start;  // Minus the line's start, less one: that takes no adder
+  reg  signed [13:0] last_column;    // A line's clocks, less one
+  reg  signed [13:0] left;           // The line's clocks still to come, less one; negative on its last
+  wire [12:0]        next_row;
   reg                on_last_row;
-  reg                was_open;     // The frame has begun, and lacks lines
-  reg                was_full;     // The frame has all its lines
+  reg                was_open;       // The frame has begun, and lacks lines
+  reg                was_full;       // The frame has all its lines
   reg                withheld_vs;
   wire               is_enforced;
   wire               is_holding;
@@ -79,6 +81,8 @@ module full1_pattern_keeper (
   assign completes = line_ends && on_last_row;
   assign is_open = shown_de ? !completes : was_open && !shown_sof;
   assign is_full = was_full && !shown_sof;
+  assign negated_start = {1'b0, timing_h_active_start} ^ 13'h1fff;
+  assign next_row = {1'b0, keeper_row} + 13'd1;
 
   always @(posedge clk) begin
     if (rst) begin
@@ -97,17 +101,17 @@ module full1_pattern_keeper (
   end
 
   always @(posedge clk) begin
-    last_column <= {2'd0, timing_h_active_end} - {2'd0, timing_h_active_start} - 14'd1;
+    last_column <= {2'd0, timing_h_active_end} + {negated_start[12], negated_start};
     if (in_line) begin
       left <= left - 14'd1;
     end else begin
       left <= last_column - 14'd1;
     end
-    on_last_row <= ({1'b0, keeper_row} + 13'd1) >= {1'b0, timing_v_active_end};
+    on_last_row <= next_row >= {1'b0, timing_v_active_end};
     if (shown_sof || !is_open) begin
       keeper_row <= timing_v_active_start;
     end else if (line_ends) begin
-      keeper_row <= keeper_row + 12'd1;
+      keeper_row <= next_row[11:0];
     end
   end
 

@@ -104,12 +104,12 @@ module full1_pattern_raster (
 
   always @(posedge clk) begin
     first <= at_origin;
-    in_h_sync <= column <= timing_h_sync_end;
-    in_v_sync <= line <= timing_v_sync_end;
-    past_h_start <= column > timing_h_active_start;
-    past_h_end <= column > timing_h_active_end;
-    past_v_start <= line > timing_v_active_start;
-    past_v_end <= line > timing_v_active_end;
+    in_h_sync <= timing_h_sync_end >= column;
+    in_v_sync <= timing_v_sync_end >= line;
+    past_h_start <= timing_h_active_start < column;
+    past_h_end <= timing_h_active_end < column;
+    past_v_start <= timing_v_active_start < line;
+    past_v_end <= timing_v_active_end < line;
   end
 
 endmodule

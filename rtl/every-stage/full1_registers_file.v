@@ -215,6 +215,14 @@ module full1_registers_file (
   localparam [9:0]  PAGE_ADDRESS_14 = 10'd32;
   localparam [9:0]  PAGE_ADDRESS_15 = 10'd48;
   localparam [9:0]  PAGE_ADDRESS_16 = 10'd49;
+  localparam [5:0]  PAGE_0000_REGISTERS = 6'h37;  // The slots that have a register, and those that have one
+                                                  // which waits for a frame boundary
+  localparam [7:0]  PAGE_0040_REGISTERS = 8'hf0;
+  localparam [15:0] PAGE_0300_REGISTERS = 16'hfff1;
+  localparam [7:0]  PAGE_0400_REGISTERS = 8'hdf;
+  localparam [15:0] PAGE_0300_SHADOWS = 16'hfff1;
+  localparam [7:0]  PAGE_0400_SHADOWS = 8'h83;
+  localparam [8:0]  PAGE_0600_SHADOWS = 9'h1fd;
   localparam [11:0] TIMING_H_SYNC_END_WRITTEN_RESET = 12'd44;
   localparam [11:0] TIMING_H_ACTIVE_START_WRITTEN_RESET = 12'd192;
   localparam [11:0] TIMING_H_ACTIVE_END_WRITTEN_RESET = 12'd2112;
@@ -287,6 +295,7 @@ module full1_registers_file (
   reg         is_dirty;
   wire        update_starts;
   reg  [29:0] update_depth;
+  reg  [15:0] slot_select;      // One bit for each slot of a page, set for that of the access
   reg         page_0000;
   reg         page_0040;
   reg         page_0100;
@@ -304,99 +313,30 @@ module full1_registers_file (
   reg         page_0800;
   reg         page_0c00;
   reg         page_0c40;
-  reg         slot_select_0;
-  reg         slot_select_1;
-  reg         slot_select_2;
-  reg         slot_select_3;
-  reg         slot_select_4;
-  reg         slot_select_5;
-  reg         slot_select_6;
-  reg         slot_select_7;
-  reg         slot_select_8;
-  reg         slot_select_9;
-  reg         slot_select_10;
-  reg         slot_select_11;
-  reg         slot_select_12;
-  reg         slot_select_13;
-  reg         slot_select_14;
-  reg         slot_select_15;
-  reg         at_id;
-  reg         at_panel_size;
-  reg         at_update;
-  reg         at_frame_crc;
-  reg         at_frame_count;
-  reg         at_input_active;
-  reg         at_input_total;
-  reg         at_input_frame_clocks;
-  reg         at_input_polarity;
-  reg         at_timing_h_sync_end;
-  reg         at_timing_h_active_start;
-  reg         at_timing_h_active_end;
-  reg         at_timing_h_total;
-  reg         at_timing_v_sync_end;
-  reg         at_timing_v_active_start;
-  reg         at_timing_v_active_end;
-  reg         at_timing_v_total;
-  reg         at_pattern_control;
-  reg         at_pattern_colour;
-  reg         at_failsafe_control;
-  reg         at_failsafe_timeout;
-  reg         at_failsafe_status;
-  reg         at_gamma_control;
-  reg         at_gamma_swap;
-  reg         at_matrix_control;
-  reg         at_matrix_r_r;
-  reg         at_matrix_r_g;
-  reg         at_matrix_r_b;
-  reg         at_matrix_r_offset;
-  reg         at_matrix_g_r;
-  reg         at_matrix_g_g;
-  reg         at_matrix_g_b;
-  reg         at_matrix_g_offset;
-  reg         at_matrix_b_r;
-  reg         at_matrix_b_g;
-  reg         at_matrix_b_b;
-  reg         at_matrix_b_offset;
-  reg         at_overdrive_control;
-  reg         at_overdrive_frame_clocks;
-  reg         at_overdrive_status;
-  reg         at_overdrive_faults;
-  reg         at_overdrive_choice;
-  reg         at_overdrive_table_status;
-  reg         at_overdrive_load;
-  reg         at_frc_control;
-  reg         at_srgb_control;
-  reg         at_backlight_period;
-  reg         at_backlight_native;
-  reg         at_backlight_srgb;
-  reg         at_drivers_control;
-  reg         at_drivers_status;
-  reg         at_drivers_rows;
-  reg         at_drivers_pol;
-  reg         at_drivers_sth;
-  reg         at_drivers_load;
-  reg         at_drivers_stv;
-  reg         at_drivers_cpv;
-  reg         at_drivers_gate;
-  reg         at_lvds_control;
-  reg         at_power_control;
-  reg         at_power_tick;
-  reg         at_power_off_ms;
-  reg         at_power_supply_to_signals_ms;
-  reg         at_power_signals_to_bias_ms;
-  reg         at_power_bias_to_backlight_ms;
-  reg         at_power_signals_to_supply_ms;
-  reg         at_power_bias_to_signals_ms;
-  reg         at_power_backlight_to_bias_ms;
-  reg         at_i2c_status;
-  reg         at_boot_status;
-  reg         at_sensor_status;
-  reg         at_ladder_control;
-  reg         at_ladder_sleep_after;
-  reg         at_ladder_set1_positive_0;
-  reg         at_ladder_set1_positive_1;
-  reg         at_ladder_set1_negative_0;
-  reg         at_ladder_set1_negative_1;
+  wire [31:0] page_0000_offer;
+  wire [28:0] page_0040_offer;
+  wire [8:0]  page_0180_offer;
+  wire [3:0]  page_01c0_offer;
+  wire [1:0]  page_0200_offer;
+  wire [15:0] page_0400_offer;
+  wire [5:0]  page_0500_offer;
+  wire [1:0]  page_0580_offer;
+  wire [7:0]  page_0700_offer;
+  wire [9:0]  page_0780_offer;
+  reg  [31:0] page_0000_word;
+  reg  [28:0] page_0040_word;
+  reg  [8:0]  page_0180_word;
+  reg  [3:0]  page_01c0_word;
+  reg  [1:0]  page_0200_word;
+  reg         page_0300_word;
+  reg  [15:0] page_0400_word;
+  reg  [5:0]  page_0500_word;
+  reg  [1:0]  page_0580_word;
+  reg         page_0600_word;
+  reg         page_0680_word;
+  reg  [7:0]  page_0700_word;
+  reg  [9:0]  page_0780_word;
+  reg         page_0800_word;
   reg         update_hold_written;
   reg  [11:0] timing_h_sync_end_written;
   reg  [11:0] timing_h_active_start_written;
@@ -510,23 +450,11 @@ module full1_registers_file (
   wire [23:0] input_frame_clocks_offer;
   wire        input_hs_low_offer;
   wire        input_vs_low_offer;
-  wire [11:0] timing_h_sync_end_offer;
-  wire [11:0] timing_h_active_start_offer;
-  wire [11:0] timing_h_active_end_offer;
-  wire [11:0] timing_h_total_offer;
-  wire [11:0] timing_v_sync_end_offer;
-  wire [11:0] timing_v_active_start_offer;
-  wire [11:0] timing_v_active_end_offer;
-  wire [11:0] timing_v_total_offer;
   wire        pattern_enable_offer;
   wire [1:0]  pattern_kind_offer;
   wire        pattern_running_offer;
-  wire [7:0]  pattern_blue_offer;
-  wire [7:0]  pattern_green_offer;
-  wire [7:0]  pattern_red_offer;
   wire        failsafe_bypass_offer;
   wire        failsafe_pattern_offer;
-  wire [23:0] failsafe_timeout_offer;
   wire        failsafe_active_offer;
   wire        failsafe_stopped_offer;
   wire        failsafe_geometry_offer;
@@ -535,32 +463,12 @@ module full1_registers_file (
   wire        gamma_builtin_offer;
   wire        gamma_swap_offer;
   wire        matrix_bypass_offer;
-  wire [17:0] matrix_r_r_offer;
-  wire [17:0] matrix_r_g_offer;
-  wire [17:0] matrix_r_b_offer;
-  wire [14:0] matrix_r_offset_offer;
-  wire [17:0] matrix_g_r_offer;
-  wire [17:0] matrix_g_g_offer;
-  wire [17:0] matrix_g_b_offer;
-  wire [14:0] matrix_g_offset_offer;
-  wire [17:0] matrix_b_r_offer;
-  wire [17:0] matrix_b_g_offer;
-  wire [17:0] matrix_b_b_offer;
-  wire [14:0] matrix_b_offset_offer;
-  wire        overdrive_bypass_offer;
-  wire [7:0]  overdrive_threshold_offer;
-  wire [20:0] overdrive_frame_clocks_offer;
   wire        overdrive_active_offer;
   wire        overdrive_wrong_size_offer;
   wire        overdrive_late_read_offer;
   wire        overdrive_write_full_offer;
   wire        overdrive_bus_error_offer;
   wire [15:0] overdrive_faults_offer;
-  wire [2:0]  overdrive_setting_offer;
-  wire        overdrive_automatic_offer;
-  wire        overdrive_video_offer;
-  wire [2:0]  overdrive_taste_offer;
-  wire [1:0]  overdrive_source_offer;
   wire [2:0]  overdrive_shown_offer;
   wire        overdrive_pending_offer;
   wire        overdrive_load_offer;
@@ -568,35 +476,10 @@ module full1_registers_file (
   wire [1:0]  frc_mode_offer;
   wire        srgb_mode_offer;
   wire        srgb_supply_offer;
-  wire [15:0] backlight_period_offer;
-  wire [15:0] backlight_native_offer;
-  wire [15:0] backlight_srgb_offer;
-  wire [2:0]  drivers_inversion_offer;
-  wire [6:0]  drivers_active_low_offer;
   wire        drivers_skipped_offer;
-  wire [10:0] drivers_rows_offer;
-  wire [12:0] drivers_pol_offer;
-  wire [3:0]  drivers_sth_start_offer;
-  wire [3:0]  drivers_sth_end_offer;
-  wire [12:0] drivers_load_start_offer;
-  wire [12:0] drivers_load_end_offer;
-  wire [12:0] drivers_stv_start_offer;
-  wire [12:0] drivers_stv_end_offer;
-  wire [12:0] drivers_cpv_start_offer;
-  wire [12:0] drivers_cpv_end_offer;
-  wire [12:0] drivers_gate_start_offer;
-  wire [12:0] drivers_gate_end_offer;
   wire        lvds_vesa_offer;
   wire        power_enable_offer;
   wire [3:0]  power_rails_offer;
-  wire [18:0] power_tick_offer;
-  wire [11:0] power_off_ms_offer;
-  wire [11:0] power_supply_to_signals_ms_offer;
-  wire [11:0] power_signals_to_bias_ms_offer;
-  wire [11:0] power_bias_to_backlight_ms_offer;
-  wire [11:0] power_signals_to_supply_ms_offer;
-  wire [11:0] power_bias_to_signals_ms_offer;
-  wire [11:0] power_backlight_to_bias_ms_offer;
   wire        i2c_error_offer;
   wire        boot_busy_offer;
   wire        boot_loaded_offer;
@@ -610,21 +493,6 @@ module full1_registers_file (
   wire        sensor_valid_offer;
   wire        sensor_error_offer;
   wire        ladder_power_save_offer;
-  wire [12:0] ladder_sleep_after_offer;
-  wire [5:0]  ladder_set1_positive_tap1_offer;
-  wire [5:0]  ladder_set1_positive_tap2_offer;
-  wire [5:0]  ladder_set1_positive_tap3_offer;
-  wire [5:0]  ladder_set1_positive_tap4_offer;
-  wire [5:0]  ladder_set1_positive_tap5_offer;
-  wire [5:0]  ladder_set1_positive_tap6_offer;
-  wire [5:0]  ladder_set1_positive_tap7_offer;
-  wire [5:0]  ladder_set1_negative_tap1_offer;
-  wire [5:0]  ladder_set1_negative_tap2_offer;
-  wire [5:0]  ladder_set1_negative_tap3_offer;
-  wire [5:0]  ladder_set1_negative_tap4_offer;
-  wire [5:0]  ladder_set1_negative_tap5_offer;
-  wire [5:0]  ladder_set1_negative_tap6_offer;
-  wire [5:0]  ladder_set1_negative_tap7_offer;
   reg         in_gamma_red_window;
   reg         in_gamma_green_window;
   reg         in_gamma_blue_window;
@@ -633,20 +501,6 @@ module full1_registers_file (
   wire        gamma_green_open;
   wire        gamma_blue_open;
   wire        overdrive_table_open;
-  wire [31:0] group_offer_0;
-  wire [27:0] group_offer_1;
-  wire [17:0] group_offer_2;
-  wire [20:0] group_offer_3;
-  wire [28:0] group_offer_4;
-  wire [18:0] group_offer_5;
-  wire [29:0] group_offer_6;
-  reg  [31:0] group_word_0;
-  reg  [27:0] group_word_1;
-  reg  [17:0] group_word_2;
-  reg  [20:0] group_word_3;
-  reg  [28:0] group_word_4;
-  reg  [18:0] group_word_5;
-  reg  [29:0] group_word_6;
   wire [31:0] read_word;
   wire        any_register;
   wire        any_setting;
@@ -654,203 +508,146 @@ module full1_registers_file (
   reg         at_register;
   reg         at_setting;
   reg         refused;
+  wire        mirror_writes_0;  // One bit for each register that is mirrored: it is being written
+  wire        mirror_writes_1;
+  wire        mirror_writes_2;
+  wire        mirror_writes_3;
+  wire        mirror_writes_4;
+  wire        mirror_writes_5;
+  wire        mirror_writes_6;
+  wire        mirror_writes_7;
+  wire        mirror_writes_8;
+  wire        mirror_writes_9;
+  wire        mirror_writes_10;
+  wire        mirror_writes_11;
+  wire        mirror_writes_12;
+  wire        mirror_writes_13;
+  wire        mirror_writes_14;
+  wire        mirror_writes_15;
+  wire        mirror_writes_16;
+  wire        mirror_writes_17;
+  wire        mirror_writes_18;
+  wire        mirror_writes_19;
+  wire        mirror_writes_20;
+  wire        mirror_writes_21;
+  wire        mirror_writes_22;
+  wire        mirror_writes_23;
+  wire        mirror_writes_24;
+  wire        mirror_writes_25;
+  wire        mirror_writes_26;
+  wire        mirror_writes_27;
+  wire        mirror_writes_28;
+  wire        mirror_writes_29;
+  wire        mirror_writes_30;
+  wire        mirror_writes_31;
+  wire        mirror_writes_32;
+  wire        mirror_writes_33;
+  wire        mirror_writes_34;
+  wire        mirror_writes_35;
+  wire        mirror_writes_36;
+  wire        mirror_writes_37;
+  wire        mirror_writes_38;
+  wire        mirror_writes_39;
+  wire        mirror_writes_40;
+  wire        mirror_writes_41;
+  wire        mirror_writes_42;
+  wire        mirror_writes_43;
+  wire        mirror_writes_44;
+  wire        mirror_writes_45;
+  wire        mirror_writes_46;
+  wire        mirror_writes_47;
+  wire        mirror_writes_48;
+  wire [29:0] mirror_word;      // The settings that are read, or the mask of those that are written
 
-  assign any_register = at_id || at_panel_size || at_update || at_frame_crc || at_frame_count ||
-      at_input_active || at_input_total || at_input_frame_clocks || at_input_polarity || at_timing_h_sync_end
-      || at_timing_h_active_start || at_timing_h_active_end || at_timing_h_total || at_timing_v_sync_end ||
-      at_timing_v_active_start || at_timing_v_active_end || at_timing_v_total || at_pattern_control ||
-      at_pattern_colour || at_failsafe_control || at_failsafe_timeout || at_failsafe_status ||
-      at_gamma_control || at_gamma_swap || at_matrix_control || at_matrix_r_r || at_matrix_r_g ||
-      at_matrix_r_b || at_matrix_r_offset || at_matrix_g_r || at_matrix_g_g || at_matrix_g_b ||
-      at_matrix_g_offset || at_matrix_b_r || at_matrix_b_g || at_matrix_b_b || at_matrix_b_offset ||
-      at_overdrive_control || at_overdrive_frame_clocks || at_overdrive_status || at_overdrive_faults ||
-      at_overdrive_choice || at_overdrive_table_status || at_overdrive_load || at_frc_control ||
-      at_srgb_control || at_backlight_period || at_backlight_native || at_backlight_srgb || at_drivers_control
-      || at_drivers_status || at_drivers_rows || at_drivers_pol || at_drivers_sth || at_drivers_load ||
-      at_drivers_stv || at_drivers_cpv || at_drivers_gate || at_lvds_control || at_power_control ||
-      at_power_tick || at_power_off_ms || at_power_supply_to_signals_ms || at_power_signals_to_bias_ms ||
-      at_power_bias_to_backlight_ms || at_power_signals_to_supply_ms || at_power_bias_to_signals_ms ||
-      at_power_backlight_to_bias_ms || at_i2c_status || at_boot_status || at_sensor_status ||
-      at_ladder_control || at_ladder_sleep_after || at_ladder_set1_positive_0 || at_ladder_set1_positive_1 ||
-      at_ladder_set1_negative_0 || at_ladder_set1_negative_1;
-  assign any_setting = at_timing_h_sync_end || at_timing_h_active_start || at_timing_h_active_end ||
-      at_timing_h_total || at_timing_v_sync_end || at_timing_v_active_start || at_timing_v_active_end ||
-      at_timing_v_total || at_pattern_control || at_pattern_colour || at_failsafe_control ||
-      at_failsafe_timeout || at_gamma_control || at_gamma_swap || at_matrix_control || at_matrix_r_r ||
-      at_matrix_r_g || at_matrix_r_b || at_matrix_r_offset || at_matrix_g_r || at_matrix_g_g || at_matrix_g_b
-      || at_matrix_g_offset || at_matrix_b_r || at_matrix_b_g || at_matrix_b_b || at_matrix_b_offset ||
-      at_overdrive_control || at_overdrive_frame_clocks || at_overdrive_load || at_frc_control ||
-      at_srgb_control || at_backlight_period || at_backlight_native || at_backlight_srgb || at_drivers_control
-      || at_drivers_rows || at_drivers_pol || at_drivers_sth || at_drivers_load || at_drivers_stv ||
-      at_drivers_cpv || at_drivers_gate || at_lvds_control || at_ladder_control || at_ladder_sleep_after ||
-      at_ladder_set1_positive_0 || at_ladder_set1_positive_1 || at_ladder_set1_negative_0 ||
-      at_ladder_set1_negative_1;
+  assign any_register = (page_0000 && ((slot_select[5:0] & PAGE_0000_REGISTERS) != 6'd0)) || (page_0040 &&
+      ((slot_select[7:0] & PAGE_0040_REGISTERS) != 8'd0)) || (page_0100 && (slot_select[7:0] != 8'd0)) ||
+      (page_0180 && (slot_select[1:0] != 2'd0)) || (page_01c0 && (slot_select[2:0] != 3'd0)) || (page_0200 &&
+      (slot_select[1:0] != 2'd0)) || (page_0300 && ((slot_select & PAGE_0300_REGISTERS) != 16'd0)) ||
+      (page_0400 && ((slot_select[7:0] & PAGE_0400_REGISTERS) != 8'd0)) || (page_0500 && slot_select[0]) ||
+      (page_0580 && (slot_select[3:0] != 4'd0)) || (page_0600 && (slot_select[8:0] != 9'd0)) || (page_0680 &&
+      slot_select[0]) || (page_0700 && (slot_select[8:0] != 9'd0)) || (page_0780 && (slot_select[2:0] !=
+      3'd0)) || (page_0800 && (slot_select[1:0] != 2'd0)) || (page_0c00 && (slot_select[1:0] != 2'd0)) ||
+      (page_0c40 && (slot_select[1:0] != 2'd0));
+  assign any_setting = (page_0100 && (slot_select[7:0] != 8'd0)) || (page_0180 && (slot_select[1:0] !=
+      2'd0)) || (page_01c0 && (slot_select[1:0] != 2'd0)) || (page_0200 && (slot_select[1:0] != 2'd0)) ||
+      (page_0300 && ((slot_select & PAGE_0300_SHADOWS) != 16'd0)) || (page_0400 && ((slot_select[7:0] &
+      PAGE_0400_SHADOWS) != 8'd0)) || (page_0500 && slot_select[0]) || (page_0580 && (slot_select[3:0] !=
+      4'd0)) || (page_0600 && ((slot_select[8:0] & PAGE_0600_SHADOWS) != 9'd0)) || (page_0680 &&
+      slot_select[0]) || (page_0800 && (slot_select[1:0] != 2'd0)) || (page_0c00 && (slot_select[1:0] !=
+      2'd0)) || (page_0c40 && (slot_select[1:0] != 2'd0));
   assign update_starts = in_sof && is_dirty && !update_hold_written && !bus_updating;
-  assign id_offer = {1'b0, !at_id ? 31'd0 : 31'd1413677057};
-  assign panel_width_offer = {5'd0, !at_panel_size ? 11'd0 : 11'd1920};
-  assign panel_height_offer = {5'd0, !at_panel_size ? 11'd0 : 11'd1080};
+  assign id_offer = {1'b0, !slot_select[0] ? 31'd0 : 31'd1413677057};
+  assign panel_width_offer = {5'd0, !slot_select[1] ? 11'd0 : 11'd1920};
+  assign panel_height_offer = {5'd0, !slot_select[1] ? 11'd0 : 11'd1080};
   assign update_hold = update_hold_written;
-  assign update_hold_offer = !at_update ? 1'b0 : update_hold_written;
-  assign update_pending_offer = !at_update ? 1'b0 : is_dirty;
-  assign frame_crc_offer = !at_frame_crc ? 32'd0 : frame_crc;
-  assign frame_count_offer = !at_frame_count ? 16'd0 : frame_count;
-  assign input_h_active_offer = !at_input_active ? 13'd0 : input_h_active;
-  assign input_v_active_offer = !at_input_active ? 13'd0 : input_v_active;
-  assign input_h_total_offer = !at_input_total ? 13'd0 : input_h_total;
-  assign input_v_total_offer = !at_input_total ? 13'd0 : input_v_total;
-  assign input_frame_clocks_offer = !at_input_frame_clocks ? 24'd0 : input_frame_clocks;
-  assign input_hs_low_offer = !at_input_polarity ? 1'b0 : input_hs_low;
-  assign input_vs_low_offer = !at_input_polarity ? 1'b0 : input_vs_low;
-  assign timing_h_sync_end_offer = !at_timing_h_sync_end ? 12'd0 : timing_h_sync_end_written;
-  assign timing_h_active_start_offer = !at_timing_h_active_start ? 12'd0 : timing_h_active_start_written;
-  assign timing_h_active_end_offer = !at_timing_h_active_end ? 12'd0 : timing_h_active_end_written;
-  assign timing_h_total_offer = !at_timing_h_total ? 12'd0 : timing_h_total_written;
-  assign timing_v_sync_end_offer = !at_timing_v_sync_end ? 12'd0 : timing_v_sync_end_written;
-  assign timing_v_active_start_offer = !at_timing_v_active_start ? 12'd0 : timing_v_active_start_written;
-  assign timing_v_active_end_offer = !at_timing_v_active_end ? 12'd0 : timing_v_active_end_written;
-  assign timing_v_total_offer = !at_timing_v_total ? 12'd0 : timing_v_total_written;
-  assign pattern_enable_offer = !at_pattern_control ? 1'b0 : pattern_enable_written;
-  assign pattern_kind_offer = !at_pattern_control ? 2'd0 : pattern_kind_written;
-  assign pattern_running_offer = !at_pattern_control ? 1'b0 : pattern_running;
-  assign pattern_blue_offer = !at_pattern_colour ? 8'd0 : pattern_blue_written;
-  assign pattern_green_offer = !at_pattern_colour ? 8'd0 : pattern_green_written;
-  assign pattern_red_offer = !at_pattern_colour ? 8'd0 : pattern_red_written;
-  assign failsafe_bypass_offer = !at_failsafe_control ? 1'b0 : failsafe_bypass_written;
-  assign failsafe_pattern_offer = !at_failsafe_control ? 1'b0 : failsafe_pattern_written;
-  assign failsafe_timeout_offer = !at_failsafe_timeout ? 24'd0 : failsafe_timeout_written;
-  assign failsafe_active_offer = !at_failsafe_status ? 1'b0 : failsafe_active;
-  assign failsafe_stopped_offer = !at_failsafe_status ? 1'b0 : failsafe_stopped_seen;
-  assign failsafe_geometry_offer = !at_failsafe_status ? 1'b0 : failsafe_geometry_seen;
-  assign failsafe_slow_offer = !at_failsafe_status ? 1'b0 : failsafe_slow_seen;
-  assign gamma_bypass_offer = !at_gamma_control ? 1'b0 : gamma_bypass_written;
-  assign gamma_builtin_offer = !at_gamma_control ? 1'b0 : gamma_builtin_written;
-  assign gamma_swap_offer = !at_gamma_swap ? 1'b0 : gamma_swap_waiting;
-  assign matrix_bypass_offer = !at_matrix_control ? 1'b0 : matrix_bypass_written;
-  assign matrix_r_r_offer = !at_matrix_r_r ? 18'd0 : matrix_r_r_written;
-  assign matrix_r_g_offer = !at_matrix_r_g ? 18'd0 : matrix_r_g_written;
-  assign matrix_r_b_offer = !at_matrix_r_b ? 18'd0 : matrix_r_b_written;
-  assign matrix_r_offset_offer = !at_matrix_r_offset ? 15'd0 : matrix_r_offset_written;
-  assign matrix_g_r_offer = !at_matrix_g_r ? 18'd0 : matrix_g_r_written;
-  assign matrix_g_g_offer = !at_matrix_g_g ? 18'd0 : matrix_g_g_written;
-  assign matrix_g_b_offer = !at_matrix_g_b ? 18'd0 : matrix_g_b_written;
-  assign matrix_g_offset_offer = !at_matrix_g_offset ? 15'd0 : matrix_g_offset_written;
-  assign matrix_b_r_offer = !at_matrix_b_r ? 18'd0 : matrix_b_r_written;
-  assign matrix_b_g_offer = !at_matrix_b_g ? 18'd0 : matrix_b_g_written;
-  assign matrix_b_b_offer = !at_matrix_b_b ? 18'd0 : matrix_b_b_written;
-  assign matrix_b_offset_offer = !at_matrix_b_offset ? 15'd0 : matrix_b_offset_written;
-  assign overdrive_bypass_offer = !at_overdrive_control ? 1'b0 : overdrive_bypass_written;
-  assign overdrive_threshold_offer = !at_overdrive_control ? 8'd0 : overdrive_threshold_written;
-  assign overdrive_frame_clocks_offer = !at_overdrive_frame_clocks ? 21'd0 :
-      overdrive_frame_clocks_written;
-  assign overdrive_active_offer = !at_overdrive_status ? 1'b0 : overdrive_active;
-  assign overdrive_wrong_size_offer = !at_overdrive_status ? 1'b0 : overdrive_wrong_size_seen;
-  assign overdrive_late_read_offer = !at_overdrive_status ? 1'b0 : overdrive_late_read_seen;
-  assign overdrive_write_full_offer = !at_overdrive_status ? 1'b0 : overdrive_write_full_seen;
-  assign overdrive_bus_error_offer = !at_overdrive_status ? 1'b0 : overdrive_bus_error_seen;
-  assign overdrive_faults_offer = !at_overdrive_faults ? 16'd0 : overdrive_faults;
+  assign update_hold_offer = !slot_select[2] ? 1'b0 : update_hold_written;
+  assign update_pending_offer = !slot_select[2] ? 1'b0 : is_dirty;
+  assign frame_crc_offer = !slot_select[4] ? 32'd0 : frame_crc;
+  assign frame_count_offer = !slot_select[5] ? 16'd0 : frame_count;
+  assign input_h_active_offer = !slot_select[4] ? 13'd0 : input_h_active;
+  assign input_v_active_offer = !slot_select[4] ? 13'd0 : input_v_active;
+  assign input_h_total_offer = !slot_select[5] ? 13'd0 : input_h_total;
+  assign input_v_total_offer = !slot_select[5] ? 13'd0 : input_v_total;
+  assign input_frame_clocks_offer = !slot_select[6] ? 24'd0 : input_frame_clocks;
+  assign input_hs_low_offer = !slot_select[7] ? 1'b0 : input_hs_low;
+  assign input_vs_low_offer = !slot_select[7] ? 1'b0 : input_vs_low;
+  assign pattern_enable_offer = !slot_select[0] ? 1'b0 : pattern_enable_written;
+  assign pattern_kind_offer = !slot_select[0] ? 2'd0 : pattern_kind_written;
+  assign pattern_running_offer = !slot_select[0] ? 1'b0 : pattern_running;
+  assign failsafe_bypass_offer = !slot_select[0] ? 1'b0 : failsafe_bypass_written;
+  assign failsafe_pattern_offer = !slot_select[0] ? 1'b0 : failsafe_pattern_written;
+  assign failsafe_active_offer = !slot_select[2] ? 1'b0 : failsafe_active;
+  assign failsafe_stopped_offer = !slot_select[2] ? 1'b0 : failsafe_stopped_seen;
+  assign failsafe_geometry_offer = !slot_select[2] ? 1'b0 : failsafe_geometry_seen;
+  assign failsafe_slow_offer = !slot_select[2] ? 1'b0 : failsafe_slow_seen;
+  assign gamma_bypass_offer = !slot_select[0] ? 1'b0 : gamma_bypass_written;
+  assign gamma_builtin_offer = !slot_select[0] ? 1'b0 : gamma_builtin_written;
+  assign gamma_swap_offer = !slot_select[1] ? 1'b0 : gamma_swap_waiting;
+  assign matrix_bypass_offer = !slot_select[0] ? 1'b0 : matrix_bypass_written;
+  assign overdrive_active_offer = !slot_select[2] ? 1'b0 : overdrive_active;
+  assign overdrive_wrong_size_offer = !slot_select[2] ? 1'b0 : overdrive_wrong_size_seen;
+  assign overdrive_late_read_offer = !slot_select[2] ? 1'b0 : overdrive_late_read_seen;
+  assign overdrive_write_full_offer = !slot_select[2] ? 1'b0 : overdrive_write_full_seen;
+  assign overdrive_bus_error_offer = !slot_select[2] ? 1'b0 : overdrive_bus_error_seen;
+  assign overdrive_faults_offer = !slot_select[3] ? 16'd0 : overdrive_faults;
   assign overdrive_setting = overdrive_setting_written;
-  assign overdrive_setting_offer = !at_overdrive_choice ? 3'd0 : overdrive_setting_written;
   assign overdrive_automatic = overdrive_automatic_written;
-  assign overdrive_automatic_offer = !at_overdrive_choice ? 1'b0 : overdrive_automatic_written;
   assign overdrive_video = overdrive_video_written;
-  assign overdrive_video_offer = !at_overdrive_choice ? 1'b0 : overdrive_video_written;
   assign overdrive_taste = overdrive_taste_written;
-  assign overdrive_taste_offer = !at_overdrive_choice ? 3'd0 : overdrive_taste_written;
   assign overdrive_source = overdrive_source_written;
-  assign overdrive_source_offer = !at_overdrive_choice ? 2'd0 : overdrive_source_written;
-  assign overdrive_shown_offer = !at_overdrive_table_status ? 3'd0 : overdrive_shown;
-  assign overdrive_pending_offer = !at_overdrive_table_status ? 1'b0 : overdrive_pending;
-  assign overdrive_load_offer = !at_overdrive_load ? 1'b0 : overdrive_load_waiting;
-  assign frc_bypass_offer = !at_frc_control ? 1'b0 : frc_bypass_written;
-  assign frc_mode_offer = !at_frc_control ? 2'd0 : frc_mode_written;
-  assign srgb_mode_offer = !at_srgb_control ? 1'b0 : srgb_mode_written;
-  assign srgb_supply_offer = !at_srgb_control ? 1'b0 : srgb_supply_written;
-  assign backlight_period_offer = !at_backlight_period ? 16'd0 : backlight_period_written;
-  assign backlight_native_offer = !at_backlight_native ? 16'd0 : backlight_native_written;
-  assign backlight_srgb_offer = !at_backlight_srgb ? 16'd0 : backlight_srgb_written;
-  assign drivers_inversion_offer = !at_drivers_control ? 3'd0 : drivers_inversion_written;
-  assign drivers_active_low_offer = !at_drivers_control ? 7'd0 : drivers_active_low_written;
-  assign drivers_skipped_offer = !at_drivers_status ? 1'b0 : drivers_skipped_seen;
-  assign drivers_rows_offer = !at_drivers_rows ? 11'd0 : drivers_rows_written;
-  assign drivers_pol_offer = !at_drivers_pol ? 13'd0 : drivers_pol_written;
-  assign drivers_sth_start_offer = !at_drivers_sth ? 4'd0 : drivers_sth_start_written;
-  assign drivers_sth_end_offer = !at_drivers_sth ? 4'd0 : drivers_sth_end_written;
-  assign drivers_load_start_offer = !at_drivers_load ? 13'd0 : drivers_load_start_written;
-  assign drivers_load_end_offer = !at_drivers_load ? 13'd0 : drivers_load_end_written;
-  assign drivers_stv_start_offer = !at_drivers_stv ? 13'd0 : drivers_stv_start_written;
-  assign drivers_stv_end_offer = !at_drivers_stv ? 13'd0 : drivers_stv_end_written;
-  assign drivers_cpv_start_offer = !at_drivers_cpv ? 13'd0 : drivers_cpv_start_written;
-  assign drivers_cpv_end_offer = !at_drivers_cpv ? 13'd0 : drivers_cpv_end_written;
-  assign drivers_gate_start_offer = !at_drivers_gate ? 13'd0 : drivers_gate_start_written;
-  assign drivers_gate_end_offer = !at_drivers_gate ? 13'd0 : drivers_gate_end_written;
-  assign lvds_vesa_offer = !at_lvds_control ? 1'b0 : lvds_vesa_written;
+  assign overdrive_shown_offer = !slot_select[6] ? 3'd0 : overdrive_shown;
+  assign overdrive_pending_offer = !slot_select[6] ? 1'b0 : overdrive_pending;
+  assign overdrive_load_offer = !slot_select[7] ? 1'b0 : overdrive_load_waiting;
+  assign frc_bypass_offer = !slot_select[0] ? 1'b0 : frc_bypass_written;
+  assign frc_mode_offer = !slot_select[0] ? 2'd0 : frc_mode_written;
+  assign srgb_mode_offer = !slot_select[0] ? 1'b0 : srgb_mode_written;
+  assign srgb_supply_offer = !slot_select[0] ? 1'b0 : srgb_supply_written;
+  assign drivers_skipped_offer = !slot_select[1] ? 1'b0 : drivers_skipped_seen;
+  assign lvds_vesa_offer = !slot_select[0] ? 1'b0 : lvds_vesa_written;
   assign power_enable = power_enable_written;
-  assign power_enable_offer = !at_power_control ? 1'b0 : power_enable_written;
-  assign power_rails_offer = !at_power_control ? 4'd0 : power_rails;
+  assign power_enable_offer = !slot_select[0] ? 1'b0 : power_enable_written;
+  assign power_rails_offer = !slot_select[0] ? 4'd0 : power_rails;
   assign power_tick = power_tick_written;
-  assign power_tick_offer = !at_power_tick ? 19'd0 : power_tick_written;
   assign power_off_ms = power_off_ms_written;
-  assign power_off_ms_offer = !at_power_off_ms ? 12'd0 : power_off_ms_written;
   assign power_supply_to_signals_ms = power_supply_to_signals_ms_written;
-  assign power_supply_to_signals_ms_offer = !at_power_supply_to_signals_ms ? 12'd0 :
-      power_supply_to_signals_ms_written;
   assign power_signals_to_bias_ms = power_signals_to_bias_ms_written;
-  assign power_signals_to_bias_ms_offer = !at_power_signals_to_bias_ms ? 12'd0 :
-      power_signals_to_bias_ms_written;
   assign power_bias_to_backlight_ms = power_bias_to_backlight_ms_written;
-  assign power_bias_to_backlight_ms_offer = !at_power_bias_to_backlight_ms ? 12'd0 :
-      power_bias_to_backlight_ms_written;
   assign power_signals_to_supply_ms = power_signals_to_supply_ms_written;
-  assign power_signals_to_supply_ms_offer = !at_power_signals_to_supply_ms ? 12'd0 :
-      power_signals_to_supply_ms_written;
   assign power_bias_to_signals_ms = power_bias_to_signals_ms_written;
-  assign power_bias_to_signals_ms_offer = !at_power_bias_to_signals_ms ? 12'd0 :
-      power_bias_to_signals_ms_written;
   assign power_backlight_to_bias_ms = power_backlight_to_bias_ms_written;
-  assign power_backlight_to_bias_ms_offer = !at_power_backlight_to_bias_ms ? 12'd0 :
-      power_backlight_to_bias_ms_written;
-  assign i2c_error_offer = !at_i2c_status ? 1'b0 : i2c_error_seen;
-  assign boot_busy_offer = !at_boot_status ? 1'b0 : boot_busy;
-  assign boot_loaded_offer = !at_boot_status ? 1'b0 : boot_loaded;
-  assign boot_partial_offer = !at_boot_status ? 1'b0 : boot_partial;
-  assign boot_stuck_offer = !at_boot_status ? 1'b0 : boot_stuck;
-  assign boot_missing_offer = !at_boot_status ? 1'b0 : boot_missing;
-  assign boot_blank_offer = !at_boot_status ? 1'b0 : boot_blank;
-  assign boot_foreign_offer = !at_boot_status ? 1'b0 : boot_foreign;
-  assign boot_corrupt_offer = !at_boot_status ? 1'b0 : boot_corrupt;
-  assign sensor_celsius_offer = !at_sensor_status ? 8'd0 : sensor_celsius;
-  assign sensor_valid_offer = !at_sensor_status ? 1'b0 : sensor_valid;
-  assign sensor_error_offer = !at_sensor_status ? 1'b0 : sensor_error_seen;
-  assign ladder_power_save_offer = !at_ladder_control ? 1'b0 : ladder_power_save_written;
-  assign ladder_sleep_after_offer = !at_ladder_sleep_after ? 13'd0 : ladder_sleep_after_written;
-  assign ladder_set1_positive_tap1_offer = !at_ladder_set1_positive_0 ? 6'd0 :
-      ladder_set1_positive_tap1_written;
-  assign ladder_set1_positive_tap2_offer = !at_ladder_set1_positive_0 ? 6'd0 :
-      ladder_set1_positive_tap2_written;
-  assign ladder_set1_positive_tap3_offer = !at_ladder_set1_positive_0 ? 6'd0 :
-      ladder_set1_positive_tap3_written;
-  assign ladder_set1_positive_tap4_offer = !at_ladder_set1_positive_0 ? 6'd0 :
-      ladder_set1_positive_tap4_written;
-  assign ladder_set1_positive_tap5_offer = !at_ladder_set1_positive_1 ? 6'd0 :
-      ladder_set1_positive_tap5_written;
-  assign ladder_set1_positive_tap6_offer = !at_ladder_set1_positive_1 ? 6'd0 :
-      ladder_set1_positive_tap6_written;
-  assign ladder_set1_positive_tap7_offer = !at_ladder_set1_positive_1 ? 6'd0 :
-      ladder_set1_positive_tap7_written;
-  assign ladder_set1_negative_tap1_offer = !at_ladder_set1_negative_0 ? 6'd0 :
-      ladder_set1_negative_tap1_written;
-  assign ladder_set1_negative_tap2_offer = !at_ladder_set1_negative_0 ? 6'd0 :
-      ladder_set1_negative_tap2_written;
-  assign ladder_set1_negative_tap3_offer = !at_ladder_set1_negative_0 ? 6'd0 :
-      ladder_set1_negative_tap3_written;
-  assign ladder_set1_negative_tap4_offer = !at_ladder_set1_negative_0 ? 6'd0 :
-      ladder_set1_negative_tap4_written;
-  assign ladder_set1_negative_tap5_offer = !at_ladder_set1_negative_1 ? 6'd0 :
-      ladder_set1_negative_tap5_written;
-  assign ladder_set1_negative_tap6_offer = !at_ladder_set1_negative_1 ? 6'd0 :
-      ladder_set1_negative_tap6_written;
-  assign ladder_set1_negative_tap7_offer = !at_ladder_set1_negative_1 ? 6'd0 :
-      ladder_set1_negative_tap7_written;
+  assign i2c_error_offer = !slot_select[0] ? 1'b0 : i2c_error_seen;
+  assign boot_busy_offer = !slot_select[1] ? 1'b0 : boot_busy;
+  assign boot_loaded_offer = !slot_select[1] ? 1'b0 : boot_loaded;
+  assign boot_partial_offer = !slot_select[1] ? 1'b0 : boot_partial;
+  assign boot_stuck_offer = !slot_select[1] ? 1'b0 : boot_stuck;
+  assign boot_missing_offer = !slot_select[1] ? 1'b0 : boot_missing;
+  assign boot_blank_offer = !slot_select[1] ? 1'b0 : boot_blank;
+  assign boot_foreign_offer = !slot_select[1] ? 1'b0 : boot_foreign;
+  assign boot_corrupt_offer = !slot_select[1] ? 1'b0 : boot_corrupt;
+  assign sensor_celsius_offer = !slot_select[2] ? 8'd0 : sensor_celsius;
+  assign sensor_valid_offer = !slot_select[2] ? 1'b0 : sensor_valid;
+  assign sensor_error_offer = !slot_select[2] ? 1'b0 : sensor_error_seen;
+  assign ladder_power_save_offer = !slot_select[0] ? 1'b0 : ladder_power_save_written;
   assign any_window = gamma_red_open || gamma_green_open || gamma_blue_open || overdrive_table_open;
   assign gamma_red_open = in_gamma_red_window && !gamma_swap_waiting;
   assign gamma_red_index = bus_word[7:0];
@@ -864,60 +661,79 @@ module full1_registers_file (
   assign overdrive_table_open = in_overdrive_table_window && !overdrive_load_waiting;
   assign overdrive_table_index = bus_word[8:0];
   assign overdrive_table_value = bus_wdata[7:0];
-  assign read_word = group_word_0 | {4'd0, group_word_1} | {14'd0, group_word_2} | {11'd0, group_word_3} |
-      {3'd0, group_word_4} | {13'd0, group_word_5} | {2'd0, group_word_6};
-  // Reading takes two clocks, to keep the multiplexer shallow.
-  assign group_offer_0 = id_offer | {16'd0, panel_width_offer} | {panel_height_offer, 16'd0} | {31'd0,
-      update_hold_offer} | {30'd0, update_pending_offer, 1'b0} | frame_crc_offer | {16'd0, frame_count_offer}
-      | {19'd0, input_h_active_offer} | {3'd0, input_v_active_offer, 16'd0} | {19'd0, input_h_total_offer} |
-      {3'd0, input_v_total_offer, 16'd0} | {8'd0, input_frame_clocks_offer} | {31'd0, input_hs_low_offer} |
-      {30'd0, input_vs_low_offer, 1'b0} | {20'd0, timing_h_sync_end_offer} | {20'd0,
-      timing_h_active_start_offer} | {20'd0, timing_h_active_end_offer};
-  assign group_offer_1 = {pattern_red_offer, 2'd0, {6'd0, timing_h_total_offer} | {6'd0,
-      timing_v_sync_end_offer} | {6'd0, timing_v_active_start_offer} | {6'd0, timing_v_active_end_offer} |
-      {6'd0, timing_v_total_offer} | {17'd0, pattern_enable_offer} | {12'd0, pattern_kind_offer, 4'd0} |
-      {9'd0, pattern_running_offer, 8'd0} | {10'd0, pattern_blue_offer} | {pattern_green_offer, 10'd0}} |
-      {27'd0, failsafe_bypass_offer} | {26'd0, failsafe_pattern_offer, 1'b0} | {4'd0, failsafe_timeout_offer}
-      | {27'd0, failsafe_active_offer} | {26'd0, failsafe_stopped_offer, 1'b0} | {25'd0,
-      failsafe_geometry_offer, 2'd0} | {24'd0, failsafe_slow_offer, 3'd0} | {27'd0, gamma_bypass_offer} |
-      {26'd0, gamma_builtin_offer, 1'b0} | {27'd0, gamma_swap_offer};
-  assign group_offer_2 = {17'd0, matrix_bypass_offer} | matrix_r_r_offer | matrix_r_g_offer |
-      matrix_r_b_offer | {3'd0, matrix_r_offset_offer} | matrix_g_r_offer | matrix_g_g_offer |
-      matrix_g_b_offer | {3'd0, matrix_g_offset_offer} | matrix_b_r_offer | matrix_b_g_offer |
-      matrix_b_b_offer;
-  assign group_offer_3 = {6'd0, matrix_b_offset_offer} | {20'd0, overdrive_bypass_offer} | {5'd0,
-      overdrive_threshold_offer, 8'd0} | overdrive_frame_clocks_offer | {20'd0, overdrive_active_offer} |
-      {19'd0, overdrive_wrong_size_offer, 1'b0} | {18'd0, overdrive_late_read_offer, 2'd0} | {17'd0,
-      overdrive_write_full_offer, 3'd0} | {16'd0, overdrive_bus_error_offer, 4'd0} | {5'd0,
-      overdrive_faults_offer} | {18'd0, overdrive_setting_offer} | {16'd0, overdrive_automatic_offer, 4'd0} |
-      {15'd0, overdrive_video_offer, 5'd0} | {10'd0, overdrive_taste_offer, 8'd0} | {7'd0,
-      overdrive_source_offer, 12'd0} | {18'd0, overdrive_shown_offer} | {16'd0, overdrive_pending_offer, 4'd0}
-      | {20'd0, overdrive_load_offer} | {20'd0, frc_bypass_offer} | {15'd0, frc_mode_offer, 4'd0} | {20'd0,
-      srgb_mode_offer} | {19'd0, srgb_supply_offer, 1'b0} | {5'd0, backlight_period_offer} | {5'd0,
-      backlight_native_offer};
-  assign group_offer_4 = {9'd0, drivers_sth_end_offer, backlight_srgb_offer | {13'd0,
-      drivers_inversion_offer} | {1'b0, drivers_active_low_offer, 8'd0} | {15'd0, drivers_skipped_offer} |
-      {5'd0, drivers_rows_offer} | {3'd0, drivers_pol_offer} | {12'd0, drivers_sth_start_offer}} | {16'd0,
-      drivers_load_start_offer} | {drivers_load_end_offer, 16'd0} | {16'd0, drivers_stv_start_offer} |
-      {drivers_stv_end_offer, 16'd0} | {16'd0, drivers_cpv_start_offer} | {drivers_cpv_end_offer, 16'd0} |
-      {16'd0, drivers_gate_start_offer} | {drivers_gate_end_offer, 16'd0} | {28'd0, lvds_vesa_offer} | {28'd0,
-      power_enable_offer} | {21'd0, power_rails_offer, 4'd0};
-  assign group_offer_5 = power_tick_offer | {7'd0, power_off_ms_offer} | {7'd0,
-      power_supply_to_signals_ms_offer} | {7'd0, power_signals_to_bias_ms_offer} | {7'd0,
-      power_bias_to_backlight_ms_offer} | {7'd0, power_signals_to_supply_ms_offer} | {7'd0,
-      power_bias_to_signals_ms_offer} | {7'd0, power_backlight_to_bias_ms_offer} | {18'd0, i2c_error_offer} |
-      {18'd0, boot_busy_offer} | {17'd0, boot_loaded_offer, 1'b0} | {16'd0, boot_partial_offer, 2'd0} |
-      {15'd0, boot_stuck_offer, 3'd0} | {14'd0, boot_missing_offer, 4'd0} | {13'd0, boot_blank_offer, 5'd0} |
-      {12'd0, boot_foreign_offer, 6'd0} | {11'd0, boot_corrupt_offer, 7'd0} | {11'd0, sensor_celsius_offer} |
-      {10'd0, sensor_valid_offer, 8'd0} | {9'd0, sensor_error_offer, 9'd0} | {18'd0, ladder_power_save_offer};
-  assign group_offer_6 = {ladder_set1_positive_tap4_offer, 2'd0, ladder_set1_positive_tap3_offer, 2'd0,
-      {1'b0, ladder_sleep_after_offer} | {8'd0, ladder_set1_positive_tap1_offer} |
-      {ladder_set1_positive_tap2_offer, 8'd0}} | {24'd0, ladder_set1_positive_tap5_offer} | {16'd0,
-      ladder_set1_positive_tap6_offer, 8'd0} | {8'd0, ladder_set1_positive_tap7_offer, 16'd0} | {24'd0,
-      ladder_set1_negative_tap1_offer} | {16'd0, ladder_set1_negative_tap2_offer, 8'd0} | {8'd0,
-      ladder_set1_negative_tap3_offer, 16'd0} | {ladder_set1_negative_tap4_offer, 24'd0} | {24'd0,
-      ladder_set1_negative_tap5_offer} | {16'd0, ladder_set1_negative_tap6_offer, 8'd0} | {8'd0,
-      ladder_set1_negative_tap7_offer, 16'd0};
+  assign read_word = {2'd0, mirror_word} | page_0000_word | {3'd0, page_0040_word} | {23'd0,
+      page_0180_word} | {28'd0, page_01c0_word} | {30'd0, page_0200_word} | {31'd0, page_0300_word} | {16'd0,
+      page_0400_word} | {26'd0, page_0500_word} | {30'd0, page_0580_word} | {31'd0, page_0600_word} | {31'd0,
+      page_0680_word} | {24'd0, page_0700_word} | {22'd0, page_0780_word} | {31'd0, page_0800_word};
+  assign mirror_writes_0 = bus_write && page_0100 && slot_select[0];
+  assign mirror_writes_1 = bus_write && page_0100 && slot_select[1];
+  assign mirror_writes_2 = bus_write && page_0100 && slot_select[2];
+  assign mirror_writes_3 = bus_write && page_0100 && slot_select[3];
+  assign mirror_writes_4 = bus_write && page_0100 && slot_select[4];
+  assign mirror_writes_5 = bus_write && page_0100 && slot_select[5];
+  assign mirror_writes_6 = bus_write && page_0100 && slot_select[6];
+  assign mirror_writes_7 = bus_write && page_0100 && slot_select[7];
+  assign mirror_writes_8 = bus_write && page_0180 && slot_select[1];
+  assign mirror_writes_9 = bus_write && page_01c0 && slot_select[1];
+  assign mirror_writes_10 = bus_write && page_0300 && slot_select[4];
+  assign mirror_writes_11 = bus_write && page_0300 && slot_select[5];
+  assign mirror_writes_12 = bus_write && page_0300 && slot_select[6];
+  assign mirror_writes_13 = bus_write && page_0300 && slot_select[7];
+  assign mirror_writes_14 = bus_write && page_0300 && slot_select[8];
+  assign mirror_writes_15 = bus_write && page_0300 && slot_select[9];
+  assign mirror_writes_16 = bus_write && page_0300 && slot_select[10];
+  assign mirror_writes_17 = bus_write && page_0300 && slot_select[11];
+  assign mirror_writes_18 = bus_write && page_0300 && slot_select[12];
+  assign mirror_writes_19 = bus_write && page_0300 && slot_select[13];
+  assign mirror_writes_20 = bus_write && page_0300 && slot_select[14];
+  assign mirror_writes_21 = bus_write && page_0300 && slot_select[15];
+  assign mirror_writes_22 = bus_write && page_0400 && slot_select[0];
+  assign mirror_writes_23 = bus_write && page_0400 && slot_select[1];
+  assign mirror_writes_24 = bus_write && page_0400 && slot_select[4];
+  assign mirror_writes_25 = bus_write && page_0580 && slot_select[1];
+  assign mirror_writes_26 = bus_write && page_0580 && slot_select[2];
+  assign mirror_writes_27 = bus_write && page_0580 && slot_select[3];
+  assign mirror_writes_28 = bus_write && page_0600 && slot_select[0];
+  assign mirror_writes_29 = bus_write && page_0600 && slot_select[2];
+  assign mirror_writes_30 = bus_write && page_0600 && slot_select[3];
+  assign mirror_writes_31 = bus_write && page_0600 && slot_select[4];
+  assign mirror_writes_32 = bus_write && page_0600 && slot_select[5];
+  assign mirror_writes_33 = bus_write && page_0600 && slot_select[6];
+  assign mirror_writes_34 = bus_write && page_0600 && slot_select[7];
+  assign mirror_writes_35 = bus_write && page_0600 && slot_select[8];
+  assign mirror_writes_36 = bus_write && page_0700 && slot_select[1];
+  assign mirror_writes_37 = bus_write && page_0700 && slot_select[2];
+  assign mirror_writes_38 = bus_write && page_0700 && slot_select[3];
+  assign mirror_writes_39 = bus_write && page_0700 && slot_select[4];
+  assign mirror_writes_40 = bus_write && page_0700 && slot_select[5];
+  assign mirror_writes_41 = bus_write && page_0700 && slot_select[6];
+  assign mirror_writes_42 = bus_write && page_0700 && slot_select[7];
+  assign mirror_writes_43 = bus_write && page_0700 && slot_select[8];
+  assign mirror_writes_44 = bus_write && page_0800 && slot_select[1];
+  assign mirror_writes_45 = bus_write && page_0c00 && slot_select[0];
+  assign mirror_writes_46 = bus_write && page_0c00 && slot_select[1];
+  assign mirror_writes_47 = bus_write && page_0c40 && slot_select[0];
+  assign mirror_writes_48 = bus_write && page_0c40 && slot_select[1];
+  // Reading takes two clocks, to keep the multiplexer shallow: first the slot, then the page.
+  assign page_0000_offer = id_offer | {16'd0, panel_width_offer} | {panel_height_offer, 16'd0} | {31'd0,
+      update_hold_offer} | {30'd0, update_pending_offer, 1'b0} | frame_crc_offer | {16'd0, frame_count_offer};
+  assign page_0040_offer = {input_v_active_offer, 3'd0, input_h_active_offer} | {16'd0,
+      input_h_total_offer} | {input_v_total_offer, 16'd0} | {5'd0, input_frame_clocks_offer} | {28'd0,
+      input_hs_low_offer} | {27'd0, input_vs_low_offer, 1'b0};
+  assign page_0180_offer = {pattern_running_offer, 2'd0, pattern_kind_offer, 3'd0, pattern_enable_offer};
+  assign page_01c0_offer = {failsafe_slow_offer, failsafe_geometry_offer, {failsafe_pattern_offer,
+      failsafe_bypass_offer} | {1'b0, failsafe_active_offer} | {failsafe_stopped_offer, 1'b0}};
+  assign page_0200_offer = {gamma_builtin_offer, gamma_bypass_offer} | {1'b0, gamma_swap_offer};
+  assign page_0400_offer = {11'd0, overdrive_bus_error_offer, overdrive_write_full_offer,
+      overdrive_late_read_offer, overdrive_wrong_size_offer, overdrive_active_offer} | overdrive_faults_offer
+      | {13'd0, overdrive_shown_offer} | {11'd0, overdrive_pending_offer, 4'd0} | {15'd0,
+      overdrive_load_offer};
+  assign page_0500_offer = {frc_mode_offer, 3'd0, frc_bypass_offer};
+  assign page_0580_offer = {srgb_supply_offer, srgb_mode_offer};
+  assign page_0700_offer = {power_rails_offer, 3'd0, power_enable_offer};
+  assign page_0780_offer = {sensor_error_offer, sensor_valid_offer, {boot_corrupt_offer,
+      boot_foreign_offer, boot_blank_offer, boot_missing_offer, boot_stuck_offer, boot_partial_offer,
+      boot_loaded_offer, i2c_error_offer || boot_busy_offer} | sensor_celsius_offer};
 
   always @(posedge clk) begin
     if (rst) begin
@@ -1192,129 +1008,127 @@ module full1_registers_file (
       if (update_depth[26]) ladder_set1_negative_tap5 <= ladder_set1_negative_tap5_written;
       if (update_depth[26]) ladder_set1_negative_tap6 <= ladder_set1_negative_tap6_written;
       if (update_depth[26]) ladder_set1_negative_tap7 <= ladder_set1_negative_tap7_written;
-      if (bus_write && at_update) update_hold_written <= bus_wdata[0];
-      if (bus_write && at_timing_h_sync_end) timing_h_sync_end_written <= bus_wdata[11:0];
-      if (bus_write && at_timing_h_active_start) timing_h_active_start_written <= bus_wdata[11:0];
-      if (bus_write && at_timing_h_active_end) timing_h_active_end_written <= bus_wdata[11:0];
-      if (bus_write && at_timing_h_total) timing_h_total_written <= bus_wdata[11:0];
-      if (bus_write && at_timing_v_sync_end) timing_v_sync_end_written <= bus_wdata[11:0];
-      if (bus_write && at_timing_v_active_start) timing_v_active_start_written <= bus_wdata[11:0];
-      if (bus_write && at_timing_v_active_end) timing_v_active_end_written <= bus_wdata[11:0];
-      if (bus_write && at_timing_v_total) timing_v_total_written <= bus_wdata[11:0];
-      if (bus_write && at_pattern_control) pattern_enable_written <= bus_wdata[0];
-      if (bus_write && at_pattern_control) pattern_kind_written <= bus_wdata[5:4];
-      if (bus_write && at_pattern_colour) pattern_blue_written <= bus_wdata[7:0];
-      if (bus_write && at_pattern_colour) pattern_green_written <= bus_wdata[17:10];
-      if (bus_write && at_pattern_colour) pattern_red_written <= bus_wdata[27:20];
-      if (bus_write && at_failsafe_control) failsafe_bypass_written <= bus_wdata[0];
-      if (bus_write && at_failsafe_control) failsafe_pattern_written <= bus_wdata[1];
-      if (bus_write && at_failsafe_timeout) failsafe_timeout_written <= bus_wdata[23:0];
+      if (bus_write && page_0000 && slot_select[2]) update_hold_written <= bus_wdata[0];
+      if (bus_write && page_0100 && slot_select[0]) timing_h_sync_end_written <= bus_wdata[11:0];
+      if (bus_write && page_0100 && slot_select[1]) timing_h_active_start_written <= bus_wdata[11:0];
+      if (bus_write && page_0100 && slot_select[2]) timing_h_active_end_written <= bus_wdata[11:0];
+      if (bus_write && page_0100 && slot_select[3]) timing_h_total_written <= bus_wdata[11:0];
+      if (bus_write && page_0100 && slot_select[4]) timing_v_sync_end_written <= bus_wdata[11:0];
+      if (bus_write && page_0100 && slot_select[5]) timing_v_active_start_written <= bus_wdata[11:0];
+      if (bus_write && page_0100 && slot_select[6]) timing_v_active_end_written <= bus_wdata[11:0];
+      if (bus_write && page_0100 && slot_select[7]) timing_v_total_written <= bus_wdata[11:0];
+      if (bus_write && page_0180 && slot_select[0]) pattern_enable_written <= bus_wdata[0];
+      if (bus_write && page_0180 && slot_select[0]) pattern_kind_written <= bus_wdata[5:4];
+      if (bus_write && page_0180 && slot_select[1]) pattern_blue_written <= bus_wdata[7:0];
+      if (bus_write && page_0180 && slot_select[1]) pattern_green_written <= bus_wdata[17:10];
+      if (bus_write && page_0180 && slot_select[1]) pattern_red_written <= bus_wdata[27:20];
+      if (bus_write && page_01c0 && slot_select[0]) failsafe_bypass_written <= bus_wdata[0];
+      if (bus_write && page_01c0 && slot_select[0]) failsafe_pattern_written <= bus_wdata[1];
+      if (bus_write && page_01c0 && slot_select[1]) failsafe_timeout_written <= bus_wdata[23:0];
       failsafe_stopped_seen <= failsafe_stopped_seen || failsafe_stopped;
-      if (bus_write && at_failsafe_status) failsafe_stopped_seen <= (failsafe_stopped_seen &&
+      if (bus_write && page_01c0 && slot_select[2]) failsafe_stopped_seen <= (failsafe_stopped_seen &&
           (~bus_wdata[1])) || failsafe_stopped;
       failsafe_geometry_seen <= failsafe_geometry_seen || failsafe_geometry;
-      if (bus_write && at_failsafe_status) failsafe_geometry_seen <= (failsafe_geometry_seen &&
+      if (bus_write && page_01c0 && slot_select[2]) failsafe_geometry_seen <= (failsafe_geometry_seen &&
           (~bus_wdata[2])) || failsafe_geometry;
       failsafe_slow_seen <= failsafe_slow_seen || failsafe_slow;
-      if (bus_write && at_failsafe_status) failsafe_slow_seen <= (failsafe_slow_seen && (~bus_wdata[3]))
-          || failsafe_slow;
-      if (bus_write && at_gamma_control) gamma_bypass_written <= bus_wdata[0];
-      if (bus_write && at_gamma_control) gamma_builtin_written <= bus_wdata[1];
-      if (bus_write && at_gamma_swap) gamma_swap_waiting <= gamma_swap_waiting || bus_wdata[0];
-      if (bus_write && at_matrix_control) matrix_bypass_written <= bus_wdata[0];
-      if (bus_write && at_matrix_r_r) matrix_r_r_written <= bus_wdata[17:0];
-      if (bus_write && at_matrix_r_g) matrix_r_g_written <= bus_wdata[17:0];
-      if (bus_write && at_matrix_r_b) matrix_r_b_written <= bus_wdata[17:0];
-      if (bus_write && at_matrix_r_offset) matrix_r_offset_written <= bus_wdata[14:0];
-      if (bus_write && at_matrix_g_r) matrix_g_r_written <= bus_wdata[17:0];
-      if (bus_write && at_matrix_g_g) matrix_g_g_written <= bus_wdata[17:0];
-      if (bus_write && at_matrix_g_b) matrix_g_b_written <= bus_wdata[17:0];
-      if (bus_write && at_matrix_g_offset) matrix_g_offset_written <= bus_wdata[14:0];
-      if (bus_write && at_matrix_b_r) matrix_b_r_written <= bus_wdata[17:0];
-      if (bus_write && at_matrix_b_g) matrix_b_g_written <= bus_wdata[17:0];
-      if (bus_write && at_matrix_b_b) matrix_b_b_written <= bus_wdata[17:0];
-      if (bus_write && at_matrix_b_offset) matrix_b_offset_written <= bus_wdata[14:0];
-      if (bus_write && at_overdrive_control) overdrive_bypass_written <= bus_wdata[0];
-      if (bus_write && at_overdrive_control) overdrive_threshold_written <= bus_wdata[15:8];
-      if (bus_write && at_overdrive_frame_clocks) overdrive_frame_clocks_written <= bus_wdata[20:0];
-      overdrive_wrong_size_seen <= overdrive_wrong_size_seen || overdrive_wrong_size;
-      if (bus_write && at_overdrive_status) overdrive_wrong_size_seen <= (overdrive_wrong_size_seen &&
-          (~bus_wdata[1])) || overdrive_wrong_size;
-      overdrive_late_read_seen <= overdrive_late_read_seen || overdrive_late_read;
-      if (bus_write && at_overdrive_status) overdrive_late_read_seen <= (overdrive_late_read_seen &&
-          (~bus_wdata[2])) || overdrive_late_read;
-      overdrive_write_full_seen <= overdrive_write_full_seen || overdrive_write_full;
-      if (bus_write && at_overdrive_status) overdrive_write_full_seen <= (overdrive_write_full_seen &&
-          (~bus_wdata[3])) || overdrive_write_full;
-      overdrive_bus_error_seen <= overdrive_bus_error_seen || overdrive_bus_error;
-      if (bus_write && at_overdrive_status) overdrive_bus_error_seen <= (overdrive_bus_error_seen &&
-          (~bus_wdata[4])) || overdrive_bus_error;
-      if (bus_write && at_overdrive_choice) overdrive_setting_written <= bus_wdata[2:0];
-      if (bus_write && at_overdrive_choice) overdrive_automatic_written <= bus_wdata[4];
-      if (bus_write && at_overdrive_choice) overdrive_video_written <= bus_wdata[5];
-      if (bus_write && at_overdrive_choice) overdrive_taste_written <= bus_wdata[10:8];
-      if (bus_write && at_overdrive_choice) overdrive_source_written <= bus_wdata[13:12];
-      if (bus_write && at_overdrive_load) overdrive_load_waiting <= overdrive_load_waiting ||
+      if (bus_write && page_01c0 && slot_select[2]) failsafe_slow_seen <= (failsafe_slow_seen &&
+          (~bus_wdata[3])) || failsafe_slow;
+      if (bus_write && page_0200 && slot_select[0]) gamma_bypass_written <= bus_wdata[0];
+      if (bus_write && page_0200 && slot_select[0]) gamma_builtin_written <= bus_wdata[1];
+      if (bus_write && page_0200 && slot_select[1]) gamma_swap_waiting <= gamma_swap_waiting ||
           bus_wdata[0];
-      if (bus_write && at_frc_control) frc_bypass_written <= bus_wdata[0];
-      if (bus_write && at_frc_control) frc_mode_written <= bus_wdata[5:4];
-      if (bus_write && at_srgb_control) srgb_mode_written <= bus_wdata[0];
-      if (bus_write && at_srgb_control) srgb_supply_written <= bus_wdata[1];
-      if (bus_write && at_backlight_period) backlight_period_written <= bus_wdata[15:0];
-      if (bus_write && at_backlight_native) backlight_native_written <= bus_wdata[15:0];
-      if (bus_write && at_backlight_srgb) backlight_srgb_written <= bus_wdata[15:0];
-      if (bus_write && at_drivers_control) drivers_inversion_written <= bus_wdata[2:0];
-      if (bus_write && at_drivers_control) drivers_active_low_written <= bus_wdata[14:8];
+      if (bus_write && page_0300 && slot_select[0]) matrix_bypass_written <= bus_wdata[0];
+      if (bus_write && page_0300 && slot_select[4]) matrix_r_r_written <= bus_wdata[17:0];
+      if (bus_write && page_0300 && slot_select[5]) matrix_r_g_written <= bus_wdata[17:0];
+      if (bus_write && page_0300 && slot_select[6]) matrix_r_b_written <= bus_wdata[17:0];
+      if (bus_write && page_0300 && slot_select[7]) matrix_r_offset_written <= bus_wdata[14:0];
+      if (bus_write && page_0300 && slot_select[8]) matrix_g_r_written <= bus_wdata[17:0];
+      if (bus_write && page_0300 && slot_select[9]) matrix_g_g_written <= bus_wdata[17:0];
+      if (bus_write && page_0300 && slot_select[10]) matrix_g_b_written <= bus_wdata[17:0];
+      if (bus_write && page_0300 && slot_select[11]) matrix_g_offset_written <= bus_wdata[14:0];
+      if (bus_write && page_0300 && slot_select[12]) matrix_b_r_written <= bus_wdata[17:0];
+      if (bus_write && page_0300 && slot_select[13]) matrix_b_g_written <= bus_wdata[17:0];
+      if (bus_write && page_0300 && slot_select[14]) matrix_b_b_written <= bus_wdata[17:0];
+      if (bus_write && page_0300 && slot_select[15]) matrix_b_offset_written <= bus_wdata[14:0];
+      if (bus_write && page_0400 && slot_select[0]) overdrive_bypass_written <= bus_wdata[0];
+      if (bus_write && page_0400 && slot_select[0]) overdrive_threshold_written <= bus_wdata[15:8];
+      if (bus_write && page_0400 && slot_select[1]) overdrive_frame_clocks_written <= bus_wdata[20:0];
+      overdrive_wrong_size_seen <= overdrive_wrong_size_seen || overdrive_wrong_size;
+      if (bus_write && page_0400 && slot_select[2]) overdrive_wrong_size_seen <=
+          (overdrive_wrong_size_seen && (~bus_wdata[1])) || overdrive_wrong_size;
+      overdrive_late_read_seen <= overdrive_late_read_seen || overdrive_late_read;
+      if (bus_write && page_0400 && slot_select[2]) overdrive_late_read_seen <= (overdrive_late_read_seen
+          && (~bus_wdata[2])) || overdrive_late_read;
+      overdrive_write_full_seen <= overdrive_write_full_seen || overdrive_write_full;
+      if (bus_write && page_0400 && slot_select[2]) overdrive_write_full_seen <=
+          (overdrive_write_full_seen && (~bus_wdata[3])) || overdrive_write_full;
+      overdrive_bus_error_seen <= overdrive_bus_error_seen || overdrive_bus_error;
+      if (bus_write && page_0400 && slot_select[2]) overdrive_bus_error_seen <= (overdrive_bus_error_seen
+          && (~bus_wdata[4])) || overdrive_bus_error;
+      if (bus_write && page_0400 && slot_select[4]) overdrive_setting_written <= bus_wdata[2:0];
+      if (bus_write && page_0400 && slot_select[4]) overdrive_automatic_written <= bus_wdata[4];
+      if (bus_write && page_0400 && slot_select[4]) overdrive_video_written <= bus_wdata[5];
+      if (bus_write && page_0400 && slot_select[4]) overdrive_taste_written <= bus_wdata[10:8];
+      if (bus_write && page_0400 && slot_select[4]) overdrive_source_written <= bus_wdata[13:12];
+      if (bus_write && page_0400 && slot_select[7]) overdrive_load_waiting <= overdrive_load_waiting ||
+          bus_wdata[0];
+      if (bus_write && page_0500 && slot_select[0]) frc_bypass_written <= bus_wdata[0];
+      if (bus_write && page_0500 && slot_select[0]) frc_mode_written <= bus_wdata[5:4];
+      if (bus_write && page_0580 && slot_select[0]) srgb_mode_written <= bus_wdata[0];
+      if (bus_write && page_0580 && slot_select[0]) srgb_supply_written <= bus_wdata[1];
+      if (bus_write && page_0580 && slot_select[1]) backlight_period_written <= bus_wdata[15:0];
+      if (bus_write && page_0580 && slot_select[2]) backlight_native_written <= bus_wdata[15:0];
+      if (bus_write && page_0580 && slot_select[3]) backlight_srgb_written <= bus_wdata[15:0];
+      if (bus_write && page_0600 && slot_select[0]) drivers_inversion_written <= bus_wdata[2:0];
+      if (bus_write && page_0600 && slot_select[0]) drivers_active_low_written <= bus_wdata[14:8];
       drivers_skipped_seen <= drivers_skipped_seen || drivers_skipped;
-      if (bus_write && at_drivers_status) drivers_skipped_seen <= (drivers_skipped_seen &&
+      if (bus_write && page_0600 && slot_select[1]) drivers_skipped_seen <= (drivers_skipped_seen &&
           (~bus_wdata[0])) || drivers_skipped;
-      if (bus_write && at_drivers_rows) drivers_rows_written <= bus_wdata[10:0];
-      if (bus_write && at_drivers_pol) drivers_pol_written <= bus_wdata[12:0];
-      if (bus_write && at_drivers_sth) drivers_sth_start_written <= bus_wdata[3:0];
-      if (bus_write && at_drivers_sth) drivers_sth_end_written <= bus_wdata[19:16];
-      if (bus_write && at_drivers_load) drivers_load_start_written <= bus_wdata[12:0];
-      if (bus_write && at_drivers_load) drivers_load_end_written <= bus_wdata[28:16];
-      if (bus_write && at_drivers_stv) drivers_stv_start_written <= bus_wdata[12:0];
-      if (bus_write && at_drivers_stv) drivers_stv_end_written <= bus_wdata[28:16];
-      if (bus_write && at_drivers_cpv) drivers_cpv_start_written <= bus_wdata[12:0];
-      if (bus_write && at_drivers_cpv) drivers_cpv_end_written <= bus_wdata[28:16];
-      if (bus_write && at_drivers_gate) drivers_gate_start_written <= bus_wdata[12:0];
-      if (bus_write && at_drivers_gate) drivers_gate_end_written <= bus_wdata[28:16];
-      if (bus_write && at_lvds_control) lvds_vesa_written <= bus_wdata[0];
-      if (bus_write && at_power_control) power_enable_written <= bus_wdata[0];
-      if (bus_write && at_power_tick) power_tick_written <= bus_wdata[18:0];
-      if (bus_write && at_power_off_ms) power_off_ms_written <= bus_wdata[11:0];
-      if (bus_write && at_power_supply_to_signals_ms) power_supply_to_signals_ms_written <=
-          bus_wdata[11:0];
-      if (bus_write && at_power_signals_to_bias_ms) power_signals_to_bias_ms_written <= bus_wdata[11:0];
-      if (bus_write && at_power_bias_to_backlight_ms) power_bias_to_backlight_ms_written <=
-          bus_wdata[11:0];
-      if (bus_write && at_power_signals_to_supply_ms) power_signals_to_supply_ms_written <=
-          bus_wdata[11:0];
-      if (bus_write && at_power_bias_to_signals_ms) power_bias_to_signals_ms_written <= bus_wdata[11:0];
-      if (bus_write && at_power_backlight_to_bias_ms) power_backlight_to_bias_ms_written <=
-          bus_wdata[11:0];
+      if (bus_write && page_0600 && slot_select[2]) drivers_rows_written <= bus_wdata[10:0];
+      if (bus_write && page_0600 && slot_select[3]) drivers_pol_written <= bus_wdata[12:0];
+      if (bus_write && page_0600 && slot_select[4]) drivers_sth_start_written <= bus_wdata[3:0];
+      if (bus_write && page_0600 && slot_select[4]) drivers_sth_end_written <= bus_wdata[19:16];
+      if (bus_write && page_0600 && slot_select[5]) drivers_load_start_written <= bus_wdata[12:0];
+      if (bus_write && page_0600 && slot_select[5]) drivers_load_end_written <= bus_wdata[28:16];
+      if (bus_write && page_0600 && slot_select[6]) drivers_stv_start_written <= bus_wdata[12:0];
+      if (bus_write && page_0600 && slot_select[6]) drivers_stv_end_written <= bus_wdata[28:16];
+      if (bus_write && page_0600 && slot_select[7]) drivers_cpv_start_written <= bus_wdata[12:0];
+      if (bus_write && page_0600 && slot_select[7]) drivers_cpv_end_written <= bus_wdata[28:16];
+      if (bus_write && page_0600 && slot_select[8]) drivers_gate_start_written <= bus_wdata[12:0];
+      if (bus_write && page_0600 && slot_select[8]) drivers_gate_end_written <= bus_wdata[28:16];
+      if (bus_write && page_0680 && slot_select[0]) lvds_vesa_written <= bus_wdata[0];
+      if (bus_write && page_0700 && slot_select[0]) power_enable_written <= bus_wdata[0];
+      if (bus_write && page_0700 && slot_select[1]) power_tick_written <= bus_wdata[18:0];
+      if (bus_write && page_0700 && slot_select[2]) power_off_ms_written <= bus_wdata[11:0];
+      if (bus_write && page_0700 && slot_select[3]) power_supply_to_signals_ms_written <= bus_wdata[11:0];
+      if (bus_write && page_0700 && slot_select[4]) power_signals_to_bias_ms_written <= bus_wdata[11:0];
+      if (bus_write && page_0700 && slot_select[5]) power_bias_to_backlight_ms_written <= bus_wdata[11:0];
+      if (bus_write && page_0700 && slot_select[6]) power_signals_to_supply_ms_written <= bus_wdata[11:0];
+      if (bus_write && page_0700 && slot_select[7]) power_bias_to_signals_ms_written <= bus_wdata[11:0];
+      if (bus_write && page_0700 && slot_select[8]) power_backlight_to_bias_ms_written <= bus_wdata[11:0];
       i2c_error_seen <= i2c_error_seen || i2c_error;
-      if (bus_write && at_i2c_status) i2c_error_seen <= (i2c_error_seen && (~bus_wdata[0])) || i2c_error;
+      if (bus_write && page_0780 && slot_select[0]) i2c_error_seen <= (i2c_error_seen && (~bus_wdata[0]))
+          || i2c_error;
       sensor_error_seen <= sensor_error_seen || sensor_error;
-      if (bus_write && at_sensor_status) sensor_error_seen <= (sensor_error_seen && (~bus_wdata[9])) ||
-          sensor_error;
-      if (bus_write && at_ladder_control) ladder_power_save_written <= bus_wdata[0];
-      if (bus_write && at_ladder_sleep_after) ladder_sleep_after_written <= bus_wdata[12:0];
-      if (bus_write && at_ladder_set1_positive_0) ladder_set1_positive_tap1_written <= bus_wdata[5:0];
-      if (bus_write && at_ladder_set1_positive_0) ladder_set1_positive_tap2_written <= bus_wdata[13:8];
-      if (bus_write && at_ladder_set1_positive_0) ladder_set1_positive_tap3_written <= bus_wdata[21:16];
-      if (bus_write && at_ladder_set1_positive_0) ladder_set1_positive_tap4_written <= bus_wdata[29:24];
-      if (bus_write && at_ladder_set1_positive_1) ladder_set1_positive_tap5_written <= bus_wdata[5:0];
-      if (bus_write && at_ladder_set1_positive_1) ladder_set1_positive_tap6_written <= bus_wdata[13:8];
-      if (bus_write && at_ladder_set1_positive_1) ladder_set1_positive_tap7_written <= bus_wdata[21:16];
-      if (bus_write && at_ladder_set1_negative_0) ladder_set1_negative_tap1_written <= bus_wdata[5:0];
-      if (bus_write && at_ladder_set1_negative_0) ladder_set1_negative_tap2_written <= bus_wdata[13:8];
-      if (bus_write && at_ladder_set1_negative_0) ladder_set1_negative_tap3_written <= bus_wdata[21:16];
-      if (bus_write && at_ladder_set1_negative_0) ladder_set1_negative_tap4_written <= bus_wdata[29:24];
-      if (bus_write && at_ladder_set1_negative_1) ladder_set1_negative_tap5_written <= bus_wdata[5:0];
-      if (bus_write && at_ladder_set1_negative_1) ladder_set1_negative_tap6_written <= bus_wdata[13:8];
-      if (bus_write && at_ladder_set1_negative_1) ladder_set1_negative_tap7_written <= bus_wdata[21:16];
+      if (bus_write && page_0780 && slot_select[2]) sensor_error_seen <= (sensor_error_seen &&
+          (~bus_wdata[9])) || sensor_error;
+      if (bus_write && page_0800 && slot_select[0]) ladder_power_save_written <= bus_wdata[0];
+      if (bus_write && page_0800 && slot_select[1]) ladder_sleep_after_written <= bus_wdata[12:0];
+      if (bus_write && page_0c00 && slot_select[0]) ladder_set1_positive_tap1_written <= bus_wdata[5:0];
+      if (bus_write && page_0c00 && slot_select[0]) ladder_set1_positive_tap2_written <= bus_wdata[13:8];
+      if (bus_write && page_0c00 && slot_select[0]) ladder_set1_positive_tap3_written <= bus_wdata[21:16];
+      if (bus_write && page_0c00 && slot_select[0]) ladder_set1_positive_tap4_written <= bus_wdata[29:24];
+      if (bus_write && page_0c00 && slot_select[1]) ladder_set1_positive_tap5_written <= bus_wdata[5:0];
+      if (bus_write && page_0c00 && slot_select[1]) ladder_set1_positive_tap6_written <= bus_wdata[13:8];
+      if (bus_write && page_0c00 && slot_select[1]) ladder_set1_positive_tap7_written <= bus_wdata[21:16];
+      if (bus_write && page_0c40 && slot_select[0]) ladder_set1_negative_tap1_written <= bus_wdata[5:0];
+      if (bus_write && page_0c40 && slot_select[0]) ladder_set1_negative_tap2_written <= bus_wdata[13:8];
+      if (bus_write && page_0c40 && slot_select[0]) ladder_set1_negative_tap3_written <= bus_wdata[21:16];
+      if (bus_write && page_0c40 && slot_select[0]) ladder_set1_negative_tap4_written <= bus_wdata[29:24];
+      if (bus_write && page_0c40 && slot_select[1]) ladder_set1_negative_tap5_written <= bus_wdata[5:0];
+      if (bus_write && page_0c40 && slot_select[1]) ladder_set1_negative_tap6_written <= bus_wdata[13:8];
+      if (bus_write && page_0c40 && slot_select[1]) ladder_set1_negative_tap7_written <= bus_wdata[21:16];
       gamma_red_we <= bus_write && gamma_red_open;
       gamma_green_we <= bus_write && gamma_green_open;
       gamma_blue_we <= bus_write && gamma_blue_open;
@@ -1323,6 +1137,7 @@ module full1_registers_file (
   end
 
   always @(posedge clk) begin
+    slot_select <= 16'd1 << bus_word[3:0];
     page_0000 <= bus_word[13:4] == PAGE_ADDRESS_0;
     page_0040 <= bus_word[13:4] == PAGE_ADDRESS_1;
     page_0100 <= bus_word[13:4] == PAGE_ADDRESS_2;
@@ -1340,116 +1155,108 @@ module full1_registers_file (
     page_0800 <= bus_word[13:4] == PAGE_ADDRESS_14;
     page_0c00 <= bus_word[13:4] == PAGE_ADDRESS_15;
     page_0c40 <= bus_word[13:4] == PAGE_ADDRESS_16;
-    slot_select_0 <= bus_word[3:0] == 4'd0;
-    slot_select_1 <= bus_word[3:0] == 4'd1;
-    slot_select_2 <= bus_word[3:0] == 4'd2;
-    slot_select_3 <= bus_word[3:0] == 4'd3;
-    slot_select_4 <= bus_word[3:0] == 4'd4;
-    slot_select_5 <= bus_word[3:0] == 4'd5;
-    slot_select_6 <= bus_word[3:0] == 4'd6;
-    slot_select_7 <= bus_word[3:0] == 4'd7;
-    slot_select_8 <= bus_word[3:0] == 4'd8;
-    slot_select_9 <= bus_word[3:0] == 4'd9;
-    slot_select_10 <= bus_word[3:0] == 4'd10;
-    slot_select_11 <= bus_word[3:0] == 4'd11;
-    slot_select_12 <= bus_word[3:0] == 4'd12;
-    slot_select_13 <= bus_word[3:0] == 4'd13;
-    slot_select_14 <= bus_word[3:0] == 4'd14;
-    slot_select_15 <= bus_word[3:0] == 4'd15;
-    at_id <= page_0000 && slot_select_0;
-    at_panel_size <= page_0000 && slot_select_1;
-    at_update <= page_0000 && slot_select_2;
-    at_frame_crc <= page_0000 && slot_select_4;
-    at_frame_count <= page_0000 && slot_select_5;
-    at_input_active <= page_0040 && slot_select_4;
-    at_input_total <= page_0040 && slot_select_5;
-    at_input_frame_clocks <= page_0040 && slot_select_6;
-    at_input_polarity <= page_0040 && slot_select_7;
-    at_timing_h_sync_end <= page_0100 && slot_select_0;
-    at_timing_h_active_start <= page_0100 && slot_select_1;
-    at_timing_h_active_end <= page_0100 && slot_select_2;
-    at_timing_h_total <= page_0100 && slot_select_3;
-    at_timing_v_sync_end <= page_0100 && slot_select_4;
-    at_timing_v_active_start <= page_0100 && slot_select_5;
-    at_timing_v_active_end <= page_0100 && slot_select_6;
-    at_timing_v_total <= page_0100 && slot_select_7;
-    at_pattern_control <= page_0180 && slot_select_0;
-    at_pattern_colour <= page_0180 && slot_select_1;
-    at_failsafe_control <= page_01c0 && slot_select_0;
-    at_failsafe_timeout <= page_01c0 && slot_select_1;
-    at_failsafe_status <= page_01c0 && slot_select_2;
-    at_gamma_control <= page_0200 && slot_select_0;
-    at_gamma_swap <= page_0200 && slot_select_1;
-    at_matrix_control <= page_0300 && slot_select_0;
-    at_matrix_r_r <= page_0300 && slot_select_4;
-    at_matrix_r_g <= page_0300 && slot_select_5;
-    at_matrix_r_b <= page_0300 && slot_select_6;
-    at_matrix_r_offset <= page_0300 && slot_select_7;
-    at_matrix_g_r <= page_0300 && slot_select_8;
-    at_matrix_g_g <= page_0300 && slot_select_9;
-    at_matrix_g_b <= page_0300 && slot_select_10;
-    at_matrix_g_offset <= page_0300 && slot_select_11;
-    at_matrix_b_r <= page_0300 && slot_select_12;
-    at_matrix_b_g <= page_0300 && slot_select_13;
-    at_matrix_b_b <= page_0300 && slot_select_14;
-    at_matrix_b_offset <= page_0300 && slot_select_15;
-    at_overdrive_control <= page_0400 && slot_select_0;
-    at_overdrive_frame_clocks <= page_0400 && slot_select_1;
-    at_overdrive_status <= page_0400 && slot_select_2;
-    at_overdrive_faults <= page_0400 && slot_select_3;
-    at_overdrive_choice <= page_0400 && slot_select_4;
-    at_overdrive_table_status <= page_0400 && slot_select_6;
-    at_overdrive_load <= page_0400 && slot_select_7;
-    at_frc_control <= page_0500 && slot_select_0;
-    at_srgb_control <= page_0580 && slot_select_0;
-    at_backlight_period <= page_0580 && slot_select_1;
-    at_backlight_native <= page_0580 && slot_select_2;
-    at_backlight_srgb <= page_0580 && slot_select_3;
-    at_drivers_control <= page_0600 && slot_select_0;
-    at_drivers_status <= page_0600 && slot_select_1;
-    at_drivers_rows <= page_0600 && slot_select_2;
-    at_drivers_pol <= page_0600 && slot_select_3;
-    at_drivers_sth <= page_0600 && slot_select_4;
-    at_drivers_load <= page_0600 && slot_select_5;
-    at_drivers_stv <= page_0600 && slot_select_6;
-    at_drivers_cpv <= page_0600 && slot_select_7;
-    at_drivers_gate <= page_0600 && slot_select_8;
-    at_lvds_control <= page_0680 && slot_select_0;
-    at_power_control <= page_0700 && slot_select_0;
-    at_power_tick <= page_0700 && slot_select_1;
-    at_power_off_ms <= page_0700 && slot_select_2;
-    at_power_supply_to_signals_ms <= page_0700 && slot_select_3;
-    at_power_signals_to_bias_ms <= page_0700 && slot_select_4;
-    at_power_bias_to_backlight_ms <= page_0700 && slot_select_5;
-    at_power_signals_to_supply_ms <= page_0700 && slot_select_6;
-    at_power_bias_to_signals_ms <= page_0700 && slot_select_7;
-    at_power_backlight_to_bias_ms <= page_0700 && slot_select_8;
-    at_i2c_status <= page_0780 && slot_select_0;
-    at_boot_status <= page_0780 && slot_select_1;
-    at_sensor_status <= page_0780 && slot_select_2;
-    at_ladder_control <= page_0800 && slot_select_0;
-    at_ladder_sleep_after <= page_0800 && slot_select_1;
-    at_ladder_set1_positive_0 <= page_0c00 && slot_select_0;
-    at_ladder_set1_positive_1 <= page_0c00 && slot_select_1;
-    at_ladder_set1_negative_0 <= page_0c40 && slot_select_0;
-    at_ladder_set1_negative_1 <= page_0c40 && slot_select_1;
     at_register <= any_register;
     at_setting <= any_setting;
     in_gamma_red_window <= bus_word[13:8] == WINDOW_ADDRESS_0;
     in_gamma_green_window <= bus_word[13:8] == WINDOW_ADDRESS_1;
     in_gamma_blue_window <= bus_word[13:8] == WINDOW_ADDRESS_2;
     in_overdrive_table_window <= bus_word[13:9] == WINDOW_ADDRESS_3;
-    group_word_0 <= group_offer_0;
-    group_word_1 <= group_offer_1;
-    group_word_2 <= group_offer_2;
-    group_word_3 <= group_offer_3;
-    group_word_4 <= group_offer_4;
-    group_word_5 <= group_offer_5;
-    group_word_6 <= group_offer_6;
+    if (page_0000) begin
+      page_0000_word <= page_0000_offer;
+    end else begin
+      page_0000_word <= 32'd0;
+    end
+    if (page_0040) begin
+      page_0040_word <= page_0040_offer;
+    end else begin
+      page_0040_word <= 29'd0;
+    end
+    if (page_0180) begin
+      page_0180_word <= page_0180_offer;
+    end else begin
+      page_0180_word <= 9'd0;
+    end
+    if (page_01c0) begin
+      page_01c0_word <= page_01c0_offer;
+    end else begin
+      page_01c0_word <= 4'd0;
+    end
+    if (page_0200) begin
+      page_0200_word <= page_0200_offer;
+    end else begin
+      page_0200_word <= 2'd0;
+    end
+    if (page_0300) begin
+      page_0300_word <= matrix_bypass_offer;
+    end else begin
+      page_0300_word <= 1'b0;
+    end
+    if (page_0400) begin
+      page_0400_word <= page_0400_offer;
+    end else begin
+      page_0400_word <= 16'd0;
+    end
+    if (page_0500) begin
+      page_0500_word <= page_0500_offer;
+    end else begin
+      page_0500_word <= 6'd0;
+    end
+    if (page_0580) begin
+      page_0580_word <= page_0580_offer;
+    end else begin
+      page_0580_word <= 2'd0;
+    end
+    if (page_0600) begin
+      page_0600_word <= drivers_skipped_offer;
+    end else begin
+      page_0600_word <= 1'b0;
+    end
+    if (page_0680) begin
+      page_0680_word <= lvds_vesa_offer;
+    end else begin
+      page_0680_word <= 1'b0;
+    end
+    if (page_0700) begin
+      page_0700_word <= page_0700_offer;
+    end else begin
+      page_0700_word <= 8'd0;
+    end
+    if (page_0780) begin
+      page_0780_word <= page_0780_offer;
+    end else begin
+      page_0780_word <= 10'd0;
+    end
+    if (page_0800) begin
+      page_0800_word <= ladder_power_save_offer;
+    end else begin
+      page_0800_word <= 1'b0;
+    end
     bus_rdata <= read_word;
     refused <= !(at_register || (bus_is_write && any_window));
     bus_error <= refused;
   end
+
+  full1_registers_mirror u_mirror (
+    .clk      (clk),
+    .rst      (rst),
+    .slot     (bus_word[3:0]),
+    .is_write (bus_is_write),
+    .data     (bus_wdata[29:0]),
+    .on_page  ({page_0c40, page_0c00, page_0800, page_0700, page_0600, page_0580, page_0400, page_0300,
+        page_01c0, page_0180, page_0100}),
+    .writes   ({mirror_writes_48, mirror_writes_47, mirror_writes_46, mirror_writes_45, mirror_writes_44,
+        mirror_writes_43, mirror_writes_42, mirror_writes_41, mirror_writes_40, mirror_writes_39,
+        mirror_writes_38, mirror_writes_37, mirror_writes_36, mirror_writes_35, mirror_writes_34,
+        mirror_writes_33, mirror_writes_32, mirror_writes_31, mirror_writes_30, mirror_writes_29,
+        mirror_writes_28, mirror_writes_27, mirror_writes_26, mirror_writes_25, mirror_writes_24,
+        mirror_writes_23, mirror_writes_22, mirror_writes_21, mirror_writes_20, mirror_writes_19,
+        mirror_writes_18, mirror_writes_17, mirror_writes_16, mirror_writes_15, mirror_writes_14,
+        mirror_writes_13, mirror_writes_12, mirror_writes_11, mirror_writes_10, mirror_writes_9,
+        mirror_writes_8, mirror_writes_7, mirror_writes_6, mirror_writes_5, mirror_writes_4, mirror_writes_3,
+        mirror_writes_2, mirror_writes_1, mirror_writes_0}),
+    .write    (bus_write),
+    .word     (mirror_word)
+  );
 
   // Left unread on purpose.
   wire unused = &{1'b0, bus_wdata[31:30]};

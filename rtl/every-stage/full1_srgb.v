@@ -48,7 +48,7 @@ module full1_srgb (
       end else begin
         count <= count + 16'd1;
       end
-      backlight_pwm <= power_lit && (count <= duty);
+      backlight_pwm <= power_lit && (duty >= count);
       supply_low <= srgb_mode && srgb_supply;
     end
   end

@@ -57,6 +57,10 @@ module qvga_registers_file (
   localparam [9:0]  PAGE_ADDRESS_0 = 10'd0;
   localparam [9:0]  PAGE_ADDRESS_1 = 10'd1;
   localparam [9:0]  PAGE_ADDRESS_2 = 10'd8;
+  localparam [7:0]  PAGE_0040_REGISTERS = 8'hf0;  // The slots that have a register, and those that have one
+                                                  // which waits for a frame boundary
+  localparam [5:0]  PAGE_0200_REGISTERS = 6'h37;
+  localparam [4:0]  PAGE_0200_SHADOWS = 5'h17;
   localparam [5:0]  STN_SHIFTS_WRITTEN_RESET = 6'd40;
   localparam [7:0]  STN_ROWS_WRITTEN_RESET = 8'd240;
   localparam [9:0]  STN_PERIOD_WRITTEN_RESET = 10'd185;
@@ -69,28 +73,16 @@ module qvga_registers_file (
   reg         is_dirty;
   wire        update_starts;
   reg  [5:0]  update_depth;
+  reg  [15:0] slot_select;  // One bit for each slot of a page, set for that of the access
   reg         page_0000;
   reg         page_0040;
   reg         page_0200;
-  reg         slot_select_0;
-  reg         slot_select_1;
-  reg         slot_select_2;
-  reg         slot_select_4;
-  reg         slot_select_5;
-  reg         slot_select_6;
-  reg         slot_select_7;
-  reg         at_id;
-  reg         at_panel_size;
-  reg         at_update;
-  reg         at_input_active;
-  reg         at_input_total;
-  reg         at_input_frame_clocks;
-  reg         at_input_polarity;
-  reg         at_stn_control;
-  reg         at_stn_size;
-  reg         at_stn_period;
-  reg         at_stn_row_functions;
-  reg         at_stn_status;
+  wire [31:0] page_0000_offer;
+  wire [28:0] page_0040_offer;
+  wire [23:0] page_0200_offer;
+  reg  [31:0] page_0000_word;
+  reg  [28:0] page_0040_word;
+  reg  [23:0] page_0200_word;
   reg         update_hold_written;
   reg         stn_enable_written;
   reg         stn_diffusion_bypass_written;
@@ -120,49 +112,49 @@ module qvga_registers_file (
   wire        stn_scanning_offer;
   wire        stn_short_offer;
   wire [3:0]  stn_pictures_offer;
-  wire [31:0] group_offer;
-  reg  [31:0] group_word;
+  wire [31:0] read_word;
   wire        any_register;
   wire        any_setting;
   reg         at_register;
   reg         at_setting;
   reg         refused;
 
-  assign any_register = at_id || at_panel_size || at_update || at_input_active || at_input_total ||
-      at_input_frame_clocks || at_input_polarity || at_stn_control || at_stn_size || at_stn_period ||
-      at_stn_row_functions || at_stn_status;
-  assign any_setting = at_stn_control || at_stn_size || at_stn_period || at_stn_row_functions;
+  assign any_register = (page_0000 && (slot_select[2:0] != 3'd0)) || (page_0040 && ((slot_select[7:0] &
+      PAGE_0040_REGISTERS) != 8'd0)) || (page_0200 && ((slot_select[5:0] & PAGE_0200_REGISTERS) != 6'd0));
+  assign any_setting = page_0200 && ((slot_select[4:0] & PAGE_0200_SHADOWS) != 5'd0);
   assign update_starts = in_sof && is_dirty && !update_hold_written && !bus_updating;
-  assign id_offer = {1'b0, !at_id ? 31'd0 : 31'd1413677057};
-  assign panel_width_offer = {7'd0, !at_panel_size ? 9'd0 : 9'd320};
-  assign panel_height_offer = {8'd0, !at_panel_size ? 8'd0 : 8'd240};
+  assign id_offer = {1'b0, !slot_select[0] ? 31'd0 : 31'd1413677057};
+  assign panel_width_offer = {7'd0, !slot_select[1] ? 9'd0 : 9'd320};
+  assign panel_height_offer = {8'd0, !slot_select[1] ? 8'd0 : 8'd240};
   assign update_hold = update_hold_written;
-  assign update_hold_offer = !at_update ? 1'b0 : update_hold_written;
-  assign update_pending_offer = !at_update ? 1'b0 : is_dirty;
-  assign input_h_active_offer = !at_input_active ? 13'd0 : input_h_active;
-  assign input_v_active_offer = !at_input_active ? 13'd0 : input_v_active;
-  assign input_h_total_offer = !at_input_total ? 13'd0 : input_h_total;
-  assign input_v_total_offer = !at_input_total ? 13'd0 : input_v_total;
-  assign input_frame_clocks_offer = !at_input_frame_clocks ? 24'd0 : input_frame_clocks;
-  assign input_hs_low_offer = !at_input_polarity ? 1'b0 : input_hs_low;
-  assign input_vs_low_offer = !at_input_polarity ? 1'b0 : input_vs_low;
-  assign stn_enable_offer = !at_stn_control ? 1'b0 : stn_enable_written;
-  assign stn_diffusion_bypass_offer = !at_stn_control ? 1'b0 : stn_diffusion_bypass_written;
-  assign stn_shifts_offer = !at_stn_size ? 6'd0 : stn_shifts_written;
-  assign stn_rows_offer = !at_stn_size ? 8'd0 : stn_rows_written;
-  assign stn_period_offer = !at_stn_period ? 10'd0 : stn_period_written;
-  assign stn_row_functions_offer = !at_stn_row_functions ? 16'd0 : stn_row_functions_written;
-  assign stn_scanning_offer = !at_stn_status ? 1'b0 : stn_scanning;
-  assign stn_short_offer = !at_stn_status ? 1'b0 : stn_short_seen;
-  assign stn_pictures_offer = !at_stn_status ? 4'd0 : stn_pictures;
-  // Reading takes two clocks, to keep the multiplexer shallow.
-  assign group_offer = id_offer | {16'd0, panel_width_offer} | {panel_height_offer, 16'd0} | {31'd0,
-      update_hold_offer} | {30'd0, update_pending_offer, 1'b0} | {19'd0, input_h_active_offer} | {3'd0,
-      input_v_active_offer, 16'd0} | {19'd0, input_h_total_offer} | {3'd0, input_v_total_offer, 16'd0} |
-      {8'd0, input_frame_clocks_offer} | {31'd0, input_hs_low_offer} | {30'd0, input_vs_low_offer, 1'b0} |
-      {31'd0, stn_enable_offer} | {30'd0, stn_diffusion_bypass_offer, 1'b0} | {26'd0, stn_shifts_offer} |
-      {8'd0, stn_rows_offer, 16'd0} | {22'd0, stn_period_offer} | {16'd0, stn_row_functions_offer} | {31'd0,
-      stn_scanning_offer} | {30'd0, stn_short_offer, 1'b0} | {12'd0, stn_pictures_offer, 16'd0};
+  assign update_hold_offer = !slot_select[2] ? 1'b0 : update_hold_written;
+  assign update_pending_offer = !slot_select[2] ? 1'b0 : is_dirty;
+  assign input_h_active_offer = !slot_select[4] ? 13'd0 : input_h_active;
+  assign input_v_active_offer = !slot_select[4] ? 13'd0 : input_v_active;
+  assign input_h_total_offer = !slot_select[5] ? 13'd0 : input_h_total;
+  assign input_v_total_offer = !slot_select[5] ? 13'd0 : input_v_total;
+  assign input_frame_clocks_offer = !slot_select[6] ? 24'd0 : input_frame_clocks;
+  assign input_hs_low_offer = !slot_select[7] ? 1'b0 : input_hs_low;
+  assign input_vs_low_offer = !slot_select[7] ? 1'b0 : input_vs_low;
+  assign stn_enable_offer = !slot_select[0] ? 1'b0 : stn_enable_written;
+  assign stn_diffusion_bypass_offer = !slot_select[0] ? 1'b0 : stn_diffusion_bypass_written;
+  assign stn_shifts_offer = !slot_select[1] ? 6'd0 : stn_shifts_written;
+  assign stn_rows_offer = !slot_select[1] ? 8'd0 : stn_rows_written;
+  assign stn_period_offer = !slot_select[2] ? 10'd0 : stn_period_written;
+  assign stn_row_functions_offer = !slot_select[4] ? 16'd0 : stn_row_functions_written;
+  assign stn_scanning_offer = !slot_select[5] ? 1'b0 : stn_scanning;
+  assign stn_short_offer = !slot_select[5] ? 1'b0 : stn_short_seen;
+  assign stn_pictures_offer = !slot_select[5] ? 4'd0 : stn_pictures;
+  assign read_word = page_0000_word | {3'd0, page_0040_word} | {8'd0, page_0200_word};
+  // Reading takes two clocks, to keep the multiplexer shallow: first the slot, then the page.
+  assign page_0000_offer = id_offer | {16'd0, panel_width_offer} | {panel_height_offer, 16'd0} | {31'd0,
+      update_hold_offer} | {30'd0, update_pending_offer, 1'b0};
+  assign page_0040_offer = {input_v_active_offer, 3'd0, input_h_active_offer} | {16'd0,
+      input_h_total_offer} | {input_v_total_offer, 16'd0} | {5'd0, input_frame_clocks_offer} | {28'd0,
+      input_hs_low_offer} | {27'd0, input_vs_low_offer, 1'b0};
+  assign page_0200_offer = {stn_rows_offer, 10'd0, {4'd0, stn_diffusion_bypass_offer, stn_enable_offer} |
+      stn_shifts_offer} | {14'd0, stn_period_offer} | {8'd0, stn_row_functions_offer} | {23'd0,
+      stn_scanning_offer} | {22'd0, stn_short_offer, 1'b0} | {4'd0, stn_pictures_offer, 16'd0};
 
   always @(posedge clk) begin
     if (rst) begin
@@ -194,51 +186,48 @@ module qvga_registers_file (
       if (update_depth[2]) stn_rows <= stn_rows_written;
       if (update_depth[2]) stn_period <= stn_period_written;
       if (update_depth[2]) stn_row_functions <= stn_row_functions_written;
-      if (bus_write && at_update) update_hold_written <= bus_wdata[0];
-      if (bus_write && at_stn_control) stn_enable_written <= bus_wdata[0];
-      if (bus_write && at_stn_control) stn_diffusion_bypass_written <= bus_wdata[1];
-      if (bus_write && at_stn_size) stn_shifts_written <= bus_wdata[5:0];
-      if (bus_write && at_stn_size) stn_rows_written <= bus_wdata[23:16];
-      if (bus_write && at_stn_period) stn_period_written <= bus_wdata[9:0];
-      if (bus_write && at_stn_row_functions) stn_row_functions_written <= bus_wdata[15:0];
+      if (bus_write && page_0000 && slot_select[2]) update_hold_written <= bus_wdata[0];
+      if (bus_write && page_0200 && slot_select[0]) stn_enable_written <= bus_wdata[0];
+      if (bus_write && page_0200 && slot_select[0]) stn_diffusion_bypass_written <= bus_wdata[1];
+      if (bus_write && page_0200 && slot_select[1]) stn_shifts_written <= bus_wdata[5:0];
+      if (bus_write && page_0200 && slot_select[1]) stn_rows_written <= bus_wdata[23:16];
+      if (bus_write && page_0200 && slot_select[2]) stn_period_written <= bus_wdata[9:0];
+      if (bus_write && page_0200 && slot_select[4]) stn_row_functions_written <= bus_wdata[15:0];
       stn_short_seen <= stn_short_seen || stn_short;
-      if (bus_write && at_stn_status) stn_short_seen <= (stn_short_seen && (~bus_wdata[1])) || stn_short;
+      if (bus_write && page_0200 && slot_select[5]) stn_short_seen <= (stn_short_seen && (~bus_wdata[1]))
+          || stn_short;
     end
   end
 
   always @(posedge clk) begin
+    slot_select <= 16'd1 << bus_word[3:0];
     page_0000 <= bus_word[13:4] == PAGE_ADDRESS_0;
     page_0040 <= bus_word[13:4] == PAGE_ADDRESS_1;
     page_0200 <= bus_word[13:4] == PAGE_ADDRESS_2;
-    slot_select_0 <= bus_word[3:0] == 4'd0;
-    slot_select_1 <= bus_word[3:0] == 4'd1;
-    slot_select_2 <= bus_word[3:0] == 4'd2;
-    slot_select_4 <= bus_word[3:0] == 4'd4;
-    slot_select_5 <= bus_word[3:0] == 4'd5;
-    slot_select_6 <= bus_word[3:0] == 4'd6;
-    slot_select_7 <= bus_word[3:0] == 4'd7;
-    at_id <= page_0000 && slot_select_0;
-    at_panel_size <= page_0000 && slot_select_1;
-    at_update <= page_0000 && slot_select_2;
-    at_input_active <= page_0040 && slot_select_4;
-    at_input_total <= page_0040 && slot_select_5;
-    at_input_frame_clocks <= page_0040 && slot_select_6;
-    at_input_polarity <= page_0040 && slot_select_7;
-    at_stn_control <= page_0200 && slot_select_0;
-    at_stn_size <= page_0200 && slot_select_1;
-    at_stn_period <= page_0200 && slot_select_2;
-    at_stn_row_functions <= page_0200 && slot_select_4;
-    at_stn_status <= page_0200 && slot_select_5;
     at_register <= any_register;
     at_setting <= any_setting;
-    group_word <= group_offer;
-    bus_rdata <= group_word;
+    if (page_0000) begin
+      page_0000_word <= page_0000_offer;
+    end else begin
+      page_0000_word <= 32'd0;
+    end
+    if (page_0040) begin
+      page_0040_word <= page_0040_offer;
+    end else begin
+      page_0040_word <= 29'd0;
+    end
+    if (page_0200) begin
+      page_0200_word <= page_0200_offer;
+    end else begin
+      page_0200_word <= 24'd0;
+    end
+    bus_rdata <= read_word;
     refused <= !at_register;
     bus_error <= refused;
   end
 
   // Left unread on purpose.
-  wire unused = &{1'b0, bus_wdata[31:24], bus_is_write};
+  wire unused = &{1'b0, bus_wdata[31:24], bus_is_write, slot_select[15:8]};
 
 endmodule
 

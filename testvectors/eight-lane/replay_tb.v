@@ -200,7 +200,7 @@ module replay_tb;
             "input-late": begin rows = 909; ticks = 4525; period[0] = 64'd100000; period[1] = 64'd40000; end
             "input-silence": begin rows = 1855; ticks = 11434; period[0] = 64'd100000; period[1] = 64'd40000; end
             "demura": begin rows = 529; ticks = 2827; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "demura-tables": begin rows = 467; ticks = 2995; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "demura-tables": begin rows = 493; ticks = 2995; period[0] = 64'd100000; period[1] = 64'd40000; end
             "monitor": begin rows = 6275; ticks = 63727; period[0] = 64'd100000; period[1] = 64'd40000; end
             "resets": begin rows = 8189; ticks = 26291; period[0] = 64'd100000; period[1] = 64'd40000; end
             "registers-reset": begin rows = 588; ticks = 4668; period[0] = 64'd100000; period[1] = 64'd40000; end

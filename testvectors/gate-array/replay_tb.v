@@ -179,8 +179,8 @@ module replay_tb;
             "drivers-charge": begin rows = 23812; ticks = 24984; period[0] = 64'd16666667; end
             "input-silence": begin rows = 4983; ticks = 8073; period[0] = 64'd16666667; end
             "demura": begin rows = 2044; ticks = 2150; period[0] = 64'd16666667; end
-            "demura-tables": begin rows = 1620; ticks = 1757; period[0] = 64'd16666667; end
-            "demura-load": begin rows = 4864; ticks = 5022; period[0] = 64'd16666667; end
+            "demura-tables": begin rows = 3189; ticks = 3325; period[0] = 64'd16666667; end
+            "demura-load": begin rows = 6433; ticks = 6590; period[0] = 64'd16666667; end
             "monitor": begin rows = 20956; ticks = 24553; period[0] = 64'd16666667; end
             "resets": begin rows = 13596; ticks = 15386; period[0] = 64'd16666667; end
             "registers-reset": begin rows = 1426; ticks = 1761; period[0] = 64'd16666667; end

@@ -21,8 +21,7 @@ pub fn correct(tft: &Tft, codes: Rgb) -> Rgb {
 
 /// Input codes to panel codes, for a pixel that demura and overdrive leave alone.
 pub fn pixel(tft: &Tft, place: Place, codes: Rgb) -> Rgb {
-    let values = correct(tft, codes);
-    [0, 1, 2].map(|channel| Dither::of(tft).show(tft.working, channel, place, values[channel]))
+    Dither::of(tft).show(tft.working, place, correct(tft, codes))
 }
 
 /// A picture that stays as it is, up to FRC.

@@ -4,6 +4,7 @@ use tcon_spec::Design;
 use tcon_spec::frc::{Frc, Mode, Tile};
 use tcon_spec::tft::{Tft, Working};
 
+use crate::Rgb;
 use crate::block::{Beat, Block, Builder, Io, Net};
 use crate::delay::Delay;
 
@@ -39,13 +40,17 @@ impl Dither {
         (value + self.offset(place)) >> self.fraction_bits
     }
 
-    /// As [`Dither::apply`], for any panel. On a 5-6-5 panel the code has 8 bits, its top ones repeated.
+    /// As [`Dither::apply`], for a whole pixel of any panel. On a 5-6-5 panel a code has 8 bits, its top ones repeated.
     #[inline]
-    pub fn show(self, working: Working, channel: usize, place: Place, value: u16) -> u16 {
+    pub fn show(self, working: Working, place: Place, values: Rgb) -> Rgb {
+        let offset = self.offset(place);
+        let code = |value: u16| (value + offset) >> self.fraction_bits;
         if !working.is_narrow {
-            return self.apply(place, value);
+            return values.map(code);
         }
-        working.format().widen(channel, self.apply(place, in_own_codes(working, channel, value)))
+        [0, 1, 2].map(|channel| {
+            working.format().widen(channel, code(in_own_codes(working, channel, values[channel])))
+        })
     }
 
     /// What is added before the fraction bits are dropped; always less than one code.
@@ -108,9 +113,7 @@ impl Block for Stage {
                 Mode::ALL[io.nets.get(self.mode) as usize]
             };
             for pixel in &mut beat.pixels[..self.lanes] {
-                *pixel = std::array::from_fn(|channel| {
-                    self.dither.show(self.working, channel, *place, pixel[channel])
-                });
+                *pixel = self.dither.show(self.working, *place, *pixel);
                 place.x += 1;
             }
         } else {

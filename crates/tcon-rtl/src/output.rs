@@ -90,10 +90,15 @@ struct Checksum {
     pending: Vec<Pipe>,
     of_state: Vec<Share>,
     of_pixel: Vec<Share>,
+    /// The CRC after this clock, not inverted
     next_state: Vec<Wire>,
+    /// Inverted, as the finished CRC is
     state: Reg,
+    /// A lone pixel's bytes
+    bytes: Pipe,
     group: Vec<Const>,
     kind: Vec<Const>,
+    depth: Const,
 }
 
 impl Checksum {
@@ -104,10 +109,13 @@ impl Checksum {
             format.unpack(&[pixel as u32], 0).into_iter().flat_map(bytes).collect()
         };
         let counts = || [lanes, lanes - spare_lanes].into_iter().take(1 + usize::from(spare_lanes > 0));
-        let (per_clock, groups) = (lanes.div_ceil(4), counts().map(|count| count.div_ceil(4)).sum());
+        // Bytes that fit in the state can go through its network, and need none of their own.
+        let is_folded = lanes == 1 && format.is_plain() && format.code_bits() <= 8;
+        let shared = || counts().filter(|_| !is_folded);
+        let (per_clock, groups) = (lanes.div_ceil(4), shared().map(|count| count.div_ceil(4)).sum());
         let of_pixel = |later: usize| Share::of_pixel("output_crc_pixel", format.bits(), later, message);
-        let purpose = "The CRC-32 of each frame's bytes as a PPM file holds them. The data's share is worked out a\n\
-                       clock early, which leaves only the state's in the loop.";
+        let purpose = "The CRC-32 of each frame's bytes as a PPM file holds them. A lone pixel of three bytes is added\n\
+                       to the state. The share of wider data is worked out a clock early, outside the loop.";
         Self {
             about: About::module("output_crc", purpose)
                 .latency("2 clocks from a frame boundary to frame_crc"),
@@ -126,8 +134,10 @@ impl Checksum {
             of_state: counts()
                 .map(|count| Share::of_state("output_crc_state", count * message(0).len()))
                 .collect(),
-            of_pixel: counts().flat_map(|count| (0..count).rev()).map(of_pixel).collect(),
-            state: Reg::new(32).reset(u32::MAX),
+            of_pixel: shared().flat_map(|count| (0..count).rev()).map(of_pixel).collect(),
+            state: Reg::new(32),
+            bytes: Pipe::new(24).when(is_folded),
+            depth: Const::of(format.depths[0]),
             ..Self::default()
         }
     }
@@ -136,8 +146,11 @@ impl Checksum {
 impl Logic for Checksum {
     #[hdl_gen]
     fn update(&mut self) {
+        self.bytes.next = ((self.in_data[0].val() & ((1 << self.depth.val()) - 1)) << 16)
+            | (((self.in_data[0].val() >> self.depth.val()) & ((1 << self.depth.val()) - 1)) << 8)
+            | (self.in_data[0].val() >> (2 * self.depth.val()));
         for at in 0..self.of_state.len() {
-            self.of_state[at].bits.next = self.state.val();
+            self.of_state[at].bits.next = !self.state.val() ^ self.bytes.val();
             self.next_state[at].next = self.of_state[at].share.val();
         }
         for at in 0..self.pending.len() {
@@ -155,14 +168,14 @@ impl Logic for Checksum {
         self.has_pixels.next = !self.in_sof.val() && (self.has_pixels.val() || self.in_de.val());
         self.frame_ended.next = self.in_sof.val() && self.has_pixels.val();
         if self.frame_ended.val() {
-            self.frame_crc.next = !self.state.val();
+            self.frame_crc.next = self.state.val();
             self.frame_count.next = self.frame_count.val() + 1;
-            self.state.next = -1;
+            self.state.next = 0;
         } else if self.was_de.val() {
-            self.state.next = self.next_state[0].val();
+            self.state.next = !self.next_state[0].val();
             for last in 1..self.next_state.len() {
                 if !self.in_de.val() {
-                    self.state.next = self.next_state[last].val();
+                    self.state.next = !self.next_state[last].val();
                 }
             }
         }

@@ -73,16 +73,17 @@ pub fn model_in_place(
         return Ok(last.take());
     }
     let (mut path, mut output, mut last) = (FramePath::new(design), Frame::black(0, 0, 1), None);
-    let mut show = |input: &Frame| {
-        path.process_into(input, &mut output);
-        on_frame(&output)
+    let (total, mut shown) = (frames.total(), 0);
+    // Gives the frame back to be used again, unless it may be the last.
+    let mut show = |input: Frame| -> Result<Option<Frame>> {
+        path.process_into(&input, &mut output);
+        on_frame(&output)?;
+        shown += 1;
+        Ok(if total.is_some_and(|total| shown < total) { Some(input) } else { last.replace(input) })
     };
-    let total = frames.total();
     if total == Some(1) || std::thread::available_parallelism().is_ok_and(|cores| cores.get() == 1) {
-        for index in 1.. {
-            let Some(input) = frames.next().transpose()? else { break };
-            show(&input)?;
-            if total.is_some_and(|total| index < total) { frames.recycle(input) } else { last = Some(input) }
+        while let Some(input) = frames.next() {
+            show(input?)?.into_iter().for_each(|spare| frames.recycle(spare));
         }
         return Ok(last);
     }
@@ -93,10 +94,8 @@ pub fn model_in_place(
             spares.try_iter().for_each(|spare| frames.recycle(spare));
         }
     });
-    for (index, input) in (1..).zip(inputs) {
-        let input = input?;
-        show(&input)?;
-        if total.is_some_and(|total| index < total) { _ = done.send(input) } else { last = Some(input) }
+    for input in inputs {
+        show(input?)?.into_iter().for_each(|spare| _ = done.send(spare));
     }
     decoder.join().map_err(|_| anyhow::anyhow!("decoding the input failed"))?;
     Ok(last)

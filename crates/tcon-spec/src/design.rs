@@ -128,6 +128,10 @@ impl Design {
         let timescale = crate::timescale::read(&verilog)?;
         let memory_wrappers =
             verilog.choice("memories", &[("inferred", false), ("wrappers", true)], Some("inferred"))?;
+        if memory_wrappers && plan.registers.has_mirror {
+            let problem = "that RAM needs initial contents, which memory wrappers do not have";
+            return Err(registers.error("read_from", problem, "remove it, or `verilog.memories`"));
+        }
         if memory_wrappers && plan.registers.reads_tables {
             let problem = "the tables' copies need initial contents, which memory wrappers do not have";
             return Err(registers.error("read_tables", problem, "remove it, or `verilog.memories`"));

@@ -39,12 +39,14 @@ impl PixelFormat {
     }
 
     /// The channels differ in depth.
+    #[inline]
     pub fn is_narrow(self) -> bool {
-        self.depths == Self::NARROW
+        self.depths[0] == Self::NARROW[0]
     }
 
+    #[inline]
     pub fn is_plain(self) -> bool {
-        !self.is_narrow() && self.order == Self::RGB
+        !self.is_narrow() && matches!(self.order, Self::RGB)
     }
 
     /// The one depth in which such pixels are handled as pictures.

@@ -90,6 +90,11 @@ impl Field {
         Self { reset: value.into() as u32 & max_code(self.width), ..self }
     }
 
+    /// A host writes it, and reads back what it wrote.
+    pub fn is_setting(&self) -> bool {
+        matches!(self.access, Access::Frame(_) | Access::Immediate)
+    }
+
     /// The core reports on itself in this field.
     pub fn is_report(&self) -> bool {
         matches!(self.access, Access::Status | Access::Sticky)
@@ -146,6 +151,8 @@ pub struct RegisterMap {
     pub has_strobes: bool,
     /// Each window has a copy that hosts can read.
     pub reads_tables: bool,
+    /// Hosts read the wider settings from a RAM, which takes less logic than a multiplexer.
+    pub has_mirror: bool,
     /// Settings that are constants. Any register of theirs can only be read.
     pub fixed: Vec<Field>,
 }
@@ -165,8 +172,8 @@ impl RegisterMap {
     /// Makes constants of the settings that `earlier` lacks. A temperature is no setting.
     pub(crate) fn fix_all_but(&mut self, earlier: &Self) {
         for field in self.registers.iter_mut().flat_map(|register| &mut register.fields) {
-            let is_setting = matches!(field.access, Access::Frame(_) | Access::Immediate);
-            if is_setting && earlier.field(&field.name).is_none() && field.name != "overdrive_celsius" {
+            if field.is_setting() && earlier.field(&field.name).is_none() && field.name != "overdrive_celsius"
+            {
                 self.fixed.push(field.clone());
                 field.access = Access::Constant;
                 field.purpose += ". Fixed by the panel file";
@@ -207,12 +214,18 @@ impl RegisterMap {
 
 /// Reads `[registers]` and adds the registers that every core has.
 pub(crate) fn read(section: &Section, plan: &mut Plan, size: [usize; 2], pixel: Clock) -> Result<()> {
-    section.allow(&["axi_lite", "clock_khz", "byte_strobes", "read_tables", "fixed"])?;
+    section.allow(&["axi_lite", "clock_khz", "byte_strobes", "read_tables", "read_from", "fixed"])?;
     plan.registers.reads_tables = section.flag("read_tables", false)?;
     if section.flag("axi_lite", true)? {
         read_axi_lite(section, plan, pixel)?;
     } else {
         section.forbid(&["clock_khz", "byte_strobes"], "without `axi_lite`")?;
+    }
+    let sources = [("logic", false), ("ram", true)];
+    plan.registers.has_mirror = section.choice("read_from", &sources, Some("logic"))?;
+    if plan.registers.has_mirror && plan.registers.has_strobes {
+        let fix = "remove it, or `byte_strobes`";
+        return Err(section.error("read_from", "the RAM takes whole words only", fix));
     }
     let constant = |name: &str, width: u32, value: u32, purpose: &str| {
         Field::new(name, width, Access::Constant, purpose).reset(value)

@@ -24,14 +24,17 @@ pub struct Axis {
 }
 
 impl Axis {
+    #[inline]
     pub fn start(self) -> usize {
         self.sync + self.back
     }
 
+    #[inline]
     pub fn end(self) -> usize {
         self.start() + self.active
     }
 
+    #[inline]
     pub fn total(self) -> usize {
         self.end() + self.front
     }

@@ -32,6 +32,7 @@ pub struct FrameSink {
     folder: Option<PathBuf>,
     format: Option<Format>,
     pub written: usize,
+    encoders: usize,
     compressing: VecDeque<JoinHandle<Result<()>>>,
 }
 
@@ -47,7 +48,7 @@ impl FrameSink {
             "{}: this is a file, where a folder is wanted\n  fix: name a folder for the frames",
             output.display()
         );
-        Ok(Self { folder, format, written: 0, compressing: VecDeque::new() })
+        Ok(Self { folder, format, written: 0, encoders: encoders(), compressing: VecDeque::new() })
     }
 
     pub fn folder(&self) -> Option<&Path> {
@@ -66,8 +67,8 @@ impl FrameSink {
             Some(Format::Ppm) => image_file::write_ppm,
         };
         match self.next_path() {
-            Some(path) if encoders() > 1 && !matches!(self.format, Some(Format::Ppm)) => {
-                self.await_files(encoders() - 1)?;
+            Some(path) if self.encoders > 1 && !matches!(self.format, Some(Format::Ppm)) => {
+                self.await_files(self.encoders - 1)?;
                 let (writer, frame) = (output::Writer::create(&path)?, frame.clone());
                 self.compressing
                     .push_back(thread::Builder::new().spawn(move || write_file(writer, &frame, encode))?);

@@ -273,6 +273,9 @@ impl<'a> Operands<'a> {
         match (op, b.constant()) {
             (Op::Lt, Some(0)) => self.whole(a, bits - 1, 1),
             (Op::Ge, Some(0)) => format!("~{}", self.operand(a, bits - 1, 1)),
+            // Yosys makes `<` and `>=` of a carry chain alone, and adds a test for equality to the other two.
+            (Op::Gt, None) => self.comparison(Op::Lt, b, a),
+            (Op::Le, None) => self.comparison(Op::Ge, b, a),
             _ if signed && is_ordering => {
                 format!("{} {} {}", self.signed(a, bits), symbol(op), self.signed(b, bits))
             }

@@ -44,6 +44,15 @@ impl Picture {
     }
 }
 
+/// A beat without its pixels.
+#[derive(Clone, Copy, Default)]
+struct Controls {
+    de: bool,
+    hs: bool,
+    vs: bool,
+    sof: bool,
+}
+
 #[derive(Default)]
 struct State {
     /// The generator is asked for, by the register or by the fail-safe.
@@ -72,8 +81,8 @@ pub(crate) struct Generator {
     failsafe: [Net; 3],
     state: State,
     /// `None` while the generator is parked.
-    controls: Delay<Option<Beat>>,
-    painted: Delay<Option<Beat>>,
+    controls: Delay<Option<Controls>>,
+    painted: Option<Beat>,
     switched: Beat,
     keeper: Option<Keeper>,
 }
@@ -102,7 +111,7 @@ pub(crate) fn generator(design: &Design, pattern: &Pattern, builder: &mut Builde
         failsafe,
         state: State::default(),
         controls: Delay::new(2),
-        painted: Delay::new(1),
+        painted: None,
         switched: Beat::default(),
         keeper: design.failsafe.as_ref().map(|built| Keeper::new(built, pattern.counter_bits, &builder.nets)),
     }
@@ -112,16 +121,26 @@ impl Generator {
     /// One clock with no switch behind it. Gives the beat, and whether the next one has DE.
     pub fn run(&mut self, is_wanted: bool, is_black: bool, nets: &Nets) -> (Beat, bool) {
         (self.state.wanted, self.state.black) = (is_wanted, is_black);
-        let mut made = self.scan(Entry::Origin, nets);
+        let beat = self.painted.unwrap_or_default();
+        self.advance(Entry::Origin, nets);
+        (beat, self.painted.as_ref().is_some_and(|next| next.de))
+    }
+
+    fn advance(&mut self, entry: Entry, nets: &Nets) {
+        let mut made = self.scan(entry, nets);
         self.controls.shift(&mut made);
-        self.paint(made.as_mut().unwrap_or(&mut Beat::default()), nets);
-        let goes_on = made.is_some_and(|next| next.de);
-        self.painted.shift(&mut made);
-        (made.unwrap_or_default(), goes_on)
+        let Controls { de, hs, vs, sof } = made.unwrap_or_default();
+        match made {
+            Some(_) => self.painted = Some(self.paint(Beat { de, hs, vs, sof, ..Beat::default() }, nets)),
+            None => self.painted = None,
+        }
+        let state = &mut self.state;
+        state.y = if sof { 0 } else { state.y + usize::from(!de && state.x > 0) };
+        state.x = if de { state.x + self.lanes } else { 0 };
     }
 
     /// Moves along the raster. The generator stops only at the end of a frame.
-    fn scan(&mut self, entry: Entry, nets: &Nets) -> Option<Beat> {
+    fn scan(&mut self, entry: Entry, nets: &Nets) -> Option<Controls> {
         let state = &mut self.state;
         if !state.running {
             (state.running, state.on_last_line) = (state.wanted && entry != Entry::Later, false);
@@ -145,11 +164,11 @@ impl Generator {
             (false, false) => [column, state.position[1]],
         };
         state.running = !frame_ends || state.wanted;
-        Some(Beat { de, hs: column <= h_sync, vs: line <= v_sync, sof, ..Beat::default() })
+        Some(Controls { de, hs: column <= h_sync, vs: line <= v_sync, sof })
     }
 
-    fn paint(&mut self, beat: &mut Beat, nets: &Nets) {
-        let state = &mut self.state;
+    fn paint(&self, mut beat: Beat, nets: &Nets) -> Beat {
+        let state = &self.state;
         if beat.de && !state.black {
             let kind = Kind::ALL[nets.get(self.kind) as usize];
             let picture =
@@ -158,8 +177,7 @@ impl Generator {
                 *pixel = picture.pixel(state.x + lane, state.y);
             }
         }
-        state.y = if beat.sof { 0 } else { state.y + usize::from(!beat.de && state.x > 0) };
-        state.x = if beat.de { state.x + self.lanes } else { 0 };
+        beat
     }
 }
 
@@ -167,23 +185,25 @@ impl Block for Generator {
     fn step(&mut self, beat: &mut Beat, io: &mut Io) {
         let nets = &mut io.nets;
         let State { on_input, wanted: is_wanted, running: is_running, .. } = self.state;
-        let is_refreshing = nets.is_high(self.enable) || self.painted.last().is_some_and(|made| made.sof);
-        let switch = Switch { shown: self.switched, on_input, is_wanted, is_running, is_refreshing };
-        let entry = self.keeper.as_mut().map(|keeper| keeper.step(beat, switch, nets));
-        let mut made = self.scan(entry.unwrap_or(Entry::Origin), nets);
-        self.controls.shift(&mut made);
-        self.paint(made.as_mut().unwrap_or(&mut Beat::default()), nets);
-        self.painted.shift(&mut made);
-
-        let state = &mut self.state;
-        state.on_input = made.is_none() && (state.on_input || beat.sof);
-        beat.de &= entry.is_some() || !state.wanted;
-        if !state.on_input {
-            *beat = made.unwrap_or_default();
+        let is_refreshing = nets.is_high(self.enable) || self.painted.as_ref().is_some_and(|made| made.sof);
+        let entry = self.keeper.as_mut().map(|keeper| {
+            keeper.step(
+                beat,
+                Switch { shown: self.switched, on_input, is_wanted, is_running, is_refreshing },
+                nets,
+            )
+        });
+        self.state.on_input = self.painted.is_none() && (on_input || beat.sof);
+        if !self.state.on_input {
+            *beat = self.painted.unwrap_or_default();
+        } else if entry.is_none() && is_wanted {
+            beat.de = false;
         }
         std::mem::swap(&mut self.switched, beat);
-        nets.set(self.running, made.is_some());
+        nets.set(self.running, self.painted.is_some());
+        self.advance(entry.unwrap_or(Entry::Origin), nets);
 
+        let state = &mut self.state;
         let [active, bypass, show_pattern] = self.failsafe.map(|net| nets.is_high(net));
         let enabled = nets.is_high(self.enable);
         // Held while the generator finishes its last frame.
@@ -196,7 +216,7 @@ impl Block for Generator {
     fn reset(&mut self, io: &mut Io) {
         self.state = State { wanted: io.nets.is_high(self.enable), on_input: true, ..State::default() };
         self.controls.reset();
-        self.painted.reset();
+        self.painted = None;
         self.switched = Beat::default();
         self.keeper.iter_mut().for_each(Keeper::reset);
     }

@@ -29,6 +29,7 @@ pub struct Row {
     in_range: Pipe,
     fraction_bits: Const,
     bias_shift: Const,
+    value_bits: Const,
     full_scale: Const,
 }
 
@@ -58,6 +59,7 @@ impl Row {
             in_range: Pipe::new(bits),
             fraction_bits: Const::of(matrix.fraction_bits),
             bias_shift: Const::of(matrix.fraction_bits - Matrix::OFFSET_FRACTION_BITS),
+            value_bits: Const::of(bits),
             full_scale: Const::of(matrix.full_scale),
             ..Self::default()
         }
@@ -81,7 +83,9 @@ impl Logic for Row {
         self.sum.next = self.total.val() >> self.fraction_bits.val();
         self.was_raised.next = !self.total.val().get_bit((self.fraction_bits.val() - 1).index());
         self.is_under.next = self.sum.val() < 0;
-        self.is_over.next = self.sum.val() > self.full_scale.val();
+        comment!("Full scale is ones and then zeros, so this takes no carry chain.");
+        self.is_over.next = self.sum.val() >> self.value_bits.val() != 0
+            || self.sum.val() & self.full_scale.val() == self.full_scale.val();
         if self.was_raised.val() && (self.sum.val() & (2 * self.tie.val() - 1)) == self.tie.val() {
             comment!("Raised to half a code, it would be rounded up a second time.");
             self.in_range.next = self.sum.val() ^ (2 * self.tie.val() - 1);

@@ -50,10 +50,13 @@ pub struct Keeper {
     was_de: Pipe<bool>,
     /// A boundary has passed since reset
     synced: Reg<bool>,
+    /// Minus the line's start, less one: that takes no adder
+    negated_start: Wire,
     /// A line's clocks, less one
     last_column: Pipe,
     /// The line's clocks still to come, less one; negative on its last
     left: Pipe,
+    next_row: Wire,
     on_last_row: Pipe<bool>,
     /// The frame has begun, and lacks lines
     was_open: Reg<bool>,
@@ -82,6 +85,8 @@ impl Keeper {
             timing_h_active_end: In::new(bits),
             timing_v_active_start: In::new(bits),
             timing_v_active_end: In::new(bits),
+            negated_start: Wire::signed(bits + 1),
+            next_row: Wire::new(bits + 1),
             last_column: Pipe::signed(bits + 2),
             left: Pipe::signed(bits + 2),
             ..Self::default()
@@ -104,17 +109,19 @@ impl Logic for Keeper {
         self.is_full.next = self.was_full.val() && !self.shown_sof.val();
         self.was_open.next = self.is_open.val();
         self.was_full.next = self.is_full.val() || self.completes.val();
-        self.last_column.next = self.timing_h_active_end.val() - self.timing_h_active_start.val() - 1;
+        self.negated_start.next = self.timing_h_active_start.val() ^ -1;
+        self.last_column.next = self.timing_h_active_end.val() + self.negated_start.val();
         if self.in_line.val() {
             self.left.next = self.left.val() - 1;
         } else {
             self.left.next = self.last_column.val() - 1;
         }
-        self.on_last_row.next = self.keeper_row.val() + 1 >= self.timing_v_active_end.val();
+        self.next_row.next = self.keeper_row.val() + 1;
+        self.on_last_row.next = self.next_row.val() >= self.timing_v_active_end.val();
         if self.shown_sof.val() || !self.is_open.val() {
             self.keeper_row.next = self.timing_v_active_start.val();
         } else if self.line_ends.val() {
-            self.keeper_row.next = self.keeper_row.val() + 1;
+            self.keeper_row.next = self.next_row.val();
         }
         self.synced.next = self.synced.val() || self.shown_sof.val();
         self.keeper_began.next = self.shown_de.val() && !self.was_open.val();

@@ -2,13 +2,11 @@
 
 use tcon_spec::registers::{ADDRESS_BITS, Access, Field, Register, Window};
 
+use super::mirror::{self, Mirror};
 use crate::hdl::*;
 
-/// Registers that one flip-flop stage of the read multiplexer gathers.
-const GROUP: usize = 12;
-
 /// An address is decoded in two halves: a page, and one of this many bits' worth of slots in it.
-const SLOT_BITS: u32 = 4;
+pub(super) const SLOT_BITS: u32 = 4;
 
 #[derive(LogicBlock, Default)]
 pub struct File {
@@ -37,24 +35,26 @@ pub struct File {
     /// The others, with their values
     given: Wire,
 
-    page_select: Vec<Pipe<bool>>,
-    page_address: Vec<Const>,
-    slot_select: Vec<Pipe<bool>>,
+    /// One bit for each slot of a page, set for that of the access
+    slot_select: Pipe,
     slot_bits: Const,
 
-    // One for each register.
-    select: Vec<Pipe<bool>>,
-    page: Vec<Const>,
-    slot: Vec<Const>,
-    waits_for_frame: Vec<Const<bool>>,
+    // One for each page.
+    page_select: Vec<Pipe<bool>>,
+    page_address: Vec<Const>,
+    /// The slots that have a register, and those that have one which waits for a frame boundary.
+    register_slots: Vec<Const>,
+    setting_slots: Vec<Const>,
+    page_offer: Vec<Wire>,
+    page_word: Vec<Pipe>,
 
     // One for each field.
     status: Vec<In>,
     immediate: Vec<Out>,
     stored: Vec<Reg>,
     offer: Vec<Wire>,
-    home: Vec<Const>,
-    group: Vec<Const>,
+    page: Vec<Const>,
+    slot: Vec<Const>,
     lsb: Vec<Const>,
     is_sticky: Vec<Const<bool>>,
     is_request: Vec<Const<bool>>,
@@ -83,8 +83,11 @@ pub struct File {
     entry: Vec<Pipe>,
     any_copy: Wire<bool>,
 
-    group_offer: Vec<Wire>,
-    group_word: Vec<Pipe>,
+    mirror: Vec<Mirror>,
+    /// The page of each of the mirror's pages, and the first field of each of its registers.
+    mirrored_page: Vec<Const>,
+    mirrored_field: Vec<Const>,
+
     read_word: Wire,
     any_register: Wire<bool>,
     any_setting: Wire<bool>,
@@ -94,8 +97,18 @@ pub struct File {
     refused: Pipe<bool>,
 }
 
-fn register_bits(register: &Register) -> u32 {
-    register.fields.iter().map(|field| field.lsb + field.width).max().unwrap_or(0)
+pub(super) fn page_of(register: &Register) -> u32 {
+    register.address >> (2 + SLOT_BITS)
+}
+
+pub(super) fn slot_of(register: &Register) -> usize {
+    register.address as usize / 4 % (1 << SLOT_BITS)
+}
+
+pub(super) fn pages<'a>(registers: impl Iterator<Item = &'a Register>) -> Vec<u32> {
+    let mut pages = Vec::from_iter(registers.map(page_of));
+    pages.dedup();
+    pages
 }
 
 fn stored(field: &Field) -> Reg {
@@ -123,10 +136,20 @@ impl File {
         };
         let flags =
             |test: fn(&Access) -> bool| fields.iter().map(|field| Const::flag(test(&field.access))).collect();
-        let page_of = |register: &Register| register.address >> (2 + SLOT_BITS);
-        let mut pages: Vec<u32> = registers().map(page_of).collect();
-        pages.dedup();
-        let homes = || registers().enumerate().flat_map(|(at, register)| vec![at; register.fields.len()]);
+        let (pages, mirrored_pages) = (pages(registers()), pages(mirror::held(map)));
+        let place = |page: u32| pages.partition_point(|&other| other < page);
+        let on_page = |page: u32| registers().filter(move |register| page_of(register) == page);
+        let label = |page: u32, part: &str| format!("page_{:04x}{part}", page << (2 + SLOT_BITS));
+        let slots = |name: &str, test: fn(&Register) -> bool| {
+            let mask =
+                |page: u32| on_page(page).filter(|own| test(own)).map(|own| 1 << slot_of(own)).sum::<u32>();
+            pages.iter().map(|&page| Const::of(mask(page)).hex().named(label(page, name))).collect()
+        };
+        let is_offered = |register: &Register, field: &Field| mirror::mask(map, register) & field.mask() == 0;
+        let page_bits = |page: u32| {
+            let offered = map.fields().filter(|(own, field)| page_of(own) == page && is_offered(own, field));
+            offered.map(|(_, field)| field.lsb + field.width).max().unwrap_or(0)
+        };
         let windows = || map.windows.iter();
         let port = |window: &Window, part: &str| format!("{}_{part}", window.name);
         let copied = || windows().filter(|_| map.reads_tables);
@@ -134,8 +157,6 @@ impl File {
             let words = design.table(window).into_iter().map(Word::from).collect();
             Memory::preloaded(&port(window, "copy"), window.width, words)
         };
-        let group_bits =
-            || map.registers.chunks(GROUP).map(|group| group.iter().map(register_bits).max().unwrap_or(0));
         let purpose = "The registers. A write lands in <field>_written. The next frame boundary starts an update, which\n\
                        travels down the pipeline with it and copies each setting to its stage between two frames.";
         Self {
@@ -158,23 +179,15 @@ impl File {
             hold_field: Const::of(position("update_hold")),
             pending_field: Const::of(position("update_pending")),
 
-            page_select: pages
-                .iter()
-                .map(|page| Pipe::bit().named(format!("page_{:04x}", page << (2 + SLOT_BITS))))
-                .collect(),
-            page_address: Const::list(pages.iter().copied()),
-            slot_select: Pipe::bit().each(1 << SLOT_BITS),
+            slot_select: Pipe::new(1 << SLOT_BITS),
             slot_bits: Const::of(SLOT_BITS),
 
-            select: registers().map(|register| Pipe::bit().named(format!("at_{}", register.name))).collect(),
-
-            page: Const::list(
-                registers().map(|register| pages.partition_point(|&page| page < page_of(register))),
-            ),
-            slot: Const::list(registers().map(|register| register.address / 4 % (1 << SLOT_BITS))),
-            waits_for_frame: registers()
-                .map(|r| Const::flag(r.fields.iter().any(|f| !f.taps().is_empty())))
-                .collect(),
+            page_select: pages.iter().map(|&page| Pipe::bit().named(label(page, ""))).collect(),
+            page_address: Const::list(pages.iter().copied()),
+            register_slots: slots("_registers", |_| true),
+            setting_slots: slots("_shadows", |own| own.fields.iter().any(|field| !field.taps().is_empty())),
+            page_offer: pages.iter().map(|&at| Wire::new(page_bits(at)).named(label(at, "_offer"))).collect(),
+            page_word: pages.iter().map(|&at| Pipe::new(page_bits(at)).named(label(at, "_word"))).collect(),
 
             status: fields.iter().map(|f| In::new(f.width).named(&f.name).when(is_input(f))).collect(),
             immediate: fields
@@ -182,9 +195,14 @@ impl File {
                 .map(|f| Out::new(f.width).named(&f.name).when(f.access == Access::Immediate))
                 .collect(),
             stored: fields.iter().map(|field| stored(field)).collect(),
-            offer: fields.iter().map(|f| Wire::new(f.width).named(format!("{}_offer", f.name))).collect(),
-            home: Const::list(homes()),
-            group: Const::list(homes().map(|register| register / GROUP)),
+            offer: map
+                .fields()
+                .map(|(own, f)| {
+                    Wire::new(f.width).named(format!("{}_offer", f.name)).when(is_offered(own, f))
+                })
+                .collect(),
+            page: Const::list(map.fields().map(|(register, _)| place(page_of(register)))),
+            slot: Const::list(map.fields().map(|(register, _)| slot_of(register))),
             lsb: Const::list(fields.iter().map(|field| field.lsb)),
             is_sticky: flags(|access| *access == Access::Sticky),
             is_request: flags(|access| matches!(access, Access::Request(_))),
@@ -214,8 +232,10 @@ impl File {
             copy: copied().map(copy).collect(),
             entry: copied().map(|window| Pipe::new(window.width).named(port(window, "entry"))).collect(),
 
-            group_offer: group_bits().map(Wire::new).collect(),
-            group_word: group_bits().map(Pipe::new).collect(),
+            mirror: Mirror::new(map).into_iter().collect(),
+            mirrored_page: Const::list(mirrored_pages.into_iter().map(place)),
+            mirrored_field: Const::list(mirror::held(map).map(|own| position(&own.fields[0].name))),
+
             read_word: Wire::new(32),
             ..Self::default()
         }
@@ -225,21 +245,16 @@ impl File {
 impl Logic for File {
     #[hdl_gen]
     fn update(&mut self) {
+        self.slot_select.next = 1 << (self.bus_word.val() & ((1 << self.slot_bits.val()) - 1));
+        self.any_register.next = false;
+        self.any_setting.next = false;
         for p in 0..self.page_select.len() {
             self.page_select[p].next =
                 self.bus_word.val() >> self.slot_bits.val() == self.page_address[p].val();
-        }
-        for s in 0..self.slot_select.len() {
-            self.slot_select[s].next = self.bus_word.val() & ((1 << self.slot_bits.val()) - 1) == s.to_bits();
-        }
-        self.any_register.next = false;
-        self.any_setting.next = false;
-        for r in 0..self.select.len() {
-            self.select[r].next = self.page_select[self.page[r].val().index()].val()
-                && self.slot_select[self.slot[r].val().index()].val();
-            self.any_register.next = self.any_register.val() || self.select[r].val();
-            self.any_setting.next =
-                self.any_setting.val() || (self.waits_for_frame[r].val() && self.select[r].val());
+            self.any_register.next = self.any_register.val()
+                || (self.page_select[p].val() && self.slot_select.val() & self.register_slots[p].val() != 0);
+            self.any_setting.next = self.any_setting.val()
+                || (self.page_select[p].val() && self.slot_select.val() & self.setting_slots[p].val() != 0);
         }
         self.at_register.next = self.any_register.val();
         self.at_setting.next = self.any_setting.val();
@@ -277,7 +292,10 @@ impl Logic for File {
             if self.is_sticky[f].val() {
                 self.stored[f].next = self.stored[f].val() | self.status[f].val();
             }
-            if self.bus_write.val() && self.select[self.home[f].val().index()].val() {
+            if self.bus_write.val()
+                && self.page_select[self.page[f].val().index()].val()
+                && self.slot_select.val().get_bit(self.slot[f].val().index())
+            {
                 if self.has_strobes.val() {
                     if self.is_sticky[f].val() {
                         self.stored[f].next = (self.stored[f].val()
@@ -300,7 +318,7 @@ impl Logic for File {
                 }
             }
             self.immediate[f].next = self.stored[f].val();
-            if !self.select[self.home[f].val().index()].val() {
+            if !self.slot_select.val().get_bit(self.slot[f].val().index()) {
                 self.offer[f].next = 0;
             } else if f.to_bits() == self.pending_field.val() {
                 self.offer[f].next = self.is_dirty.val().to_bits();
@@ -342,16 +360,38 @@ impl Logic for File {
                 self.any_copy.next = true;
             }
         }
-        comment!("Reading takes two clocks, to keep the multiplexer shallow.");
-        for g in 0..self.group_word.len() {
-            self.group_offer[g].next = 0;
-            self.group_word[g].next = self.group_offer[g].val();
-            self.read_word.next = self.read_word.val() | self.group_word[g].val();
+        for m in 0..self.mirror.len() {
+            self.mirror[m].slot.next = self.bus_word.val();
+            self.mirror[m].is_write.next = self.bus_is_write.val();
+            self.mirror[m].data.next = self.bus_wdata.val();
+            self.mirror[m].write.next = self.bus_write.val();
+            for p in 0..self.mirrored_page.len() {
+                self.mirror[m].on_page[p].next = self.page_select[self.mirrored_page[p].val().index()].val();
+            }
+            for r in 0..self.mirrored_field.len() {
+                self.mirror[m].writes[r].next = self.bus_write.val()
+                    && self.page_select[self.page[self.mirrored_field[r].val().index()].val().index()].val()
+                    && self
+                        .slot_select
+                        .val()
+                        .get_bit(self.slot[self.mirrored_field[r].val().index()].val().index());
+            }
+            self.read_word.next = self.read_word.val() | self.mirror[m].word.val();
+        }
+        comment!("Reading takes two clocks, to keep the multiplexer shallow: first the slot, then the page.");
+        for p in 0..self.page_word.len() {
+            self.page_offer[p].next = 0;
+            if self.page_select[p].val() {
+                self.page_word[p].next = self.page_offer[p].val();
+            } else {
+                self.page_word[p].next = 0;
+            }
+            self.read_word.next = self.read_word.val() | self.page_word[p].val();
         }
         for f in 0..self.offer.len() {
-            self.group_offer[self.group[f].val().index()].next =
-                self.group_offer[self.group[f].val().index()].val()
-                    | (self.offer[f].val() << self.lsb[f].val());
+            self.page_offer[self.page[f].val().index()].next = self.page_offer[self.page[f].val().index()]
+                .val()
+                | (self.offer[f].val() << self.lsb[f].val());
         }
         self.bus_rdata.next = self.read_word.val();
         self.refused.next = !(self.at_register.val()

@@ -11,6 +11,7 @@ mod axi_lite;
 mod bridge;
 mod bus;
 mod file;
+mod mirror;
 
 use tcon_spec::registers::{Access, Field};
 

@@ -22,11 +22,15 @@ pub use registers::Read;
 pub use screen::Screen;
 pub use script::Script;
 pub use stream::Transfer;
-use tracks::Tracks;
+use tracks::{Sources, Tracks};
 pub use video::Beat;
 
 /// Every run starts with all resets held until each clock has had this many edges.
 pub const POWER_UP_CLOCKS: usize = 8;
+
+/// Ticks are gathered in this many words, which stay in this core's cache, and copied on in one go. Writing each
+/// to memory that the RTL's core has read would hold the model up on every tick.
+const BATCH_WORDS: usize = 4096;
 
 /// What came of a script.
 pub struct Run {
@@ -61,7 +65,9 @@ impl Run {
 }
 
 struct Oscillator {
-    domain: Domain,
+    is_pixel: bool,
+    /// What of the script's own it clocks.
+    sources: Sources,
     clock: Pin,
     /// The reset pin, and its active level.
     reset: Option<(Pin, bool)>,
@@ -82,6 +88,7 @@ pub(crate) struct Bench {
     is_resting: bool,
     /// The pixel clocks still to run once the script is over, so that the pipeline empties.
     tail: usize,
+    batch: Vec<u32>,
     frames: Vec<Frame>,
 }
 
@@ -90,7 +97,8 @@ impl Bench {
         let Script { design, clocks, options, steps, peers, screen, allows_violations, .. } = script;
         let mut pins = Pins::new(&design.ports);
         let oscillators = clocks.iter().map(|clock| Oscillator {
-            domain: clock.domain,
+            is_pixel: clock.domain == Domain::PIXEL,
+            sources: Sources::on(design, clock.domain),
             clock: design.ports.pin(clock.domain.clock),
             reset: clock.domain.reset.map(|reset| (design.ports.pin(reset.pin), reset.is_active_high)),
             edges: 0,
@@ -107,6 +115,7 @@ impl Bench {
             powered: false,
             is_resting: false,
             tail: design.latency + 16,
+            batch: Vec::new(),
             frames: Vec::new(),
         };
         bench.set_resets(true);
@@ -118,18 +127,27 @@ impl Bench {
     }
 
     pub fn cycles(&self) -> u64 {
-        self.oscillators.iter().find(|clock| clock.domain == Domain::PIXEL).map_or(0, |clock| clock.edges)
+        self.oscillators.iter().find(|clock| clock.is_pixel).map_or(0, |clock| clock.edges)
     }
 
     /// Replaces `block` with the pins of up to `ticks` ticks. After an error it has those before it.
     pub fn fill(&mut self, block: &mut Vec<u32>, ticks: usize) -> Result<()> {
         block.clear();
+        let outcome = self.gather(block, ticks);
+        block.append(&mut self.batch);
+        outcome
+    }
+
+    fn gather(&mut self, block: &mut Vec<u32>, ticks: usize) -> Result<()> {
         for _ in 0..ticks {
             if self.is_over() {
                 break;
             }
             self.tick()?;
-            block.extend_from_slice(&self.pins.0);
+            self.batch.extend_from_slice(&self.pins.0);
+            if self.batch.len() >= BATCH_WORDS {
+                block.append(&mut self.batch);
+            }
             if self.is_resting && self.waited() == 0 {
                 self.set_resting(false);
                 break;
@@ -186,7 +204,7 @@ impl Bench {
         for (index, oscillator) in self.oscillators.iter().enumerate() {
             self.pins.set(oscillator.clock, index == next);
         }
-        let is_pixel = self.oscillators[next].domain == Domain::PIXEL;
+        let is_pixel = self.oscillators[next].is_pixel;
         if is_pixel
             && !self.powered
             && self.oscillators.iter().all(|clock| clock.edges >= POWER_UP_CLOCKS as u64)
@@ -203,7 +221,7 @@ impl Bench {
         let has_edge = !(is_pixel && self.tracks.is_clock_stopped);
         self.pins.set(oscillator.clock, has_edge);
         if has_edge && self.powered {
-            self.tracks.follow(oscillator.domain, &mut self.pins)?;
+            self.tracks.follow(oscillator.sources, &mut self.pins)?;
         }
         let followers = if has_edge { &oscillator.followers[..] } else { &[] };
         for &index in followers {

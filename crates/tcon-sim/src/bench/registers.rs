@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use tcon_spec::max_code;
-use tcon_spec::registers::{Access, Field, Register};
+use tcon_spec::registers::{Field, Register};
 
 use super::bus::{Response, Transfer};
 use super::script::{Script, Step};
@@ -73,9 +73,7 @@ impl<'a> Script<'a> {
     /// Writes one field and keeps the other settings of its register.
     pub fn write(&mut self, name: &str, value: impl Into<i64>) -> &mut Self {
         let (register, field) = self.field(name);
-        let is_kept = |other: &&Field| {
-            other.name != name && matches!(other.access, Access::Immediate | Access::Frame(_))
-        };
+        let is_kept = |other: &&Field| other.name != name && other.is_setting();
         let keep = register.fields.iter().filter(is_kept).fold(0, |mask, other| mask | other.mask());
         let data = (value.into() as u32) << field.lsb & field.mask();
         let transfer = Transfer::Write { address: register.address, data, strobes: 0xf, keep };

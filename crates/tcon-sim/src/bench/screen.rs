@@ -83,7 +83,9 @@ impl Screen for Rgb {
 
     fn finish(&mut self) -> Option<Frame> {
         self.end_line();
-        let planes = std::mem::take(&mut self.planes);
+        // The next frame is likely as large.
+        let planes =
+            self.planes.each_mut().map(|plane| std::mem::replace(plane, Vec::with_capacity(plane.len())));
         let mut bounds = std::mem::take(&mut self.line_starts);
         let (height, bits) = (bounds.len(), self.format.code_bits());
         bounds.push(planes[0].len());

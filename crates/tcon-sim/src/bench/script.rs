@@ -27,6 +27,8 @@ type Condition = Box<dyn FnMut(&Pins, &Peers) -> bool>;
 pub(super) enum Step {
     Idle(usize),
     Video(Box<dyn Iterator<Item = Beat>>),
+    /// The same for a frame on parallel pins, which is most of a long run.
+    Scan(Scan),
     /// On a stream this waits, as `FrameSync` does, so that the frame has been shown.
     FrameSent,
     FrameSync,
@@ -58,6 +60,8 @@ pub struct Script<'a> {
     pub(crate) design: &'a Design,
     pub(crate) clocks: Vec<Clock>,
     pub(crate) options: Options,
+    /// Why the vectors leave this run out, if they do.
+    pub(crate) omission: Option<&'static str>,
     pub(super) steps: VecDeque<Step>,
     pub(super) peers: Peers,
     pub(super) screen: Box<dyn Screen>,
@@ -80,6 +84,7 @@ impl<'a> Script<'a> {
             design,
             clocks: design.clocks.clone(),
             options: options.clone(),
+            omission: None,
             steps: VecDeque::new(),
             peers: Peers(stages::peers(design, options)),
             screen: stages::screen(design),
@@ -89,6 +94,16 @@ impl<'a> Script<'a> {
             random: Random::new(!options.seed),
             drawn: 0,
         }
+    }
+
+    /// The run that `make` gives if it `fits`, and otherwise one that is left out for this reason.
+    pub(crate) fn provided(
+        design: &'a Design,
+        fits: bool,
+        reason: &'static str,
+        make: impl FnOnce() -> Self,
+    ) -> Self {
+        if fits { make() } else { Self { omission: Some(reason), ..Self::new(design) } }
     }
 
     pub fn design(&self) -> &'a Design {

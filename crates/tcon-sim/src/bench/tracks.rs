@@ -33,6 +33,23 @@ impl Track {
     }
 }
 
+/// Which of the script's own sources follow a clock.
+#[derive(Clone, Copy)]
+pub(super) struct Sources {
+    stream: bool,
+    master: bool,
+}
+
+impl Sources {
+    pub fn on(design: &Design, domain: Domain) -> Self {
+        Self { stream: domain == Stream::DOMAIN, master: domain == bus_domain(design) }
+    }
+}
+
+fn bus_domain(design: &Design) -> Domain {
+    design.registers.bus_clock.map_or(Domain::PIXEL, |own| own.clock.domain)
+}
+
 pub(super) struct Tracks {
     pub screen: Box<dyn Screen>,
     pub is_hidden: bool,
@@ -44,8 +61,8 @@ pub(super) struct Tracks {
     video: Option<VideoPins>,
     stream: Option<Source>,
     master: Option<Master>,
-    /// The master's clock, its reset pin, and that pin's active level.
-    bus: (Domain, Pin, bool),
+    /// The master's reset pin, and its active level.
+    bus_reset: (Pin, bool),
     lanes: usize,
     /// A pause in the video would trip the fail-safe.
     needs_video: bool,
@@ -61,8 +78,7 @@ impl Tracks {
         screen: Box<dyn Screen>,
         pins: &mut Pins,
     ) -> Self {
-        let domain = design.registers.bus_clock.map_or(Domain::PIXEL, |own| own.clock.domain);
-        let reset = domain.reset.expect("the bus has a reset");
+        let reset = bus_domain(design).reset.expect("the bus has a reset");
         let video = design.stream.is_none().then(|| VideoPins::new(design));
         video.iter().for_each(|video| video.drive(pins, &Beat::default()));
         Self {
@@ -75,7 +91,7 @@ impl Tracks {
             video,
             stream: design.stream.as_ref().map(|_| Source::new(design)),
             master: design.registers.has_axi_lite().then(|| Master::new(&design.ports, seed)),
-            bus: (domain, design.ports.pin(reset.pin), reset.is_active_high),
+            bus_reset: (design.ports.pin(reset.pin), reset.is_active_high),
             lanes: design.input.lanes,
             needs_video: design.fills_in(),
             beat: Beat::default(),
@@ -105,13 +121,13 @@ impl Tracks {
 
     /// Sets the inputs that follow one edge of this clock.
     #[inline]
-    pub fn follow(&mut self, domain: Domain, pins: &mut Pins) -> Result<()> {
-        if let Some(source) = self.stream.as_mut().filter(|_| domain == Stream::DOMAIN) {
+    pub fn follow(&mut self, sources: Sources, pins: &mut Pins) -> Result<()> {
+        if let Some(source) = self.stream.as_mut().filter(|_| sources.stream) {
             source.drive(pins);
         }
-        let (own, reset, level) = self.bus;
+        let (reset, level) = self.bus_reset;
         match &mut self.master {
-            Some(master) if domain == own => master.drive(pins, pins.is_high(reset) == level),
+            Some(master) if sources.master => master.drive(pins, pins.is_high(reset) == level),
             _ => Ok(()),
         }
     }
@@ -137,6 +153,7 @@ impl Tracks {
                     Some(source) => source.take(beats),
                     None => beats.next().map(|beat| self.beat = beat).is_some(),
                 },
+                Step::Scan(scan) => scan.fill(&mut self.beat),
                 Step::FrameSent | Step::FrameSync => self.stream.as_mut().is_some_and(Source::awaits_frame),
                 Step::Idle(clocks) => track.waited < *clocks,
                 Step::UntilShown => wait(!self.screen.is_behind(), track.waited, LONGEST_SCAN, "the screen")?,
@@ -185,7 +202,13 @@ impl Tracks {
                     };
                     track.steps.push_front(wait);
                     track.steps.push_front(Step::FrameSent);
-                    track.steps.push_front(Step::Video(Box::new(Scan::new(frame, raster, self.lanes))));
+                    let scan = Scan::new(frame, raster, self.lanes);
+                    let is_parallel = self.video.is_some();
+                    track.steps.push_front(if is_parallel {
+                        Step::Scan(scan)
+                    } else {
+                        Step::Video(Box::new(scan))
+                    });
                 }
                 Some(Step::RepeatUntilShown(frame, raster)) if self.screen.is_behind() => {
                     track.steps.push_front(Step::RepeatUntilShown(frame.clone(), raster));

@@ -31,20 +31,17 @@ impl Scan {
         raster.v.active = frame.height;
         Self { frame, raster, lanes, x: 0, y: 0 }
     }
-}
 
-impl Iterator for Scan {
-    type Item = Beat;
-
+    /// Makes `beat` the next clock, if there is one.
     #[inline]
-    fn next(&mut self) -> Option<Beat> {
-        let (Raster { h, v }, x, y) = (self.raster, self.x, self.y);
+    pub fn fill(&mut self, beat: &mut Beat) -> bool {
+        let (Raster { h, v }, x, y) = (&self.raster, self.x, self.y);
         if y == v.total() {
-            return None;
+            return false;
         }
-        let de = (h.start()..h.end()).contains(&x) && (v.start()..v.end()).contains(&y);
-        let mut beat = Beat { de, hs: x < h.sync, vs: y < v.sync, ..Beat::default() };
-        if de {
+        beat.de = (h.start()..h.end()).contains(&x) && (v.start()..v.end()).contains(&y);
+        (beat.hs, beat.vs) = (x < h.sync, y < v.sync);
+        if beat.de {
             let (width, bits, row) = (self.frame.width, self.frame.bits, y - v.start());
             for (column, pixel) in ((x - h.start()) * self.lanes..).zip(&mut beat.pixels[..self.lanes]) {
                 // Spare lanes carry the negative of the last pixel, which shows up any stage that uses them.
@@ -55,7 +52,16 @@ impl Iterator for Scan {
             }
         }
         (self.x, self.y) = if x + 1 == h.total() { (0, y + 1) } else { (x + 1, y) };
-        Some(beat)
+        true
+    }
+}
+
+impl Iterator for Scan {
+    type Item = Beat;
+
+    fn next(&mut self) -> Option<Beat> {
+        let mut beat = Beat::default();
+        self.fill(&mut beat).then_some(beat)
     }
 }
 

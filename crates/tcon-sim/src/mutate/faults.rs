@@ -17,7 +17,7 @@ pub(super) const SELECT: &str = "mutant";
 pub(super) const SELECT_BITS: u32 = 16;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Mode {
+pub(super) enum Mode {
     Inverted,
     StuckLow,
     StuckHigh,
@@ -40,11 +40,11 @@ pub struct Fault {
     pub signal: String,
     /// The faults with the lowest ranks are the ones tried.
     pub(super) rank: u64,
-    cell: String,
+    pub(super) cell: String,
     kind: String,
-    port: String,
-    bit: usize,
-    mode: Mode,
+    pub(super) port: String,
+    pub(super) bit: usize,
+    pub(super) mode: Mode,
 }
 
 impl fmt::Display for Fault {
@@ -121,7 +121,9 @@ fn in_tables(module: &Module, design: &Design, faults: &[Fault]) -> Vec<Fault> {
         let size = module.memories.get(table).map_or(0, |memory| memory.size as usize);
         let kind = ["decoder", "encoder"].into_iter().find(|kind| table.contains(kind)).unwrap_or_default();
         let words = reachable.entry(kind).or_insert_with(|| tables::reachable_words(design, kind));
-        let words = words.clone().unwrap_or_else(|| (0..size).collect());
+        // Of a slot's four words in the registers' mirror, only the first is read whether or not it has a register.
+        let stride = if table.contains("u_mirror") { 4 } else { 1 };
+        let words = words.clone().unwrap_or_else(|| (0..size).step_by(stride).collect());
         for index in 0..WORDS_PER_PORT.min(words.len()) {
             let digest = Sha256::digest(format!("{} {index}", port.rank));
             let [rank, word] = [0, 1].map(|at| u64::from_le_bytes(digest.as_chunks().0[at]));

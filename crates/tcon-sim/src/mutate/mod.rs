@@ -3,6 +3,7 @@
 //! A design's faults go into one Verilated model, behind an input that turns one of them on.
 
 mod faults;
+mod proof;
 mod reasons;
 mod words;
 
@@ -18,6 +19,7 @@ use crate::synth::workshop::Workshop;
 use crate::vectors::Set;
 use crate::{Build, Checker, Device, Failure, Outputs, Rtl, Simulator, Sources};
 pub use faults::Fault;
+use proof::Prover;
 pub use reasons::Reason;
 
 /// The most that the select input can tell apart.
@@ -34,6 +36,16 @@ pub struct Mutate {
     pub seed: u64,
     /// The stages to put faults in; all if empty.
     pub stages: Vec<String>,
+    pub prove: Prove,
+}
+
+/// The faults that Yosys tries to prove harmless.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Prove {
+    None,
+    Survivors,
+    /// The caught ones too, which tests the prover.
+    All,
 }
 
 #[derive(Debug, Clone)]
@@ -43,6 +55,8 @@ pub struct Trial {
     pub fault: Fault,
     /// The first set that failed.
     pub caught_by: Option<String>,
+    /// Yosys has proved that the fault changes nothing.
+    pub is_equivalent: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -63,46 +77,29 @@ impl Mutate {
             Ok((workshop, candidates))
         });
         let (workshops, candidates): (Vec<_>, Vec<_>) = read.into_iter().collect::<Result<_>>()?;
-        let chosen = self.choose(candidates)?;
-
-        let jobs: Vec<_> =
-            subjects.iter().zip(workshops).zip(chosen).filter(|job| !job.1.is_empty()).collect();
-        let mut trials = Vec::from_iter(jobs.iter().map(|(_, faults)| vec![None; faults.len()]));
-        // A model slows with each fault in it, so the long sets get one with only the short sets' survivors.
-        for is_long in [false, true] {
-            let rounds = jobs.iter().zip(&trials).map(|(((subject, workshop), faults), caught)| {
-                let left = (0..faults.len()).filter(|&index| caught[index].is_none());
-                Round::new(subject, workshop, left.map(|index| (index, &faults[index])).collect(), is_long)
-            });
-            let rounds = Vec::from_iter(rounds);
-            let built = in_parallel(&rounds, |round| round.build(progress));
-            for ((round, simulator), caught) in rounds.iter().zip(built).zip(&mut trials) {
-                let Some(simulator) = simulator? else { continue };
-                progress(&format!(
-                    "{}: replaying {} sets on each fault",
-                    round.subject.name,
-                    round.sets.len()
-                ));
-                round.run(&simulator)?.into_iter().for_each(|(index, set)| caught[index] = set);
-            }
-        }
-        let trials = jobs.iter().zip(trials).flat_map(|(((subject, _), faults), caught)| {
-            faults.iter().cloned().zip(caught).map(|(mut fault, caught_by)| {
-                fault.file = subject.rtl.paths.short(&fault.file);
-                Trial { suite: subject.name.clone(), fault, caught_by }
-            })
+        let chosen = self.choose(&candidates)?;
+        let jobs = subjects.iter().zip(&workshops).zip(&candidates).zip(chosen);
+        let jobs = jobs.map(|(((subject, workshop), candidates), faults)| Job {
+            subject,
+            workshop,
+            candidates,
+            faults,
         });
-        let trials = trials.collect();
+        let mut jobs = Vec::from_iter(jobs.filter(|job| !job.faults.is_empty()));
+        // The largest go first, so that the cores finish together.
+        jobs.sort_by_key(|job| std::cmp::Reverse(job.candidates.len()));
+        let trials = in_parallel(&jobs, |job| job.run(self.prove, progress));
+        let trials = trials.into_iter().collect::<Result<Vec<_>>>()?.concat();
         Ok(Outcome { tested: subjects::tested(&subjects), trials })
     }
 
     /// Takes from each stage in turn, so that every stage gets an equal share until it runs out of cells.
-    fn choose(&self, candidates: Vec<Vec<Fault>>) -> Result<Vec<Vec<Fault>>> {
+    fn choose(&self, candidates: &[Vec<Fault>]) -> Result<Vec<Vec<Fault>>> {
         let mut chosen = vec![Vec::new(); candidates.len()];
-        let mut stages: BTreeMap<String, Vec<(usize, Fault)>> = BTreeMap::new();
-        for (subject, faults) in candidates.into_iter().enumerate() {
+        let mut stages: BTreeMap<String, Vec<(usize, &Fault)>> = BTreeMap::new();
+        for (subject, faults) in candidates.iter().enumerate() {
             faults
-                .into_iter()
+                .iter()
                 .for_each(|fault| stages.entry(fault.stage.clone()).or_default().push((subject, fault)));
         }
         if stages.is_empty() {
@@ -121,9 +118,55 @@ impl Mutate {
         }
         turns.sort_by_key(|(turn, _)| *turn);
         for (_, (subject, fault)) in turns.into_iter().take(self.faults.min(MOST_FAULTS)) {
-            chosen[subject].push(fault);
+            chosen[subject].push(fault.clone());
         }
         Ok(chosen)
+    }
+}
+
+/// One design, with the faults that are to be tried among all that it could have.
+struct Job<'a> {
+    subject: &'a Subject,
+    workshop: &'a Workshop,
+    candidates: &'a [Fault],
+    faults: Vec<Fault>,
+}
+
+impl Job<'_> {
+    fn run(&self, prove: Prove, progress: &(dyn Fn(&str) + Sync)) -> Result<Vec<Trial>> {
+        let Self { subject, workshop, candidates, faults } = self;
+        let mut caught = vec![None; faults.len()];
+        // A model slows with each fault in it, so the long sets get one with only the short sets' survivors.
+        for is_long in [false, true] {
+            let left = faults.iter().enumerate().filter(|&(index, _)| caught[index].is_none());
+            let round = Round::new(subject, workshop, left.collect(), is_long);
+            let Some(simulator) = round.build(progress)? else { continue };
+            progress(&format!("{}: replaying {} sets on each fault", subject.name, round.sets.len()));
+            round.run(&simulator)?.into_iter().for_each(|(index, set)| caught[index] = set);
+        }
+        let is_doubted =
+            |&index: &usize| prove == Prove::All || (prove == Prove::Survivors && caught[index].is_none());
+        let (doubted, mut proved) =
+            (Vec::from_iter((0..faults.len()).filter(is_doubted)), vec![false; faults.len()]);
+        if !doubted.is_empty() {
+            progress(&format!(
+                "{}: trying to prove that {} faults change nothing",
+                subject.name,
+                doubted.len()
+            ));
+            let prover = Prover::new(workshop, &subject.suite.design, candidates)?;
+            let proofs =
+                in_parallel(&doubted, |&at| prover.changes_nothing(&faults[at], &format!("proof-{at}")));
+            for (index, proof) in doubted.into_iter().zip(proofs) {
+                proved[index] = proof?;
+            }
+        }
+        let trial = |((fault, caught_by), is_equivalent): ((&Fault, _), _)| {
+            let mut fault = fault.clone();
+            fault.file = subject.rtl.paths.short(&fault.file);
+            Trial { suite: subject.name.clone(), fault, caught_by, is_equivalent }
+        };
+        Ok(faults.iter().zip(caught).zip(proved).map(trial).collect())
     }
 }
 
@@ -151,7 +194,7 @@ impl<'a> Round<'a> {
     }
 
     fn build(&self, progress: &(dyn Fn(&str) + Sync)) -> Result<Option<Simulator>> {
-        if self.sets.is_empty() {
+        if self.sets.is_empty() || self.faults.is_empty() {
             return Ok(None);
         }
         progress(&format!("{}: building {} faults into one model", self.subject.name, self.faults.len()));

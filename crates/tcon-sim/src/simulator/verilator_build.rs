@@ -34,7 +34,7 @@ const VARIABLES: &str =
 pub(super) fn shared_object(rtl: &Rtl, build: &Build) -> Result<PathBuf> {
     let verilator = tool::find("verilator", "verilator")
         .map_err(|_| anyhow!("verilator is not on PATH\n  fix: {GET_VERILATOR}"))?;
-    let level = if build.optimise { "LEVEL=-O2" } else { "LEVEL=-O0" };
+    let level = &format!("LEVEL={}", if build.optimise { optimisation() } else { "-O0" });
     let mut flags: Vec<&str> = FLAGS.split_whitespace().chain(["--top-module", &rtl.top]).collect();
     flags.extend(rtl.is_users.then_some(CAUTIOUS_FLAGS).into_iter().flatten());
     flags.extend(build.probes.then_some(["--vpi", "--public-flat-rw"]).into_iter().flatten());
@@ -80,6 +80,18 @@ pub(super) fn shared_object(rtl: &Rtl, build: &Build) -> Result<PathBuf> {
         }
         compile(&folder, [level, &watch], tools)
     })
+}
+
+/// A design is mostly bit fields and parities, for which newer x86 processors have instructions.
+fn optimisation() -> &'static str {
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("popcnt")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
+    {
+        return "-O2 -mpopcnt -mbmi -mbmi2";
+    }
+    "-O2"
 }
 
 /// Older versions fail on the flags, so the version is asked for only after a failure.

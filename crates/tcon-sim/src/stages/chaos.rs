@@ -4,7 +4,7 @@
 use tcon_spec::Design;
 use tcon_spec::registers::{Access, Field};
 
-use super::front_end::{LONGEST_WAIT, alone};
+use super::front_end::{alone, is_tiny};
 use super::overdrive::{self, Direction, Memory, Part, Refusal};
 use super::{Scenario, drivers};
 use crate::misbehave::source::{Flaw, Source};
@@ -14,8 +14,7 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     if !design.registers.has_axi_lite() || design.stream.is_some() || design.tft().is_none() {
         return Vec::new();
     }
-    // A tiny panel is a test bench's, whose vectors should be tiny too.
-    let clocks = if design.timing.raster.clocks() < LONGEST_WAIT { 3000 } else { 16_000 };
+    let clocks = if is_tiny(design) { 3000 } else { 16_000 };
     let (mut script, mut random) = (alone(design, &["frc"]), Random::new(19));
     drivers::fit_rows(script.shrink(3 * design.input.lanes, 3), 3);
     storm(&mut script, &mut random, clocks, &["failsafe", "pattern", "drivers", "ladder", "frc"]);

@@ -6,12 +6,9 @@ use tcon_spec::demura::{Demura, WINDOW};
 use tcon_spec::timing::{Axis, Raster};
 use tcon_spec::{Design, max_code};
 
-use super::Scenario;
 use super::front_end::{LONGEST_WAIT, alone};
+use super::{Scenario, tables};
 use crate::{Random, Script};
-
-/// A longer table is not loaded, as each word takes several rows.
-const MOST_LOADED_WORDS: usize = 20_000;
 
 pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     let Some(demura) = design.tft().and_then(|tft| tft.demura.as_ref()) else { return Vec::new() };
@@ -25,7 +22,7 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     let mut sets = vec![("demura".into(), start()), ("demura-tables".into(), start())];
     cells(&mut sets[0].1, demura);
     every_knot(&mut sets[1].1, demura);
-    if design.registers.has_axi_lite() && demura.loadable && demura.words().count() <= MOST_LOADED_WORDS {
+    if design.registers.has_axi_lite() && demura.loadable {
         sets.push(("demura-load".into(), loading(start(), demura)));
     }
     sets
@@ -46,25 +43,54 @@ fn cells(script: &mut Script, demura: &Demura) {
     }
 }
 
-/// The whole panel and a little more, each line a grey between two planes. Of a large panel only the CRC is compared,
-/// if the bus can read one.
-fn every_knot(script: &mut Script, demura: &Demura) {
+/// Greys that between them lean on every plane of every channel, after whatever the bus cannot bypass.
+fn greys(script: &Script, demura: &Demura) -> Vec<u16> {
     let (design, grid) = (script.design(), &demura.grid);
-    let Shape { width, height, bits } =
-        script.shrink(design.width + design.input.lanes, design.height + 1).shape();
-    let frame = Frame::from_fn(width, height, bits, |_, y| {
-        [0, 1, 2].map(|channel| {
-            let plane = (y + channel) % grid.planes.len();
-            ((grid.floor(plane) + 3 * grid.planes[plane]) * max_code(bits) / 1024) as u16
-        })
-    });
-    if width * height <= LONGEST_WAIT {
-        script.boundary().frame(&frame).noise(1).boundary();
-    } else if script.has("frame_crc") {
-        script.boundary().sampled(|script| script.frame(&frame)).boundary();
-    } else {
-        script.boundary().frame(&frame).boundary();
+    let Some(tft) = design.tft() else { return Vec::new() };
+    let codes = || 0..=max_code(design.input.bits) as u16;
+    let values = Vec::from_iter(codes().map(|code| tables::corrected(script, tft, [code; 3])));
+    let mut greys: Vec<u16> = Vec::new();
+    for (plane, channel) in (0..3 * grid.planes.len()).map(|at| (at / 3, at % 3)) {
+        // Three quarters of the way up to the plane, which leaves room for the top one's offsets.
+        let in_quarters = grid.floor(plane) + 3 * grid.planes[plane];
+        let distance = |&code: &u16| {
+            (u32::from(values[usize::from(code)][channel]) << 10 >> tft.working.bits()).abs_diff(in_quarters)
+        };
+        let nearest = codes().min_by_key(distance).unwrap_or(0);
+        let near_enough = distance(&nearest).max((grid.planes[plane] - grid.floor(plane)) / 2);
+        if greys.iter().all(|grey| distance(grey) > near_enough) {
+            greys.push(nearest);
+        }
     }
+    greys
+}
+
+/// The whole panel and, where the core takes it, a little more. The lines take turns at the greys. Of a large panel
+/// only the CRC is compared, if the bus can read one.
+fn every_knot(script: &mut Script, demura: &Demura) {
+    let (design, greys, side) = (script.design(), greys(script, demura), 1 << demura.grid.spacing_bits);
+    if tables::needs_own_raster(script) {
+        script.set_raster(design.timing.raster).warm_up();
+    } else {
+        script.shrink(design.width + design.input.lanes, design.height + 1).boundary();
+    }
+    let Shape { width, height, bits } = script.shape();
+    let is_small = width * height <= LONGEST_WAIT;
+    let is_sampled = !is_small && script.has("frame_crc");
+    // The last row of knots lies below the panel, and may have fewer lines than there are greys.
+    let lines = Some((design.height - 1) % side).filter(|&lines| lines > 0).unwrap_or(side);
+    for first in (0..greys.len()).step_by(lines) {
+        // A steady input could pass for a lull, of which only the end is compared.
+        let ripple = |x: usize| u16::from(!is_sampled && x & 8 != 0);
+        let frame =
+            Frame::from_fn(width, height, bits, |x, y| [greys[(first + y) % greys.len()] ^ ripple(x); 3]);
+        if is_sampled {
+            script.sampled(|script| script.frame(&frame)).boundary().read("frame_crc");
+        } else {
+            script.frame(&frame);
+        }
+    }
+    script.noise(is_small.into()).boundary();
 }
 
 /// A load that is broken off, a whole one of extreme and random offsets, and a word too many in mid-frame.

@@ -12,6 +12,11 @@ use crate::{Beat, POWER_UP_CLOCKS, Random, Script};
 /// Waits longer than this are left out, so that a large panel's sets replay as quickly as a small one's.
 pub(super) const LONGEST_WAIT: usize = 20_000;
 
+/// A tiny panel is a test bench's, whose vectors should be tiny too.
+pub(super) fn is_tiny(design: &Design) -> bool {
+    design.timing.raster.clocks() < LONGEST_WAIT
+}
+
 pub(super) type Steps = fn(&mut Script);
 type Damage<'a> = &'a dyn Fn(&mut Vec<Beat>);
 
@@ -75,7 +80,7 @@ fn input(script: &mut Script) {
         }
     }
     // The same in a whole frame, for a core that shows only those.
-    if design.stn().is_some() && design.timing.raster.clocks() < LONGEST_WAIT {
+    if design.stn().is_some() && is_tiny(design) {
         let own = design.timing.raster;
         script.set_raster(Raster {
             h: Axis { sync: 1, back: 0, ..own.h },
@@ -231,6 +236,9 @@ fn registers(script: &mut Script) {
     // No register may answer at a second address.
     let mut pages = Vec::from_iter(map.registers.iter().map(|register| register.address));
     pages.dedup_by_key(|address| *address >> 6);
+    for &address in pages.iter().filter(|_| map.has_mirror) {
+        (0..16).for_each(|slot| _ = script.read_address(address & !0x3f | slot << 2));
+    }
     for (address, bit) in
         pages.into_iter().flat_map(|address| (6..ADDRESS_BITS).map(move |bit| (address, bit)))
     {

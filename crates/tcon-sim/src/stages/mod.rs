@@ -59,13 +59,16 @@ pub(crate) fn screen(design: &Design) -> Box<dyn Screen> {
 
 /// The vector sets of every stage that the design builds.
 pub fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
-    // With no bus to shrink a stream's raster, each small frame would take as long as the panel's own.
-    if design.stream.is_some()
-        && !design.registers.has_axi_lite()
-        && design.timing.raster.clocks() > front_end::LONGEST_WAIT
-    {
-        return Vec::new();
-    }
+    Vec::from_iter(with_omitted(design).into_iter().filter(|(_, script)| script.omission.is_none()))
+}
+
+/// Whether a set reads or loads a whole table. No limit leaves such a set out, as a wrong word would then pass.
+pub(crate) fn is_of_tables(name: &str) -> bool {
+    name.ends_with("-tables") || name == "demura-load"
+}
+
+/// Those of [`scenarios`], and those that would take too long.
+pub(crate) fn with_omitted(design: &Design) -> Vec<Scenario<'_>> {
     let shared = [
         tables::scenarios(design),
         safety::scenarios(design),
@@ -80,7 +83,12 @@ pub fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     ];
     let mut sets =
         Vec::from_iter(STAGES.iter().map(|stage| (stage.scenarios)(design)).chain(shared).flatten());
-    for (_, script) in &mut sets {
+    let is_slow = design.stream.is_some() && !design.registers.has_axi_lite() && !front_end::is_tiny(design);
+    for (name, script) in &mut sets {
+        if is_slow && !is_of_tables(name) {
+            script.omission =
+                Some("with no AXI4-Lite port to shrink a stream's raster, small frames take too long");
+        }
         read_status(script);
         clear_status(script);
     }

@@ -7,7 +7,7 @@ use tcon_spec::input::Input;
 use tcon_spec::registers::Access;
 use tcon_spec::timing::Raster;
 
-use super::front_end::{LONGEST_WAIT, alone};
+use super::front_end::{LONGEST_WAIT, alone, is_tiny};
 use super::{Scenario, drivers, read_status};
 use crate::{Beat, Random, Script};
 
@@ -40,8 +40,7 @@ fn set_up(script: &mut Script, has_generator: bool) {
 /// A reset on each clock of a frame, of the input or of the generator, with a transfer on the bus.
 fn sweep(design: &Design) -> Script<'_> {
     let (mut script, mut random) = (alone(design, &[]), Random::new(12));
-    // A tiny panel is a test bench's, whose vectors should be tiny too.
-    let rounds: usize = if design.timing.raster.clocks() < LONGEST_WAIT { 16 } else { 48 };
+    let rounds: usize = if is_tiny(design) { 16 } else { 48 };
     for round in 0..rounds {
         let has_generator = round % 4 == 3 && script.has("pattern_enable");
         set_up(&mut script, has_generator);

@@ -6,7 +6,7 @@ use tcon_spec::input::Input;
 use tcon_spec::supervisor::Supervisor;
 use tcon_spec::timing::{Axis, Raster};
 
-use super::front_end::{LONGEST_WAIT, Steps, alone};
+use super::front_end::{LONGEST_WAIT, Steps, alone, is_tiny};
 use super::{Scenario, drivers};
 use crate::{Beat, Random, Script};
 
@@ -58,7 +58,7 @@ fn meter(script: &mut Script) {
     read_meter(script.boundary());
     let [h, v, _] = Input::meter_bits(script.design().timing.raster).map(|bits| 1_usize << (bits - 1));
     // Just short of where a count stops, and past it. A line's figures are read during the next.
-    let is_small = script.design().timing.raster.clocks() < LONGEST_WAIT;
+    let is_small = is_tiny(script.design());
     let runs = [(h - 3, 1), (h + 3, 1), (1, v - 3), (1, v + 3)];
     for (length, lines) in runs.into_iter().take(4 - usize::from(is_small)) {
         let line = [vec![beat(true, false, false); length], vec![beat(false, true, false)]].concat();

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use tcon_formats::Frame;
 use tcon_model::matrix::{mix, segment_of};
 use tcon_model::overdrive::level;
-use tcon_model::{Rgb, colour, gamma};
+use tcon_model::{Rgb, gamma, matrix};
 use tcon_spec::frc::Mode;
 use tcon_spec::gamma::Build;
 use tcon_spec::matrix::{Light, Matrix};
@@ -79,9 +79,21 @@ fn codes(design: &Design) -> impl Iterator<Item = u16> + use<> {
     0..=max_code(design.input.bits) as u16
 }
 
-/// Without a bus, the fail-safe and overdrive take frames of the panel's own size only.
-fn keeps_own_size(script: &Script) -> bool {
-    !script.design().registers.has_axi_lite()
+/// Whether the core shows only frames of the panel's own size, and the bus cannot change that.
+pub(super) fn needs_own_raster(script: &Script) -> bool {
+    let design = script.design();
+    !design.registers.has_axi_lite() && (design.failsafe.is_some() || design.input.needs_raster())
+}
+
+/// A pixel after gamma and matrix, in a set that bypasses them if it can.
+pub(super) fn corrected(script: &Script, tft: &Tft, codes: Rgb) -> Rgb {
+    // Without a bus, the core stays in the mode that the panel file gives it.
+    let is_on = |stage: &str| !script.has(&format!("{stage}_bypass")) && tft.corrects_colour();
+    let values = match is_on("gamma") {
+        true => [0, 1, 2].map(|channel| gamma::apply(&tft.gamma, tft.working, channel, codes[channel])),
+        false => codes.map(|code| gamma::bypass(&tft.gamma, tft.working, code)),
+    };
+    tft.matrix.as_ref().filter(|_| is_on("matrix")).map_or(values, |built| matrix::apply(built, values))
 }
 
 /// Frames of the script's size in which each pixel fills a block, and black the rest.
@@ -103,7 +115,7 @@ fn show(script: &mut Script, pixels: &[Rgb], lines: usize) {
     let design = script.design();
     let dithers = design.tft().is_some_and(|tft| tft.frc.is_some());
     let block = if dithers { [design.input.lanes.max(lines), lines] } else { [design.input.lanes, 1] };
-    if keeps_own_size(script) && design.failsafe.is_some() {
+    if needs_own_raster(script) {
         script.set_raster(design.timing.raster).warm_up();
     } else {
         script.shrink(64 * block[0], pixels.len().div_ceil(64) * block[1]).boundary();
@@ -204,10 +216,7 @@ fn segment_pixels(
 fn overdrive_tables(script: &mut Script, tft: &Tft, built: &Overdrive) {
     let (design, cell) = (script.design(), 1 << built.cell_bits());
     let has_bus = script.has("overdrive_bypass");
-    let value = |code: u16| match script.has("gamma_bypass") {
-        true => [gamma::bypass(&tft.gamma, tft.working, code); 3],
-        false => colour::correct(tft, [code; 3]),
-    };
+    let value = |code: u16| corrected(script, tft, [code; 3]);
     let levels = Vec::from_iter(codes(design).map(|code| value(code).map(|value| level(tft.working, value))));
     let nearest = |wanted: usize| {
         let distance =

@@ -11,22 +11,21 @@ use super::{Scenario, drivers};
 use crate::Script;
 
 pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
-    if !design.registers.has_axi_lite()
-        || design.stream.is_some()
-        || 3 * design.timing.raster.clocks() > LONGEST_SAMPLED_WAIT
-    {
+    if !design.registers.has_axi_lite() || design.stream.is_some() {
         return Vec::new();
     }
-    let mut sets = vec![("input-silence".into(), silence(alone(design, &[])))];
-    sets.extend(
-        design
-            .failsafe
-            .as_ref()
-            .map(|built| ("pattern-deadline".into(), deadline(alone(design, &[]), built.grace))),
-    );
-    let span = design.timing.raster.clocks().next_power_of_two();
-    if design.tft().is_some_and(|tft| tft.drivers.is_some()) && 3 * span <= LONGEST_SAMPLED_WAIT {
-        sets.insert(0, ("drivers-charge".into(), charge(alone(design, &[]), span)));
+    let (clocks, mut sets) = (design.timing.raster.clocks(), Vec::new());
+    let mut add = |name: &str, steps: &dyn Fn(Script) -> Script| {
+        let fits = 3 * clocks <= LONGEST_SAMPLED_WAIT;
+        let make = || steps(alone(design, &[]));
+        sets.push((name.into(), Script::provided(design, fits, "a frame takes too many clocks", make)));
+    };
+    if design.tft().is_some_and(|tft| tft.drivers.is_some()) {
+        add("drivers-charge", &|script| charge(script, clocks.next_power_of_two()));
+    }
+    add("input-silence", &silence);
+    if let Some(failsafe) = &design.failsafe {
+        add("pattern-deadline", &|script| deadline(script, failsafe.grace));
     }
     sets
 }

@@ -21,7 +21,7 @@ use manifest::REWRITE;
 pub use manifest::{Manifest, Set};
 pub use rows::Decoder;
 use tcon_flow::rtl::entries;
-pub use write::{MOST_ROWS, PICTURES, scenarios, write};
+pub use write::{MOST_ROWS, PICTURES, plan, scenarios, write};
 
 pub const PANEL: &str = "panel.toml";
 const BENCH: &str = "replay_tb.v";

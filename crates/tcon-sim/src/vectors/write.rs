@@ -27,7 +27,7 @@ const SMALL_PIXELS: usize = 1024;
 /// The set that holds a user's own frames, and so may have any length.
 pub const PICTURES: &str = "pictures";
 
-/// The limit for any other set.
+/// The limit for any other set, but for those that grow with a table.
 pub const MOST_ROWS: u64 = 250_000;
 
 /// Boot takes millions of clocks, and a pin such as the drivers' clock makes a row of each. So a wait is
@@ -44,9 +44,31 @@ impl fmt::Display for TooLong {
     }
 }
 
-/// `top`, then each stage's sets.
+/// `top`, then each stage's sets. Also gives a warning for whatever they leave untested.
+pub fn plan(design: &Design) -> (Vec<Scenario<'_>>, Vec<String>) {
+    let (mut sets, mut omitted) = (vec![("top".into(), top(design))], Vec::<(&str, Vec<String>)>::new());
+    for (name, script) in stages::with_omitted(design) {
+        match (script.omission, omitted.last_mut()) {
+            (None, _) => sets.push((name, script)),
+            (Some(reason), Some((earlier, names))) if reason == *earlier => names.push(name),
+            (Some(reason), _) => omitted.push((reason, vec![name])),
+        }
+    }
+    let warning = |(reason, names): (&str, Vec<String>)| format!("left out {}: {reason}", names.join(", "));
+    let mut warnings = Vec::from_iter(omitted.into_iter().map(warning));
+    let selects =
+        design.tft().and_then(|tft| tft.overdrive.as_ref()).is_some_and(|own| own.selector.is_some());
+    if !design.registers.has_axi_lite() && (selects || !design.registers.hosts.is_empty()) {
+        let warning =
+            "without AXI4-Lite the sets try only the settings after reset, and the tables that those use";
+        warnings.push(warning.into());
+    }
+    (sets, warnings)
+}
+
+/// The sets of [`plan`].
 pub fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
-    std::iter::once(("top".into(), top(design))).chain(stages::scenarios(design)).collect()
+    plan(design).0
 }
 
 /// Every stage together, as the panel file sets it up, before and after a reset in mid-frame.
@@ -109,7 +131,7 @@ pub fn write<'a>(
             is_plain && name != "files" && sets.iter().all(|set| set.name != name),
             "`{name}` cannot name a set"
         );
-        let most_rows = if name == PICTURES { u64::MAX } else { MOST_ROWS };
+        let most_rows = if name == PICTURES || stages::is_of_tables(&name) { u64::MAX } else { MOST_ROWS };
         let periods_ps = script.clocks.iter().map(|clock| clock.period_ps()).collect();
         let mut set = Set { name, rows: 0, ticks: 0, periods_ps };
         (set.rows, set.ticks) = match staging.stream(&set.file(), |file| record(script, file, most_rows)) {

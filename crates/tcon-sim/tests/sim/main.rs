@@ -10,6 +10,7 @@ mod formal;
 mod gates;
 mod hosts;
 mod i2c;
+mod mutation;
 mod overdrive;
 mod presets;
 mod safety;
@@ -17,6 +18,7 @@ mod sources;
 mod stn;
 mod stn_module;
 mod sweep;
+mod tables;
 
 use tcon_spec::Design;
 

@@ -5,7 +5,7 @@ use anyhow::Result;
 use serde_json::json;
 use tcon_sim::Failure;
 use tcon_sim::coverage::Count;
-use tcon_sim::mutate::{MOST_FAULTS, Mutate, Outcome, Reason, Trial};
+use tcon_sim::mutate::{MOST_FAULTS, Mutate, Outcome, Prove, Reason, Trial};
 
 use crate::arguments::Verilog;
 use crate::terminal;
@@ -33,7 +33,10 @@ pub struct Args {
     /// A file that says, for every survivor, why no vector catches it
     #[arg(long, value_name = "FILE")]
     reasons: Option<PathBuf>,
-    /// The share of all faults that must be caught
+    /// Have Yosys try to prove that each survivor changes nothing; those it proves are counted apart
+    #[arg(long)]
+    prove: bool,
+    /// The share of the faults that must be caught
     #[arg(long, value_name = "PERCENT", default_value_t = 95, value_parser = clap::value_parser!(u8).range(0..=100))]
     min: u8,
     /// Print JSON, with every fault
@@ -50,6 +53,7 @@ pub fn run(args: Args) -> Result<()> {
         faults: args.faults.into(),
         seed: args.seed,
         stages: args.stage,
+        prove: if args.prove { Prove::Survivors } else { Prove::None },
     };
     let Outcome { tested, mut trials } = mutate.run(&args.vectors, &|step| terminal::note(step))?;
     trials.sort_by_cached_key(|Trial { suite, fault, .. }| {
@@ -66,11 +70,15 @@ pub fn run(args: Args) -> Result<()> {
     }
 
     let survivors: Vec<&Trial> = trials.iter().filter(|trial| trial.caught_by.is_none()).collect();
-    let unexplained = survivors.iter().filter(|trial| reason(trial).is_none()).count();
-    let score = Count { covered: trials.len() - survivors.len(), total: trials.len() };
+    let equivalent = survivors.iter().filter(|trial| trial.is_equivalent).count();
+    let unexplained =
+        survivors.iter().filter(|trial| !trial.is_equivalent && reason(trial).is_none()).count();
+    let score = Count { covered: trials.len() - survivors.len(), total: trials.len() - equivalent };
+    let apart =
+        if args.prove { format!("{equivalent} more proved to change nothing, ") } else { String::new() };
     let is_met = score.percent() >= args.min.into() && (args.reasons.is_none() || unexplained == 0);
     let summary = format!(
-        "{} of {} faults caught ({}%, for a target of {}%), {unexplained} survivors without a reason; tested {tested}",
+        "{} of {} faults caught ({}%, for a target of {}%), {apart}{unexplained} survivors without a reason; tested {tested}",
         score.covered,
         score.total,
         score.percent(),
@@ -78,14 +86,17 @@ pub fn run(args: Args) -> Result<()> {
     );
 
     if args.json {
-        let entry = |trial @ Trial { suite, fault, caught_by }: &Trial| {
+        let entry = |trial @ Trial { suite, fault, caught_by, is_equivalent }: &Trial| {
             json!({
                 "vectors": suite, "stage": fault.stage, "file": fault.file, "line": fault.line, "signal": fault.signal,
-                "fault": fault.to_string(), "caught_by": caught_by, "reason": reason(trial),
+                "fault": fault.to_string(), "caught_by": caught_by, "equivalent": is_equivalent, "reason": reason(trial),
             })
         };
         let faults: Vec<_> = trials.iter().map(entry).collect();
-        let json = json!({ "caught": score.covered, "total": score.total, "met": is_met, "tested": tested, "faults": faults });
+        let json = json!({
+            "caught": score.covered, "total": score.total, "equivalent": equivalent, "met": is_met, "tested": tested,
+            "faults": faults,
+        });
         terminal::print(format_args!("{json:#}"))?;
     } else {
         let mut text = table(&trials);
@@ -94,6 +105,7 @@ pub fn run(args: Args) -> Result<()> {
                 "\nsurvivor in {suite}, {}:{}\n  {}: {fault}\n",
                 fault.file, fault.line, fault.signal
             );
+            text.extend(trial.is_equivalent.then_some("  proved to change nothing\n"));
             text.extend(reason(trial).map(|reason| format!("  reason: {reason}\n")));
         }
         terminal::print(if is_met { format!("{text}\n{summary}") } else { text.trim_end().into() })?;
@@ -103,7 +115,7 @@ pub fn run(args: Args) -> Result<()> {
 
 fn table(trials: &[Trial]) -> String {
     let mut stages: BTreeMap<&str, Count> = BTreeMap::new();
-    for trial in trials {
+    for trial in trials.iter().filter(|trial| !trial.is_equivalent) {
         let count = stages.entry(&trial.fault.stage).or_default();
         count.total += 1;
         count.covered += usize::from(trial.caught_by.is_some());

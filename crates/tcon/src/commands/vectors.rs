@@ -39,7 +39,8 @@ pub fn run(args: Args) -> Result<()> {
         "{}: the vectors' copy of the panel file would replace the original\n  fix: write to another folder",
         copy.display()
     );
-    let mut scenarios = vectors::scenarios(&design);
+    let (mut scenarios, warnings) = vectors::plan(&design);
+    warnings.iter().for_each(terminal::warn);
     if !args.inputs.is_empty() {
         let frames = Inputs { inputs: args.inputs, frames: args.frames, clips: args.clips }
             .open(&design, Task::ClockByClock)?;
@@ -57,7 +58,7 @@ pub fn run(args: Args) -> Result<()> {
     edited.iter().for_each(terminal::warn);
     for name in names.iter().filter(|name| sets.iter().all(|set| set.name != **name)) {
         terminal::warn(format_args!(
-            "the set {name} is left out: at this clock it would pass {} rows",
+            "left out {name}: at this clock it would pass {} rows",
             vectors::MOST_ROWS
         ));
     }

@@ -109,6 +109,33 @@ fn mutate_names_a_survivor_and_takes_a_reason_for_it() {
 }
 
 #[test]
+fn mutate_counts_apart_the_survivors_that_yosys_proves_harmless() {
+    let sandbox = with_an_untested_stage();
+    // The two flags are never high together, which takes their history to see.
+    let spare = "module small_spare (input clk, input rst, input [17:0] data, output [17:0] shown);
+            reg even, odd;
+            always @(posedge clk) {even, odd} <= rst ? 2'b10 : {odd, even};
+            wire [17:0] never = data + 18'd77;
+            assign shown = even && odd ? never : data;
+        endmodule";
+    sandbox.write("rtl/small_spare.v", spare);
+    let both = "wire [17:0] kept;\nsmall_spare u_spare (.clk(clk), .rst(rst), .data(data), .shown(kept));\n\
+                small_rare u_rare (.data(kept),";
+    sandbox.write(
+        "rtl/small_top.v",
+        sandbox.read("rtl/small_top.v").replace("small_rare u_rare (.data(data),", both),
+    );
+    let json = sandbox.json("mutate vectors --rtl rtl --stage spare --stage rare --prove --min 0 --json");
+    let faults = json["faults"].as_array().unwrap();
+    let survives_as = |signal: &str, is_equivalent: bool| {
+        let fault = faults.iter().find(|fault| fault["signal"] == signal).unwrap();
+        fault["caught_by"].is_null() && fault["equivalent"] == is_equivalent
+    };
+    assert!(survives_as("u_spare.never", true) && survives_as("u_rare.other", false), "{json:#}");
+    assert_eq!(json["total"].as_u64().unwrap() + json["equivalent"].as_u64().unwrap(), faults.len() as u64);
+}
+
+#[test]
 fn mutate_refuses_bad_input() {
     let sandbox = Sandbox::with_panel(SMALL);
     sandbox.refuses("mutate .", &["no vectors"]);
@@ -154,10 +181,12 @@ fn install_and_run(sandbox: &Sandbox, source: &[String]) {
 
     let picture = image::RgbImage::from_fn(480, 272, |x, y| image::Rgb([x as u8, y as u8, (x ^ y) as u8]));
     picture.save(sandbox.path("photo.png")).unwrap();
+    sandbox.write("board.toml", std::fs::read(root().join("examples/boards/parallel.toml")).unwrap());
     for arguments in [
         "init --preset 480x272 -o panel.toml",
         "generate panel.toml -o rtl",
         "cosim panel.toml photo.png --frames 2 --vcd out.vcd -o frames",
+        "build board.toml --board ulx3s-25f -o board",
     ] {
         let mut tcon = Command::new(sandbox.path("installed/bin/tcon"));
         expect(
@@ -169,6 +198,8 @@ fn install_and_run(sandbox: &Sandbox, source: &[String]) {
     }
     assert_eq!(image::open(sandbox.path("frames/frame-0001.png")).unwrap().to_rgb8(), picture);
     assert_has(&sandbox.read("out.vcd"), &["out_data"]);
+    let mut built = std::fs::read_dir(sandbox.path("board")).unwrap().map(|entry| entry.unwrap().path());
+    assert!(built.any(|path| path.extension().is_some_and(|ending| ending == "bit")));
 }
 
 #[test]

@@ -22,15 +22,16 @@ pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     let Some(controller) = design.i2c_controller() else { return sets };
     let delay = controller.eeprom.as_ref().map_or(0, |eeprom| eeprom.delay_clocks);
     if let Some(eeprom) = &controller.eeprom {
-        if 2 * delay <= LONGEST_WAIT {
-            sets.push(("eeprom".into(), good_boot(design, eeprom)));
-        }
-        if 30 * delay <= LONGEST_WAIT {
-            sets.push(("eeprom-faults".into(), bad_boots(design, controller, eeprom)));
-        }
+        let reason = "boot takes too many clocks; shorten `eeprom.delay_ms`";
+        let fits = |boots: u64| boots * delay <= LONGEST_WAIT;
+        sets.push(("eeprom".into(), Script::provided(design, fits(2), reason, || good_boot(design, eeprom))));
+        let faults = || bad_boots(design, controller, eeprom);
+        sets.push(("eeprom-faults".into(), Script::provided(design, fits(30), reason, faults)));
     }
-    if controller.sensor.as_ref().is_some_and(|sensor| 3 * delay + 8 * sensor.period_clocks <= LONGEST_WAIT) {
-        sets.push(("sensor".into(), readings(design, controller)));
+    if let Some(sensor) = &controller.sensor {
+        let fits = 3 * delay + 8 * sensor.period_clocks <= LONGEST_WAIT;
+        let reason = "the readings are too many clocks apart; shorten `sensor.period_ms`";
+        sets.push(("sensor".into(), Script::provided(design, fits, reason, || readings(design, controller))));
     }
     sets
 }

@@ -48,10 +48,11 @@ pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
         add("overdrive-blocks", &|script| blocks(script, overdrive, compression));
     }
     if let Some(selector) = overdrive.selector.as_ref().filter(|selector| selector.bands.len() > 1) {
-        let slowest = selector.bands[selector.bands.len() - 1].enters_over;
-        if slowest <= LONGEST_SAMPLED_WAIT {
-            add("overdrive-refresh", &|script| refresh(script, overdrive, selector));
-        }
+        let fits = selector.bands[selector.bands.len() - 1].enters_over <= LONGEST_SAMPLED_WAIT;
+        add("overdrive-refresh", &|script| match fits {
+            true => refresh(script, overdrive, selector),
+            false => script.omission = Some("a frame at the lowest rate takes too many clocks"),
+        });
     }
     if overdrive.loadable {
         add("overdrive-load", &|script| loading(script, overdrive));

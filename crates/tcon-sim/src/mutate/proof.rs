@@ -1,0 +1,239 @@
+//! Proving that a fault changes nothing.
+//!
+//! The fault's stage is set beside a copy of the logic that the fault can reach. Both get the same inputs and the same
+//! power-up state, of any value. Yosys's ABC must then show that nothing which leaves the stage ever differs. Memories
+//! count as outside, so their ports must agree and what they give may be anything.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use anyhow::{Context, Result};
+use serde_json::{Map, Value, json};
+use tcon_spec::Design;
+
+use super::faults::{Fault, Mode};
+use crate::POWER_UP_CLOCKS;
+use crate::synth::workshop::Workshop;
+
+/// ABC's last and strongest engine gives up after this long. Its others count conflicts.
+const SECONDS: u32 = 4;
+
+/// Far above the numbers of Yosys's own bits.
+const FIRST_NEW_BIT: u64 = 1 << 28;
+
+/// The second half of the power-up reset is compared too, since other stages may keep what they see in it.
+const MITER: &str = "\
+module miter (input clk, input [`FREE-1:0] free, output differs);
+    reg [7:0] age = 0;
+    always @(posedge clk) age <= age + (age < `POWER_UP);
+    wire [`SEEN-1:0] good, bad;
+    pair u (.clk(clk), .first(age == 0), .powering(age < `POWER_UP), .free(free), .good(good), .bad(bad));
+    assign differs = age >= `POWER_UP / 2 && good != bad;
+endmodule
+";
+
+/// A design's flat netlist, and the stage of each cell that can have a fault.
+pub(super) struct Prover<'a> {
+    workshop: &'a Workshop,
+    design: &'a Design,
+    module: Value,
+    stages: BTreeMap<&'a str, &'a str>,
+}
+
+fn ports(cell: &Value, outputs: bool) -> impl Iterator<Item = (&String, &Vec<Value>)> {
+    let all = cell["connections"].as_object().into_iter().flatten();
+    let wanted = all.filter(move |(port, _)| (cell["port_directions"][port] == "output") == outputs);
+    wanted.filter_map(|(port, bits)| Some((port, bits.as_array()?)))
+}
+
+fn wires(cell: &Value, outputs: bool) -> impl Iterator<Item = u64> {
+    ports(cell, outputs).flat_map(|(_, bits)| bits).filter_map(Value::as_u64)
+}
+
+fn is_flip_flop(cell: &Value) -> bool {
+    cell["type"] == "$dff"
+        && cell["parameters"]["CLK_POLARITY"].as_str().is_some_and(|bits| bits.ends_with('1'))
+}
+
+/// An operator, a multiplexer, or a plain flip-flop on a clock pin. Latches, memories and the like stay outside.
+fn is_plain(cell: &Value, clocks: &BTreeSet<u64>) -> bool {
+    match is_flip_flop(cell) {
+        true => cell["connections"]["CLK"][0].as_u64().is_some_and(|clock| clocks.contains(&clock)),
+        false => cell["connections"].get("Y").is_some() && cell["type"] != "$tribuf",
+    }
+}
+
+impl<'a> Prover<'a> {
+    pub fn new(workshop: &'a Workshop, design: &'a Design, candidates: &'a [Fault]) -> Result<Self> {
+        let mut netlist: Value = serde_json::from_str(&workshop.read("elaborated.json")?)?;
+        let stages = candidates.iter().map(|fault| (fault.cell.as_str(), fault.stage.as_str())).collect();
+        Ok(Self { workshop, design, module: netlist["modules"][design.top()].take(), stages })
+    }
+
+    /// False if the fault can show, or if the proof did not close. `name` keeps parallel proofs apart.
+    pub fn changes_nothing(&self, fault: &Fault, name: &str) -> Result<bool> {
+        let Some((pair, [free, seen])) = self.pair(fault) else { return Ok(false) };
+        self.workshop.write(&format!("{name}.json"), &json!({ "modules": { "pair": pair } }).to_string())?;
+        self.workshop.write(&format!("{name}.v"), MITER)?;
+        let script = format!(
+            "read_json {name}.json\nread_verilog -DFREE={free} -DSEEN={seen} -DPOWER_UP={POWER_UP_CLOCKS} {name}.v\n\
+             hierarchy -check -top miter\nproc\nflatten\nopt_clean\ntechmap\nsetundef -zero -undriven -init\n\
+             abc -dff -script +strash;dprove,-r,-m,-j,-V,0,-T,{SECONDS};map\n"
+        );
+        self.workshop
+            .yosys(name, &script)
+            .with_context(|| format!("while proving {}: {fault}", fault.signal))?;
+        Ok(self.workshop.read(&format!("{name}.log"))?.contains("Networks are equivalent"))
+    }
+
+    fn pin(&self, name: &str) -> Option<u64> {
+        self.module["ports"][name]["bits"][0].as_u64()
+    }
+
+    /// The stage and the faulty copy as one module, with the widths of its inputs and of what is compared.
+    fn pair(&self, fault: &Fault) -> Option<(Value, [usize; 2])> {
+        let domains = || self.design.clocks.iter().map(|clock| clock.domain);
+        let clocks = BTreeSet::from_iter(domains().filter_map(|domain| self.pin(domain.clock)));
+        let cells = self.module["cells"].as_object()?;
+        let is_inside = |(name, cell): &(&String, &Value)| {
+            self.stages.get(name.as_str()) == Some(&fault.stage.as_str()) && is_plain(cell, &clocks)
+        };
+        let (inside, outside): (BTreeMap<_, _>, BTreeMap<_, _>) = cells.iter().partition(is_inside);
+        let reached = reach(&inside, &fault.cell)?;
+
+        let mut pair = Pair::default();
+        let [clk, first, powering] = [(); 3].map(|()| pair.wire());
+        let copies = BTreeMap::from_iter(
+            reached.values().flat_map(|cell| wires(cell, true)).map(|bit| (bit, pair.wire())),
+        );
+        let driven = BTreeSet::from_iter(inside.values().flat_map(|cell| wires(cell, true)));
+        let mut inputs = BTreeSet::from_iter(inside.values().flat_map(|cell| wires(cell, false)));
+        inputs.retain(|bit| !driven.contains(bit));
+        let has_one_clock = inputs.intersection(&clocks).count() < 2;
+        // A clock's wire becomes the enable that says whether it has an edge.
+        for bit in inputs {
+            let reset =
+                domains().filter_map(|domain| domain.reset).find(|reset| self.pin(reset.pin) == Some(bit));
+            let at_power_up =
+                reset.map(|reset| reset.is_active_high).or(clocks.contains(&bit).then_some(true));
+            let later = if has_one_clock && clocks.contains(&bit) { level(true) } else { pair.free() };
+            pair.choose(&powering, &at_power_up.map_or(later.clone(), level), &later, &bit.into());
+        }
+        for (name, &cell) in &inside {
+            let mut both = vec![cell.clone()];
+            if reached.contains_key(name) {
+                both.push(pair.faulty(cell, &copies, (**name == fault.cell).then_some(fault))?);
+            }
+            let start = Vec::from_iter(wires(cell, true).filter(|_| is_flip_flop(cell)).map(|_| pair.free()));
+            for cell in both {
+                if is_flip_flop(&cell) {
+                    pair.register(&cell, [&clk, &first], &start)
+                } else {
+                    pair.add(cell)
+                }
+            }
+        }
+
+        let pins = self.module["ports"].as_object()?.values().filter_map(|port| port["bits"].as_array());
+        let mut leaving = BTreeSet::from_iter(pins.flatten().filter_map(Value::as_u64));
+        leaving.extend(outside.values().flat_map(|cell| wires(cell, false)));
+        let (good, bad): (Vec<u64>, Vec<Value>) =
+            copies.into_iter().filter(|(bit, _)| leaving.contains(bit)).unzip();
+        let widths = [pair.free.len(), good.len()];
+        let port = |direction: &str, bits: Value| json!({ "direction": direction, "bits": bits });
+        let ports = json!({
+            "clk": port("input", json!([clk])), "first": port("input", json!([first])),
+            "powering": port("input", json!([powering])), "free": port("input", json!(pair.free)),
+            "good": port("output", json!(good)), "bad": port("output", json!(bad)),
+        });
+        (!widths.contains(&0)).then(|| (json!({ "ports": ports, "cells": pair.cells }), widths))
+    }
+}
+
+/// The cells that the one named can influence, with itself. `None` if it is not among them.
+fn reach<'a>(
+    cells: &BTreeMap<&'a String, &'a Value>,
+    name: &String,
+) -> Option<BTreeMap<&'a String, &'a Value>> {
+    let mut readers: BTreeMap<u64, Vec<_>> = BTreeMap::new();
+    for (&name, &cell) in cells {
+        wires(cell, false).for_each(|bit| readers.entry(bit).or_default().push((name, cell)));
+    }
+    let (&name, &cell) = cells.get_key_value(name)?;
+    let (mut reached, mut pending) = (BTreeMap::new(), vec![(name, cell)]);
+    while let Some((name, cell)) = pending.pop() {
+        if reached.insert(name, cell).is_none() {
+            pending.extend(wires(cell, true).filter_map(|bit| readers.get(&bit)).flatten());
+        }
+    }
+    Some(reached)
+}
+
+fn level(is_high: bool) -> Value {
+    if is_high { "1" } else { "0" }.into()
+}
+
+#[derive(Default)]
+struct Pair {
+    cells: Map<String, Value>,
+    free: Vec<Value>,
+    wires: u64,
+}
+
+impl Pair {
+    fn wire(&mut self) -> Value {
+        self.wires += 1;
+        (FIRST_NEW_BIT + self.wires).into()
+    }
+
+    fn free(&mut self) -> Value {
+        let bit = self.wire();
+        self.free.push(bit.clone());
+        bit
+    }
+
+    fn add(&mut self, cell: Value) {
+        self.cells.insert(format!("$cell{}", self.cells.len()), cell);
+    }
+
+    fn choose(&mut self, select: &Value, high: &Value, low: &Value, result: &Value) {
+        self.add(json!({ "type": "$_MUX_", "connections": { "S": [select], "B": [high], "A": [low], "Y": [result] } }));
+    }
+
+    /// Flip-flops on the proof's one clock, which give `start` on its first step.
+    fn register(&mut self, cell: &Value, [clk, first]: [&Value; 2], start: &[Value]) {
+        let pins = &cell["connections"];
+        for (at, start) in start.iter().enumerate() {
+            let (next, held) = (self.wire(), self.wire());
+            self.choose(&pins["CLK"][0], &pins["D"][at], &pins["Q"][at], &next);
+            self.add(json!({ "type": "$_DFF_P_", "connections": { "C": [clk], "D": [next], "Q": [held] } }));
+            self.choose(first, start, &held, &pins["Q"][at]);
+        }
+    }
+
+    /// A cell on the copies of its wires.
+    fn faulty(
+        &mut self,
+        cell: &Value,
+        copies: &BTreeMap<u64, Value>,
+        fault: Option<&Fault>,
+    ) -> Option<Value> {
+        let mut copy = cell.clone();
+        for bit in copy["connections"].as_object_mut()?.values_mut().filter_map(Value::as_array_mut).flatten()
+        {
+            bit.as_u64().and_then(|own| copies.get(&own)).into_iter().for_each(|other| *bit = other.clone());
+        }
+        let Some(Fault { port, bit, mode, .. }) = fault else { return Some(copy) };
+        let inner = self.wire();
+        let outer = std::mem::replace(&mut copy["connections"][port][bit], inner.clone());
+        let (from, to) =
+            if cell["port_directions"][port] == "output" { (inner, outer) } else { (outer, inner) };
+        let [high, low] = match mode {
+            Mode::Inverted => [false, true],
+            Mode::StuckLow => [false, false],
+            Mode::StuckHigh => [true, true],
+            Mode::Word(_) => return None,
+        };
+        self.choose(&from, &level(high), &level(low), &to);
+        Some(copy)
+    }
+}
