@@ -42,7 +42,11 @@ header: common.h
 WATCHED := /while \((vlSelf->)?__V[a-z]+Continue\)/!s/^( *(\} )?while \()/\1tcon_turn(), /
 core: common.h
 	echo 'void tcon_turn();' > whole.cpp
-	sed -E '$(if $(WATCH),$(WATCHED))' $(VM_FAST:=.cpp) $(VM_SLOW:=.cpp) >> whole.cpp
-	$(if $(WATCH),,! grep -q 'Vcore___024root___eval(&' Vcore.cpp || echo '#define TCON_DIRECT' >> whole.cpp)
+	sed -E '$(if $(WATCH),$(WATCHED))' $(VM_FAST:=.cpp) >> whole.cpp
+	@# What runs once, such as filling a ROM word by word, can take the optimiser minutes.
+	printf '#pragma GCC %s\n' push_options 'optimize ("O0")' >> whole.cpp
+	sed -E '$(if $(WATCH),$(WATCHED))' $(VM_SLOW:=.cpp) >> whole.cpp
+	echo '#pragma GCC pop_options' >> whole.cpp
+	$(if $(WATCH),,! grep -q 'Vcore___024root___eval.&' Vcore.cpp || echo '#define TCON_DIRECT' >> whole.cpp)
 	echo '#include "harness.cpp"' >> whole.cpp
 	$(CXX) $(FLAGS) -include common.h -shared -o core.so whole.cpp runtime.o $(LDFLAGS) $(LDLIBS)

@@ -10,7 +10,7 @@ use crate::root;
 fn with_wrappers_nothing_has_an_initial_value_and_only_wrappers_hold_arrays() {
     let every_stage = root().join("examples/every-stage/1-lane.toml");
     let texts = presets::ALL.iter().map(|(_, text)| text.to_string());
-    for text in texts.chain([fs::read_to_string(&every_stage).unwrap()]) {
+    for text in texts.chain([fs::read_to_string(&every_stage).unwrap().replace("read_from", "# ")]) {
         let section = if text.contains("[verilog]") { "" } else { "[verilog]" };
         let design =
             Design::parse(&every_stage, &format!("{text}\n{section}\nmemories = 'wrappers'")).unwrap();

@@ -14,6 +14,7 @@ use anyhow::{Context, Result, bail};
 use tcon_spec::ports::{Port, Ports};
 
 use crate::parallel::in_parallel;
+use crate::simulator::CAUTIOUS_FLAGS;
 use crate::subjects::{self, Subject};
 use crate::synth::workshop::Workshop;
 use crate::vectors::Set;
@@ -206,7 +207,9 @@ impl<'a> Round<'a> {
             ..Rtl::new(design, vec![("mutants.v".into(), faults::inject(self.workshop, design, &faults)?)])
         };
         let ticks: u64 = self.sets.iter().map(|(_, set)| set.ticks).sum();
-        Ok(Some(Simulator::verilator(&rtl, &Build::for_ticks(ticks.saturating_mul(1 + self.stayers)))?))
+        let build = Build::for_ticks(ticks.saturating_mul(1 + self.stayers));
+        let build = Build { flags: CAUTIOUS_FLAGS.map(String::from).into(), ..build };
+        Ok(Some(Simulator::verilator(&rtl, &build)?))
     }
 
     /// For each fault, its place and the set that caught it.

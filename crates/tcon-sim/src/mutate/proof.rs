@@ -77,12 +77,13 @@ impl<'a> Prover<'a> {
         let script = format!(
             "read_json {name}.json\nread_verilog -DFREE={free} -DSEEN={seen} -DPOWER_UP={POWER_UP_CLOCKS} {name}.v\n\
              hierarchy -check -top miter\nproc\nflatten\nopt_clean\ntechmap\nsetundef -zero -undriven -init\n\
-             abc -dff -script +strash;dprove,-r,-m,-j,-V,0,-T,{SECONDS};map\n"
+             abc -dff -script +strash;dprove,-r,-m,-j,-V,0,-T,{SECONDS};write_status,{name}.status;map\n"
         );
         self.workshop
             .yosys(name, &script)
             .with_context(|| format!("while proving {}: {fault}", fault.signal))?;
-        Ok(self.workshop.read(&format!("{name}.log"))?.contains("Networks are equivalent"))
+        // ABC is not called if no logic is left, and then nothing is claimed.
+        Ok(self.workshop.read(&format!("{name}.status")).is_ok_and(|status| status.starts_with("snl_UNSAT")))
     }
 
     fn pin(&self, name: &str) -> Option<u64> {

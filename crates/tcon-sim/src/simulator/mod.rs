@@ -5,6 +5,8 @@ mod icarus;
 mod locate;
 mod verilator;
 mod verilator_build;
+
+pub(crate) use verilator_build::CAUTIOUS_FLAGS;
 mod watchdog;
 
 use std::path::Path;

@@ -21,9 +21,9 @@ const MAKEFILE: &str = include_str!("../../sim/harness.mk");
 const FLAGS: &str = "--cc --prefix Vcore -Mdir obj -Irtl -O3 --x-assign unique --x-initial unique \
                      --no-timing --timescale 1ps/1ps --no-decoration -Wno-fatal -Wno-lint -Wno-style \
                      -Werror-MODDUP";
-/// With either pass, Verilator 5.006 gets wrong results from our own ASIC netlist, which Icarus and Verilator 5.48
+/// With either pass, Verilator 5.006 gets wrong results from netlists that Yosys writes, which Icarus and Verilator 5.48
 /// get right. Only generated Verilog is known to be safe from that.
-const CAUTIOUS_FLAGS: [&str; 2] = ["-fno-subst", "-fno-subst-const"];
+pub(crate) const CAUTIOUS_FLAGS: [&str; 2] = ["-fno-subst", "-fno-subst-const"];
 const OLDEST_VERILATOR: u32 = 5;
 const GET_VERILATOR: &str = "install Verilator 5. Debian 12 and Ubuntu 24.04 have it as `apt install verilator`; elsewhere, \
                              use `conda install -c conda-forge verilator`, or build it from source";

@@ -77,9 +77,10 @@ fn every_knot(script: &mut Script, demura: &Demura) {
     let Shape { width, height, bits } = script.shape();
     let is_small = width * height <= LONGEST_WAIT;
     let is_sampled = !is_small && script.has("frame_crc");
-    // The last row of knots lies below the panel, and may have fewer lines than there are greys.
+    // The last row of knots lies below the panel, and may have fewer lines than there are greys. The first
+    // half of them hardly lean on it.
     let lines = Some((design.height - 1) % side).filter(|&lines| lines > 0).unwrap_or(side);
-    for first in (0..greys.len()).step_by(lines) {
+    for first in (0..greys.len()).step_by(lines.div_ceil(2)) {
         // A steady input could pass for a lull, of which only the end is compared.
         let ripple = |x: usize| u16::from(!is_sampled && x & 8 != 0);
         let frame =

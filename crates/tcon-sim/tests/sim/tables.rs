@@ -24,11 +24,13 @@ fn rows(name: &str, table: &str, panel: &str, set: &str) -> String {
     std::fs::read_to_string(folder.path().join("out").join(set).join("vectors.hex")).unwrap()
 }
 
-/// A flat table with one offset wrong by two levels.
+/// A flat table with one offset wrong: by two levels, or by six below the panel, where it counts for less.
 fn knots([width, height]: [usize; 2], wrong: Option<[usize; 3]>) -> String {
     let (columns, rows) = ((width - 1) / 16 + 2, (height - 1) / 16 + 2);
     let mut maps = vec![vec![0.0; columns * rows]; 5];
-    wrong.into_iter().for_each(|[plane, row, column]| maps[plane][row * columns + column] = -2.0);
+    if let Some([plane, row, column]) = wrong {
+        maps[plane][row * columns + column] = if row == rows - 1 { -6.0 } else { -2.0 };
+    }
     to_csv(&Offsets { spacing: 16, columns, rows, planes: vec![16, 32, 64, 128, 255], maps })
 }
 

@@ -128,10 +128,11 @@ fn mutate_counts_apart_the_survivors_that_yosys_proves_harmless() {
     let json = sandbox.json("mutate vectors --rtl rtl --stage spare --stage rare --prove --min 0 --json");
     let faults = json["faults"].as_array().unwrap();
     let survives_as = |signal: &str, is_equivalent: bool| {
-        let fault = faults.iter().find(|fault| fault["signal"] == signal).unwrap();
-        fault["caught_by"].is_null() && fault["equivalent"] == is_equivalent
+        let mut survivors = faults.iter().filter(|fault| fault["caught_by"].is_null());
+        survivors.any(|fault| fault["signal"] == signal && fault["equivalent"] == is_equivalent)
     };
-    assert!(survives_as("u_spare.never", true) && survives_as("u_rare.other", false), "{json:#}");
+    // A fault in the rare comparison can show, though no vector shows it.
+    assert!(survives_as("u_spare.never", true) && survives_as("u_rare.shown", false), "{json:#}");
     assert_eq!(json["total"].as_u64().unwrap() + json["equivalent"].as_u64().unwrap(), faults.len() as u64);
 }
 

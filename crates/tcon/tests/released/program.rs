@@ -25,7 +25,7 @@ pub fn run(file: &Path, folder: PathBuf) -> Result<Vec<Frame>, Box<dyn std::erro
     let (width, height, bits, planes): (usize, usize, u32, [Vec<u16>; 3]) = (width, height, bits, planes);
     let mut dot: Frame = Frame { width, height, bits, planes };
     assert_eq!(dot, Frame::black(width, height, bits));
-    dot.set_pixel(1, 0, [255, 0, 255]);
+    dot.set_pixel(1, 0, [63, 0, 63]);
     let _: [u16; 3] = dot.pixel(1, 0);
     let frames = vec![dot, Frame::from_fn(width, height, bits, |x: usize, y: usize| [x as u16, y as u16, 9])];
     let shown: Vec<Frame> = panel.cosim(frames.clone())?;

@@ -196,6 +196,10 @@ fn frames(script: &mut Script, overdrive: &Overdrive) {
     let latency = script.design().latency;
     reset(script, latency);
     script.video(vec![Beat { hs: true, vs: true, ..Beat::default() }; latency + 1]);
+    // A stream's frame is handed over before it is shown, so those resets may be yet to come.
+    if script.design().stream.is_some() {
+        script.idle(middle.max(latency) + 2);
+    }
     // A frame of less than a bus word, whose rest is as reset left it. Then sizes that are wrong in one bit.
     script.prepare().bypass_all_but(&["overdrive", "frc"]).write("overdrive_bypass", 0);
     shrink(script, 1, 1);

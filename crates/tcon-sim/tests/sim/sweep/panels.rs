@@ -170,8 +170,10 @@ impl Panel {
                 to_csv(&Offsets { spacing, columns, rows, planes, maps }),
             )
             .unwrap();
-            match self.random.one_in(4) {
-                true => self.set("spacing", spacing).set("planes", levels).sometimes("per_channel", "true"),
+            match self.random.one_in(3) {
+                true => {
+                    self.set("spacing", spacing).set("planes", levels).one_of("per_channel", "true false")
+                }
                 false => self.set("file", "'demura.csv'"),
             };
             self.sometimes("loadable", "true false").one_of("enabled", "true true false");
@@ -297,8 +299,9 @@ impl Panel {
         if self.has("supervisor", 4) {
             self.one_of("clock_khz", "10 32.768 700 4100");
         }
-        if self.is_embedded && self.has("ddc", 3) {
-            self.sometimes("clock_khz", "4000 9000")
+        // At these clocks the mode needs DisplayID, which has no front porch of 0.
+        if !self.text.contains("front = 0") && self.has("ddc", 4) {
+            self.one_of("clock_khz", "9000 14000")
                 .sometimes("maker", "'ABC'")
                 .sometimes("product", "1 0xffff");
         }
