@@ -171,7 +171,7 @@ module replay_tb;
             "input": begin rows = 2068; ticks = 2908; period[0] = 64'd10000000; end
             "registers": begin rows = 11260; ticks = 12470; period[0] = 64'd10000000; end
             "gamma": begin rows = 752; ticks = 866; period[0] = 64'd10000000; end
-            "matrix": begin rows = 4889; ticks = 4972; period[0] = 64'd10000000; end
+            "matrix": begin rows = 6957; ticks = 7022; period[0] = 64'd10000000; end
             "frc": begin rows = 2342; ticks = 2383; period[0] = 64'd10000000; end
             "gamma-tables": begin rows = 1547; ticks = 2261; period[0] = 64'd10000000; end
             "overdrive-tables": begin rows = 1529; ticks = 1680; period[0] = 64'd10000000; end

@@ -129,7 +129,7 @@ module replay_tb;
             "input": begin rows = 2028; ticks = 16619; period[0] = 64'd15385; end
             "registers": begin rows = 3287; ticks = 20507; period[0] = 64'd15385; end
             "gamma": begin rows = 863; ticks = 14715; period[0] = 64'd15385; end
-            "matrix": begin rows = 3776; ticks = 19005; period[0] = 64'd15385; end
+            "matrix": begin rows = 4649; ticks = 21050; period[0] = 64'd15385; end
             "input-meter": begin rows = 10833; ticks = 33167; period[0] = 64'd15385; end
             "input-late": begin rows = 1476; ticks = 15248; period[0] = 64'd15385; end
             "input-silence": begin rows = 5136; ticks = 20525; period[0] = 64'd15385; end

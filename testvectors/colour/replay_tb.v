@@ -114,13 +114,14 @@ module replay_tb;
             "failsafe": begin rows = 2274; ticks = 5268; period[0] = 64'd1000000; end
             "registers": begin rows = 4791; ticks = 10059; period[0] = 64'd1000000; end
             "gamma": begin rows = 2201; ticks = 3535; period[0] = 64'd1000000; end
-            "matrix": begin rows = 3252; ticks = 5185; period[0] = 64'd1000000; end
+            "matrix": begin rows = 4103; ticks = 7244; period[0] = 64'd1000000; end
             "frc": begin rows = 4031; ticks = 5278; period[0] = 64'd1000000; end
             "srgb": begin rows = 1573; ticks = 133577; period[0] = 64'd1000000; end
             "gamma-tables": begin rows = 4820; ticks = 6680; period[0] = 64'd1000000; end
             "input-meter": begin rows = 10107; ticks = 19277; period[0] = 64'd1000000; end
             "input-late": begin rows = 957; ticks = 1366; period[0] = 64'd1000000; end
             "failsafe-keeper": begin rows = 11248; ticks = 61729; period[0] = 64'd1000000; end
+            "failsafe-periods": begin rows = 3438; ticks = 8870; period[0] = 64'd1000000; end
             "input-silence": begin rows = 4842; ticks = 7402; period[0] = 64'd1000000; end
             "pattern-deadline": begin rows = 562; ticks = 2124; period[0] = 64'd1000000; end
             "resets": begin rows = 3977; ticks = 6960; period[0] = 64'd1000000; end

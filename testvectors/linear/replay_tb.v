@@ -124,7 +124,7 @@ module replay_tb;
             "pattern": begin rows = 5512; ticks = 32809; period[0] = 64'd1000000; end
             "registers": begin rows = 2656; ticks = 6684; period[0] = 64'd1000000; end
             "gamma": begin rows = 1749; ticks = 2181; period[0] = 64'd1000000; end
-            "matrix": begin rows = 2631; ticks = 4565; period[0] = 64'd1000000; end
+            "matrix": begin rows = 4743; ticks = 8506; period[0] = 64'd1000000; end
             "frc": begin rows = 1528; ticks = 2173; period[0] = 64'd1000000; end
             "matrix-tables": begin rows = 7583; ticks = 8714; period[0] = 64'd1000000; end
             "input-meter": begin rows = 9338; ticks = 18635; period[0] = 64'd1000000; end

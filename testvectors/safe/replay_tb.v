@@ -74,7 +74,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 12500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:44795-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:22093-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -156,7 +156,7 @@ module replay_tb;
             "drivers": begin rows = 1756; ticks = 3287; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "drivers-edges": begin rows = 2550; ticks = 5057; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "drivers-token": begin rows = 1862; ticks = 3560; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "power": begin rows = 44795; ticks = 135965; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "power": begin rows = 15663; ticks = 161777; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "panel-resets": begin rows = 2843; ticks = 5754; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "input": begin rows = 2497; ticks = 5899; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "pattern": begin rows = 16718; ticks = 65143; period[0] = 64'd25000000; period[1] = 64'd30517578; end
@@ -169,7 +169,8 @@ module replay_tb;
             "input-late": begin rows = 1087; ticks = 2124; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "failsafe-keeper": begin rows = 18109; ticks = 114816; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "drivers-balance": begin rows = 22093; ticks = 46908; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "supervisor": begin rows = 2372; ticks = 6090; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "supervisor": begin rows = 2447; ticks = 6208; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "failsafe-periods": begin rows = 6179; ticks = 58585; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "drivers-charge": begin rows = 9614; ticks = 17986; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "input-silence": begin rows = 2666; ticks = 5308; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "pattern-deadline": begin rows = 1286; ticks = 3967; period[0] = 64'd25000000; period[1] = 64'd30517578; end

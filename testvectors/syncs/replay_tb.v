@@ -107,7 +107,7 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 1348; ticks = 2429; period[0] = 64'd100000; end
-            "ddc": begin rows = 4341; ticks = 145006; period[0] = 64'd100000; end
+            "ddc": begin rows = 5258; ticks = 178115; period[0] = 64'd100000; end
             "input": begin rows = 1294; ticks = 5110; period[0] = 64'd100000; end
             "registers": begin rows = 2032; ticks = 4899; period[0] = 64'd100000; end
             "gamma": begin rows = 403; ticks = 790; period[0] = 64'd100000; end

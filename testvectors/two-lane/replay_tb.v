@@ -190,7 +190,7 @@ module replay_tb;
             "drivers-token": begin rows = 2325; ticks = 2391; period[0] = 64'd10000000; end
             "ladder": begin rows = 2762; ticks = 3113; period[0] = 64'd10000000; end
             "lvds": begin rows = 611; ticks = 644; period[0] = 64'd10000000; end
-            "power": begin rows = 8994; ticks = 76682; period[0] = 64'd10000000; end
+            "power": begin rows = 18569; ticks = 94349; period[0] = 64'd10000000; end
             "panel-resets": begin rows = 3224; ticks = 3453; period[0] = 64'd10000000; end
             "input": begin rows = 1549; ticks = 1887; period[0] = 64'd10000000; end
             "registers": begin rows = 9217; ticks = 9678; period[0] = 64'd10000000; end

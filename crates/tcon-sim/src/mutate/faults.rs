@@ -65,8 +65,10 @@ impl fmt::Display for Fault {
 pub(super) fn candidates(workshop: &Workshop, design: &Design, seed: u64) -> Result<Vec<Fault>> {
     let top = design.top();
     // Logic that synthesis would drop cannot be seen to fail.
+    let folding = format!("{FOLD}\nopt_expr -keepdc -fine\nopt_clean\n").repeat(FOLDS);
     let netlist = workshop.elaborate(&format!(
-        "hierarchy -check -top {top}\nproc\nflatten\nwrite_json named.json\n{TIDY}\n{FOLD}\n{TIDY}\nwreduce\nopt_expr -keepdc -fine\n{TIDY}\nopt_reduce -fine\n{TIDY}"
+        "hierarchy -check -top {top}\nproc\nflatten\nwrite_json named.json\n{TIDY}\n{FOLD}\n{TIDY}\nwreduce\n\
+         {folding}{TIDY}\nopt_reduce -fine\n{TIDY}"
     ))?;
     let named = netlist::Netlist::parse(&workshop.read("named.json")?)?;
     let signals = signals(named.module(&top)?);
@@ -135,6 +137,8 @@ fn in_tables(module: &Module, design: &Design, faults: &[Fault]) -> Vec<Fault> {
 
 /// A register whose input is constant, as in a fixed stage, becomes that constant.
 const FOLD: &str = "opt_dff -nodffe -nosdff";
+/// Constant bits, such as those under a code that is only scaled, get one operator further with each fold.
+const FOLDS: usize = 4;
 /// Leaves resets and enables as the multiplexers that the Verilog has.
 const TIDY: &str = "opt -keepdc -nodffe -nosdff";
 

@@ -1,8 +1,8 @@
 //! Proving that a fault changes nothing.
 //!
-//! The fault's stage is set beside a copy of the logic that the fault can reach. Both get the same inputs and the same
-//! power-up state, of any value. Yosys's ABC must then show that nothing which leaves the stage ever differs. Memories
-//! count as outside, so their ports must agree and what they give may be anything.
+//! The fault's stage, with the other stages' control logic, is set beside a copy of what the fault reaches. Both get
+//! the same inputs and the same power-up state, of any value. Yosys's ABC must then show that nothing which leaves the
+//! copy ever differs. Memories count as outside, so their ports must agree and what they give may be anything.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -15,7 +15,14 @@ use crate::POWER_UP_CLOCKS;
 use crate::synth::workshop::Workshop;
 
 /// ABC's last and strongest engine gives up after this long. Its others count conflicts.
-const SECONDS: u32 = 4;
+const SECONDS: u32 = 3;
+
+/// The flip-flops that the copy may have on any path from the fault, in one attempt after another. Most harmless
+/// faults die out early, and a small copy is far easier to prove.
+const DEPTHS: [usize; 3] = [1, 2, 4];
+
+/// A cell of another stage with no more outputs than this is taken for control logic.
+const CONTROL_BITS: usize = 4;
 
 /// Far above the numbers of Yosys's own bits.
 const FIRST_NEW_BIT: u64 = 1 << 28;
@@ -71,7 +78,16 @@ impl<'a> Prover<'a> {
 
     /// False if the fault can show, or if the proof did not close. `name` keeps parallel proofs apart.
     pub fn changes_nothing(&self, fault: &Fault, name: &str) -> Result<bool> {
-        let Some((pair, [free, seen])) = self.pair(fault) else { return Ok(false) };
+        for depth in DEPTHS {
+            if self.dies_within(depth, fault, &format!("{name}-{depth}"))? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn dies_within(&self, depth: usize, fault: &Fault, name: &str) -> Result<bool> {
+        let Some((pair, [free, seen])) = self.pair(fault, depth) else { return Ok(false) };
         self.workshop.write(&format!("{name}.json"), &json!({ "modules": { "pair": pair } }).to_string())?;
         self.workshop.write(&format!("{name}.v"), MITER)?;
         let script = format!(
@@ -91,15 +107,17 @@ impl<'a> Prover<'a> {
     }
 
     /// The stage and the faulty copy as one module, with the widths of its inputs and of what is compared.
-    fn pair(&self, fault: &Fault) -> Option<(Value, [usize; 2])> {
+    fn pair(&self, fault: &Fault, depth: usize) -> Option<(Value, [usize; 2])> {
         let domains = || self.design.clocks.iter().map(|clock| clock.domain);
         let clocks = BTreeSet::from_iter(domains().filter_map(|domain| self.pin(domain.clock)));
         let cells = self.module["cells"].as_object()?;
         let is_inside = |(name, cell): &(&String, &Value)| {
-            self.stages.get(name.as_str()) == Some(&fault.stage.as_str()) && is_plain(cell, &clocks)
+            let is_own = self.stages.get(name.as_str()) == Some(&fault.stage.as_str());
+            (is_own || wires(cell, true).count() <= CONTROL_BITS) && is_plain(cell, &clocks)
         };
-        let (inside, outside): (BTreeMap<_, _>, BTreeMap<_, _>) = cells.iter().partition(is_inside);
-        let reached = reach(&inside, &fault.cell)?;
+        let inside = BTreeMap::from_iter(cells.iter().filter(is_inside));
+        let reached = reach(&inside, &fault.cell, depth)?;
+        let inside = feeding(&inside, &reached);
 
         let mut pair = Pair::default();
         let [clk, first, powering] = [(); 3].map(|()| pair.wire());
@@ -136,7 +154,8 @@ impl<'a> Prover<'a> {
 
         let pins = self.module["ports"].as_object()?.values().filter_map(|port| port["bits"].as_array());
         let mut leaving = BTreeSet::from_iter(pins.flatten().filter_map(Value::as_u64));
-        leaving.extend(outside.values().flat_map(|cell| wires(cell, false)));
+        let uncopied = cells.iter().filter(|(name, _)| !reached.contains_key(name));
+        leaving.extend(uncopied.flat_map(|(_, cell)| wires(cell, false)));
         let (good, bad): (Vec<u64>, Vec<Value>) =
             copies.into_iter().filter(|(bit, _)| leaving.contains(bit)).unzip();
         let widths = [pair.free.len(), good.len()];
@@ -150,23 +169,44 @@ impl<'a> Prover<'a> {
     }
 }
 
-/// The cells that the one named can influence, with itself. `None` if it is not among them.
-fn reach<'a>(
-    cells: &BTreeMap<&'a String, &'a Value>,
-    name: &String,
-) -> Option<BTreeMap<&'a String, &'a Value>> {
+type Cells<'a> = BTreeMap<&'a String, &'a Value>;
+
+/// The cells that the one named influences through at most `depth` flip-flops, with itself. `None` if it is not
+/// among them.
+fn reach<'a>(cells: &Cells<'a>, name: &String, depth: usize) -> Option<Cells<'a>> {
     let mut readers: BTreeMap<u64, Vec<_>> = BTreeMap::new();
     for (&name, &cell) in cells {
         wires(cell, false).for_each(|bit| readers.entry(bit).or_default().push((name, cell)));
     }
     let (&name, &cell) = cells.get_key_value(name)?;
     let (mut reached, mut pending) = (BTreeMap::new(), vec![(name, cell)]);
-    while let Some((name, cell)) = pending.pop() {
-        if reached.insert(name, cell).is_none() {
-            pending.extend(wires(cell, true).filter_map(|bit| readers.get(&bit)).flatten());
+    // A fault in a flip-flop has passed that one already.
+    for _ in usize::from(is_flip_flop(cell))..=depth {
+        let mut beyond = Vec::new();
+        while let Some((name, cell)) = pending.pop() {
+            if reached.insert(name, cell).is_none() {
+                for &reader in wires(cell, true).filter_map(|bit| readers.get(&bit)).flatten() {
+                    if is_flip_flop(reader.1) { &mut beyond } else { &mut pending }.push(reader);
+                }
+            }
         }
+        pending = beyond;
     }
     Some(reached)
+}
+
+/// The cells that `ends` depend on, with those.
+fn feeding<'a>(cells: &Cells<'a>, ends: &Cells<'a>) -> Cells<'a> {
+    let outputs =
+        cells.iter().flat_map(|(&name, &cell)| wires(cell, true).map(move |bit| (bit, (name, cell))));
+    let drivers = BTreeMap::from_iter(outputs);
+    let (mut found, mut pending) = (BTreeMap::new(), Vec::from_iter(ends.clone()));
+    while let Some((name, cell)) = pending.pop() {
+        if found.insert(name, cell).is_none() {
+            pending.extend(wires(cell, false).filter_map(|bit| drivers.get(&bit).copied()));
+        }
+    }
+    found
 }
 
 fn level(is_high: bool) -> Value {

@@ -63,11 +63,17 @@ fn steps(script: &mut Script) {
             script.write("srgb_mode", 1 - lock);
         }
     }
-    // The counters' upper bits.
+    // The counters' upper bits. Any one bit of the fade holds the level back.
+    let fade_bits = script.design().registers.field("backlight_fade").map_or(0, |(_, field)| field.width);
+    for bit in 0..fade_bits {
+        script.write("backlight_fade", 0).write("backlight_brightness", 100).boundary();
+        script.write("backlight_fade", 1 << bit).write("backlight_brightness", 0).boundary();
+        script.read("backlight_level");
+    }
     script.write("backlight_fade", 0).write("backlight_brightness", 255);
     set_pwm(script, 0x5555, 0x4000);
     script.wait(0x6000);
-    set_pwm(script, 0xaaaa, 0x8000);
+    set_pwm(script, 0xaaaa, 0x8400);
     script.write("backlight_fade", 0x8555).write("backlight_brightness", 0);
     (0..4).for_each(|_| _ = script.wait(0x4000).read("backlight_level"));
 }

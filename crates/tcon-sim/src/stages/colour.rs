@@ -115,12 +115,28 @@ fn matrix(script: &mut Script, tft: &Tft) {
         script.noise(1);
     }
     script.write("matrix_bypass", 1).noise(1).write("matrix_bypass", 0);
-    cancel_products(script, tft, matrix);
+    tip_sums(script, tft, matrix);
 }
 
-/// Two products cancel and leave each sum at a step of the panel's code, or just under it where the third
-/// channel is lit. Noise seldom shows an error in the low bits of a product; here any such error does.
-fn cancel_products(script: &mut Script, tft: &Tft, matrix: &Matrix) {
+/// What the matrix multiplies, for each channel and input code.
+fn factors(script: &Script, tft: &Tft, matrix: &Matrix, has_gamma: bool) -> [Vec<i64>; 3] {
+    [0, 1, 2].map(|channel| {
+        let value = |code: u16| match has_gamma {
+            true => model::gamma::apply(&tft.gamma, tft.working, channel, code),
+            false => model::gamma::bypass(&tft.gamma, tft.working, code),
+        };
+        let light = |value: u16| {
+            matrix.light.as_ref().map_or(value.into(), |own| own.decode[channel][value as usize])
+        };
+        Vec::from_iter(
+            (0..=max_code(script.design().input.bits) as u16).map(|code| light(value(code)).into()),
+        )
+    })
+}
+
+/// For one colour after another, gains that leave each sum on a step of the panel's code, or just under it. Noise
+/// seldom shows an error in the low bits of a product; here any such error does.
+fn tip_sums(script: &mut Script, tft: &Tft, matrix: &Matrix) {
     let code = |offset: i32| {
         let [value, ..] =
             model::matrix::apply(&Matrix { rows: [[0, 0, 0, offset]; 3], ..matrix.clone() }, [0; 3]);
@@ -129,27 +145,39 @@ fn cancel_products(script: &mut Script, tft: &Tft, matrix: &Matrix) {
     let Some(step) = (1..1 << (matrix.field_bits(3) - 1)).find(|&offset| code(offset) != code(0)) else {
         return;
     };
-    if script.has("frc_mode") {
-        script.write("frc_mode", Mode::Off as i64);
+    for (field, value) in [("frc_mode", Mode::Off as i64), ("gamma_bypass", 0)] {
+        if script.has(field) {
+            script.write(field, value);
+        }
     }
-    let (shape, mut random) = (script.shape(), Random::new(6));
-    for third in 0..3 {
+    let (input, mut random) = (&script.design().input, Random::new(6));
+    let (factors, top) = (factors(script, tft, matrix, true), max_code(input.bits) as usize);
+    let (one, shift) = (1 << matrix.fraction_bits, matrix.fraction_bits - Matrix::OFFSET_FRACTION_BITS);
+    let shape = script.shrink(input.lanes, 1).shape();
+    for round in 0..18 {
+        // The brightest channel's product cancels the other two.
+        let colour = [0, 1, 2].map(|at| random.between(if at == round % 3 { top * 3 / 4 } else { 1 }, top));
+        let values = [0, 1, 2].map(|at| factors[at][colour[at]]);
+        let under = (round % 2) as i64;
         for row in 0..3 {
-            let gain = (random.word() as i32 >> (33 - matrix.field_bits(0))) | 1;
-            let mut cells = [gain, -gain, -1];
-            cells.rotate_left(2 - third);
-            for (column, cell) in cells.into_iter().chain([step]).enumerate() {
+            let draw = |_| {
+                let mut gains = [(); 3].map(|()| random.below(2 * one) as i64 - one as i64);
+                let sum = |gains: &[i64; 3]| (0..3).map(|at| gains[at] * values[at]).sum::<i64>();
+                gains[round % 3] -= sum(&gains) / values[round % 3].max(1);
+                // The offset takes out all of the sum but `left`.
+                let whole = (sum(&gains) >> shift) + under;
+                let left = sum(&gains) - (whole << shift);
+                (left.abs(), gains, i64::from(step) - whole)
+            };
+            let Some((_, gains, offset)) = (0..4 << shift).map(draw).min() else { continue };
+            for (column, cell) in gains.into_iter().chain([offset]).enumerate() {
                 script.write(&Matrix::field_name(row, column), cell);
             }
         }
-        let picture = Frame::from_fn(shape.width, shape.height, shape.bits, |_, _| {
-            let mut pixel = [(random.word() & max_code(shape.bits)) as u16; 3];
-            pixel[third] = random.below(2) as u16;
-            pixel
-        });
+        let picture =
+            Frame::from_fn(shape.width, shape.height, shape.bits, |_, _| colour.map(|code| code as u16));
         // By DE alone, the boundary that applies the writes comes only after a frame.
-        let frames = 1 + usize::from(script.design().input.de_only);
-        script.frames(std::iter::repeat_n(&picture, frames));
+        script.frames(std::iter::repeat_n(&picture, 1 + usize::from(input.de_only)));
     }
 }
 
@@ -188,17 +216,8 @@ fn near_ties(script: &mut Script, tft: &Tft, matrix: &Matrix) {
     const KEPT: usize = 24;
     let (input, mut random) = (&script.design().input, Random::new(3));
     let top = max_code(input.bits) as u16;
-    let curve = |channel: usize| {
-        let value = |code: u16| match script.has("gamma_bypass") {
-            true => tcon_model::gamma::bypass(&tft.gamma, tft.working, code),
-            false => tcon_model::gamma::apply(&tft.gamma, tft.working, channel, code),
-        };
-        let light = |value: u16| {
-            matrix.light.as_ref().map_or(value.into(), |own| own.decode[channel][value as usize])
-        };
-        Vec::from_iter((0..=top).map(|code| i64::from(light(value(code)))))
-    };
-    let (curves, step) = ([0, 1, 2].map(curve), 1 << matrix.fraction_bits);
+    let (curves, step) =
+        (factors(script, tft, matrix, !script.has("gamma_bypass")), 1 << matrix.fraction_bits);
     let mut colours =
         Vec::from_iter((0..8).map(|corner| [1, 2, 4].map(|bit| top * u16::from(corner & bit != 0))));
     let mut pool = Vec::from_iter((0..1 << 17).map(|_| [(); 3].map(|()| random.word() as u16 & top)));

@@ -50,20 +50,31 @@ pub(super) fn peers(design: &Design, options: &Options) -> Vec<Box<dyn Peer>> {
 
 pub(super) fn prepare(_script: &mut Script) {}
 
-/// Every byte, other addresses, a write, and reads that go on from where the last one stopped.
+/// Every byte, other addresses, writes, reads that go on from where the last one stopped, and resets.
 pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
-    let Some(Ddc { bytes, .. }) = &design.ddc else { return Vec::new() };
+    let Some(Ddc { bytes, clock, .. }) = &design.ddc else { return Vec::new() };
     let (mut script, length) = (Script::new(design), bytes.len());
     transfer(script.allow_violations().idle(64), move |host| {
         host.transfer(Ddc::ADDRESS, &[], length + 1);
         (0..7).for_each(|bit| host.transfer(Ddc::ADDRESS ^ 1 << bit, &[], 0));
         host.stray_address();
-        host.transfer(Ddc::ADDRESS, &[0xaa, 0xa0], 0);
+        host.transfer(Ddc::ADDRESS ^ 1, &[0xa0, 0xa1, 0x12], 0);
+        host.transfer(Ddc::ADDRESS, &[0xaa, 0xa0, 0xa1, 0x12], 0);
         host.transfer(Ddc::ADDRESS, &[], 2);
         for offset in [0x17, 0x55, 0x36] {
             host.transfer(Ddc::ADDRESS, &[offset], 2);
             host.transfer(Ddc::ADDRESS, &[], 2);
         }
     });
+    // A port that has missed the START must not answer, and one that is reset in a read must let go.
+    let pixel_hz = design.timing.clock.hz;
+    let (bit, reset) = ((pixel_hz / 100_000) as usize, pixel_hz.div_ceil(clock.hz) as usize);
+    for eighths in (0..12).chain([76, 84]) {
+        script.meanwhile(eighths * bit / 8, |side| side.reset(reset));
+        transfer(&mut script, |host| host.transfer(Ddc::ADDRESS, &[], 1));
+    }
+    for pause in [0, bit] {
+        transfer(script.reset(reset).idle(pause), Host::stray_address);
+    }
     vec![("ddc".into(), script)]
 }

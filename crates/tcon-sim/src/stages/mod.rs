@@ -6,6 +6,7 @@ pub mod colour;
 pub mod ddc;
 mod demura;
 pub mod drivers;
+mod failsafe;
 mod front_end;
 pub mod i2c;
 mod monitor;
@@ -72,6 +73,7 @@ pub(crate) fn with_omitted(design: &Design) -> Vec<Scenario<'_>> {
     let shared = [
         tables::scenarios(design),
         safety::scenarios(design),
+        failsafe::scenarios(design),
         waits::scenarios(design),
         sources::scenarios(design),
         backlight::scenarios(design),

@@ -11,10 +11,13 @@ use super::front_end::{LONGEST_WAIT, alone, is_tiny};
 use super::{Scenario, drivers, read_status};
 use crate::{Beat, Random, Script};
 
+/// A core that must boot, or that shows its generator, after each reset shows nothing of the input in a short time.
+pub(super) fn restarts_quickly(design: &Design) -> bool {
+    design.eeprom().is_none() && design.pattern.as_ref().is_none_or(|pattern| !pattern.enabled)
+}
+
 pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
-    // A core that must boot or power up after each reset shows nothing in so short a time.
-    let is_slow = design.eeprom().is_some() || design.pattern.as_ref().is_some_and(|pattern| pattern.enabled);
-    if is_slow || !design.registers.has_axi_lite() {
+    if !restarts_quickly(design) || !design.registers.has_axi_lite() {
         return Vec::new();
     }
     let mut sets = vec![("resets".into(), sweep(design))];

@@ -7,7 +7,7 @@ use tcon_spec::supervisor::Supervisor;
 use tcon_spec::timing::{Axis, Raster};
 
 use super::front_end::{LONGEST_WAIT, Steps, alone, is_tiny};
-use super::{Scenario, drivers};
+use super::{Scenario, drivers, resets};
 use crate::{Beat, Random, Script};
 
 const METER: [u32; 4] = [0x50, 0x54, 0x58, 0x5c];
@@ -190,7 +190,7 @@ fn balance(script: &mut Script) {
         script.write_timing();
         (0..10).for_each(|round| _ = script.write("pattern_enable", round % 2 == 0).noise(3));
     }
-    if design.eeprom().is_some() || design.pattern.as_ref().is_some_and(|pattern| pattern.enabled) {
+    if !resets::restarts_quickly(design) {
         return;
     }
     // Neither a reset, nor a generator that starts before the first frame, may count as an uneven pair.
@@ -222,6 +222,9 @@ fn supervisor(script: &mut Script) {
     for (round, pause) in
         [timeout / 2, timeout + clocks(6), whole, timeout + clocks(6)].into_iter().enumerate()
     {
+        if round > 0 && script.has("drivers_active_low") {
+            script.write("drivers_active_low", if round == 2 { 0 } else { 0x7f });
+        }
         let picture = Random::new(11).frame(script.shape());
         let stop = (v.start() + 1) * h.total() + h.end() + design.latency + 8 + round;
         script.noise(3).partial(&picture, 0..stop.min(Raster { h, v }.clocks())).stop_clock(pause).noise(2);

@@ -11,6 +11,7 @@ use tcon_spec::timing::{Axis, Raster};
 use tcon_spec::{Design, max_code};
 
 use crate::stages::Scenario;
+use crate::stages::resets::restarts_quickly;
 use crate::{Beat, Random, Script};
 
 const LONGEST_STUCK: usize = 20_000;
@@ -316,7 +317,7 @@ fn power<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
     }
     // The longest off time shows whether reset leaves the timer run out.
     run.script.set("power_down", 1).reset(1).write("power_off_ms", max_code(Power::DELAY_BITS));
-    run.script.set("power_down", 0).idle(10);
+    run.script.set("power_down", 0).idle(10).bypass_all_but(&[]).boundary();
     set_delays(&mut run, max_code(power.tick_bits), [max_code(Power::DELAY_BITS); 7]);
     set_delays(&mut run, 2, [0; 7]);
     for withheld in [0, 1, 2] {
@@ -335,17 +336,32 @@ fn power<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
         let stuck = vec![Beat { de: true, ..Beat::default() }; power.boundary_patience + 60];
         run.script.set("power_down", 1).video(stuck).set("power_down", 0);
     }
+    // The timer stops once it has run out, so a longer off time makes it run on.
+    run.script.write("power_off_ms", 1).write("power_enable", 0).boundary().boundary().idle(100);
+    run.script.write("power_off_ms", 60).write("power_enable", 1).idle(140);
     // Long waits cost few rows, and bring out the counters' upper bits.
     let top_tick = max_code(power.tick_bits.min(10));
-    for (tick, delays) in [(0, [1, 0, 2, 0, 1, 2, 0]), (top_tick, [1; 7]), (2, [0x555; 7]), (2, [0xaaa; 7])] {
+    let long = [0x55, 0xaa, 0x555, 0xaaa].map(|delay| (2, [delay; 7]));
+    for (tick, delays) in [(0, [1, 0, 2, 0, 1, 2, 0]), (top_tick, [1; 7])].into_iter().chain(long) {
         set_delays(&mut run, tick, delays);
         for enable in [0, 1] {
             run.put("power_control", enable);
             for _ in 0..4 {
                 frames(&mut run, 1);
-                run.script.idle((tick * delays[2]) as usize).boundary().read("power_rails");
+                // The signals switch at a boundary, so only those on the way can show a wait that is too short.
+                let steps = if run.script.design().input.de_only || tick != 2 { 1 } else { 8 };
+                (0..steps).for_each(|_| _ = run.script.idle((tick * delays[2]) as usize / steps).boundary());
+                run.script.read("power_rails");
             }
         }
+    }
+    // Lines before the first boundary after a reset count towards a picture, and nothing from before it does.
+    if restarts_quickly(run.script.design()) {
+        run.script.reset(1);
+        set_delays(&mut run, 2, [0; 7]);
+        let frame = run.noise(power.picture_lines);
+        let beats = run.script.beats(&frame).into_iter().skip((v.start() + 1) * h.total());
+        run.script.write("power_enable", 1).video(Vec::from_iter(beats)).boundary().read("power_rails");
     }
     run
 }
