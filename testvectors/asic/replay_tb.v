@@ -169,7 +169,7 @@ module replay_tb;
             "overdrive": begin rows = 3444; ticks = 3479; period[0] = 64'd10000000; end
             "overdrive-frames": begin rows = 5222; ticks = 5265; period[0] = 64'd10000000; end
             "input": begin rows = 2068; ticks = 2908; period[0] = 64'd10000000; end
-            "registers": begin rows = 11260; ticks = 12470; period[0] = 64'd10000000; end
+            "registers": begin rows = 11504; ticks = 12717; period[0] = 64'd10000000; end
             "gamma": begin rows = 752; ticks = 866; period[0] = 64'd10000000; end
             "matrix": begin rows = 6957; ticks = 7022; period[0] = 64'd10000000; end
             "frc": begin rows = 2342; ticks = 2383; period[0] = 64'd10000000; end

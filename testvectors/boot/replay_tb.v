@@ -127,7 +127,7 @@ module replay_tb;
             "eeprom-faults": begin rows = 3669; ticks = 73585; period[0] = 64'd15385; end
             "sensor": begin rows = 2124; ticks = 45470; period[0] = 64'd15385; end
             "input": begin rows = 2028; ticks = 16619; period[0] = 64'd15385; end
-            "registers": begin rows = 3287; ticks = 20507; period[0] = 64'd15385; end
+            "registers": begin rows = 3389; ticks = 20720; period[0] = 64'd15385; end
             "gamma": begin rows = 863; ticks = 14715; period[0] = 64'd15385; end
             "matrix": begin rows = 4649; ticks = 21050; period[0] = 64'd15385; end
             "input-meter": begin rows = 10833; ticks = 33167; period[0] = 64'd15385; end

@@ -112,7 +112,7 @@ module replay_tb;
             "input": begin rows = 1527; ticks = 3452; period[0] = 64'd1000000; end
             "pattern": begin rows = 7165; ticks = 35658; period[0] = 64'd1000000; end
             "failsafe": begin rows = 2274; ticks = 5268; period[0] = 64'd1000000; end
-            "registers": begin rows = 4791; ticks = 10059; period[0] = 64'd1000000; end
+            "registers": begin rows = 4882; ticks = 10299; period[0] = 64'd1000000; end
             "gamma": begin rows = 2201; ticks = 3535; period[0] = 64'd1000000; end
             "matrix": begin rows = 4103; ticks = 7244; period[0] = 64'd1000000; end
             "frc": begin rows = 4031; ticks = 5278; period[0] = 64'd1000000; end

@@ -192,7 +192,7 @@ module replay_tb;
             "overdrive-blocks": begin rows = 8766; ticks = 14573; period[0] = 64'd100000; period[1] = 64'd40000; end
             "input": begin rows = 811; ticks = 7741; period[0] = 64'd100000; period[1] = 64'd40000; end
             "pattern": begin rows = 3849; ticks = 106497; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "registers": begin rows = 3092; ticks = 33911; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "registers": begin rows = 3213; ticks = 34765; period[0] = 64'd100000; period[1] = 64'd40000; end
             "gamma": begin rows = 244; ticks = 1910; period[0] = 64'd100000; period[1] = 64'd40000; end
             "matrix": begin rows = 984; ticks = 5858; period[0] = 64'd100000; period[1] = 64'd40000; end
             "frc": begin rows = 893; ticks = 4787; period[0] = 64'd100000; period[1] = 64'd40000; end
@@ -201,7 +201,7 @@ module replay_tb;
             "input-silence": begin rows = 1855; ticks = 11434; period[0] = 64'd100000; period[1] = 64'd40000; end
             "demura": begin rows = 529; ticks = 2827; period[0] = 64'd100000; period[1] = 64'd40000; end
             "demura-tables": begin rows = 493; ticks = 2995; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "monitor": begin rows = 6275; ticks = 63727; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "monitor": begin rows = 6267; ticks = 63727; period[0] = 64'd100000; period[1] = 64'd40000; end
             "resets": begin rows = 8189; ticks = 26291; period[0] = 64'd100000; period[1] = 64'd40000; end
             "registers-reset": begin rows = 588; ticks = 4668; period[0] = 64'd100000; period[1] = 64'd40000; end
             "chaos": begin rows = 6473; ticks = 30771; period[0] = 64'd100000; period[1] = 64'd40000; end

@@ -160,7 +160,7 @@ module replay_tb;
             "top": begin rows = 3664; ticks = 3969; period[0] = 64'd16666667; end
             "drivers": begin rows = 3301; ticks = 3413; period[0] = 64'd16666667; end
             "drivers-edges": begin rows = 2660; ticks = 3044; period[0] = 64'd16666667; end
-            "drivers-array": begin rows = 7883; ticks = 11609; period[0] = 64'd16666667; end
+            "drivers-array": begin rows = 9821; ticks = 13222; period[0] = 64'd16666667; end
             "panel-resets": begin rows = 1854; ticks = 3319; period[0] = 64'd16666667; end
             "overdrive": begin rows = 4753; ticks = 5017; period[0] = 64'd16666667; end
             "overdrive-frames": begin rows = 8989; ticks = 9650; period[0] = 64'd16666667; end
@@ -169,7 +169,7 @@ module replay_tb;
             "overdrive-blocks": begin rows = 12761; ticks = 13122; period[0] = 64'd16666667; end
             "overdrive-refresh": begin rows = 2172; ticks = 6394; period[0] = 64'd16666667; end
             "input": begin rows = 2599; ticks = 7216; period[0] = 64'd16666667; end
-            "registers": begin rows = 8128; ticks = 10812; period[0] = 64'd16666667; end
+            "registers": begin rows = 8344; ticks = 11050; period[0] = 64'd16666667; end
             "gamma": begin rows = 940; ticks = 1157; period[0] = 64'd16666667; end
             "frc": begin rows = 5274; ticks = 5377; period[0] = 64'd16666667; end
             "overdrive-tables": begin rows = 2035; ticks = 3324; period[0] = 64'd16666667; end

@@ -122,7 +122,7 @@ module replay_tb;
             "panel-resets": begin rows = 309; ticks = 1329; period[0] = 64'd1000000; end
             "input": begin rows = 913; ticks = 2238; period[0] = 64'd1000000; end
             "pattern": begin rows = 5512; ticks = 32809; period[0] = 64'd1000000; end
-            "registers": begin rows = 2656; ticks = 6684; period[0] = 64'd1000000; end
+            "registers": begin rows = 2775; ticks = 6921; period[0] = 64'd1000000; end
             "gamma": begin rows = 1749; ticks = 2181; period[0] = 64'd1000000; end
             "matrix": begin rows = 4743; ticks = 8506; period[0] = 64'd1000000; end
             "frc": begin rows = 1528; ticks = 2173; period[0] = 64'd1000000; end

@@ -126,7 +126,7 @@ module replay_tb;
             "power": begin rows = 5905; ticks = 89122; period[0] = 64'd10000000; end
             "panel-resets": begin rows = 721; ticks = 2082; period[0] = 64'd10000000; end
             "input": begin rows = 1177; ticks = 2295; period[0] = 64'd10000000; end
-            "registers": begin rows = 1634; ticks = 4169; period[0] = 64'd10000000; end
+            "registers": begin rows = 1732; ticks = 4384; period[0] = 64'd10000000; end
             "gamma": begin rows = 371; ticks = 713; period[0] = 64'd10000000; end
             "input-meter": begin rows = 9725; ticks = 18909; period[0] = 64'd10000000; end
             "input-late": begin rows = 468; ticks = 670; period[0] = 64'd10000000; end

@@ -187,7 +187,7 @@ module replay_tb;
             "overdrive-memory": begin rows = 12809; ticks = 22588; period[0] = 64'd15385; period[1] = 64'd20000; end
             "overdrive-queues": begin rows = 112; ticks = 412; period[0] = 64'd15385; period[1] = 64'd20000; end
             "input": begin rows = 1579; ticks = 11091; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "registers": begin rows = 2220; ticks = 8764; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "registers": begin rows = 2316; ticks = 9083; period[0] = 64'd15385; period[1] = 64'd20000; end
             "gamma": begin rows = 400; ticks = 1383; period[0] = 64'd15385; period[1] = 64'd20000; end
             "frc": begin rows = 3668; ticks = 8828; period[0] = 64'd15385; period[1] = 64'd20000; end
             "overdrive-tables": begin rows = 793; ticks = 1930; period[0] = 64'd15385; period[1] = 64'd20000; end

@@ -110,7 +110,7 @@ module replay_tb;
             "overdrive-selector": begin rows = 1034; ticks = 17669; period[0] = 64'd7117438; end
             "overdrive-load": begin rows = 2191; ticks = 5876; period[0] = 64'd7117438; end
             "input": begin rows = 952; ticks = 16613; period[0] = 64'd7117438; end
-            "registers": begin rows = 1802; ticks = 4737; period[0] = 64'd7117438; end
+            "registers": begin rows = 1904; ticks = 5009; period[0] = 64'd7117438; end
             "gamma": begin rows = 726; ticks = 1018; period[0] = 64'd7117438; end
             "frc": begin rows = 1074; ticks = 1762; period[0] = 64'd7117438; end
             "overdrive-tables": begin rows = 1899; ticks = 8217; period[0] = 64'd7117438; end

@@ -109,7 +109,7 @@ module replay_tb;
             "overdrive-settings": begin rows = 2244; ticks = 5206; period[0] = 64'd3875969; end
             "overdrive-selector": begin rows = 785; ticks = 5744; period[0] = 64'd3875969; end
             "input": begin rows = 1229; ticks = 30090; period[0] = 64'd3875969; end
-            "registers": begin rows = 1917; ticks = 4966; period[0] = 64'd3875969; end
+            "registers": begin rows = 2017; ticks = 5180; period[0] = 64'd3875969; end
             "gamma": begin rows = 398; ticks = 786; period[0] = 64'd3875969; end
             "frc": begin rows = 1646; ticks = 2306; period[0] = 64'd3875969; end
             "overdrive-tables": begin rows = 545; ticks = 1656; period[0] = 64'd3875969; end

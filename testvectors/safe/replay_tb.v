@@ -161,7 +161,7 @@ module replay_tb;
             "input": begin rows = 2497; ticks = 5899; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "pattern": begin rows = 16718; ticks = 65143; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "failsafe": begin rows = 5168; ticks = 9894; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "registers": begin rows = 9182; ticks = 17171; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "registers": begin rows = 9412; ticks = 17608; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "gamma": begin rows = 1042; ticks = 2275; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "frc": begin rows = 5386; ticks = 9936; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "srgb": begin rows = 2632; ticks = 243321; period[0] = 64'd25000000; period[1] = 64'd30517578; end

@@ -116,7 +116,7 @@ module replay_tb;
             "stn_columns": begin rows = 329; ticks = 829; period[0] = 64'd1000000; end
             "stn_rows": begin rows = 295; ticks = 819; period[0] = 64'd1000000; end
             "input": begin rows = 1779; ticks = 4186; period[0] = 64'd1000000; end
-            "registers": begin rows = 1751; ticks = 4034; period[0] = 64'd1000000; end
+            "registers": begin rows = 1879; ticks = 4268; period[0] = 64'd1000000; end
             "input-meter": begin rows = 11376; ticks = 18741; period[0] = 64'd1000000; end
             "input-late": begin rows = 471; ticks = 768; period[0] = 64'd1000000; end
             "input-silence": begin rows = 3856; ticks = 6074; period[0] = 64'd1000000; end

@@ -128,7 +128,7 @@ module replay_tb;
             "stn_columns": begin rows = 312; ticks = 795; period[0] = 64'd1000000; end
             "stn_rows": begin rows = 289; ticks = 704; period[0] = 64'd1000000; end
             "input": begin rows = 1850; ticks = 4216; period[0] = 64'd1000000; end
-            "registers": begin rows = 1833; ticks = 4182; period[0] = 64'd1000000; end
+            "registers": begin rows = 1962; ticks = 4406; period[0] = 64'd1000000; end
             "input-meter": begin rows = 11544; ticks = 18741; period[0] = 64'd1000000; end
             "input-late": begin rows = 471; ticks = 768; period[0] = 64'd1000000; end
             "input-silence": begin rows = 3888; ticks = 6074; period[0] = 64'd1000000; end

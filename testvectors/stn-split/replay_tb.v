@@ -128,7 +128,7 @@ module replay_tb;
             "stn_columns": begin rows = 445; ticks = 1021; period[0] = 64'd1000000; end
             "stn_rows": begin rows = 313; ticks = 770; period[0] = 64'd1000000; end
             "input": begin rows = 1688; ticks = 3384; period[0] = 64'd1000000; end
-            "registers": begin rows = 1903; ticks = 4306; period[0] = 64'd1000000; end
+            "registers": begin rows = 2033; ticks = 4528; period[0] = 64'd1000000; end
             "input-meter": begin rows = 11874; ticks = 18741; period[0] = 64'd1000000; end
             "input-late": begin rows = 471; ticks = 768; period[0] = 64'd1000000; end
             "input-silence": begin rows = 3948; ticks = 5918; period[0] = 64'd1000000; end

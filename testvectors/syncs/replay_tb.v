@@ -109,7 +109,7 @@ module replay_tb;
             "top": begin rows = 1348; ticks = 2429; period[0] = 64'd100000; end
             "ddc": begin rows = 5258; ticks = 178115; period[0] = 64'd100000; end
             "input": begin rows = 1294; ticks = 5110; period[0] = 64'd100000; end
-            "registers": begin rows = 2032; ticks = 4899; period[0] = 64'd100000; end
+            "registers": begin rows = 2136; ticks = 5135; period[0] = 64'd100000; end
             "gamma": begin rows = 403; ticks = 790; period[0] = 64'd100000; end
             "frc": begin rows = 3250; ticks = 4961; period[0] = 64'd100000; end
             "input-meter": begin rows = 9687; ticks = 18939; period[0] = 64'd100000; end

@@ -193,7 +193,7 @@ module replay_tb;
             "power": begin rows = 18569; ticks = 94349; period[0] = 64'd10000000; end
             "panel-resets": begin rows = 3224; ticks = 3453; period[0] = 64'd10000000; end
             "input": begin rows = 1549; ticks = 1887; period[0] = 64'd10000000; end
-            "registers": begin rows = 9217; ticks = 9678; period[0] = 64'd10000000; end
+            "registers": begin rows = 9448; ticks = 9931; period[0] = 64'd10000000; end
             "gamma": begin rows = 4711; ticks = 4753; period[0] = 64'd10000000; end
             "frc": begin rows = 1938; ticks = 1980; period[0] = 64'd10000000; end
             "input-meter": begin rows = 10255; ticks = 18512; period[0] = 64'd10000000; end

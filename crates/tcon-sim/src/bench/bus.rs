@@ -22,6 +22,12 @@ pub(super) enum Transfer {
         strobes: u32,
         keep: u32,
     },
+    /// A write and a read of one address, offered on the same clock. The response is that of the later.
+    Both {
+        address: u32,
+        data: u32,
+        strobes: u32,
+    },
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -126,7 +132,9 @@ impl Master {
             )));
         }
         let [_, _, written, _, read] = self.channels.each_mut().map(|channel| channel.drive(pins));
-        if !written && !read {
+        let is_half_done = matches!(transfer, Transfer::Both { .. })
+            && self.channels.iter().any(|channel| channel.delay.is_some());
+        if !written && !read || is_half_done {
             return Ok(());
         }
         self.age = None;
@@ -154,6 +162,12 @@ impl Master {
                 pins.set(wdata, data);
                 pins.set(wstrb, strobes);
                 0..3
+            }
+            Transfer::Both { address, data, strobes } => {
+                for (pin, value) in [(awaddr, address), (araddr, address), (wdata, data), (wstrb, strobes)] {
+                    pins.set(pin, value);
+                }
+                return self.channels.iter_mut().for_each(|channel| channel.delay = Some(0));
             }
             Transfer::Write { address, .. } | Transfer::Read { address } => {
                 pins.set(araddr, address);

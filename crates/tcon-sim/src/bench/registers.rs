@@ -129,6 +129,16 @@ impl<'a> Script<'a> {
         self.request(&format!("{address:#06x}"), None, transfer, Check::Record)
     }
 
+    /// Offers a write and a read of one address together, which the port must take in turn.
+    pub fn write_and_read(&mut self, address: u32, data: u32, strobes: u32) -> &mut Self {
+        self.request(
+            &format!("{address:#06x}"),
+            None,
+            Transfer::Both { address, data, strobes },
+            Check::Record,
+        )
+    }
+
     fn field(&self, name: &str) -> (&'a Register, &'a Field) {
         self.design.registers.field(name).unwrap_or_else(|| panic!("the core has no field {name}"))
     }

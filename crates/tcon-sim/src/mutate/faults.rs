@@ -174,8 +174,9 @@ fn place(cell: &Cell) -> (&str, usize) {
 /// `read` has every wire that something reads. A bit that goes nowhere, as under a rounding, is no logic.
 fn choose<'a>(cell: &'a Cell, read: &HashSet<Bit>, draws: [u64; 3]) -> Option<(&'a str, usize, Mode)> {
     let pick = |draw: u64, choices: usize| (draw % choices.max(1) as u64) as usize;
-    // A read port's enable is a constant that stands for no Verilog.
-    let is_logic = |port: &str| port != "CLK" && !(port == "EN" && cell.kind.starts_with("$memrd"));
+    // A read port's enable and resets are constants that stand for no Verilog.
+    let is_filler = |port: &str| ["EN", "ARST", "SRST"].contains(&port) && cell.kind.starts_with("$memrd");
+    let is_logic = |port: &str| port != "CLK" && !is_filler(port);
     let defined = |bits: &[Bit]| -> Vec<usize> {
         let is_used = |bit: Bit| matches!(bit, Bit::Constant('0' | '1')) || read.contains(&bit);
         (0..bits.len()).filter(|&index| is_used(bits[index])).collect()

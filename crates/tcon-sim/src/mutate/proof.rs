@@ -15,11 +15,11 @@ use crate::POWER_UP_CLOCKS;
 use crate::synth::workshop::Workshop;
 
 /// ABC's last and strongest engine gives up after this long. Its others count conflicts.
-const SECONDS: u32 = 3;
+const SECONDS: u32 = 5;
 
 /// The flip-flops that the copy may have on any path from the fault, in one attempt after another. Most harmless
 /// faults die out early, and a small copy is far easier to prove.
-const DEPTHS: [usize; 3] = [1, 2, 4];
+const DEPTHS: [usize; 4] = [1, 2, 4, 12];
 
 /// A cell of another stage with no more outputs than this is taken for control logic.
 const CONTROL_BITS: usize = 4;

@@ -5,7 +5,8 @@ use tcon_spec::backlight::Backlight;
 
 use super::Scenario;
 use super::front_end::alone;
-use crate::Script;
+use super::resets::restarts_quickly;
+use crate::{POWER_UP_CLOCKS, Script};
 
 const ROUND: usize = Backlight::ROUND as usize;
 
@@ -63,17 +64,21 @@ fn steps(script: &mut Script) {
             script.write("srgb_mode", 1 - lock);
         }
     }
-    // The counters' upper bits. Any one bit of the fade holds the level back.
-    let fade_bits = script.design().registers.field("backlight_fade").map_or(0, |(_, field)| field.width);
-    for bit in 0..fade_bits {
-        script.write("backlight_fade", 0).write("backlight_brightness", 100).boundary();
-        script.write("backlight_fade", 1 << bit).write("backlight_brightness", 0).boundary();
-        script.read("backlight_level");
-    }
+    // The counters' upper bits.
     script.write("backlight_fade", 0).write("backlight_brightness", 255);
     set_pwm(script, 0x5555, 0x4000);
     script.wait(0x6000);
     set_pwm(script, 0xaaaa, 0x8400);
     script.write("backlight_fade", 0x8555).write("backlight_brightness", 0);
     (0..4).for_each(|_| _ = script.wait(0x4000).read("backlight_level"));
+    // Any one bit of the fade holds the level back. Only a reset ends such a step.
+    let design = script.design();
+    let Some((_, fade)) = design.registers.field("backlight_fade").filter(|_| restarts_quickly(design))
+    else {
+        return;
+    };
+    for bit in 6..fade.width {
+        script.reset(POWER_UP_CLOCKS).write("backlight_fade", 1 << bit).write("backlight_brightness", 255);
+        script.boundary().wait(fade.reset as usize + (1 << bit.min(9))).read("backlight_level");
+    }
 }

@@ -247,11 +247,17 @@ fn registers(script: &mut Script) {
     for strobes in [0x0, 0x7, 0xb, 0xd, 0xe] {
         script.write_address(0x0008, 0, strobes);
     }
+    script.write_address(0x0ffc, 0, 0xf).noise(1).read("update_pending");
+    // Which direction goes first follows from the last one, or from reset.
+    for strobes in [0xf, 0x1] {
+        script.write_and_read(0x0008, 1, strobes).write("update_hold", 1).write_and_read(0x0008, 1, strobes);
+        script.read("update_hold").write_and_read(0x0008, 1, strobes).write_address(0x0008, 1, strobes);
+        script.write_and_read(0x0008, 1, 0xf);
+    }
     script
-        .write_address(0x0ffc, 0, 0xf)
-        .noise(1)
-        .read("update_pending")
+        .write("update_hold", 1)
         .reset(POWER_UP_CLOCKS)
+        .write_and_read(0x0008, 0, 0xf)
         .read("update_pending");
     apply_extremes(script);
     // A write to any one setting must ask for an update.

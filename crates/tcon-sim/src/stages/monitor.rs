@@ -1,13 +1,14 @@
 //! The monitor's vector set.
 
-use tcon_model::{gamma, monitor};
+use tcon_formats::Frame;
+use tcon_model::monitor;
 use tcon_spec::monitor::Monitor;
 use tcon_spec::registers::Access;
 use tcon_spec::tft::Tft;
 use tcon_spec::{Design, max_code};
 
-use super::Scenario;
 use super::front_end::alone;
+use super::{Scenario, tables};
 use crate::{Beat, Random, Script};
 
 pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
@@ -43,15 +44,16 @@ fn regions(script: &mut Script, tft: &Tft, built: &Monitor) {
     let shape = script.shrink(3 * lanes + 4, 3).write("monitor_compare", -1).shape();
     for round in 0..8 {
         let frame = random.frame(shape);
-        let values =
-            |x: usize, y: usize| frame.pixel(x, y).map(|code| gamma::bypass(&tft.gamma, tft.working, code));
+        let seen = Frame::from_fn(shape.width, shape.height, tft.working.bits(), |x, y| {
+            tables::corrected(script, tft, frame.pixel(x, y))
+        });
         let mut signatures = Vec::new();
         for at in 0..built.regions.len() {
             let [left, top] = [shape.width, shape.height].map(|side| random.below(side));
             let edges =
                 [left, top, random.between(left + 1, shape.width), random.between(top + 1, shape.height)];
             place(script, at, edges);
-            signatures.push(monitor::signature(edges, lanes, values));
+            signatures.push(monitor::signature(edges, lanes, |x, y| seen.pixel(x, y)));
         }
         for wrong in [0].into_iter().chain((4 * round..4 * round + 4).map(|bit| 1 << bit)) {
             for (at, signature) in signatures.iter().enumerate() {

@@ -27,6 +27,12 @@ pub(super) fn scans<'a>(mut run: Run<'a>, drivers: &Drivers, array: &GateArray) 
         run.put("drivers_goa_swap_frames", swap_frames);
         (0..=swap_frames).for_each(|_| run.send(5));
     }
+    // A count that has lost this bit would swap at once.
+    for bit in 3..10 {
+        run.put("drivers_goa_swap_frames", 1 << bit | 1);
+        (0..2).for_each(|_| run.send(5));
+    }
+    run.put("drivers_goa_swap_frames", 5);
     for rows in [2, 5, 5, 8, 5] {
         run.send_cut(rows).idle(if rows == 2 { pause } else { 0 });
         run.script.read_address(0x0604).read("drivers_goa_late").write("drivers_goa_late", 1);
