@@ -22,7 +22,7 @@ use tcon_spec::ports::{Domain, Pin, Pins, Reset};
 use tcon_spec::{Core, Design};
 
 use block::{Beat, Builder, Io};
-pub use frame_path::{FramePath, Isa};
+pub use frame_path::{FramePath, Isa, Share};
 
 /// Red, green and blue.
 pub type Rgb = [u16; 3];

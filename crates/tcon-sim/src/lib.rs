@@ -12,6 +12,7 @@
 //! # anyhow::Ok(())
 //! ```
 
+pub mod bands;
 mod bench;
 mod check;
 mod cosim;

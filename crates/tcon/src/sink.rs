@@ -55,6 +55,11 @@ impl FrameSink {
         self.folder.as_deref()
     }
 
+    /// Whether the frames go to standard output with no header.
+    pub fn is_raw(&self) -> bool {
+        self.folder.is_none() && self.format.is_none()
+    }
+
     fn next_path(&self) -> Option<PathBuf> {
         let ending = if matches!(self.format, Some(Format::Ppm)) { "ppm" } else { "png" };
         Some(self.folder()?.join(format!("frame-{:04}.{ending}", self.written)))
@@ -62,7 +67,7 @@ impl FrameSink {
 
     pub fn write(&mut self, frame: &Frame) -> Result<()> {
         let encode: Encode = match self.format {
-            None if self.folder.is_none() => image_file::write_raw,
+            None if self.is_raw() => image_file::write_raw,
             None | Some(Format::Png) => image_file::write_png,
             Some(Format::Ppm) => image_file::write_ppm,
         };

@@ -104,6 +104,15 @@ impl Input {
         self.header.as_ref().map(notes).unwrap_or_default()
     }
 
+    /// Opens it, if it is a clip.
+    pub fn clip(&mut self) -> Result<Option<&mut y4m::Clip<Stream>>> {
+        if let Source::ClipFile { yuv, .. } = self.source {
+            let stream: Stream = Box::new(BufReader::new(text::open(&self.path)?));
+            self.source = Source::ClipStream(y4m::Clip::new(&self.path, stream, yuv)?);
+        }
+        Ok(if let Source::ClipStream(clip) = &mut self.source { Some(clip) } else { None })
+    }
+
     /// With `endless`, an animated pattern goes on giving frames.
     pub fn next(
         &mut self,
@@ -125,15 +134,9 @@ impl Input {
                 let read = || text::read_to_limit(path, text::open(path)?, MAX_STILL_BYTES);
                 still::decode(path, kept.map_or_else(read, Ok)?, shape).map(Some)
             }
-            Source::ClipFile { yuv, .. } => {
-                let stream: Stream = Box::new(BufReader::new(text::open(path)?));
-                self.source = Source::ClipStream(y4m::Clip::new(path, stream, yuv)?);
-                self.next(shape, index, endless, spare)
-            }
-            Source::ClipStream(mut clip) => {
-                let frame = clip.next_frame(shape, spare);
-                self.source = Source::ClipStream(clip);
-                frame
+            clip @ (Source::ClipFile { .. } | Source::ClipStream(_)) => {
+                self.source = clip;
+                self.clip()?.map_or(Ok(None), |clip| clip.next_frame(shape, spare))
             }
             Source::Finished => Ok(None),
         }

@@ -13,6 +13,7 @@ use std::path::Path;
 use crate::{Error, Frame, Result};
 use input::Input;
 pub use y4m::{Matrix, Yuv};
+pub use yuv::Lines;
 
 /// The size and depth that every frame is brought to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -83,6 +84,22 @@ impl Frames {
     /// Takes back a frame that is done with. Fresh memory costs more than decoding a clip does.
     pub fn recycle(&mut self, frame: Frame) {
         self.spare = Some(frame);
+    }
+
+    /// Whether these are the frames of one clip that has the right size, each given once.
+    pub fn has_lines(&self) -> bool {
+        let fits =
+            |input: &Input| input.is_clip() && input.size() == Some([self.shape.width, self.shape.height]);
+        self.inputs.len() == 1 && self.inputs.iter().all(fits) && !self.repeats()
+    }
+
+    /// If [`Frames::has_lines`], the next frame before it is decoded.
+    pub fn next_lines(&mut self) -> Result<Option<Lines<'_>>> {
+        let Some(input) = self.inputs.front_mut().filter(|_| self.count != Some(self.delivered)) else {
+            return Ok(None);
+        };
+        self.delivered += 1;
+        input.clip()?.map_or(Ok(None), |clip| clip.next_lines((1 << self.shape.bits) - 1))
     }
 
     /// Whether a frame may have to be given again.

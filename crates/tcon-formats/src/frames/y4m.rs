@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
-use super::yuv::{self, Conversion};
+use super::yuv::{Conversion, Lines};
 use super::{EXPORT_AGAIN, Header, Shape, fit};
 use crate::{Error, Frame, Result, text};
 
@@ -111,6 +111,16 @@ impl<R: BufRead> Clip<R> {
 
     /// The frame takes the memory of `spare`, if it can.
     pub fn next_frame(&mut self, shape: Shape, spare: &mut Option<Frame>) -> Result<Option<Frame>> {
+        let Some(lines) = self.next_lines(fit::working_scale(&self.header, shape))? else { return Ok(None) };
+        let [width, height] = lines.size;
+        let fits = |frame: &Frame| (frame.width, frame.height, frame.bits) == (width, height, shape.bits);
+        let mut frame = spare.take().filter(fits).unwrap_or_else(|| Frame::black(width, height, shape.bits));
+        lines.decode(0, &mut frame);
+        Ok(Some(fit::planes(&self.header, frame, shape)))
+    }
+
+    /// Reads and checks a frame, whose codes are to run from 0 to `scale`.
+    pub fn next_lines(&mut self, scale: u32) -> Result<Option<Lines<'_>>> {
         if !self.begin_frame()? {
             return Ok(None);
         }
@@ -120,11 +130,25 @@ impl<R: BufRead> Clip<R> {
         if (read.map_err(|error| self.unreadable(&error))? as u64) < length {
             return Err(self.cut_short());
         }
-        let Header { width, height, .. } = self.header;
-        let fits = |frame: &Frame| (frame.width, frame.height, frame.bits) == (width, height, shape.bits);
-        let mut frame = spare.take().filter(fits).unwrap_or_else(|| Frame::black(width, height, shape.bits));
-        self.decode(fit::working_scale(&self.header, shape), &mut frame)?;
-        Ok(Some(fit::planes(&self.header, frame, shape)))
+        let deep = self.bytes.as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair));
+        if self.bits > 8 && u32::from(deep.fold(0, |all, sample| all | sample)) >> self.bits != 0 {
+            let problem =
+                format!("frame {} holds samples of more than {} bits", self.frames_begun, self.bits);
+            return Err(Error::new(
+                &self.path,
+                problem,
+                "correct the header's C tag, or export the clip again",
+            ));
+        }
+        Ok(Some(Lines {
+            size: [self.header.width, self.header.height],
+            bytes: &self.bytes,
+            is_deep: self.bits > 8,
+            chroma_shift: self.chroma_shift,
+            chroma_size: self.chroma_size(),
+            has_fields: self.has_fields,
+            conversion: Conversion::new(self.matrix, self.bits, self.full_range, scale),
+        }))
     }
 
     /// Reads a `FRAME` line. False at the clip's end.
@@ -158,53 +182,6 @@ impl<R: BufRead> Clip<R> {
         let (chroma_width, chroma_height) = self.chroma_size();
         let samples = self.header.width * self.header.height + 2 * chroma_width * chroma_height;
         samples as u64 * u64::from(self.bits.div_ceil(8))
-    }
-
-    /// In interlaced 4:2:0 a line of chroma serves two lines of one field, which are two apart.
-    fn chroma_line(&self, y: usize) -> usize {
-        match self.chroma_shift {
-            Some((_, 1)) if self.has_fields => {
-                let line = y / 4 * 2 + y % 2;
-                if line < self.chroma_size().1 { line } else { line.saturating_sub(2) }
-            }
-            shifts => y >> shifts.map_or(0, |(_, down)| down),
-        }
-    }
-
-    /// Each chroma sample serves all the pixels that it covers.
-    fn decode(&self, scale: u32, frame: &mut Frame) -> Result<()> {
-        let (width, is_deep) = (self.header.width, self.bits > 8);
-        let conversion = Conversion::new(self.matrix, self.bits, self.full_range, scale);
-        let (luma_line, chroma_line) =
-            (width << u32::from(is_deep), self.chroma_size().0 << u32::from(is_deep));
-        let (luma, chroma) = self.bytes.split_at(luma_line * self.header.height);
-        let chroma = <[&[u8]; 2]>::from(chroma.split_at(chroma.len() / 2));
-        let mut samples = [(); 3].map(|()| vec![conversion.neutral as u16; width.next_multiple_of(4)]);
-        let [red, green, blue] = frame.planes.each_mut().map(|plane| plane.chunks_exact_mut(width));
-        for (y, ((red, green), blue)) in red.zip(green).zip(blue).enumerate() {
-            let mut all = yuv::unpack(&luma[y * luma_line..][..luma_line], is_deep, 0, &mut samples[0]);
-            if let Some((shift, _)) = self.chroma_shift {
-                for (plane, samples) in chroma.iter().zip(&mut samples[1..]) {
-                    all |= yuv::unpack(
-                        &plane[self.chroma_line(y) * chroma_line..][..chroma_line],
-                        is_deep,
-                        shift,
-                        samples,
-                    );
-                }
-            }
-            if u32::from(all) >> self.bits != 0 {
-                let problem =
-                    format!("frame {} holds samples of more than {} bits", self.frames_begun, self.bits);
-                return Err(Error::new(
-                    &self.path,
-                    problem,
-                    "correct the header's C tag, or export the clip again",
-                ));
-            }
-            yuv::convert(conversion, samples.each_ref().map(Vec::as_slice), red, green, blue);
-        }
-        Ok(())
     }
 
     fn cut_short(&self) -> Error {

@@ -3,6 +3,7 @@
 use multiversion::multiversion;
 
 use super::Matrix;
+use crate::Frame;
 
 const FRACTION_BITS: u32 = 24;
 /// A gain is split here, so that both halves' sums fit 32 bits and the loop becomes vector code.
@@ -15,7 +16,7 @@ type Gain = [i32; 2];
 pub(super) struct Conversion {
     black: i32,
     /// The chroma of a grey.
-    pub neutral: i32,
+    neutral: i32,
     scale: i32,
     luma: Gain,
     cr_to_red: Gain,
@@ -51,12 +52,63 @@ impl Conversion {
     }
 }
 
-/// Reads a line of samples of one or two bytes, each of which serves 2^`shift` pixels. Gives the OR of deep ones.
+/// A frame of a clip as it is stored, of which any thread can decode any lines.
+pub struct Lines<'a> {
+    pub size: [usize; 2],
+    pub(super) bytes: &'a [u8],
+    pub(super) is_deep: bool,
+    /// How far x and y shift right to index the chroma planes; `None` for a grey clip.
+    pub(super) chroma_shift: Option<(u32, u32)>,
+    pub(super) chroma_size: (usize, usize),
+    /// Each line of chroma belongs to one field.
+    pub(super) has_fields: bool,
+    pub(super) conversion: Conversion,
+}
+
+impl Lines<'_> {
+    /// Fills `band`, which has the clip's width, from line `top` on. Each chroma sample serves all the pixels that it
+    /// covers.
+    pub fn decode(&self, top: usize, band: &mut Frame) {
+        let Self { size: [width, height], is_deep, conversion, .. } = *self;
+        let [luma_line, chroma_line] =
+            [width, self.chroma_size.0].map(|samples| samples << u32::from(is_deep));
+        let (luma, chroma) = self.bytes.split_at(luma_line * height);
+        let chroma = <[&[u8]; 2]>::from(chroma.split_at(chroma.len() / 2));
+        let mut samples = [(); 3].map(|()| vec![conversion.neutral as u16; width.next_multiple_of(4)]);
+        let [red, green, blue] = band.planes.each_mut().map(|plane| plane.chunks_exact_mut(width));
+        for (y, ((red, green), blue)) in (top..height).zip(red.zip(green).zip(blue)) {
+            unpack(&luma[y * luma_line..][..luma_line], is_deep, 0, &mut samples[0]);
+            if let Some((shift, _)) = self.chroma_shift {
+                for (plane, samples) in chroma.iter().zip(&mut samples[1..]) {
+                    unpack(
+                        &plane[self.chroma_line(y) * chroma_line..][..chroma_line],
+                        is_deep,
+                        shift,
+                        samples,
+                    );
+                }
+            }
+            convert(conversion, samples.each_ref().map(Vec::as_slice), red, green, blue);
+        }
+    }
+
+    /// In interlaced 4:2:0 a line of chroma serves two lines of one field, which are two apart.
+    fn chroma_line(&self, y: usize) -> usize {
+        match self.chroma_shift {
+            Some((_, 1)) if self.has_fields => {
+                let line = y / 4 * 2 + y % 2;
+                if line < self.chroma_size.1 { line } else { line.saturating_sub(2) }
+            }
+            shifts => y >> shifts.map_or(0, |(_, down)| down),
+        }
+    }
+}
+
+/// Reads a line of samples of one or two bytes, each of which serves 2^`shift` pixels.
 #[multiversion(targets("x86_64+avx2"))]
-pub(super) fn unpack(bytes: &[u8], is_deep: bool, shift: u32, samples: &mut [u16]) -> u16 {
+fn unpack(bytes: &[u8], is_deep: bool, shift: u32, samples: &mut [u16]) {
     let narrow = bytes.iter().map(|&byte| byte.into());
     let deep = bytes.as_chunks().0.iter().map(|&pair| u16::from_le_bytes(pair));
-    let all = if is_deep { deep.clone().fold(0, |all, sample| all | sample) } else { 0 };
     match (is_deep, shift) {
         (false, 0) => spread::<1>(narrow, samples),
         (false, 1) => spread::<2>(narrow, samples),
@@ -65,7 +117,6 @@ pub(super) fn unpack(bytes: &[u8], is_deep: bool, shift: u32, samples: &mut [u16
         (true, 1) => spread::<2>(deep, samples),
         (true, _) => spread::<4>(deep, samples),
     }
-    all
 }
 
 #[inline(always)]
@@ -74,13 +125,7 @@ fn spread<const N: usize>(values: impl Iterator<Item = u16>, samples: &mut [u16]
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512bw", "x86_64+avx2"))]
-pub(super) fn convert(
-    by: Conversion,
-    samples: [&[u16]; 3],
-    red: &mut [u16],
-    green: &mut [u16],
-    blue: &mut [u16],
-) {
+fn convert(by: Conversion, samples: [&[u16]; 3], red: &mut [u16], green: &mut [u16], blue: &mut [u16]) {
     let samples = samples[0].iter().zip(samples[1]).zip(samples[2]);
     for (((red, green), blue), ((&y, &cb), &cr)) in red.iter_mut().zip(green).zip(blue).zip(samples) {
         let add = |sum: Gain, sample: i32, gain: Gain| [sum[0] + sample * gain[0], sum[1] + sample * gain[1]];

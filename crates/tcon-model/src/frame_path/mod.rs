@@ -9,6 +9,7 @@ mod isa;
 mod rows;
 
 use std::num::NonZeroUsize;
+use std::ops::Range;
 
 use tcon_spec::{Design, Frame};
 
@@ -101,35 +102,80 @@ impl FramePath {
             *output = Frame::black(width, height, self.rows.output_bits());
         }
         output.bits = self.rows.output_bits();
+        let (mut inputs, mut outputs) =
+            (input.planes.each_ref().map(Vec::as_slice), output.planes.each_mut().map(Vec::as_mut_slice));
+        let mut shares = self.next_frame([width, height]).into_iter().map(|share| {
+            let pixels = share.lines().len() * width;
+            let input = inputs.each_mut().map(|plane| plane.split_off(..pixels).unwrap_or_default());
+            (share, input, outputs.each_mut().map(|plane| plane.split_off_mut(..pixels).unwrap_or_default()))
+        });
+        std::thread::scope(|scope| {
+            let own = shares.next();
+            for (mut share, input, output) in shares {
+                scope.spawn(move || share.advance(input, output));
+            }
+            own.into_iter().for_each(|(mut share, input, output)| share.advance(input, output));
+        });
+    }
+
+    /// Begins a frame of this size, and divides its lines among the threads that it is worth, from the top.
+    pub fn next_frame(&mut self, [width, height]: [usize; 2]) -> Vec<Share<'_>> {
         let is_first = std::mem::replace(&mut self.size, (width, height)) != (width, height);
         if is_first && self.rows.boosts() {
             self.stored = [(); 3].map(|()| vec![0; width * height]);
         }
+        let frame = self.frame;
+        self.frame = (frame + 1) % self.cycle;
 
         let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
         let automatic = || cores().min(width * height / LEAST_PIXELS_PER_THREAD).max(1);
-        let band_height = height.div_ceil(self.threads.map_or_else(automatic, NonZeroUsize::get));
-        let band_pixels = (band_height * width).max(1);
-        let mut inputs = input.planes.each_ref().map(|plane| plane.chunks(band_pixels));
-        let mut outputs = output.planes.each_mut().map(|plane| plane.chunks_mut(band_pixels));
-        let mut stores = self.stored.each_mut().map(|plane| plane.chunks_mut(band_pixels));
-        let mut bands = (0..(width * height).div_ceil(band_pixels)).map(|index| Band {
-            input: inputs.each_mut().map(|plane| plane.next().unwrap_or_default()),
-            output: outputs.each_mut().map(|plane| plane.next().unwrap_or_default()),
+        let each = height.div_ceil(self.threads.map_or_else(automatic, NonZeroUsize::get)).max(1);
+        let mut stores = self.stored.each_mut().map(|plane| plane.chunks_mut((each * width).max(1)));
+        let share = |top: usize| Share {
+            rows: &self.rows,
+            isa: self.isa,
             stored: stores.each_mut().map(|plane| plane.next().unwrap_or_default()),
+            lines: top..height.min(top + each),
             width,
-            top: index * band_height,
-            frame: self.frame,
+            frame,
             is_first,
-        });
-        let (rows, isa) = (&self.rows, self.isa);
-        std::thread::scope(|scope| {
-            let own = bands.next();
-            for band in bands {
-                scope.spawn(move || isa.process(rows, band));
-            }
-            own.into_iter().for_each(|band| isa.process(rows, band));
-        });
-        self.frame = (self.frame + 1) % self.cycle;
+        };
+        (0..if width == 0 { 0 } else { height }).step_by(each).map(share).collect()
+    }
+}
+
+/// One thread's lines of a frame.
+pub struct Share<'a> {
+    rows: &'a Rows,
+    isa: Isa,
+    stored: [&'a mut [u8]; 3],
+    lines: Range<usize>,
+    width: usize,
+    frame: usize,
+    is_first: bool,
+}
+
+impl Share<'_> {
+    /// Those that are still to be done.
+    pub fn lines(&self) -> Range<usize> {
+        self.lines.clone()
+    }
+
+    /// Works out the next lines, as many as `input` has, in the memory of `output`.
+    pub fn process(&mut self, input: &Frame, output: &mut Frame) {
+        (output.width, output.height, output.bits) = (input.width, input.height, self.rows.output_bits());
+        output.planes.iter_mut().for_each(|plane| plane.resize(input.width * input.height, 0));
+        self.advance(
+            input.planes.each_ref().map(Vec::as_slice),
+            output.planes.each_mut().map(Vec::as_mut_slice),
+        );
+    }
+
+    fn advance(&mut self, input: [&[u16]; 3], output: [&mut [u16]; 3]) {
+        let Self { width, frame, is_first, .. } = *self;
+        let (top, pixels) = (self.lines.start, input[0].len());
+        let stored = self.stored.each_mut().map(|plane| plane.split_off_mut(..pixels).unwrap_or_default());
+        self.isa.process(self.rows, Band { input, output, stored, width, top, frame, is_first });
+        self.lines.start += pixels / width;
     }
 }

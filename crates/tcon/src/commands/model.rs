@@ -1,12 +1,13 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use tcon_sim::bands::Bands;
 use tcon_sim::pictures;
 
 use crate::arguments::{Inputs, Surroundings, load_design};
 use crate::memory::Task;
 use crate::sink::{Format, FrameSink};
-use crate::terminal::Progress;
+use crate::terminal::{self, Progress};
 
 /// Run pictures or video through the golden model
 ///
@@ -34,8 +35,17 @@ pub fn run(args: Args) -> Result<()> {
     let options = args.surroundings.options(&design)?;
     let mut sink = FrameSink::new(&args.output, args.format)?;
     let task = if pictures::is_plain(&design, &options) { Task::WholeFrames } else { Task::ClockByClock };
-    let frames = args.inputs.open(&design, task)?;
+    let mut frames = args.inputs.open(&design, task)?;
     let mut progress = Progress::new("frames", frames.total().map(|total| total as u64));
+    if let Some(mut bands) = sink.is_raw().then(|| Bands::new(&design, &options, &frames)).flatten() {
+        while let Some(lines) = frames.next_lines()? {
+            terminal::write_with(|stdout| bands.write(&lines, stdout))?;
+            sink.written += 1;
+            progress.set(sink.written as u64);
+        }
+        drop(progress);
+        return sink.finish(&sink.summary());
+    }
     let last = pictures::model_in_place(&design, &options, frames, &mut |frame| {
         sink.write(frame)?;
         progress.set(sink.written as u64);

@@ -81,3 +81,36 @@ fn a_printed_signature_is_the_one_that_the_core_computes() {
     script.pattern("bars", 3).expect("monitor_mismatch", 0).pattern("grey", 2).expect("monitor_mismatch", 1);
     script.run(tcon_sim::Sim::Icarus).unwrap();
 }
+
+#[test]
+fn a_clip_that_goes_out_in_bands_gives_the_bytes_of_whole_frames() {
+    let table = include_str!("../../../../examples/overdrive/published-17x17.csv");
+    let stages = "[gamma]\nexponent = 1.1\n[frc]\n[matrix]\nlight = 'linear'\n\
+                  rows = [[0.9, 0.1, 0], [0, 1, 0], [0, 0.1, 0.9]]\n[overdrive]\ntables = [{ file = 't.csv' }]";
+    // Enough pixels for two threads, and heights that no band divides.
+    for ([width, height], tags, halves, bits) in
+        [([502, 270], "C420 It", 3, 6), ([33, 7], "C444p10", 12, 10), ([8192, 3], "Cmono", 2, 8)]
+    {
+        let sandbox = Sandbox::with_panel(&format!(
+            "[panel]\nwidth = {width}\nheight = {height}\nbits = {bits}\n{stages}"
+        ));
+        let mut clip = format!("YUV4MPEG2 W{width} H{height} {tags}\n").into_bytes();
+        let mut random = tcon_sim::Random::new(1);
+        for _ in 0..3 {
+            clip.extend(b"FRAME\n");
+            let mask = |at: usize| if bits == 10 && at % 2 == 1 { 3 } else { 255 };
+            clip.extend((0..width * height * halves / 2).map(|at| random.word() as u8 & mask(at)));
+        }
+        sandbox.write("t.csv", table);
+        sandbox.write("clip.y4m", clip);
+        let raw = |inputs: &str| {
+            let output = sandbox.command(&format!("model panel.toml {inputs} -o -")).output().unwrap();
+            assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+            output.stdout
+        };
+        // A second input calls for whole frames.
+        let whole = raw("clip.y4m pattern:black");
+        assert!(raw("clip.y4m") == whole[..whole.len() / 4 * 3], "{tags}");
+        assert!(raw("clip.y4m --frames 2") == whole[..whole.len() / 2], "{tags}");
+    }
+}
