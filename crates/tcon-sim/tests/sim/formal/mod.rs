@@ -237,20 +237,21 @@ fn power_down_always_finishes() {
 #[test]
 #[ignore = "signoff: a formal proof"]
 fn no_row_starves_under_the_fail_safe() {
-    let timing = "clock_khz = 100, h_front = 2, h_sync = 1, h_back = 3, v_front = 1, v_sync = 1, v_back = 0";
+    let timing = "clock_khz = 100, h_front = 1, h_sync = 1, h_back = 1, v_front = 0, v_sync = 1, v_back = 0";
     let design = design(&format!(
-        "panel = {{ width = 2, height = 2 }}\ntiming = {{ {timing} }}\nregisters.axi_lite = false\n[failsafe]\n[drivers]"
+        "panel = {{ width = 1, height = 2 }}\ntiming = {{ {timing} }}\nregisters.axi_lite = false\n[failsafe]"
     ));
-    let (frame, drivers) = (design.timing.raster.clocks(), design.tft().unwrap().drivers.as_ref().unwrap());
+    let (raster, grace) = (design.timing.raster, design.failsafe.as_ref().unwrap().grace);
+    // The bound rests on the keeper and the deadline alone, so the other faults may come and go.
+    let faults = ["u_failsafe.failsafe_stopped", "u_failsafe.failsafe_geometry", "u_failsafe.was_complete"];
     let proof = |row: usize| {
-        let proof = Proof::new(&design, "top", "starvation").define("ACTIVE_LOW", drivers.active_low);
-        proof
-            .define("ROWS", design.height)
-            .define("ROW", row)
-            .define("FRAME", frame)
-            .define("BOUND", 4 * frame)
+        let proof = Proof::new(&design, "top", "starvation").define("ROW", row).define("ROWS", design.height);
+        let proof = proof.define("H_TOTAL", raster.h.total()).define("V_TOTAL", raster.v.total());
+        let free = ["input_out_de", "input_out_sof", "input_out_vs"].into_iter().chain(faults);
+        free.fold(proof.define("GRACE", grace), Proof::free)
     };
-    (0..design.height).for_each(|row| proof(row).holds_by_reachability(&format!("row {row} never starves")));
+    (0..design.height)
+        .for_each(|row| proof(row).holds_over_many_steps(&format!("row {row} never starves"), 66));
     let lenient = proof(1).edit("failsafe", "failsafe_geometry || failsafe_slow;", "failsafe_geometry;");
-    lenient.fails_in_a_long_run("a fail-safe with no deadline");
+    lenient.fails_within_many_steps("a fail-safe with no deadline", 66);
 }

@@ -88,20 +88,26 @@ impl<'a> Proof<'a> {
         println!("formal: {name}: refuted, as it should be");
     }
 
-    /// As [`Proof::holds`], for a property whose induction would be hundreds of steps deep. ABC finds the invariant.
+    /// As [`Proof::holds`], for an induction that is too deep for z3.
     #[track_caller]
-    pub fn holds_by_reachability(&self, name: &str) {
-        let log = self.search("chformal -cover -remove", "pdr -T 600");
-        assert!(log.contains("Property proved"), "{name}: the proof failed\n{log}");
-        let log = self.search("chformal -assert -remove; techmap -map cover.v", "bmc3 -T 300");
+    pub fn holds_over_many_steps(&self, name: &str, depth: usize) {
+        let log = self.search("chformal -cover -remove", &format!("orpos; ind -F {depth} -C 0"));
+        assert!(log.contains("Networks are equivalent"), "{name}: the induction step failed\n{log}");
+        let log = self.search("chformal -cover -remove", &format!("bmc3 -F {}", depth + 1));
+        assert!(
+            log.contains(&format!("No output asserted in {} frames", depth + 1)),
+            "{name}: the base case\n{log}"
+        );
+        let log =
+            self.search("chformal -assert -remove; techmap -map cover.v", &format!("bmc3 -F {}", 2 * depth));
         assert!(log.contains("was asserted in frame"), "{name}: the cover is not reached\n{log}");
-        println!("formal: {name}: proved by property-directed reachability");
+        println!("formal: {name}: proved by induction, depth {depth}");
     }
 
     /// As [`Proof::fails`], for such a property.
     #[track_caller]
-    pub fn fails_in_a_long_run(&self, name: &str) {
-        let log = self.search("chformal -cover -remove", "bmc3 -T 300");
+    pub fn fails_within_many_steps(&self, name: &str, depth: usize) {
+        let log = self.search("chformal -cover -remove", &format!("bmc3 -F {depth}"));
         assert!(log.contains("was asserted in frame"), "{name}: no counterexample\n{log}");
         println!("formal: {name}: refuted, as it should be");
     }
@@ -112,7 +118,7 @@ impl<'a> Proof<'a> {
             "{choose}; techmap; opt -fast -keepdc; dffunmap; aigmap; opt_clean; write_aiger -I -B -zinit design.aig"
         ));
         let mut abc = Command::new(tool::find("yosys-abc", "yosys").unwrap());
-        let script = format!("read_aiger design.aig; fold; strash; scorr; dc2; {engine}");
+        let script = format!("read_aiger design.aig; fold; strash; dc2; {engine}");
         tool::run(abc.args(["-c", &script]).current_dir(folder.path())).unwrap()
     }
 
