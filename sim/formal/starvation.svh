@@ -14,22 +14,23 @@ localparam F_FRAME = `H_TOTAL * `V_TOTAL;
 
 always @* assume (rst == (f_age < 8));
 
-// The lines since the last boundary, and the clocks since this row's. The first boundary may cut a line.
-reg f_was_de = 0, f_is_later = 0;
-reg [1:0] f_lines = 0;
+// The lines since the last boundary, and the clocks since this row's. The first two frames may have begun before
+// the keeper knew where it was.
+reg f_was_de = 0;
+reg [1:0] f_lines = 0, f_frames = 0;
 reg [6:0] f_waited = 0;
 wire f_begins = pattern_out_de && !f_was_de;
 wire [1:0] f_row = pattern_out_sof ? 0 : f_lines;
 always @(posedge clk) begin
   f_was_de <= pattern_out_de;
-  f_is_later <= !rst && f_synced && (f_is_later || pattern_out_sof);
+  f_frames <= rst || !f_synced ? 0 : f_frames + (pattern_out_sof && f_frames < 2);
   f_lines <= f_row + (f_begins && f_row < 3);
   f_waited <= rst || !f_synced || f_begins && f_row == `ROW ? 0 : f_waited + 1;
 end
 
 always @* if (!rst) begin
   assert (f_waited <= 4 * F_FRAME);
-  if (f_is_later && pattern_out_sof) assert (f_lines == 0 || f_lines == `ROWS);
+  if (f_frames >= 2 && pattern_out_sof) assert (f_lines == 0 || f_lines == `ROWS);
   cover (f_waited == 3 * F_FRAME);
 
   // The induction must not start from counts that take thousands of clocks to come right.

@@ -239,7 +239,7 @@ fn power_down_always_finishes() {
 fn no_row_starves_under_the_fail_safe() {
     let timing = "clock_khz = 100, h_front = 1, h_sync = 1, h_back = 1, v_front = 0, v_sync = 1, v_back = 0";
     let design = design(&format!(
-        "panel = {{ width = 1, height = 2 }}\ntiming = {{ {timing} }}\nregisters.axi_lite = false\n[failsafe]"
+        "panel = {{ width = 2, height = 2 }}\ntiming = {{ {timing} }}\nregisters.axi_lite = false\n[failsafe]"
     ));
     let (raster, grace) = (design.timing.raster, design.failsafe.as_ref().unwrap().grace);
     // The bound rests on the keeper and the deadline alone, so the other faults may come and go.
@@ -251,7 +251,7 @@ fn no_row_starves_under_the_fail_safe() {
         free.fold(proof.define("GRACE", grace), Proof::free)
     };
     (0..design.height)
-        .for_each(|row| proof(row).holds_over_many_steps(&format!("row {row} never starves"), 66));
+        .for_each(|row| proof(row).holds_over_many_steps(&format!("row {row} never starves"), 78));
     let lenient = proof(1).edit("failsafe", "failsafe_geometry || failsafe_slow;", "failsafe_geometry;");
-    lenient.fails_within_many_steps("a fail-safe with no deadline", 66);
+    lenient.fails_within_many_steps("a fail-safe with no deadline", 80);
 }
