@@ -159,7 +159,14 @@ impl Job<'_> {
             let proofs =
                 in_parallel(&doubted, |&at| prover.changes_nothing(&faults[at], &format!("proof-{at}")));
             for (index, proof) in doubted.into_iter().zip(proofs) {
-                proved[index] = proof?;
+                proved[index] = proof.unwrap_or_else(|_| {
+                    let fault = &faults[index];
+                    progress(&format!(
+                        "{}: Yosys failed on {}: {fault}, which stays unproved",
+                        subject.name, fault.signal
+                    ));
+                    false
+                });
             }
         }
         let trial = |((fault, caught_by), is_equivalent): ((&Fault, _), _)| {

@@ -6,7 +6,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use serde_json::{Map, Value, json};
 use tcon_spec::Design;
 
@@ -95,11 +95,12 @@ impl<'a> Prover<'a> {
              hierarchy -check -top miter\nproc\nflatten\nopt_clean\ntechmap\nsetundef -zero -undriven -init\n\
              abc -dff -script +strash;dprove,-r,-m,-j,-V,0,-T,{SECONDS};write_status,{name}.status;map\n"
         );
-        self.workshop
-            .yosys(name, &script)
-            .with_context(|| format!("while proving {}: {fault}", fault.signal))?;
-        // ABC is not called if no logic is left, and then nothing is claimed.
-        Ok(self.workshop.read(&format!("{name}.status")).is_ok_and(|status| status.starts_with("snl_UNSAT")))
+        let ran = self.workshop.yosys(name, &script);
+        // ABC is not called if no logic is left, and then nothing is claimed. What it does after its verdict may fail.
+        match self.workshop.read(&format!("{name}.status")) {
+            Ok(status) => Ok(status.starts_with("snl_UNSAT")),
+            Err(_) => ran.map(|()| false),
+        }
     }
 
     fn pin(&self, name: &str) -> Option<u64> {
