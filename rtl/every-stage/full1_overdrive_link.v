@@ -67,6 +67,8 @@ module full1_overdrive_link (
   reg         was_waiting;
   reg         was_open;
   reg  [2:0]  slot;
+  reg         on_first_slot;    // Kept apart from slot, which is placed among the wide registers that it
+                                // selects
   reg  [2:0]  slot_delayed_0;
   reg  [2:0]  slot_delayed_1;
   reg         is_combined;
@@ -149,14 +151,16 @@ module full1_overdrive_link (
     is_combined <= take && is_open && ((slot == LAST_SLOT) || last);
     if (!is_open || (take && (slot == LAST_SLOT))) begin
       slot <= 3'd0;
+      on_first_slot <= 1'b1;
     end else if (take) begin
       slot <= slot + 3'd1;
+      on_first_slot <= 1'b0;
     end
   end
 
   // ---- Unpacking ------------------------------------------------------------------------------------------
 
-  assign pop = recall && is_open && (slot == 3'd0);
+  assign pop = recall && is_open && on_first_slot;
   assign read_pixel_advance = pop && !rst;
 
   always @* begin

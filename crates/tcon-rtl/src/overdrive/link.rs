@@ -63,6 +63,8 @@ pub struct Link {
     was_waiting: Pipe<bool>,
     was_open: Reg<bool>,
     slot: Pipe,
+    /// Kept apart from `slot`, which is placed among the wide registers that it selects
+    on_first_slot: Pipe<bool>,
     slot_delayed: Vec<Pipe>,
     is_combined: Pipe<bool>,
     is_recalled: Pipe<bool>,
@@ -138,8 +140,10 @@ impl Logic for Link {
             && (self.slot.val() == self.last_slot.val() || self.last.val());
         if !self.is_open.val() || (self.take.val() && self.slot.val() == self.last_slot.val()) {
             self.slot.next = 0;
+            self.on_first_slot.next = true;
         } else if self.take.val() {
             self.slot.next = self.slot.val() + 1;
+            self.on_first_slot.next = false;
         }
         self.push.next = self.is_combined.val() && !self.halt_req.val();
         self.write_pixel_advance.next = (self.push.val()
@@ -147,7 +151,7 @@ impl Logic for Link {
             && !self.resetting.val();
 
         comment!("# Unpacking");
-        self.pop.next = self.recall.val() && self.is_open.val() && self.slot.val() == 0;
+        self.pop.next = self.recall.val() && self.is_open.val() && self.on_first_slot.val();
         self.read_pixel_advance.next = self.pop.val() && !self.resetting.val();
         for place in 0..self.separated.len() {
             self.separated[place].next = self.read_data_out[place].val();
