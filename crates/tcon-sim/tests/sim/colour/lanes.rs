@@ -45,3 +45,15 @@ fn a_fixed_stage_ignores_writes_and_the_others_do_not() {
     assert!(shown(&["matrix_bypass"]) == shown(&[]));
     assert!(shown(&["gamma_bypass"]) != shown(&[]));
 }
+
+#[test]
+fn srgb_mode_switches_fixed_stages_too() {
+    let shown = |fixed: &str| {
+        let design = panel(16, 1, &format!("[srgb]\n[registers]\nfixed = [{fixed}]"));
+        let (mut script, frame) = (Script::new(&design), noise(&design, 1));
+        script.prepare().frame(&frame).boundary().write("srgb_mode", 0).frame(&frame).boundary();
+        script.run(Sim::Icarus).unwrap().frames
+    };
+    let free = shown("");
+    assert!(free[0] != free[1] && free == shown("'gamma', 'matrix'"));
+}
