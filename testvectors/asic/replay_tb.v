@@ -163,7 +163,7 @@ module replay_tb;
             "drivers": begin rows = 1737; ticks = 1781; period[0] = 64'd10000000; end
             "drivers-edges": begin rows = 2543; ticks = 2632; period[0] = 64'd10000000; end
             "drivers-token": begin rows = 1950; ticks = 2011; period[0] = 64'd10000000; end
-            "ladder": begin rows = 2958; ticks = 3247; period[0] = 64'd10000000; end
+            "ladder": begin rows = 4417; ticks = 4706; period[0] = 64'd10000000; end
             "lvds": begin rows = 574; ticks = 609; period[0] = 64'd10000000; end
             "panel-resets": begin rows = 1604; ticks = 1639; period[0] = 64'd10000000; end
             "overdrive": begin rows = 3444; ticks = 3479; period[0] = 64'd10000000; end

@@ -123,6 +123,8 @@ module replay_tb;
         case (set)
             "top": begin rows = 1711; ticks = 28988; period[0] = 64'd15385; end
             "i2c": begin rows = 6922; ticks = 74157; period[0] = 64'd15385; end
+            "i2c-noise": begin rows = 11861; ticks = 112225; period[0] = 64'd15385; end
+            "i2c-ringing": begin rows = 6712; ticks = 28338; period[0] = 64'd15385; end
             "eeprom": begin rows = 14407; ticks = 283295; period[0] = 64'd15385; end
             "eeprom-faults": begin rows = 3669; ticks = 73585; period[0] = 64'd15385; end
             "sensor": begin rows = 2124; ticks = 45470; period[0] = 64'd15385; end

@@ -123,7 +123,7 @@ module replay_tb;
         case (set)
             "top": begin rows = 451; ticks = 774; period[0] = 64'd10000000; end
             "lvds": begin rows = 323; ticks = 517; period[0] = 64'd10000000; end
-            "power": begin rows = 5905; ticks = 89122; period[0] = 64'd10000000; end
+            "power": begin rows = 6104; ticks = 89654; period[0] = 64'd10000000; end
             "panel-resets": begin rows = 721; ticks = 2082; period[0] = 64'd10000000; end
             "input": begin rows = 1177; ticks = 2295; period[0] = 64'd10000000; end
             "registers": begin rows = 1732; ticks = 4384; period[0] = 64'd10000000; end

@@ -156,7 +156,7 @@ module replay_tb;
             "drivers": begin rows = 1756; ticks = 3287; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "drivers-edges": begin rows = 2550; ticks = 5057; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "drivers-token": begin rows = 1862; ticks = 3560; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "power": begin rows = 15663; ticks = 161777; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "power": begin rows = 16151; ticks = 162721; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "panel-resets": begin rows = 2843; ticks = 5754; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "input": begin rows = 2497; ticks = 5899; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "pattern": begin rows = 16718; ticks = 65143; period[0] = 64'd25000000; period[1] = 64'd30517578; end

@@ -58,7 +58,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 50000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9687-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:14019-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -108,6 +108,7 @@ module replay_tb;
         case (set)
             "top": begin rows = 1348; ticks = 2429; period[0] = 64'd100000; end
             "ddc": begin rows = 5258; ticks = 178115; period[0] = 64'd100000; end
+            "ddc-noise": begin rows = 14019; ticks = 97747; period[0] = 64'd100000; end
             "input": begin rows = 1294; ticks = 5110; period[0] = 64'd100000; end
             "registers": begin rows = 2136; ticks = 5135; period[0] = 64'd100000; end
             "gamma": begin rows = 403; ticks = 790; period[0] = 64'd100000; end

@@ -188,9 +188,9 @@ module replay_tb;
             "drivers": begin rows = 1868; ticks = 1910; period[0] = 64'd10000000; end
             "drivers-edges": begin rows = 2589; ticks = 2745; period[0] = 64'd10000000; end
             "drivers-token": begin rows = 2325; ticks = 2391; period[0] = 64'd10000000; end
-            "ladder": begin rows = 2762; ticks = 3113; period[0] = 64'd10000000; end
+            "ladder": begin rows = 4545; ticks = 4896; period[0] = 64'd10000000; end
             "lvds": begin rows = 611; ticks = 644; period[0] = 64'd10000000; end
-            "power": begin rows = 18569; ticks = 94349; period[0] = 64'd10000000; end
+            "power": begin rows = 19151; ticks = 94957; period[0] = 64'd10000000; end
             "panel-resets": begin rows = 3224; ticks = 3453; period[0] = 64'd10000000; end
             "input": begin rows = 1549; ticks = 1887; period[0] = 64'd10000000; end
             "registers": begin rows = 9448; ticks = 9931; period[0] = 64'd10000000; end

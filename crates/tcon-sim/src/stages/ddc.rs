@@ -5,8 +5,8 @@ use tcon_spec::ddc::Ddc;
 use tcon_spec::ports::{Domain, Pins};
 
 use super::Scenario;
-use super::i2c::Host;
-use crate::{Findings, Options, Peer, Script};
+use super::i2c::{Burst, Host};
+use crate::{Findings, Options, Peer, Random, Script};
 
 /// The video source's end of the bus.
 pub struct Reader {
@@ -52,7 +52,7 @@ pub(super) fn prepare(_script: &mut Script) {}
 
 /// Every byte, other addresses, writes, reads that go on from where the last one stopped, and resets.
 pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
-    let Some(Ddc { bytes, clock, .. }) = &design.ddc else { return Vec::new() };
+    let Some(ddc @ Ddc { bytes, clock, .. }) = &design.ddc else { return Vec::new() };
     let (mut script, length) = (Script::new(design), bytes.len());
     transfer(script.allow_violations().idle(64), move |host| {
         host.transfer(Ddc::ADDRESS, &[], length + 1);
@@ -76,5 +76,22 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     for pause in [0, bit] {
         transfer(script.reset(reset).idle(pause), Host::stray_address);
     }
-    vec![("ddc".into(), script)]
+    vec![("ddc".into(), script), ("ddc-noise".into(), noise(design, ddc))]
+}
+
+fn noise<'a>(design: &'a Design, Ddc { clock, timing, .. }: &Ddc) -> Script<'a> {
+    let (mut script, mut random) = (Script::new(design), Random::new(20));
+    let pixel_clocks = |own: usize| (own as u64 * design.timing.clock.hz).div_ceil(clock.hz) as usize;
+    let [write, read] = [Ddc::ADDRESS << 1, Ddc::ADDRESS << 1 | 1];
+    script.allow_violations().idle(64);
+    for round in 0..400 {
+        let bytes = [&[write][..], &[write], &[write], &[read, 0xff], &[write, random.word() as u8]];
+        let burst = Burst::new(*timing, bytes[round % 5], &mut random);
+        if round % 5 < 2 || random.one_in(3) {
+            let (at, length) = (burst.reset_at(*timing, &mut random), random.pick(&[1, 1, 1, 2, 4]));
+            script.meanwhile(pixel_clocks(at), |side| side.reset(pixel_clocks(length)));
+        }
+        transfer(&mut script, move |host| host.burst(&burst));
+    }
+    script
 }

@@ -272,6 +272,16 @@ fn ladder<'a>(mut run: Run<'a>, drivers: &Drivers, ladder: &Ladder) -> Run<'a> {
         }
         run.script.idle(top as usize);
     }
+    // With few sets, most numbers mean the first, so each place needs each number.
+    run.put("ladder_control", 0x63);
+    for number in 0..8 {
+        let pattern = |first: u32| (0..6).map(|line| ((first + number + line) % 8) << (3 * line)).sum();
+        Ladder::PATTERN_FIELDS
+            .into_iter()
+            .zip([0, 3])
+            .for_each(|(name, first)| run.put(name, pattern(first)));
+        (0..2).for_each(|_| run.send(6));
+    }
     run.send_cut(1);
     run.send_cut(1);
     run.send(2);
@@ -355,12 +365,14 @@ fn power<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
             }
         }
     }
+    let design = run.script.design();
     // Lines before the first boundary after a reset count towards a picture, and nothing from before it does.
-    if restarts_quickly(run.script.design()) {
-        run.script.reset(1);
+    for missing in (1..=power.picture_lines).filter(|_| restarts_quickly(design)) {
+        let line = vec![Beat { de: true, ..Beat::default() }; design.latency + 2];
+        run.script.meanwhile(line.len() - 1, |side| side.reset(1)).video(line);
         set_delays(&mut run, 2, [0; 7]);
         let frame = run.noise(power.picture_lines);
-        let beats = run.script.beats(&frame).into_iter().skip((v.start() + 1) * h.total());
+        let beats = run.script.beats(&frame).into_iter().skip((v.start() + missing) * h.total());
         run.script.write("power_enable", 1).video(Vec::from_iter(beats)).boundary().read("power_rails");
     }
     run

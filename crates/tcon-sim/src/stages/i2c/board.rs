@@ -6,6 +6,7 @@ use tcon_spec::ports::{Pin, Pins};
 
 use super::limits::{Limits, Scale};
 use super::monitor::{Event, Monitor};
+use super::noise::Ringing;
 use super::parts::{Eeprom, Lm75, Part};
 use crate::{Findings, Options, Peer};
 
@@ -46,6 +47,8 @@ pub struct Board {
     /// How many pulses of SCL, and how many STOPs, there have been.
     pub pulses: usize,
     pub stops: usize,
+    /// What the core's pads see on top of SCL and SDA. The parts see none of it.
+    pub(super) ringing: Option<[Ringing; 2]>,
     pub(super) has_given_temperature: bool,
     /// SCL and SDA in, SCL and SDA out, reset.
     pins: [Pin; 5],
@@ -83,6 +86,7 @@ impl Board {
             sda_stuck: false,
             pulses: 0,
             stops: 0,
+            ringing: None,
             has_given_temperature: options.celsius.is_some(),
             pins: names.map(|name| design.ports.pin(name)),
             scl: idle,
@@ -220,8 +224,10 @@ impl Peer for Board {
             event.into_iter().for_each(|event| self.monitor.see(event, self.now));
         }
         event.into_iter().for_each(|event| self.hear(event));
-        pins.set(scl_in, self.scl.level);
-        pins.set(sda_in, self.sda.level);
+        let ringing = self.ringing.as_mut().filter(|_| self.scl.level);
+        let [on_scl, on_sda] = ringing.map_or([false; 2], |lines| lines.each_mut().map(Ringing::inverts));
+        pins.set(scl_in, self.scl.level != on_scl);
+        pins.set(sda_in, self.sda.level != on_sda);
     }
 
     fn finish(&mut self, findings: &mut Findings) {

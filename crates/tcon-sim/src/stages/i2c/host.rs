@@ -11,6 +11,7 @@ use tcon_spec::i2c::TargetTiming;
 use tcon_spec::ports::{Clock, Pin, Pins};
 
 use super::limits::{Limits, SPIKE_NS, Scale};
+use super::noise::Burst;
 use crate::{Findings, Peer, Random};
 
 /// What came back from one transfer. The host goes on to its end whatever the target answers.
@@ -169,6 +170,12 @@ impl Host {
     pub fn stray_address(&mut self) {
         self.send(self.device << 1);
         self.stop();
+    }
+
+    /// From here on, SDA rises at once.
+    pub(in crate::stages) fn burst(&mut self, burst: &Burst) {
+        self.rise = 0;
+        burst.levels.iter().for_each(|held| self.hold(held.scl, held.sda, held.clocks as u64, Then::Nothing));
     }
 
     fn stop(&mut self) {

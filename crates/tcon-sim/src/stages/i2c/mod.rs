@@ -4,6 +4,7 @@ mod board;
 mod host;
 mod limits;
 mod monitor;
+mod noise;
 mod parts;
 mod scenarios;
 
@@ -14,6 +15,7 @@ use tcon_spec::ports::{Pin, Pins};
 use crate::{Findings, Options, Peer, Script};
 pub use board::Board;
 pub use host::{Host, Reply};
+pub(super) use noise::Burst;
 pub use parts::{Eeprom, Lm75};
 pub(super) use scenarios::scenarios;
 

@@ -5,12 +5,15 @@ use tcon_spec::i2c::image::{self, HEADER_BYTES, Write};
 use tcon_spec::i2c::{Controller, Eeprom, Target};
 use tcon_spec::registers::{Access, Register};
 
-use super::{Board, I2cSteps};
+use super::noise::Ringing;
+use super::{Board, Burst, I2cSteps};
 use crate::stages::Scenario;
 use crate::{Options, Random, Script};
 
 /// A set that would spend more clocks than this on the controller's waits is left out.
 const LONGEST_WAIT: u64 = 1 << 22;
+
+const RINGING_ROUNDS: u64 = 24;
 
 const UNMAPPED: u32 = 0x00fc;
 
@@ -18,12 +21,15 @@ pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     let mut sets = Vec::new();
     if let Some(target) = super::target(design) {
         sets.push(("i2c".into(), transfers(design, target)));
+        sets.push(("i2c-noise".into(), noise(design, target)));
     }
     let Some(controller) = design.i2c_controller() else { return sets };
     let delay = controller.eeprom.as_ref().map_or(0, |eeprom| eeprom.delay_clocks);
+    let reason = "boot takes too many clocks; shorten `eeprom.delay_ms`";
+    let fits = |boots: u64| boots * delay <= LONGEST_WAIT;
+    let rings = || ringing(design, controller, delay as usize);
+    sets.push(("i2c-ringing".into(), Script::provided(design, fits(RINGING_ROUNDS), reason, rings)));
     if let Some(eeprom) = &controller.eeprom {
-        let reason = "boot takes too many clocks; shorten `eeprom.delay_ms`";
-        let fits = |boots: u64| boots * delay <= LONGEST_WAIT;
         sets.push(("eeprom".into(), Script::provided(design, fits(2), reason, || good_boot(design, eeprom))));
         let faults = || bad_boots(design, controller, eeprom);
         sets.push(("eeprom-faults".into(), Script::provided(design, fits(30), reason, faults)));
@@ -87,6 +93,38 @@ fn transfers<'a>(design: &'a Design, target: &Target) -> Script<'a> {
         }
         script.i2c(move |host| host.transfer(device, bytes, 0));
         read_back(&mut script, [status]);
+    }
+    script
+}
+
+/// The second half has resets, and so runs beside a boot if there is one.
+fn noise<'a>(design: &'a Design, target: &Target) -> Script<'a> {
+    let (mut script, mut random) = (Script::new(design), Random::new(21));
+    let [write, read] = [target.address << 1, target.address << 1 | 1];
+    script.allow_violations().prepare();
+    for round in 0..160 {
+        let bytes = [&[write][..], &[write, 0, random.word() as u8 & 0x1d], &[read, 0xff], &[write]];
+        let burst = Burst::new(target.timing, bytes[round % 4], &mut random);
+        if round >= 60 && round % 4 != 2 {
+            script.meanwhile(burst.reset_at(target.timing, &mut random), |side| side.reset(1));
+        }
+        script.i2c(move |host| host.burst(&burst));
+        if round % 4 == 2 && script.has("i2c_error") && round < 60 {
+            script.read("i2c_error").write("i2c_error", 1);
+        }
+    }
+    script
+}
+
+/// The start of the controller's first transfer, with pulses that its filters just stop, and some that just pass.
+fn ringing<'a>(design: &'a Design, Controller { timing, .. }: &Controller, delay: usize) -> Script<'a> {
+    let (mut script, filter) = (Script::new(design), timing.filter as usize);
+    script.allow_violations();
+    for round in 0..RINGING_ROUNDS {
+        let ring =
+            move |line: u64| Ringing::new(filter, filter - usize::from(round % 3 != line), 2 * round + line);
+        script.reset(1).wait(delay).with(move |board: &mut Board| board.ringing = Some([1, 2].map(ring)));
+        script.idle(12 * timing.bit_clocks() as usize).with(|board: &mut Board| board.ringing = None);
     }
     script
 }
