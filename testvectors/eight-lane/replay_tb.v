@@ -202,6 +202,7 @@ module replay_tb;
             "demura": begin rows = 529; ticks = 2827; period[0] = 64'd100000; period[1] = 64'd40000; end
             "demura-tables": begin rows = 493; ticks = 2995; period[0] = 64'd100000; period[1] = 64'd40000; end
             "monitor": begin rows = 6267; ticks = 63727; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "monitor-still": begin rows = 1652; ticks = 363289; period[0] = 64'd100000; period[1] = 64'd40000; end
             "resets": begin rows = 8189; ticks = 26291; period[0] = 64'd100000; period[1] = 64'd40000; end
             "registers-reset": begin rows = 588; ticks = 4668; period[0] = 64'd100000; period[1] = 64'd40000; end
             "chaos": begin rows = 6473; ticks = 30771; period[0] = 64'd100000; period[1] = 64'd40000; end

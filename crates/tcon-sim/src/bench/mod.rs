@@ -156,7 +156,8 @@ impl Bench {
         Ok(())
     }
 
-    /// The pixel clocks for which the script has only waited for a pin or a peer.
+    /// The pixel clocks for which the script has only waited for a pin or a peer; `usize::MAX` in
+    /// [sampled](Script::sampled) steps.
     pub fn waited(&self) -> usize {
         self.tracks.waited()
     }

@@ -15,7 +15,7 @@ use crate::POWER_UP_CLOCKS;
 use crate::synth::workshop::Workshop;
 
 /// ABC's last and strongest engine gives up after this long. Its others count conflicts.
-const SECONDS: u32 = 5;
+const SECONDS: u32 = 15;
 
 /// The flip-flops that the copy may have on any path from the fault, in one attempt after another. Most harmless
 /// faults die out early, and a small copy is far easier to prove.

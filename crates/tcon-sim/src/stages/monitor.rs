@@ -1,8 +1,9 @@
-//! The monitor's vector set.
+//! The monitor's vector sets.
 
 use tcon_formats::Frame;
 use tcon_model::monitor;
 use tcon_spec::monitor::Monitor;
+use tcon_spec::pattern::Kind;
 use tcon_spec::registers::Access;
 use tcon_spec::tft::Tft;
 use tcon_spec::{Design, max_code};
@@ -24,7 +25,26 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
         interrupts(&mut script);
     }
     script.boundary();
-    vec![("monitor".into(), script)]
+    let has_generator = script.has("monitor_compare") && script.has("pattern_enable");
+    let still = has_generator.then(|| ("monitor-still".into(), still(alone(design, &[]))));
+    [("monitor".into(), script)].into_iter().chain(still).collect()
+}
+
+/// The generator's frames take no rows, so the count can go far. Its top three bits would take too many clocks.
+fn still(mut script: Script) -> Script {
+    let frame = script.shrink(1, 1).raster().clocks();
+    script.write("monitor_live", -1).write_timing().write("pattern_kind", Kind::Solid as i64);
+    script.write("pattern_enable", 1).noise(2);
+    for bit in 5..=12 {
+        script.write("monitor_frozen_frames", 1 << bit).wait(2 * frame).write("monitor_frozen", 1);
+        for _ in 0..2 {
+            script
+                .sampled(|long| long.idle(frame << (bit - 2)))
+                .read("monitor_unchanged")
+                .read("monitor_frozen");
+        }
+    }
+    script
 }
 
 fn place(script: &mut Script, region: usize, edges: [usize; 4]) {

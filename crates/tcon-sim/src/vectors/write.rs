@@ -173,7 +173,8 @@ fn record(script: Script, file: &mut dyn Write, most_rows: u64) -> Result<(u64, 
             stop_word.into_iter().for_each(|word| tick[word] = is_stopped.into());
         }
         encoder.push(&block, is_sampled)?;
-        if bench.waited() >= LONG_WAIT && encoder.changes() - changes_before >= LONG_WAIT as u64 / 4 {
+        let is_busy = encoder.changes() - changes_before >= LONG_WAIT as u64 / 4;
+        if bench.waited() == usize::MAX || (bench.waited() >= LONG_WAIT && is_busy) {
             bench.set_resting(true);
         }
         ensure!(encoder.rows() <= most_rows, TooLong);
