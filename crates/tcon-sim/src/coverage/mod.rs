@@ -83,8 +83,7 @@ pub fn run(root: &Path, rtl: Option<&Sources>, progress: &(dyn Fn(&str) + Sync))
 
 fn measure(Subject { name, suite, rtl }: &Subject) -> Result<BTreeMap<Point, bool>> {
     let ticks = suite.sets().iter().map(|set| set.ticks).fold(0, u64::saturating_add);
-    // A counter on every bit makes the model many times slower to optimise.
-    let build = Build { flags: FLAGS.split(' ').map(String::from).collect(), ..Build::for_ticks(ticks / 16) };
+    let build = Build { flags: FLAGS.split(' ').map(String::from).collect(), ..Build::for_ticks(ticks) };
     let simulator = Simulator::verilator(rtl, &build)?;
     let folder = crate::scratch()?;
     let file = folder.path().join("coverage.dat");
