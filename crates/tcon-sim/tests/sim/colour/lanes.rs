@@ -49,7 +49,10 @@ fn a_fixed_stage_ignores_writes_and_the_others_do_not() {
 #[test]
 fn srgb_mode_switches_fixed_stages_too() {
     let shown = |fixed: &str| {
-        let design = panel(16, 1, &format!("[srgb]\n[registers]\nfixed = [{fixed}]"));
+        let design = crate::design(&format!(
+            "[panel]\nwidth = 16\nheight = 4\n{}{MATRIX}[srgb]\n[registers]\nfixed = [{fixed}]",
+            GAMMA.replace("ram", "rom")
+        ));
         let (mut script, frame) = (Script::new(&design), noise(&design, 1));
         script.prepare().frame(&frame).boundary().write("srgb_mode", 0).frame(&frame).boundary();
         script.run(Sim::Icarus).unwrap().frames
