@@ -17,6 +17,9 @@ use crate::synth::workshop::Workshop;
 /// ABC's last and strongest engine gives up after this long. Its others count conflicts.
 const SECONDS: u32 = 15;
 
+/// Those others take many minutes over a larger circuit, so Yosys refuses it.
+const MOST_GATES: usize = 60_000;
+
 /// The flip-flops that the copy may have on any path from the fault, in one attempt after another. Most harmless
 /// faults die out early, and a small copy is far easier to prove.
 const DEPTHS: [usize; 4] = [1, 2, 4, 12];
@@ -93,6 +96,7 @@ impl<'a> Prover<'a> {
         let script = format!(
             "read_json {name}.json\nread_verilog -DFREE={free} -DSEEN={seen} -DPOWER_UP={POWER_UP_CLOCKS} {name}.v\n\
              hierarchy -check -top miter\nproc\nflatten\nopt_clean\ntechmap\nsetundef -zero -undriven -init\n\
+             select -assert-max {MOST_GATES} t:*\n\
              abc -dff -script +strash;dprove,-r,-m,-j,-V,0,-T,{SECONDS};write_status,{name}.status;map\n"
         );
         let ran = self.workshop.yosys(name, &script);
