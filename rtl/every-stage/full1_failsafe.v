@@ -34,7 +34,7 @@ module full1_failsafe (
   input  wire failsafe_slow,     // Sets a sticky bit: Frames came too slowly to refresh every row
   output reg  failsafe_active,   // The input is not usable now
   output reg  failsafe_stopped,  // Sets a sticky bit: The input has stopped
-  output reg  failsafe_geometry  // Sets a sticky bit: A line or a frame had the wrong length
+  output wire failsafe_geometry  // Sets a sticky bit: A line or a frame had the wrong length
 );
 
   localparam [24:0] PATIENCE_RESET = 25'd2475000;
@@ -47,13 +47,16 @@ module full1_failsafe (
   reg                synced;
   reg  signed [24:0] patience;
   reg                began;
-  reg                was_complete;
+  reg                line_was_full;
+  reg                frame_was_full;
+  reg                line_began;
+  reg                line_ended;
+  reg                frame_ended;
+  reg                was_synced;
+  reg                was_misplaced;
+  wire               was_complete;
   reg                flawless;
   wire               rose;
-  wire               fell;
-  wire               frame_ends;
-  wire               line_is_full;
-  wire               frame_is_full;
   wire               too_long;
   wire               too_short;
   wire               misplaced;
@@ -63,30 +66,34 @@ module full1_failsafe (
   reg  [11:0]        period;  // Clocks since a line began, plus SLACK + 1
 
   assign rose = in_de && !was_de;
-  assign fell = !in_de && was_de;
-  assign frame_ends = in_sof && has_pixels;
-  assign line_is_full = column == timing_h_active_end;
-  assign frame_is_full = row == timing_v_active_end;
   assign on_first_line = in_sof || !has_pixels;
-  assign too_long = (in_de && line_is_full) || (rose && !on_first_line && frame_is_full);
-  assign too_short = (fell && !line_is_full) || (frame_ends && !frame_is_full);
+  assign too_long = (was_de && line_was_full) || (line_began && frame_was_full);
+  assign too_short = (line_ended && !line_was_full) || (frame_ended && !frame_was_full);
   assign misplaced = (rose && !failsafe_rested) || (in_sof && in_de && was_de);
   assign rows_before = on_first_line ? timing_v_active_start : row;
+  assign failsafe_geometry = too_long || was_misplaced || (too_short && was_synced);
+  assign was_complete = frame_ended && frame_was_full;
   assign was_wrong = failsafe_geometry || failsafe_slow;
 
   always @(posedge clk) begin
     if (rst) begin
+      line_began <= 1'b0;
+      line_ended <= 1'b0;
+      frame_ended <= 1'b0;
       was_de <= 1'b0;
       has_pixels <= 1'b0;
       failsafe_rested <= 1'b1;
       synced <= 1'b0;
-      failsafe_geometry <= 1'b0;
+      was_misplaced <= 1'b0;
       patience <= PATIENCE_RESET;
       failsafe_stopped <= 1'b0;
       began <= 1'b0;
       flawless <= 1'b0;
       failsafe_active <= 1'b0;
     end else begin
+      line_began <= rose && !on_first_line;
+      line_ended <= !in_de && was_de;
+      frame_ended <= in_sof && has_pixels;
       was_de <= in_de;
       has_pixels <= in_de || !on_first_line;
       if (rose) begin
@@ -96,7 +103,7 @@ module full1_failsafe (
       end
       // Until the first boundary, a short line or frame is only the rest of one that reset cut.
       synced <= synced || in_sof;
-      failsafe_geometry <= too_long || failsafe_refused || ((too_short || misplaced) && synced);
+      was_misplaced <= failsafe_refused || (misplaced && synced);
       if (in_de != was_de) begin
         patience <= {1'b0, failsafe_timeout};
       end else begin
@@ -114,6 +121,9 @@ module full1_failsafe (
   end
 
   always @(posedge clk) begin
+    // The timing registers can be far away, so each comparison has a clock to itself.
+    line_was_full <= column == timing_h_active_end;
+    frame_was_full <= row == timing_v_active_end;
     if (rose) begin
       period <= SLACK_PLUS_2;
     end else begin
@@ -126,7 +136,7 @@ module full1_failsafe (
       column <= timing_h_active_start;
     end
     row <= rows_before + {11'd0, rose};
-    was_complete <= frame_ends && frame_is_full;
+    was_synced <= synced;
   end
 
 endmodule

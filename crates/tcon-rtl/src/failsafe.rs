@@ -47,7 +47,7 @@ struct Monitor {
     failsafe_rested: OutReg<bool>,
     failsafe_active: OutReg<bool>,
     failsafe_stopped: OutReg<bool>,
-    failsafe_geometry: OutReg<bool>,
+    failsafe_geometry: Out<bool>,
     was_de: Reg<bool>,
     column: Pipe,
     row: Pipe,
@@ -55,13 +55,16 @@ struct Monitor {
     synced: Reg<bool>,
     patience: Reg,
     began: Reg<bool>,
-    was_complete: Pipe<bool>,
+    line_was_full: Pipe<bool>,
+    frame_was_full: Pipe<bool>,
+    line_began: Reg<bool>,
+    line_ended: Reg<bool>,
+    frame_ended: Reg<bool>,
+    was_synced: Pipe<bool>,
+    was_misplaced: Reg<bool>,
+    was_complete: Wire<bool>,
     flawless: Reg<bool>,
     rose: Wire<bool>,
-    fell: Wire<bool>,
-    frame_ends: Wire<bool>,
-    line_is_full: Wire<bool>,
-    frame_is_full: Wire<bool>,
     too_long: Wire<bool>,
     too_short: Wire<bool>,
     misplaced: Wire<bool>,
@@ -78,15 +81,17 @@ impl Logic for Monitor {
     #[hdl_gen]
     fn update(&mut self) {
         self.rose.next = self.in_de.val() && !self.was_de.val();
-        self.fell.next = !self.in_de.val() && self.was_de.val();
-        self.frame_ends.next = self.in_sof.val() && self.has_pixels.val();
-        self.line_is_full.next = self.column.val() == self.timing_h_active_end.val();
-        self.frame_is_full.next = self.row.val() == self.timing_v_active_end.val();
         self.on_first_line.next = self.in_sof.val() || !self.has_pixels.val();
-        self.too_long.next = (self.in_de.val() && self.line_is_full.val())
-            || (self.rose.val() && !self.on_first_line.val() && self.frame_is_full.val());
-        self.too_short.next = (self.fell.val() && !self.line_is_full.val())
-            || (self.frame_ends.val() && !self.frame_is_full.val());
+        comment!("The timing registers can be far away, so each comparison has a clock to itself.");
+        self.line_was_full.next = self.column.val() == self.timing_h_active_end.val();
+        self.frame_was_full.next = self.row.val() == self.timing_v_active_end.val();
+        self.line_began.next = self.rose.val() && !self.on_first_line.val();
+        self.line_ended.next = !self.in_de.val() && self.was_de.val();
+        self.frame_ended.next = self.in_sof.val() && self.has_pixels.val();
+        self.too_long.next = (self.was_de.val() && self.line_was_full.val())
+            || (self.line_began.val() && self.frame_was_full.val());
+        self.too_short.next = (self.line_ended.val() && !self.line_was_full.val())
+            || (self.frame_ended.val() && !self.frame_was_full.val());
 
         self.misplaced.next = (self.rose.val() && !self.failsafe_rested.val())
             || (self.in_sof.val() && self.in_de.val() && self.was_de.val());
@@ -115,9 +120,11 @@ impl Logic for Monitor {
         self.row.next = self.rows_before.val() + self.rose.val().to_bits();
         comment!("Until the first boundary, a short line or frame is only the rest of one that reset cut.");
         self.synced.next = self.synced.val() || self.in_sof.val();
+        self.was_synced.next = self.synced.val();
+        self.was_misplaced.next = self.failsafe_refused.val() || (self.misplaced.val() && self.synced.val());
         self.failsafe_geometry.next = self.too_long.val()
-            || self.failsafe_refused.val()
-            || ((self.too_short.val() || self.misplaced.val()) && self.synced.val());
+            || self.was_misplaced.val()
+            || (self.too_short.val() && self.was_synced.val());
 
         if self.in_de.val() != self.was_de.val() {
             self.patience.next = self.failsafe_timeout.val();
@@ -127,7 +134,7 @@ impl Logic for Monitor {
         self.failsafe_stopped.next = self.patience.val() < 0;
 
         self.began.next = self.in_sof.val();
-        self.was_complete.next = self.frame_ends.val() && self.frame_is_full.val();
+        self.was_complete.next = self.frame_ended.val() && self.frame_was_full.val();
         self.was_wrong.next = self.failsafe_geometry.val() || self.failsafe_slow.val();
         self.flawless.next = self.began.val() || (self.flawless.val() && !self.was_wrong.val());
         if self.was_wrong.val() || self.failsafe_stopped.val() {

@@ -84,9 +84,8 @@ struct Checksum {
     has_pixels: Reg<bool>,
     was_de: Reg<bool>,
     frame_ended: Reg<bool>,
-    /// The shares of up to four pixels. These and `of_state` exist for a whole clock and then, if a line's last clock
-    /// has spare lanes, for that one
-    gathered: Vec<Wire>,
+    /// Each pixel's share. These and `of_state` exist for a whole clock and then, if a line's last clock has spare
+    /// lanes, for that one
     pending: Vec<Pipe>,
     of_state: Vec<Share>,
     of_pixel: Vec<Share>,
@@ -96,7 +95,6 @@ struct Checksum {
     state: Reg,
     /// A lone pixel's bytes
     bytes: Pipe,
-    group: Vec<Const>,
     kind: Vec<Const>,
     depth: Const,
 }
@@ -112,7 +110,6 @@ impl Checksum {
         // Bytes that fit in the state can go through its network, and need none of their own.
         let is_folded = lanes == 1 && format.is_plain() && format.code_bits() <= 8;
         let shared = || counts().filter(|_| !is_folded);
-        let (per_clock, groups) = (lanes.div_ceil(4), shared().map(|count| count.div_ceil(4)).sum());
         let of_pixel = |later: usize| Share::of_pixel("output_crc_pixel", format.bits(), later, message);
         let purpose = "The CRC-32 of each frame's bytes as a PPM file holds them. A lone pixel of three bytes is added\n\
                        to the state. The share of wider data is worked out a clock early, outside the loop.";
@@ -122,15 +119,9 @@ impl Checksum {
             in_data: In::new(format.bits()).times(lanes),
             frame_crc: OutReg::new(32),
             frame_count: OutReg::new(16),
-            gathered: Wire::new(32).each(groups),
-            pending: Pipe::new(32).each(groups),
-            group: Const::list(
-                counts()
-                    .enumerate()
-                    .flat_map(|(kind, count)| (0..count).map(move |lane| kind * per_clock + lane / 4)),
-            ),
+            pending: Pipe::new(32).each(shared().sum()),
             next_state: Wire::new(32).each(counts().count()),
-            kind: Const::list((0..groups).map(|group| group / per_clock)),
+            kind: Const::list((0..shared().sum::<usize>()).map(|pixel| pixel / lanes)),
             of_state: counts()
                 .map(|count| Share::of_state("output_crc_state", count * message(0).len()))
                 .collect(),
@@ -154,15 +145,10 @@ impl Logic for Checksum {
             self.next_state[at].next = self.of_state[at].share.val();
         }
         for at in 0..self.pending.len() {
-            self.gathered[at].next = 0;
-            self.pending[at].next = self.gathered[at].val();
+            self.of_pixel[at].bits.next = self.in_data[at % self.in_data.len()].val();
+            self.pending[at].next = self.of_pixel[at].share.val();
             self.next_state[self.kind[at].val().index()].next =
                 self.next_state[self.kind[at].val().index()].val() ^ self.pending[at].val();
-        }
-        for at in 0..self.of_pixel.len() {
-            self.of_pixel[at].bits.next = self.in_data[at % self.in_data.len()].val();
-            self.gathered[self.group[at].val().index()].next =
-                self.gathered[self.group[at].val().index()].val() ^ self.of_pixel[at].share.val();
         }
         self.was_de.next = self.in_de.val();
         self.has_pixels.next = !self.in_sof.val() && (self.has_pixels.val() || self.in_de.val());
