@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 use std::hint::black_box;
 use std::mem::transmute;
 
-use super::colour::{CODES, LIGHTS, Shares, WideShares};
+use super::colour::{CODES, LIGHTS, LOW_BITS, LOW_FIELD_BITS, Shares, WideShares};
 use super::rows::{Band, Rows};
 use super::{STRIP, Strip};
 use crate::overdrive::{PAIRS, Pairs};
@@ -41,33 +41,42 @@ pub fn fetch(table: &[u8; PAIRS], pairs: &Pairs, drives: &mut [u8; STRIP]) {
 
 /// Fills the strip with each share's place, in units of 8 bytes: the largest scale of an address.
 #[inline(always)]
-fn with_places<'a, const UNITS: u16>(codes: [&[u16]; 3], strip: &'a mut Strip) -> &'a mut Strip {
+fn with_places<'a>(codes: [&[u16]; 3], strip: &'a mut Strip) -> &'a mut Strip {
     for (places, codes) in strip.0.iter_mut().zip(codes) {
-        places.iter_mut().zip(codes).for_each(|(place, code)| *place = code % CODES as u16 * UNITS);
+        places.iter_mut().zip(codes).for_each(|(place, code)| *place = code % CODES as u16 * 2);
         places.iter_mut().skip(codes.len()).for_each(|place| *place = 0);
     }
     // Loading them from memory is quicker than taking them out of vectors, which the compiler would prefer.
     black_box(strip)
 }
 
+/// The sum of the three shares of pixel `2 * pair + at`.
+///
+/// # Safety
+/// The pixel is in the strip, and still has the places that [`with_places`] gave it.
+#[inline]
+#[target_feature(enable = "avx2")]
+unsafe fn sum(tables: &[[[i32; 4]; CODES]; 3], strip: &Strip, pair: usize, at: usize) -> __m128i {
+    let share = |channel: usize| {
+        // SAFETY: the strip is aligned, and the pixel is in it.
+        let two = unsafe { strip.0[channel].as_ptr().cast::<u32>().add(pair + at / 2).read() };
+        let place = (two >> (16 * (at % 2))) as u16 as usize;
+        // SAFETY: a place is twice an index into the table, whose entries have 16 aligned bytes.
+        unsafe { _mm_load_si128(tables[channel].as_ptr().cast::<u64>().add(place).cast()) }
+    };
+    _mm_add_epi32(_mm_add_epi32(share(0), share(1)), share(2))
+}
+
 /// Adds up each pixel's shares in one vector, then turns 16 such into a vector of each channel.
 #[inline(never)]
 #[target_feature(enable = "avx2")]
 pub fn fuse(shares: &Shares, codes: [&[u16]; 3], strip: &mut Strip) {
-    let strip = with_places::<2>(codes, strip);
+    let strip = with_places(codes, strip);
     let (shift, full_scale) =
         (_mm256_set1_epi32(shares.shift as i32), _mm256_set1_epi16(shares.full_scale as i16));
     for run in 0..STRIP / 16 {
-        let sum = |at: usize| {
-            let share = |channel: usize| {
-                // SAFETY: the strip is aligned, and has a place for each of the run's pixels.
-                let two = unsafe { strip.0[channel].as_ptr().cast::<u32>().add(8 * run + at / 2).read() };
-                let place = (two >> (16 * (at % 2))) as u16 as usize;
-                // SAFETY: a place is twice an index into the table, whose entries have 16 aligned bytes.
-                unsafe { _mm_load_si128(shares.tables[channel].as_ptr().cast::<u64>().add(place).cast()) }
-            };
-            _mm_add_epi32(_mm_add_epi32(share(0), share(1)), share(2))
-        };
+        // SAFETY: the run's places are not yet replaced by its values.
+        let sum = |at: usize| unsafe { sum(&shares.tables, strip, 8 * run, at) };
         // The upper half of each vector is eight pixels on from the lower.
         let pixel = |at: usize| _mm256_srav_epi32(_mm256_set_m128i(sum(at + 8), sum(at)), shift);
         let two = |at: usize| _mm256_packus_epi32(pixel(at), pixel(at + 1));
@@ -88,37 +97,26 @@ pub fn fuse(shares: &Shares, codes: [&[u16]; 3], strip: &mut Strip) {
     }
 }
 
-/// Adds up each pixel's shares in one vector, joins the halves of two at a time, and then encodes each channel.
+/// Adds up each pixel's shares in one vector, adds the low bits' carries for two at a time, and then encodes each channel.
 #[inline(never)]
 #[target_feature(enable = "avx2")]
 pub fn fuse_wide(shares: &WideShares, codes: [&[u16]; 3], strip: &mut Strip) {
-    let strip = with_places::<4>(codes, strip);
-    let [low_bits, most] = [shares.low_bits as i32, shares.most_halves].map(|word| _mm256_set1_epi32(word));
+    let strip = with_places(codes, strip);
+    let most = shares.full_scale.min(LIGHTS as i32 - 1);
+    let [shift, most, two_bits] = [shares.shift as i32, most, 3].map(|word| _mm256_set1_epi32(word));
+    let [red, green, blue] = [0, 1, 2].map(|row| (LOW_BITS + LOW_FIELD_BITS * row) as i32);
+    let carry_places = _mm256_setr_epi32(red, green, blue, 0, red, green, blue, 0);
     let mut levels = [[0_u32; 8]; STRIP / 2];
     for (pair, levels) in levels.iter_mut().enumerate() {
-        // SAFETY: the strip is aligned, and has a place for each pixel.
-        let places =
-            [0, 1, 2].map(|channel| unsafe { strip.0[channel].as_ptr().cast::<u32>().add(pair).read() });
-        let sum = |half: u32| {
-            let share = |channel: usize| {
-                let place = (places[channel] >> (16 * half)) as u16 as usize;
-                // SAFETY: a place is four times an index into the table, whose entries have 32 aligned bytes.
-                unsafe { _mm256_load_si256(shares.tables[channel].as_ptr().cast::<u64>().add(place).cast()) }
-            };
-            _mm256_add_epi32(_mm256_add_epi32(share(0), share(1)), share(2))
-        };
-        let (first, second) = (sum(0), sum(1));
-        let carry = _mm256_srav_epi32(_mm256_permute2x128_si256::<0x31>(first, second), low_bits);
-        let halves = _mm256_add_epi32(_mm256_permute2x128_si256::<0x20>(first, second), carry);
-        let clamped = _mm256_max_epi32(_mm256_min_epi32(halves, most), _mm256_setzero_si256());
+        // SAFETY: the strip has a place for each pixel.
+        let [first, second] = [0, 1].map(|at| unsafe { sum(&shares.tables, strip, pair, at) });
+        let sums = _mm256_set_m128i(second, first);
+        let carries = _mm256_srlv_epi32(_mm256_shuffle_epi32::<0xff>(sums), carry_places);
+        let whole = _mm256_srav_epi32(_mm256_add_epi32(sums, _mm256_and_si256(carries, two_bits)), shift);
+        let clamped = _mm256_max_epi32(_mm256_min_epi32(whole, most), _mm256_setzero_si256());
         // SAFETY: a vector is eight words.
         *levels = unsafe { transmute::<__m256i, [u32; 8]>(clamped) };
     }
-    // The remainder changes nothing but what the lookups may rely on.
-    levels
-        .as_flattened_mut()
-        .iter_mut()
-        .for_each(|level| *level = shares.rounding.of_halves(*level) % LIGHTS as u32);
     let runs = black_box(&levels).as_flattened().as_chunks::<32>().0;
     for (row, values) in strip.0.iter_mut().enumerate() {
         let runs = values.as_chunks_mut::<8>().0.iter_mut().zip(runs);

@@ -12,6 +12,10 @@ pub const CODES: usize = 1024;
 
 pub const LIGHTS: usize = 1 << Light::BITS;
 
+/// The bits of a wide share that are added apart, each in a field with room for the carries.
+pub const LOW_BITS: u32 = 8;
+pub const LOW_FIELD_BITS: u32 = LOW_BITS + 2;
+
 /// Gamma and matrix in one: what each code of each input channel adds to the three sums.
 #[repr(C, align(64))]
 pub struct Shares {
@@ -19,7 +23,6 @@ pub struct Shares {
     pub tables: [[[i32; 4]; CODES]; 3],
     pub shift: u32,
     pub full_scale: u16,
-    /// With a tie to avoid, the sums are in half steps until this is applied.
     rounding: Rounding,
     #[cfg(target_arch = "x86_64")]
     pub narrow: Option<super::avx512::Narrow>,
@@ -35,11 +38,11 @@ pub enum Colour {
 /// As [`Shares`], for sums that pass 32 bits or are in linear light.
 #[repr(C, align(64))]
 pub struct WideShares {
-    /// Four words of whole half steps, and then four of the bits below those, so that no sum needs 64 bits.
-    pub tables: [[[i32; 8]; CODES]; 3],
-    pub low_bits: u32,
-    pub most_halves: i32,
-    pub rounding: Rounding,
+    /// Each share less its [`LOW_BITS`]. The fourth word holds those, so that no sum needs 64 bits.
+    pub tables: [[[i32; 4]; CODES]; 3],
+    pub shift: u32,
+    pub full_scale: i32,
+    rounding: Rounding,
     /// The working value of every amount of light. Channels that are alike share a table, which spares the cache.
     encoders: Vec<Box<[u16; LIGHTS]>>,
 }
@@ -74,12 +77,12 @@ impl Colour {
         match self {
             Self::Fused(shares) => {
                 fuse(shares, codes, strip);
-                if let rounding @ Rounding { tie: Some(_) } = shares.rounding {
-                    let values = strip.0.as_flattened_mut().iter_mut();
-                    values.for_each(|value| *value = rounding.of_halves((*value).into()) as u16);
-                }
+                avoid_ties(shares.rounding, strip);
             }
-            Self::Wide(shares) => fuse_wide(shares, codes, strip),
+            Self::Wide(shares) => {
+                fuse_wide(shares, codes, strip);
+                avoid_ties(shares.rounding, strip);
+            }
             Self::Curves(curves) => {
                 for ((values, codes), curve) in strip.0.iter_mut().zip(codes).zip(&**curves) {
                     values
@@ -92,19 +95,25 @@ impl Colour {
     }
 }
 
+/// With a tie to avoid, the sums are in half steps until this is applied.
+#[inline(always)]
+fn avoid_ties(rounding: Rounding, strip: &mut Strip) {
+    if let rounding @ Rounding { tie: Some(_) } = rounding {
+        let values = strip.0.as_flattened_mut().iter_mut();
+        values.for_each(|value| *value = rounding.of_halves((*value).into()) as u16);
+    }
+}
+
 impl WideShares {
     fn new(curves: &[[u16; CODES]; 3], matrix: &Matrix) -> Self {
-        let low_bits = matrix.fraction_bits - 1;
         let share = |channel: usize, value: u16| {
             let value =
                 matrix.light.as_ref().map_or(value.into(), |light| light.decode[channel][usize::from(value)]);
-            let offset = |row: [i32; 4]| if channel == 0 { matrix::offset(matrix, row) } else { 0 };
-            let sums = matrix.rows.map(|row| i64::from(row[channel]) * i64::from(value) + offset(row));
-            let ([red, green, blue], low) = (
-                sums.map(|sum| (sum >> low_bits) as i32),
-                sums.map(|sum| sum as i32 & ((1 << low_bits) - 1)),
-            );
-            [red, green, blue, 0, low[0], low[1], low[2], 0]
+            let bias = |row: [i32; 4]| if channel == 0 { matrix::bias(matrix, row) } else { 0 };
+            let sums = matrix.rows.map(|row| i64::from(row[channel]) * i64::from(value) + bias(row));
+            let [red, green, blue] = sums.map(|sum| (sum >> LOW_BITS) as i32);
+            let pack = |word: i32, &sum: &i64| word << LOW_FIELD_BITS | sum as i32 & ((1 << LOW_BITS) - 1);
+            [red, green, blue, sums.iter().rev().fold(0, pack)]
         };
         let encoder = |segments: &Vec<_>| {
             let values = Vec::from_iter((0..LIGHTS as u32).map(|light| matrix::encode(segments, light)));
@@ -115,10 +124,11 @@ impl WideShares {
             encoders.truncate(1);
         }
         let tables = [0, 1, 2].map(|channel| curves[channel].map(|value| share(channel, value)));
+        let half_bits = u32::from(matrix.rounding.tie.is_some());
         Self {
             tables,
-            low_bits,
-            most_halves: 2 * matrix.full_scale as i32,
+            shift: matrix.fraction_bits - half_bits - LOW_BITS,
+            full_scale: (matrix.full_scale << half_bits) as i32,
             rounding: matrix.rounding,
             encoders,
         }
@@ -130,17 +140,18 @@ impl WideShares {
     }
 
     pub fn apply(&self, codes: [&[u16]; 3], strip: &mut Strip) {
-        let mut halves = [[0; 4]; STRIP];
+        let mut sums = [[0; 4]; STRIP];
         let share = |channel: usize, code: u16| &self.tables[channel][usize::from(code) % CODES];
-        for (((sum, &red), &green), &blue) in halves.iter_mut().zip(codes[0]).zip(codes[1]).zip(codes[2]) {
+        for (((sum, &red), &green), &blue) in sums.iter_mut().zip(codes[0]).zip(codes[1]).zip(codes[2]) {
             let (red, green, blue) = (share(0, red), share(1, green), share(2, blue));
             let word = |at: usize| red[at] + green[at] + blue[at];
-            *sum = std::array::from_fn(|row| word(row) + word(row + 4).wrapping_shr(self.low_bits));
+            let carry = |row: usize| word(3).wrapping_shr(LOW_BITS + LOW_FIELD_BITS * row as u32) & 3;
+            *sum = std::array::from_fn(|row| (word(row) + carry(row)).wrapping_shr(self.shift));
         }
         for (row, values) in strip.0.iter_mut().enumerate() {
             let encoder = self.encoder(row);
-            for (value, sum) in values.iter_mut().zip(&halves) {
-                let level = self.rounding.of_halves(sum[row].min(self.most_halves).max(0) as u32);
+            for (value, sum) in values.iter_mut().zip(&sums) {
+                let level = sum[row].min(self.full_scale).max(0);
                 *value = encoder.map_or(level as u16, |table| table[level as usize % LIGHTS]);
             }
         }
