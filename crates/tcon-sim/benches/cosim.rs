@@ -72,6 +72,8 @@ fn build_bare_loop(design: &Design, folder: &std::path::Path) -> Result<Command>
     let mut verilator = Command::new(tool::find("verilator", "verilator")?);
     verilator.args(["--cc", "--exe", "--build", "-O3", "--prefix", "Vcore", "--top-module", &design.top()]);
     verilator.args([
+        "--gate-stmts",
+        "1000",
         "-CFLAGS",
         &macros,
         "-MAKEFLAGS",

@@ -24,6 +24,8 @@ const FLAGS: &str = "--cc --prefix Vcore -Mdir obj -Irtl -O3 --x-assign unique -
 /// With either pass, Verilator 5.006 gets wrong results from netlists that Yosys writes, which Icarus and Verilator 5.48
 /// get right. Only generated Verilog is known to be safe from that.
 pub(crate) const CAUTIOUS_FLAGS: [&str; 2] = ["-fno-subst", "-fno-subst-const"];
+/// Puts even a long expression in the place of its wire, which saves the model storing it.
+const INLINING_FLAGS: [&str; 2] = ["--gate-stmts", "1000"];
 const OLDEST_VERILATOR: u32 = 5;
 const GET_VERILATOR: &str = "install Verilator 5. Debian 12 and Ubuntu 24.04 have it as `apt install verilator`; elsewhere, \
                              use `conda install -c conda-forge verilator`, or build it from source";
@@ -37,6 +39,7 @@ pub(super) fn shared_object(rtl: &Rtl, build: &Build) -> Result<PathBuf> {
     let level = &format!("LEVEL={}", if build.optimise { optimisation() } else { "-O0" });
     let mut flags: Vec<&str> = FLAGS.split_whitespace().chain(["--top-module", &rtl.top]).collect();
     flags.extend(rtl.is_users.then_some(CAUTIOUS_FLAGS).into_iter().flatten());
+    flags.extend((!rtl.is_users && build.flags.is_empty()).then_some(INLINING_FLAGS).into_iter().flatten());
     flags.extend(build.probes.then_some(["--vpi", "--public-flat-rw"]).into_iter().flatten());
     flags.extend(build.flags.iter().map(String::as_str));
     let header = ports_header(&rtl.ports, build.probes);
