@@ -1,20 +1,15 @@
-//! Choosing faults in a design's netlist, and building them all into one model behind a select input.
+//! Choosing faults in a design's netlist.
 
 use std::collections::{HashMap, HashSet};
 use std::fmt;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use sha2::{Digest, Sha256};
 use tcon_spec::Design;
 
-use super::words::Words;
 use crate::stages::tables;
 use crate::synth::netlist::{self, Bit, Cell, Module, Names};
 use crate::synth::workshop::{Workshop, stage_of};
-
-/// The input that turns one fault on: 0 for none, then the faults in the order given.
-pub(super) const SELECT: &str = "mutant";
-pub(super) const SELECT_BITS: u32 = 16;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mode {
@@ -190,29 +185,4 @@ fn choose<'a>(cell: &'a Cell, read: &HashSet<Bit>, draws: [u64; 3]) -> Option<(&
     // A constant stuck at its own value is no fault.
     let mode = if matches!(bits[bit], Bit::Wire(_)) { modes[pick(draws[2], 3)] } else { Mode::Inverted };
     Some((port, bit, mode))
-}
-
-/// The Verilog of the netlist that [`candidates`] left in the workshop, with `faults` behind [`SELECT`].
-pub(super) fn inject(workshop: &Workshop, design: &Design, faults: &[Fault]) -> Result<String> {
-    let mut netlist = Words::new(&workshop.read("elaborated.json")?, &design.top())?;
-    let mut script = String::from("read_json tables.json\n");
-    for (index, Fault { cell, port, bit, mode, .. }) in faults.iter().enumerate() {
-        let mode = match mode {
-            Mode::Inverted => "inv",
-            Mode::StuckLow => "const0",
-            Mode::StuckHigh => "const1",
-            Mode::Word(address) => {
-                netlist.invert(cell, *address, index + 1).context("a table's port has no address")?;
-                continue;
-            }
-        };
-        script += &format!(
-            "mutate -mode {mode} -ctrl {SELECT} {SELECT_BITS} {} -module {} -cell {cell} -port {port} -portbit {bit}\n",
-            index + 1,
-            design.top()
-        );
-    }
-    workshop.write("tables.json", &netlist.text())?;
-    workshop.yosys("inject", &(script + "opt_clean -purge\nwrite_verilog -noattr mutants.v\n"))?;
-    workshop.read("mutants.v")
 }

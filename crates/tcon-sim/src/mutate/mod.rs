@@ -3,9 +3,9 @@
 //! A design's faults go into one Verilated model, behind an input that turns one of them on.
 
 mod faults;
+mod inject;
 mod proof;
 mod reasons;
-mod words;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -24,7 +24,7 @@ use proof::Prover;
 pub use reasons::Reason;
 
 /// The most that the select input can tell apart.
-pub const MOST_FAULTS: usize = (1 << faults::SELECT_BITS) - 1;
+pub const MOST_FAULTS: usize = (1 << inject::SELECT_BITS) - 1;
 
 /// In ticks.
 const LONG_SET: u64 = 100_000;
@@ -208,10 +208,10 @@ impl<'a> Round<'a> {
         progress(&format!("{}: building {} faults into one model", self.subject.name, self.faults.len()));
         let design = &self.subject.suite.design;
         let faults = Vec::from_iter(self.faults.iter().map(|&(_, fault)| fault.clone()));
-        let select = Port::input(faults::SELECT, faults::SELECT_BITS, "");
+        let select = Port::input(inject::SELECT, inject::SELECT_BITS, "");
         let rtl = Rtl {
             ports: Ports::new(design.ports.all().map(|(port, _)| port.clone()).chain([select]).collect()),
-            ..Rtl::new(design, vec![("mutants.v".into(), faults::inject(self.workshop, design, &faults)?)])
+            ..Rtl::new(design, vec![("mutants.v".into(), inject::verilog(self.workshop, design, &faults)?)])
         };
         let ticks: u64 = self.sets.iter().map(|(_, set)| set.ticks).sum();
         let build = Build::for_ticks(ticks.saturating_mul(1 + self.stayers));

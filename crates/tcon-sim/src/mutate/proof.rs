@@ -15,13 +15,13 @@ use crate::POWER_UP_CLOCKS;
 use crate::synth::workshop::Workshop;
 
 /// ABC's last and strongest engine gives up after this long. Its others count conflicts.
-const SECONDS: u32 = 15;
+const SECONDS: u32 = 8;
 
 /// Those others take many minutes over a larger circuit, so Yosys refuses it.
 const MOST_GATES: usize = 60_000;
 
-/// The flip-flops that the copy may have on any path from the fault, in one attempt after another. Most harmless
-/// faults die out early, and a small copy is far easier to prove.
+/// The flip-flops that the copy may have on any path from the fault. A small copy is far easier to prove, and a large one
+/// gives the difference more room to die out.
 const DEPTHS: [usize; 4] = [1, 2, 4, 12];
 
 /// A cell of another stage with no more outputs than this is taken for control logic.
@@ -30,16 +30,26 @@ const CONTROL_BITS: usize = 4;
 /// Far above the numbers of Yosys's own bits.
 const FIRST_NEW_BIT: u64 = 1 << 28;
 
-/// The second half of the power-up reset is compared too, since other stages may keep what they see in it.
+/// Clocks in which the power-up values run out of a data path that has no reset. A design whose pins showed them would
+/// have failed its vectors.
+const FLUSH_CLOCKS: usize = 24;
+
 const MITER: &str = "\
 module miter (input clk, input [`FREE-1:0] free, output differs);
     reg [7:0] age = 0;
-    always @(posedge clk) age <= age + (age < `POWER_UP);
+    always @(posedge clk) age <= age + (age < `POWER_UP || age < `UNSEEN);
     wire [`SEEN-1:0] good, bad;
     pair u (.clk(clk), .first(age == 0), .powering(age < `POWER_UP), .free(free), .good(good), .bad(bad));
-    assign differs = age >= `POWER_UP / 2 && good != bad;
+    assign differs = age >= `UNSEEN && good != bad;
 endmodule
 ";
+
+/// What becomes of the difference that a fault makes in the copy.
+enum Verdict {
+    DiesOut,
+    Leaves,
+    TooHard,
+}
 
 /// A design's flat netlist, and the stage of each cell that can have a fault.
 pub(super) struct Prover<'a> {
@@ -81,20 +91,25 @@ impl<'a> Prover<'a> {
 
     /// False if the fault can show, or if the proof did not close. `name` keeps parallel proofs apart.
     pub fn changes_nothing(&self, fault: &Fault, name: &str) -> Result<bool> {
-        for depth in DEPTHS {
-            if self.dies_within(depth, fault, &format!("{name}-{depth}"))? {
-                return Ok(true);
-            }
+        let mut depths = &DEPTHS[..];
+        while let Some(&depth) = depths.get(depths.len() / 2) {
+            let (smaller, larger) = (&depths[..depths.len() / 2], &depths[depths.len() / 2 + 1..]);
+            depths = match self.attempt(depth, fault, &format!("{name}-{depth}"))? {
+                Verdict::DiesOut => return Ok(true),
+                Verdict::Leaves => larger,
+                Verdict::TooHard => smaller,
+            };
         }
         Ok(false)
     }
 
-    fn dies_within(&self, depth: usize, fault: &Fault, name: &str) -> Result<bool> {
-        let Some((pair, [free, seen])) = self.pair(fault, depth) else { return Ok(false) };
+    fn attempt(&self, depth: usize, fault: &Fault, name: &str) -> Result<Verdict> {
+        let Some((pair, [free, seen, unseen])) = self.pair(fault, depth) else { return Ok(Verdict::Leaves) };
         self.workshop.write(&format!("{name}.json"), &json!({ "modules": { "pair": pair } }).to_string())?;
         self.workshop.write(&format!("{name}.v"), MITER)?;
         let script = format!(
-            "read_json {name}.json\nread_verilog -DFREE={free} -DSEEN={seen} -DPOWER_UP={POWER_UP_CLOCKS} {name}.v\n\
+            "read_json {name}.json\nread_verilog -DFREE={free} -DSEEN={seen} -DUNSEEN={unseen} \
+             -DPOWER_UP={POWER_UP_CLOCKS} {name}.v\n\
              hierarchy -check -top miter\nproc\nflatten\nopt_clean\ntechmap\nsetundef -zero -undriven -init\n\
              select -assert-max {MOST_GATES} t:*\n\
              abc -dff -script +strash;dprove,-r,-m,-j,-V,0,-T,{SECONDS};write_status,{name}.status;map\n"
@@ -102,8 +117,13 @@ impl<'a> Prover<'a> {
         let ran = self.workshop.yosys(name, &script);
         // ABC is not called if no logic is left, and then nothing is claimed. What it does after its verdict may fail.
         match self.workshop.read(&format!("{name}.status")) {
-            Ok(status) => Ok(status.starts_with("snl_UNSAT")),
-            Err(_) => ran.map(|()| false),
+            Ok(status) if status.starts_with("snl_UNSAT") => Ok(Verdict::DiesOut),
+            Ok(status) if status.starts_with("snl_SAT") => Ok(Verdict::Leaves),
+            Ok(_) => Ok(Verdict::TooHard),
+            Err(_) if self.workshop.read(&format!("{name}.err"))?.contains("Assertion failed") => {
+                Ok(Verdict::TooHard)
+            }
+            Err(_) => ran.map(|()| Verdict::Leaves),
         }
     }
 
@@ -111,8 +131,9 @@ impl<'a> Prover<'a> {
         self.module["ports"][name]["bits"][0].as_u64()
     }
 
-    /// The stage and the faulty copy as one module, with the widths of its inputs and of what is compared.
-    fn pair(&self, fault: &Fault, depth: usize) -> Option<(Value, [usize; 2])> {
+    /// The stage and the faulty copy as one module, with the widths of its inputs and of what is compared, and the
+    /// clocks before it is.
+    fn pair(&self, fault: &Fault, depth: usize) -> Option<(Value, [usize; 3])> {
         let domains = || self.design.clocks.iter().map(|clock| clock.domain);
         let clocks = BTreeSet::from_iter(domains().filter_map(|domain| self.pin(domain.clock)));
         let cells = self.module["cells"].as_object()?;
@@ -163,7 +184,11 @@ impl<'a> Prover<'a> {
         leaving.extend(uncopied.flat_map(|(_, cell)| wires(cell, false)));
         let (good, bad): (Vec<u64>, Vec<Value>) =
             copies.into_iter().filter(|(bit, _)| leaving.contains(bit)).unzip();
-        let widths = [pair.free.len(), good.len()];
+        let resets = Vec::from_iter(domains().filter_map(|domain| self.pin(domain.reset?.pin)));
+        let has_reset = reached.values().flat_map(|cell| wires(cell, false)).any(|bit| resets.contains(&bit));
+        // The second half of the power-up reset is compared too, since other stages may keep what they see in it.
+        let unseen = if has_reset { POWER_UP_CLOCKS / 2 } else { FLUSH_CLOCKS };
+        let widths = [pair.free.len(), good.len(), unseen];
         let port = |direction: &str, bits: Value| json!({ "direction": direction, "bits": bits });
         let ports = json!({
             "clk": port("input", json!([clk])), "first": port("input", json!([first])),
