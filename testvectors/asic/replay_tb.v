@@ -166,7 +166,7 @@ module replay_tb;
             "ladder": begin rows = 4417; ticks = 4706; period[0] = 64'd10000000; end
             "lvds": begin rows = 574; ticks = 609; period[0] = 64'd10000000; end
             "panel-resets": begin rows = 1604; ticks = 1639; period[0] = 64'd10000000; end
-            "overdrive": begin rows = 3444; ticks = 3479; period[0] = 64'd10000000; end
+            "overdrive": begin rows = 5277; ticks = 5312; period[0] = 64'd10000000; end
             "overdrive-frames": begin rows = 5222; ticks = 5265; period[0] = 64'd10000000; end
             "input": begin rows = 2068; ticks = 2908; period[0] = 64'd10000000; end
             "registers": begin rows = 11504; ticks = 12717; period[0] = 64'd10000000; end
@@ -175,11 +175,12 @@ module replay_tb;
             "frc": begin rows = 2342; ticks = 2383; period[0] = 64'd10000000; end
             "gamma-tables": begin rows = 1547; ticks = 2261; period[0] = 64'd10000000; end
             "overdrive-tables": begin rows = 1529; ticks = 1680; period[0] = 64'd10000000; end
-            "input-meter": begin rows = 10923; ticks = 19132; period[0] = 64'd10000000; end
+            "input-meter": begin rows = 19553; ticks = 27795; period[0] = 64'd10000000; end
             "input-late": begin rows = 1278; ticks = 1315; period[0] = 64'd10000000; end
             "drivers-balance": begin rows = 22762; ticks = 26177; period[0] = 64'd10000000; end
             "drivers-charge": begin rows = 11026; ticks = 11061; period[0] = 64'd10000000; end
             "input-silence": begin rows = 2436; ticks = 2922; period[0] = 64'd10000000; end
+            "resets-wild": begin rows = 5766; ticks = 5801; period[0] = 64'd10000000; end
             "resets": begin rows = 7381; ticks = 7757; period[0] = 64'd10000000; end
             "registers-reset": begin rows = 1448; ticks = 1521; period[0] = 64'd10000000; end
             "chaos": begin rows = 7032; ticks = 7719; period[0] = 64'd10000000; end

@@ -65,7 +65,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 7692;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:14407-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:19138-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -132,9 +132,10 @@ module replay_tb;
             "registers": begin rows = 3389; ticks = 20720; period[0] = 64'd15385; end
             "gamma": begin rows = 863; ticks = 14715; period[0] = 64'd15385; end
             "matrix": begin rows = 4649; ticks = 21050; period[0] = 64'd15385; end
-            "input-meter": begin rows = 10833; ticks = 33167; period[0] = 64'd15385; end
+            "input-meter": begin rows = 19138; ticks = 41784; period[0] = 64'd15385; end
             "input-late": begin rows = 1476; ticks = 15248; period[0] = 64'd15385; end
             "input-silence": begin rows = 5136; ticks = 20525; period[0] = 64'd15385; end
+            "resets-wild": begin rows = 3112; ticks = 4611; period[0] = 64'd15385; end
             "chaos": begin rows = 2934; ticks = 17722; period[0] = 64'd15385; end
             default: begin rows = 0; ticks = -1; end
         endcase

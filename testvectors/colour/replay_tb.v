@@ -58,7 +58,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:11248-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:18528-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -110,7 +110,7 @@ module replay_tb;
         case (set)
             "top": begin rows = 770; ticks = 1210; period[0] = 64'd1000000; end
             "input": begin rows = 1527; ticks = 3452; period[0] = 64'd1000000; end
-            "pattern": begin rows = 7165; ticks = 35658; period[0] = 64'd1000000; end
+            "pattern": begin rows = 7752; ticks = 36711; period[0] = 64'd1000000; end
             "failsafe": begin rows = 2274; ticks = 5268; period[0] = 64'd1000000; end
             "registers": begin rows = 4882; ticks = 10299; period[0] = 64'd1000000; end
             "gamma": begin rows = 2201; ticks = 3535; period[0] = 64'd1000000; end
@@ -118,12 +118,13 @@ module replay_tb;
             "frc": begin rows = 4031; ticks = 5278; period[0] = 64'd1000000; end
             "srgb": begin rows = 1573; ticks = 133577; period[0] = 64'd1000000; end
             "gamma-tables": begin rows = 4820; ticks = 6680; period[0] = 64'd1000000; end
-            "input-meter": begin rows = 10107; ticks = 19277; period[0] = 64'd1000000; end
+            "input-meter": begin rows = 18528; ticks = 27896; period[0] = 64'd1000000; end
             "input-late": begin rows = 957; ticks = 1366; period[0] = 64'd1000000; end
             "failsafe-keeper": begin rows = 11248; ticks = 61729; period[0] = 64'd1000000; end
             "failsafe-periods": begin rows = 3438; ticks = 8870; period[0] = 64'd1000000; end
             "input-silence": begin rows = 4842; ticks = 7402; period[0] = 64'd1000000; end
             "pattern-deadline": begin rows = 562; ticks = 2124; period[0] = 64'd1000000; end
+            "resets-wild": begin rows = 3280; ticks = 4546; period[0] = 64'd1000000; end
             "resets": begin rows = 3977; ticks = 6960; period[0] = 64'd1000000; end
             "registers-reset": begin rows = 678; ticks = 1282; period[0] = 64'd1000000; end
             "chaos": begin rows = 2589; ticks = 3944; period[0] = 64'd1000000; end

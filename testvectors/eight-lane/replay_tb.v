@@ -92,7 +92,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 50000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:11750-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:18668-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -185,27 +185,29 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 1627; ticks = 4416; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "overdrive": begin rows = 7563; ticks = 10541; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "overdrive-frames": begin rows = 7002; ticks = 18717; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "overdrive-memory": begin rows = 11750; ticks = 24457; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "overdrive-queues": begin rows = 139; ticks = 1207; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "overdrive-blocks": begin rows = 8766; ticks = 14573; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "input": begin rows = 811; ticks = 7741; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "pattern": begin rows = 3849; ticks = 106497; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "registers": begin rows = 3213; ticks = 34765; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "gamma": begin rows = 244; ticks = 1910; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "matrix": begin rows = 984; ticks = 5858; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "frc": begin rows = 893; ticks = 4787; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "overdrive-tables": begin rows = 2611; ticks = 13282; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "input-late": begin rows = 909; ticks = 4525; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "input-silence": begin rows = 1855; ticks = 11434; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "demura": begin rows = 529; ticks = 2827; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "demura-tables": begin rows = 493; ticks = 2995; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "monitor": begin rows = 6267; ticks = 63727; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "monitor-still": begin rows = 1652; ticks = 363289; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "resets": begin rows = 8189; ticks = 26291; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "registers-reset": begin rows = 588; ticks = 4668; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "chaos": begin rows = 6473; ticks = 30771; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "overdrive": begin rows = 18668; ticks = 25360; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "overdrive-frames": begin rows = 7074; ticks = 19155; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "overdrive-memory": begin rows = 11835; ticks = 24912; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "overdrive-queues": begin rows = 197; ticks = 1662; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "overdrive-blocks": begin rows = 8837; ticks = 15028; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "input": begin rows = 867; ticks = 8200; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "pattern": begin rows = 4256; ticks = 109605; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "registers": begin rows = 3267; ticks = 35206; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "gamma": begin rows = 304; ticks = 2376; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "matrix": begin rows = 3017; ticks = 13464; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "frc": begin rows = 1269; ticks = 6786; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "overdrive-tables": begin rows = 2670; ticks = 13726; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "input-late": begin rows = 968; ticks = 4980; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "input-silence": begin rows = 1911; ticks = 11903; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "demura": begin rows = 3579; ticks = 15049; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "demura-tables": begin rows = 552; ticks = 3450; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "demura-load": begin rows = 4537; ticks = 20362; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "monitor": begin rows = 6281; ticks = 63731; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "monitor-still": begin rows = 1747; ticks = 363730; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "resets-wild": begin rows = 8461; ticks = 37817; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "resets": begin rows = 8264; ticks = 26743; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "registers-reset": begin rows = 641; ticks = 5109; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "chaos": begin rows = 6531; ticks = 31226; period[0] = 64'd100000; period[1] = 64'd40000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -75,7 +75,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 8333333;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:23812-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:23925-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -158,33 +158,33 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 3664; ticks = 3969; period[0] = 64'd16666667; end
-            "drivers": begin rows = 3301; ticks = 3413; period[0] = 64'd16666667; end
-            "drivers-edges": begin rows = 2660; ticks = 3044; period[0] = 64'd16666667; end
-            "drivers-array": begin rows = 9821; ticks = 13222; period[0] = 64'd16666667; end
-            "panel-resets": begin rows = 1854; ticks = 3319; period[0] = 64'd16666667; end
-            "overdrive": begin rows = 4753; ticks = 5017; period[0] = 64'd16666667; end
-            "overdrive-frames": begin rows = 8989; ticks = 9650; period[0] = 64'd16666667; end
-            "overdrive-settings": begin rows = 5516; ticks = 6178; period[0] = 64'd16666667; end
-            "overdrive-selector": begin rows = 2205; ticks = 5781; period[0] = 64'd16666667; end
-            "overdrive-blocks": begin rows = 12761; ticks = 13122; period[0] = 64'd16666667; end
-            "overdrive-refresh": begin rows = 2172; ticks = 6394; period[0] = 64'd16666667; end
-            "input": begin rows = 2599; ticks = 7216; period[0] = 64'd16666667; end
-            "registers": begin rows = 8344; ticks = 11050; period[0] = 64'd16666667; end
-            "gamma": begin rows = 940; ticks = 1157; period[0] = 64'd16666667; end
-            "frc": begin rows = 5274; ticks = 5377; period[0] = 64'd16666667; end
-            "overdrive-tables": begin rows = 2035; ticks = 3324; period[0] = 64'd16666667; end
-            "input-meter": begin rows = 11387; ticks = 19696; period[0] = 64'd16666667; end
-            "input-late": begin rows = 1513; ticks = 1613; period[0] = 64'd16666667; end
-            "drivers-balance": begin rows = 22476; ticks = 36426; period[0] = 64'd16666667; end
-            "drivers-charge": begin rows = 23812; ticks = 24984; period[0] = 64'd16666667; end
-            "input-silence": begin rows = 4983; ticks = 8073; period[0] = 64'd16666667; end
-            "demura": begin rows = 2044; ticks = 2150; period[0] = 64'd16666667; end
-            "demura-tables": begin rows = 3189; ticks = 3325; period[0] = 64'd16666667; end
-            "demura-load": begin rows = 6433; ticks = 6590; period[0] = 64'd16666667; end
-            "monitor": begin rows = 20956; ticks = 24553; period[0] = 64'd16666667; end
-            "resets": begin rows = 13596; ticks = 15386; period[0] = 64'd16666667; end
-            "registers-reset": begin rows = 1426; ticks = 1761; period[0] = 64'd16666667; end
-            "chaos": begin rows = 7945; ticks = 8497; period[0] = 64'd16666667; end
+            "drivers": begin rows = 3409; ticks = 3521; period[0] = 64'd16666667; end
+            "drivers-edges": begin rows = 2769; ticks = 3153; period[0] = 64'd16666667; end
+            "drivers-array": begin rows = 9927; ticks = 13328; period[0] = 64'd16666667; end
+            "panel-resets": begin rows = 1962; ticks = 3427; period[0] = 64'd16666667; end
+            "overdrive": begin rows = 5306; ticks = 5570; period[0] = 64'd16666667; end
+            "overdrive-frames": begin rows = 9099; ticks = 9760; period[0] = 64'd16666667; end
+            "overdrive-settings": begin rows = 5617; ticks = 6279; period[0] = 64'd16666667; end
+            "overdrive-selector": begin rows = 2315; ticks = 5891; period[0] = 64'd16666667; end
+            "overdrive-blocks": begin rows = 12880; ticks = 13241; period[0] = 64'd16666667; end
+            "overdrive-refresh": begin rows = 2288; ticks = 6510; period[0] = 64'd16666667; end
+            "input": begin rows = 2713; ticks = 7330; period[0] = 64'd16666667; end
+            "registers": begin rows = 8460; ticks = 11166; period[0] = 64'd16666667; end
+            "gamma": begin rows = 1052; ticks = 1269; period[0] = 64'd16666667; end
+            "frc": begin rows = 5378; ticks = 5481; period[0] = 64'd16666667; end
+            "overdrive-tables": begin rows = 2145; ticks = 3434; period[0] = 64'd16666667; end
+            "input-meter": begin rows = 20197; ticks = 28663; period[0] = 64'd16666667; end
+            "input-late": begin rows = 1617; ticks = 1717; period[0] = 64'd16666667; end
+            "drivers-balance": begin rows = 22590; ticks = 36540; period[0] = 64'd16666667; end
+            "drivers-charge": begin rows = 23925; ticks = 25097; period[0] = 64'd16666667; end
+            "input-silence": begin rows = 5101; ticks = 8191; period[0] = 64'd16666667; end
+            "demura": begin rows = 3586; ticks = 3692; period[0] = 64'd16666667; end
+            "demura-tables": begin rows = 3293; ticks = 3429; period[0] = 64'd16666667; end
+            "monitor": begin rows = 21001; ticks = 24558; period[0] = 64'd16666667; end
+            "resets-wild": begin rows = 12528; ticks = 12629; period[0] = 64'd16666667; end
+            "resets": begin rows = 13703; ticks = 15493; period[0] = 64'd16666667; end
+            "registers-reset": begin rows = 1541; ticks = 1876; period[0] = 64'd16666667; end
+            "chaos": begin rows = 8057; ticks = 8609; period[0] = 64'd16666667; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

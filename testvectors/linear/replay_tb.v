@@ -61,7 +61,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9338-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:17652-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -121,15 +121,16 @@ module replay_tb;
             "lvds": begin rows = 372; ticks = 609; period[0] = 64'd1000000; end
             "panel-resets": begin rows = 309; ticks = 1329; period[0] = 64'd1000000; end
             "input": begin rows = 913; ticks = 2238; period[0] = 64'd1000000; end
-            "pattern": begin rows = 5512; ticks = 32809; period[0] = 64'd1000000; end
+            "pattern": begin rows = 5931; ticks = 33553; period[0] = 64'd1000000; end
             "registers": begin rows = 2775; ticks = 6921; period[0] = 64'd1000000; end
-            "gamma": begin rows = 1749; ticks = 2181; period[0] = 64'd1000000; end
-            "matrix": begin rows = 4743; ticks = 8506; period[0] = 64'd1000000; end
-            "frc": begin rows = 1528; ticks = 2173; period[0] = 64'd1000000; end
+            "gamma": begin rows = 12844; ticks = 14591; period[0] = 64'd1000000; end
+            "matrix": begin rows = 5565; ticks = 9602; period[0] = 64'd1000000; end
+            "frc": begin rows = 1741; ticks = 2418; period[0] = 64'd1000000; end
             "matrix-tables": begin rows = 7583; ticks = 8714; period[0] = 64'd1000000; end
-            "input-meter": begin rows = 9338; ticks = 18635; period[0] = 64'd1000000; end
+            "input-meter": begin rows = 17652; ticks = 27397; period[0] = 64'd1000000; end
             "input-late": begin rows = 2888; ticks = 3753; period[0] = 64'd1000000; end
             "input-silence": begin rows = 3328; ticks = 5209; period[0] = 64'd1000000; end
+            "resets-wild": begin rows = 4735; ticks = 6892; period[0] = 64'd1000000; end
             "resets": begin rows = 5206; ticks = 9313; period[0] = 64'd1000000; end
             "registers-reset": begin rows = 389; ticks = 1157; period[0] = 64'd1000000; end
             "chaos": begin rows = 2658; ticks = 3775; period[0] = 64'd1000000; end

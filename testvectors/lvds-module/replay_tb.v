@@ -63,7 +63,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 5000000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9725-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:18010-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -124,13 +124,15 @@ module replay_tb;
             "top": begin rows = 451; ticks = 774; period[0] = 64'd10000000; end
             "lvds": begin rows = 323; ticks = 517; period[0] = 64'd10000000; end
             "power": begin rows = 6104; ticks = 89654; period[0] = 64'd10000000; end
+            "power-turns": begin rows = 8320; ticks = 10509; period[0] = 64'd10000000; end
             "panel-resets": begin rows = 721; ticks = 2082; period[0] = 64'd10000000; end
             "input": begin rows = 1177; ticks = 2295; period[0] = 64'd10000000; end
             "registers": begin rows = 1732; ticks = 4384; period[0] = 64'd10000000; end
             "gamma": begin rows = 371; ticks = 713; period[0] = 64'd10000000; end
-            "input-meter": begin rows = 9725; ticks = 18909; period[0] = 64'd10000000; end
+            "input-meter": begin rows = 18010; ticks = 27499; period[0] = 64'd10000000; end
             "input-late": begin rows = 468; ticks = 670; period[0] = 64'd10000000; end
             "input-silence": begin rows = 4432; ticks = 6510; period[0] = 64'd10000000; end
+            "resets-wild": begin rows = 2482; ticks = 3740; period[0] = 64'd10000000; end
             "resets": begin rows = 2090; ticks = 5172; period[0] = 64'd10000000; end
             "registers-reset": begin rows = 230; ticks = 614; period[0] = 64'd10000000; end
             "chaos": begin rows = 2302; ticks = 3519; period[0] = 64'd10000000; end

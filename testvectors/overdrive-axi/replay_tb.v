@@ -91,7 +91,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 7692;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:12809-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:18111-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -182,7 +182,7 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 1995; ticks = 6309; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "overdrive": begin rows = 9540; ticks = 12712; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "overdrive": begin rows = 10465; ticks = 13934; period[0] = 64'd15385; period[1] = 64'd20000; end
             "overdrive-frames": begin rows = 8942; ticks = 15981; period[0] = 64'd15385; period[1] = 64'd20000; end
             "overdrive-memory": begin rows = 12809; ticks = 22588; period[0] = 64'd15385; period[1] = 64'd20000; end
             "overdrive-queues": begin rows = 112; ticks = 412; period[0] = 64'd15385; period[1] = 64'd20000; end
@@ -191,9 +191,10 @@ module replay_tb;
             "gamma": begin rows = 400; ticks = 1383; period[0] = 64'd15385; period[1] = 64'd20000; end
             "frc": begin rows = 3668; ticks = 8828; period[0] = 64'd15385; period[1] = 64'd20000; end
             "overdrive-tables": begin rows = 793; ticks = 1930; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "input-meter": begin rows = 9768; ticks = 33631; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "input-meter": begin rows = 18111; ticks = 48902; period[0] = 64'd15385; period[1] = 64'd20000; end
             "input-late": begin rows = 934; ticks = 2167; period[0] = 64'd15385; period[1] = 64'd20000; end
             "input-silence": begin rows = 6790; ticks = 16018; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "resets-wild": begin rows = 3647; ticks = 9279; period[0] = 64'd15385; period[1] = 64'd20000; end
             "resets": begin rows = 4426; ticks = 12450; period[0] = 64'd15385; period[1] = 64'd20000; end
             "registers-reset": begin rows = 400; ticks = 1245; period[0] = 64'd15385; period[1] = 64'd20000; end
             "chaos": begin rows = 5048; ticks = 14447; period[0] = 64'd15385; period[1] = 64'd20000; end

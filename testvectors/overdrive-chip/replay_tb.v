@@ -57,7 +57,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 3558719;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9314-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:17610-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -104,7 +104,7 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 1227; ticks = 11363; period[0] = 64'd7117438; end
-            "overdrive": begin rows = 2897; ticks = 4237; period[0] = 64'd7117438; end
+            "overdrive": begin rows = 4435; ticks = 6230; period[0] = 64'd7117438; end
             "overdrive-frames": begin rows = 3420; ticks = 6150; period[0] = 64'd7117438; end
             "overdrive-settings": begin rows = 2447; ticks = 8050; period[0] = 64'd7117438; end
             "overdrive-selector": begin rows = 1034; ticks = 17669; period[0] = 64'd7117438; end
@@ -114,9 +114,10 @@ module replay_tb;
             "gamma": begin rows = 726; ticks = 1018; period[0] = 64'd7117438; end
             "frc": begin rows = 1074; ticks = 1762; period[0] = 64'd7117438; end
             "overdrive-tables": begin rows = 1899; ticks = 8217; period[0] = 64'd7117438; end
-            "input-meter": begin rows = 9314; ticks = 18449; period[0] = 64'd7117438; end
+            "input-meter": begin rows = 17610; ticks = 27089; period[0] = 64'd7117438; end
             "input-late": begin rows = 958; ticks = 1229; period[0] = 64'd7117438; end
             "input-silence": begin rows = 3042; ticks = 13504; period[0] = 64'd7117438; end
+            "resets-wild": begin rows = 3542; ticks = 5383; period[0] = 64'd7117438; end
             "resets": begin rows = 3015; ticks = 10346; period[0] = 64'd7117438; end
             "registers-reset": begin rows = 269; ticks = 1120; period[0] = 64'd7117438; end
             "chaos": begin rows = 4543; ticks = 7495; period[0] = 64'd7117438; end

@@ -57,7 +57,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 1937984;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9594-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:17890-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -104,7 +104,7 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 1154; ticks = 20819; period[0] = 64'd3875969; end
-            "overdrive": begin rows = 2737; ticks = 3959; period[0] = 64'd3875969; end
+            "overdrive": begin rows = 4198; ticks = 5974; period[0] = 64'd3875969; end
             "overdrive-frames": begin rows = 3258; ticks = 5542; period[0] = 64'd3875969; end
             "overdrive-settings": begin rows = 2244; ticks = 5206; period[0] = 64'd3875969; end
             "overdrive-selector": begin rows = 785; ticks = 5744; period[0] = 64'd3875969; end
@@ -113,9 +113,10 @@ module replay_tb;
             "gamma": begin rows = 398; ticks = 786; period[0] = 64'd3875969; end
             "frc": begin rows = 1646; ticks = 2306; period[0] = 64'd3875969; end
             "overdrive-tables": begin rows = 545; ticks = 1656; period[0] = 64'd3875969; end
-            "input-meter": begin rows = 9594; ticks = 19025; period[0] = 64'd3875969; end
+            "input-meter": begin rows = 17890; ticks = 27665; period[0] = 64'd3875969; end
             "input-late": begin rows = 958; ticks = 1229; period[0] = 64'd3875969; end
             "input-silence": begin rows = 4009; ticks = 23456; period[0] = 64'd3875969; end
+            "resets-wild": begin rows = 3595; ticks = 5385; period[0] = 64'd3875969; end
             "resets": begin rows = 3034; ticks = 14296; period[0] = 64'd3875969; end
             "registers-reset": begin rows = 282; ticks = 1605; period[0] = 64'd3875969; end
             "chaos": begin rows = 4590; ticks = 7808; period[0] = 64'd3875969; end

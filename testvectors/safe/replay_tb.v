@@ -157,15 +157,16 @@ module replay_tb;
             "drivers-edges": begin rows = 2550; ticks = 5057; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "drivers-token": begin rows = 1862; ticks = 3560; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "power": begin rows = 16151; ticks = 162721; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "power-turns": begin rows = 10395; ticks = 19947; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "panel-resets": begin rows = 2843; ticks = 5754; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "input": begin rows = 2497; ticks = 5899; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "pattern": begin rows = 16718; ticks = 65143; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "pattern": begin rows = 17465; ticks = 66682; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "failsafe": begin rows = 5168; ticks = 9894; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "registers": begin rows = 9412; ticks = 17608; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "gamma": begin rows = 1042; ticks = 2275; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "frc": begin rows = 5386; ticks = 9936; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "srgb": begin rows = 2632; ticks = 243321; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "input-meter": begin rows = 12693; ticks = 35323; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "input-meter": begin rows = 21209; ticks = 50957; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "input-late": begin rows = 1087; ticks = 2124; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "failsafe-keeper": begin rows = 18109; ticks = 114816; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "drivers-balance": begin rows = 22093; ticks = 46908; period[0] = 64'd25000000; period[1] = 64'd30517578; end
@@ -174,6 +175,7 @@ module replay_tb;
             "drivers-charge": begin rows = 9614; ticks = 17986; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "input-silence": begin rows = 2666; ticks = 5308; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "pattern-deadline": begin rows = 1286; ticks = 3967; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "resets-wild": begin rows = 3909; ticks = 7134; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "resets": begin rows = 7768; ticks = 14861; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "registers-reset": begin rows = 1363; ticks = 2595; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "chaos": begin rows = 3973; ticks = 7571; period[0] = 64'd25000000; period[1] = 64'd30517578; end

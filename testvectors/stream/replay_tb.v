@@ -116,9 +116,9 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 559; ticks = 7958; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
-            "pattern": begin rows = 8052; ticks = 173318; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
+            "pattern": begin rows = 7681; ticks = 156401; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
             "registers": begin rows = 5524; ticks = 44699; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
-            "gamma": begin rows = 3134; ticks = 23291; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
+            "gamma": begin rows = 3754; ticks = 27359; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
             "gamma-tables": begin rows = 2168; ticks = 20099; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
             "input-stream": begin rows = 7428; ticks = 40319; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
             "backlight": begin rows = 48197; ticks = 501221; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end

@@ -58,7 +58,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 50000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:14019-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:17973-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -113,10 +113,11 @@ module replay_tb;
             "registers": begin rows = 2136; ticks = 5135; period[0] = 64'd100000; end
             "gamma": begin rows = 403; ticks = 790; period[0] = 64'd100000; end
             "frc": begin rows = 3250; ticks = 4961; period[0] = 64'd100000; end
-            "input-meter": begin rows = 9687; ticks = 18939; period[0] = 64'd100000; end
+            "input-meter": begin rows = 17973; ticks = 27535; period[0] = 64'd100000; end
             "input-late": begin rows = 437; ticks = 643; period[0] = 64'd100000; end
             "input-silence": begin rows = 4558; ticks = 8689; period[0] = 64'd100000; end
             "input-syncs": begin rows = 9228; ticks = 34797; period[0] = 64'd100000; end
+            "resets-wild": begin rows = 2340; ticks = 3825; period[0] = 64'd100000; end
             "resets": begin rows = 2984; ticks = 6699; period[0] = 64'd100000; end
             "registers-reset": begin rows = 293; ticks = 751; period[0] = 64'd100000; end
             "chaos": begin rows = 2167; ticks = 3542; period[0] = 64'd100000; end

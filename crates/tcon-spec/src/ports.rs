@@ -44,6 +44,11 @@ impl Clock {
         self.hz as f64 / 1e6
     }
 
+    /// How many of this clock's cycles last as long as `cycles` of another's, rounded up.
+    pub fn spanning(self, cycles: usize, other: Self) -> usize {
+        (cycles as u64 * self.hz).div_ceil(other.hz) as usize
+    }
+
     pub fn period_ps(self) -> u64 {
         (1_000_000_000_000 + self.hz / 2) / self.hz
     }

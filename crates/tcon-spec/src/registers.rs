@@ -198,6 +198,11 @@ impl RegisterMap {
         self.fields().find(|(_, field)| field.name == name)
     }
 
+    /// A field, whether it has a register or is fixed.
+    pub(crate) fn setting(&self, name: &str) -> Option<&Field> {
+        self.fixed.iter().chain(self.fields().map(|(_, field)| field)).find(|field| field.name == name)
+    }
+
     pub fn window(&self, name: &str) -> Option<&Window> {
         self.windows.iter().find(|window| window.name == name)
     }

@@ -31,9 +31,7 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, _working: Working) -> Resul
     let depth = plan.depth;
     let mut taps = vec![Tap { signal: "srgb_mode".into(), depth }];
     for stage in ["gamma", "matrix"] {
-        let name = format!("{stage}_bypass");
-        let fixed = plan.registers.fixed.iter().find(|field| field.name == name);
-        if let Some(bypass) = fixed.or(plan.registers.field(&name).map(|(_, field)| field)) {
+        if let Some(bypass) = plan.registers.setting(&format!("{stage}_bypass")) {
             taps.push(Tap { signal: format!("{stage}_srgb_mode"), depth: bypass.taps()[0].depth });
         }
     }

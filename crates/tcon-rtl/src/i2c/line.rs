@@ -41,7 +41,8 @@ impl Line {
 
     /// A line whose level after a reset is low unless the pin was high, so that it falls only if the pin does.
     pub fn wary(samples: u32) -> Self {
-        let earlier = samples.min(TargetTiming::RESET_SAMPLES) - 1;
+        // A filter of two samples is as quick after a reset as the look at the earlier ones would be.
+        let earlier = if samples > 2 { samples.min(TargetTiming::RESET_SAMPLES) - 1 } else { 0 };
         let purpose = format!(
             "The target's SDA: level follows the pin once {samples} samples in a row agree. A reset leaves it low\n\
              unless the pin was high, or a zero in other traffic would pass for a START."
@@ -51,7 +52,7 @@ impl Line {
                 .latency(format!("{} from pin to level", Clocks(samples as usize + 2))),
             level: OutReg::bit(),
             history: Pipe::new(earlier),
-            waking: Reg::new(2).reset(1),
+            waking: if earlier > 0 { Reg::new(2).reset(1) } else { Reg::new(0) },
             all_high: Const::of(max_code(earlier)),
             ..Self::new(samples)
         }

@@ -148,7 +148,7 @@ impl Bench {
             if self.batch.len() >= BATCH_WORDS {
                 block.append(&mut self.batch);
             }
-            if self.is_resting && self.waited() == 0 {
+            if self.is_resting && !self.is_sampled() && self.waited() == 0 {
                 self.set_resting(false);
                 break;
             }
@@ -156,10 +156,14 @@ impl Bench {
         Ok(())
     }
 
-    /// The pixel clocks for which the script has only waited for a pin or a peer; `usize::MAX` in
-    /// [sampled](Script::sampled) steps.
+    /// The pixel clocks for which the script has only waited for a pin or a peer.
     pub fn waited(&self) -> usize {
         self.tracks.waited()
+    }
+
+    /// Whether the script is in [sampled](Script::sampled) steps.
+    pub fn is_sampled(&self) -> bool {
+        self.tracks.is_sampled
     }
 
     pub fn is_resting(&self) -> bool {

@@ -55,7 +55,7 @@ pub(super) struct Tracks {
     pub is_hidden: bool,
     pub is_clock_stopped: bool,
     pub reads: Vec<Read>,
-    is_sampled: bool,
+    pub is_sampled: bool,
     tracks: Vec<Track>,
     /// One of the two.
     video: Option<VideoPins>,
@@ -139,7 +139,7 @@ impl Tracks {
             (Some(Step::Video(_) | Step::FrameSent | Step::FrameSync), Some(source)) => source.waited,
             _ => 0,
         };
-        if self.is_sampled { usize::MAX } else { self.tracks.iter().map(waited).min().unwrap_or(0) }
+        self.tracks.iter().map(waited).min().unwrap_or(0)
     }
 
     /// Goes through a track's steps until one takes this clock. False when none is left.

@@ -77,8 +77,7 @@ pub(super) fn small_raster(design: &Design, width: usize, height: usize) -> Rast
     let mut gap = if design.input.de_only { Input::frame_gap(own) } else { 0 };
     if let Some(stream) = &design.stream {
         // Time for the stream to bring each line, and to fill the FIFO before the first.
-        let clocks =
-            |words: usize| (words as u64 * design.timing.clock.hz).div_ceil(stream.clock.hz) as usize;
+        let clocks = |words: usize| design.timing.clock.spanning(words, stream.clock);
         h.front += clocks(active).saturating_sub(h.total());
         gap = 24 + clocks(active + 8).max(active);
     }

@@ -31,6 +31,8 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     ];
     for (name, _, active, steps) in stages.into_iter().filter(|stage| stage.1) {
         let mut script = front_end::alone(design, active);
+        // Each lane has its own arithmetic, and needs as many pixels as a lone one.
+        script.shrink(16 * design.input.lanes, 6);
         // Dither shows the fraction bits that rounding would hide.
         if script.has("frc_mode") {
             script.write("frc_mode", Mode::Temporal as i64);
@@ -55,10 +57,10 @@ fn sweep(script: &mut Script, turn: usize) {
 
 fn gamma(script: &mut Script, tft: &Tft) {
     // Each lane computes the formula for itself, and eight frames of dither show two fraction bits. The
-    // gaps between frames by DE alone are too long for that many.
+    // gaps between a real panel's frames by DE alone are too long for that many.
     let input = &script.design().input;
     let (turns, frames) = match tft.gamma.build {
-        Build::Formula(_) if input.de_only => (4, 1),
+        Build::Formula(_) if input.de_only && !front_end::is_tiny(script.design()) => (4, 1),
         Build::Formula(_) => (input.lanes, 8),
         _ => (1, 1),
     };
@@ -95,7 +97,7 @@ fn load_tables(script: &mut Script, tft: &Tft) {
 }
 
 fn matrix(script: &mut Script, tft: &Tft) {
-    script.noise(2);
+    script.noise(if script.has("matrix_bypass") { 2 } else { 12 });
     let Some(matrix) = &tft.matrix else { return };
     if !script.has("matrix_bypass") {
         return near_ties(script, tft, matrix);
@@ -182,7 +184,8 @@ fn tip_sums(script: &mut Script, tft: &Tft, matrix: &Matrix) {
 }
 
 fn frc(script: &mut Script, tft: &Tft) {
-    script.shrink(8, 5).noise((2 << tft.working.fraction_bits) + 1);
+    let width = (4 * script.design().input.lanes).max(8);
+    script.shrink(width, 5).noise((2 << tft.working.fraction_bits) + 1);
     if script.has("frc_mode") {
         script.write("frc_mode", Mode::Published as i64).noise(4);
         script.write("frc_bypass", 1).noise(1).write("frc_bypass", 0);

@@ -67,8 +67,8 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
         }
     });
     // A port that has missed the START must not answer, and one that is reset in a read must let go.
-    let pixel_hz = design.timing.clock.hz;
-    let (bit, reset) = ((pixel_hz / 100_000) as usize, pixel_hz.div_ceil(clock.hz) as usize);
+    let pixel = design.timing.clock;
+    let (bit, reset) = ((pixel.hz / 100_000) as usize, pixel.spanning(1, *clock));
     for eighths in (0..12).chain([76, 84]) {
         script.meanwhile(eighths * bit / 8, |side| side.reset(reset));
         transfer(&mut script, |host| host.transfer(Ddc::ADDRESS, &[], 1));
@@ -81,7 +81,7 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
 
 fn noise<'a>(design: &'a Design, Ddc { clock, timing, .. }: &Ddc) -> Script<'a> {
     let (mut script, mut random) = (Script::new(design), Random::new(20));
-    let pixel_clocks = |own: usize| (own as u64 * design.timing.clock.hz).div_ceil(clock.hz) as usize;
+    let pixel_clocks = |own: usize| design.timing.clock.spanning(own, *clock);
     let [write, read] = [Ddc::ADDRESS << 1, Ddc::ADDRESS << 1 | 1];
     script.allow_violations().idle(64);
     for round in 0..400 {

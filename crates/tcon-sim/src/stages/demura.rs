@@ -10,6 +10,9 @@ use super::front_end::{LONGEST_WAIT, alone};
 use super::{Scenario, tables};
 use crate::{Random, Script};
 
+/// The noise that each lane's arithmetic gets, for each table.
+const LANE_PIXELS: usize = 1000;
+
 pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     let Some(demura) = design.tft().and_then(|tft| tft.demura.as_ref()) else { return Vec::new() };
     let start = || {
@@ -31,7 +34,8 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
 /// Noise over the first cells and, on a small panel, past its edges.
 fn cells(script: &mut Script, demura: &Demura) {
     let (design, side) = (script.design(), 1 << demura.grid.spacing_bits);
-    script.shrink((2 * side + 8).min(design.width + 16), 3).noise(2);
+    let Raster { h, v } = script.shrink((2 * side + 8).min(design.width + 16), side + 1).raster();
+    script.noise(LANE_PIXELS.div_ceil(h.active * v.active));
     let Raster { h, v } = script.shrink(16, (2 * side + 2).min(design.height + 2)).raster();
     script.noise(1).set_raster(Raster {
         h: Axis { sync: 1, back: 0, front: 0, ..h },

@@ -132,9 +132,12 @@ fn pattern(script: &mut Script) {
         1,
         frame + LONGEST_WAIT,
     );
-    for kind in [Kind::Solid, Kind::Checker] {
-        CHANNELS.iter().for_each(|channel| _ = script.write(&format!("pattern_{channel}"), random.word()));
-        show(script, kind, [36, if kind == Kind::Solid { 2 } else { 34 }]);
+    let colour = CHANNELS.map(|_| random.word());
+    for (kind, flip) in [(Kind::Solid, 0), (Kind::Solid, !0), (Kind::Checker, 0), (Kind::Checker, !0)] {
+        for (channel, code) in CHANNELS.iter().zip(colour) {
+            script.write(&format!("pattern_{channel}"), code ^ flip);
+        }
+        show(script, kind, [36, if kind == Kind::Solid || flip != 0 { 2 } else { 34 }]);
     }
     show(script, Kind::Checker, [lanes, 50]);
     show(script, Kind::Ramp, [(1 << design.input.bits) + lanes, 1]);

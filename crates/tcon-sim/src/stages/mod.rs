@@ -92,9 +92,20 @@ pub(crate) fn with_omitted(design: &Design) -> Vec<Scenario<'_>> {
                 Some("with no AXI4-Lite port to shrink a stream's raster, small frames take too long");
         }
         read_status(script);
+        try_interrupts(script);
         clear_status(script);
     }
     sets
+}
+
+/// Each enable alone, with whichever sticky bits a set has left.
+fn try_interrupts(script: &mut Script) {
+    let map = &script.design().registers;
+    for (register, field) in map.fields().filter(|(register, _)| register.name == "irq_enable") {
+        if map.has_axi_lite() && field.access == Access::Immediate {
+            script.write_address(register.address, field.mask(), 0xf).read("irq_pending");
+        }
+    }
 }
 
 /// Only a one, and only in its own register, may clear a sticky bit.

@@ -4,7 +4,6 @@ use tcon_formats::Frame;
 use tcon_model::monitor;
 use tcon_spec::monitor::Monitor;
 use tcon_spec::pattern::Kind;
-use tcon_spec::registers::Access;
 use tcon_spec::tft::Tft;
 use tcon_spec::{Design, max_code};
 
@@ -22,7 +21,7 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
         regions(&mut script, tft, built);
         far_edges(&mut script, built);
         freezing(&mut script, built);
-        interrupts(&mut script);
+        raise_faults(&mut script);
     }
     script.boundary();
     let has_generator = script.has("monitor_compare") && script.has("pattern_enable");
@@ -125,18 +124,11 @@ fn freezing(script: &mut Script, built: &Monitor) {
     }
 }
 
-/// Each enable alone, with as many sticky bits set as a few wrong frames can.
-fn interrupts(script: &mut Script) {
-    let map = &script.design().registers;
+/// Leaves as many sticky bits set as a few wrong frames can, for the interrupt.
+fn raise_faults(script: &mut Script) {
     script
         .write("monitor_compare", -1)
         .write("monitor_live", -1)
         .write("monitor_frozen_frames", 1)
         .pattern("grey", 4);
-    let enables = map
-        .fields()
-        .filter(|(register, field)| register.name == "irq_enable" && field.access == Access::Immediate);
-    for (register, field) in enables {
-        script.write_address(register.address, field.mask(), 0xf).read("irq_pending");
-    }
 }

@@ -52,7 +52,7 @@ fn tables(script: &mut Script) {
 fn clock(script: &mut Script) {
     let design = script.design();
     let Some(BusClock { clock, timeout }) = design.registers.bus_clock else { return };
-    let pixel_clocks = |own: u32| (u64::from(own) * design.timing.clock.hz).div_ceil(clock.hz) as usize;
+    let pixel_clocks = |own: u32| design.timing.clock.spanning(own as usize, clock);
     // Otherwise each reset would be followed by writes of the timing.
     script.set_raster(design.timing.raster);
     let long = pixel_clocks(timeout + 64);

@@ -17,12 +17,32 @@ pub(super) fn restarts_quickly(design: &Design) -> bool {
 }
 
 pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
-    if !restarts_quickly(design) || !design.registers.has_axi_lite() {
-        return Vec::new();
+    let mut sets = Vec::from_iter(design.stream.is_none().then(|| ("resets-wild".into(), wild(design))));
+    if restarts_quickly(design) && design.registers.has_axi_lite() {
+        sets.push(("resets".into(), sweep(design)));
+        sets.extend(design.stream.is_none().then(|| ("registers-reset".into(), settings(design))));
     }
-    let mut sets = vec![("resets".into(), sweep(design))];
-    sets.extend(design.stream.is_none().then(|| ("registers-reset".into(), settings(design))));
     sets
+}
+
+/// Controls that change at random, and a reset at any time among them. It needs no host, and no frame to be shown.
+fn wild(design: &Design) -> Script<'_> {
+    let (mut script, mut random) = (Script::new(design), Random::new(22));
+    let pixels = script.allow_violations().shrink(design.input.lanes, 1).shape();
+    let mut beat = script.beats(&random.frame(pixels)).into_iter().find(|beat| beat.de).unwrap_or_default();
+    script.set_raster(design.timing.raster);
+    for round in 0..200 {
+        let (length, pace) = (random.between(3, design.latency + design.guard + 16), 2 << (round % 3));
+        let mut step = |_| {
+            [beat.de, beat.hs, beat.vs] =
+                [beat.de, beat.hs, beat.vs].map(|level| level != random.one_in(pace));
+            beat
+        };
+        let beats = Vec::from_iter((0..length).map(&mut step));
+        script.meanwhile(length - 1, |side| side.set("rst", 1).idle(1).set("rst", 0));
+        script.video(beats);
+    }
+    script
 }
 
 /// A tiny raster that every stage takes for a whole frame.

@@ -6,7 +6,7 @@ use tcon_spec::input::Input;
 use tcon_spec::supervisor::Supervisor;
 use tcon_spec::timing::{Axis, Raster};
 
-use super::front_end::{LONGEST_WAIT, Steps, alone, is_tiny};
+use super::front_end::{LONGEST_WAIT, Steps, alone};
 use super::{Scenario, drivers, resets};
 use crate::{Beat, Random, Script};
 
@@ -58,9 +58,7 @@ fn meter(script: &mut Script) {
     read_meter(script.boundary());
     let [h, v, _] = Input::meter_bits(script.design().timing.raster).map(|bits| 1_usize << (bits - 1));
     // Just short of where a count stops, and past it. A line's figures are read during the next.
-    let is_small = is_tiny(script.design());
-    let runs = [(h - 3, 1), (h + 3, 1), (1, v - 3), (1, v + 3)];
-    for (length, lines) in runs.into_iter().take(4 - usize::from(is_small)) {
+    for (length, lines) in [(h - 3, 1), (h + 3, 1), (1, v - 3), (1, v + 3)] {
         let line = [vec![beat(true, false, false); length], vec![beat(false, true, false)]].concat();
         script
             .video(line.repeat(lines))
@@ -70,7 +68,10 @@ fn meter(script: &mut Script) {
     // Each figure as reset leaves it, and while its count runs.
     read_meter(script.reset(1));
     let line = [vec![beat(true, false, false); 9], vec![Beat::default(); 40]].concat();
-    read_meter(script.video(line.repeat(2)).boundary());
+    // A frame's first line ends no line's period.
+    for lines in [1, 2, 1] {
+        read_meter(script.video(line.repeat(lines)).boundary());
+    }
 }
 
 /// Frames at each distance from their boundary and from the frame before.
@@ -209,7 +210,7 @@ fn balance(script: &mut Script) {
 fn supervisor(script: &mut Script) {
     let design = script.design();
     let Some(Supervisor { clock, waits, .. }) = &design.supervisor else { return };
-    let clocks = |own: u64| (own * design.timing.clock.hz).div_ceil(clock.hz) as usize;
+    let clocks = |own: u64| design.timing.clock.spanning(own as usize, *clock);
     let (timeout, whole) = (clocks(waits[0]), clocks(waits.iter().sum::<u64>() + 8));
     let whole = whole.min(LONGEST_SAMPLED_WAIT);
     drivers::fit_rows(script, 4);

@@ -29,8 +29,7 @@ fn stream<'a>(mut script: Script<'a>, built: &Stream) -> Script<'a> {
         script.set_raster(design.timing.raster);
     }
     let raster = script.raster();
-    let own_clocks =
-        |clocks: usize| (clocks as u64 * built.clock.hz).div_ceil(design.timing.clock.hz) as usize;
+    let own_clocks = |clocks: usize| built.clock.spanning(clocks, design.timing.clock);
     let count = raster.h.active * raster.v.active;
     for (round, at) in [0, count / 2, count - 1].into_iter().enumerate() {
         let damages: [Damage; 5] = [
@@ -61,7 +60,7 @@ fn stream<'a>(mut script: Script<'a>, built: &Stream) -> Script<'a> {
     let frame = script.raster().clocks();
     script.frame_sync().offer(long.clone()).idle((frames + 1) * frame);
     for (pin, level) in [(Stream::RESET, 0), ("rst", 1)] {
-        let pulse = design.timing.clock.hz.div_ceil(built.clock.hz) as usize;
+        let pulse = design.timing.clock.spanning(1, built.clock);
         script
             .offer(long.clone())
             .frame_sync()

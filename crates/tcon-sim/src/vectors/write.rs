@@ -174,7 +174,7 @@ fn record(script: Script, file: &mut dyn Write, most_rows: u64) -> Result<(u64, 
         }
         encoder.push(&block, is_sampled)?;
         let is_busy = encoder.changes() - changes_before >= LONG_WAIT as u64 / 4;
-        if bench.waited() == usize::MAX || (bench.waited() >= LONG_WAIT && is_busy) {
+        if bench.is_sampled() || (bench.waited() >= LONG_WAIT && is_busy) {
             bench.set_resting(true);
         }
         ensure!(encoder.rows() <= most_rows, TooLong);

@@ -33,6 +33,9 @@ pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     }
     sets.extend(tft.lvds.as_ref().map(|built| ("lvds", lvds(Run::new(design), built))));
     sets.extend(tft.power.as_ref().map(|built| ("power", power(Run::new(design), built))));
+    if let Some(built) = tft.power.as_ref().filter(|_| Script::new(design).has("power_enable")) {
+        sets.push(("power-turns", turns(Run::new(design), built)));
+    }
     if !sets.is_empty() {
         sets.push(("panel-resets", resets(Run::new(design))));
     }
@@ -374,6 +377,32 @@ fn power<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
         let frame = run.noise(power.picture_lines);
         let beats = run.script.beats(&frame).into_iter().skip((v.start() + missing) * h.total());
         run.script.write("power_enable", 1).video(Vec::from_iter(beats)).boundary().read("power_rails");
+    }
+    run
+}
+
+/// Requests that turn on any clock, the very one of a step too, and an input that sticks on the way down.
+fn turns<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
+    run.shrink(1, power.picture_lines, 0);
+    let frame = run.script.allow_violations().raster().clocks();
+    for round in 0..60 {
+        if round % 6 == 0 {
+            run.put("power_tick", 2);
+            for name in Power::delay_fields() {
+                let delay = run.random.below(1 + round / 12) as u32;
+                run.put(&name, delay);
+            }
+        }
+        let mut at = 0;
+        for down in [1, 0, 1, 0] {
+            at += run.random.between(1, frame / 2);
+            run.script.meanwhile(at, |side| side.set("power_down", down));
+        }
+        (0..3).for_each(|_| run.send(power.picture_lines));
+    }
+    if power.boundary_patience < LONGEST_STUCK {
+        let stuck = vec![Beat { de: true, ..Beat::default() }; power.boundary_patience + 120];
+        run.script.noise(4).set("power_down", 1).video(stuck);
     }
     run
 }

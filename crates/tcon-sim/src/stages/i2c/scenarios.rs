@@ -97,7 +97,7 @@ fn transfers<'a>(design: &'a Design, target: &Target) -> Script<'a> {
     script
 }
 
-/// The second half has resets, and so runs beside a boot if there is one.
+/// The later rounds have resets, and so run beside a boot if there is one.
 fn noise<'a>(design: &'a Design, target: &Target) -> Script<'a> {
     let (mut script, mut random) = (Script::new(design), Random::new(21));
     let [write, read] = [target.address << 1, target.address << 1 | 1];

@@ -15,6 +15,9 @@ use crate::{Beat, Random, Script};
 /// A panel with no more clocks of pixels than this is sent whole, which reaches the ends of the banks.
 const WHOLE_CLOCKS: usize = 256;
 
+/// For each threshold.
+const LANE_CHANGES: usize = 150;
+
 pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     let Some(overdrive) = overdrive_of(design) else { return Vec::new() };
     let mut sets = Vec::new();
@@ -96,7 +99,9 @@ fn boosts(script: &mut Script, overdrive: &Overdrive) {
     let mut frame = random.frame(shape);
     script.noise(12).frame(&frame).frame(&frame);
     let (top, step) = (max_code(shape.bits) as i32, 1 << shape.bits.saturating_sub(8));
-    for threshold in [overdrive.threshold.into(), 0xaa, 0x55, 0x0c, 6, 1, 0] {
+    // A frame of few clocks gives each lane few changes.
+    let repeats = (LANE_CHANGES / (script.raster().h.active * shape.height)).clamp(1, 8);
+    for threshold in [overdrive.threshold.into(), 0xaa, 0x55, 0x2b, 0x14, 0x0c, 6, 1, 0].repeat(repeats) {
         if script.has("overdrive_threshold") {
             script.write("overdrive_threshold", threshold);
         }
@@ -256,7 +261,7 @@ fn memory_trouble(script: &mut Script, overdrive: &Overdrive, axi: &Axi) {
         recover(script);
     }
     let middle = first_pixel + raster.v.active / 2 * raster.h.total();
-    let reset_clocks = (2 * design.timing.clock.hz).div_ceil(axi.clock.hz) as usize;
+    let reset_clocks = design.timing.clock.spanning(2, axi.clock);
     let reset = |script: &mut Script| {
         script.set("m_axi_aresetn", 0).idle(reset_clocks).set("m_axi_aresetn", 1);
     };

@@ -8,7 +8,7 @@ use crate::stages::Scenario;
 use crate::{Beat, Random, Script};
 
 /// Keeps the diffusion set small where a scan is slow.
-const DIFFUSION_CLOCKS: usize = 3000;
+const DIFFUSION_CLOCKS: usize = 16_000;
 
 /// A script whose scan is cut down to the size of its frames.
 struct Small<'a> {
@@ -80,6 +80,7 @@ pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
         ("scan", scan(Small::new(design, stn, 9, 5))),
         ("settings", settings(Small::new(design, stn, Stn::LEAST_WIDTH, 1))),
         ("geometry", geometry(Small::new(design, stn, 9, 3))),
+        ("late", late(Small::new(design, stn, 6, 3))),
         ("columns", columns(Small::new(design, stn, stn.width, 2))),
         ("rows", rows(Small::new(design, stn, Stn::LEAST_WIDTH, stn.height))),
     ];
@@ -91,7 +92,7 @@ fn diffusion(mut small: Small) -> Small {
     let (Shape { width, height, bits }, channels) = (small.script.shape(), small.stn.channels);
     small.script.write("stn_diffusion_bypass", 0);
     let affordable = (DIFFUSION_CLOCKS / small.scan_clocks).max(1);
-    for index in 0..256_usize.div_ceil(width * height).min(affordable) {
+    for index in 0..(1 + (2_usize << bits).div_ceil(width * height)).min(affordable) {
         // An odd step comes to every code once.
         let shade =
             |x, y, channel| (167 * ((index * height + y) * width + x + 85 * (channel % channels))) as u32;
@@ -182,6 +183,25 @@ fn geometry(mut small: Small) -> Small {
     let clocks = small.script.beats(&frame).iter().rposition(|beat| beat.de).unwrap_or(0);
     small.script.meanwhile(clocks - shape.width, |script| script.reset(1)).frame(&frame).boundary();
     small.read_status();
+    small
+}
+
+/// Whole frames at each distance from the boundaries before and after them, which go through the input's delay line.
+fn late(mut small: Small) -> Small {
+    let (guard, shape, mut random) = (small.script.design().guard, small.script.shape(), Random::new(23));
+    let boundary = Beat { vs: true, ..Beat::default() };
+    for lead in 0..guard + 2 {
+        let mut beats = small.script.beats(&random.frame(shape));
+        beats.truncate(beats.iter().rposition(|beat| beat.de).map_or(0, |last| last + 1));
+        let lines = beats.into_iter().skip_while(|beat| !beat.de);
+        let [back, front] = [lead, lead * 5 % (guard + 2)].map(|clocks| vec![Beat::default(); clocks]);
+        small
+            .apply()
+            .video([boundary].into_iter().chain(back).chain(lines).chain(front).collect())
+            .boundary();
+        small.scan(2);
+        small.read_status();
+    }
     small
 }
 
