@@ -18,6 +18,9 @@ pub use points::Point;
 /// Instances of a module share their counters unless flattened.
 const FLAGS: &str = "--coverage-line --coverage-toggle --coverage-underscore --flatten";
 
+/// The counters make a model about this many times as large, so the optimiser needs as many more ticks to repay.
+const GROWTH: u64 = 20;
+
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Count {
     pub covered: usize,
@@ -83,7 +86,8 @@ pub fn run(root: &Path, rtl: Option<&Sources>, progress: &(dyn Fn(&str) + Sync))
 
 fn measure(Subject { name, suite, rtl }: &Subject) -> Result<BTreeMap<Point, bool>> {
     let ticks = suite.sets().iter().map(|set| set.ticks).fold(0, u64::saturating_add);
-    let build = Build { flags: FLAGS.split(' ').map(String::from).collect(), ..Build::for_ticks(ticks) };
+    let build =
+        Build { flags: FLAGS.split(' ').map(String::from).collect(), ..Build::for_ticks(ticks / GROWTH) };
     let simulator = Simulator::verilator(rtl, &build)?;
     let folder = crate::scratch()?;
     let file = folder.path().join("coverage.dat");

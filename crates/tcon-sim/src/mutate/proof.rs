@@ -5,6 +5,7 @@
 //! copy ever differs. Memories count as outside, so their ports must agree and what they give may be anything.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
 
 use anyhow::Result;
 use serde_json::{Map, Value, json};
@@ -17,7 +18,10 @@ use crate::synth::workshop::Workshop;
 /// ABC's last and strongest engine gives up after this long. Its others count conflicts.
 const SECONDS: u32 = 8;
 
-/// Those others take many minutes over a larger circuit, so Yosys refuses it.
+/// Those others can take many minutes, so an attempt is stopped after this long.
+const LONGEST_ATTEMPT: Duration = Duration::from_secs(90);
+
+/// A larger circuit would only use that time up, so Yosys refuses it.
 const MOST_GATES: usize = 60_000;
 
 /// The flip-flops that the copy may have on any path from the fault. A small copy is far easier to prove, and a large one
@@ -114,7 +118,7 @@ impl<'a> Prover<'a> {
              select -assert-max {MOST_GATES} t:*\n\
              abc -dff -script +strash;dprove,-r,-m,-j,-V,0,-T,{SECONDS};write_status,{name}.status;map\n"
         );
-        let ran = self.workshop.yosys(name, &script);
+        let ran = self.workshop.yosys_within(LONGEST_ATTEMPT, name, &script);
         // ABC is not called if no logic is left, and then nothing is claimed. What it does after its verdict may fail.
         match self.workshop.read(&format!("{name}.status")) {
             Ok(status) if status.starts_with("snl_UNSAT") => Ok(Verdict::DiesOut),
@@ -123,7 +127,7 @@ impl<'a> Prover<'a> {
             Err(_) if self.workshop.read(&format!("{name}.err"))?.contains("Assertion failed") => {
                 Ok(Verdict::TooHard)
             }
-            Err(_) => ran.map(|()| Verdict::Leaves),
+            Err(_) => ran.map(|has_ended| if has_ended { Verdict::Leaves } else { Verdict::TooHard }),
         }
     }
 
