@@ -44,6 +44,16 @@ pub struct Net {
     /// 1 if declared as `[low:high]`.
     #[serde(default)]
     pub upto: u8,
+    #[serde(default)]
+    attributes: BTreeMap<String, Json>,
+}
+
+impl Net {
+    /// The bits that the Verilog gives an initial value, with that value.
+    pub fn initial_values(&self) -> impl Iterator<Item = (Bit, bool)> {
+        let values = self.attributes.get("init").and_then(Json::as_str).unwrap_or_default().chars().rev();
+        self.bits.iter().zip(values).filter_map(|(&bit, value)| Some((bit, value.to_digit(2)? == 1)))
+    }
 }
 
 #[derive(Deserialize, Clone, Copy, PartialEq, Eq, Hash)]
@@ -79,7 +89,12 @@ impl Cell {
         self.attributes.get("src").and_then(Json::as_str).unwrap_or_default().split('|')
     }
 
-    fn is_output(&self, port: &str) -> bool {
+    /// Whether a parameter is there and not zero.
+    pub fn is_set(&self, parameter: &str) -> bool {
+        self.parameters.get(parameter).and_then(Json::as_str).is_some_and(|bits| bits.contains('1'))
+    }
+
+    pub fn is_output(&self, port: &str) -> bool {
         self.port_directions.get(port).is_some_and(|direction| direction == "output")
     }
 
@@ -143,7 +158,7 @@ impl<'a> Names<'a> {
 }
 
 /// Flattening names a cell `\a.b.name`, or `$flatten\a.\b.$name` if Yosys made it.
-fn plain(cell: &str) -> String {
+pub fn plain(cell: &str) -> String {
     cell.trim_start_matches("$flatten").replace('\\', "")
 }
 

@@ -2,8 +2,7 @@
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, ExitStatus, Stdio};
-use std::time::{Duration, Instant};
+use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, bail};
 use tcon_formats::output;
@@ -74,25 +73,16 @@ impl Workshop {
 
     /// Everything that the tool prints goes to the file `log`, whose end explains a failure.
     pub fn run(&self, tool: &Tool, arguments: &[&str], log: &str) -> Result<()> {
-        let (program, mut child) = self.start(tool, arguments, log)?;
-        self.conclude(&program, child.wait()?, log)
-    }
-
-    fn start(&self, tool: &Tool, arguments: &[&str], log: &str) -> Result<(PathBuf, Child)> {
         let program = tool.find()?;
         let file = File::create(self.folder.path().join(log))?;
-        let child = Command::new(&program)
+        let status = Command::new(&program)
             .args(arguments)
             .current_dir(self.folder.path())
             .stdin(Stdio::null())
             .stdout(file.try_clone()?)
             .stderr(file)
-            .spawn()
+            .status()
             .with_context(|| format!("cannot run {}", program.display()))?;
-        Ok((program, child))
-    }
-
-    fn conclude(&self, program: &Path, status: ExitStatus, log: &str) -> Result<()> {
         if !status.success() {
             let text = self.read(log)?;
             let lines: Vec<&str> = text.lines().collect();
@@ -104,24 +94,9 @@ impl Workshop {
 
     /// Runs `script` as `<name>.ys`.
     pub fn yosys(&self, name: &str, script: &str) -> Result<()> {
-        self.yosys_within(Duration::MAX, name, script).map(drop)
-    }
-
-    /// False if Yosys was stopped at the limit.
-    pub fn yosys_within(&self, limit: Duration, name: &str, script: &str) -> Result<bool> {
         let [file, log, errors] = ["ys", "log", "err"].map(|ending| format!("{name}.{ending}"));
         self.write(&file, script)?;
-        let (began, (program, mut child)) =
-            (Instant::now(), self.start(&YOSYS, &["-q", "-l", &log, &file], &errors)?);
-        while began.elapsed() < limit {
-            match child.try_wait()? {
-                Some(status) => return self.conclude(&program, status, &errors).map(|()| true),
-                None => std::thread::sleep(Duration::from_millis(10)),
-            }
-        }
-        child.kill()?;
-        child.wait()?;
-        Ok(false)
+        self.run(&YOSYS, &["-q", "-l", &log, &file], &errors)
     }
 
     /// The Yosys commands that read the design.
@@ -170,20 +145,4 @@ pub fn stage_of(path: &str) -> Option<&str> {
 fn instances(rtl: &Rtl) -> Vec<String> {
     let names = scan::instances(&rtl.files, &rtl.top).into_iter().map(|instance| instance.name);
     names.filter(|name| name.starts_with("u_")).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use tcon_spec::Design;
-
-    use super::*;
-
-    #[test]
-    fn yosys_is_stopped_at_its_limit_and_not_before() {
-        let design = Design::parse("p.toml", "[panel]\nwidth = 8\nheight = 4").unwrap();
-        let workshop = Workshop::new(&Rtl::generate(&design)).unwrap();
-        assert!(!workshop.yosys_within(Duration::ZERO, "cut", "help").unwrap());
-        assert!(workshop.yosys_within(Duration::MAX, "whole", "help").unwrap());
-        assert!(workshop.yosys_within(Duration::MAX, "wrong", "no_such_command").is_err());
-    }
 }

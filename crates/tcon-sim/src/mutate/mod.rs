@@ -16,11 +16,12 @@ use tcon_spec::ports::{Port, Ports};
 use crate::parallel::in_parallel;
 use crate::simulator::CAUTIOUS_FLAGS;
 use crate::subjects::{self, Subject};
+use crate::synth::netlist::Netlist;
 use crate::synth::workshop::Workshop;
 use crate::vectors::Set;
 use crate::{Build, Checker, Device, Failure, Outputs, Rtl, Simulator, Sources};
 pub use faults::Fault;
-use proof::Prover;
+use proof::Abc;
 pub use reasons::Reason;
 
 /// The most that the select input can tell apart.
@@ -70,6 +71,9 @@ pub struct Outcome {
 impl Mutate {
     /// Tries each fault on all the sets of its own vector folder.
     pub fn run(&self, root: &Path, progress: &(dyn Fn(&str) + Sync)) -> Result<Outcome> {
+        if self.prove != Prove::None {
+            Abc::find()?;
+        }
         let subjects = subjects::open(root, self.rtl.as_ref(), progress)?;
         let read = in_parallel(&subjects, |subject| {
             progress(&format!("{}: reading the Verilog", subject.name));
@@ -83,12 +87,12 @@ impl Mutate {
         let jobs = jobs.map(|(((subject, workshop), candidates), faults)| Job {
             subject,
             workshop,
-            candidates,
+            size: candidates.len(),
             faults,
         });
         let mut jobs = Vec::from_iter(jobs.filter(|job| !job.faults.is_empty()));
         // The largest go first, so that the cores finish together.
-        jobs.sort_by_key(|job| std::cmp::Reverse(job.candidates.len()));
+        jobs.sort_by_key(|job| std::cmp::Reverse(job.size));
         let trials = in_parallel(&jobs, |job| job.run(self.prove, progress));
         let trials = trials.into_iter().collect::<Result<Vec<_>>>()?.concat();
         Ok(Outcome { tested: subjects::tested(&subjects), trials })
@@ -125,17 +129,18 @@ impl Mutate {
     }
 }
 
-/// One design, with the faults that are to be tried among all that it could have.
+/// One design, with the faults that are to be tried.
 struct Job<'a> {
     subject: &'a Subject,
     workshop: &'a Workshop,
-    candidates: &'a [Fault],
+    /// How many faults it could have.
+    size: usize,
     faults: Vec<Fault>,
 }
 
 impl Job<'_> {
     fn run(&self, prove: Prove, progress: &(dyn Fn(&str) + Sync)) -> Result<Vec<Trial>> {
-        let Self { subject, workshop, candidates, faults } = self;
+        let Self { subject, workshop, faults, .. } = self;
         let mut caught = vec![None; faults.len()];
         // A model slows with each fault in it, so the long sets get one with only the short sets' survivors.
         for is_long in [false, true] {
@@ -155,18 +160,13 @@ impl Job<'_> {
                 subject.name,
                 doubted.len()
             ));
-            let prover = Prover::new(workshop, &subject.suite.design, candidates)?;
+            let (abc, design) = (Abc::find()?, &subject.suite.design);
+            let netlist = Netlist::parse(&workshop.read("elaborated.json")?)?;
+            let module = netlist.module(&design.top())?;
             let proofs =
-                in_parallel(&doubted, |&at| prover.changes_nothing(&faults[at], &format!("proof-{at}")));
+                in_parallel(&doubted, |&at| proof::changes_nothing(&abc, module, design, &faults[at]));
             for (index, proof) in doubted.into_iter().zip(proofs) {
-                proved[index] = proof.unwrap_or_else(|_| {
-                    let fault = &faults[index];
-                    progress(&format!(
-                        "{}: Yosys failed on {}: {fault}, which stays unproved",
-                        subject.name, fault.signal
-                    ));
-                    false
-                });
+                proved[index] = proof?;
             }
         }
         let trial = |((fault, caught_by), is_equivalent): ((&Fault, _), _)| {

@@ -5,7 +5,7 @@ use std::path::Path;
 use tcon_sim::mutate::{Mutate, Prove};
 
 #[test]
-#[ignore = "signoff: eighty runs of Yosys"]
+#[ignore = "signoff: eighty attempts at a proof"]
 fn no_fault_that_a_vector_catches_is_proved_harmless() {
     for folder in ["safe", "overdrive-axi"] {
         let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../testvectors").join(folder);
