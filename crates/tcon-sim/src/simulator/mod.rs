@@ -3,10 +3,9 @@
 mod cache;
 mod icarus;
 mod locate;
+mod toggles;
 mod verilator;
 mod verilator_build;
-
-pub(crate) use verilator_build::CAUTIOUS_FLAGS;
 mod watchdog;
 
 use std::path::Path;
@@ -15,6 +14,7 @@ use anyhow::{Result, bail};
 use tcon_flow::Rtl;
 use tcon_spec::Design;
 
+pub(crate) use verilator_build::CAUTIOUS_FLAGS;
 use watchdog::Watchdog;
 
 const DATA_FIX: &str = "put the file beside its module, or name its folder with --include";

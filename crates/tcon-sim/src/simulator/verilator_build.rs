@@ -10,7 +10,7 @@ use tcon_formats::output;
 use tcon_spec::ports::{Pin, Port, Ports};
 
 use super::cache::{self, Key};
-use super::{Build, Rtl, build_error};
+use super::{Build, Rtl, build_error, toggles};
 use crate::packing::is_clock;
 use crate::tool;
 
@@ -81,7 +81,17 @@ pub(super) fn shared_object(rtl: &Rtl, build: &Build) -> Result<PathBuf> {
         for (name, text) in [("harness.cpp", HARNESS), ("harness.mk", MAKEFILE), ("ports.h", &header)] {
             output::write(&folder.join(name), text.as_bytes())?;
         }
-        compile(&folder, [level, &watch], tools)
+        if !flags.contains(&"--coverage-toggle") {
+            return compile(&folder, [level, &watch], level, tools);
+        }
+        for file in fs::read_dir(&folder)? {
+            let path = file?.path();
+            if path.extension().is_some_and(|ending| ending == "cpp") {
+                fs::write(&path, toggles::regroup(&fs::read_to_string(&path)?))?;
+            }
+        }
+        // Verilator's library lists every counter for every run, and is built only once.
+        compile(&folder, [level, &watch], "LEVEL=-O2", tools)
     })
 }
 
@@ -110,7 +120,7 @@ fn too_old(verilator: &Path) -> Option<anyhow::Error> {
     })
 }
 
-fn compile(folder: &Path, settings: [&str; 2], tools: Key) -> Result<PathBuf> {
+fn compile(folder: &Path, settings: [&str; 2], runtime_level: &str, tools: Key) -> Result<PathBuf> {
     let program = tool::find("make", "make")?;
     let make = |target: &str| {
         // An outer make's flags would name a job server that this one cannot reach.
@@ -118,6 +128,7 @@ fn compile(folder: &Path, settings: [&str; 2], tools: Key) -> Result<PathBuf> {
         command
             .args(["-s", "-j2", "-f", "harness.mk", target])
             .args(settings)
+            .args(["describe", "runtime"].contains(&target).then_some(runtime_level))
             .env_remove("MAKEFLAGS")
             .env_remove("MFLAGS");
         tool::run(command.current_dir(folder))
