@@ -172,7 +172,7 @@ module replay_tb;
             "registers": begin rows = 11504; ticks = 12717; period[0] = 64'd10000000; end
             "gamma": begin rows = 752; ticks = 866; period[0] = 64'd10000000; end
             "matrix": begin rows = 6957; ticks = 7022; period[0] = 64'd10000000; end
-            "frc": begin rows = 2342; ticks = 2383; period[0] = 64'd10000000; end
+            "frc": begin rows = 2678; ticks = 2719; period[0] = 64'd10000000; end
             "gamma-tables": begin rows = 1547; ticks = 2261; period[0] = 64'd10000000; end
             "overdrive-tables": begin rows = 1529; ticks = 1680; period[0] = 64'd10000000; end
             "input-meter": begin rows = 19553; ticks = 27795; period[0] = 64'd10000000; end
@@ -180,7 +180,7 @@ module replay_tb;
             "drivers-balance": begin rows = 22762; ticks = 26177; period[0] = 64'd10000000; end
             "drivers-charge": begin rows = 11026; ticks = 11061; period[0] = 64'd10000000; end
             "input-silence": begin rows = 2436; ticks = 2922; period[0] = 64'd10000000; end
-            "resets-wild": begin rows = 5766; ticks = 5801; period[0] = 64'd10000000; end
+            "resets-wild": begin rows = 6157; ticks = 6192; period[0] = 64'd10000000; end
             "resets": begin rows = 7381; ticks = 7757; period[0] = 64'd10000000; end
             "registers-reset": begin rows = 1448; ticks = 1521; period[0] = 64'd10000000; end
             "chaos": begin rows = 7032; ticks = 7719; period[0] = 64'd10000000; end

@@ -135,7 +135,7 @@ module replay_tb;
             "input-meter": begin rows = 19138; ticks = 41784; period[0] = 64'd15385; end
             "input-late": begin rows = 1476; ticks = 15248; period[0] = 64'd15385; end
             "input-silence": begin rows = 5136; ticks = 20525; period[0] = 64'd15385; end
-            "resets-wild": begin rows = 3112; ticks = 4611; period[0] = 64'd15385; end
+            "resets-wild": begin rows = 3030; ticks = 4622; period[0] = 64'd15385; end
             "chaos": begin rows = 2934; ticks = 17722; period[0] = 64'd15385; end
             default: begin rows = 0; ticks = -1; end
         endcase

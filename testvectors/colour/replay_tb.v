@@ -115,8 +115,8 @@ module replay_tb;
             "registers": begin rows = 4882; ticks = 10299; period[0] = 64'd1000000; end
             "gamma": begin rows = 2201; ticks = 3535; period[0] = 64'd1000000; end
             "matrix": begin rows = 4103; ticks = 7244; period[0] = 64'd1000000; end
-            "frc": begin rows = 4031; ticks = 5278; period[0] = 64'd1000000; end
-            "srgb": begin rows = 1573; ticks = 133577; period[0] = 64'd1000000; end
+            "frc": begin rows = 4302; ticks = 5614; period[0] = 64'd1000000; end
+            "srgb": begin rows = 1589; ticks = 133603; period[0] = 64'd1000000; end
             "gamma-tables": begin rows = 4820; ticks = 6680; period[0] = 64'd1000000; end
             "input-meter": begin rows = 18528; ticks = 27896; period[0] = 64'd1000000; end
             "input-late": begin rows = 957; ticks = 1366; period[0] = 64'd1000000; end
@@ -124,7 +124,7 @@ module replay_tb;
             "failsafe-periods": begin rows = 3438; ticks = 8870; period[0] = 64'd1000000; end
             "input-silence": begin rows = 4842; ticks = 7402; period[0] = 64'd1000000; end
             "pattern-deadline": begin rows = 562; ticks = 2124; period[0] = 64'd1000000; end
-            "resets-wild": begin rows = 3280; ticks = 4546; period[0] = 64'd1000000; end
+            "resets-wild": begin rows = 3179; ticks = 4557; period[0] = 64'd1000000; end
             "resets": begin rows = 3977; ticks = 6960; period[0] = 64'd1000000; end
             "registers-reset": begin rows = 678; ticks = 1282; period[0] = 64'd1000000; end
             "chaos": begin rows = 2589; ticks = 3944; period[0] = 64'd1000000; end

@@ -92,7 +92,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 50000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:18668-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:18344-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -184,30 +184,30 @@ module replay_tb;
         if (!$value$plusargs("set=%s", set)) set = "top";
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
-            "top": begin rows = 1627; ticks = 4416; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "overdrive": begin rows = 18668; ticks = 25360; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "overdrive-frames": begin rows = 7074; ticks = 19155; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "overdrive-memory": begin rows = 11835; ticks = 24912; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "top": begin rows = 1930; ticks = 4808; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "overdrive": begin rows = 18344; ticks = 24352; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "overdrive-frames": begin rows = 8721; ticks = 24083; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "overdrive-memory": begin rows = 14453; ticks = 35377; period[0] = 64'd100000; period[1] = 64'd40000; end
             "overdrive-queues": begin rows = 197; ticks = 1662; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "overdrive-blocks": begin rows = 8837; ticks = 15028; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "input": begin rows = 867; ticks = 8200; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "overdrive-blocks": begin rows = 8821; ticks = 15028; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "input": begin rows = 870; ticks = 8728; period[0] = 64'd100000; period[1] = 64'd40000; end
             "pattern": begin rows = 4256; ticks = 109605; period[0] = 64'd100000; period[1] = 64'd40000; end
             "registers": begin rows = 3267; ticks = 35206; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "gamma": begin rows = 304; ticks = 2376; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "matrix": begin rows = 3017; ticks = 13464; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "frc": begin rows = 1269; ticks = 6786; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "gamma": begin rows = 304; ticks = 2372; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "matrix": begin rows = 3017; ticks = 13460; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "frc": begin rows = 1437; ticks = 7542; period[0] = 64'd100000; period[1] = 64'd40000; end
             "overdrive-tables": begin rows = 2670; ticks = 13726; period[0] = 64'd100000; period[1] = 64'd40000; end
             "input-late": begin rows = 968; ticks = 4980; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "input-silence": begin rows = 1911; ticks = 11903; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "demura": begin rows = 3579; ticks = 15049; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "demura-tables": begin rows = 552; ticks = 3450; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "demura-load": begin rows = 4537; ticks = 20362; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "monitor": begin rows = 6281; ticks = 63731; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "input-silence": begin rows = 1911; ticks = 12239; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "demura": begin rows = 3610; ticks = 15144; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "demura-tables": begin rows = 755; ticks = 4175; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "demura-load": begin rows = 4769; ticks = 21181; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "monitor": begin rows = 6518; ticks = 64420; period[0] = 64'd100000; period[1] = 64'd40000; end
             "monitor-still": begin rows = 1747; ticks = 363730; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "resets-wild": begin rows = 8461; ticks = 37817; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "resets": begin rows = 8264; ticks = 26743; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "registers-reset": begin rows = 641; ticks = 5109; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "chaos": begin rows = 6531; ticks = 31226; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "resets-wild": begin rows = 9038; ticks = 38664; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "resets": begin rows = 8239; ticks = 26911; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "registers-reset": begin rows = 647; ticks = 5109; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "chaos": begin rows = 6534; ticks = 31275; period[0] = 64'd100000; period[1] = 64'd40000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -160,10 +160,10 @@ module replay_tb;
             "top": begin rows = 3664; ticks = 3969; period[0] = 64'd16666667; end
             "drivers": begin rows = 3409; ticks = 3521; period[0] = 64'd16666667; end
             "drivers-edges": begin rows = 2769; ticks = 3153; period[0] = 64'd16666667; end
-            "drivers-array": begin rows = 9927; ticks = 13328; period[0] = 64'd16666667; end
+            "drivers-array": begin rows = 18467; ticks = 29903; period[0] = 64'd16666667; end
             "panel-resets": begin rows = 1962; ticks = 3427; period[0] = 64'd16666667; end
             "overdrive": begin rows = 5306; ticks = 5570; period[0] = 64'd16666667; end
-            "overdrive-frames": begin rows = 9099; ticks = 9760; period[0] = 64'd16666667; end
+            "overdrive-frames": begin rows = 9891; ticks = 10550; period[0] = 64'd16666667; end
             "overdrive-settings": begin rows = 5617; ticks = 6279; period[0] = 64'd16666667; end
             "overdrive-selector": begin rows = 2315; ticks = 5891; period[0] = 64'd16666667; end
             "overdrive-blocks": begin rows = 12880; ticks = 13241; period[0] = 64'd16666667; end
@@ -171,7 +171,7 @@ module replay_tb;
             "input": begin rows = 2713; ticks = 7330; period[0] = 64'd16666667; end
             "registers": begin rows = 8460; ticks = 11166; period[0] = 64'd16666667; end
             "gamma": begin rows = 1052; ticks = 1269; period[0] = 64'd16666667; end
-            "frc": begin rows = 5378; ticks = 5481; period[0] = 64'd16666667; end
+            "frc": begin rows = 5713; ticks = 5817; period[0] = 64'd16666667; end
             "overdrive-tables": begin rows = 2145; ticks = 3434; period[0] = 64'd16666667; end
             "input-meter": begin rows = 20197; ticks = 28663; period[0] = 64'd16666667; end
             "input-late": begin rows = 1617; ticks = 1717; period[0] = 64'd16666667; end
@@ -180,8 +180,8 @@ module replay_tb;
             "input-silence": begin rows = 5101; ticks = 8191; period[0] = 64'd16666667; end
             "demura": begin rows = 3586; ticks = 3692; period[0] = 64'd16666667; end
             "demura-tables": begin rows = 3293; ticks = 3429; period[0] = 64'd16666667; end
-            "monitor": begin rows = 21001; ticks = 24558; period[0] = 64'd16666667; end
-            "resets-wild": begin rows = 12528; ticks = 12629; period[0] = 64'd16666667; end
+            "monitor": begin rows = 21389; ticks = 24919; period[0] = 64'd16666667; end
+            "resets-wild": begin rows = 13330; ticks = 13430; period[0] = 64'd16666667; end
             "resets": begin rows = 13703; ticks = 15493; period[0] = 64'd16666667; end
             "registers-reset": begin rows = 1541; ticks = 1876; period[0] = 64'd16666667; end
             "chaos": begin rows = 8057; ticks = 8609; period[0] = 64'd16666667; end

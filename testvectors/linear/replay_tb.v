@@ -125,12 +125,12 @@ module replay_tb;
             "registers": begin rows = 2775; ticks = 6921; period[0] = 64'd1000000; end
             "gamma": begin rows = 12844; ticks = 14591; period[0] = 64'd1000000; end
             "matrix": begin rows = 5565; ticks = 9602; period[0] = 64'd1000000; end
-            "frc": begin rows = 1741; ticks = 2418; period[0] = 64'd1000000; end
+            "frc": begin rows = 2032; ticks = 2778; period[0] = 64'd1000000; end
             "matrix-tables": begin rows = 7583; ticks = 8714; period[0] = 64'd1000000; end
             "input-meter": begin rows = 17652; ticks = 27397; period[0] = 64'd1000000; end
             "input-late": begin rows = 2888; ticks = 3753; period[0] = 64'd1000000; end
             "input-silence": begin rows = 3328; ticks = 5209; period[0] = 64'd1000000; end
-            "resets-wild": begin rows = 4735; ticks = 6892; period[0] = 64'd1000000; end
+            "resets-wild": begin rows = 4944; ticks = 7170; period[0] = 64'd1000000; end
             "resets": begin rows = 5206; ticks = 9313; period[0] = 64'd1000000; end
             "registers-reset": begin rows = 389; ticks = 1157; period[0] = 64'd1000000; end
             "chaos": begin rows = 2658; ticks = 3775; period[0] = 64'd1000000; end

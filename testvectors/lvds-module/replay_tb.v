@@ -132,7 +132,7 @@ module replay_tb;
             "input-meter": begin rows = 18010; ticks = 27499; period[0] = 64'd10000000; end
             "input-late": begin rows = 468; ticks = 670; period[0] = 64'd10000000; end
             "input-silence": begin rows = 4432; ticks = 6510; period[0] = 64'd10000000; end
-            "resets-wild": begin rows = 2482; ticks = 3740; period[0] = 64'd10000000; end
+            "resets-wild": begin rows = 2280; ticks = 3474; period[0] = 64'd10000000; end
             "resets": begin rows = 2090; ticks = 5172; period[0] = 64'd10000000; end
             "registers-reset": begin rows = 230; ticks = 614; period[0] = 64'd10000000; end
             "chaos": begin rows = 2302; ticks = 3519; period[0] = 64'd10000000; end

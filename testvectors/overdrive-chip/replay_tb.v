@@ -112,12 +112,12 @@ module replay_tb;
             "input": begin rows = 952; ticks = 16613; period[0] = 64'd7117438; end
             "registers": begin rows = 1904; ticks = 5009; period[0] = 64'd7117438; end
             "gamma": begin rows = 726; ticks = 1018; period[0] = 64'd7117438; end
-            "frc": begin rows = 1074; ticks = 1762; period[0] = 64'd7117438; end
+            "frc": begin rows = 1239; ticks = 2002; period[0] = 64'd7117438; end
             "overdrive-tables": begin rows = 1899; ticks = 8217; period[0] = 64'd7117438; end
             "input-meter": begin rows = 17610; ticks = 27089; period[0] = 64'd7117438; end
             "input-late": begin rows = 958; ticks = 1229; period[0] = 64'd7117438; end
             "input-silence": begin rows = 3042; ticks = 13504; period[0] = 64'd7117438; end
-            "resets-wild": begin rows = 3542; ticks = 5383; period[0] = 64'd7117438; end
+            "resets-wild": begin rows = 3371; ticks = 5320; period[0] = 64'd7117438; end
             "resets": begin rows = 3015; ticks = 10346; period[0] = 64'd7117438; end
             "registers-reset": begin rows = 269; ticks = 1120; period[0] = 64'd7117438; end
             "chaos": begin rows = 4543; ticks = 7495; period[0] = 64'd7117438; end

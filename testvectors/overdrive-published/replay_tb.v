@@ -111,12 +111,12 @@ module replay_tb;
             "input": begin rows = 1229; ticks = 30090; period[0] = 64'd3875969; end
             "registers": begin rows = 2017; ticks = 5180; period[0] = 64'd3875969; end
             "gamma": begin rows = 398; ticks = 786; period[0] = 64'd3875969; end
-            "frc": begin rows = 1646; ticks = 2306; period[0] = 64'd3875969; end
+            "frc": begin rows = 1913; ticks = 2642; period[0] = 64'd3875969; end
             "overdrive-tables": begin rows = 545; ticks = 1656; period[0] = 64'd3875969; end
             "input-meter": begin rows = 17890; ticks = 27665; period[0] = 64'd3875969; end
             "input-late": begin rows = 958; ticks = 1229; period[0] = 64'd3875969; end
             "input-silence": begin rows = 4009; ticks = 23456; period[0] = 64'd3875969; end
-            "resets-wild": begin rows = 3595; ticks = 5385; period[0] = 64'd3875969; end
+            "resets-wild": begin rows = 3435; ticks = 5320; period[0] = 64'd3875969; end
             "resets": begin rows = 3034; ticks = 14296; period[0] = 64'd3875969; end
             "registers-reset": begin rows = 282; ticks = 1605; period[0] = 64'd3875969; end
             "chaos": begin rows = 4590; ticks = 7808; period[0] = 64'd3875969; end

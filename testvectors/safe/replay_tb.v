@@ -164,8 +164,8 @@ module replay_tb;
             "failsafe": begin rows = 5168; ticks = 9894; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "registers": begin rows = 9412; ticks = 17608; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "gamma": begin rows = 1042; ticks = 2275; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "frc": begin rows = 5386; ticks = 9936; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "srgb": begin rows = 2632; ticks = 243321; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "frc": begin rows = 5709; ticks = 10547; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "srgb": begin rows = 2652; ticks = 243359; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "input-meter": begin rows = 21209; ticks = 50957; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "input-late": begin rows = 1087; ticks = 2124; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "failsafe-keeper": begin rows = 18109; ticks = 114816; period[0] = 64'd25000000; period[1] = 64'd30517578; end
@@ -175,7 +175,7 @@ module replay_tb;
             "drivers-charge": begin rows = 9614; ticks = 17986; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "input-silence": begin rows = 2666; ticks = 5308; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "pattern-deadline": begin rows = 1286; ticks = 3967; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "resets-wild": begin rows = 3909; ticks = 7134; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "resets-wild": begin rows = 3745; ticks = 6836; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "resets": begin rows = 7768; ticks = 14861; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "registers-reset": begin rows = 1363; ticks = 2595; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "chaos": begin rows = 3973; ticks = 7571; period[0] = 64'd25000000; period[1] = 64'd30517578; end

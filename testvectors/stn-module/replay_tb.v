@@ -109,19 +109,20 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 2059; ticks = 8471; period[0] = 64'd1000000; end
-            "stn_diffusion": begin rows = 8094; ticks = 26052; period[0] = 64'd1000000; end
+            "stn_diffusion": begin rows = 14730; ticks = 47619; period[0] = 64'd1000000; end
             "stn_scan": begin rows = 2045; ticks = 11054; period[0] = 64'd1000000; end
             "stn_settings": begin rows = 1327; ticks = 9756; period[0] = 64'd1000000; end
-            "stn_geometry": begin rows = 1226; ticks = 3821; period[0] = 64'd1000000; end
+            "stn_geometry": begin rows = 2951; ticks = 10150; period[0] = 64'd1000000; end
             "stn_late": begin rows = 3094; ticks = 9671; period[0] = 64'd1000000; end
             "stn_columns": begin rows = 329; ticks = 829; period[0] = 64'd1000000; end
             "stn_rows": begin rows = 295; ticks = 819; period[0] = 64'd1000000; end
+            "stn_restarts": begin rows = 976; ticks = 3020; period[0] = 64'd1000000; end
             "input": begin rows = 1779; ticks = 4186; period[0] = 64'd1000000; end
             "registers": begin rows = 1879; ticks = 4268; period[0] = 64'd1000000; end
             "input-meter": begin rows = 19672; ticks = 27327; period[0] = 64'd1000000; end
             "input-late": begin rows = 471; ticks = 768; period[0] = 64'd1000000; end
             "input-silence": begin rows = 3856; ticks = 6074; period[0] = 64'd1000000; end
-            "resets-wild": begin rows = 2272; ticks = 3597; period[0] = 64'd1000000; end
+            "resets-wild": begin rows = 2252; ticks = 3579; period[0] = 64'd1000000; end
             "resets": begin rows = 1952; ticks = 4321; period[0] = 64'd1000000; end
             "registers-reset": begin rows = 171; ticks = 492; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end

@@ -121,19 +121,20 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 1064; ticks = 4476; period[0] = 64'd1000000; end
-            "stn_diffusion": begin rows = 5188; ticks = 14358; period[0] = 64'd1000000; end
+            "stn_diffusion": begin rows = 9506; ticks = 26358; period[0] = 64'd1000000; end
             "stn_scan": begin rows = 1646; ticks = 5954; period[0] = 64'd1000000; end
             "stn_settings": begin rows = 1403; ticks = 8450; period[0] = 64'd1000000; end
-            "stn_geometry": begin rows = 871; ticks = 2476; period[0] = 64'd1000000; end
+            "stn_geometry": begin rows = 1751; ticks = 5445; period[0] = 64'd1000000; end
             "stn_late": begin rows = 1978; ticks = 5288; period[0] = 64'd1000000; end
             "stn_columns": begin rows = 316; ticks = 771; period[0] = 64'd1000000; end
             "stn_rows": begin rows = 292; ticks = 883; period[0] = 64'd1000000; end
+            "stn_restarts": begin rows = 694; ticks = 2082; period[0] = 64'd1000000; end
             "input": begin rows = 1741; ticks = 4272; period[0] = 64'd1000000; end
             "registers": begin rows = 1820; ticks = 4204; period[0] = 64'd1000000; end
             "input-meter": begin rows = 19513; ticks = 27695; period[0] = 64'd1000000; end
             "input-late": begin rows = 475; ticks = 1496; period[0] = 64'd1000000; end
             "input-silence": begin rows = 3985; ticks = 6806; period[0] = 64'd1000000; end
-            "resets-wild": begin rows = 2272; ticks = 3597; period[0] = 64'd1000000; end
+            "resets-wild": begin rows = 2252; ticks = 3579; period[0] = 64'd1000000; end
             "resets": begin rows = 2521; ticks = 6743; period[0] = 64'd1000000; end
             "registers-reset": begin rows = 167; ticks = 565; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end

@@ -62,7 +62,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:19843-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:30985-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -121,19 +121,20 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 1617; ticks = 5855; period[0] = 64'd1000000; end
-            "stn_diffusion": begin rows = 12773; ticks = 37828; period[0] = 64'd1000000; end
+            "stn_diffusion": begin rows = 30985; ticks = 91904; period[0] = 64'd1000000; end
             "stn_scan": begin rows = 1646; ticks = 7916; period[0] = 64'd1000000; end
             "stn_settings": begin rows = 2012; ticks = 15223; period[0] = 64'd1000000; end
-            "stn_geometry": begin rows = 1044; ticks = 2699; period[0] = 64'd1000000; end
+            "stn_geometry": begin rows = 2304; ticks = 6597; period[0] = 64'd1000000; end
             "stn_late": begin rows = 2174; ticks = 6303; period[0] = 64'd1000000; end
             "stn_columns": begin rows = 312; ticks = 795; period[0] = 64'd1000000; end
             "stn_rows": begin rows = 289; ticks = 704; period[0] = 64'd1000000; end
+            "stn_restarts": begin rows = 908; ticks = 2408; period[0] = 64'd1000000; end
             "input": begin rows = 1850; ticks = 4216; period[0] = 64'd1000000; end
             "registers": begin rows = 1962; ticks = 4406; period[0] = 64'd1000000; end
             "input-meter": begin rows = 19843; ticks = 27327; period[0] = 64'd1000000; end
             "input-late": begin rows = 471; ticks = 768; period[0] = 64'd1000000; end
             "input-silence": begin rows = 3888; ticks = 6074; period[0] = 64'd1000000; end
-            "resets-wild": begin rows = 2272; ticks = 3597; period[0] = 64'd1000000; end
+            "resets-wild": begin rows = 2252; ticks = 3579; period[0] = 64'd1000000; end
             "resets": begin rows = 1952; ticks = 4321; period[0] = 64'd1000000; end
             "registers-reset": begin rows = 182; ticks = 518; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end

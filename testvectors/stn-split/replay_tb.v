@@ -121,19 +121,20 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 3471; ticks = 12057; period[0] = 64'd1000000; end
-            "stn_diffusion": begin rows = 7577; ticks = 19172; period[0] = 64'd1000000; end
+            "stn_diffusion": begin rows = 11940; ticks = 30257; period[0] = 64'd1000000; end
             "stn_scan": begin rows = 2993; ticks = 13605; period[0] = 64'd1000000; end
             "stn_settings": begin rows = 3361; ticks = 43988; period[0] = 64'd1000000; end
-            "stn_geometry": begin rows = 1412; ticks = 4160; period[0] = 64'd1000000; end
+            "stn_geometry": begin rows = 3442; ticks = 11379; period[0] = 64'd1000000; end
             "stn_late": begin rows = 4389; ticks = 10890; period[0] = 64'd1000000; end
             "stn_columns": begin rows = 445; ticks = 1021; period[0] = 64'd1000000; end
             "stn_rows": begin rows = 313; ticks = 770; period[0] = 64'd1000000; end
+            "stn_restarts": begin rows = 1232; ticks = 3760; period[0] = 64'd1000000; end
             "input": begin rows = 1688; ticks = 3384; period[0] = 64'd1000000; end
             "registers": begin rows = 2033; ticks = 4528; period[0] = 64'd1000000; end
             "input-meter": begin rows = 20173; ticks = 27327; period[0] = 64'd1000000; end
             "input-late": begin rows = 471; ticks = 768; period[0] = 64'd1000000; end
             "input-silence": begin rows = 3948; ticks = 5918; period[0] = 64'd1000000; end
-            "resets-wild": begin rows = 2272; ticks = 3597; period[0] = 64'd1000000; end
+            "resets-wild": begin rows = 2252; ticks = 3579; period[0] = 64'd1000000; end
             "resets": begin rows = 1952; ticks = 4243; period[0] = 64'd1000000; end
             "registers-reset": begin rows = 178; ticks = 516; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end

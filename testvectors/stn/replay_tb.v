@@ -121,19 +121,20 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 2388; ticks = 6219; period[0] = 64'd1000000; end
-            "stn_diffusion": begin rows = 4010; ticks = 9697; period[0] = 64'd1000000; end
+            "stn_diffusion": begin rows = 6545; ticks = 15902; period[0] = 64'd1000000; end
             "stn_scan": begin rows = 2395; ticks = 7555; period[0] = 64'd1000000; end
             "stn_settings": begin rows = 2338; ticks = 12976; period[0] = 64'd1000000; end
-            "stn_geometry": begin rows = 978; ticks = 2604; period[0] = 64'd1000000; end
+            "stn_geometry": begin rows = 2192; ticks = 6248; period[0] = 64'd1000000; end
             "stn_late": begin rows = 1814; ticks = 5079; period[0] = 64'd1000000; end
             "stn_columns": begin rows = 411; ticks = 943; period[0] = 64'd1000000; end
             "stn_rows": begin rows = 293; ticks = 720; period[0] = 64'd1000000; end
+            "stn_restarts": begin rows = 1665; ticks = 3200; period[0] = 64'd1000000; end
             "input": begin rows = 3044; ticks = 7306; period[0] = 64'd1000000; end
             "registers": begin rows = 1657; ticks = 4406; period[0] = 64'd1000000; end
             "input-meter": begin rows = 17683; ticks = 27327; period[0] = 64'd1000000; end
             "input-late": begin rows = 471; ticks = 768; period[0] = 64'd1000000; end
             "input-silence": begin rows = 3359; ticks = 6650; period[0] = 64'd1000000; end
-            "resets-wild": begin rows = 2272; ticks = 3597; period[0] = 64'd1000000; end
+            "resets-wild": begin rows = 2252; ticks = 3579; period[0] = 64'd1000000; end
             "resets": begin rows = 1952; ticks = 4609; period[0] = 64'd1000000; end
             "registers-reset": begin rows = 230; ticks = 590; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end

@@ -196,13 +196,13 @@ module replay_tb;
             "input": begin rows = 1549; ticks = 1887; period[0] = 64'd10000000; end
             "registers": begin rows = 9448; ticks = 9931; period[0] = 64'd10000000; end
             "gamma": begin rows = 4783; ticks = 4825; period[0] = 64'd10000000; end
-            "frc": begin rows = 1938; ticks = 1980; period[0] = 64'd10000000; end
+            "frc": begin rows = 2208; ticks = 2250; period[0] = 64'd10000000; end
             "input-meter": begin rows = 18879; ticks = 27144; period[0] = 64'd10000000; end
             "input-late": begin rows = 1767; ticks = 1809; period[0] = 64'd10000000; end
             "drivers-balance": begin rows = 28211; ticks = 29952; period[0] = 64'd10000000; end
             "drivers-charge": begin rows = 13298; ticks = 13331; period[0] = 64'd10000000; end
             "input-silence": begin rows = 2787; ticks = 2942; period[0] = 64'd10000000; end
-            "resets-wild": begin rows = 5379; ticks = 5399; period[0] = 64'd10000000; end
+            "resets-wild": begin rows = 5249; ticks = 5269; period[0] = 64'd10000000; end
             "resets": begin rows = 7711; ticks = 7971; period[0] = 64'd10000000; end
             "registers-reset": begin rows = 1080; ticks = 1138; period[0] = 64'd10000000; end
             "chaos": begin rows = 3625; ticks = 3758; period[0] = 64'd10000000; end

@@ -46,6 +46,8 @@ struct Corrector {
     value_bits: Const,
     dropped_bits: Const,
     full_scale: Const,
+    /// From level 16 up, no offset is more than half of its plane's level
+    may_pass_black: Const<bool>,
 }
 
 impl Corrector {
@@ -85,6 +87,7 @@ impl Corrector {
             value_bits: Const::of(bits),
             dropped_bits: Const::of(dropped_bits),
             full_scale: Const::of(working.full_scale()),
+            may_pass_black: Const::flag(grid.planes[0] < 16),
             ..Self::default()
         }
     }
@@ -123,7 +126,7 @@ impl Logic for Corrector {
         self.sum_16.next = self.late.q.val() + self.offset_15.val();
         if !self.corrects_16.val() {
             self.result.next = self.value_16.val();
-        } else if self.sum_16.val() < 0 {
+        } else if self.may_pass_black.val() && self.sum_16.val() < 0 {
             self.result.next = 0;
         } else if self.sum_16.val() >> self.value_bits.val() != 0
             || self.sum_16.val() & self.full_scale.val() == self.full_scale.val()

@@ -69,14 +69,17 @@ fn steps(script: &mut Script) {
     set_pwm(script, 0x5555, 0x4000);
     script.wait(0x6000);
     set_pwm(script, 0xaaaa, 0x8400);
-    script.write("backlight_fade", 0x8555).write("backlight_brightness", 0);
-    (0..4).for_each(|_| _ = script.wait(0x4000).read("backlight_level"));
+    for fade in [0x8555, 0x7aac] {
+        script.write("backlight_fade", fade).write("backlight_brightness", 0).boundary();
+        (0..36).for_each(|_| _ = script.wait(0x600).read("backlight_level"));
+    }
     // Any one bit of the fade holds the level back. Only a reset ends such a step.
     let design = script.design();
     let Some((_, fade)) = design.registers.field("backlight_fade").filter(|_| restarts_quickly(design))
     else {
         return;
     };
+    script.reset(POWER_UP_CLOCKS).write("backlight_fade", 0).boundary().reset(1).read("backlight_level");
     for bit in 6..fade.width {
         script.reset(POWER_UP_CLOCKS).write("backlight_fade", 1 << bit).write("backlight_brightness", 255);
         script.boundary().wait(fade.reset as usize + (1 << bit.min(9))).read("backlight_level");

@@ -189,7 +189,7 @@ fn frc(script: &mut Script, tft: &Tft) {
     if script.has("frc_mode") {
         script.write("frc_mode", Mode::Published as i64).noise(4);
         script.write("frc_bypass", 1).noise(1).write("frc_bypass", 0);
-        script.write("frc_mode", Mode::Spatial as i64).noise(2).write("frc_mode", Mode::Off as i64).noise(1);
+        script.write("frc_mode", Mode::Spatial as i64).noise(2).write("frc_mode", Mode::Off as i64).noise(4);
     }
 }
 
@@ -210,7 +210,9 @@ fn srgb(script: &mut Script, _tft: &Tft) {
     // Two long periods.
     script.idle(0x6000).write("srgb_mode", 0).boundary().idle(0xa000);
     script.write("backlight_native", 0x5555).write("backlight_srgb", 0xaaaa).boundary();
-    script.idle(0x6000).write("srgb_mode", 1).boundary().idle(0xa000);
+    script.idle(0x6000).write("srgb_mode", 1).write("srgb_supply", 1).boundary().idle(0xa000);
+    // A reset, while the supply's pin has something to lose.
+    script.reset(1);
 }
 
 /// With fixed coefficients, a product's low bits show only in colours whose sums all but tip the rounding. Each goes

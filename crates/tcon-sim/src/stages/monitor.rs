@@ -97,7 +97,7 @@ fn far_edges(script: &mut Script, built: &Monitor) {
             (0..built.regions.len()).for_each(|at| place(script, at, edges));
             let beats = match axis {
                 0 => vec![pixel(true); (2 * top + 16) / lanes + start],
-                _ => [pixel(true), pixel(false)].repeat(top + 3),
+                _ => [pixel(true), pixel(false)].repeat(2 * top + 3 + start),
             };
             read(script.boundary().video(beats).boundary(), built);
         }
@@ -118,7 +118,7 @@ fn freezing(script: &mut Script, built: &Monitor) {
     }
     for at in 0..count {
         (0..count).for_each(|other| place(script, other, [0, 0, usize::from(other == at), 1]));
-        for live in [1 << at, !(1 << at)] {
+        for live in [1 << at, !(1 << at), 0] {
             script.write("monitor_live", live).noise(3).read("monitor_unchanged");
         }
     }

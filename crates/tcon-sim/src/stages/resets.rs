@@ -28,10 +28,10 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
 /// Controls that change at random, and a reset at any time among them. It needs no host, and no frame to be shown.
 fn wild(design: &Design) -> Script<'_> {
     let (mut script, mut random) = (Script::new(design), Random::new(22));
-    let pixels = script.allow_violations().shrink(design.input.lanes, 1).shape();
-    let mut beat = script.beats(&random.frame(pixels)).into_iter().find(|beat| beat.de).unwrap_or_default();
-    script.set_raster(design.timing.raster);
+    let (mut beat, codes) = (Beat::default(), 1 << design.input.bits);
+    script.allow_violations();
     for round in 0..200 {
+        beat.pixels = beat.pixels.map(|pixel| pixel.map(|_| random.below(codes) as u16));
         let (length, pace) = (random.between(3, design.latency + design.guard + 16), 2 << (round % 3));
         let mut step = |_| {
             [beat.de, beat.hs, beat.vs] =

@@ -9,7 +9,7 @@ use super::{
     shrink,
 };
 use crate::stages::safety::LONGEST_SAMPLED_WAIT;
-use crate::stages::{Scenario, clear_status};
+use crate::stages::{Scenario, clear_status, try_interrupts};
 use crate::{Beat, Random, Script};
 
 /// A panel with no more clocks of pixels than this is sent whole, which reaches the ends of the banks.
@@ -86,7 +86,8 @@ fn await_table(script: &mut Script, overdrive: &Overdrive) {
 }
 
 fn read_status(script: &mut Script) {
-    clear_status(script.read_address(0x0408));
+    try_interrupts(script.read_address(0x0408));
+    clear_status(script);
     script.write_address(0x0408, u32::MAX, 0xf);
     if script.has("overdrive_faults") {
         script.read("overdrive_faults");
@@ -106,8 +107,8 @@ fn boosts(script: &mut Script, overdrive: &Overdrive) {
             script.write("overdrive_threshold", threshold);
         }
         let mut nudge = |code: u16| {
-            let change = (threshold + random.between(0, 4) as i32 - 2) * step;
-            let moved = if i32::from(code) + change <= top { change } else { -change };
+            let change = (threshold + random.between(0, 4) as i32 - 2) * random.pick(&[step, -step]);
+            let moved = if (0..=top).contains(&(i32::from(code) + change)) { change } else { -change };
             (i32::from(code) + moved).clamp(0, top) as u16
         };
         frame =

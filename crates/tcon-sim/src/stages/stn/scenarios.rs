@@ -5,10 +5,12 @@ use tcon_spec::stn::Stn;
 use tcon_spec::{Design, Frame, max_code};
 
 use crate::stages::Scenario;
+use crate::stages::front_end::{LONGEST_WAIT, is_tiny};
+use crate::stages::resets::restarts_quickly;
 use crate::{Beat, Random, Script};
 
 /// Keeps the diffusion set small where a scan is slow.
-const DIFFUSION_CLOCKS: usize = 16_000;
+const DIFFUSION_CLOCKS: usize = 40_000;
 
 /// A script whose scan is cut down to the size of its frames.
 struct Small<'a> {
@@ -84,7 +86,39 @@ pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
         ("columns", columns(Small::new(design, stn, stn.width, 2))),
         ("rows", rows(Small::new(design, stn, Stn::LEAST_WIDTH, stn.height))),
     ];
-    sets.map(|(name, small)| (format!("stn_{name}"), small.script)).into()
+    let mut sets = Vec::from(sets.map(|(name, small)| (format!("stn_{name}"), small.script)));
+    if is_tiny(design)
+        && stn.frame_clocks() < LONGEST_WAIT
+        && restarts_quickly(design)
+        && design.stream.is_none()
+    {
+        sets.push(("stn_restarts".into(), restarts(design, stn)));
+    }
+    sets
+}
+
+fn up_to_last_pixel(mut beats: Vec<Beat>) -> Vec<Beat> {
+    beats.truncate(beats.iter().rposition(|beat| beat.de).map_or(0, |last| last + 1));
+    beats
+}
+
+fn only_lines(beats: Vec<Beat>) -> impl Iterator<Item = Beat> {
+    up_to_last_pixel(beats).into_iter().skip_while(|beat| !beat.de)
+}
+
+/// Lines that follow a reset of one clock at once, with VS held across it or with no boundary at all. Reset restores
+/// the panel's own size, so only a tiny one can afford this.
+fn restarts<'a>(design: &'a Design, stn: &Stn) -> Script<'a> {
+    let (mut script, mut random) = (Script::new(design), Random::new(24));
+    let shape = script.allow_violations().shape();
+    for (vs, height) in [(false, shape.height), (true, shape.height), (true, 1), (false, 1)] {
+        let lines = only_lines(script.beats(&random.frame(Shape { height, ..shape })));
+        let held = vec![Beat { vs, ..Beat::default() }; design.guard + 8];
+        script.noise(1).meanwhile(4, |side| side.set("rst", 1).idle(1).set("rst", 0));
+        script.video(held.into_iter().chain(lines).collect()).boundary();
+        script.read("stn_short").read("stn_pictures").idle(if height > 1 { stn.frame_clocks() } else { 0 });
+    }
+    script
 }
 
 /// Shades from all over the range in a scattered order, then noise, with and without diffusion.
@@ -92,7 +126,7 @@ fn diffusion(mut small: Small) -> Small {
     let (Shape { width, height, bits }, channels) = (small.script.shape(), small.stn.channels);
     small.script.write("stn_diffusion_bypass", 0);
     let affordable = (DIFFUSION_CLOCKS / small.scan_clocks).max(1);
-    for index in 0..(1 + (2_usize << bits).div_ceil(width * height)).min(affordable) {
+    for index in 0..(1 + (4_usize << bits).div_ceil(width * height)).min(affordable) {
         // An odd step comes to every code once.
         let shade =
             |x, y, channel| (167 * ((index * height + y) * width + x + 85 * (channel % channels))) as u32;
@@ -165,17 +199,23 @@ fn geometry(mut small: Small) -> Small {
         small.script.frame(&frame).boundary();
         small.read_status();
     }
-    small.scan(1);
+    // Only the last line is short.
+    let mut beats = small.script.beats(&sized(shape.width, shape.height));
+    beats.iter_mut().rev().filter(|beat| beat.de).take(shape.width - 1).for_each(|beat| beat.de = false);
+    small.scan(1).video(beats).boundary();
+    small.read_status();
     // One clock between lines, and lines of every length around the least that passes its errors down.
-    let lines = [3, 4, 5, 2, 9].map(|width| small.script.beats(&sized(width, 1)));
-    let tight =
-        lines.iter().flat_map(|line| line.iter().copied().filter(|beat| beat.de).chain([Beat::default()]));
     small.script.write("stn_shifts", 1).write("stn_rows", 5.min(small.stn.height as u32));
-    small.apply().video(tight.collect());
-    small.scan(2);
+    for widths in [[3, 4, 5, 2, 9], [4; 5], [4, 4, 5, 4, 4], [4; 5], [4; 5]] {
+        let lines = widths.map(|width| small.script.beats(&sized(width, 1)));
+        let tight = lines
+            .iter()
+            .flat_map(|line| line.iter().copied().filter(|beat| beat.de).chain([Beat::default()]));
+        small.apply().video(tight.collect());
+        small.scan(3);
+    }
     // The boundary comes on the clock after the frame's last pixel.
-    let mut beats = small.script.beats(&sized(shape.width, 5.min(small.stn.height)));
-    beats.truncate(beats.iter().rposition(|beat| beat.de).map_or(0, |last| last + 1));
+    let beats = up_to_last_pixel(small.script.beats(&sized(shape.width, 5.min(small.stn.height))));
     small.script.video(beats).boundary();
     small.read_status();
     small.scan(3);
@@ -191,9 +231,7 @@ fn late(mut small: Small) -> Small {
     let (guard, shape, mut random) = (small.script.design().guard, small.script.shape(), Random::new(23));
     let boundary = Beat { vs: true, ..Beat::default() };
     for lead in 0..guard + 2 {
-        let mut beats = small.script.beats(&random.frame(shape));
-        beats.truncate(beats.iter().rposition(|beat| beat.de).map_or(0, |last| last + 1));
-        let lines = beats.into_iter().skip_while(|beat| !beat.de);
+        let lines = only_lines(small.script.beats(&random.frame(shape)));
         let [back, front] = [lead, lead * 5 % (guard + 2)].map(|clocks| vec![Beat::default(); clocks]);
         small
             .apply()

@@ -64,6 +64,24 @@ fn offsets_are_bilinear_in_space_and_linear_in_grey() {
 }
 
 #[test]
+fn the_lowest_offsets_never_take_a_dark_pixel_past_black() {
+    let planes = [4, 8, 16, 32, 64, 128, 255];
+    for first in 0..3 {
+        let planes = planes[first..].to_vec();
+        let maps = vec![vec![-8.0; 5 * 4]; planes.len()];
+        let design =
+            panel(1, "file = 'table.csv'", &Offsets { spacing: 8, columns: 5, rows: 4, planes, maps });
+        let ramp = Frame::from_fn(30, 20, 10, |x, y| [(30 * y + x) as u16; 3]);
+        let shown = Script::new(&design).frame(&ramp).run(Sim::Icarus).unwrap().frames;
+        for (code, &found) in shown[0].planes[0].iter().enumerate() {
+            let offset = 32.0 * (code as f64 / f64::from(16 << first)).min(1.0);
+            let wanted = (code as f64 - offset).max(0.0);
+            assert!((f64::from(found) - wanted).abs() <= 0.75, "{found} for {wanted}, from plane {first}");
+        }
+    }
+}
+
+#[test]
 fn a_table_acts_once_all_of_it_has_been_loaded() {
     let offsets = table(1);
     let (built, empty) = (panel(1, "file = 'table.csv'", &offsets), panel(1, "spacing = 8", &offsets));
