@@ -165,7 +165,7 @@ module replay_tb;
             "overdrive": begin rows = 5306; ticks = 5570; period[0] = 64'd16666667; end
             "overdrive-frames": begin rows = 9891; ticks = 10550; period[0] = 64'd16666667; end
             "overdrive-settings": begin rows = 5617; ticks = 6279; period[0] = 64'd16666667; end
-            "overdrive-selector": begin rows = 2315; ticks = 5891; period[0] = 64'd16666667; end
+            "overdrive-selector": begin rows = 2411; ticks = 6253; period[0] = 64'd16666667; end
             "overdrive-blocks": begin rows = 12880; ticks = 13241; period[0] = 64'd16666667; end
             "overdrive-refresh": begin rows = 2288; ticks = 6510; period[0] = 64'd16666667; end
             "input": begin rows = 2713; ticks = 7330; period[0] = 64'd16666667; end

@@ -107,7 +107,7 @@ module replay_tb;
             "overdrive": begin rows = 4435; ticks = 6230; period[0] = 64'd7117438; end
             "overdrive-frames": begin rows = 3420; ticks = 6150; period[0] = 64'd7117438; end
             "overdrive-settings": begin rows = 2447; ticks = 8050; period[0] = 64'd7117438; end
-            "overdrive-selector": begin rows = 1034; ticks = 17669; period[0] = 64'd7117438; end
+            "overdrive-selector": begin rows = 1055; ticks = 18276; period[0] = 64'd7117438; end
             "overdrive-load": begin rows = 2191; ticks = 5876; period[0] = 64'd7117438; end
             "input": begin rows = 952; ticks = 16613; period[0] = 64'd7117438; end
             "registers": begin rows = 1904; ticks = 5009; period[0] = 64'd7117438; end

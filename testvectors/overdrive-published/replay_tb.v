@@ -107,7 +107,7 @@ module replay_tb;
             "overdrive": begin rows = 4198; ticks = 5974; period[0] = 64'd3875969; end
             "overdrive-frames": begin rows = 3258; ticks = 5542; period[0] = 64'd3875969; end
             "overdrive-settings": begin rows = 2244; ticks = 5206; period[0] = 64'd3875969; end
-            "overdrive-selector": begin rows = 785; ticks = 5744; period[0] = 64'd3875969; end
+            "overdrive-selector": begin rows = 802; ticks = 6028; period[0] = 64'd3875969; end
             "input": begin rows = 1229; ticks = 30090; period[0] = 64'd3875969; end
             "registers": begin rows = 2017; ticks = 5180; period[0] = 64'd3875969; end
             "gamma": begin rows = 398; ticks = 786; period[0] = 64'd3875969; end

@@ -170,7 +170,7 @@ module replay_tb;
             "input-late": begin rows = 1087; ticks = 2124; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "failsafe-keeper": begin rows = 18109; ticks = 114816; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "drivers-balance": begin rows = 22093; ticks = 46908; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "supervisor": begin rows = 2447; ticks = 6208; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "supervisor": begin rows = 9429; ticks = 24646; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "failsafe-periods": begin rows = 6179; ticks = 58585; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "drivers-charge": begin rows = 9614; ticks = 17986; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "input-silence": begin rows = 2666; ticks = 5308; period[0] = 64'd25000000; period[1] = 64'd30517578; end

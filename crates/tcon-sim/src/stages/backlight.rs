@@ -64,6 +64,12 @@ fn steps(script: &mut Script) {
             script.write("srgb_mode", 1 - lock);
         }
     }
+    // Halfway through a fade, the level shows the length of its steps.
+    for fade in [2, 5, 8, 17, 32] {
+        script.write("backlight_fade", 0).write("backlight_brightness", 0).boundary();
+        script.write("backlight_fade", fade as i64).write("backlight_brightness", 255).boundary();
+        script.idle(16 * fade).read("backlight_level");
+    }
     // The counters' upper bits.
     script.write("backlight_fade", 0).write("backlight_brightness", 255);
     set_pwm(script, 0x5555, 0x4000);

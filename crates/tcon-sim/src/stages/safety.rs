@@ -237,5 +237,12 @@ fn supervisor(script: &mut Script) {
             script.read("supervisor_tripped").write("supervisor_tripped", 1);
         }
     }
+    // A clock that comes back on the very clock of the time-out, and on those around it.
+    for spare in (0..16).filter(|_| whole < LONGEST_WAIT / 16) {
+        script.wait(whole).noise(2).stop_clock(timeout.saturating_sub(clocks(8)) + clocks(3 * spare) / 4);
+        if script.has("supervisor_tripped") {
+            script.wait(clocks(8)).read("supervisor_tripped").write("supervisor_tripped", 1);
+        }
+    }
     script.noise(2);
 }

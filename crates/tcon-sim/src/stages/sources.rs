@@ -2,6 +2,7 @@
 
 use tcon_spec::Design;
 use tcon_spec::input::{Input, Mode};
+use tcon_spec::pattern::Pattern;
 use tcon_spec::stream::Stream;
 use tcon_spec::timing::{Axis, Raster};
 
@@ -70,7 +71,26 @@ fn stream<'a>(mut script: Script<'a>, built: &Stream) -> Script<'a> {
             .set(pin, 1 - level);
         script.noise(2);
     }
+    if script.has("timing_h_total") {
+        crowd(&mut script);
+    }
     script
+}
+
+/// Rasters whose pixels come at each distance from the boundaries before and after them.
+fn crowd(script: &mut Script) {
+    let guard = script.design().guard;
+    script.write("failsafe_pattern", 1);
+    for (lead, front) in (0..guard + 2).flat_map(|lead| [(lead, guard + 2 - lead), (lead, 1 + lead % 3)]) {
+        let end = lead + guard + 3;
+        script.write("update_hold", 1);
+        for (axis, edges) in [("h", [1, lead, end, end + front]), ("v", [1, 0, 2, 2])] {
+            for (name, edge) in Pattern::EDGES.into_iter().zip(edges) {
+                script.write(&format!("timing_{axis}_{name}"), edge as i64);
+            }
+        }
+        script.write("update_hold", 0).idle(6 * (end + front));
+    }
 }
 
 /// VS at every place in a line, both polarities, the counters' upper bits, and syncs that stop.

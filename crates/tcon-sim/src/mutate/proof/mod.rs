@@ -38,14 +38,14 @@ const MOST_COPIED: usize = 200;
 /// A larger machine is not unrolled.
 const MOST_NODES: usize = 100_000;
 
-/// Logic with no more inputs than this is tabulated, which even multipliers allow.
-const FEW_INPUTS: usize = 24;
+/// With no more inputs than this, even multipliers may have a small BDD.
+const FEW_INPUTS: usize = 96;
 
 /// Each counterexample adds a word to the flip-flops that may differ.
 const MOST_COUNTEREXAMPLES: usize = 12;
 
 /// For each question to ABC.
-const SECONDS: u32 = 3;
+const SECONDS: u32 = 4;
 
 /// False if the fault can show, or if no proof closed.
 pub(super) fn changes_nothing(abc: &Abc, module: &Module, design: &Design, fault: &Fault) -> Result<bool> {
@@ -82,8 +82,8 @@ fn holds_unrolled(abc: &Abc, Miter { machine, flush, .. }: &Miter) -> Result<boo
     if logic.outputs == [LOW] || !logic.risen_within(8).is_empty() {
         return Ok(logic.outputs == [LOW]);
     }
-    let engine = if logic.inputs() <= FEW_INPUTS { "collapse -r; strash; iprove" } else { "dsat" };
-    Ok(matches!(abc.ask(&logic, engine, SECONDS)?, Answer::Never))
+    let proves = |engine: &str| anyhow::Ok(matches!(abc.ask(&logic, engine, SECONDS)?, Answer::Never));
+    Ok(logic.inputs() <= FEW_INPUTS && proves("collapse -r; strash; iprove")? || proves("dsat")?)
 }
 
 /// Whether the outputs are low in every state that can be reached.

@@ -370,6 +370,8 @@ fn selection(script: &mut Script, overdrive: &Overdrive, selector: &Selector) {
         script.set("overdrive_select", choice.code());
         settle(script);
     }
+    // The fourth value is no source of its own.
+    settle(script.write("overdrive_source", 3).set("overdrive_select", fixed(6).code()));
     script.write("overdrive_source", Source::Blanking as i64);
     for choice in choices {
         send_in_blanking(script, choice);
