@@ -168,8 +168,8 @@ module replay_tb;
             "panel-resets": begin rows = 1604; ticks = 1639; period[0] = 64'd10000000; end
             "overdrive": begin rows = 5277; ticks = 5312; period[0] = 64'd10000000; end
             "overdrive-frames": begin rows = 5222; ticks = 5265; period[0] = 64'd10000000; end
-            "input": begin rows = 2068; ticks = 2908; period[0] = 64'd10000000; end
-            "registers": begin rows = 11504; ticks = 12717; period[0] = 64'd10000000; end
+            "input": begin rows = 2738; ticks = 4844; period[0] = 64'd10000000; end
+            "registers": begin rows = 12958; ticks = 14133; period[0] = 64'd10000000; end
             "gamma": begin rows = 752; ticks = 866; period[0] = 64'd10000000; end
             "matrix": begin rows = 6957; ticks = 7022; period[0] = 64'd10000000; end
             "frc": begin rows = 2678; ticks = 2719; period[0] = 64'd10000000; end
@@ -180,6 +180,7 @@ module replay_tb;
             "drivers-balance": begin rows = 22762; ticks = 26177; period[0] = 64'd10000000; end
             "drivers-charge": begin rows = 11026; ticks = 11061; period[0] = 64'd10000000; end
             "input-silence": begin rows = 2436; ticks = 2922; period[0] = 64'd10000000; end
+            "output-count": begin rows = 9859; ticks = 9894; period[0] = 64'd10000000; end
             "resets-wild": begin rows = 6157; ticks = 6192; period[0] = 64'd10000000; end
             "resets": begin rows = 7381; ticks = 7757; period[0] = 64'd10000000; end
             "registers-reset": begin rows = 1448; ticks = 1521; period[0] = 64'd10000000; end

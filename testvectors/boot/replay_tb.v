@@ -122,19 +122,21 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 1711; ticks = 28988; period[0] = 64'd15385; end
-            "i2c": begin rows = 6922; ticks = 74157; period[0] = 64'd15385; end
+            "i2c": begin rows = 14489; ticks = 159468; period[0] = 64'd15385; end
             "i2c-noise": begin rows = 11861; ticks = 112225; period[0] = 64'd15385; end
             "i2c-ringing": begin rows = 6712; ticks = 28338; period[0] = 64'd15385; end
             "eeprom": begin rows = 14407; ticks = 283295; period[0] = 64'd15385; end
             "eeprom-faults": begin rows = 3669; ticks = 73585; period[0] = 64'd15385; end
+            "eeprom-retries": begin rows = 12891; ticks = 258216; period[0] = 64'd15385; end
             "sensor": begin rows = 2124; ticks = 45470; period[0] = 64'd15385; end
-            "input": begin rows = 2028; ticks = 16619; period[0] = 64'd15385; end
-            "registers": begin rows = 3389; ticks = 20720; period[0] = 64'd15385; end
+            "input": begin rows = 2181; ticks = 18052; period[0] = 64'd15385; end
+            "registers": begin rows = 3657; ticks = 21377; period[0] = 64'd15385; end
             "gamma": begin rows = 863; ticks = 14715; period[0] = 64'd15385; end
             "matrix": begin rows = 4649; ticks = 21050; period[0] = 64'd15385; end
             "input-meter": begin rows = 19138; ticks = 41784; period[0] = 64'd15385; end
             "input-late": begin rows = 1476; ticks = 15248; period[0] = 64'd15385; end
             "input-silence": begin rows = 5136; ticks = 20525; period[0] = 64'd15385; end
+            "output-count": begin rows = 4435; ticks = 23279; period[0] = 64'd15385; end
             "resets-wild": begin rows = 3030; ticks = 4622; period[0] = 64'd15385; end
             "chaos": begin rows = 2934; ticks = 17722; period[0] = 64'd15385; end
             default: begin rows = 0; ticks = -1; end

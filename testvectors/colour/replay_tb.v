@@ -58,7 +58,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:18528-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:25029-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -109,10 +109,10 @@ module replay_tb;
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
         case (set)
             "top": begin rows = 770; ticks = 1210; period[0] = 64'd1000000; end
-            "input": begin rows = 1527; ticks = 3452; period[0] = 64'd1000000; end
+            "input": begin rows = 1672; ticks = 5928; period[0] = 64'd1000000; end
             "pattern": begin rows = 7752; ticks = 36711; period[0] = 64'd1000000; end
             "failsafe": begin rows = 2274; ticks = 5268; period[0] = 64'd1000000; end
-            "registers": begin rows = 4882; ticks = 10299; period[0] = 64'd1000000; end
+            "registers": begin rows = 5363; ticks = 11390; period[0] = 64'd1000000; end
             "gamma": begin rows = 2201; ticks = 3535; period[0] = 64'd1000000; end
             "matrix": begin rows = 4103; ticks = 7244; period[0] = 64'd1000000; end
             "frc": begin rows = 4302; ticks = 5614; period[0] = 64'd1000000; end
@@ -122,7 +122,9 @@ module replay_tb;
             "input-late": begin rows = 957; ticks = 1366; period[0] = 64'd1000000; end
             "failsafe-keeper": begin rows = 11248; ticks = 61729; period[0] = 64'd1000000; end
             "failsafe-periods": begin rows = 3438; ticks = 8870; period[0] = 64'd1000000; end
+            "failsafe-edits": begin rows = 25029; ticks = 40635; period[0] = 64'd1000000; end
             "input-silence": begin rows = 4842; ticks = 7402; period[0] = 64'd1000000; end
+            "output-count": begin rows = 778; ticks = 96283; period[0] = 64'd1000000; end
             "pattern-deadline": begin rows = 562; ticks = 2124; period[0] = 64'd1000000; end
             "resets-wild": begin rows = 3179; ticks = 4557; period[0] = 64'd1000000; end
             "resets": begin rows = 3977; ticks = 6960; period[0] = 64'd1000000; end

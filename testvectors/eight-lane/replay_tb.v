@@ -190,15 +190,16 @@ module replay_tb;
             "overdrive-memory": begin rows = 14453; ticks = 35377; period[0] = 64'd100000; period[1] = 64'd40000; end
             "overdrive-queues": begin rows = 197; ticks = 1662; period[0] = 64'd100000; period[1] = 64'd40000; end
             "overdrive-blocks": begin rows = 8821; ticks = 15028; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "input": begin rows = 870; ticks = 8728; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "input": begin rows = 953; ticks = 17244; period[0] = 64'd100000; period[1] = 64'd40000; end
             "pattern": begin rows = 4256; ticks = 109605; period[0] = 64'd100000; period[1] = 64'd40000; end
-            "registers": begin rows = 3267; ticks = 35206; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "registers": begin rows = 3729; ticks = 39080; period[0] = 64'd100000; period[1] = 64'd40000; end
             "gamma": begin rows = 304; ticks = 2372; period[0] = 64'd100000; period[1] = 64'd40000; end
             "matrix": begin rows = 3017; ticks = 13460; period[0] = 64'd100000; period[1] = 64'd40000; end
             "frc": begin rows = 1437; ticks = 7542; period[0] = 64'd100000; period[1] = 64'd40000; end
             "overdrive-tables": begin rows = 2670; ticks = 13726; period[0] = 64'd100000; period[1] = 64'd40000; end
             "input-late": begin rows = 968; ticks = 4980; period[0] = 64'd100000; period[1] = 64'd40000; end
             "input-silence": begin rows = 1911; ticks = 12239; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "output-count": begin rows = 516; ticks = 241233; period[0] = 64'd100000; period[1] = 64'd40000; end
             "demura": begin rows = 3610; ticks = 15144; period[0] = 64'd100000; period[1] = 64'd40000; end
             "demura-tables": begin rows = 755; ticks = 4175; period[0] = 64'd100000; period[1] = 64'd40000; end
             "demura-load": begin rows = 4769; ticks = 21181; period[0] = 64'd100000; period[1] = 64'd40000; end

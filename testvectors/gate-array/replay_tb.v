@@ -160,7 +160,7 @@ module replay_tb;
             "top": begin rows = 3664; ticks = 3969; period[0] = 64'd16666667; end
             "drivers": begin rows = 3409; ticks = 3521; period[0] = 64'd16666667; end
             "drivers-edges": begin rows = 2769; ticks = 3153; period[0] = 64'd16666667; end
-            "drivers-array": begin rows = 18467; ticks = 29903; period[0] = 64'd16666667; end
+            "drivers-array": begin rows = 21444; ticks = 33727; period[0] = 64'd16666667; end
             "panel-resets": begin rows = 1962; ticks = 3427; period[0] = 64'd16666667; end
             "overdrive": begin rows = 5306; ticks = 5570; period[0] = 64'd16666667; end
             "overdrive-frames": begin rows = 9891; ticks = 10550; period[0] = 64'd16666667; end
@@ -168,8 +168,8 @@ module replay_tb;
             "overdrive-selector": begin rows = 2411; ticks = 6253; period[0] = 64'd16666667; end
             "overdrive-blocks": begin rows = 12880; ticks = 13241; period[0] = 64'd16666667; end
             "overdrive-refresh": begin rows = 2288; ticks = 6510; period[0] = 64'd16666667; end
-            "input": begin rows = 2713; ticks = 7330; period[0] = 64'd16666667; end
-            "registers": begin rows = 8460; ticks = 11166; period[0] = 64'd16666667; end
+            "input": begin rows = 3558; ticks = 15429; period[0] = 64'd16666667; end
+            "registers": begin rows = 9510; ticks = 12281; period[0] = 64'd16666667; end
             "gamma": begin rows = 1052; ticks = 1269; period[0] = 64'd16666667; end
             "frc": begin rows = 5713; ticks = 5817; period[0] = 64'd16666667; end
             "overdrive-tables": begin rows = 2145; ticks = 3434; period[0] = 64'd16666667; end
@@ -178,6 +178,7 @@ module replay_tb;
             "drivers-balance": begin rows = 22590; ticks = 36540; period[0] = 64'd16666667; end
             "drivers-charge": begin rows = 23925; ticks = 25097; period[0] = 64'd16666667; end
             "input-silence": begin rows = 5101; ticks = 8191; period[0] = 64'd16666667; end
+            "output-count": begin rows = 10124; ticks = 10224; period[0] = 64'd16666667; end
             "demura": begin rows = 3586; ticks = 3692; period[0] = 64'd16666667; end
             "demura-tables": begin rows = 3293; ticks = 3429; period[0] = 64'd16666667; end
             "monitor": begin rows = 21389; ticks = 24919; period[0] = 64'd16666667; end

@@ -120,9 +120,9 @@ module replay_tb;
             "top": begin rows = 555; ticks = 1126; period[0] = 64'd1000000; end
             "lvds": begin rows = 372; ticks = 609; period[0] = 64'd1000000; end
             "panel-resets": begin rows = 309; ticks = 1329; period[0] = 64'd1000000; end
-            "input": begin rows = 913; ticks = 2238; period[0] = 64'd1000000; end
+            "input": begin rows = 1016; ticks = 4305; period[0] = 64'd1000000; end
             "pattern": begin rows = 5931; ticks = 33553; period[0] = 64'd1000000; end
-            "registers": begin rows = 2775; ticks = 6921; period[0] = 64'd1000000; end
+            "registers": begin rows = 3156; ticks = 7822; period[0] = 64'd1000000; end
             "gamma": begin rows = 12844; ticks = 14591; period[0] = 64'd1000000; end
             "matrix": begin rows = 5565; ticks = 9602; period[0] = 64'd1000000; end
             "frc": begin rows = 2032; ticks = 2778; period[0] = 64'd1000000; end
@@ -130,6 +130,7 @@ module replay_tb;
             "input-meter": begin rows = 17652; ticks = 27397; period[0] = 64'd1000000; end
             "input-late": begin rows = 2888; ticks = 3753; period[0] = 64'd1000000; end
             "input-silence": begin rows = 3328; ticks = 5209; period[0] = 64'd1000000; end
+            "output-count": begin rows = 730; ticks = 172430; period[0] = 64'd1000000; end
             "resets-wild": begin rows = 4944; ticks = 7170; period[0] = 64'd1000000; end
             "resets": begin rows = 5206; ticks = 9313; period[0] = 64'd1000000; end
             "registers-reset": begin rows = 389; ticks = 1157; period[0] = 64'd1000000; end

@@ -126,12 +126,13 @@ module replay_tb;
             "power": begin rows = 6104; ticks = 89654; period[0] = 64'd10000000; end
             "power-turns": begin rows = 8320; ticks = 10509; period[0] = 64'd10000000; end
             "panel-resets": begin rows = 721; ticks = 2082; period[0] = 64'd10000000; end
-            "input": begin rows = 1177; ticks = 2295; period[0] = 64'd10000000; end
-            "registers": begin rows = 1732; ticks = 4384; period[0] = 64'd10000000; end
+            "input": begin rows = 1279; ticks = 3582; period[0] = 64'd10000000; end
+            "registers": begin rows = 1956; ticks = 4894; period[0] = 64'd10000000; end
             "gamma": begin rows = 371; ticks = 713; period[0] = 64'd10000000; end
             "input-meter": begin rows = 18010; ticks = 27499; period[0] = 64'd10000000; end
             "input-late": begin rows = 468; ticks = 670; period[0] = 64'd10000000; end
             "input-silence": begin rows = 4432; ticks = 6510; period[0] = 64'd10000000; end
+            "output-count": begin rows = 2800; ticks = 7031; period[0] = 64'd10000000; end
             "resets-wild": begin rows = 2280; ticks = 3474; period[0] = 64'd10000000; end
             "resets": begin rows = 2090; ticks = 5172; period[0] = 64'd10000000; end
             "registers-reset": begin rows = 230; ticks = 614; period[0] = 64'd10000000; end

@@ -186,14 +186,15 @@ module replay_tb;
             "overdrive-frames": begin rows = 8942; ticks = 15981; period[0] = 64'd15385; period[1] = 64'd20000; end
             "overdrive-memory": begin rows = 12809; ticks = 22588; period[0] = 64'd15385; period[1] = 64'd20000; end
             "overdrive-queues": begin rows = 112; ticks = 412; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "input": begin rows = 1579; ticks = 11091; period[0] = 64'd15385; period[1] = 64'd20000; end
-            "registers": begin rows = 2316; ticks = 9083; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "input": begin rows = 1692; ticks = 24169; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "registers": begin rows = 2483; ticks = 9835; period[0] = 64'd15385; period[1] = 64'd20000; end
             "gamma": begin rows = 400; ticks = 1383; period[0] = 64'd15385; period[1] = 64'd20000; end
             "frc": begin rows = 3926; ticks = 9423; period[0] = 64'd15385; period[1] = 64'd20000; end
             "overdrive-tables": begin rows = 793; ticks = 1930; period[0] = 64'd15385; period[1] = 64'd20000; end
             "input-meter": begin rows = 18111; ticks = 48902; period[0] = 64'd15385; period[1] = 64'd20000; end
             "input-late": begin rows = 934; ticks = 2167; period[0] = 64'd15385; period[1] = 64'd20000; end
             "input-silence": begin rows = 6790; ticks = 16018; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "output-count": begin rows = 4192; ticks = 17358; period[0] = 64'd15385; period[1] = 64'd20000; end
             "resets-wild": begin rows = 3504; ticks = 8823; period[0] = 64'd15385; period[1] = 64'd20000; end
             "resets": begin rows = 4426; ticks = 12450; period[0] = 64'd15385; period[1] = 64'd20000; end
             "registers-reset": begin rows = 400; ticks = 1245; period[0] = 64'd15385; period[1] = 64'd20000; end

@@ -109,14 +109,15 @@ module replay_tb;
             "overdrive-settings": begin rows = 2447; ticks = 8050; period[0] = 64'd7117438; end
             "overdrive-selector": begin rows = 1055; ticks = 18276; period[0] = 64'd7117438; end
             "overdrive-load": begin rows = 2191; ticks = 5876; period[0] = 64'd7117438; end
-            "input": begin rows = 952; ticks = 16613; period[0] = 64'd7117438; end
-            "registers": begin rows = 1904; ticks = 5009; period[0] = 64'd7117438; end
+            "input": begin rows = 1069; ticks = 40377; period[0] = 64'd7117438; end
+            "registers": begin rows = 2098; ticks = 5441; period[0] = 64'd7117438; end
             "gamma": begin rows = 726; ticks = 1018; period[0] = 64'd7117438; end
             "frc": begin rows = 1239; ticks = 2002; period[0] = 64'd7117438; end
             "overdrive-tables": begin rows = 1899; ticks = 8217; period[0] = 64'd7117438; end
             "input-meter": begin rows = 17610; ticks = 27089; period[0] = 64'd7117438; end
             "input-late": begin rows = 958; ticks = 1229; period[0] = 64'd7117438; end
             "input-silence": begin rows = 3042; ticks = 13504; period[0] = 64'd7117438; end
+            "output-count": begin rows = 4186; ticks = 9812; period[0] = 64'd7117438; end
             "resets-wild": begin rows = 3371; ticks = 5320; period[0] = 64'd7117438; end
             "resets": begin rows = 3015; ticks = 10346; period[0] = 64'd7117438; end
             "registers-reset": begin rows = 269; ticks = 1120; period[0] = 64'd7117438; end

@@ -108,14 +108,15 @@ module replay_tb;
             "overdrive-frames": begin rows = 3258; ticks = 5542; period[0] = 64'd3875969; end
             "overdrive-settings": begin rows = 2244; ticks = 5206; period[0] = 64'd3875969; end
             "overdrive-selector": begin rows = 802; ticks = 6028; period[0] = 64'd3875969; end
-            "input": begin rows = 1229; ticks = 30090; period[0] = 64'd3875969; end
-            "registers": begin rows = 2017; ticks = 5180; period[0] = 64'd3875969; end
+            "input": begin rows = 1347; ticks = 73462; period[0] = 64'd3875969; end
+            "registers": begin rows = 2205; ticks = 5655; period[0] = 64'd3875969; end
             "gamma": begin rows = 398; ticks = 786; period[0] = 64'd3875969; end
             "frc": begin rows = 1913; ticks = 2642; period[0] = 64'd3875969; end
             "overdrive-tables": begin rows = 545; ticks = 1656; period[0] = 64'd3875969; end
             "input-meter": begin rows = 17890; ticks = 27665; period[0] = 64'd3875969; end
             "input-late": begin rows = 958; ticks = 1229; period[0] = 64'd3875969; end
             "input-silence": begin rows = 4009; ticks = 23456; period[0] = 64'd3875969; end
+            "output-count": begin rows = 4186; ticks = 9812; period[0] = 64'd3875969; end
             "resets-wild": begin rows = 3435; ticks = 5320; period[0] = 64'd3875969; end
             "resets": begin rows = 3034; ticks = 14296; period[0] = 64'd3875969; end
             "registers-reset": begin rows = 282; ticks = 1605; period[0] = 64'd3875969; end

@@ -74,7 +74,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 12500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:22093-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:43811-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -159,10 +159,10 @@ module replay_tb;
             "power": begin rows = 16151; ticks = 162721; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "power-turns": begin rows = 10395; ticks = 19947; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "panel-resets": begin rows = 2843; ticks = 5754; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "input": begin rows = 2497; ticks = 5899; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "input": begin rows = 3360; ticks = 9387; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "pattern": begin rows = 17465; ticks = 66682; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "failsafe": begin rows = 5168; ticks = 9894; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "registers": begin rows = 9412; ticks = 17608; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "registers": begin rows = 10573; ticks = 19723; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "gamma": begin rows = 1042; ticks = 2275; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "frc": begin rows = 5709; ticks = 10547; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "srgb": begin rows = 2652; ticks = 243359; period[0] = 64'd25000000; period[1] = 64'd30517578; end
@@ -170,10 +170,12 @@ module replay_tb;
             "input-late": begin rows = 1087; ticks = 2124; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "failsafe-keeper": begin rows = 18109; ticks = 114816; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "drivers-balance": begin rows = 22093; ticks = 46908; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "supervisor": begin rows = 9429; ticks = 24646; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "failsafe-periods": begin rows = 6179; ticks = 58585; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "supervisor": begin rows = 27670; ticks = 160997; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "failsafe-periods": begin rows = 6216; ticks = 58625; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "failsafe-edits": begin rows = 43811; ticks = 81663; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "drivers-charge": begin rows = 9614; ticks = 17986; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "input-silence": begin rows = 2666; ticks = 5308; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "output-count": begin rows = 1116; ticks = 140687; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "pattern-deadline": begin rows = 1286; ticks = 3967; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "resets-wild": begin rows = 3745; ticks = 6836; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "resets": begin rows = 7768; ticks = 14861; period[0] = 64'd25000000; period[1] = 64'd30517578; end

@@ -117,8 +117,8 @@ module replay_tb;
             "stn_columns": begin rows = 329; ticks = 829; period[0] = 64'd1000000; end
             "stn_rows": begin rows = 295; ticks = 819; period[0] = 64'd1000000; end
             "stn_restarts": begin rows = 976; ticks = 3020; period[0] = 64'd1000000; end
-            "input": begin rows = 1779; ticks = 4186; period[0] = 64'd1000000; end
-            "registers": begin rows = 1879; ticks = 4268; period[0] = 64'd1000000; end
+            "input": begin rows = 2205; ticks = 5756; period[0] = 64'd1000000; end
+            "registers": begin rows = 2039; ticks = 4564; period[0] = 64'd1000000; end
             "input-meter": begin rows = 19672; ticks = 27327; period[0] = 64'd1000000; end
             "input-late": begin rows = 471; ticks = 768; period[0] = 64'd1000000; end
             "input-silence": begin rows = 3856; ticks = 6074; period[0] = 64'd1000000; end

@@ -129,8 +129,8 @@ module replay_tb;
             "stn_columns": begin rows = 316; ticks = 771; period[0] = 64'd1000000; end
             "stn_rows": begin rows = 292; ticks = 883; period[0] = 64'd1000000; end
             "stn_restarts": begin rows = 694; ticks = 2082; period[0] = 64'd1000000; end
-            "input": begin rows = 1741; ticks = 4272; period[0] = 64'd1000000; end
-            "registers": begin rows = 1820; ticks = 4204; period[0] = 64'd1000000; end
+            "input": begin rows = 2103; ticks = 5741; period[0] = 64'd1000000; end
+            "registers": begin rows = 1982; ticks = 4497; period[0] = 64'd1000000; end
             "input-meter": begin rows = 19513; ticks = 27695; period[0] = 64'd1000000; end
             "input-late": begin rows = 475; ticks = 1496; period[0] = 64'd1000000; end
             "input-silence": begin rows = 3985; ticks = 6806; period[0] = 64'd1000000; end

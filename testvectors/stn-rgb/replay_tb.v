@@ -129,8 +129,8 @@ module replay_tb;
             "stn_columns": begin rows = 312; ticks = 795; period[0] = 64'd1000000; end
             "stn_rows": begin rows = 289; ticks = 704; period[0] = 64'd1000000; end
             "stn_restarts": begin rows = 908; ticks = 2408; period[0] = 64'd1000000; end
-            "input": begin rows = 1850; ticks = 4216; period[0] = 64'd1000000; end
-            "registers": begin rows = 1962; ticks = 4406; period[0] = 64'd1000000; end
+            "input": begin rows = 2308; ticks = 5786; period[0] = 64'd1000000; end
+            "registers": begin rows = 2119; ticks = 4731; period[0] = 64'd1000000; end
             "input-meter": begin rows = 19843; ticks = 27327; period[0] = 64'd1000000; end
             "input-late": begin rows = 471; ticks = 768; period[0] = 64'd1000000; end
             "input-silence": begin rows = 3888; ticks = 6074; period[0] = 64'd1000000; end

@@ -129,8 +129,8 @@ module replay_tb;
             "stn_columns": begin rows = 445; ticks = 1021; period[0] = 64'd1000000; end
             "stn_rows": begin rows = 313; ticks = 770; period[0] = 64'd1000000; end
             "stn_restarts": begin rows = 1232; ticks = 3760; period[0] = 64'd1000000; end
-            "input": begin rows = 1688; ticks = 3384; period[0] = 64'd1000000; end
-            "registers": begin rows = 2033; ticks = 4528; period[0] = 64'd1000000; end
+            "input": begin rows = 2083; ticks = 4564; period[0] = 64'd1000000; end
+            "registers": begin rows = 2240; ticks = 4879; period[0] = 64'd1000000; end
             "input-meter": begin rows = 20173; ticks = 27327; period[0] = 64'd1000000; end
             "input-late": begin rows = 471; ticks = 768; period[0] = 64'd1000000; end
             "input-silence": begin rows = 3948; ticks = 5918; period[0] = 64'd1000000; end

@@ -129,8 +129,8 @@ module replay_tb;
             "stn_columns": begin rows = 411; ticks = 943; period[0] = 64'd1000000; end
             "stn_rows": begin rows = 293; ticks = 720; period[0] = 64'd1000000; end
             "stn_restarts": begin rows = 1665; ticks = 3200; period[0] = 64'd1000000; end
-            "input": begin rows = 3044; ticks = 7306; period[0] = 64'd1000000; end
-            "registers": begin rows = 1657; ticks = 4406; period[0] = 64'd1000000; end
+            "input": begin rows = 4075; ticks = 10316; period[0] = 64'd1000000; end
+            "registers": begin rows = 1792; ticks = 4731; period[0] = 64'd1000000; end
             "input-meter": begin rows = 17683; ticks = 27327; period[0] = 64'd1000000; end
             "input-late": begin rows = 471; ticks = 768; period[0] = 64'd1000000; end
             "input-silence": begin rows = 3359; ticks = 6650; period[0] = 64'd1000000; end

@@ -109,13 +109,14 @@ module replay_tb;
             "top": begin rows = 1348; ticks = 2429; period[0] = 64'd100000; end
             "ddc": begin rows = 5258; ticks = 178115; period[0] = 64'd100000; end
             "ddc-noise": begin rows = 14019; ticks = 97747; period[0] = 64'd100000; end
-            "input": begin rows = 1294; ticks = 5110; period[0] = 64'd100000; end
-            "registers": begin rows = 2136; ticks = 5135; period[0] = 64'd100000; end
+            "input": begin rows = 1447; ticks = 10495; period[0] = 64'd100000; end
+            "registers": begin rows = 2300; ticks = 5520; period[0] = 64'd100000; end
             "gamma": begin rows = 403; ticks = 790; period[0] = 64'd100000; end
             "frc": begin rows = 3478; ticks = 5297; period[0] = 64'd100000; end
             "input-meter": begin rows = 17973; ticks = 27535; period[0] = 64'd100000; end
             "input-late": begin rows = 437; ticks = 643; period[0] = 64'd100000; end
             "input-silence": begin rows = 4558; ticks = 8689; period[0] = 64'd100000; end
+            "output-count": begin rows = 2818; ticks = 7062; period[0] = 64'd100000; end
             "input-syncs": begin rows = 9228; ticks = 34797; period[0] = 64'd100000; end
             "resets-wild": begin rows = 2389; ticks = 3755; period[0] = 64'd100000; end
             "resets": begin rows = 2984; ticks = 6699; period[0] = 64'd100000; end

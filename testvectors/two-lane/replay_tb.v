@@ -193,8 +193,8 @@ module replay_tb;
             "power": begin rows = 19151; ticks = 94957; period[0] = 64'd10000000; end
             "power-turns": begin rows = 11536; ticks = 11863; period[0] = 64'd10000000; end
             "panel-resets": begin rows = 3224; ticks = 3453; period[0] = 64'd10000000; end
-            "input": begin rows = 1549; ticks = 1887; period[0] = 64'd10000000; end
-            "registers": begin rows = 9448; ticks = 9931; period[0] = 64'd10000000; end
+            "input": begin rows = 2235; ticks = 3037; period[0] = 64'd10000000; end
+            "registers": begin rows = 10515; ticks = 11012; period[0] = 64'd10000000; end
             "gamma": begin rows = 4783; ticks = 4825; period[0] = 64'd10000000; end
             "frc": begin rows = 2208; ticks = 2250; period[0] = 64'd10000000; end
             "input-meter": begin rows = 18879; ticks = 27144; period[0] = 64'd10000000; end
@@ -202,6 +202,7 @@ module replay_tb;
             "drivers-balance": begin rows = 28211; ticks = 29952; period[0] = 64'd10000000; end
             "drivers-charge": begin rows = 13298; ticks = 13331; period[0] = 64'd10000000; end
             "input-silence": begin rows = 2787; ticks = 2942; period[0] = 64'd10000000; end
+            "output-count": begin rows = 11891; ticks = 11924; period[0] = 64'd10000000; end
             "resets-wild": begin rows = 5249; ticks = 5269; period[0] = 64'd10000000; end
             "resets": begin rows = 7711; ticks = 7971; period[0] = 64'd10000000; end
             "registers-reset": begin rows = 1080; ticks = 1138; period[0] = 64'd10000000; end

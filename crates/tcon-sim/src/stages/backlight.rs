@@ -19,7 +19,25 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     if script.has("backlight_fade") {
         steps(&mut script);
     }
-    vec![("backlight".into(), script)]
+    let has_fade = script.has("backlight_fade") && restarts_quickly(design);
+    let slow = has_fade.then(|| ("backlight-slow".into(), slowest_steps(alone(design, &[]))));
+    [("backlight".into(), script)].into_iter().chain(slow).collect()
+}
+
+fn read_level_after(script: &mut Script, clocks: usize) {
+    script.sampled(|long| long.idle(clocks)).read("backlight_level");
+}
+
+/// One step of a fade for each half of its counter's upper bits. The level is read shortly before and after.
+fn slowest_steps(mut script: Script) -> Script {
+    const MARGIN: usize = 0x700;
+    for fade in [0x5_5000, 0x8_a000] {
+        script.write("backlight_fade", 0).write("backlight_brightness", 0).boundary().wait(MARGIN);
+        script.write("backlight_fade", fade as i64).write("backlight_brightness", 255).boundary();
+        [fade - MARGIN, 2 * MARGIN].into_iter().for_each(|clocks| read_level_after(&mut script, clocks));
+        script.reset(POWER_UP_CLOCKS).prepare();
+    }
+    script
 }
 
 fn set_pwm(script: &mut Script, period: i64, full: i64) {
@@ -77,7 +95,7 @@ fn steps(script: &mut Script) {
     set_pwm(script, 0xaaaa, 0x8400);
     for fade in [0x8555, 0x7aac] {
         script.write("backlight_fade", fade).write("backlight_brightness", 0).boundary();
-        (0..36).for_each(|_| _ = script.wait(0x600).read("backlight_level"));
+        (0..36).for_each(|_| read_level_after(script, 0x600));
     }
     // Any one bit of the fade holds the level back. Only a reset ends such a step.
     let design = script.design();

@@ -8,7 +8,7 @@ use tcon_spec::timing::{Axis, Raster};
 use super::Scenario;
 use super::front_end::{alone, is_tiny};
 use super::resets::restarts_quickly;
-use crate::{Beat, Script};
+use crate::{Beat, Random, Script};
 
 const STATUS: u32 = 0x01c8;
 
@@ -24,7 +24,53 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
             before_a_boundary(&mut script, failsafe);
         }
     }
-    vec![("failsafe-periods".into(), script)]
+    vec![("failsafe-periods".into(), script), ("failsafe-edits".into(), edits(alone(design, &[])))]
+}
+
+/// Frames of a few pixels with a clock turned over, left out or sent twice, while the host reads every fault.
+fn edits(mut script: Script) -> Script {
+    let (design, mut random) = (script.design(), Random::new(26));
+    for round in 0..200 {
+        if round % 50 == 0 {
+            let Raster { h, v } =
+                script.shrink(random.between(1, 3) * design.input.lanes, 2 + round / 100).raster();
+            let h = Axis { front: h.front + design.line_slack().unwrap_or(0) * (round / 50 % 2), ..h };
+            let frame = script.set_raster(Raster { h, v }).write_timing().raster().clocks();
+            script
+                .write("failsafe_timeout", (frame * (1 + round / 50 % 2)) as i64)
+                .write("failsafe_bypass", 0)
+                .noise(3);
+        }
+        let (mut beats, Raster { h, v }) = (flat(&script).repeat(2), script.raster());
+        for _ in 0..random.between(1, 3) {
+            // Mostly where a line begins or ends.
+            let edge =
+                (v.start() + random.below(v.active + 1)) * h.total() + random.pick(&[h.start(), h.end()]);
+            let near = (edge + random.below(5)).saturating_sub(2);
+            let at = if random.one_in(3) { random.below(beats.len()) } else { near }.min(beats.len() - 1);
+            let end = (at + random.between(1, h.total())).min(beats.len() - 1);
+            match random.below(6) {
+                0 => beats[at].de ^= true,
+                1 => beats[at].vs ^= true,
+                2 => _ = beats.drain(at..end),
+                3 => _ = beats.splice(at..at, beats[at..end].to_vec()),
+                4 => {
+                    _ = beats
+                        .splice(at..at, vec![Beat::default(); random.below(2 * script.raster().clocks())])
+                }
+                _ => _ = beats.splice(at..at, flat(&script)),
+            }
+        }
+        let is_asked = random.one_in(12);
+        script.meanwhile(random.below(beats.len() / 2), |side| match is_asked {
+            true => side.write("pattern_enable", 1).idle(h.total()).write("pattern_enable", 0),
+            false => side.read_address(STATUS),
+        });
+        script.video(beats).meanwhile(0, |side| side.read_address(STATUS).write_address(STATUS, 0xf, 0xf));
+        let whole = flat(&script);
+        script.video(whole.repeat(random.between(1, 2)));
+    }
+    script
 }
 
 fn status(script: &mut Script) {
@@ -47,8 +93,15 @@ fn long_lines(script: &mut Script) {
     for period in [0x555, 0xaaa] {
         script.set_raster(of_period(period)).write_timing().boundary();
         for early in [slack, slack + 1] {
-            let beats = flat(script.set_raster(of_period(period.saturating_sub(early))));
-            status(script.video(beats));
+            let mut beats = flat(script.set_raster(of_period(period.saturating_sub(early))));
+            // A whole line of VS would turn an automatic polarity over.
+            beats.iter_mut().skip(2).for_each(|beat| beat.vs = false);
+            beats.truncate(beats.iter().rposition(|beat| beat.de).map_or(0, |last| last + 1));
+            // On a tiny panel such a line is a silence, which cuts the frame short. That fault is cleared first.
+            script
+                .wait(period)
+                .meanwhile(beats.len().saturating_sub(64), |side| side.write_address(STATUS, 0xf, 0xf));
+            script.video(beats).idle(8).read("failsafe_geometry");
         }
     }
 }
@@ -83,5 +136,21 @@ fn before_a_boundary(script: &mut Script, failsafe: &Failsafe) {
             script.video(unmarked.clone()).read_address(STATUS);
         }
         status(script.boundary());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_long_lines_that_come_too_early_are_faults() {
+        for input in ["", "sync_polarity = 'auto'"] {
+            let text = format!("[panel]\nwidth = 10\nheight = 5\n[input]\n{input}\n[failsafe]\n[drivers]");
+            let design = Design::parse("p.toml", &text).unwrap();
+            let seen =
+                scenarios(&design).remove(0).1.run(crate::Sim::Model).unwrap().values("failsafe_geometry");
+            assert_eq!(seen, [0, 1, 0, 1], "{input}");
+        }
     }
 }

@@ -107,6 +107,12 @@ fn input(script: &mut Script) {
             write(script);
             script.idle(silence.saturating_sub(80)).poll("update_pending", 0, silence + 80);
         }
+        // A pixel on the very clock of that boundary, and on those around it.
+        for idle in silence - 2..silence + 3 {
+            let pixel = vec![Beat { de: true, ..Beat::default() }];
+            write(script.video(pixel.clone()).meanwhile(idle, |side| side.video(pixel)).wait(silence / 2));
+            script.wait(silence / 2 + 40).read("update_pending");
+        }
         // A reset starts the wait afresh.
         write(script.noise(1).idle(silence / 2).reset(POWER_UP_CLOCKS));
         script.idle(silence * 5 / 8).read("update_pending");
@@ -241,6 +247,14 @@ fn registers(script: &mut Script) {
     pages.dedup_by_key(|address| *address >> 6);
     for &address in pages.iter().filter(|_| map.has_mirror) {
         (0..16).for_each(|slot| _ = script.read_address(address & !0x3f | slot << 2));
+    }
+    // Nor may a write to an empty slot reach one.
+    for (page, data) in pages.iter().flat_map(|address| [0, u32::MAX].map(|data| (address & !0x3f, data))) {
+        let own =
+            Vec::from_iter(map.registers.iter().map(|own| own.address).filter(|own| own & !0x3f == page));
+        let mut empty = (page..page + 0x40).step_by(4).filter(|address| !own.contains(address));
+        empty.next_back().into_iter().for_each(|address| _ = script.write_address(address, data, 0xf));
+        own.into_iter().for_each(|address| _ = script.read_address(address));
     }
     for (address, bit) in
         pages.into_iter().flat_map(|address| (6..ADDRESS_BITS).map(move |bit| (address, bit)))

@@ -244,5 +244,20 @@ fn supervisor(script: &mut Script) {
             script.wait(clocks(8)).read("supervisor_tripped").write("supervisor_tripped", 1);
         }
     }
+    // The same just after a reset or a recovery, when the count is the one that those left.
+    let mut random = Random::new(28);
+    for round in (0..90).filter(|_| whole < LONGEST_WAIT / 16) {
+        if round % 3 > 0 {
+            script.stop_clock(whole).idle(random.between(1, clocks(6) + 8));
+        }
+        if round % 3 < 2 {
+            script.reset(random.between(1, 3)).idle(random.below(4));
+        }
+        script.stop_clock((timeout + random.below(clocks(10))).saturating_sub(clocks(6))).idle(clocks(8));
+        if script.has("supervisor_tripped") {
+            script.write("supervisor_tripped", 1).read("supervisor_tripped");
+        }
+        script.wait(whole);
+    }
     script.noise(2);
 }

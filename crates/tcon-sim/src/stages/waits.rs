@@ -24,6 +24,9 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
         add("drivers-charge", &|script| charge(script, clocks.next_power_of_two()));
     }
     add("input-silence", &silence);
+    if design.registers.field("frame_count").is_some() {
+        add("output-count", &count);
+    }
     if let Some(failsafe) = &design.failsafe {
         add("pattern-deadline", &|script| deadline(script, failsafe.grace));
     }
@@ -46,6 +49,21 @@ fn charge(mut script: Script, span: usize) -> Script {
         (0..PAIRS).for_each(|_| _ = script.noise(2).idle(STEP));
     }
     (0..5).for_each(|_| uneven(&mut script));
+    script
+}
+
+/// Frames of one pixel, for the upper bits of their count. Those of the generator take no rows, so they can be many.
+fn count(mut script: Script) -> Script {
+    let frame = script.shrink(1, 1).raster().clocks();
+    if script.has("pattern_enable") {
+        script.write_timing().write("pattern_enable", 1).noise(2);
+        script.sampled(|long| long.idle(frame * 0x555)).read("frame_count");
+        script.sampled(|long| long.idle(frame * 0x555)).read("frame_count");
+    } else if !script.design().input.de_only {
+        let room = vec![beat(false, false, false); script.design().guard + 2];
+        let one = [vec![beat(false, false, true)], room, vec![beat(true, false, false)]].concat();
+        script.video(one.repeat(0x155)).read("frame_count").video(one.repeat(0x155)).read("frame_count");
+    }
     script
 }
 

@@ -127,7 +127,10 @@ impl Study {
         let mut good =
             Vec::from_iter((0..is_used.len()).map(|node| if is_leaf(node) { graph.leaf() } else { LOW }));
         for reset in resets {
-            good[reset.node()] = graph.or(!is_released, reset.of(&good)).inverted_if(reset.is_inverted());
+            // Still free, but rare on random inputs, which would otherwise never get down the pipeline.
+            let is_off = [(); 5].map(|()| graph.leaf());
+            let is_off = graph.any(&is_off);
+            good[reset.node()] = graph.or(!is_released, !is_off).inverted_if(reset.is_inverted());
         }
         // A register that starts high is kept inverted.
         let register = |graph: &mut Graph, start: Level, is_kept: Signal| {

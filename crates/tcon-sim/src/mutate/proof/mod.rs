@@ -33,7 +33,10 @@ const PATH_CLOCKS: usize = 16;
 const CONTROL_CLOCKS: usize = 3;
 
 /// A difference in more flip-flops than this is not going to die out.
-const MOST_COPIED: usize = 200;
+const MOST_COPIED: usize = 400;
+
+/// Random inputs find most of the flip-flops that may differ, far sooner than ABC would.
+const RANDOM_CLOCKS: usize = 400;
 
 /// A larger machine is not unrolled.
 const MOST_NODES: usize = 100_000;
@@ -44,8 +47,9 @@ const FEW_INPUTS: usize = 96;
 /// Each counterexample adds a word to the flip-flops that may differ.
 const MOST_COUNTEREXAMPLES: usize = 12;
 
-/// For each question to ABC.
-const SECONDS: u32 = 4;
+/// For each question to ABC about a data path, and about control logic.
+const PATH_SECONDS: u32 = 4;
+const CONTROL_SECONDS: u32 = 8;
 
 /// False if the fault can show, or if no proof closed.
 pub(super) fn changes_nothing(abc: &Abc, module: &Module, design: &Design, fault: &Fault) -> Result<bool> {
@@ -62,7 +66,7 @@ pub(super) fn changes_nothing(abc: &Abc, module: &Module, design: &Design, fault
 fn widen(study: &Study, copied: &mut BTreeSet<usize>, scope: Scope, flush: usize) -> Option<Miter> {
     while copied.len() < MOST_COPIED {
         let miter = study.miter(copied, scope, flush);
-        let risen = miter.machine.risen_within(flush + 80);
+        let risen = miter.machine.risen_within(flush + RANDOM_CLOCKS);
         if risen.is_empty() {
             return Some(miter);
         }
@@ -82,7 +86,7 @@ fn holds_unrolled(abc: &Abc, Miter { machine, flush, .. }: &Miter) -> Result<boo
     if logic.outputs == [LOW] || !logic.risen_within(8).is_empty() {
         return Ok(logic.outputs == [LOW]);
     }
-    let proves = |engine: &str| anyhow::Ok(matches!(abc.ask(&logic, engine, SECONDS)?, Answer::Never));
+    let proves = |engine: &str| anyhow::Ok(matches!(abc.ask(&logic, engine, PATH_SECONDS)?, Answer::Never));
     Ok(logic.inputs() <= FEW_INPUTS && proves("collapse -r; strash; iprove")? || proves("dsat")?)
 }
 
@@ -93,7 +97,8 @@ fn has_invariant(abc: &Abc, study: &Study, scope: Scope, engine: &str) -> Result
         let Some(Miter { machine, watched, .. }) = widen(study, &mut copied, scope, CONTROL_CLOCKS) else {
             break;
         };
-        let answer = if watched.is_empty() { Answer::Never } else { abc.ask(&machine, engine, SECONDS)? };
+        let answer =
+            if watched.is_empty() { Answer::Never } else { abc.ask(&machine, engine, CONTROL_SECONDS)? };
         let register = match answer {
             Answer::Never => return Ok(true),
             Answer::Rises(output) => watched.get(output).copied().flatten(),

@@ -64,9 +64,9 @@ pub(super) fn scans<'a>(mut run: Run<'a>, drivers: &Drivers, array: &GateArray) 
             "drivers_goa_shape",
             (lead / 2 + lead % 2 * (lead / 3)) << 24 | lead << 16 | lead.min(15) << 8 | 1 << 4 | 1,
         );
-        run.script.boundary().boundary().idle(line * (lead as usize + 1));
-        run.send(1);
-        run.script.idle(line * 8);
+        run.script.boundary().idle(line * (lead as usize + 16));
+        run.send(5);
+        run.script.idle(line * (lead as usize + 8));
     }
     // One step for each bit of the line's length, of the delay and of the rows.
     let top = max_code(drivers.time_bits);

@@ -15,6 +15,8 @@ const LONGEST_WAIT: u64 = 1 << 22;
 
 const RINGING_ROUNDS: u64 = 24;
 
+const RETRY_ROUNDS: u64 = 12;
+
 const UNMAPPED: u32 = 0x00fc;
 
 pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
@@ -33,6 +35,11 @@ pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
         sets.push(("eeprom".into(), Script::provided(design, fits(2), reason, || good_boot(design, eeprom))));
         let faults = || bad_boots(design, controller, eeprom);
         sets.push(("eeprom-faults".into(), Script::provided(design, fits(30), reason, faults)));
+        let mishaps = || passing_faults(design, controller, eeprom);
+        sets.push((
+            "eeprom-retries".into(),
+            Script::provided(design, fits(5 * RETRY_ROUNDS), reason, mishaps),
+        ));
     }
     if let Some(sensor) = &controller.sensor {
         let fits = 3 * delay + 8 * sensor.period_clocks <= LONGEST_WAIT;
@@ -78,6 +85,8 @@ fn transfers<'a>(design: &'a Design, target: &Target) -> Script<'a> {
         host.write(register, &[0x8421_1248]);
         host.read(0xfffc, 2);
         (4..16).for_each(|bit| host.transfer(device, &(1_u16 << bit).to_be_bytes(), 1));
+        // The address counts through each of its bits.
+        (4..16).for_each(|bit| host.transfer(device, &((1_u16 << bit) - 4).to_be_bytes(), 10));
         host.stray_address();
         (0..7).for_each(|bit| host.transfer(device ^ 1 << bit, &[], 0));
     });
@@ -215,6 +224,41 @@ fn bad_boots<'a>(design: &'a Design, controller: &Controller, eeprom: &Eeprom) -
         script.until(limit, |board: &Board| board.stops == 1).wait(bit_clocks).read("boot_busy");
     }
     conclude(&mut script, &|_| {});
+    script
+}
+
+/// Boots in which a line is shorted, or the EEPROM is busy, for a short while at any point. In some rounds a reset
+/// comes on top.
+fn passing_faults<'a>(design: &'a Design, controller: &Controller, eeprom: &Eeprom) -> Script<'a> {
+    let (mut script, mut random) = (with_image(design, eeprom, &[hold(design)]), Random::new(27));
+    let (bit, delay) = (controller.timing.bit_clocks() as usize, eeprom.delay_clocks as usize);
+    script.allow_violations();
+    for round in 0..RETRY_ROUNDS {
+        let set = move |is_on: bool| {
+            move |board: &mut Board| {
+                let busy_until = if is_on && round % 4 >= 2 { u64::MAX } else { 0 };
+                board.eeprom.iter_mut().for_each(|part| part.busy_until = busy_until);
+                (board.scl_stuck, board.sda_stuck) = (is_on && round % 4 == 0, is_on && round % 4 == 1);
+            }
+        };
+        // A busy part shows only at its address.
+        let pulse = if round % 4 >= 2 { 0 } else { random.below(300) };
+        script.wait(delay + pulse * bit + random.below(bit / 2)).with(set(true));
+        if round % 4 == 3 {
+            script.wait(10 * bit + bit / 2).with(|board: &mut Board| board.sda_stuck = true);
+        }
+        script.wait(random.between(2, 12) * bit + if round % 4 == 2 { 9 * bit } else { 0 }).with(set(false));
+        if script.has("boot_busy") {
+            script.read_address(address_of(design, "boot_busy"));
+        }
+        if round % 4 != 3 {
+            read_back(
+                script.until_booted(),
+                ["boot_busy", "update_hold"].map(|name| address_of(design, name)),
+            );
+        }
+        script.reset(1);
+    }
     script
 }
 
