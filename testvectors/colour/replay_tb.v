@@ -124,8 +124,8 @@ module replay_tb;
             "failsafe-periods": begin rows = 3438; ticks = 8870; period[0] = 64'd1000000; end
             "failsafe-edits": begin rows = 25029; ticks = 40635; period[0] = 64'd1000000; end
             "input-silence": begin rows = 4842; ticks = 7402; period[0] = 64'd1000000; end
-            "output-count": begin rows = 778; ticks = 96283; period[0] = 64'd1000000; end
             "pattern-deadline": begin rows = 562; ticks = 2124; period[0] = 64'd1000000; end
+            "output-count": begin rows = 778; ticks = 96283; period[0] = 64'd1000000; end
             "resets-wild": begin rows = 3179; ticks = 4557; period[0] = 64'd1000000; end
             "resets": begin rows = 3977; ticks = 6960; period[0] = 64'd1000000; end
             "registers-reset": begin rows = 678; ticks = 1282; period[0] = 64'd1000000; end

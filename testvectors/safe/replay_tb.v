@@ -175,8 +175,8 @@ module replay_tb;
             "failsafe-edits": begin rows = 43811; ticks = 81663; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "drivers-charge": begin rows = 9614; ticks = 17986; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "input-silence": begin rows = 2666; ticks = 5308; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "output-count": begin rows = 1116; ticks = 140687; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "pattern-deadline": begin rows = 1286; ticks = 3967; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "output-count": begin rows = 1116; ticks = 140687; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "resets-wild": begin rows = 3745; ticks = 6836; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "resets": begin rows = 7768; ticks = 14861; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "registers-reset": begin rows = 1363; ticks = 2595; period[0] = 64'd25000000; period[1] = 64'd30517578; end

@@ -163,8 +163,10 @@ impl Job<'_> {
             let (abc, design) = (Abc::find()?, &subject.suite.design);
             let netlist = Netlist::parse(&workshop.read("elaborated.json")?)?;
             let module = netlist.module(&design.top())?;
-            let proofs =
-                in_parallel(&doubted, |&at| proof::changes_nothing(&abc, module, design, &faults[at]));
+            let proofs = in_parallel(&doubted, |&at| {
+                let abc = if caught[at].is_some() { &abc.hurried() } else { &abc };
+                proof::changes_nothing(abc, module, design, &faults[at])
+            });
             for (index, proof) in doubted.into_iter().zip(proofs) {
                 proved[index] = proof?;
             }

@@ -24,11 +24,12 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
         add("drivers-charge", &|script| charge(script, clocks.next_power_of_two()));
     }
     add("input-silence", &silence);
-    if design.registers.field("frame_count").is_some() {
-        add("output-count", &count);
-    }
     if let Some(failsafe) = &design.failsafe {
         add("pattern-deadline", &|script| deadline(script, failsafe.grace));
+    }
+    let has_quick_frames = Script::new(design).has("pattern_enable") || !design.input.de_only;
+    if design.registers.field("frame_count").is_some() && has_quick_frames {
+        sets.push(("output-count".into(), count(alone(design, &[]))));
     }
     sets
 }
@@ -59,7 +60,7 @@ fn count(mut script: Script) -> Script {
         script.write_timing().write("pattern_enable", 1).noise(2);
         script.sampled(|long| long.idle(frame * 0x555)).read("frame_count");
         script.sampled(|long| long.idle(frame * 0x555)).read("frame_count");
-    } else if !script.design().input.de_only {
+    } else {
         let room = vec![beat(false, false, false); script.design().guard + 2];
         let one = [vec![beat(false, false, true)], room, vec![beat(true, false, false)]].concat();
         script.video(one.repeat(0x155)).read("frame_count").video(one.repeat(0x155)).read("frame_count");
