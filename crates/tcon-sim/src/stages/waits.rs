@@ -149,8 +149,9 @@ mod tests {
                 "[panel]\nwidth = 320\nheight = 240\n[input]\nmode = '{mode}'\n[failsafe]\n[drivers]"
             );
             let design = Design::parse("p.toml", &text).unwrap();
-            let seen =
-                scenarios(&design).pop().unwrap().1.run(crate::Sim::Model).unwrap().values("failsafe_slow");
+            let (_, mut script) =
+                scenarios(&design).into_iter().find(|set| set.0 == "pattern-deadline").unwrap();
+            let seen = script.run(crate::Sim::Model).unwrap().values("failsafe_slow");
             assert_eq!((seen[0], seen[seen.len() - 1]), (0, 1), "{mode}");
         }
     }
