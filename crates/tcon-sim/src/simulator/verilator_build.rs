@@ -16,6 +16,8 @@ use crate::tool;
 
 const HARNESS: &str = include_str!("../../sim/harness.cpp");
 const MAKEFILE: &str = include_str!("../../sim/harness.mk");
+/// It rewrites a model's C++, so a cached model depends on it.
+const REGROUPING: &str = include_str!("toggles.rs");
 
 /// Lint is `make lint`'s job; here edited and gate-level Verilog must build too.
 const FLAGS: &str = "--cc --prefix Vcore -Mdir obj -Irtl -O3 --x-assign unique --x-initial unique \
@@ -71,6 +73,10 @@ pub(super) fn shared_object(rtl: &Rtl, build: &Build) -> Result<PathBuf> {
         // Only the preprocessor knows for sure which files it reads: a macro can make up a header's name.
         key = key.with(verilate(crate::scratch()?.path(), &["-E"])?);
     }
+    let counts_toggles = flags.contains(&"--coverage-toggle");
+    if counts_toggles {
+        key = key.with(REGROUPING);
+    }
     let mut scratch = None;
     cache::fetch(key, "so", || {
         tool::find("g++", "g++")?;
@@ -81,7 +87,7 @@ pub(super) fn shared_object(rtl: &Rtl, build: &Build) -> Result<PathBuf> {
         for (name, text) in [("harness.cpp", HARNESS), ("harness.mk", MAKEFILE), ("ports.h", &header)] {
             output::write(&folder.join(name), text.as_bytes())?;
         }
-        if !flags.contains(&"--coverage-toggle") {
+        if !counts_toggles {
             return compile(&folder, [level, &watch], level, tools);
         }
         for file in fs::read_dir(&folder)? {
