@@ -8,15 +8,19 @@ impl Script<'_> {
     /// Writes the script's raster to the timing registers that the core has.
     pub fn write_timing(&mut self) -> &mut Self {
         let raster = self.raster();
-        for (letter, axis) in [("h", raster.h), ("v", raster.v)] {
-            for (name, edge) in Pattern::EDGES.iter().zip(Pattern::edges(axis)) {
-                let name = format!("timing_{letter}_{name}");
-                if self.has(&name) {
-                    self.write(&name, edge as i64);
-                }
+        self.write_edges("h", Pattern::edges(raster.h)).write_edges("v", Pattern::edges(raster.v));
+        self.programmed = Some(raster);
+        self
+    }
+
+    /// Writes those of the axis `h` or `v`, which need not make a proper raster.
+    pub(crate) fn write_edges(&mut self, axis: &str, edges: [usize; 4]) -> &mut Self {
+        for (name, edge) in Pattern::EDGES.iter().zip(edges) {
+            let name = format!("timing_{axis}_{name}");
+            if self.has(&name) {
+                self.write(&name, edge as i64);
             }
         }
-        self.programmed = Some(raster);
         self
     }
 

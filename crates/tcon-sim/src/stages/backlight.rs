@@ -24,6 +24,10 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     [("backlight".into(), script)].into_iter().chain(slow).collect()
 }
 
+fn fade_to<'s, 'a>(script: &'s mut Script<'a>, brightness: i64, step: usize) -> &'s mut Script<'a> {
+    script.write("backlight_fade", step as i64).write("backlight_brightness", brightness).boundary()
+}
+
 fn read_level_after(script: &mut Script, clocks: usize) {
     script.sampled(|long| long.idle(clocks)).read("backlight_level");
 }
@@ -32,8 +36,8 @@ fn read_level_after(script: &mut Script, clocks: usize) {
 fn slowest_steps(mut script: Script) -> Script {
     const MARGIN: usize = 0x700;
     for fade in [0x5_5000, 0x8_a000] {
-        script.write("backlight_fade", 0).write("backlight_brightness", 0).boundary().wait(MARGIN);
-        script.write("backlight_fade", fade as i64).write("backlight_brightness", 255).boundary();
+        fade_to(&mut script, 0, 0).wait(MARGIN);
+        fade_to(&mut script, 255, fade);
         [fade - MARGIN, 2 * MARGIN].into_iter().for_each(|clocks| read_level_after(&mut script, clocks));
         script.reset(POWER_UP_CLOCKS).prepare();
     }
@@ -84,9 +88,8 @@ fn steps(script: &mut Script) {
     }
     // Halfway through a fade, the level shows the length of its steps.
     for fade in [2, 5, 8, 17, 32] {
-        script.write("backlight_fade", 0).write("backlight_brightness", 0).boundary();
-        script.write("backlight_fade", fade as i64).write("backlight_brightness", 255).boundary();
-        script.idle(16 * fade).read("backlight_level");
+        fade_to(script, 0, 0);
+        fade_to(script, 255, fade).idle(16 * fade).read("backlight_level");
     }
     // The counters' upper bits.
     script.write("backlight_fade", 0).write("backlight_brightness", 255);
@@ -94,7 +97,7 @@ fn steps(script: &mut Script) {
     script.wait(0x6000);
     set_pwm(script, 0xaaaa, 0x8400);
     for fade in [0x8555, 0x7aac] {
-        script.write("backlight_fade", fade).write("backlight_brightness", 0).boundary();
+        fade_to(script, 0, fade);
         (0..36).for_each(|_| read_level_after(script, 0x600));
     }
     // Any one bit of the fade holds the level back. Only a reset ends such a step.

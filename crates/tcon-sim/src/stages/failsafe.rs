@@ -6,7 +6,7 @@ use tcon_spec::failsafe::Failsafe;
 use tcon_spec::timing::{Axis, Raster};
 
 use super::Scenario;
-use super::front_end::{alone, is_tiny};
+use super::front_end::{alone, is_tiny, up_to_last_pixel};
 use super::resets::restarts_quickly;
 use crate::{Beat, Random, Script};
 
@@ -93,10 +93,10 @@ fn long_lines(script: &mut Script) {
     for period in [0x555, 0xaaa] {
         script.set_raster(of_period(period)).write_timing().boundary();
         for early in [slack, slack + 1] {
-            let mut beats = flat(script.set_raster(of_period(period.saturating_sub(early))));
+            let mut beats =
+                up_to_last_pixel(flat(script.set_raster(of_period(period.saturating_sub(early)))));
             // A whole line of VS would turn an automatic polarity over.
             beats.iter_mut().skip(2).for_each(|beat| beat.vs = false);
-            beats.truncate(beats.iter().rposition(|beat| beat.de).map_or(0, |last| last + 1));
             // On a tiny panel such a line is a silence, which cuts the frame short. That fault is cleared first.
             script
                 .wait(period)

@@ -122,6 +122,11 @@ fn input(script: &mut Script) {
     script.video(before.to_vec()).reset(POWER_UP_CLOCKS).video(after.to_vec()).noise(1).boundary();
 }
 
+pub(super) fn up_to_last_pixel(mut beats: Vec<Beat>) -> Vec<Beat> {
+    beats.truncate(beats.iter().rposition(|beat| beat.de).map_or(0, |last| last + 1));
+    beats
+}
+
 fn pattern(script: &mut Script) {
     let (design, mut random) = (script.design(), Random::new(4));
     let lanes = design.input.lanes;

@@ -2,7 +2,6 @@
 
 use tcon_spec::Design;
 use tcon_spec::input::{Input, Mode};
-use tcon_spec::pattern::Pattern;
 use tcon_spec::stream::Stream;
 use tcon_spec::timing::{Axis, Raster};
 
@@ -83,12 +82,10 @@ fn crowd(script: &mut Script) {
     script.write("failsafe_pattern", 1);
     for (lead, front) in (0..guard + 2).flat_map(|lead| [(lead, guard + 2 - lead), (lead, 1 + lead % 3)]) {
         let end = lead + guard + 3;
-        script.write("update_hold", 1);
-        for (axis, edges) in [("h", [1, lead, end, end + front]), ("v", [1, 0, 2, 2])] {
-            for (name, edge) in Pattern::EDGES.into_iter().zip(edges) {
-                script.write(&format!("timing_{axis}_{name}"), edge as i64);
-            }
-        }
+        script
+            .write("update_hold", 1)
+            .write_edges("h", [1, lead, end, end + front])
+            .write_edges("v", [1, 0, 2, 2]);
         script.write("update_hold", 0).idle(6 * (end + front));
     }
 }

@@ -58,12 +58,11 @@ fn count(mut script: Script) -> Script {
     let frame = script.shrink(1, 1).raster().clocks();
     if script.has("pattern_enable") {
         script.write_timing().write("pattern_enable", 1).noise(2);
-        script.sampled(|long| long.idle(frame * 0x555)).read("frame_count");
-        script.sampled(|long| long.idle(frame * 0x555)).read("frame_count");
+        (0..2).for_each(|_| _ = script.sampled(|long| long.idle(frame * 0x555)).read("frame_count"));
     } else {
         let room = vec![beat(false, false, false); script.design().guard + 2];
         let one = [vec![beat(false, false, true)], room, vec![beat(true, false, false)]].concat();
-        script.video(one.repeat(0x155)).read("frame_count").video(one.repeat(0x155)).read("frame_count");
+        (0..2).for_each(|_| _ = script.video(one.repeat(0x155)).read("frame_count"));
     }
     script
 }

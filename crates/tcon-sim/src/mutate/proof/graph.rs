@@ -119,7 +119,6 @@ impl Graph {
 }
 
 /// Registers that start at zero, and outputs that are to stay low. Every other leaf is a free input.
-#[derive(Default)]
 pub struct Machine {
     pub graph: Graph,
     /// Each one's leaf, and its next value.

@@ -83,8 +83,11 @@ fn holds_unrolled(abc: &Abc, Miter { machine, flush, .. }: &Miter) -> Result<boo
         return Ok(false);
     }
     let logic = machine.unrolled(*flush);
-    if logic.outputs == [LOW] || !logic.risen_within(8).is_empty() {
-        return Ok(logic.outputs == [LOW]);
+    if logic.outputs == [LOW] {
+        return Ok(true);
+    }
+    if !logic.risen_within(8).is_empty() {
+        return Ok(false);
     }
     let proves = |engine: &str| anyhow::Ok(matches!(abc.ask(&logic, engine, PATH_SECONDS)?, Answer::Never));
     Ok(logic.inputs() <= FEW_INPUTS && proves("collapse -r; strash; iprove")? || proves("dsat")?)

@@ -5,7 +5,7 @@ use tcon_spec::stn::Stn;
 use tcon_spec::{Design, Frame, max_code};
 
 use crate::stages::Scenario;
-use crate::stages::front_end::{LONGEST_WAIT, is_tiny};
+use crate::stages::front_end::{LONGEST_WAIT, is_tiny, up_to_last_pixel};
 use crate::stages::resets::restarts_quickly;
 use crate::{Beat, Random, Script};
 
@@ -95,11 +95,6 @@ pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
         sets.push(("stn_restarts".into(), restarts(design, stn)));
     }
     sets
-}
-
-fn up_to_last_pixel(mut beats: Vec<Beat>) -> Vec<Beat> {
-    beats.truncate(beats.iter().rposition(|beat| beat.de).map_or(0, |last| last + 1));
-    beats
 }
 
 fn only_lines(beats: Vec<Beat>) -> impl Iterator<Item = Beat> {
