@@ -194,7 +194,7 @@ struct Pwm {
     backlight_pwm: OutReg<bool>,
     /// Counts down through zero: negative on a period's last clock
     left: Reg,
-    /// The same, negative once the pulse is over
+    /// The same, negative once the pulse is over. No period is long enough to wrap it
     high: Reg,
 }
 
@@ -206,9 +206,7 @@ impl Logic for Pwm {
             self.high.next = self.backlight_duty.val() - 1;
         } else {
             self.left.next = self.left.val() - 1;
-            if self.high.val() >= 0 {
-                self.high.next = self.high.val() - 1;
-            }
+            self.high.next = self.high.val() - 1;
         }
         if !self.power_lit.val() {
             self.high.next = -1;
