@@ -171,7 +171,7 @@ module replay_tb;
             "input": begin rows = 2738; ticks = 4844; period[0] = 64'd10000000; end
             "registers": begin rows = 12958; ticks = 14133; period[0] = 64'd10000000; end
             "gamma": begin rows = 752; ticks = 866; period[0] = 64'd10000000; end
-            "matrix": begin rows = 6957; ticks = 7022; period[0] = 64'd10000000; end
+            "matrix": begin rows = 7047; ticks = 7112; period[0] = 64'd10000000; end
             "frc": begin rows = 2678; ticks = 2719; period[0] = 64'd10000000; end
             "gamma-tables": begin rows = 1547; ticks = 2261; period[0] = 64'd10000000; end
             "overdrive-tables": begin rows = 1529; ticks = 1680; period[0] = 64'd10000000; end
@@ -184,6 +184,7 @@ module replay_tb;
             "resets-wild": begin rows = 6157; ticks = 6192; period[0] = 64'd10000000; end
             "resets": begin rows = 7381; ticks = 7757; period[0] = 64'd10000000; end
             "registers-reset": begin rows = 1448; ticks = 1521; period[0] = 64'd10000000; end
+            "resets-bus": begin rows = 4062; ticks = 4098; period[0] = 64'd10000000; end
             "chaos": begin rows = 7032; ticks = 7719; period[0] = 64'd10000000; end
             default: begin rows = 0; ticks = -1; end
         endcase

@@ -127,17 +127,19 @@ module replay_tb;
             "i2c-ringing": begin rows = 6712; ticks = 28338; period[0] = 64'd15385; end
             "eeprom": begin rows = 14407; ticks = 283295; period[0] = 64'd15385; end
             "eeprom-faults": begin rows = 3669; ticks = 73585; period[0] = 64'd15385; end
+            "eeprom-stops": begin rows = 5126; ticks = 101004; period[0] = 64'd15385; end
             "eeprom-retries": begin rows = 12891; ticks = 258216; period[0] = 64'd15385; end
             "sensor": begin rows = 2124; ticks = 45470; period[0] = 64'd15385; end
             "input": begin rows = 2181; ticks = 18052; period[0] = 64'd15385; end
             "registers": begin rows = 3657; ticks = 21377; period[0] = 64'd15385; end
             "gamma": begin rows = 863; ticks = 14715; period[0] = 64'd15385; end
-            "matrix": begin rows = 4649; ticks = 21050; period[0] = 64'd15385; end
+            "matrix": begin rows = 4651; ticks = 21140; period[0] = 64'd15385; end
             "input-meter": begin rows = 19138; ticks = 41784; period[0] = 64'd15385; end
             "input-late": begin rows = 1476; ticks = 15248; period[0] = 64'd15385; end
             "input-silence": begin rows = 5136; ticks = 20525; period[0] = 64'd15385; end
             "output-count": begin rows = 4435; ticks = 23279; period[0] = 64'd15385; end
             "resets-wild": begin rows = 3030; ticks = 4622; period[0] = 64'd15385; end
+            "resets-bus": begin rows = 1397; ticks = 4094; period[0] = 64'd15385; end
             "chaos": begin rows = 2934; ticks = 17722; period[0] = 64'd15385; end
             default: begin rows = 0; ticks = -1; end
         endcase

@@ -114,7 +114,7 @@ module replay_tb;
             "failsafe": begin rows = 2274; ticks = 5268; period[0] = 64'd1000000; end
             "registers": begin rows = 5363; ticks = 11390; period[0] = 64'd1000000; end
             "gamma": begin rows = 2201; ticks = 3535; period[0] = 64'd1000000; end
-            "matrix": begin rows = 4103; ticks = 7244; period[0] = 64'd1000000; end
+            "matrix": begin rows = 4114; ticks = 7334; period[0] = 64'd1000000; end
             "frc": begin rows = 4302; ticks = 5614; period[0] = 64'd1000000; end
             "srgb": begin rows = 1589; ticks = 133603; period[0] = 64'd1000000; end
             "gamma-tables": begin rows = 4820; ticks = 6680; period[0] = 64'd1000000; end
@@ -129,6 +129,7 @@ module replay_tb;
             "resets-wild": begin rows = 3179; ticks = 4557; period[0] = 64'd1000000; end
             "resets": begin rows = 3977; ticks = 6960; period[0] = 64'd1000000; end
             "registers-reset": begin rows = 678; ticks = 1282; period[0] = 64'd1000000; end
+            "resets-bus": begin rows = 1501; ticks = 4032; period[0] = 64'd1000000; end
             "chaos": begin rows = 2589; ticks = 3944; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase

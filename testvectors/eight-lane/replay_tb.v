@@ -208,6 +208,7 @@ module replay_tb;
             "resets-wild": begin rows = 9038; ticks = 38664; period[0] = 64'd100000; period[1] = 64'd40000; end
             "resets": begin rows = 8239; ticks = 26911; period[0] = 64'd100000; period[1] = 64'd40000; end
             "registers-reset": begin rows = 647; ticks = 5109; period[0] = 64'd100000; period[1] = 64'd40000; end
+            "resets-bus": begin rows = 1724; ticks = 14951; period[0] = 64'd100000; period[1] = 64'd40000; end
             "chaos": begin rows = 6534; ticks = 31275; period[0] = 64'd100000; period[1] = 64'd40000; end
             default: begin rows = 0; ticks = -1; end
         endcase

@@ -185,6 +185,7 @@ module replay_tb;
             "resets-wild": begin rows = 13330; ticks = 13430; period[0] = 64'd16666667; end
             "resets": begin rows = 13703; ticks = 15493; period[0] = 64'd16666667; end
             "registers-reset": begin rows = 1541; ticks = 1876; period[0] = 64'd16666667; end
+            "resets-bus": begin rows = 4352; ticks = 4453; period[0] = 64'd16666667; end
             "chaos": begin rows = 8057; ticks = 8609; period[0] = 64'd16666667; end
             default: begin rows = 0; ticks = -1; end
         endcase

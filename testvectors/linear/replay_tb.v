@@ -124,7 +124,7 @@ module replay_tb;
             "pattern": begin rows = 5931; ticks = 33553; period[0] = 64'd1000000; end
             "registers": begin rows = 3156; ticks = 7822; period[0] = 64'd1000000; end
             "gamma": begin rows = 12844; ticks = 14591; period[0] = 64'd1000000; end
-            "matrix": begin rows = 5565; ticks = 9602; period[0] = 64'd1000000; end
+            "matrix": begin rows = 5185; ticks = 9921; period[0] = 64'd1000000; end
             "frc": begin rows = 2032; ticks = 2778; period[0] = 64'd1000000; end
             "matrix-tables": begin rows = 7583; ticks = 8714; period[0] = 64'd1000000; end
             "input-meter": begin rows = 17652; ticks = 27397; period[0] = 64'd1000000; end
@@ -134,6 +134,7 @@ module replay_tb;
             "resets-wild": begin rows = 4944; ticks = 7170; period[0] = 64'd1000000; end
             "resets": begin rows = 5206; ticks = 9313; period[0] = 64'd1000000; end
             "registers-reset": begin rows = 389; ticks = 1157; period[0] = 64'd1000000; end
+            "resets-bus": begin rows = 1341; ticks = 3983; period[0] = 64'd1000000; end
             "chaos": begin rows = 2658; ticks = 3775; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase

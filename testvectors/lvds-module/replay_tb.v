@@ -123,7 +123,7 @@ module replay_tb;
         case (set)
             "top": begin rows = 451; ticks = 774; period[0] = 64'd10000000; end
             "lvds": begin rows = 323; ticks = 517; period[0] = 64'd10000000; end
-            "power": begin rows = 6104; ticks = 89654; period[0] = 64'd10000000; end
+            "power": begin rows = 6537; ticks = 90568; period[0] = 64'd10000000; end
             "power-turns": begin rows = 8320; ticks = 10509; period[0] = 64'd10000000; end
             "panel-resets": begin rows = 721; ticks = 2082; period[0] = 64'd10000000; end
             "input": begin rows = 1279; ticks = 3582; period[0] = 64'd10000000; end
@@ -136,6 +136,7 @@ module replay_tb;
             "resets-wild": begin rows = 2280; ticks = 3474; period[0] = 64'd10000000; end
             "resets": begin rows = 2090; ticks = 5172; period[0] = 64'd10000000; end
             "registers-reset": begin rows = 230; ticks = 614; period[0] = 64'd10000000; end
+            "resets-bus": begin rows = 1454; ticks = 3961; period[0] = 64'd10000000; end
             "chaos": begin rows = 2302; ticks = 3519; period[0] = 64'd10000000; end
             default: begin rows = 0; ticks = -1; end
         endcase

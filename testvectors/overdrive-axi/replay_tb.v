@@ -198,6 +198,7 @@ module replay_tb;
             "resets-wild": begin rows = 3504; ticks = 8823; period[0] = 64'd15385; period[1] = 64'd20000; end
             "resets": begin rows = 4426; ticks = 12450; period[0] = 64'd15385; period[1] = 64'd20000; end
             "registers-reset": begin rows = 400; ticks = 1245; period[0] = 64'd15385; period[1] = 64'd20000; end
+            "resets-bus": begin rows = 1562; ticks = 7144; period[0] = 64'd15385; period[1] = 64'd20000; end
             "chaos": begin rows = 5048; ticks = 14447; period[0] = 64'd15385; period[1] = 64'd20000; end
             default: begin rows = 0; ticks = -1; end
         endcase

@@ -121,6 +121,7 @@ module replay_tb;
             "resets-wild": begin rows = 3371; ticks = 5320; period[0] = 64'd7117438; end
             "resets": begin rows = 3015; ticks = 10346; period[0] = 64'd7117438; end
             "registers-reset": begin rows = 269; ticks = 1120; period[0] = 64'd7117438; end
+            "resets-bus": begin rows = 1367; ticks = 4039; period[0] = 64'd7117438; end
             "chaos": begin rows = 4543; ticks = 7495; period[0] = 64'd7117438; end
             default: begin rows = 0; ticks = -1; end
         endcase

@@ -120,6 +120,7 @@ module replay_tb;
             "resets-wild": begin rows = 3435; ticks = 5320; period[0] = 64'd3875969; end
             "resets": begin rows = 3034; ticks = 14296; period[0] = 64'd3875969; end
             "registers-reset": begin rows = 282; ticks = 1605; period[0] = 64'd3875969; end
+            "resets-bus": begin rows = 1367; ticks = 4039; period[0] = 64'd3875969; end
             "chaos": begin rows = 4590; ticks = 7808; period[0] = 64'd3875969; end
             default: begin rows = 0; ticks = -1; end
         endcase

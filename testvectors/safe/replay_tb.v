@@ -156,7 +156,7 @@ module replay_tb;
             "drivers": begin rows = 1756; ticks = 3287; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "drivers-edges": begin rows = 2550; ticks = 5057; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "drivers-token": begin rows = 1862; ticks = 3560; period[0] = 64'd25000000; period[1] = 64'd30517578; end
-            "power": begin rows = 16151; ticks = 162721; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "power": begin rows = 16811; ticks = 164752; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "power-turns": begin rows = 10395; ticks = 19947; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "panel-resets": begin rows = 2843; ticks = 5754; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "input": begin rows = 3360; ticks = 9387; period[0] = 64'd25000000; period[1] = 64'd30517578; end
@@ -180,6 +180,7 @@ module replay_tb;
             "resets-wild": begin rows = 3745; ticks = 6836; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "resets": begin rows = 7768; ticks = 14861; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "registers-reset": begin rows = 1363; ticks = 2595; period[0] = 64'd25000000; period[1] = 64'd30517578; end
+            "resets-bus": begin rows = 4058; ticks = 7582; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             "chaos": begin rows = 3973; ticks = 7571; period[0] = 64'd25000000; period[1] = 64'd30517578; end
             default: begin rows = 0; ticks = -1; end
         endcase

@@ -137,6 +137,7 @@ module replay_tb;
             "resets-wild": begin rows = 2252; ticks = 3579; period[0] = 64'd1000000; end
             "resets": begin rows = 1952; ticks = 4609; period[0] = 64'd1000000; end
             "registers-reset": begin rows = 230; ticks = 590; period[0] = 64'd1000000; end
+            "resets-bus": begin rows = 1355; ticks = 3994; period[0] = 64'd1000000; end
             default: begin rows = 0; ticks = -1; end
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

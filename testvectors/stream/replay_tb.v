@@ -63,7 +63,7 @@ module replay_tb;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:35719-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:41578-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
@@ -121,7 +121,7 @@ module replay_tb;
             "gamma": begin rows = 3754; ticks = 27359; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
             "gamma-tables": begin rows = 2168; ticks = 20099; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
             "input-stream": begin rows = 11409; ticks = 60431; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
-            "backlight": begin rows = 35719; ticks = 656699; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
+            "backlight": begin rows = 41578; ticks = 712379; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
             "backlight-slow": begin rows = 1893; ticks = 2775610; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
             "resets": begin rows = 6492; ticks = 124889; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end
             "registers-strobes": begin rows = 2452; ticks = 20120; period[0] = 64'd1000000; period[1] = 64'd1428571; period[2] = 64'd769231; end

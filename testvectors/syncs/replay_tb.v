@@ -121,6 +121,7 @@ module replay_tb;
             "resets-wild": begin rows = 2389; ticks = 3755; period[0] = 64'd100000; end
             "resets": begin rows = 2984; ticks = 6699; period[0] = 64'd100000; end
             "registers-reset": begin rows = 293; ticks = 751; period[0] = 64'd100000; end
+            "resets-bus": begin rows = 1337; ticks = 3954; period[0] = 64'd100000; end
             "chaos": begin rows = 2167; ticks = 3542; period[0] = 64'd100000; end
             default: begin rows = 0; ticks = -1; end
         endcase

@@ -190,7 +190,7 @@ module replay_tb;
             "drivers-token": begin rows = 2325; ticks = 2391; period[0] = 64'd10000000; end
             "ladder": begin rows = 4545; ticks = 4896; period[0] = 64'd10000000; end
             "lvds": begin rows = 611; ticks = 644; period[0] = 64'd10000000; end
-            "power": begin rows = 19151; ticks = 94957; period[0] = 64'd10000000; end
+            "power": begin rows = 19842; ticks = 95882; period[0] = 64'd10000000; end
             "power-turns": begin rows = 11536; ticks = 11863; period[0] = 64'd10000000; end
             "panel-resets": begin rows = 3224; ticks = 3453; period[0] = 64'd10000000; end
             "input": begin rows = 2235; ticks = 3037; period[0] = 64'd10000000; end
@@ -206,6 +206,7 @@ module replay_tb;
             "resets-wild": begin rows = 5249; ticks = 5269; period[0] = 64'd10000000; end
             "resets": begin rows = 7711; ticks = 7971; period[0] = 64'd10000000; end
             "registers-reset": begin rows = 1080; ticks = 1138; period[0] = 64'd10000000; end
+            "resets-bus": begin rows = 4024; ticks = 4034; period[0] = 64'd10000000; end
             "chaos": begin rows = 3625; ticks = 3758; period[0] = 64'd10000000; end
             default: begin rows = 0; ticks = -1; end
         endcase

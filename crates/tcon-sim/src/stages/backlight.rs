@@ -75,6 +75,15 @@ fn steps(script: &mut Script) {
         );
         script.read("backlight_duty");
     }
+    // Each bit alone decides whether the pulse is too short.
+    script.write("backlight_brightness", 255);
+    for bit in (0..16).map(|place| 1 << place) {
+        for (full, pulse) in [(bit, bit - 1), (bit - 1, bit), (0xffff ^ bit, 0xffff), (0xffff, 0xffff ^ bit)]
+        {
+            script.write("backlight_native", full).write("backlight_min_pulse", pulse);
+            script.boundary().idle(2 * ROUND).read("backlight_duty");
+        }
+    }
     for (period, lock) in [(45, 0), (70, 1), (1, 0)] {
         set_pwm(script.write("backlight_min_pulse", 3), period, period);
         script.write("backlight_lock", lock);

@@ -155,7 +155,8 @@ fn tip_sums(script: &mut Script, tft: &Tft, matrix: &Matrix) {
     let (input, mut random) = (&script.design().input, Random::new(6));
     let (factors, top) = (factors(script, tft, matrix, true), max_code(input.bits) as usize);
     let (one, shift) = (1 << matrix.fraction_bits, matrix.fraction_bits - Matrix::OFFSET_FRACTION_BITS);
-    let shape = script.shrink(input.lanes, 1).shape();
+    // Two clocks, since a gain that is held wrongly may be right on every other one.
+    let shape = script.shrink(2 * input.lanes, 1).shape();
     for round in 0..18 {
         // The brightest channel's product cancels the other two.
         let colour = [0, 1, 2].map(|at| random.between(if at == round % 3 { top * 3 / 4 } else { 1 }, top));

@@ -25,6 +25,9 @@ use tcon_spec::registers::{Access, Field};
 use crate::bench::screen::Rgb;
 use crate::{Options, Peer, Screen, Script};
 
+/// No design has a register here.
+const UNMAPPED: u32 = 0x00fc;
+
 /// A vector set to be: its name, which becomes a folder's, and its run.
 pub type Scenario<'a> = (String, Script<'a>);
 

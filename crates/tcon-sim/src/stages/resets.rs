@@ -8,7 +8,7 @@ use tcon_spec::registers::Access;
 use tcon_spec::timing::Raster;
 
 use super::front_end::{LONGEST_WAIT, alone, is_tiny};
-use super::{Scenario, drivers, read_status};
+use super::{Scenario, UNMAPPED, drivers, read_status};
 use crate::{Beat, Random, Script};
 
 /// A core that must boot, or that shows its generator, after each reset shows nothing of the input in a short time.
@@ -22,7 +22,24 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
         sets.push(("resets".into(), sweep(design)));
         sets.extend(design.stream.is_none().then(|| ("registers-reset".into(), settings(design))));
     }
+    if design.registers.has_axi_lite() && design.registers.bus_clock.is_none() {
+        sets.push(("resets-bus".into(), transfers(design)));
+    }
     sets
+}
+
+/// A reset on each clock of a read and of a write, and of a refused one of each.
+fn transfers(design: &Design) -> Script<'_> {
+    const UPDATE: u32 = 0x0008;
+    let mut script = Script::new(design);
+    // In another raster, each reset would be followed by writes of the timing.
+    script.allow_violations().set_raster(design.timing.raster);
+    for (delay, address) in (0..32).flat_map(|round| [UPDATE, UNMAPPED].map(|address| (round / 2, address))) {
+        script.meanwhile(delay, |side| side.reset(1)).read_address(address).idle(delay + 2);
+        script.meanwhile(delay, |side| side.reset(1)).write_address(address, 1, 0xf).idle(delay + 2);
+        script.read_address(UPDATE);
+    }
+    script
 }
 
 /// Controls that change at random, and a reset at any time among them. It needs no host, and no frame to be shown.

@@ -347,7 +347,12 @@ fn power<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
     }
     if power.boundary_patience < LONGEST_STUCK {
         let stuck = vec![Beat { de: true, ..Beat::default() }; power.boundary_patience + 60];
-        run.script.set("power_down", 1).video(stuck).set("power_down", 0);
+        // That time begins when the step's own delay ends.
+        for delay in [3, 0] {
+            set_delays(&mut run, 2, [delay; 7]);
+            frames(&mut run, 4);
+            run.script.set("power_down", 1).video(stuck.clone()).set("power_down", 0);
+        }
     }
     // The timer stops once it has run out, so a longer off time makes it run on.
     run.script.write("power_off_ms", 1).write("power_enable", 0).boundary().boundary().idle(100);

@@ -108,6 +108,11 @@ impl Board {
         self.eeprom.as_ref().is_some_and(|eeprom| eeprom.readings == reading + 1 && eeprom.bytes_read > byte)
     }
 
+    /// Whether a byte has just gone without an acknowledgement, so that the STOP is next.
+    pub(super) fn awaits_stop(&self) -> bool {
+        self.transfer.is_over && self.transfer.bits == 9 && !self.scl.level
+    }
+
     /// Whether a part is pulling SDA low.
     pub fn is_part_pulling(&self) -> bool {
         self.part_pulls

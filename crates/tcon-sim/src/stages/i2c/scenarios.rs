@@ -7,7 +7,7 @@ use tcon_spec::registers::{Access, Register};
 
 use super::noise::Ringing;
 use super::{Board, Burst, I2cSteps};
-use crate::stages::Scenario;
+use crate::stages::{Scenario, UNMAPPED};
 use crate::{Options, Random, Script};
 
 /// A set that would spend more clocks than this on the controller's waits is left out.
@@ -16,8 +16,6 @@ const LONGEST_WAIT: u64 = 1 << 22;
 const RINGING_ROUNDS: u64 = 24;
 
 const RETRY_ROUNDS: u64 = 12;
-
-const UNMAPPED: u32 = 0x00fc;
 
 pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     let mut sets = Vec::new();
@@ -35,6 +33,8 @@ pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
         sets.push(("eeprom".into(), Script::provided(design, fits(2), reason, || good_boot(design, eeprom))));
         let faults = || bad_boots(design, controller, eeprom);
         sets.push(("eeprom-faults".into(), Script::provided(design, fits(30), reason, faults)));
+        let endings = || broken_stops(design, controller, eeprom);
+        sets.push(("eeprom-stops".into(), Script::provided(design, fits(20), reason, endings)));
         let mishaps = || passing_faults(design, controller, eeprom);
         sets.push((
             "eeprom-retries".into(),
@@ -227,6 +227,46 @@ fn bad_boots<'a>(design: &'a Design, controller: &Controller, eeprom: &Eeprom) -
     script
 }
 
+/// For each verdict on an attempt, a line that is shorted in its STOP. Then a boot in which each pass is good only at its
+/// last attempt.
+fn broken_stops<'a>(design: &'a Design, controller: &Controller, eeprom: &Eeprom) -> Script<'a> {
+    let mut script = with_image(design, eeprom, &[hold(design)]);
+    let (status, bit) = ([address_of(design, "boot_busy")], controller.timing.bit_clocks() as usize);
+    let limit = 4 * (eeprom.delay_clocks as usize + 400 * bit);
+    // Each is its own undoing.
+    let faults: [fn(&mut Board); 5] = [
+        |_| {},
+        |board| board.flip(0),
+        |board| board.flip(8 * 4),
+        |board| board.flip(8 * (HEADER_BYTES + 3)),
+        |board| {
+            board
+                .eeprom
+                .iter_mut()
+                .for_each(|part| part.busy_until = if part.busy_until == u64::MAX { 0 } else { u64::MAX })
+        },
+    ];
+    script.allow_violations();
+    for fault in faults {
+        script
+            .with(fault)
+            .until(limit, |board: &Board| !board.awaits_stop())
+            .until(limit, Board::awaits_stop);
+        script.with(|board: &mut Board| board.scl_stuck = true).wait(bit + bit / 4);
+        script.with(|board: &mut Board| board.scl_stuck = false).with(fault);
+        if script.has("boot_busy") {
+            read_back(&mut script, status);
+        }
+        script.reset(1);
+    }
+    script.with(|board: &mut Board| board.stops = 0);
+    for stops in [2, 3, 5] {
+        script.with(faults[1]).until(3 * limit, move |board: &Board| board.stops == stops);
+    }
+    read_back(script.with(faults[1]).until_booted(), status);
+    script
+}
+
 /// Boots in which a line is shorted, or the EEPROM is busy, for a short while at any point. In some rounds a reset
 /// comes on top.
 fn passing_faults<'a>(design: &'a Design, controller: &Controller, eeprom: &Eeprom) -> Script<'a> {
@@ -297,4 +337,23 @@ fn readings<'a>(design: &'a Design, controller: &Controller) -> Script<'a> {
     script.wait(period + 20 * bit);
     read_back(&mut script, status);
     script
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_broken_stop_outweighs_every_verdict_but_good_and_a_last_attempt_still_boots() {
+        let text = "[panel]\nwidth = 8\nheight = 4\n[timing]\nclock_khz = 65000\n[eeprom]\ndelay_ms = 0.001";
+        let design = Design::parse("p.toml", text).unwrap();
+        let controller = design.i2c_controller().unwrap();
+        let mut script = broken_stops(&design, controller, controller.eeprom.as_ref().unwrap());
+        let run = script.run(crate::Sim::Model).unwrap();
+        let words = Vec::from_iter(run.reads.iter().map(|read| read.value as u32));
+        let bits =
+            |names: &[&str]| names.iter().map(|name| design.registers.field(name).unwrap().1.mask()).sum();
+        let stuck: u32 = bits(&["boot_busy", "boot_stuck"]);
+        assert_eq!(words, [bits(&["boot_busy"]), stuck, stuck, stuck, stuck, bits(&["boot_loaded"])]);
+    }
 }
