@@ -87,7 +87,7 @@ fn every_set_that_is_left_out_has_a_warning() {
     let (stream, host) = (format!("{NO_BUS}[input]\nmode = 'stream'"), format!("{NO_BUS}[i2c]"));
     for (size, more, words) in [
         ("1920\nheight = 1080", overdrive, "left out overdrive-refresh: "),
-        ("1920\nheight = 1080", "[eeprom]", "eeprom-faults, eeprom-retries: "),
+        ("1920\nheight = 1080", "[eeprom]", "eeprom-faults, eeprom-stops, eeprom-retries: "),
         ("1920\nheight = 1080", "[sensor]", "left out sensor: "),
         ("2560\nheight = 1440", "[failsafe]", "left out input-silence, pattern-deadline: "),
         ("320\nheight = 240", &stream, "left out gamma"),

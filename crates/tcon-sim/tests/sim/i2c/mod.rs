@@ -133,7 +133,7 @@ fn the_bench_notices_a_target_that_is_too_late_for_a_slow_rise() {
 fn the_vector_sets_pass() {
     let is_ours = |name: &str| ["i2c", "eeprom", "sensor"].iter().any(|stage| name.starts_with(stage));
     let sets = stages::scenarios(&CORE).into_iter().filter(|(name, _)| is_ours(name));
-    assert_eq!(sets.map(|(_, mut script)| cosim(&mut script)).count(), 7);
+    assert_eq!(sets.map(|(_, mut script)| cosim(&mut script)).count(), 8);
 }
 
 #[test]
