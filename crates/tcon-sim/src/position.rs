@@ -1,7 +1,7 @@
 //! Which frame, line and pixel the video pins are at.
 
 use tcon_spec::Design;
-use tcon_spec::input::Input;
+use tcon_spec::input::{Input, Mode};
 use tcon_spec::timing::Polarity;
 
 /// Follows the output video, or the input video of a core that puts out none.
@@ -32,7 +32,7 @@ impl Position {
         let word = |name: &str| design.ports.find(&format!("{side}_{name}")).map(|pin| pin.start);
         let words = word("de").zip(word("vs")).map(<[usize; 2]>::from);
         let frame_gap =
-            if design.input.de_only { Input::frame_gap(design.timing.raster) } else { usize::MAX };
+            if design.input.mode == Mode::De { Input::frame_gap(design.timing.raster) } else { usize::MAX };
         let (lanes, de, vs) = (design.input.lanes, false, false);
         Self { frame: 0, x: 0, y: 0, de, follows_input, words, polarity, lanes, frame_gap, gap: 0, vs }
     }

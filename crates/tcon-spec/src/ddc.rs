@@ -11,6 +11,9 @@ use crate::ports::{Clock, Domain, Port, Reset};
 use crate::section::text;
 use crate::timing::Axis;
 
+/// The keys of `[panel]` that describe it to a source and build nothing.
+pub(crate) const PANEL_KEYS: &[&str] = &[];
+
 /// The problem, and its fix, where there can be no EDID.
 pub const NO_EDID: [&str; 2] = [
     "this mode needs DisplayID, which cannot hold a front porch of 0",

@@ -109,7 +109,9 @@ impl Design {
         let name = read_name(&root)?;
         let fix = "add [panel] with `width` and `height`, or start from `tcon init`";
         let panel = root.section("panel")?.ok_or_else(|| root.error("panel", "is missing", fix))?;
-        panel.allow(&[&["kind", "width", "height"], tft::PANEL_KEYS, stn::PANEL_KEYS].concat())?;
+        panel.allow(
+            &[&["kind", "width", "height"], ddc::PANEL_KEYS, tft::PANEL_KEYS, stn::PANEL_KEYS].concat(),
+        )?;
         let read_core = read_kind(&root, &panel)?;
         let width = panel.int("width", 1..=MAX_ACTIVE, None)?;
         let height = panel.int("height", 1..=MAX_ACTIVE, None)?;
@@ -309,7 +311,7 @@ fn check_lead(
 ) -> Result<()> {
     let mut lead = input.lead(timing.raster);
     if has_generator {
-        lead = lead.min(Input { de_only: false, ..input.clone() }.lead(timing.raster));
+        lead = lead.min(Input { mode: Mode::Sync, ..input.clone() }.lead(timing.raster));
     }
     if lead >= guard {
         return Ok(());

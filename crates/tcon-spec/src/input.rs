@@ -13,6 +13,7 @@ pub const MAX_LANES: usize = 8;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Mode {
     Sync,
+    /// Frames are found from gaps in DE, and the syncs are only carried along.
     De,
     /// Syncs with no DE.
     Hv,
@@ -30,8 +31,6 @@ pub struct Input {
     pub lanes: usize,
     /// The lanes of a line's last clock that lie beyond the panel. They pass through, and affect no other pixel.
     pub spare_lanes: usize,
-    /// Frames are found from gaps in DE, and the syncs are only carried along.
-    pub de_only: bool,
     pub polarity: Polarity,
     /// A sync counts as inactive at the level that it has during DE, whatever `polarity` says.
     pub follows_polarity: bool,
@@ -94,7 +93,7 @@ impl Input {
 
     /// Clocks from a frame boundary to the frame's first pixel.
     pub fn lead(&self, raster: Raster) -> usize {
-        if self.de_only {
+        if self.mode == Mode::De {
             raster.h.blanking() + raster.v.blanking() * raster.h.total() - Self::frame_gap(raster)
         } else {
             raster.v.start() * raster.h.total() + raster.h.start()
@@ -118,14 +117,13 @@ pub(crate) fn read(section: &Section, plan: &mut Plan, width: usize, panel: Pola
     let mode = section.choice("mode", &modes, Some("sync"))?;
     let reset = "Synchronous reset, active high, of the core and its register ports";
     plan.interface("Clock and reset", [Port::input("clk", 1, "Pixel clock"), Port::input("rst", 1, reset)]);
-    let (bits, de_only) = (format.code_bits(), mode == Mode::De);
+    let bits = format.code_bits();
     let input = Input {
         mode,
         format,
         bits,
         lanes,
         spare_lanes,
-        de_only,
         polarity: panel,
         follows_polarity: false,
         is_measured: false,

@@ -41,7 +41,7 @@ pub(crate) fn add(design: &Design, builder: &mut Builder) {
         framer: (input.mode == Mode::Hv).then(|| framer::Framer::new(design, &builder.nets)),
         syncs: ["in_hs", "in_vs"].map(|name| design.ports.pin(name)),
         data: design.ports.pin("in_data"),
-        gap: if input.de_only { Input::frame_gap(raster) } else { silence },
+        gap: if input.mode == Mode::De { Input::frame_gap(raster) } else { silence },
         silence,
         input,
         sampled: Beat::default(),
@@ -65,7 +65,7 @@ impl Block for Receiver {
             }
         }
         let (hs, vs) = (hs != self.are_inverted[0], vs != self.are_inverted[1]);
-        let sof = (!self.input.de_only && vs && !self.out.vs) || (self.patience == 0 && !de);
+        let sof = (self.input.mode != Mode::De && vs && !self.out.vs) || (self.patience == 0 && !de);
         self.patience = match (de, sof) {
             (true, _) => self.gap,
             (false, true) => self.silence,

@@ -76,7 +76,7 @@ impl Receiver {
     fn new(design: &Design) -> Self {
         let (input, raster, bits) = (&design.input, design.timing.raster, design.input.data_bits());
         let silence = Input::silence(raster);
-        let gap = if input.de_only { Input::frame_gap(raster) } else { silence };
+        let gap = if input.mode == Mode::De { Input::frame_gap(raster) } else { silence };
         Self {
             about: About::new("input_receiver"),
             in_data: In::new(input.pin_bits()),
@@ -91,7 +91,7 @@ impl Receiver {
             de_low: Const::flag(input.polarity.de_low),
             hs_low: Const::flag(input.polarity.hs_low),
             vs_low: Const::flag(input.polarity.vs_low),
-            uses_vs: Const::flag(!input.de_only),
+            uses_vs: Const::flag(input.mode != Mode::De),
             follows_polarity: Const::flag(input.follows_polarity),
             after_pixel: Const::of(gap - 1),
             after_boundary: Const::of(silence - 1),

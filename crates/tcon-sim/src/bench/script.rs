@@ -6,7 +6,7 @@ use std::ops::Range;
 use anyhow::Result;
 use tcon_formats::frames::Shape;
 use tcon_formats::{Frame, patterns};
-use tcon_spec::input::Input;
+use tcon_spec::input::{Input, Mode};
 use tcon_spec::ports::{Clock, Domain, Pins};
 use tcon_spec::timing::Raster;
 use tcon_spec::{Design, max_code};
@@ -204,7 +204,7 @@ impl<'a> Script<'a> {
         stages::prepare(self);
         // Overdrive stores only a frame that began at a boundary, and DE alone gives none before the first.
         let design = self.design;
-        if design.input.de_only && design.tft().is_some_and(|tft| tft.overdrive.is_some()) {
+        if design.input.mode == Mode::De && design.tft().is_some_and(|tft| tft.overdrive.is_some()) {
             self.idle(Input::silence(design.timing.raster) + design.guard);
         }
     }
@@ -299,7 +299,7 @@ impl<'a> Script<'a> {
     /// Ends the last frame without starting another, and waits until its status registers are up to date.
     pub fn boundary(&mut self) -> &mut Self {
         let design = self.design;
-        let gap = if design.input.de_only { Input::frame_gap(design.timing.raster) } else { 0 };
+        let gap = if design.input.mode == Mode::De { Input::frame_gap(design.timing.raster) } else { 0 };
         self.video(vec![Beat { hs: true, vs: true, ..Beat::default() }; 2]);
         self.idle(gap + design.latency + design.guard + 16)
     }

@@ -1,6 +1,6 @@
 //! The vector sets of what every core has: input, pattern generator, fail-safe and registers.
 
-use tcon_spec::input::Input;
+use tcon_spec::input::{Input, Mode};
 use tcon_spec::pattern::{Kind, Pattern};
 use tcon_spec::registers::{ADDRESS_BITS, Access, Field};
 use tcon_spec::timing::{Axis, Raster};
@@ -284,7 +284,7 @@ fn registers(script: &mut Script) {
     apply_extremes(script);
     // A write to any one setting must ask for an update.
     let is_setting = |field: &Field| matches!(field.access, Access::Frame(_));
-    if !script.design().input.needs_raster() && !script.design().input.de_only {
+    if !script.design().input.needs_raster() && script.design().input.mode != Mode::De {
         for register in map.registers.iter().filter(|register| register.fields.iter().any(is_setting)) {
             script.boundary().write_address(register.address, register.reset(), 0xf).read("update_pending");
         }

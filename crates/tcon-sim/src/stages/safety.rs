@@ -2,7 +2,7 @@
 //! the supervisor.
 
 use tcon_spec::Design;
-use tcon_spec::input::Input;
+use tcon_spec::input::{Input, Mode};
 use tcon_spec::supervisor::Supervisor;
 use tcon_spec::timing::{Axis, Raster};
 
@@ -77,7 +77,11 @@ fn meter(script: &mut Script) {
 /// Frames at each distance from their boundary and from the frame before.
 fn late(script: &mut Script) {
     let (guard, mut random, shape) = (script.design().guard, Random::new(8), script.shape());
-    let gap = if script.design().input.de_only { Input::frame_gap(script.design().timing.raster) } else { 0 };
+    let gap = if script.design().input.mode == Mode::De {
+        Input::frame_gap(script.design().timing.raster)
+    } else {
+        0
+    };
     for (lead, front) in
         (0..guard + 2).flat_map(|lead| [(lead, guard + 1 - lead), (lead, lead % 3), (lead, guard + 2)])
     {

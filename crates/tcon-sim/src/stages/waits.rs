@@ -2,7 +2,7 @@
 //! so it takes time but few rows.
 
 use tcon_spec::Design;
-use tcon_spec::input::Input;
+use tcon_spec::input::{Input, Mode};
 use tcon_spec::timing::{Axis, Raster};
 
 use super::front_end::alone;
@@ -27,7 +27,7 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     if let Some(failsafe) = &design.failsafe {
         add("pattern-deadline", &|script| deadline(script, failsafe.grace));
     }
-    let has_quick_frames = Script::new(design).has("pattern_enable") || !design.input.de_only;
+    let has_quick_frames = Script::new(design).has("pattern_enable") || design.input.mode != Mode::De;
     if design.registers.field("frame_count").is_some() && has_quick_frames {
         sets.push(("output-count".into(), count(alone(design, &[]))));
     }
@@ -88,7 +88,7 @@ fn silence(mut script: Script) -> Script {
         script.write("failsafe_stopped", 1);
     }
     // With DE alone, a short gap makes a boundary first.
-    let gap = if design.input.de_only { Input::frame_gap(design.timing.raster) } else { 0 };
+    let gap = if design.input.mode == Mode::De { Input::frame_gap(design.timing.raster) } else { 0 };
     script.video(vec![beat(true, false, false)]);
     if let Some(timeout) = timeout {
         script.meanwhile(0, |side| around(side, timeout, 0x01c8));
@@ -127,11 +127,11 @@ fn deadline(mut script: Script, grace: usize) -> Script {
         .write("failsafe_timeout", TIMEOUT as i64)
         .set_raster(Raster { h, v });
     script.noise(1).boundary().idle(TIMEOUT + 8).write("failsafe_bypass", 0);
-    let de_only = design.input.de_only;
-    let gap = if de_only { Input::frame_gap(design.timing.raster) } else { 0 };
+    let is_de_mode = design.input.mode == Mode::De;
+    let gap = if is_de_mode { Input::frame_gap(design.timing.raster) } else { 0 };
     let first_pixel = gap + slow.v.start() * line + h.start();
     script
-        .video(vec![beat(de_only, false, true)])
+        .video(vec![beat(is_de_mode, false, true)])
         .wait((first_pixel + grace + TIMEOUT + active).saturating_sub(100));
     (0..30).for_each(|_| _ = script.read("failsafe_slow"));
     script

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use anyhow::Result;
 use tcon_model::Model;
+use tcon_spec::input::Mode;
 use tcon_spec::ports::{Pin, Pins};
 use tcon_spec::stn::Stn;
 use tcon_spec::stream::Stream;
@@ -24,8 +25,8 @@ pub fn figures(design: &Design, tft: &Tft) -> Result<Vec<Figure>> {
     let raster = design.timing.raster;
     let line = raster.h.total();
     // With DE alone, frames are told apart only once one has ended. The gate chips may need one too.
-    let is_late =
-        design.input.de_only || tft.drivers.as_ref().is_some_and(|drivers| drivers.flush_after_reset);
+    let is_late = design.input.mode == Mode::De
+        || tft.drivers.as_ref().is_some_and(|drivers| drivers.flush_after_reset);
     // A stream's raster starts by itself, and a frame later leaves room to look back.
     let own = (1 << Stream::START_BITS) + raster.clocks();
     let first_sync =

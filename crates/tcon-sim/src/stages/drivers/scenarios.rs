@@ -3,6 +3,7 @@
 use tcon_formats::Frame;
 use tcon_formats::frames::Shape;
 use tcon_spec::drivers::{Drivers, Inversion};
+use tcon_spec::input::Mode;
 use tcon_spec::ladder::Ladder;
 use tcon_spec::lvds::Lvds;
 use tcon_spec::power::Power;
@@ -367,7 +368,7 @@ fn power<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
             for _ in 0..4 {
                 frames(&mut run, 1);
                 // The signals switch at a boundary, so only those on the way can show a wait that is too short.
-                let steps = if run.script.design().input.de_only || tick != 2 { 1 } else { 8 };
+                let steps = if run.script.design().input.mode == Mode::De || tick != 2 { 1 } else { 8 };
                 (0..steps).for_each(|_| _ = run.script.idle((tick * delays[2]) as usize / steps).boundary());
                 run.script.read("power_rails");
             }
@@ -417,7 +418,7 @@ fn resets(mut run: Run) -> Run {
     let design = run.script.design();
     let has_fixed_power = design.registers.fixed.iter().any(|field| field.name == "power_enable");
     let comes_up_at_once =
-        run.has_bus && !has_fixed_power && !design.input.de_only && design.eeprom().is_none();
+        run.has_bus && !has_fixed_power && design.input.mode != Mode::De && design.eeprom().is_none();
     let (latency, codes) = (design.latency, 1 << design.input.bits);
     let mut beats = vec![Beat { hs: true, vs: true, ..Beat::default() }; design.guard + 3];
     for after in (latency.saturating_sub(4)..latency + 14).chain([latency + 18]) {

@@ -1,6 +1,7 @@
 //! The STN core's vector sets. They scan a small part of the panel as fast as the core can.
 
 use tcon_formats::frames::Shape;
+use tcon_spec::input::Mode;
 use tcon_spec::stn::Stn;
 use tcon_spec::{Design, Frame, max_code};
 
@@ -52,7 +53,7 @@ impl<'a> Small<'a> {
 
     /// Applies the writes so far, which a source with DE alone would not do before its first frame.
     fn apply(&mut self) -> &mut Script<'a> {
-        if self.script.design().input.de_only {
+        if self.script.design().input.mode == Mode::De {
             self.script.video(vec![Beat { de: true, ..Beat::default() }]);
         }
         self.script.boundary()
