@@ -1,5 +1,8 @@
 //! The EDID that tells a source what to send, and `[ddc]`, which serves it.
 
+mod colours;
+mod interface;
+
 use tcon_formats::timing::edid::Display;
 use tcon_formats::timing::{self, Mode};
 
@@ -8,11 +11,12 @@ use crate::design::{Core, Shared};
 use crate::i2c::{self, TargetTiming};
 use crate::plan::Plan;
 use crate::ports::{Clock, Domain, Port, Reset};
-use crate::section::text;
+use crate::section::{Section, list, number, text};
 use crate::timing::Axis;
+pub use interface::{Interface, check_driven, interface};
 
 /// The keys of `[panel]` that describe it to a source and build nothing.
-pub(crate) const PANEL_KEYS: &[&str] = &[];
+pub(crate) const PANEL_KEYS: &[&str] = &["interface", "bridge", "size_mm", "corrected_gamma"];
 
 /// The problem, and its fix, where there can be no EDID.
 pub const NO_EDID: [&str; 2] = [
@@ -37,7 +41,7 @@ impl Ddc {
 }
 
 /// The core as its source sees it: the input's depth and polarities, and the colours that come out.
-fn describe(shared: &Shared, name: &str, core: &Core) -> Display {
+fn describe(shared: &Shared, name: &str, core: &Core) -> Result<Display> {
     let axis = |Axis { sync, back, active, front }: Axis, is_low: bool| timing::Axis {
         active: active as u32,
         front: front as u32,
@@ -48,11 +52,20 @@ fn describe(shared: &Shared, name: &str, core: &Core) -> Display {
     let (timing, polarity) = (shared.timing, shared.input.polarity);
     let (horizontal, vertical) = (axis(timing.line, polarity.hs_low), axis(timing.raster.v, polarity.vs_low));
     let colour = match core {
-        Core::Tft(tft) if !tft.srgb.as_ref().is_some_and(|srgb| srgb.enabled) => tft.claimed,
-        _ => None,
+        Core::Tft(tft) => colours::read(shared, tft)?,
+        Core::Stn(_) => shared.panel.forbid(&["corrected_gamma"], "on an STN panel").map(|()| None)?,
     };
     let mode = Mode::new("base block", timing.pixel_khz * 1000, horizontal, vertical);
-    Display { maker: *b"XXX", product: 0, name: name.into(), bits: shared.input.bits, colour, mode }
+    let (bits, size_mm) = (shared.input.bits, read_size(shared.panel)?);
+    Ok(Display { maker: *b"XXX", product: 0, name: name.into(), bits, colour, size_mm, mode })
+}
+
+fn read_size(panel: &Section) -> Result<Option<[f64; 2]>> {
+    let (least, most) = (Display::SIZES_MM.start(), Display::SIZES_MM.end());
+    let wanted = format!("[width, height] of the active area in millimetres, each from {least} to {most}");
+    let length = |node| number(node).filter(|length| Display::SIZES_MM.contains(length));
+    let read = || panel.read("size_mm", &wanted, None, |node| list(node, length)?.try_into().ok());
+    panel.has("size_mm").then(read).transpose()
 }
 
 pub(crate) fn read(
@@ -61,7 +74,8 @@ pub(crate) fn read(
     name: &str,
     core: &Core,
 ) -> Result<(Display, Option<Ddc>)> {
-    let mut display = describe(shared, name, core);
+    interface::read(shared.panel)?;
+    let mut display = describe(shared, name, core)?;
     let Some(section) = shared.root.section("ddc")? else { return Ok((display, None)) };
     section.allow(&["clock_khz", "maker", "product"])?;
     let is_code = |code: &&str| code.len() == 3 && code.bytes().all(|letter| letter.is_ascii_uppercase());

@@ -2,10 +2,13 @@
 
 pub mod devicetree;
 pub mod edid;
+mod interface;
 pub mod modeline;
 
 use std::fmt;
 use std::path::PathBuf;
+
+pub use interface::Interface;
 
 /// What a file says about a panel.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -33,6 +36,12 @@ pub struct Colour {
 }
 
 impl Colour {
+    pub const SRGB: Self = Self {
+        primaries: [[0.64, 0.33], [0.3, 0.6], [0.15, 0.06]],
+        white: [0.3127, 0.329],
+        gamma: Some(2.2),
+    };
+
     /// Whether these could be a display's: red, green and blue where those colours lie, around the white.
     pub fn is_plausible(&self) -> bool {
         let [red, green, blue] = self.primaries;

@@ -12,8 +12,6 @@ const MOST_ACTIVE: u32 = 0xfff;
 const MOST_PORCH: [u32; 2] = [0x3ff, 0x3f];
 /// Fixed, so that the same display gives the same bytes.
 const MODEL_YEAR: u16 = 2020;
-const SRGB: Colour =
-    Colour { primaries: [[0.64, 0.33], [0.3, 0.6], [0.15, 0.06]], white: [0.3127, 0.329], gamma: Some(2.2) };
 
 #[derive(Debug, Clone)]
 pub struct Display {
@@ -26,11 +24,16 @@ pub struct Display {
     pub bits: u32,
     /// sRGB if there is none.
     pub colour: Option<Colour>,
+    /// The width and height of the active area, within [`Self::SIZES_MM`].
+    pub size_mm: Option<[f64; 2]>,
     /// Progressive, with a clock of whole kHz.
     pub mode: Mode,
 }
 
 impl Display {
+    /// The base block has a byte for each side, in centimetres.
+    pub const SIZES_MM: RangeInclusive<f64> = 1.0..=2550.0;
+
     /// One block of 128 bytes, or two. `None` if the mode needs DisplayID and has no front porch, which
     /// DisplayID cannot say.
     pub fn encode(&self) -> Option<Vec<u8>> {
@@ -63,6 +66,11 @@ impl Display {
         Some(Mode { clock_hz, horizontal, vertical, ..self.mode.clone() }).filter(|mode| *mode != self.mode)
     }
 
+    /// In steps of this many millimetres, or zeros.
+    fn size(&self, step_mm: f64) -> [u32; 2] {
+        self.size_mm.map_or([0; 2], |size| size.map(|side| ((side / step_mm).round() as u32).max(1)))
+    }
+
     fn name(&self) -> &[u8] {
         &self.name.as_bytes()[..self.name.len().min(13)]
     }
@@ -70,12 +78,13 @@ impl Display {
     fn base(&self, mode: &Mode, has_extension: bool) -> Vec<u8> {
         let maker = self.maker.iter().fold(0, |word: u16, letter| word << 5 | u16::from(letter & 31));
         let mut block = [&MAGIC[..], &maker.to_be_bytes(), &self.product.to_le_bytes(), &[0; 4]].concat();
-        let colour = self.colour.unwrap_or(SRGB);
+        let colour = self.colour.unwrap_or(Colour::SRGB);
         let gamma = (colour.gamma.unwrap_or(2.2) * 100.0 - 100.0).round().min(254.0) as u8;
-        let is_srgb = coordinates(colour, 10) == coordinates(SRGB, 10);
-        // Digital, of no stated size, and the first mode is the native one.
+        let is_srgb = coordinates(colour, 10) == coordinates(Colour::SRGB, 10) && gamma == 120;
+        // Digital, and the first mode is the native one.
         let (input, features) = (0x80 | (self.bits as u8 / 2 - 2) << 4, 0x02 | u8::from(is_srgb) << 2);
-        block.extend([0xff, (MODEL_YEAR - 1990) as u8, 1, 4, input, 0, 0, gamma, features]);
+        let [width, height] = self.size(10.0).map(|side| side as u8);
+        block.extend([0xff, (MODEL_YEAR - 1990) as u8, 1, 4, input, width, height, gamma, features]);
         let points = coordinates(colour, 10);
         block.extend(
             points.chunks(4).map(|four| four.iter().fold(0, |byte, point| byte << 2 | *point as u8 & 3)),
@@ -83,7 +92,7 @@ impl Display {
         block.extend(points.iter().map(|point| (point >> 2) as u8));
         // No established and no standard timings.
         block.extend([0; 3].into_iter().chain([1; 16]));
-        block.extend(detailed_timing(mode));
+        block.extend(detailed_timing(mode, self.size(1.0)));
         let name = self.name().iter().copied().chain([b'\n']).chain([b' '; 13]).take(13);
         block.extend([0, 0, 0, 0xfc, 0].into_iter().chain(name));
         (0..2).for_each(|_| block.extend([0, 0, 0, 0x10].into_iter().chain([0; 14])));
@@ -103,8 +112,9 @@ impl Display {
         let dated = [0, 0, 0, 0, 0xff, (MODEL_YEAR - 2000) as u8, self.name().len() as u8];
         let product = [&[0; 3][..], &self.product.to_le_bytes(), &dated, self.name()].concat();
 
-        let colour = self.colour.unwrap_or(SRGB);
-        let mut parameters = vec![0; 4];
+        let colour = self.colour.unwrap_or(Colour::SRGB);
+        let mut parameters =
+            Vec::from_iter(self.size(0.1).iter().flat_map(|&side| (side as u16).to_le_bytes()));
         parameters.extend([horizontal, vertical].iter().flat_map(|axis| (axis.active as u16).to_le_bytes()));
         parameters.push(0);
         let pair = |xy: &[u32]| (xy[0] | xy[1] << 12).to_le_bytes().into_iter().take(3);
@@ -131,14 +141,15 @@ fn coordinates(colour: Colour, bits: u32) -> Vec<u32> {
     values.map(|value| ((value * f64::from(1 << bits)).round() as u32).min((1 << bits) - 1)).collect()
 }
 
-fn detailed_timing(mode: &Mode) -> Vec<u8> {
+fn detailed_timing(mode: &Mode, [width, height]: [u32; 2]) -> Vec<u8> {
     let Mode { clock_hz, horizontal: h, vertical: v, .. } = mode;
     let mut bytes = ((clock_hz / 10_000) as u16).to_le_bytes().to_vec();
     for (active, blanking) in [h, v].map(|axis| (axis.active, axis.total() - axis.active)) {
         bytes.extend([active, blanking, active >> 8 << 4 | blanking >> 8].map(|part| part as u8));
     }
     let upper = h.front >> 8 << 6 | h.sync >> 8 << 4 | v.front >> 4 << 2 | v.sync >> 4;
-    bytes.extend([h.front, h.sync, v.front << 4 | v.sync & 15, upper, 0, 0, 0, 0, 0].map(|part| part as u8));
+    bytes.extend([h.front, h.sync, v.front << 4 | v.sync & 15, upper].map(|part| part as u8));
+    bytes.extend([width, height, width >> 8 << 4 | height >> 8, 0, 0].map(|part| part as u8));
     bytes.push(0x18 | u8::from(v.sync_high == Some(true)) << 2 | u8::from(h.sync_high == Some(true)) << 1);
     bytes
 }
