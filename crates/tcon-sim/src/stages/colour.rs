@@ -60,7 +60,11 @@ fn gamma(script: &mut Script, tft: &Tft) {
     // gaps between a real panel's frames by DE alone are too long for that many.
     let input = &script.design().input;
     let (turns, frames) = match tft.gamma.build {
-        Build::Formula(_) if input.mode == Mode::De && !front_end::is_tiny(script.design()) => (4, 1),
+        Build::Formula(_)
+            if input.mode == tcon_spec::input::Mode::De && !front_end::is_tiny(script.design()) =>
+        {
+            (4, 1)
+        }
         Build::Formula(_) => (input.lanes, 8),
         _ => (1, 1),
     };
@@ -180,7 +184,8 @@ fn tip_sums(script: &mut Script, tft: &Tft, matrix: &Matrix) {
         let picture =
             Frame::from_fn(shape.width, shape.height, shape.bits, |_, _| colour.map(|code| code as u16));
         // By DE alone, the boundary that applies the writes comes only after a frame.
-        script.frames(std::iter::repeat_n(&picture, 1 + usize::from(input.mode == Mode::De)));
+        script
+            .frames(std::iter::repeat_n(&picture, 1 + usize::from(input.mode == tcon_spec::input::Mode::De)));
     }
 }
 
