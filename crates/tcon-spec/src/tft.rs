@@ -15,12 +15,15 @@ pub struct Working {
     pub fraction_bits: u32,
     /// Red and blue have a bit less on the pins. FRC scales them; before it all channels are alike.
     pub is_narrow: bool,
+    /// The channels on the panel's pins, from the top bits down. Only the output stage reorders them.
+    pub order: [usize; 3],
 }
 
 impl Working {
-    /// Of the pixels from FRC on.
+    /// Of the pixels on the output pins. They have these depths from FRC on.
     pub fn format(self) -> PixelFormat {
-        if self.is_narrow { PixelFormat::RGB565 } else { PixelFormat::plain(self.panel_bits) }
+        let format = if self.is_narrow { PixelFormat::RGB565 } else { PixelFormat::plain(self.panel_bits) };
+        PixelFormat { order: self.order, ..format }
     }
 
     pub fn bits(self) -> u32 {
@@ -62,9 +65,9 @@ macro_rules! tft {
             $(pub $stage: $type,)*
         }
 
-        /// Two stages have no section.
+        /// One stage has no section.
         pub fn sections() -> Vec<&'static str> {
-            [$(stringify!($stage)),*].into_iter().filter(|stage| !["phase", "output"].contains(stage)).collect()
+            [$(stringify!($stage)),*].into_iter().filter(|stage| *stage != "phase").collect()
         }
 
         pub(crate) fn read(shared: &Shared, plan: &mut Plan) -> Result<Core> {
@@ -113,7 +116,8 @@ fn read_working(shared: &Shared, plan: &mut Plan) -> Result<Working> {
     if is_narrow {
         shared.root.forbid(&["lvds", "drivers", "ladder"], "on a 5-6-5 bus")?;
     }
-    let working = Working { panel_bits, fraction_bits, is_narrow };
+    let order = format.read_order(&shared.root.section_or_empty("output")?)?.order;
+    let working = Working { panel_bits, fraction_bits, is_narrow, order };
     let levels = working.full_scale() + 1;
     if levels <= max_code(input_bits) {
         plan.warnings

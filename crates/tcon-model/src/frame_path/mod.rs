@@ -43,7 +43,7 @@ pub struct FramePath {
 impl FramePath {
     /// False for a design with a stage that this path has never heard of, which only the cycle model can run.
     pub fn covers(design: &Design) -> bool {
-        const KNOWN: [&str; 12] = [
+        const KNOWN: [&str; 13] = [
             "gamma",
             "matrix",
             "demura",
@@ -53,6 +53,7 @@ impl FramePath {
             "srgb",
             "backlight",
             "power",
+            "output",
             "lvds",
             "drivers",
             "ladder",

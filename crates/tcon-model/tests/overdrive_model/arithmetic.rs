@@ -6,7 +6,7 @@ use tcon_spec::tft::Working;
 
 use crate::{example, overdrive_of};
 
-const EIGHT_BITS: Working = Working { panel_bits: 8, fraction_bits: 2, is_narrow: false };
+const EIGHT_BITS: Working = Working { panel_bits: 8, fraction_bits: 2, is_narrow: false, order: [0, 1, 2] };
 
 fn pairs() -> impl Iterator<Item = [u8; 2]> {
     (0..=u16::MAX).map(u16::to_be_bytes)
@@ -106,7 +106,7 @@ fn the_boost_keeps_the_fraction_and_saturates() {
     assert_eq!(apply(&overdrive, EIGHT_BITS, table, 0, 1020, 4 * 128 + 1), 4 * 36 + 1);
     assert_eq!(apply(&overdrive, EIGHT_BITS, table, 0, 0, 4 * 254 + 3), 1020);
     for (panel_bits, fraction_bits) in [(6, 2), (6, 4), (8, 3), (10, 4)] {
-        let working = Working { panel_bits, fraction_bits, is_narrow: false };
+        let working = Working { panel_bits, fraction_bits, is_narrow: false, order: [0, 1, 2] };
         let white = working.full_scale() as u16;
         assert_eq!([0, white].map(|value| level(working, value)), [0, 255]);
         for value in 0..=white {
