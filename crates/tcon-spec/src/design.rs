@@ -150,9 +150,6 @@ impl Design {
         if input.mode == Mode::Hv && pattern.is_none() {
             pattern::add_raster(&mut plan, timing.raster, 1..3);
         }
-        let failsafe = (root.has("failsafe") && stream.is_none())
-            .then(|| failsafe::read(&root.section_or_empty("failsafe")?, &mut plan, timing.raster))
-            .transpose()?;
         let shared = Shared {
             root: &root,
             panel: &panel,
@@ -162,6 +159,9 @@ impl Design {
             memory_wrappers,
         };
         let core = read_core(&shared, &mut plan)?;
+        let failsafe = (root.has("failsafe") && stream.is_none())
+            .then(|| failsafe::read(&root.section_or_empty("failsafe")?, &mut plan, &timing, &core))
+            .transpose()?;
         let i2c = i2c::read(&shared, &mut plan)?;
         let (display, ddc) = ddc::read(&shared, &mut plan, &name, &core)?;
         let supervisor = supervisor::read(&shared, &mut plan, &core)?;

@@ -2,13 +2,16 @@
 
 use crate::Result;
 use crate::bits_for;
+use crate::design::Core;
 use crate::plan::Plan;
 use crate::registers::{Access, Field};
 use crate::section::Section;
-use crate::timing::Raster;
+use crate::timing::Timing;
 
 #[derive(Debug, Clone)]
 pub struct Failsafe {
+    /// The clocks in the slowest frame that must show. The limits below count in such frames.
+    pub frame: usize,
     /// In clocks.
     pub timeout: usize,
     pub timeout_bits: u32,
@@ -25,20 +28,38 @@ pub(crate) fn read_picture(section: &Section) -> Result<Field> {
     Ok(Field::setting("failsafe_pattern", 1, 0, "Show the test pattern, not black").at(1).reset(show_pattern))
 }
 
-pub(crate) fn read(section: &Section, plan: &mut Plan, raster: Raster) -> Result<Failsafe> {
+/// The slowest rate that the panel file names: `timing.min_refresh_hz`, or that of an overdrive table.
+fn slowest_hz(timing: &Timing, core: &Core) -> Option<f64> {
+    let Core::Tft(tft) = core else { return timing.min_refresh_hz };
+    let selector = tft.overdrive.as_ref().and_then(|overdrive| overdrive.selector.as_ref());
+    let bands = selector.iter().flat_map(|selector| &selector.bands).skip(1);
+    bands.map(|band| band.hz).chain(timing.min_refresh_hz).min_by(f64::total_cmp)
+}
+
+pub(crate) fn read(section: &Section, plan: &mut Plan, timing: &Timing, core: &Core) -> Result<Failsafe> {
     section.allow(&["show", "timeout_lines"])?;
-    let picture = read_picture(section)?;
-    let least = raster.v.blanking() + 2;
-    let lines = section.int("timeout_lines", least..=65_535, Some(least.max(raster.v.total())))?;
-    let timeout = lines * raster.h.total();
-    if lines > least.max(raster.v.total()) {
-        let frames = 3.0 + timeout as f64 / raster.clocks() as f64;
+    let (picture, raster, slowest) = (read_picture(section)?, timing.raster, slowest_hz(timing, core));
+    let frame_lines = slowest.map_or(raster.v.total(), |hz| timing.lines_at(hz));
+    let least = timing.min_refresh_hz.map_or(raster.v.blanking() + 2, |hz| timing.blanking_lines_at(hz));
+    let default = frame_lines.max(frame_lines - raster.v.active + 2);
+    let lines = section.int("timeout_lines", least..=default.max(65_535), Some(default))?;
+    let [frame, timeout] = [frame_lines, lines].map(|lines| lines * raster.h.total());
+    if lines > default {
+        let frames = 3.0 + timeout as f64 / frame as f64;
         plan.warnings.push(format!(
             "with `failsafe.timeout_lines` = {lines}, a row may wait {frames:.1} frame times, not 4"
         ));
     }
+    if let Some(hz) = slowest.filter(|&hz| lines < timing.blanking_lines_at(hz)) {
+        let needed = timing.blanking_lines_at(hz);
+        plan.warnings.push(format!(
+            "at {hz} Hz the fail-safe would take over; set `failsafe.timeout_lines` to {needed} or more, or remove it"
+        ));
+    }
+    let hz = timing.clock.hz as f64 / frame as f64;
+    plan.fact("failsafe_min_refresh_hz", hz, format!("fail-safe: shows sources down to {hz:.2} Hz"));
     // Three frame times idle and one of pixels and catching up make the four that a row may wait.
-    let grace = (3 * raster.clocks() - timeout.min(raster.clocks())).saturating_sub(TAKEOVER);
+    let grace = (3 * frame - timeout.min(frame)).saturating_sub(TAKEOVER);
     let timeout_bits = bits_for(timeout).max(24);
     let control =
         vec![Field::setting("failsafe_bypass", 1, 0, "Pass the input on whatever its state"), picture];
@@ -59,5 +80,5 @@ pub(crate) fn read(section: &Section, plan: &mut Plan, raster: Raster) -> Result
         "The drivers have had their time with the last line, so another may start",
     );
     plan.link("failsafe_refused", 1, "A line or a boundary of the input was kept out of the stream");
-    Ok(Failsafe { timeout, timeout_bits, grace })
+    Ok(Failsafe { frame, timeout, timeout_bits, grace })
 }

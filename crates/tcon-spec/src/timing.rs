@@ -13,6 +13,8 @@ const MAX_BLANKING: usize = 8191;
 /// The shortest front porch, sync and back porch.
 const LEAST: [usize; 3] = [0, 1, 0];
 const USUAL_REFRESH_HZ: RangeInclusive<f64> = 10.0..=1000.0;
+/// No FPGA runs the core faster, and few ASIC processes would.
+const FASTEST_CORE_KHZ: u64 = 1_000_000;
 
 /// One direction of a raster, in the order it is scanned.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -106,6 +108,8 @@ pub struct Timing {
     pub clock: Clock,
     pub polarity: Polarity,
     pub clock_edge: ClockEdge,
+    /// The slowest frame rate that the source may send at this clock, if that is below the raster's own.
+    pub min_refresh_hz: Option<f64>,
 }
 
 impl Timing {
@@ -113,17 +117,23 @@ impl Timing {
         self.clock.hz as f64 / self.raster.clocks() as f64
     }
 
+    /// The whole lines in a frame at this rate, and no fewer than the raster has.
+    pub fn lines_at(&self, hz: f64) -> usize {
+        let lines = (self.clock.hz as f64 / hz / self.raster.h.total() as f64).ceil() as usize;
+        lines.max(self.raster.v.total())
+    }
+
     /// The lines without DE, and two to spare, when a source stretches its blanking to this rate.
     pub fn blanking_lines_at(&self, hz: f64) -> usize {
-        let lines = (self.clock.hz as f64 / hz / self.raster.h.total() as f64).ceil() as usize;
-        lines.saturating_sub(self.raster.v.active) + 2
+        self.lines_at(hz) - self.raster.v.active + 2
     }
 }
 
 /// Checks the keys of `[timing]` and reads the polarity, which `[input]` takes as its default.
 pub(crate) fn read_polarity(section: &Section) -> Result<Polarity> {
     let axes = ["h_front", "h_sync", "h_back", "h_total", "v_front", "v_sync", "v_back", "v_total"];
-    section.allow(&[&["clock_khz", "refresh_hz", "clock_edge"][..], &axes, &Polarity::KEYS].concat())?;
+    let rates = ["clock_khz", "refresh_hz", "min_refresh_hz", "clock_edge"];
+    section.allow(&[&rates[..], &axes, &Polarity::KEYS].concat())?;
     Polarity::read(section, Polarity::default())
 }
 
@@ -146,15 +156,8 @@ pub(crate) fn read(
     let pixels = read_axis(section, "h", reduced.h)?;
     let v = read_axis(section, "v", reduced.v)?;
     let raster = Raster { h: pixels.in_clocks(input.lanes), v };
-    let line = raster.h.total() * input.lanes;
-    if line != pixels.total() {
-        plan.warnings.push(format!(
-            "a line of {} pixels is no whole number of clocks; the generated raster has {line}",
-            pixels.total()
-        ));
-    }
-    let derived = ((line * v.total()) as f64 * refresh / 1000.0).ceil() as u64;
-    let khz = section.int("clock_khz", 1..=8_000_000, Some(derived))?;
+    plan.warnings.extend(rounding_note(pixels, raster.h, input.lanes));
+    let khz = read_pixel_rate(section, plan, raster, input.lanes, refresh)?;
     let clock = Clock { domain: Domain::PIXEL, hz: khz * 1000 / input.lanes as u64 };
     if clock.mhz() > 170.0 {
         let advice =
@@ -164,7 +167,9 @@ pub(crate) fn read(
     }
     let edges = [("rising", ClockEdge::Rising), ("falling", ClockEdge::Falling)];
     let clock_edge = section.choice("clock_edge", &edges, Some("rising"))?;
-    let timing = Timing { raster, line: pixels, pixel_khz: khz, clock, polarity, clock_edge };
+    let mut timing =
+        Timing { raster, line: pixels, pixel_khz: khz, clock, polarity, clock_edge, min_refresh_hz: None };
+    timing.min_refresh_hz = read_min_refresh(section, timing.refresh_hz())?;
     if section.has("clock_khz") {
         plan.warnings.extend(odd_refresh(khz, timing.refresh_hz(), raster.clocks()));
     }
@@ -178,6 +183,55 @@ pub(crate) fn read(
         format!("raster: {} clocks x {} lines, {:.2} Hz", raster.h.total(), v.total(), timing.refresh_hz());
     plan.fact("refresh_hz", timing.refresh_hz(), text);
     Ok(timing)
+}
+
+/// Says what became of porches and a sync that are no whole number of clocks.
+fn rounding_note(pixels: Axis, clocks: Axis, lanes: usize) -> Option<String> {
+    let given = [pixels.front, pixels.sync, pixels.back];
+    let built = [clocks.front, clocks.sync, clocks.back].map(|part| part * lanes);
+    let (line, wanted) = (clocks.total() * lanes, pixels.total());
+    let total =
+        if line == wanted { String::new() } else { format!(", and a line of {wanted} becomes {line}") };
+    (built != given || line != wanted).then(|| {
+        let [given, built] = [given, built].map(|[front, sync, back]| format!("{front}, {sync} and {back}"));
+        format!(
+            "at {lanes} pixels per clock, `timing.h_front`, `h_sync` and `h_back` of {given} become {built}{total}"
+        )
+    })
+}
+
+/// In kHz. Only the default of 60 Hz gives way to the fastest clock; a rate that the file asks for is refused.
+fn read_pixel_rate(section: &Section, plan: &mut Plan, raster: Raster, lanes: usize, hz: f64) -> Result<u64> {
+    let most = FASTEST_CORE_KHZ * lanes as u64;
+    let mut derived = ((raster.clocks() * lanes) as f64 * hz / 1000.0).ceil() as u64;
+    let key = ["clock_khz", "refresh_hz"].into_iter().find(|key| section.has(key));
+    if key.is_none() && derived > most {
+        let slowed = hz * most as f64 / derived as f64;
+        plan.warnings
+            .push(format!("{hz} Hz would take a clock of over 1 GHz, so the raster runs at {slowed:.1} Hz"));
+        derived = most;
+    }
+    let khz = section.int("clock_khz", 1..=u64::from(u32::MAX), Some(derived))?;
+    let Some(key) = key.filter(|_| khz > most) else { return Ok(khz) };
+    let frames = khz as f64 * 1000.0 / (raster.clocks() * lanes) as f64;
+    let problem = format!(
+        "the core's clock would be {:.1} GHz, and 1 GHz is the most",
+        khz as f64 / lanes as f64 / 1e6
+    );
+    let fix = match khz.div_ceil(FASTEST_CORE_KHZ).next_power_of_two() {
+        _ if frames > *USUAL_REFRESH_HZ.end() => {
+            format!("the unit is kHz: for {khz} Hz, write {}", khz / 1000)
+        }
+        needed if needed <= MAX_LANES as u64 => format!("set `input.pixels_per_clock` to {needed} or more"),
+        _ => format!("lower it: even {MAX_LANES} pixels per clock cannot carry that"),
+    };
+    Err(section.error(key, problem, fix))
+}
+
+fn read_min_refresh(section: &Section, own_hz: f64) -> Result<Option<f64>> {
+    // Data sheets and EDIDs round, so 60 will do for a raster of 59.94 Hz.
+    let hz = section.number("min_refresh_hz", own_hz.min(1.0)..=own_hz.ceil() + 1.0, Some(own_hz))?;
+    Ok((hz < own_hz).then_some(hz))
 }
 
 /// The usual cause is a clock in the wrong unit.

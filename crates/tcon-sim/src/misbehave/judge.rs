@@ -67,7 +67,7 @@ impl Promises {
             longest_wait: design
                 .failsafe
                 .as_ref()
-                .map(|failsafe| 3 * frame + frame.max(failsafe.timeout as u64))
+                .map(|failsafe| (3 * failsafe.frame + failsafe.frame.max(failsafe.timeout)) as u64)
                 .or(design.stream.as_ref().map(|_| 4 * frame)),
             one_token: power.is_some() || drivers.is_some_and(|drivers| drivers.flush_after_reset),
             no_dc: frc.is_none_or(|frc| frc.mode != Mode::Published),

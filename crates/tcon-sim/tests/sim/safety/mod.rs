@@ -2,6 +2,7 @@
 
 mod blanking;
 mod dc;
+mod rates;
 mod supplies;
 
 use tcon_sim::{Options, Run, Sim, misbehave};

@@ -1,0 +1,31 @@
+//! Sources that are slower than `[timing]`, at the same pixel clock.
+
+use tcon_sim::stages::drivers::add_glass;
+use tcon_sim::{Random, Script, Sim, pictures};
+use tcon_spec::timing::{Axis, Raster};
+
+use super::panel;
+
+#[test]
+fn every_rate_down_to_the_slowest_shows_and_a_stopped_source_is_still_caught() {
+    for mode in ["sync", "de"] {
+        // The raster's own rate is 207 Hz, and 2,500 clocks make a frame at 40.
+        let design = panel(&format!("min_refresh_hz = 40\n[input]\nmode = '{mode}'\n[failsafe]\n[drivers]"));
+        let (Raster { h, v }, shape) = (design.timing.raster, pictures::input_shape(&design));
+        let mut rasters = Vec::from([1, 16, 46].map(|front| Raster { h, v: Axis { front, ..v } }));
+        rasters.insert(0, Raster { h, v: Axis { back: 46, ..v } });
+        // With DE alone, so long a gap between lines would end the frame.
+        rasters.extend((mode == "sync").then_some(Raster { h: Axis { front: 187, ..h }, v }));
+        let (mut script, picture) = (Script::new(&design), Random::new(1).frame(shape));
+        add_glass(&mut script);
+        for &raster in &rasters {
+            script.set_raster(raster).frames([&picture; 4]);
+        }
+        for flag in ["failsafe_stopped", "failsafe_geometry", "failsafe_slow"] {
+            script.expect(flag, 0);
+        }
+        script.idle(2600).expect("failsafe_active", 1);
+        let frames = script.run(if mode == "sync" { Sim::Icarus } else { Sim::Model }).unwrap().frames;
+        assert!(frames[..4 * rasters.len()].iter().all(|frame| *frame == frames[0]), "{mode}");
+    }
+}
