@@ -36,6 +36,20 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
         count,
         frame: Sum::default(),
     });
+    if !format.order.is_sorted() {
+        builder.push(Reorder(format.order));
+    }
+}
+
+/// LVDS and the drivers take the channels in the order of the pins.
+struct Reorder([usize; 3]);
+
+impl Block for Reorder {
+    fn step(&mut self, beat: &mut Beat, _io: &mut Io) {
+        beat.pixels = beat.pixels.map(|pixel| self.0.map(|channel| pixel[channel]));
+    }
+
+    fn reset(&mut self, _io: &mut Io) {}
 }
 
 impl Output {

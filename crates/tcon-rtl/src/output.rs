@@ -8,10 +8,9 @@ use crate::crc::Share;
 use crate::hdl::*;
 
 pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
-    let (format, lanes) = (tft.working.format(), design.input.lanes);
+    let format = tft.working.format();
     top.describe(About::new("output").docs_of(include_str!("output.rs")));
-    let part =
-        top.stage("output_pins", Tft::OUTPUT_LATENCY, Output::new(design, format.bits() * lanes as u32));
+    let part = top.stage("output_pins", Tft::OUTPUT_LATENCY, Output::new(design, format));
     for signal in ["de", "hs", "vs", "data"] {
         part.wire(&format!("pin_{signal}"), &format!("pin_out_{signal}"));
     }
@@ -35,11 +34,22 @@ struct Output {
     de_low: Const<bool>,
     hs_low: Const<bool>,
     vs_low: Const<bool>,
+    /// Each sub-pixel, if the pins have them in another order than {R, G, B}
+    field: Vec<Wire>,
+    ordered: Wire,
+    stream_lsb: Vec<Const>,
+    pin_lsb: Vec<Const>,
+    reorders: Const<bool>,
 }
 
 impl Output {
-    fn new(design: &Design, bits: u32) -> Self {
-        let polarity = design.timing.polarity;
+    fn new(design: &Design, format: PixelFormat) -> Self {
+        let (polarity, lanes) = (design.timing.polarity, design.input.lanes as u32);
+        let (bits, reorders) = (format.bits() * lanes, !format.order.is_sorted());
+        let parts =
+            || (0..lanes).filter(|_| reorders).flat_map(|lane| BUS_ORDER.map(|channel| (lane, channel)));
+        let lsbs =
+            |of: PixelFormat| Const::list(parts().map(|(lane, channel)| lane * of.bits() + of.lsb(channel)));
         let purpose =
             "The flip-flops of the video pins. Data is zero outside DE, so nothing undefined ever leaves.";
         Self {
@@ -53,6 +63,11 @@ impl Output {
             de_low: Const::flag(polarity.de_low),
             hs_low: Const::flag(polarity.hs_low),
             vs_low: Const::flag(polarity.vs_low),
+            field: parts().map(|(_, channel)| Wire::new(format.depths[channel])).collect(),
+            ordered: Wire::new(bits).when(reorders),
+            stream_lsb: lsbs(PixelFormat { order: [0, 1, 2], ..format }),
+            pin_lsb: lsbs(format),
+            reorders: Const::flag(reorders),
             ..Self::default()
         }
     }
@@ -64,8 +79,17 @@ impl Logic for Output {
         self.pin_de.next = self.in_de.val() ^ self.de_low.val();
         self.pin_hs.next = self.in_hs.val() ^ self.hs_low.val();
         self.pin_vs.next = self.in_vs.val() ^ self.vs_low.val();
+        self.ordered.next = 0;
+        for part in 0..self.field.len() {
+            self.field[part].next = self.in_data.val() >> self.stream_lsb[part].val();
+            self.ordered.next = self.ordered.val() | (self.field[part].val() << self.pin_lsb[part].val());
+        }
         if self.in_de.val() {
-            self.pin_data.next = self.in_data.val();
+            if self.reorders.val() {
+                self.pin_data.next = self.ordered.val();
+            } else {
+                self.pin_data.next = self.in_data.val();
+            }
         } else {
             self.pin_data.next = 0;
         }

@@ -1,4 +1,4 @@
-//! The parallel video pins, which every TFT core has.
+//! `[output]`: the parallel video pins, which every TFT core has.
 
 use crate::Result;
 use crate::design::Shared;
@@ -8,6 +8,8 @@ use crate::registers::{Access, Field};
 use crate::tft::{Tft, Working};
 
 pub(crate) fn read(shared: &Shared, plan: &mut Plan, working: Working) -> Result<()> {
+    // The order is part of the working format, and was read with it.
+    shared.root.reopen("output")?.allow(&["order"])?;
     let data_bits = working.format().bits() * shared.input.lanes as u32;
     plan.stage(Tft::OUTPUT_LATENCY);
     plan.interface(

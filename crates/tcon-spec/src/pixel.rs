@@ -34,7 +34,14 @@ impl PixelFormat {
     }
 
     pub(crate) fn read_order(self, section: &Section) -> Result<Self> {
-        let orders = [("rgb", Self::RGB), ("rbg", [0, 2, 1]), ("bgr", [2, 1, 0])];
+        let orders = [
+            ("rgb", Self::RGB),
+            ("rbg", [0, 2, 1]),
+            ("grb", [1, 0, 2]),
+            ("gbr", [1, 2, 0]),
+            ("brg", [2, 0, 1]),
+            ("bgr", [2, 1, 0]),
+        ];
         Ok(Self { order: section.choice("order", &orders, Some("rgb"))?, ..self })
     }
 

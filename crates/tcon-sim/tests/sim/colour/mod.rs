@@ -6,6 +6,7 @@ mod front_end;
 mod lanes;
 mod monitor;
 mod narrow;
+mod order;
 mod pictures;
 mod registers;
 mod rounding;
