@@ -9,7 +9,8 @@ use crate::{CHANNELS, Design};
 
 /// The first reason why `core` would refuse an image of `design`.
 pub fn layout_difference(design: &Design, core: &Design) -> Option<String> {
-    let [ours, theirs] = [design, core].map(|of| layout(&of.registers, of.ports.all().map(|(port, _)| port)));
+    let [ours, theirs] =
+        [design, core].map(|of| layout(&of.registers, of.ports.all().map(|(port, _)| port), skipped(of)));
     let only = |these: &[String], those: &[String]| these.iter().find(|line| !those.contains(line)).cloned();
     match (only(&ours, &theirs), only(&theirs, &ours)) {
         (Some(ours), Some(theirs)) => Some(format!("it has `{theirs}`, and the image `{ours}`")),
@@ -18,14 +19,23 @@ pub fn layout_difference(design: &Design, core: &Design) -> Option<String> {
     }
 }
 
+fn skipped(design: &Design) -> &[String] {
+    design.eeprom().map_or(&[], |eeprom| &eeprom.skipped)
+}
+
 /// Everything that two designs must share for an image of one to mean the same in the other, a line each.
-pub(super) fn layout<'a>(map: &RegisterMap, ports: impl IntoIterator<Item = &'a Port>) -> Vec<String> {
+pub(super) fn layout<'a>(
+    map: &RegisterMap,
+    ports: impl IntoIterator<Item = &'a Port>,
+    skipped: &[String],
+) -> Vec<String> {
     let video = ports
         .into_iter()
         .filter(|port| ["in_data", "s_axis_tdata", "out_data"].contains(&port.name.as_str()));
     let mut lines: Vec<String> = video.map(|port| format!("{}: {} bits", port.name, port.width)).collect();
     for (register, Field { name, lsb, width, reset, access, .. }) in map.fields() {
         match access {
+            _ if skipped.contains(&register.name) => {}
             Access::Status | Access::Sticky => {}
             Access::Constant => lines.push(format!("{name}: {reset}")),
             _ => lines.push(format!("{name}: {width} bits at {:#06x}, bit {lsb}", register.address)),
@@ -50,7 +60,7 @@ pub fn writes(design: &Design) -> Vec<Write> {
         register.fields.iter().any(|field| wanted(&field.access))
     };
     let (immediate, held): (Vec<_>, Vec<_>) = (map.registers.iter())
-        .filter(|register| register.address != update.address)
+        .filter(|register| register.address != update.address && !skipped(design).contains(&register.name))
         .filter(|register| has(register, |access| matches!(access, Access::Frame(_) | Access::Immediate)))
         .partition(|register| has(register, |access| *access == Access::Immediate));
     let setting = |register: &Register| write(register.address, register.reset());

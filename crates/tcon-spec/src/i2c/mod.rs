@@ -18,7 +18,7 @@ use crate::design::Shared;
 use crate::plan::Plan;
 use crate::ports::{Clock, Port};
 use crate::registers::{Access, Field};
-use crate::section::Section;
+use crate::section::{Section, list, suggest, text};
 use crate::{Design, Result};
 
 pub(crate) const SECTIONS: &[&str] = &["i2c", "eeprom", "sensor"];
@@ -78,6 +78,8 @@ pub struct Eeprom {
     pub delay_clocks: u64,
     /// A hash of the register map's layout. An image with another one is refused.
     pub fingerprint: u32,
+    /// Registers that images do not carry, and that are no part of the layout.
+    pub skipped: Vec<String>,
 }
 
 impl Eeprom {
@@ -190,13 +192,15 @@ fn read_controller(root: &Section, plan: &mut Plan, clock: Clock) -> Result<Opti
 }
 
 fn read_eeprom(section: &Section, plan: &mut Plan, clock: Clock) -> Result<Eeprom> {
-    section.allow(&["part", "address", "speed_khz", "delay_ms"])?;
+    section.allow(&["part", "address", "speed_khz", "delay_ms", "skip"])?;
     let bytes = section.choice("part", &PARTS, Some("24c256"))?;
     let address = read_address(section, 0x50)?;
     // Three attempts then outlast a write cycle that a reset has interrupted.
     let delay_clocks = in_clocks(section.number("delay_ms", 0.0..=1000.0, Some(5.0))?, clock);
-    let fingerprint = image::crc(contents::layout(&plan.registers, &plan.ports).join("\n").as_bytes());
-    let eeprom = Eeprom { address, bytes, delay_clocks, fingerprint };
+    let skipped = read_skipped(section, plan)?;
+    let layout = contents::layout(&plan.registers, &plan.ports, &skipped);
+    let fingerprint = image::crc(layout.join("\n").as_bytes());
+    let eeprom = Eeprom { address, bytes, delay_clocks, fingerprint, skipped };
     if !address.is_multiple_of(eeprom.blocks()) {
         let problem = format!("this part answers to {} addresses in a row", eeprom.blocks());
         let first = address - address % eeprom.blocks();
@@ -225,6 +229,21 @@ fn read_eeprom(section: &Section, plan: &mut Plan, clock: Clock) -> Result<Eepro
     let bit = |(lsb, (name, purpose))| Field::new(name, 1, Access::Status, purpose).at(lsb);
     plan.registers.add(0x0784, "boot_status", (0..).zip(status).map(bit).collect());
     Ok(eeprom)
+}
+
+fn read_skipped(section: &Section, plan: &Plan) -> Result<Vec<String>> {
+    let names = section.read("skip", "a list of registers' names", Some(Vec::new()), |node| {
+        list(node, |item| Some(text(item)?.trim().to_lowercase()))
+    })?;
+    // The first three say which core this is, and hold back what an image writes.
+    let known =
+        Vec::from_iter(plan.registers.registers.iter().skip(3).map(|register| register.name.as_str()));
+    match names.iter().find(|name| !known.contains(&name.as_str())) {
+        Some(name) => {
+            Err(section.error("skip", format!("no register {name:?} can be skipped"), suggest(name, &known)))
+        }
+        None => Ok(names),
+    }
 }
 
 fn read_sensor(section: &Section, plan: &mut Plan, clock: Clock, eeprom: Option<&Eeprom>) -> Result<Sensor> {
