@@ -5,6 +5,7 @@ use tcon_spec::input::MAX_LANES;
 use tcon_spec::ports::{Domain, Pins};
 
 use crate::Rgb;
+use crate::interlock::Interlock;
 
 /// One clock of the stream between stages. The pixels mean nothing without `de`.
 #[derive(Debug, Clone, Copy, Default)]
@@ -34,9 +35,6 @@ pub(crate) trait Block: Send {
 
     /// One edge of that domain's clock, in or out of its reset.
     fn step_other(&mut self, _io: &mut Io) {}
-
-    /// Overrules output pins after any edge, for a block with such a domain. Other blocks never see that.
-    fn mask(&self, _io: &Io, _pins: &mut Pins) {}
 }
 
 pub(crate) struct Io {
@@ -124,13 +122,14 @@ impl Nets {
 pub(crate) struct Builder {
     pub nets: Nets,
     pub blocks: Vec<Box<dyn Block>>,
+    pub interlock: Option<Interlock>,
 }
 
 impl Builder {
     pub fn new(design: &Design) -> Self {
         let mut nets = Nets::default();
         design.nets.all().iter().for_each(|net| _ = nets.add(&net.name, net.reset));
-        Self { nets, blocks: Vec::new() }
+        Self { nets, blocks: Vec::new(), interlock: None }
     }
 
     pub fn push(&mut self, block: impl Block + 'static) {

@@ -30,6 +30,7 @@ pub type Rgb = [u16; 3];
 /// A whole core, clock by clock.
 pub struct Model {
     blocks: Vec<Box<dyn block::Block>>,
+    interlock: Option<interlock::Interlock>,
     io: Io,
     input_words: usize,
     clk: Pin,
@@ -49,6 +50,7 @@ impl Model {
         let mut model = Self {
             other_clocks: domains.filter_map(|(at, domain)| Some((ports.pin(domain?.clock), at))).collect(),
             blocks: builder.blocks,
+            interlock: builder.interlock,
             io: Io { pins: Pins::new(ports), nets: builder.nets },
             input_words: ports.input_words(),
             clk: ports.pin(Domain::PIXEL.clock),
@@ -79,7 +81,7 @@ impl Model {
         }
         self.io.nets.settle();
         outputs.copy_from_slice(&self.io.pins.0[self.input_words..]);
-        self.other_clocks.iter().for_each(|&(_, block)| self.blocks[block].mask(&self.io, pins));
+        self.interlock.iter().for_each(|interlock| interlock.apply(&self.io.nets, pins));
     }
 
     fn reset(&mut self) {

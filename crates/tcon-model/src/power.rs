@@ -1,6 +1,6 @@
 //! Power sequencing: four rails that come on in order and go off in reverse, and the video that follows them.
 
-use tcon_spec::ports::Pin;
+use tcon_spec::ports::{Pin, Switch};
 use tcon_spec::power::Power;
 use tcon_spec::tft::Tft;
 use tcon_spec::{Design, max_code};
@@ -27,7 +27,7 @@ impl Timer {
 
 #[derive(Clone, Copy, Default)]
 struct State {
-    /// The `power_down` pin in its two flip-flops.
+    /// The `power_down` pin in its two flip-flops: true if active.
     synchroniser: [bool; 2],
     is_wanted: bool,
     rails: usize,
@@ -35,6 +35,10 @@ struct State {
     restarts: bool,
     timer: Timer,
     is_clearing: bool,
+    /// The signals have been on since the supply came on.
+    had_signals: bool,
+    /// The video passes, which it does from the first boundary after the signals.
+    is_showing: bool,
     /// Clocks for which the signals have only waited for a boundary, on the way down.
     waited: usize,
     was_de: bool,
@@ -46,11 +50,12 @@ struct State {
 struct Stage {
     power: Power,
     clear_code: u16,
-    down: Pin,
+    down: Switch,
     pins: [Pin; 4],
     enable: Net,
     tick: Net,
     delays: [Net; 7],
+    pwm_lead: Net,
     boot_busy: Net,
     status: Net,
     lit: Net,
@@ -65,11 +70,12 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
     let stage = Stage {
         power: power.clone(),
         clear_code: if power.clear_to_white { max_code(tft.working.format().code_bits()) as u16 } else { 0 },
-        down: design.ports.pin("power_down"),
+        down: design.ports.switch("power_down"),
         pins: Power::RAILS.map(|rail| design.ports.pin(rail)),
         enable: nets.named("power_enable"),
         tick: nets.named("power_tick"),
         delays: Power::delay_fields().map(|name| nets.named(&name)),
+        pwm_lead: nets.named_if(power.pwm_lead.is_some(), Power::PWM_FIELD),
         boot_busy: nets.named_if(design.eeprom().is_some(), "boot_busy"),
         status: nets.named("power_rails"),
         lit: nets.named("power_lit"),
@@ -83,6 +89,8 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
 impl Stage {
     fn next_timer(&self, now: &State, is_interrupted: bool, io: &Io) -> Timer {
         let delay = match (now.is_falling, now.rails) {
+            (false, 3) if io.nets.is_high(self.lit) => io.nets.get(self.pwm_lead),
+            (true, 1) if !now.had_signals => 0,
             (false, rails @ 0..=3) => io.nets.get(self.delays[rails]),
             (true, rails @ 1..=3) => io.nets.get(self.delays[3 + rails]),
             _ => 0,
@@ -105,39 +113,47 @@ impl Block for Stage {
     fn step(&mut self, beat: &mut Beat, io: &mut Io) {
         let now = self.state;
         let [is_halted, is_cut] = self.supervisor.map(|net| io.nets.is_high(net));
-        let is_falling = !now.is_wanted && now.rails > 0;
+        // The supply may be on alone for only so long, so there the way down does not turn round.
+        let is_falling = now.rails > 0 && (!now.is_wanted || (now.is_falling && now.rails < SIGNALS));
+        let is_lit = io.nets.is_high(self.lit);
         let turns = is_falling != now.is_falling;
         let may_step = match (now.is_falling, now.rails) {
             (false, 0) => now.is_wanted && !io.nets.is_high(self.boot_busy),
-            (false, 1) => beat.sof,
             (true, SIGNALS) => beat.sof || now.waited > self.power.boundary_patience,
-            (false, 3) => now.lines.iter().any(|&lines| lines >= self.power.picture_lines),
+            (false, 3) => is_lit || now.lines.iter().any(|&lines| lines >= self.power.picture_lines),
             (false, rails) => rails < Power::RAILS.len(),
             (true, _) => true,
         };
         let steps = now.timer.is_done && !turns && may_step;
-        let rails = if is_falling { now.rails - usize::from(steps) } else { now.rails + usize::from(steps) };
+        let starts_pwm = steps && !is_falling && now.rails == 3 && !is_lit && self.power.pwm_lead.is_some();
+        let change = usize::from(steps && !starts_pwm);
+        let rails = if is_falling { now.rails - change } else { now.rails + change };
         let rails = if is_cut { 0 } else { rails };
-        let restarts = turns || steps || is_cut;
+        let awaits_video = now.rails >= SIGNALS && !now.is_showing && !now.is_falling;
+        let restarts = turns || steps || is_cut || awaits_video;
         let is_waiting = now.is_falling && now.rails == SIGNALS && now.timer.is_done;
         let lines = now.lines[0] + usize::from(now.was_de && !beat.de);
-        io.nets.set(self.lit, now.rails == Power::RAILS.len() && !is_falling);
+        let may_light = self.power.pwm_lead.is_some() && now.rails > SIGNALS && !is_falling;
+        io.nets.set(self.lit, may_light && (is_lit || starts_pwm || now.rails == Power::RAILS.len()));
 
         let mut out = *beat;
-        if rails < SIGNALS {
+        let is_showing = rails >= SIGNALS && (now.is_showing || beat.sof);
+        if !is_showing {
             (out.de, out.hs, out.vs) = (false, false, false);
         }
         if now.is_clearing {
             out.pixels.fill([self.clear_code; 3]);
         }
         self.state = State {
-            synchroniser: [io.pins.is_high(self.down), now.synchroniser[0]],
+            synchroniser: [self.down.is_on(&io.pins), now.synchroniser[0]],
             is_wanted: io.nets.is_high(self.enable) && !now.synchroniser[1] && !is_halted,
             rails,
             is_falling,
             restarts,
             timer: self.next_timer(&now, restarts, io),
             is_clearing: if beat.sof { now.is_falling } else { now.is_clearing },
+            had_signals: now.rails >= SIGNALS || (now.had_signals && now.rails > 0),
+            is_showing,
             waited: if is_waiting { now.waited + 1 } else { 0 },
             was_de: beat.de,
             lines: if beat.sof { [0, lines] } else { [lines, now.lines[1]] },

@@ -1,9 +1,8 @@
 //! The watchdog of the pixel clock. It sends pings through that clock's domain, and acts when none comes back.
 
 use tcon_spec::Design;
-use tcon_spec::drivers::Control;
-use tcon_spec::ports::{Domain, Pin, Pins};
-use tcon_spec::supervisor::{Mask, Supervisor};
+use tcon_spec::ports::{Domain, Pin};
+use tcon_spec::supervisor::Supervisor;
 
 use crate::block::{Beat, Block, Builder, Io, Net};
 
@@ -42,10 +41,9 @@ struct Watchdog {
 
 struct Stage {
     waits: Vec<u64>,
-    masks: Vec<(Pin, Mask)>,
     rst: Pin,
     clock_lost: Pin,
-    active_low: Net,
+    steps: Net,
     tripped: Net,
     finished: Net,
     pixel: PixelSide,
@@ -53,14 +51,13 @@ struct Stage {
 }
 
 pub(crate) fn add(design: &Design, builder: &mut Builder) {
-    let Some(Supervisor { waits, masks, .. }) = &design.supervisor else { return };
+    let Some(Supervisor { waits, .. }) = &design.supervisor else { return };
     let nets = &mut builder.nets;
     let stage = Stage {
         waits: waits.clone(),
-        masks: masks.iter().map(|mask| (design.ports.pin(mask.pin), mask.clone())).collect(),
         rst: design.ports.pin("rst"),
         clock_lost: design.ports.pin("clock_lost"),
-        active_low: nets.named_if(masks.iter().any(|mask| mask.polarity.is_some()), "drivers_active_low"),
+        steps: nets.named("supervisor_steps"),
         tripped: nets.named("supervisor_tripped"),
         finished: nets.named("supervisor_finished"),
         pixel: PixelSide::default(),
@@ -84,6 +81,8 @@ impl Block for Stage {
         let mut ping = self.pixel.ping;
         ping.shift(self.watchdog.ping);
         self.pixel = PixelSide { ping, in_reset: io.pins.is_high(self.rst), ..PixelSide::default() };
+        // The pixel clock's reset has cleared every net, and this one is not of its domain.
+        io.nets.set(self.steps, (1_u32 << self.watchdog.steps) - 1);
     }
 
     fn other_domain(&self) -> Option<Domain> {
@@ -108,12 +107,6 @@ impl Block for Stage {
         dog.echo.shift(self.pixel.ping.after(2));
         dog.answer.shift(self.pixel.finished.after(2 + Supervisor::ANSWER_CLOCKS));
         io.pins.set(self.clock_lost, dog.steps > 0);
-    }
-
-    fn mask(&self, io: &Io, pins: &mut Pins) {
-        for (pin, mask) in self.masks.iter().filter(|(_, mask)| self.watchdog.steps > mask.step) {
-            let is_inverted = io.nets.get(self.active_low) & mask.polarity.map_or(0, Control::mask) != 0;
-            pins.set(*pin, mask.level != is_inverted);
-        }
+        io.nets.set(self.steps, (1_u32 << dog.steps) - 1);
     }
 }

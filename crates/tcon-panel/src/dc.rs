@@ -23,7 +23,7 @@ impl Dc {
     pub fn warning(&self) -> Option<String> {
         let advice = match self.period {
             2 => {
-                "content that alternates frame by frame causes it, and `drivers.polarity_slip_frames` cancels that"
+                "content that alternates frame by frame causes it, since `drivers.polarity_slip_frames` is 0"
             }
             _ => "the content changes in step with `drivers.polarity_slip_frames`, or the run is short",
         };

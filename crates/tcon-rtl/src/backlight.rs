@@ -72,7 +72,7 @@ pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
     top.add("backlight_modulator", pwm);
 }
 
-/// Moves the level towards the brightness. It starts from 0 each time that the backlight's rail comes on.
+/// Moves the level towards the brightness. It starts from 0 at each power-up.
 #[derive(LogicBlock)]
 struct Fader {
     about: About,

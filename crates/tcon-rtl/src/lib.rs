@@ -59,9 +59,8 @@ fn stages(design: &Design) -> Vec<Assembly> {
     let mut build = |name: &'static str, add: &dyn Fn(&mut Assembly)| {
         let mut stage = Assembly::new(name);
         add(&mut stage);
-        if name != "supervisor" {
-            let masks = design.supervisor.iter().flat_map(|supervisor| &supervisor.masks);
-            masks.for_each(|mask| stage.divert(mask.pin, &mask.offer()));
+        if name != "interlock" {
+            design.masks.iter().for_each(|mask| stage.divert(mask.pin, &mask.offer()));
         }
         stages.push(stage);
     };

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! supply     _/‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾\_
-//! signals    _____/‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾\_____   at frame boundaries
+//! signals    _____/‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾\_____   the video, from and to a frame boundary
 //! bias       _________/‾‾‾‾‾‾‾‾‾‾‾‾‾‾‾\_________
 //! backlight  _____________/‾‾‾‾‾‾‾\_____________
 //! ```
@@ -95,6 +95,7 @@ struct Sequencer {
     power_enable: In<bool>,
     power_tick: In,
     delays: Vec<In>,
+    power_pwm_to_backlight_ms: In,
     /// The settings are still being loaded from the EEPROM
     boot_busy: In<bool>,
     supervisor_tripped: In<bool>,
@@ -119,6 +120,13 @@ struct Sequencer {
     restart: Reg<bool>,
     next_rails: Wire,
     is_clearing: Pipe<bool>,
+    /// The signals have been on since the supply came on
+    had_signals: Reg<bool>,
+    /// The video passes, which it does from the first boundary after the signals
+    is_showing: Reg<bool>,
+    shows: Wire<bool>,
+    /// The next step starts the PWM, and turns no rail on
+    pwm_is_next: Wire<bool>,
     interrupts: Wire<bool>,
     /// Counts down while the signals wait for a boundary to go off at; negative once they no longer do
     patience: Reg,
@@ -130,11 +138,15 @@ struct Sequencer {
     boundary_patience: Const,
     last_line: Const,
     clears_to_white: Const<bool>,
+    has_pwm: Const<bool>,
+    down_is_active_low: Const<bool>,
 }
 
 impl Sequencer {
     fn new(design: &Design, tft: &Tft, power: &Power) -> Self {
         let data_bits = tft.working.format().bits() * design.input.lanes as u32;
+        let (has_pwm, down_is_active_low) =
+            (power.pwm_lead.is_some(), design.ports.is_active_low("power_down"));
         Self {
             about: About::new("power").docs_of(include_str!("power.rs")),
             in_data: In::new(data_bits),
@@ -143,7 +155,10 @@ impl Sequencer {
             out_data: OutPipe::new(data_bits),
             pins: Power::RAILS.map(|rail| Out::bit().named(rail)).into(),
             power_rails: OutReg::new(4),
-            power_lit: OutReg::bit().when(tft.has_pwm()),
+            power_pwm_to_backlight_ms: In::new(Power::DELAY_BITS).when(has_pwm),
+            power_lit: OutReg::bit().when(has_pwm),
+            has_pwm: Const::flag(has_pwm),
+            down_is_active_low: Const::flag(down_is_active_low),
             supervisor_tripped: In::bit().when(design.supervisor.is_some()),
             supervisor_finished: In::bit().when(design.supervisor.is_some()),
             patience: Reg::signed(bits_for(power.boundary_patience) + 1).reset(power.boundary_patience),
@@ -152,8 +167,8 @@ impl Sequencer {
             boundary_patience: Const::of(power.boundary_patience),
             last_line: Const::of(power.picture_lines - 1),
             timer: Timer::new(power),
-            // Until it has been sampled, `power_down` counts as high.
-            power_down_sync: Synchroniser::from_pin(1).reset(1),
+            // Until it has been sampled, `power_down` counts as active.
+            power_down_sync: Synchroniser::from_pin(1).reset(!down_is_active_low),
             next_rails: Wire::new(4),
             clears_to_white: Const::flag(power.clear_to_white),
             ..Self::default()
@@ -165,14 +180,24 @@ impl Logic for Sequencer {
     #[hdl_gen]
     fn update(&mut self) {
         self.power_down_sync.d.next = self.power_down.val();
-        self.is_wanted.next =
-            self.power_enable.val() & !self.power_down_sync.q.val() & !self.supervisor_tripped.val();
+        self.is_wanted.next = self.power_enable.val()
+            & !(self.power_down_sync.q.val() ^ self.down_is_active_low.val())
+            & !self.supervisor_tripped.val();
         comment!("With everything off, the wait is the one before the next power-up.");
-        self.should_fall.next = !self.is_wanted.val() & self.power_rails.val().get_bit(0);
+        comment!("The supply may be on alone for only so long, so there the way down does not turn round.");
+        self.should_fall.next = self.power_rails.val().get_bit(0)
+            & (!self.is_wanted.val() | (self.is_falling.val() & !self.power_rails.val().get_bit(1)));
+        self.had_signals.next =
+            self.power_rails.val().get_bit(1) | (self.had_signals.val() & self.power_rails.val().get_bit(0));
         self.is_falling.next = self.should_fall.val();
         self.turns.next = self.should_fall.val() ^ self.is_falling.val();
 
-        self.power_lit.next = self.power_rails.val().get_bit(3) & !self.should_fall.val();
+        self.pwm_is_next.next = self.has_pwm.val() & (self.power_rails.val() == 7) & !self.power_lit.val();
+        self.power_lit.next = self.power_rails.val().get_bit(2)
+            & !self.should_fall.val()
+            & (self.power_lit.val()
+                | self.power_rails.val().get_bit(3)
+                | (self.pwm_is_next.val() & self.steps.val()));
 
         comment!("The backlight waits for a picture: some lines in this frame or the last.");
         self.was_de.next = self.in_de.val();
@@ -197,7 +222,9 @@ impl Logic for Sequencer {
         self.timer.milliseconds.next = 0;
         if self.is_falling.val() {
             if !self.power_rails.val().get_bit(1) {
-                self.timer.milliseconds.next = self.delays[4].val();
+                if self.had_signals.val() {
+                    self.timer.milliseconds.next = self.delays[4].val();
+                }
             } else if !self.power_rails.val().get_bit(2) {
                 self.timer.milliseconds.next = self.delays[5].val();
                 self.may_step.next = self.in_sof.val() | (self.patience.val() < 0);
@@ -209,16 +236,21 @@ impl Logic for Sequencer {
             self.may_step.next = self.is_wanted.val() & !self.boot_busy.val();
         } else if !self.power_rails.val().get_bit(1) {
             self.timer.milliseconds.next = self.delays[1].val();
-            self.may_step.next = self.in_sof.val();
         } else if !self.power_rails.val().get_bit(2) {
             self.timer.milliseconds.next = self.delays[2].val();
+        } else if self.power_lit.val() {
+            self.timer.milliseconds.next = self.power_pwm_to_backlight_ms.val();
         } else {
             self.timer.milliseconds.next = self.delays[3].val();
             self.may_step.next =
                 self.had_picture.val() | self.lines.val().get_bit(self.last_line.val().index());
         }
         self.steps.next = self.timer.done.val() & !self.turns.val() & self.may_step.val();
-        self.interrupts.next = self.turns.val() | self.steps.val() | self.supervisor_finished.val();
+        comment!("The wait for the bias counts from the first video.");
+        self.interrupts.next = self.turns.val()
+            | self.steps.val()
+            | self.supervisor_finished.val()
+            | (self.power_rails.val().get_bit(1) & !self.is_showing.val() & !self.is_falling.val());
         self.restart.next = self.interrupts.val();
         self.timer.tick_clocks.next = self.power_tick.val();
         self.timer.interrupt.next = self.interrupts.val();
@@ -229,7 +261,7 @@ impl Logic for Sequencer {
             self.next_rails.next = 0;
         } else if self.steps.val() & self.is_falling.val() {
             self.next_rails.next = self.power_rails.val() >> 1;
-        } else if self.steps.val() {
+        } else if self.steps.val() & !self.pwm_is_next.val() {
             self.next_rails.next = (self.power_rails.val() << 1) | 1;
         }
         self.power_rails.next = self.next_rails.val();
@@ -237,9 +269,11 @@ impl Logic for Sequencer {
             self.pins[i].next = self.power_rails.val().get_bit(i);
         }
 
-        self.out_de.next = self.in_de.val() & self.next_rails.val().get_bit(1);
-        self.out_hs.next = self.in_hs.val() & self.next_rails.val().get_bit(1);
-        self.out_vs.next = self.in_vs.val() & self.next_rails.val().get_bit(1);
+        self.shows.next = self.next_rails.val().get_bit(1) & (self.is_showing.val() | self.in_sof.val());
+        self.is_showing.next = self.shows.val();
+        self.out_de.next = self.in_de.val() & self.shows.val();
+        self.out_hs.next = self.in_hs.val() & self.shows.val();
+        self.out_vs.next = self.in_vs.val() & self.shows.val();
         self.out_sof.next = self.in_sof.val();
         if self.in_sof.val() {
             self.is_clearing.next = self.is_falling.val();

@@ -6,11 +6,10 @@
 //! watchdog ------------------------> echo (clk) --> the drivers and power stages
 //! (ref_clk) <-----------------------
 //!    |       echo, answer, reset
-//!    +-- steps --> masks --> pins
+//!    +-- steps --> the interlock --> pins
 //! ```
 
-use tcon_spec::drivers::Control;
-use tcon_spec::supervisor::{Mask, Supervisor};
+use tcon_spec::supervisor::Supervisor;
 
 use crate::hdl::*;
 
@@ -22,9 +21,6 @@ pub(crate) fn add(design: &Design, top: &mut Assembly) {
     top.describe(About::new("supervisor").docs_of(include_str!("supervisor.rs")).latency(latency));
     top.add("supervisor_watchdog", Watchdog::new(supervisor, is_preset));
     top.add("supervisor_echo", Echo::new(is_preset));
-    if !supervisor.masks.is_empty() {
-        top.add("supervisor_masks", Masks::new(supervisor));
-    }
 }
 
 fn free_running(from: Domain, is_preset: bool) -> Synchroniser<bool> {
@@ -46,8 +42,7 @@ struct Watchdog {
     watchdog_lost: Out<bool>,
     /// The last step has been taken
     watchdog_finished: Out<bool>,
-    /// One bit for each step taken, from the lowest
-    watchdog_steps: OutReg,
+    supervisor_steps: OutReg,
     clock_lost: Out<bool>,
     local_rst: Wire<bool>,
     /// The core's reset
@@ -72,7 +67,7 @@ impl Watchdog {
             about: About::new("supervisor_watchdog")
                 .domain(Domain::REFERENCE)
                 .latency("as the constants WAITS say"),
-            watchdog_steps: OutReg::new(waits.len() as u32),
+            supervisor_steps: OutReg::new(waits.len() as u32),
             reset_sync: free_running(Domain::PIXEL, is_preset),
             echo_sync: free_running(Domain::PIXEL, is_preset),
             answer_sync: free_running(Domain::PIXEL, is_preset),
@@ -83,7 +78,7 @@ impl Watchdog {
         };
         if is_preset {
             watchdog.watchdog_ping = watchdog.watchdog_ping.initial(0);
-            watchdog.watchdog_steps = watchdog.watchdog_steps.initial(0);
+            watchdog.supervisor_steps = watchdog.supervisor_steps.initial(0);
             watchdog.countdown = watchdog.countdown.initial(waits[0]);
         }
         watchdog
@@ -97,8 +92,8 @@ impl Logic for Watchdog {
         self.echo_sync.d.next = self.echo_ping.val();
         self.answer_sync.d.next = self.echo_finished.val();
         self.local_rst.next = self.reset_sync.q.val();
-        self.watchdog_lost.next = self.watchdog_steps.val().get_bit(0);
-        self.watchdog_finished.next = self.watchdog_steps.val().get_bit(self.last_step.val().index());
+        self.watchdog_lost.next = self.supervisor_steps.val().get_bit(0);
+        self.watchdog_finished.next = self.supervisor_steps.val().get_bit(self.last_step.val().index());
         self.clock_lost.next = self.watchdog_lost.val();
 
         self.is_echoed.next = self.echo_sync.q.val() == self.watchdog_ping.val();
@@ -106,16 +101,16 @@ impl Logic for Watchdog {
         if self.watchdog_finished.val() {
             self.countdown.next = self.waits[0].val();
             if self.is_echoed.val() && self.answer_sync.q.val() {
-                self.watchdog_steps.next = 0;
+                self.supervisor_steps.next = 0;
             }
         } else if self.is_echoed.val() && !self.watchdog_lost.val() {
             self.countdown.next = self.waits[0].val();
         } else if self.countdown.val() >= 0 {
             self.countdown.next = self.countdown.val() - 1;
         } else {
-            self.watchdog_steps.next = (self.watchdog_steps.val() << 1) | 1;
+            self.supervisor_steps.next = (self.supervisor_steps.val() << 1) | 1;
             for step in 1..self.waits.len() {
-                if (((self.watchdog_steps.val() << 1) | 1) >> (step.to_bits() - 1)) != 0 {
+                if (((self.supervisor_steps.val() << 1) | 1) >> (step.to_bits() - 1)) != 0 {
                     self.countdown.next = self.waits[step].val();
                 }
             }
@@ -179,50 +174,5 @@ impl Logic for Echo {
         self.supervisor_finished.next = self.finished_sync.q.val();
         self.answering.next = (self.answering.val() << 1) | self.finished_sync.q.val().to_bits();
         self.echo_finished.next = self.answering.val().get_bit(self.answer_clocks.val().index() - 1);
-    }
-}
-
-/// Forces pins to their safe levels. It has no flip-flop, since it must work with either clock stopped.
-#[derive(LogicBlock, Default)]
-struct Masks {
-    about: About,
-    watchdog_steps: In,
-    drivers_active_low: In,
-    offered: Vec<In<bool>>,
-    pins: Vec<Out<bool>>,
-    step: Vec<Const>,
-    safe_level: Vec<Const<bool>>,
-    /// The bit of drivers_active_low that inverts it, if any
-    polarity: Vec<Const>,
-}
-
-impl Masks {
-    fn new(Supervisor { waits, masks, .. }: &Supervisor) -> Self {
-        let polarity = |mask: &Mask| mask.polarity.map_or(0, Control::mask);
-        Self {
-            about: About::new("supervisor_masks"),
-            watchdog_steps: In::new(waits.len() as u32),
-            drivers_active_low: In::new(Control::ALL.len() as u32)
-                .when(masks.iter().any(|mask| mask.polarity.is_some())),
-            offered: masks.iter().map(|mask| In::bit().named(mask.offer())).collect(),
-            pins: masks.iter().map(|mask| Out::bit().named(mask.pin)).collect(),
-            step: Const::list(masks.iter().map(|mask| mask.step)),
-            safe_level: masks.iter().map(|mask| Const::flag(mask.level)).collect(),
-            polarity: Const::list(masks.iter().map(polarity)),
-        }
-    }
-}
-
-impl Logic for Masks {
-    #[hdl_gen]
-    fn update(&mut self) {
-        for i in 0..self.pins.len() {
-            if self.watchdog_steps.val().get_bit(self.step[i].val().index()) {
-                self.pins[i].next =
-                    self.safe_level[i].val() ^ (self.drivers_active_low.val() & self.polarity[i].val() != 0);
-            } else {
-                self.pins[i].next = self.offered[i].val();
-            }
-        }
     }
 }

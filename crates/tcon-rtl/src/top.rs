@@ -99,27 +99,14 @@ fn block(design: &Design, stage: &Part, latency: usize, is_first: bool) -> Strin
     format!("{above}{}\n", line.trim_end())
 }
 
-/// The pins keep the design's order, inputs first, on which an instance with positional ports depends.
 fn ports(design: &Design) -> Vec<Port> {
-    let pins = || design.ports.all().map(|(pin, _)| pin);
-    let port = |pin: &Pin| {
-        let is_two_way =
-            pins().any(|other| other.interface == pin.interface && other.is_output != pin.is_output);
-        let way = if !is_two_way {
-            ""
-        } else if pin.is_output {
-            ": outputs"
-        } else {
-            ": inputs"
-        };
-        Port {
-            name: pin.name.clone(),
-            bits: pin.width as usize,
-            is_signed: false,
-            is_output: pin.is_output,
-            purpose: format!("{}{}", pin.purpose, if pin.asynchronous { "; asynchronous" } else { "" }),
-            group: format!("{}{way}", pin.interface),
-        }
+    let port = |pin: &Pin| Port {
+        name: pin.name.clone(),
+        bits: pin.width as usize,
+        is_signed: false,
+        is_output: pin.is_output,
+        purpose: format!("{}{}", pin.purpose, if pin.asynchronous { "; asynchronous" } else { "" }),
+        group: pin.interface.into(),
     };
-    pins().map(port).collect()
+    design.ports.by_interface().into_iter().map(port).collect()
 }

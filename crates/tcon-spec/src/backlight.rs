@@ -2,7 +2,7 @@
 
 use crate::design::Shared;
 use crate::plan::Plan;
-use crate::ports::Port;
+use crate::ports::{Port, read_active_low};
 use crate::registers::{Access, Field};
 use crate::section::Section;
 use crate::srgb::Srgb;
@@ -11,6 +11,8 @@ use crate::{Result, bits_for};
 
 #[derive(Debug, Clone)]
 pub struct Backlight {
+    /// Of the PWM, in clocks.
+    pub period: usize,
     pub counter_bits: u32,
     pub fade_bits: u32,
     /// After reset, a change of brightness is a step and not a fade.
@@ -68,18 +70,17 @@ pub(crate) fn period(shared: &Shared, section: Option<&Section>, srgb_hz: Option
     Ok(frame.div_ceil(((frame as f64 / period).round() as usize).max(1)))
 }
 
-pub(crate) fn counter_bits(period: usize) -> u32 {
+fn counter_bits(period: usize) -> u32 {
     bits_for(period).max(16)
 }
 
-/// The period, then the high time in each mode as a share of it, and the pin.
-pub(crate) fn declare_pwm(plan: &mut Plan, period: usize, duties: &[(&str, f64, &str)]) -> Port {
+/// The period, then the high time in each mode as a share of it.
+pub(crate) fn declare_duties(plan: &mut Plan, period: usize, duties: &[(&str, f64, &str)]) {
     let whole = ("backlight_period", 1.0, "Clocks in a period of the backlight PWM");
     for (address, (name, share, purpose)) in (0x0584..).step_by(4).zip([whole].iter().chain(duties)) {
         let field = Field::setting(name, counter_bits(period), plan.depth, purpose);
         plan.registers.add_word(address, field.reset((period as f64 * share).round() as u32));
     }
-    Port::output("backlight_pwm", 1, "High while the backlight is lit")
 }
 
 pub(crate) fn read(
@@ -88,17 +89,26 @@ pub(crate) fn read(
     _working: Working,
     srgb: Option<&Srgb>,
 ) -> Result<Option<Backlight>> {
-    let Some(section) = shared.root.section("backlight")? else { return Ok(None) };
-    section.allow(&["brightness", "pwm_hz", "lock", "fade_ms", "min_pulse_us"])?;
+    // sRGB mode dims white, so it brings the backlight with it.
+    let is_named = shared.root.has("backlight");
+    (is_named || srgb.is_some())
+        .then(|| plan.imply_unless(is_named, |plan| build(shared, plan, srgb)))
+        .transpose()
+}
+
+fn build(shared: &Shared, plan: &mut Plan, srgb: Option<&Srgb>) -> Result<Backlight> {
+    let section = shared.root.section_or_empty("backlight")?;
+    section.allow(&["brightness", "pwm_hz", "lock", "fade_ms", "min_pulse_us", "active_low"])?;
     if srgb.is_some_and(|srgb| srgb.names_rate) && section.has("pwm_hz") {
         return Err(section.error("pwm_hz", "is also set in [srgb], for the same pin", "remove one of them"));
     }
     let period = period(shared, Some(&section), srgb.map(|srgb| srgb.pwm_hz))?;
     if srgb.is_none() {
         let full = ("backlight_native", 1.0, "Clocks of each period that are high at full brightness");
-        let pin = declare_pwm(plan, period, &[full]);
-        plan.interface("Backlight", [pin]);
+        declare_duties(plan, period, &[full]);
     }
+    let pin = Port::output("backlight_pwm", 1, "Lights the backlight");
+    plan.interface("Backlight", [pin.active_low_if(!read_active_low(&section, &["pwm"])?.is_empty())]);
     let (hz, top) = (shared.timing.clock.hz as f64, (1_u32 << Backlight::LEVEL_BITS) - 1);
     let brightness = section.int("brightness", 0..=top, Some(top))?;
     let fade =
@@ -139,5 +149,5 @@ pub(crate) fn read(
         hz / period as f64
     );
     plan.fact("backlight_period_clocks", period, text);
-    Ok(Some(Backlight { counter_bits, fade_bits, jumps: fade == 0 }))
+    Ok(Backlight { period, counter_bits, fade_bits, jumps: fade == 0 })
 }

@@ -11,6 +11,7 @@ use crate::document::{Document, Reference};
 use crate::failsafe::{self, Failsafe};
 use crate::i2c::{self, I2c};
 use crate::input::{self, Input, Mode};
+use crate::interlock::{self, Mask};
 use crate::nets::Nets;
 use crate::pattern::{self, Pattern};
 use crate::plan::{Fact, Plan};
@@ -75,6 +76,8 @@ pub struct Design {
     /// What its EDID says.
     pub display: Display,
     pub supervisor: Option<Supervisor>,
+    /// The pins that are forced to a safe level in reset, and by the supervisor.
+    pub masks: Vec<Mask>,
     /// Memories are wrappers without initial contents, for an ASIC flow to replace.
     pub memory_wrappers: bool,
     /// What follows `timescale` in each Verilog file, if anything does.
@@ -112,7 +115,7 @@ impl Design {
         panel.allow(
             &[&["kind", "width", "height"], ddc::PANEL_KEYS, tft::PANEL_KEYS, stn::PANEL_KEYS].concat(),
         )?;
-        let read_core = read_kind(&root, &panel)?;
+        let is_stn = read_kind(&root, &panel)?;
         let width = panel.int("width", 1..=MAX_ACTIVE, None)?;
         let height = panel.int("height", 1..=MAX_ACTIVE, None)?;
 
@@ -143,13 +146,8 @@ impl Design {
         let stream = (input.mode == Mode::Stream)
             .then(|| stream::read(&root, &input_section, &mut plan, &input, &timing))
             .transpose()?;
-        // The fail-safe has nothing to show without the generator.
-        let pattern = (root.has("pattern") || root.has("failsafe") || stream.is_some())
-            .then(|| pattern::read(&root.section_or_empty("pattern")?, &mut plan, &input, timing.raster))
-            .transpose()?;
-        if input.mode == Mode::Hv && pattern.is_none() {
-            pattern::add_raster(&mut plan, timing.raster, 1..3);
-        }
+        let has_failsafe = stream.is_none() && failsafe::is_built(&root, is_stn)?;
+        let pattern = read_generator(&root, &mut plan, &input, &timing, has_failsafe)?;
         let shared = Shared {
             root: &root,
             panel: &panel,
@@ -158,13 +156,16 @@ impl Design {
             timing: &timing,
             memory_wrappers,
         };
-        let core = read_core(&shared, &mut plan)?;
-        let failsafe = (root.has("failsafe") && stream.is_none())
-            .then(|| failsafe::read(&root.section_or_empty("failsafe")?, &mut plan, &timing, &core))
+        let core = if is_stn { stn::read(&shared, &mut plan)? } else { tft::read(&shared, &mut plan)? };
+        let failsafe = has_failsafe
+            .then(|| {
+                plan.imply_unless(root.has("failsafe"), |plan| failsafe::read(&root, plan, &timing, &core))
+            })
             .transpose()?;
         let i2c = i2c::read(&shared, &mut plan)?;
         let (display, ddc) = ddc::read(&shared, &mut plan, &name, &core)?;
-        let supervisor = supervisor::read(&shared, &mut plan, &core)?;
+        let masks = interlock::declare(&mut plan, &core);
+        let supervisor = supervisor::read(&shared, &mut plan, &core, &masks)?;
 
         crate::monitor::add_interrupt(&shared, &mut plan)?;
 
@@ -188,6 +189,7 @@ impl Design {
             ddc,
             display,
             supervisor,
+            masks,
             memory_wrappers,
             timescale,
             guard,
@@ -276,8 +278,8 @@ fn read_format(root: &Section) -> Result<()> {
     }
 }
 
-/// The reader of the core that `panel.kind` names. The other core's keys are refused, not ignored.
-fn read_kind(root: &Section, panel: &Section) -> Result<fn(&Shared, &mut Plan) -> Result<Core>> {
+/// Whether `panel.kind` is STN. The other core's keys are refused, not ignored.
+fn read_kind(root: &Section, panel: &Section) -> Result<bool> {
     let is_stn = panel.choice("kind", &[("tft", false), ("stn", true)], Some("tft"))?;
     let (sections, keys, own_keys, because) = if is_stn {
         (tft::sections(), tft::PANEL_KEYS, stn::PANEL_KEYS, "unless `panel.kind` is \"tft\"")
@@ -286,7 +288,25 @@ fn read_kind(root: &Section, panel: &Section) -> Result<fn(&Shared, &mut Plan) -
     };
     root.forbid(&sections, because)?;
     panel.forbid(&keys.iter().copied().filter(|key| !own_keys.contains(key)).collect::<Vec<_>>(), because)?;
-    Ok(if is_stn { stn::read } else { tft::read })
+    Ok(is_stn)
+}
+
+/// The fail-safe has nothing to show without the generator, and a stream has no raster.
+fn read_generator(
+    root: &Section,
+    plan: &mut Plan,
+    input: &Input,
+    timing: &Timing,
+    has_failsafe: bool,
+) -> Result<Option<Pattern>> {
+    let is_named =
+        root.has("pattern") || (has_failsafe && root.has("failsafe")) || input.mode == Mode::Stream;
+    if input.mode == Mode::Hv {
+        pattern::add_raster(plan, timing.raster, 1..3);
+    }
+    let read =
+        |plan: &mut Plan| pattern::read(&root.section_or_empty("pattern")?, plan, input, timing.raster);
+    (is_named || has_failsafe).then(|| plan.imply_unless(is_named, read)).transpose()
 }
 
 fn read_name(root: &Section) -> Result<String> {

@@ -19,6 +19,7 @@ pub struct Failsafe {
     pub grace: usize,
 }
 
+const KEYS: [&str; 2] = ["show", "timeout_lines"];
 /// The generator needs fewer clocks than this to take over.
 const TAKEOVER: usize = 16;
 
@@ -26,6 +27,22 @@ const TAKEOVER: usize = 16;
 pub(crate) fn read_picture(section: &Section) -> Result<Field> {
     let show_pattern = section.choice("show", &[("black", false), ("pattern", true)], Some("black"))?;
     Ok(Field::setting("failsafe_pattern", 1, 0, "Show the test pattern, not black").at(1).reset(show_pattern))
+}
+
+/// Bare glass has nothing else to keep it refreshed, so it brings the fail-safe with it. An STN core can do without,
+/// if it is to scan its last picture for ever.
+pub(crate) fn is_built(root: &Section, is_stn: bool) -> Result<bool> {
+    if !is_stn {
+        return Ok(["failsafe", "drivers", "ladder"].iter().any(|section| root.has(section)));
+    }
+    let section = root.section_or_empty("failsafe")?;
+    section.allow(&KEYS)?;
+    let is_built =
+        section.choice("show", &[("black", true), ("pattern", true), ("last", false)], Some("black"))?;
+    if !is_built {
+        section.forbid(&["timeout_lines"], "when the last picture stays")?;
+    }
+    Ok(is_built)
 }
 
 /// The slowest rate that the panel file names: `timing.min_refresh_hz`, or that of an overdrive table.
@@ -36,8 +53,9 @@ fn slowest_hz(timing: &Timing, core: &Core) -> Option<f64> {
     bands.map(|band| band.hz).chain(timing.min_refresh_hz).min_by(f64::total_cmp)
 }
 
-pub(crate) fn read(section: &Section, plan: &mut Plan, timing: &Timing, core: &Core) -> Result<Failsafe> {
-    section.allow(&["show", "timeout_lines"])?;
+pub(crate) fn read(root: &Section, plan: &mut Plan, timing: &Timing, core: &Core) -> Result<Failsafe> {
+    let section = &root.section_or_empty("failsafe")?;
+    section.allow(&KEYS)?;
     let (picture, raster, slowest) = (read_picture(section)?, timing.raster, slowest_hz(timing, core));
     let frame_lines = slowest.map_or(raster.v.total(), |hz| timing.lines_at(hz));
     let least = timing.min_refresh_hz.map_or(raster.v.blanking() + 2, |hz| timing.blanking_lines_at(hz));

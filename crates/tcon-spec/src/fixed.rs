@@ -25,7 +25,12 @@ impl<'a> Fixed<'a> {
             })?;
         let known = crate::tft::sections();
         let is_built = |stage: &str| {
-            shared.root.has(stage) || stage == "gamma" || (stage == "drivers" && shared.root.has("ladder"))
+            let brought_by = match stage {
+                "drivers" => "ladder",
+                "backlight" => "srgb",
+                own => own,
+            };
+            shared.root.has(stage) || shared.root.has(brought_by) || stage == "gamma"
         };
         for stage in &stages {
             if !known.contains(&stage.as_str()) {

@@ -45,7 +45,7 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, _working: Working) -> Resul
     section.allow(&["mode", "tile"])?;
     let mode = read_mode(&section)?;
     let tile =
-        section.choice("tile", &[("bayer", Tile::Bayer), ("balanced", Tile::Balanced)], Some("bayer"))?;
+        section.choice("tile", &[("bayer", Tile::Bayer), ("balanced", Tile::Balanced)], Some("balanced"))?;
     let control = vec![
         Field::setting("frc_bypass", 1, depth, "Round, whatever the mode"),
         Field::setting("frc_mode", 2, depth, "0 off, 1 spatial, 2 temporal, 3 published")

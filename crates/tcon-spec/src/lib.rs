@@ -13,6 +13,7 @@ mod fixed;
 pub mod frame_store;
 pub mod i2c;
 pub mod input;
+pub mod interlock;
 mod light;
 pub mod nets;
 pub mod pattern;

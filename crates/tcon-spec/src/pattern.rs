@@ -1,6 +1,6 @@
 //! `[pattern]`: the free-running timing and test-pattern generator.
 
-use crate::input::Input;
+use crate::input::{Input, Mode};
 use crate::plan::Plan;
 use crate::registers::{Access, Field};
 use crate::section::{Section, list, whole};
@@ -62,7 +62,9 @@ pub(crate) fn read(section: &Section, plan: &mut Plan, input: &Input, raster: Ra
         list(node, |code| whole(code).filter(|&code: &u16| code <= top))?.try_into().ok()
     })?;
     let counter_bits = Pattern::counter_bits(raster);
-    add_raster(plan, raster, 0..Pattern::EDGES.len());
+    // Without DE, the input has brought the other two.
+    let edges = if input.mode == Mode::Hv { [0..1, 3..4] } else { [0..2, 2..4] };
+    edges.into_iter().for_each(|edges| add_raster(plan, raster, edges));
 
     let map = &mut plan.registers;
     let control = vec![

@@ -57,6 +57,15 @@ impl Plan {
         self.links.push(Net::new(name, Kind::Link, width, purpose));
     }
 
+    /// Runs `build`. Unless the panel file names what it builds, its registers are [implied](RegisterMap::implied).
+    pub fn imply_unless<T>(&mut self, is_named: bool, build: impl FnOnce(&mut Self) -> T) -> T {
+        let before = Vec::from_iter(self.registers.registers.iter().map(|register| register.address));
+        let built = build(self);
+        let added = self.registers.registers.iter().filter(|register| !before.contains(&register.address));
+        self.registers.implied.extend(added.filter(|_| !is_named).map(|register| register.name.clone()));
+        built
+    }
+
     pub fn fact(&mut self, key: &str, value: impl Into<Json>, text: String) {
         self.facts.push(Fact { key: key.into(), value: value.into(), text });
     }

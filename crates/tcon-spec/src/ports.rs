@@ -1,6 +1,8 @@
 //! The pins of a core, and their values at one instant.
 
+use crate::Result;
 use crate::pixel::PixelFormat;
+use crate::section::{Section, list, text};
 
 /// A clock domain, by the pins that clock and reset it. A stage that brings a clock declares its domain.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -62,6 +64,8 @@ pub struct Port {
     pub domain: Domain,
     /// True for an input that the core synchronises itself.
     pub asynchronous: bool,
+    /// The panel file has made this power or backlight pin active low.
+    pub is_active_low: bool,
     pub purpose: String,
     /// The heading under which it stands with its fellows.
     pub interface: &'static str,
@@ -76,6 +80,7 @@ impl Port {
             is_output: false,
             domain: Domain::PIXEL,
             asynchronous: false,
+            is_active_low: false,
             purpose,
             interface: "Other pins",
         }
@@ -89,12 +94,40 @@ impl Port {
         Self { asynchronous: true, ..self }
     }
 
+    pub fn active_low_if(self, is_active_low: bool) -> Self {
+        let purpose = if is_active_low { self.purpose + "; active low" } else { self.purpose };
+        Self { is_active_low, purpose, ..self }
+    }
+
     pub fn is_clock(&self) -> bool {
         self.name == self.domain.clock
     }
 
     pub fn words(&self) -> usize {
         self.width.div_ceil(32) as usize
+    }
+}
+
+/// Which of the `known` pins a section's `active_low` lists.
+pub(crate) fn read_active_low(section: &Section, known: &[&'static str]) -> Result<Vec<&'static str>> {
+    section.read("active_low", &format!("a list of names out of {known:?}"), Some(Vec::new()), |node| {
+        list(node, |item| {
+            known.iter().copied().find(|key| text(item).is_some_and(|t| t.eq_ignore_ascii_case(key)))
+        })
+    })
+}
+
+/// A pin that turns something on, at either level.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Switch {
+    pub pin: Pin,
+    pub is_active_low: bool,
+}
+
+impl Switch {
+    #[inline]
+    pub fn is_on(self, pins: &Pins) -> bool {
+        pins.is_high(self.pin) != self.is_active_low
     }
 }
 
@@ -109,10 +142,13 @@ pub struct Pin {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Ports {
     ports: Vec<(Port, Pin)>,
+    /// In the order in which they were declared.
+    interfaces: Vec<&'static str>,
 }
 
 impl Ports {
     pub fn new(mut ports: Vec<Port>) -> Self {
+        let interfaces = ports.iter().map(|port| port.interface).collect();
         ports.sort_by_key(|port| port.is_output);
         let mut start = 0;
         let place = |port: Port| {
@@ -120,11 +156,18 @@ impl Ports {
             start += pin.words;
             (port, pin)
         };
-        Self { ports: ports.into_iter().map(place).collect() }
+        Self { ports: ports.into_iter().map(place).collect(), interfaces }
     }
 
     pub fn all(&self) -> impl Iterator<Item = &(Port, Pin)> {
         self.ports.iter()
+    }
+
+    /// As a reader wants them: one interface after another, each with its inputs first.
+    pub fn by_interface(&self) -> Vec<&Port> {
+        let mut ports = Vec::from_iter(self.all().map(|(port, _)| port));
+        ports.sort_by_key(|port| self.interfaces.iter().position(|&known| known == port.interface));
+        ports
     }
 
     pub fn inputs(&self) -> impl DoubleEndedIterator<Item = &(Port, Pin)> {
@@ -145,6 +188,16 @@ impl Ports {
         self.find(name).unwrap_or_else(|| panic!("the core has no port {name}"))
     }
 
+    pub fn is_active_low(&self, name: &str) -> bool {
+        self.all().any(|(port, _)| port.name == name && port.is_active_low)
+    }
+
+    /// # Panics
+    /// If the core has no such port.
+    pub fn switch(&self, name: &str) -> Switch {
+        Switch { pin: self.pin(name), is_active_low: self.is_active_low(name) }
+    }
+
     pub fn input_words(&self) -> usize {
         self.inputs().map(|(_, pin)| pin.words).sum()
     }
@@ -159,8 +212,11 @@ impl Ports {
 pub struct Pins(pub Vec<u32>);
 
 impl Pins {
+    /// All zero, but for the inputs that are active low.
     pub fn new(ports: &Ports) -> Self {
-        Self(vec![0; ports.words()])
+        let mut pins = Self(vec![0; ports.words()]);
+        ports.inputs().for_each(|(port, pin)| pins.set(*pin, port.is_active_low));
+        pins
     }
 
     /// The low 32 bits.

@@ -155,6 +155,12 @@ pub struct RegisterMap {
     pub has_mirror: bool,
     /// Settings that are constants. Any register of theirs can only be read.
     pub fixed: Vec<Field>,
+    /// The registers of what is built without being named in the panel file, such as the fail-safe of bare glass.
+    /// Stored boot images and drivers must not depend on those, so they move no other register's bits and are no
+    /// part of an image's layout.
+    pub implied: Vec<String>,
+    /// Fields that took a default, with the value by which version 1 of the layout knows that default.
+    pub(crate) layout_defaults: Vec<(String, u32)>,
 }
 
 impl RegisterMap {
@@ -190,8 +196,11 @@ impl RegisterMap {
         self.registers.iter().flat_map(|register| register.fields.iter().map(move |field| (register, field)))
     }
 
+    /// By address, but with those of [`Self::implied`] registers last.
     pub fn sticky(&self) -> impl Iterator<Item = &Field> {
-        self.fields().map(|(_, field)| field).filter(|field| field.access == Access::Sticky)
+        let mut sticky = Vec::from_iter(self.fields().filter(|(_, field)| field.access == Access::Sticky));
+        sticky.sort_by_key(|(register, _)| self.implied.contains(&register.name));
+        sticky.into_iter().map(|(_, field)| field)
     }
 
     pub fn field(&self, name: &str) -> Option<(&Register, &Field)> {

@@ -2,7 +2,7 @@
 
 use crate::design::Shared;
 use crate::plan::Plan;
-use crate::ports::Port;
+use crate::ports::{Port, read_active_low};
 use crate::registers::{Access, Field, Tap};
 use crate::tft::Working;
 use crate::{Result, backlight};
@@ -10,7 +10,6 @@ use crate::{Result, backlight};
 #[derive(Debug, Clone)]
 pub struct Srgb {
     pub enabled: bool,
-    pub counter_bits: u32,
     pub(crate) pwm_hz: f64,
     /// The rate is not the default.
     pub(crate) names_rate: bool,
@@ -18,7 +17,14 @@ pub struct Srgb {
 
 pub(crate) fn read(shared: &Shared, plan: &mut Plan, _working: Working) -> Result<Option<Srgb>> {
     let Some(section) = shared.root.section("srgb")? else { return Ok(None) };
-    section.allow(&["enabled", "dim_by", "backlight_duty", "native_backlight_duty", "pwm_hz"])?;
+    section.allow(&[
+        "enabled",
+        "dim_by",
+        "backlight_duty",
+        "native_backlight_duty",
+        "pwm_hz",
+        "active_low",
+    ])?;
     let enabled = section.flag("enabled", true)?;
     let by_supply = section.choice("dim_by", &[("backlight", false), ("supply", true)], Some("backlight"))?;
     let native = section.number("native_backlight_duty", 0.0..=1.0, Some(1.0))?;
@@ -45,9 +51,11 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, _working: Working) -> Resul
         ("backlight_native", native, "Clocks of each period that are high in native mode"),
         ("backlight_srgb", duty, "Clocks of each period that are high in sRGB mode"),
     ];
-    let pwm = backlight::declare_pwm(plan, period, &duties);
+    backlight::declare_duties(plan, period, &duties);
     let supply = Port::output("supply_low", 1, "Selects the lower supply for the grey voltages");
-    plan.interface("Backlight and supply", [pwm, supply]);
-    let counter_bits = backlight::counter_bits(period);
-    Ok(Some(Srgb { enabled, counter_bits, pwm_hz, names_rate: section.has("pwm_hz") }))
+    plan.interface(
+        "sRGB mode",
+        [supply.active_low_if(!read_active_low(&section, &["supply_low"])?.is_empty())],
+    );
+    Ok(Some(Srgb { enabled, pwm_hz, names_rate: section.has("pwm_hz") }))
 }

@@ -9,7 +9,7 @@
 macro_rules! stages {
     ($with:ident) => {
         $with! {
-            front: [input, failsafe, pattern, input_gate, registers, i2c, ddc, supervisor],
+            front: [input, failsafe, pattern, input_gate, registers, i2c, ddc, supervisor, interlock],
             tft: [
                 gamma: $crate::gamma::Gamma,
                 matrix: Option<$crate::matrix::Matrix>,
@@ -20,7 +20,7 @@ macro_rules! stages {
                 frc: Option<$crate::frc::Frc>,
                 srgb: Option<$crate::srgb::Srgb>,
                 backlight(srgb): Option<$crate::backlight::Backlight>,
-                power: Option<$crate::power::Power>,
+                power(backlight): Option<$crate::power::Power>,
                 output: (),
                 lvds: Option<$crate::lvds::Lvds>,
                 drivers: Option<$crate::drivers::Drivers>,

@@ -2,32 +2,13 @@
 
 use crate::Result;
 use crate::design::{Core, Shared};
-use crate::drivers::Control;
+use crate::interlock::Mask;
 use crate::plan::Plan;
 use crate::ports::{Clock, Domain, Port};
-use crate::power::Power;
 use crate::registers::{Access, Field};
 
 /// The pixel clock counts as stopped after this long.
 const TIMEOUT_MS: u64 = 1;
-
-/// A pin that the supervisor can force.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Mask {
-    pub pin: &'static str,
-    /// It is forced from this step of the way down on. Step 0 is the loss of the clock.
-    pub step: usize,
-    /// The level that it is forced to, unless this control is active low.
-    pub level: bool,
-    pub polarity: Option<Control>,
-}
-
-impl Mask {
-    /// The link on which a stage offers the pin's value.
-    pub fn offer(&self) -> String {
-        format!("offered_{}", self.pin)
-    }
-}
 
 #[derive(Debug, Clone)]
 pub struct Supervisor {
@@ -42,7 +23,12 @@ impl Supervisor {
     pub const ANSWER_CLOCKS: u32 = 3;
 }
 
-pub(crate) fn read(shared: &Shared, plan: &mut Plan, core: &Core) -> Result<Option<Supervisor>> {
+pub(crate) fn read(
+    shared: &Shared,
+    plan: &mut Plan,
+    core: &Core,
+    masks: &[Mask],
+) -> Result<Option<Supervisor>> {
     let Some(section) = shared.root.section("supervisor")? else { return Ok(None) };
     section.allow(&["clock_khz"])?;
     let khz = section.number("clock_khz", 10.0..=200_000.0, None)?;
@@ -54,29 +40,11 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, core: &Core) -> Result<Opti
             format!("with a pixel clock this slow it cannot tell within {TIMEOUT_MS} ms that it runs");
         return Err(section.error("clock_khz", problem, "raise `timing.clock_khz`"));
     }
-    let (mut waits_ms, mut masks) = (vec![TIMEOUT_MS], Vec::new());
+    let mut waits_ms = vec![TIMEOUT_MS];
     if let Core::Tft(tft) = core {
-        let closing = tft.drivers.iter().flat_map(|drivers| drivers.closing_pins());
-        masks.extend(closing.map(|(pin, control, level)| Mask {
-            pin,
-            step: 0,
-            level,
-            polarity: Some(control),
-        }));
-    }
-    let mut mask =
-        |pin: &'static str, step: usize| masks.push(Mask { pin, step, level: false, polarity: None });
-    match core {
-        Core::Stn(_) => mask("out_enable", 0),
-        Core::Tft(tft) => {
-            if tft.has_pwm() {
-                mask("backlight_pwm", 0);
-            }
-            if let Some(power) = &tft.power {
-                Power::RAILS.into_iter().rev().enumerate().for_each(|(step, rail)| mask(rail, step));
-                waits_ms.extend(power.delays[4..].iter().rev().map(|&delay| u64::from(delay)));
-            }
-        }
+        waits_ms.extend(
+            tft.power.iter().flat_map(|power| power.delays[4..].iter().rev()).map(|&ms| u64::from(ms)),
+        );
     }
     if masks.is_empty() {
         plan.warnings.push("without [power] or [drivers], [supervisor] only reports on `clock_lost`".into());
@@ -86,21 +54,23 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, core: &Core) -> Result<Opti
         "supervisor: acts {TIMEOUT_MS} ms after the pixel clock stops, and has finished after {down} ms"
     );
     plan.fact("supervisor_down_ms", down, text);
-    declare(plan, clock, &masks);
+    declare(plan, clock, waits_ms.len());
     let waits = waits_ms.iter().map(|ms| (ms * clock.hz).div_ceil(1000).max(2)).collect();
-    Ok(Some(Supervisor { clock, waits, masks }))
+    Ok(Some(Supervisor { clock, waits, masks: masks.into() }))
 }
 
-fn declare(plan: &mut Plan, clock: Clock, masks: &[Mask]) {
+fn declare(plan: &mut Plan, clock: Clock, steps: usize) {
     plan.clocks.push(clock);
     let ports = [
         Port::input(clock.domain.clock, 1, "A clock that never stops, such as the board's oscillator"),
         Port::output("clock_lost", 1, "The pixel clock has stopped, and the panel is being kept safe"),
     ];
     plan.interface("Supervisor", ports.map(|port| Port { domain: clock.domain, ..port }));
-    for mask in masks {
-        plan.link(&mask.offer(), 1, &format!("{}, before the supervisor's mask", mask.pin));
-    }
+    plan.link(
+        "supervisor_steps",
+        steps as u32,
+        "One bit for each step of the way down that has been taken, from the lowest",
+    );
     plan.link("supervisor_finished", 1, "The supervisor has taken every rail down");
     let purpose = "The pixel clock has stopped";
     plan.registers.add(

@@ -94,11 +94,6 @@ impl Tft {
         self.drivers.as_ref()?.slip_frames
     }
 
-    /// Whether the core has the pin `backlight_pwm`.
-    pub fn has_pwm(&self) -> bool {
-        self.srgb.is_some() || self.backlight.is_some()
-    }
-
     /// Whether gamma and matrix act after reset.
     pub fn corrects_colour(&self) -> bool {
         self.srgb.as_ref().is_none_or(|srgb| srgb.enabled)

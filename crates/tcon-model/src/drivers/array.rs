@@ -133,7 +133,8 @@ impl Array {
         let [_, rows, rise, fall, line, delay, high_lines, stv_lines, before, after, swap_frames] =
             self.settings.map(|net| nets.get(net));
         let lead = |at: usize| self.leads.get(at).map(|&net| i64::from(nets.get(net)));
-        let is_halted = nets.is_high(self.halted) || self.rails.is_some_and(|rails| nets.get(rails) & 2 == 0);
+        let is_off = self.rails.is_some_and(|rails| nets.get(rails) & 2 == 0);
+        let is_halted = nets.is_high(self.halted) || is_off;
         let has_row = nets.is_high(self.events.row_start);
 
         let starts = now.wait.is_some_and(|wait| wait < 0 || has_row);
@@ -157,7 +158,7 @@ impl Array {
         next.time = if steps { 1 } else { now.time + u32::from(!is_paused) };
         next.is_open = !is_halted && (rises || (now.is_open && !falls));
         next.is_scanning = !is_halted && !ends && (now.is_scanning || starts);
-        next.is_flushing = !ends && (now.is_flushing || (is_halted && now.is_scanning));
+        next.is_flushing = !ends && (now.is_flushing || is_off || (is_halted && now.is_scanning));
         next.is_awake = rises || (now.is_awake && now.is_scanning && !is_paused);
 
         let clock_of = |step: i64| 1 << step.rem_euclid(self.array.clocks as i64);

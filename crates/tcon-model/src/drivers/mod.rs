@@ -196,11 +196,9 @@ struct Token {
     is_leaving: bool,
     /// CPV began a clock ago.
     has_moved: bool,
-    /// And two clocks ago, so that the pin has it now.
-    is_stepping: bool,
     /// The polarity of the frame that it drove, before any swap or slip.
     was_positive: bool,
-    /// It may date from before the reset.
+    /// It may date from before the reset or the power-up.
     is_unknown: bool,
 }
 
@@ -315,10 +313,9 @@ impl Rows {
         } else if now.token.has_moved && !now.token.is_leaving {
             token.rows_left -= 1;
         }
-        // With their pads disabled the chips miss the step.
-        token.is_stepping = now.token.has_moved;
-        if now.token.is_stepping && self.rails.is_some_and(|rails| nets.get(rails) & 2 == 0) {
-            (token.rows_left, token.is_leaving) = (nets.get(self.row_count), false);
+        // The chips miss steps while their pads are disabled, and power up with random bits.
+        if self.rails.is_some_and(|rails| nets.get(rails) & 2 == 0) {
+            (token.rows_left, token.is_leaving, token.is_unknown) = (nets.get(self.row_count), false, true);
         }
     }
 
@@ -327,10 +324,10 @@ impl Rows {
         let row_starts = nets.is_high(self.events.row_start);
         let is_clear =
             self.array.as_ref().map_or(now.token.is_leaving && !now.token.has_moved, Array::is_ready);
-        let skips = frame.is_due && !is_clear;
+        let skips = frame.is_due && !is_clear && !now.token.is_unknown;
         nets.set(self.skipped, row_starts && skips);
         let missed_step = now.frame.row_has_stv && !now.frame.row_has_stepped;
-        nets.set(self.turn_lost, row_starts && (missed_step || (skips && !now.token.is_unknown)));
+        nets.set(self.turn_lost, row_starts && (missed_step || skips));
         let sight = Sight {
             token_enters: now.token.has_moved && now.frame.row_has_stv,
             was_positive: now.token.was_positive,

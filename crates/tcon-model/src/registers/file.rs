@@ -75,7 +75,10 @@ impl File {
         };
         Self {
             tables: map.windows.iter().map(table).collect(),
-            sticky: (0..cells.len()).filter(|&at| cells[at].field.access == Access::Sticky).collect(),
+            sticky: map
+                .sticky()
+                .flat_map(|field| cells.iter().position(|cell| cell.field == *field))
+                .collect(),
             sticky_bits: nets.named_if(design.nets.find("sticky_bits").is_some(), "sticky_bits"),
             cells,
             hold: nets.named("update_hold"),

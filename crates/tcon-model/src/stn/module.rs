@@ -40,6 +40,8 @@ struct Sequence {
     timer: u32,
     period: u32,
     has_picture: bool,
+    /// A frame has pushed the row drivers' random bits out.
+    rows_are_clear: bool,
     levels: Levels,
 }
 
@@ -120,19 +122,24 @@ impl Scan {
             }
             State::Latch(1) => State::Latch(2),
             State::Latch(2) => {
-                now.levels =
-                    Levels { latch: false, polarity: now.frame % 2 == 1, enable: true, ..now.levels };
+                now.levels = Levels {
+                    latch: false,
+                    polarity: now.frame % 2 == 1,
+                    enable: now.rows_are_clear,
+                    ..now.levels
+                };
                 now.timer = now.period;
                 State::Latch(3)
             }
             State::Latch(_) => {
                 now.row = (now.row + 1) % banks.front.size.rows;
-                now.frame = (now.frame + usize::from(now.row == 0)) % (2 * cycle);
+                now.frame = (now.frame + usize::from(now.row == 0 && now.rows_are_clear)) % (2 * cycle);
+                now.rows_are_clear |= now.row == 0;
                 State::Choose
             }
             State::Stop if timer > 1 => State::Stop,
             State::Stop => {
-                now.levels.enable = false;
+                (now.levels.enable, now.rows_are_clear) = (false, false);
                 State::Choose
             }
         }

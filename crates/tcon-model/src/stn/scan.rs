@@ -41,6 +41,8 @@ struct Sequence {
     /// The clocks left of the period on the glass.
     timer: u32,
     has_picture: bool,
+    /// A pass through the groups has pushed the row drivers' random bits out.
+    rows_are_clear: bool,
     periods: [u32; 2],
     row_functions: u32,
 }
@@ -106,14 +108,18 @@ impl Scan {
                 io.pins.set(self.row_clock, false);
                 io.pins.set(self.polarity, place.inverted);
                 io.pins.set(self.amplitude, stn.code.amplitude_of(stn.code.bit_in(place.sub_frame)) as u32);
-                self.switch_drivers(true, io);
+                self.switch_drivers(self.now.rows_are_clear, io);
                 self.now.timer = self.now.periods[place.part];
                 self.now.place = place.next(stn, banks.front.size);
+                if !self.now.rows_are_clear && (self.now.place.part, self.now.place.group) == (0, 0) {
+                    (self.now.rows_are_clear, self.now.place) = (true, Place::default());
+                }
                 State::Choose
             }
             State::Stop if timer > 1 => State::Stop,
             State::Stop => {
                 self.switch_drivers(false, io);
+                self.now.rows_are_clear = false;
                 State::Choose
             }
         };

@@ -25,7 +25,7 @@ mod source;
 mod violation;
 
 use tcon_spec::drivers::{Control, Limits};
-use tcon_spec::ports::{Domain, Pin, Pins};
+use tcon_spec::ports::{Domain, Pin, Pins, Switch};
 use tcon_spec::power::Power;
 use tcon_spec::{Design, Frame};
 
@@ -77,7 +77,7 @@ pub struct Glass {
     clk: Pin,
     controls: Vec<Pin>,
     active_low: u32,
-    rails: Option<[Pin; 4]>,
+    rails: Option<[Switch; 4]>,
     limits: Limits,
     levels: Levels,
     source: SourceChips,
@@ -113,7 +113,7 @@ impl Glass {
             clk: ports.pin(Domain::PIXEL.clock),
             controls: drivers.controls().iter().map(|control| ports.pin(control.port())).collect(),
             active_low: drivers.active_low,
-            rails: tft.power.as_ref().map(|_| Power::RAILS.map(|rail| ports.pin(rail))),
+            rails: tft.power.as_ref().map(|_| Power::RAILS.map(|rail| ports.switch(rail))),
             limits: drivers.limits,
             levels: Levels { now: Levels::IDLE, before: Levels::IDLE },
             source: SourceChips::new(ports, drivers, bits, width),
@@ -126,7 +126,7 @@ impl Glass {
             line_is_fresh: false,
             rows_charged: 0,
             just_charged: Vec::new(),
-            alternation: Alternation::new(drivers.slip_frames.is_some()),
+            alternation: Alternation::new(drivers.slip_frames),
             picture: Picture {
                 codes: Frame::black(width, height, bits),
                 volts: std::array::from_fn(|_| vec![0.0; width * height]),
@@ -185,7 +185,7 @@ impl Glass {
     }
 
     fn read_rails(&mut self, pins: &Pins) -> [bool; 4] {
-        let rails = self.rails.map_or([true; 4], |rails| rails.map(|rail| pins.is_high(rail)));
+        let rails = self.rails.map_or([true; 4], |rails| rails.map(|rail| rail.is_on(pins)));
         if let Some(rail) = (1..rails.len()).find(|&rail| rails[rail] && !rails[rail - 1]) {
             self.log.note(Rule::RailOrder { on: Power::RAILS[rail], off: Power::RAILS[rail - 1] });
         }

@@ -87,7 +87,7 @@ impl Glass {
         if latched {
             self.held.columns = std::mem::take(&mut self.shifted);
             (self.held.group, self.held.signs) = (self.group, pins.get(self.rows));
-            self.latches += 1;
+            self.latches += usize::from(pins.is_high(self.enable.pin));
         }
         if stopped {
             self.shifted.clear();

@@ -3,10 +3,12 @@
 mod glass;
 mod module;
 mod rms;
+mod rows;
 pub mod search;
 mod supply;
 
 pub use glass::Glass;
 pub use module::{BusTimes, Module};
 pub use rms::{Exposure, Rms};
+pub use rows::RowDrivers;
 pub use supply::Supply;

@@ -120,7 +120,7 @@ impl Module {
         let cycle = ended.then(|| (self.exposure.finish(), std::mem::take(&mut self.whole_rows)));
         if latches {
             // The column drivers are one long shift register, which keeps what came last.
-            self.whole_rows += usize::from(self.shifted.len() >= self.columns);
+            self.whole_rows += usize::from(self.shifted.len() >= self.columns && enable.level == 1);
             self.latched = self.shifted.split_off(self.shifted.len().saturating_sub(self.columns));
             self.shifted.clear();
             self.row = if starts { 0 } else { self.row.saturating_add(1) };

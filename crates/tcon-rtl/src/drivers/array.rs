@@ -157,9 +157,11 @@ impl Logic for Steps {
         self.array_is_scanning.next = !self.is_halted.val()
             && !self.array_ends.val()
             && (self.array_is_scanning.val() || self.starts.val());
-        comment!("A scan that is halted leaves its token in the glass.");
+        comment!("A scan that is halted leaves its token in the glass, and so may a power-up.");
         self.array_is_flushing.next = !self.array_ends.val()
-            && (self.array_is_flushing.val() || (self.is_halted.val() && self.array_is_scanning.val()));
+            && (self.array_is_flushing.val()
+                || !self.power_rails.val().get_bit(1)
+                || (self.is_halted.val() && self.array_is_scanning.val()));
     }
 }
 

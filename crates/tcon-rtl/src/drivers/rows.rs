@@ -55,11 +55,10 @@ pub(super) struct Rows {
     token_rows_left: Reg,
     token_is_leaving: Pipe<bool>,
     token_was_positive: Reg<bool>,
-    /// The token may date from before the reset
+    /// The token may date from before the reset or the power-up
     token_is_unknown: Reg<bool>,
-    /// The CPV pin has just gone active
-    token_is_stepping: Reg<bool>,
     glass_is_clear: Wire<bool>,
+    is_skipped: Wire<bool>,
     next_frame_inverts: Pipe<bool>,
     frame_inverts: Reg<bool>,
     frame_is_due: Reg<bool>,
@@ -85,12 +84,13 @@ impl Rows {
                 .docs_of(include_str!("rows.rs"))
                 .latency("3 clocks from drivers_time to a pin"),
             supervisor_tripped: In::bit().when(design.supervisor.is_some()),
-            power_rails: In::new(4).when(tft.power.is_some()),
+            power_rails: In::new(4).reset(15).when(tft.power.is_some()),
             array_is_ready: In::bit().when(drivers.array.is_some()),
             has_array: Const::flag(drivers.array.is_some()),
             token_rows: Out::new(drivers.row_bits),
-            token_is_unknown: Reg::bit().reset(drivers.flush_after_reset).when(drivers.flush_after_reset),
-            token_is_stepping: Reg::bit().when(tft.power.is_some()),
+            token_is_unknown: Reg::bit()
+                .reset(drivers.flush_after_reset)
+                .when(drivers.flush_after_reset || tft.power.is_some()),
             drivers_time: In::new(bits + 1),
             drivers_inversion: In::new(3),
             active_low: super::active_low(),
@@ -170,9 +170,9 @@ impl Logic for Rows {
         } else if self.token_moved.val() & !self.token_is_leaving.val() {
             self.token_rows_left.next = self.token_rows_left.val() - 1;
         }
-        self.token_is_stepping.next = self.token_moved.val();
-        if self.token_is_stepping.val() & !self.power_rails.val().get_bit(1) {
-            comment!("With their pads disabled the chips miss the step, so the token could be anywhere.");
+        if !self.power_rails.val().get_bit(1) {
+            comment!("The chips miss steps while their pads are disabled, and power up with random bits.");
+            self.token_is_unknown.next = true;
             self.token_rows_left.next = self.drivers_rows.val();
             self.token_is_leaving.next = false;
         }
@@ -183,11 +183,11 @@ impl Logic for Rows {
             self.drivers_row_start.val() & self.frame_is_due.val() & self.frame_is_driven.val();
 
         comment!("A frame that finds a token on the glass only steps it on, with the gates masked.");
-        self.drivers_skipped.next =
-            self.drivers_row_start.val() & self.frame_is_due.val() & !self.glass_is_clear.val();
+        self.is_skipped.next =
+            self.frame_is_due.val() & !self.glass_is_clear.val() & !self.token_is_unknown.val();
+        self.drivers_skipped.next = self.drivers_row_start.val() & self.is_skipped.val();
         self.drivers_turn_lost.next = self.drivers_row_start.val()
-            & ((self.row_has_stv.val() & !self.row_has_stepped.val())
-                | (self.frame_is_due.val() & !self.glass_is_clear.val() & !self.token_is_unknown.val()));
+            & ((self.row_has_stv.val() & !self.row_has_stepped.val()) | self.is_skipped.val());
         if self.drivers_frame_start.val() {
             self.next_frame_inverts.next = self.phase_inverts.val();
         }

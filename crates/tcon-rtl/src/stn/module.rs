@@ -49,6 +49,8 @@ pub struct Scanner {
     /// Steps left of the row on show
     timer: Reg,
     has_picture: Reg<bool>,
+    /// A frame has pushed the row drivers' random bits out
+    rows_are_clear: Reg<bool>,
     at_top: Reg<bool>,
     inverted: Reg<bool>,
     /// Places in the cycle of greys
@@ -183,7 +185,7 @@ impl Logic for Scanner {
                 State::LatchFalls => {
                     self.scan_latch.next = false;
                     self.scan_polarity.next = self.inverted.val();
-                    self.scan_enable.next = true;
+                    self.scan_enable.next = self.rows_are_clear.val();
                     self.timer.next = self.period.val();
                     self.at_top.next = self.row.val() == self.rows.val();
                     self.state.next = State::Hold;
@@ -195,9 +197,15 @@ impl Logic for Scanner {
                     if self.at_top.val() {
                         self.row.next = 1;
                         self.row_address.next = 0;
-                        self.row_phase.next = self.next_phase.val();
-                        self.frame_phase.next = self.next_phase.val();
-                        self.inverted.next = !self.inverted.val();
+                        self.rows_are_clear.next = true;
+                        if self.rows_are_clear.val() {
+                            self.row_phase.next = self.next_phase.val();
+                            self.frame_phase.next = self.next_phase.val();
+                            self.inverted.next = !self.inverted.val();
+                        } else {
+                            comment!("That frame was not shown, so the pair starts again.");
+                            self.row_phase.next = 0;
+                        }
                     } else if self.row_phase.val() == self.last_phase.val() {
                         self.row_phase.next = 0;
                     }
@@ -207,6 +215,7 @@ impl Logic for Scanner {
                     comment!("The last row gets its full time.");
                     if self.timer.val() < 2 {
                         self.scan_enable.next = false;
+                        self.rows_are_clear.next = false;
                         self.state.next = State::Choose;
                     }
                 }

@@ -26,6 +26,11 @@ pub struct Position {
     pub plane: Out,
     /// This is a frame's first period
     pub starts_frame: Out<bool>,
+    /// This period is the last of the last group
+    pub ends_pass: Out<bool>,
+    /// The pass through the groups is on show; if not, it is made again
+    pub is_shown: In<bool>,
+    is_last_group: Wire<bool>,
     sub_frame: Reg,
     planes: Vec<Const>,
     is_split: Const<bool>,
@@ -68,18 +73,20 @@ impl Logic for Position {
             && self.first_row.val() == 0
             && self.phase.val() == 0
             && self.sub_frame.val() == 0;
+        self.is_last_group.next = self.first_row.val() + self.group_rows.val() >= self.rows.val();
+        self.ends_pass.next = self.is_last_group.val() && (self.second_period.val() || !self.is_split.val());
         if self.advance.val() {
             self.second_period.next = !self.second_period.val();
         }
         if self.advance.val() && (self.second_period.val() || !self.is_split.val()) {
-            if self.first_row.val() + self.group_rows.val() < self.rows.val() {
+            if !self.is_last_group.val() {
                 self.first_row.next = self.first_row.val() + self.group_rows.val();
                 self.row_address.next = self.row_address.val() + self.group_words.val();
             } else {
                 self.first_row.next = 0;
                 self.row_address.next = 0;
-                self.phase.next = self.phase.val() + 1;
-                if self.phase.val() == self.last_phase.val() {
+                self.phase.next = self.phase.val() + self.is_shown.val().to_bits();
+                if self.is_shown.val() && self.phase.val() == self.last_phase.val() {
                     if self.sub_frame.val() == self.last_sub_frame.val() {
                         self.sub_frame.next = 0;
                         self.inverted.next = !self.inverted.val();

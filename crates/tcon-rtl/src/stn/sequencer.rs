@@ -50,6 +50,8 @@ pub struct Sequencer {
     state: Reg<State>,
     timer: Reg,
     has_picture: Reg<bool>,
+    /// A pass through the groups has pushed the row drivers' random bits out
+    rows_are_clear: Reg<bool>,
     starts_pair: Wire<bool>,
     signs: Wire,
     shifts: Pipe,
@@ -106,6 +108,7 @@ impl Logic for Sequencer {
     #[hdl_gen]
     fn update(&mut self) {
         self.position.advance.next = self.state.val() == State::LatchFalls;
+        self.position.is_shown.next = self.rows_are_clear.val();
         self.position.rows.next = self.rows.val();
         self.store_plane.next = self.position.plane.val();
         self.second_period.next = self.position.second_period.val();
@@ -184,7 +187,8 @@ impl Logic for Sequencer {
                 self.out_latch.next = false;
                 self.out_row_clock.next = false;
                 self.out_polarity.next = self.position.inverted.val();
-                self.out_enable.next = true;
+                self.out_enable.next = self.rows_are_clear.val();
+                self.rows_are_clear.next = self.rows_are_clear.val() || self.position.ends_pass.val();
                 if self.scales_voltage.val() {
                     self.out_amplitude.next = self.position.plane.val();
                 } else {
@@ -201,6 +205,7 @@ impl Logic for Sequencer {
                 comment!("The last period gets its full time.");
                 if self.timer.val() < 2 {
                     self.out_enable.next = false;
+                    self.rows_are_clear.next = false;
                     self.state.next = State::Choose;
                 }
             }

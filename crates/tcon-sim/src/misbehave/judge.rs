@@ -7,7 +7,6 @@ use tcon_formats::Frame;
 use tcon_panel::dc::Integrator;
 use tcon_panel::drivers::{Glass, Rule};
 use tcon_panel::rails::{CLOCK_LOSS_MS, Rails};
-use tcon_spec::drivers::Control;
 use tcon_spec::frc::Mode;
 use tcon_spec::ports::{Pin, Pins};
 use tcon_spec::{Design, input};
@@ -52,15 +51,12 @@ impl Promises {
         let clocks = |ms: u64| ms * design.timing.clock.hz / 1000;
         let (power, drivers) =
             (tft.and_then(|tft| tft.power.as_ref()), tft.and_then(|tft| tft.drivers.as_ref()));
-        let delays: u64 = power.iter().flat_map(|power| power.delays).map(u64::from).sum();
-        let closed = drivers.iter().flat_map(|drivers| {
-            let level = |(pin, control, is_active): (_, Control, bool)| {
-                (pin, is_active == (drivers.active_low & control.mask() == 0))
-            };
-            drivers.closing_pins().into_iter().map(level)
-        });
-        let safe =
-            closed.chain(design.stn().map(|_| ("out_enable", false))).filter(|_| design.supervisor.is_some());
+        let delays: u64 = power
+            .iter()
+            .flat_map(|power| power.delays.into_iter().chain(power.pwm_lead))
+            .map(u64::from)
+            .sum();
+        let safe = design.masks.iter().filter(|mask| mask.step == 0 && design.supervisor.is_some());
         let frc = tft.and_then(|tft| tft.frc.as_ref());
         Self {
             frame,
@@ -77,7 +73,7 @@ impl Promises {
             longest_picture: design.stn().map_or(2 * frame, |stn| 8 * frame + 8 * stn.frame_clocks() as u64)
                 + 64,
             safe_without_clock: safe
-                .map(|(pin, level)| (design.ports.pin(pin), level, clocks(CLOCK_LOSS_MS)))
+                .map(|mask| (design.ports.pin(mask.pin), mask.level_in_reset, clocks(CLOCK_LOSS_MS)))
                 .collect(),
             tolerance: match tft.filter(|_| frc.is_some()) {
                 Some(tft) if tft.working.is_narrow => 9,
@@ -173,7 +169,7 @@ impl Judge {
         self.dc = codes.map(|codes| Integrator::new(codes.width, codes.height));
     }
 
-    /// Rows that the source hardly ever reached are beyond a core without a fail-safe.
+    /// A row that was charged only a few times says nothing of DC. The rule on waits covers it.
     pub fn end_dc(&mut self, least_charges: usize) {
         let Some(dc) = self.dc.take() else { return };
         let shares =
@@ -317,20 +313,16 @@ impl Peer for Judge {
                     .warnings
                     .push("the published FRC cycle leaves DC on any video, so DC was not judged".into());
             }
-            if self.promises.longest_wait.is_none() {
-                findings.warnings.push(
-                    "without [failsafe] a row keeps its charge for as long as the source is away".into(),
-                );
-            }
         }
         findings.notes.push(note);
         if self.rails.is_some() {
             findings.notes.push("rails: always in order and on time".into());
         }
         if self.clock_lost.is_none() && (self.rails.is_some() || self.glass.is_some()) {
-            findings
-                .warnings
-                .push("without [supervisor] the gates and rails freeze when the pixel clock stops".into());
+            findings.warnings.push(
+                "without [supervisor] the gates and rails freeze when the pixel clock stops, until a reset"
+                    .into(),
+            );
         }
     }
 }

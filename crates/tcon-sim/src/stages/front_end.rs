@@ -20,14 +20,17 @@ pub(super) fn is_tiny(design: &Design) -> bool {
 pub(super) type Steps = fn(&mut Script);
 type Damage<'a> = &'a dyn Fn(&mut Vec<Beat>);
 
+/// It must act before any wait, or the generator would begin a frame of the panel's own size.
+pub(super) fn bypass_failsafe(script: &mut Script) {
+    if script.has("failsafe_bypass") {
+        script.write("failsafe_bypass", 1).shrink(16, 6).noise(1).boundary();
+    }
+}
+
 /// A small raster, with every stage bypassed but those named. The glass would object to such frames.
 pub(super) fn alone<'a>(design: &'a Design, stages: &[&str]) -> Script<'a> {
     let mut script = Script::new(design);
-    script.allow_violations().shrink(16, 6);
-    if script.has("failsafe_bypass") {
-        // It must act before any wait, or the generator would begin a frame of the panel's own size.
-        script.write("failsafe_bypass", 1).noise(1).boundary();
-    }
+    bypass_failsafe(script.allow_violations().shrink(16, 6));
     if script.has("stream_locked") {
         script.write("pattern_enable", 0);
     } else if script.has("pattern_enable") && design.pattern.as_ref().is_some_and(|pattern| pattern.enabled) {

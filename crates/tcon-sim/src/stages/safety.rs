@@ -1,14 +1,15 @@
-//! The vector sets of the safeguards: the input's meter, the fail-safe's keeper, the balance of polarities, and
-//! the supervisor.
+//! The vector sets of the safeguards: the input's meter, the fail-safe's keeper, the balance of polarities,
+//! the interlock and the supervisor.
 
 use tcon_spec::Design;
 use tcon_spec::input::{Input, Mode};
+use tcon_spec::power::Power;
 use tcon_spec::supervisor::Supervisor;
 use tcon_spec::timing::{Axis, Raster};
 
-use super::front_end::{LONGEST_WAIT, Steps, alone};
+use super::front_end::{LONGEST_WAIT, Steps, alone, bypass_failsafe};
 use super::{Scenario, drivers, resets};
-use crate::{Beat, Random, Script};
+use crate::{Beat, POWER_UP_CLOCKS, Random, Script};
 
 const METER: [u32; 4] = [0x50, 0x54, 0x58, 0x5c];
 /// Longer waits are left out even where they take no rows.
@@ -17,11 +18,12 @@ pub(super) const LONGEST_SAMPLED_WAIT: usize = 8_000_000;
 pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     let has_bus = design.registers.has_axi_lite();
     let has_drivers = design.tft().is_some_and(|tft| tft.drivers.is_some());
-    let sets: [(&str, bool, Steps); 5] = [
+    let sets: [(&str, bool, Steps); 6] = [
         ("input-meter", has_bus && design.measures_input(), meter),
         ("input-late", design.stream.is_none(), late),
         ("failsafe-keeper", has_bus && design.failsafe.is_some(), keeper),
         ("drivers-balance", has_bus && has_drivers, balance),
+        ("interlock", !design.masks.is_empty(), interlock),
         ("supervisor", design.supervisor.is_some(), supervisor),
     ];
     let set = |(name, _, steps): (&str, bool, Steps)| {
@@ -190,9 +192,10 @@ fn balance(script: &mut Script) {
     let pairs = if script.has("drivers_goa_line") { 36 } else { 140 };
     (0..3 * pairs).for_each(|at| send(script, [1, 1, 2][at % 3]));
     let slip = design.tft().and_then(|tft| tft.slip_frames()).unwrap_or(0);
-    (0..(2 * slip + 2).min(2100)).for_each(|_| send(script, 2));
     if script.has("pattern_enable") {
-        script.write_timing();
+        // The generator's frames take no rows, so it makes those of two slips.
+        let frames = script.raster().clocks() * (2 * slip + 2).min(2100);
+        script.write_timing().write("pattern_enable", 1).noise(2).wait(frames).noise(2);
         (0..10).for_each(|round| _ = script.write("pattern_enable", round % 2 == 0).noise(3));
     }
     if !resets::restarts_quickly(design) {
@@ -210,6 +213,34 @@ fn balance(script: &mut Script) {
     }
 }
 
+/// A reset that begins with the clock stopped, at several points of a frame and with the panel fully on.
+fn interlock(script: &mut Script) {
+    let design = script.design();
+    for round in 0..if resets::restarts_quickly(design) { 6 } else { 1 } {
+        if round > 0 {
+            bypass_failsafe(script);
+            script.prepare();
+        }
+        drivers::fit_rows(script, 4);
+        hurry_backlight(script);
+        if script.has("stn_rows") {
+            script.write("stn_rows", 1).write("stn_shifts", 1).write("stn_period", 0).boundary();
+        }
+        let (picture, Raster { h, v }) = (Random::new(29).frame(script.shape()), script.raster());
+        let stop = (v.start() + round / 2) * h.total() + h.end() + design.latency + 7 + 3 * (round % 2);
+        script.noise(3).partial(&picture, 0..stop.min(Raster { h, v }.clocks()));
+        script.meanwhile(0, |side| side.stop_clock(4)).idle(2).reset(POWER_UP_CLOCKS);
+    }
+}
+
+fn hurry_backlight(script: &mut Script) {
+    for field in ["power_bias_to_backlight_ms", "power_off_ms", Power::PWM_FIELD] {
+        if script.has(field) {
+            script.write(field, 0);
+        }
+    }
+}
+
 /// Pauses on both sides of the time-out, the whole way down, and a reset on it.
 fn supervisor(script: &mut Script) {
     let design = script.design();
@@ -218,11 +249,7 @@ fn supervisor(script: &mut Script) {
     let (timeout, whole) = (clocks(waits[0]), clocks(waits.iter().sum::<u64>() + 8));
     let whole = whole.min(LONGEST_SAMPLED_WAIT);
     drivers::fit_rows(script, 4);
-    for field in ["power_bias_to_backlight_ms", "power_off_ms"] {
-        if script.has(field) {
-            script.write(field, 0);
-        }
-    }
+    hurry_backlight(script);
     let Raster { h, v } = script.raster();
     for (round, pause) in
         [timeout / 2, timeout + clocks(6), whole, timeout + clocks(6)].into_iter().enumerate()

@@ -15,8 +15,10 @@ const ONE_LINE: &str = "selection = 'one-line'";
 
 /// `keys` start in `[stn]`. The input has one clock of blanking in a line.
 fn panel(width: usize, height: usize, colour: &str, keys: &str) -> Design {
+    // Most tests send one picture and watch it for several scans.
+    let last = if keys.contains("[failsafe]") { "" } else { "failsafe.show = 'last'" };
     crate::design(&format!(
-        "panel = {{ kind = 'stn', width = {width}, height = {height}, colour = '{colour}' }}\n\
+        "{last}\npanel = {{ kind = 'stn', width = {width}, height = {height}, colour = '{colour}' }}\n\
          timing = {{ h_front = 0, h_sync = 1, h_back = 0, v_front = 0, v_sync = 1, v_back = 4 }}\n[stn]\n{keys}"
     ))
 }
@@ -40,7 +42,7 @@ fn filmed(design: &Design) -> Script<'_> {
 }
 
 fn film(script: &mut Script, frames: usize, sim: Sim) -> Vec<Rms> {
-    let limit = (frames + 1) * script.design().stn().unwrap().frame_clocks();
+    let limit = (frames + 2) * script.design().stn().unwrap().frame_clocks();
     let run = script.until(limit, move |camera: &Camera| camera.frames.len() >= frames).run(sim).unwrap();
     run.peer::<Camera>().frames.clone()
 }
@@ -143,13 +145,33 @@ fn a_stop_and_new_settings_wait_for_the_end_of_a_pair() {
     let design = panel(13, 7, "mono", "");
     let scan = design.stn().unwrap().frame_clocks();
     let mut script = filmed(&design);
-    script.noise(1).idle(scan / 2).write("stn_period", 30).write("stn_row_functions", 0x935f).boundary();
+    script
+        .noise(1)
+        .idle(design.stn().unwrap().clearing_clocks() + scan / 2)
+        .write("stn_period", 30)
+        .write("stn_row_functions", 0x935f)
+        .boundary();
     script.idle(2 * scan).write("stn_enable", 0).boundary().expect("stn_scanning", 1);
     let run = script.poll("stn_scanning", 0, 4 * scan).idle(scan).run(Sim::Icarus).unwrap();
     let shown = &run.peer::<Camera>().frames;
     assert_eq!(shown.len(), 4);
     assert!(is_same(&shown[0], &shown[3]));
     assert_no_dc(shown);
+}
+
+#[test]
+fn by_default_the_glass_is_refreshed_with_black_before_the_video_and_after_it() {
+    let design = panel(13, 7, "mono", "[failsafe]");
+    let design = crate::design(&design.text().replace("[failsafe]", ""));
+    let (frame, scan) = (&noise(&design, 1)[0], design.stn().unwrap().frame_clocks());
+    let mut script = filmed(&design);
+    script.idle(4 * scan).frames(vec![frame; 6 * scan / design.timing.raster.clocks()]).idle(6 * scan);
+    let shown = script.run(Sim::Icarus).unwrap().peer::<Camera>().frames.clone();
+    let sources = [&Frame::black(13, 7, 8), frame].map(|frame| defined(&design, frame));
+    let mut order = Vec::from_iter(shown.iter().map(|rms| sources.iter().position(|own| is_same(rms, own))));
+    order.dedup();
+    assert!(shown.len() >= 14 && order == [Some(0), Some(1), Some(0)], "{} {order:?}", shown.len());
+    assert_no_dc(&shown);
 }
 
 #[test]

@@ -7,8 +7,10 @@ use tcon_spec::Design;
 use tcon_spec::ports::{Pin, Pins};
 
 fn panel(colour: &str, khz: u64, keys: &str) -> Design {
+    // Most tests send one picture and watch it for several scans.
+    let last = if keys.contains("[failsafe]") { "" } else { "failsafe.show = 'last'" };
     crate::design(&format!(
-        "panel = {{ kind = 'stn', width = 16, height = 6, colour = '{colour}' }}\n\
+        "{last}\npanel = {{ kind = 'stn', width = 16, height = 6, colour = '{colour}' }}\n\
          timing = {{ clock_khz = {khz}, h_total = 24, v_total = 10 }}\n[stn]\ninterface = 'module'\n{keys}"
     ))
 }
@@ -38,7 +40,7 @@ fn film(design: &Design, frame: &Frame, cycles: usize) -> Run {
     script
         .peer(Camera { module, cycles: Vec::new(), bus, was_high: false, transfers: Vec::new() })
         .frame(frame);
-    script.until((cycles + 1) * stn.frame_clocks(), move |camera: &Camera| camera.cycles.len() >= cycles);
+    script.until((cycles + 2) * stn.frame_clocks(), move |camera: &Camera| camera.cycles.len() >= cycles);
     script.run(Sim::Icarus).unwrap()
 }
 
@@ -112,6 +114,33 @@ fn cosim_shows_the_diffused_pictures_that_the_model_defines() {
     };
     pictures::model(&design, &options, frames.into_iter().map(Ok), &mut keep).unwrap();
     assert!(defined.len() == 3 && run.unwrap().frames == defined);
+}
+
+/// The line clocks that had fallen before each rise of the enable, since it last fell.
+struct Enable([Pin; 2], [bool; 2], usize, Vec<usize>);
+
+impl Peer for Enable {
+    fn observe(&mut self, pins: &Pins) {
+        let [latch, enable] = self.0.map(|pin| pins.is_high(pin));
+        let [was_latch, was_enabled] = std::mem::replace(&mut self.1, [latch, enable]);
+        self.3.extend((enable && !was_enabled).then_some(self.2));
+        self.2 = if enable { 0 } else { self.2 + usize::from(was_latch && !latch) };
+    }
+}
+
+#[test]
+fn a_whole_frame_clears_the_row_drivers_before_each_enable() {
+    let design = panel("mono", 2000, "scan_hz = 9000");
+    let (mut script, scan) = (Script::new(&design), design.stn().unwrap().frame_clocks());
+    script.peer(Enable(
+        ["out_latch", "out_enable"].map(|name| design.ports.pin(name)),
+        [false; 2],
+        0,
+        Vec::new(),
+    ));
+    script.noise(1).idle(scan).write("stn_enable", 0).boundary().poll("stn_scanning", 0, 3 * scan);
+    script.write("stn_enable", 1).boundary().idle(scan);
+    assert_eq!(script.run(Sim::Icarus).unwrap().peer::<Enable>().3, [6, 6]);
 }
 
 #[test]

@@ -8,9 +8,9 @@ pub use edges::{Edges, Limits, Pulse};
 
 use crate::design::Shared;
 use crate::plan::Plan;
-use crate::ports::Port;
+use crate::ports::{self, Port};
 use crate::registers::{Access, Field};
-use crate::section::{Section, list, text};
+use crate::section::Section;
 use crate::tft::Working;
 use crate::{Result, bits_for};
 
@@ -142,6 +142,9 @@ impl Drivers {
     }
 }
 
+/// DC cancels within twice this: under nine seconds at 60 Hz, long before an image sticks. Every FRC cycle divides it.
+const SLIP_FRAMES: usize = 256;
+
 const KEYS: [&str; 9] = [
     "gate_on_array",
     "inversion",
@@ -181,7 +184,7 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, working: Working) -> Result
         active_low: read_active_low(&section, array.is_some())?,
         source_outputs: read_source_outputs(&section, word_pixels)?,
         gate_outputs: section.int("gate_outputs", 1..=8192, Some(256))?,
-        flush_after_reset: section.flag("flush_after_reset", false)?,
+        flush_after_reset: section.flag("flush_after_reset", true)?,
         slip_frames: read_slip(shared, &section, plan, working)?,
         time_bits: bits_for(2 * raster.h.total()).max(6),
         row_bits: bits_for(raster.v.active).max(2),
@@ -196,7 +199,7 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, working: Working) -> Result
 
 fn read_slip(shared: &Shared, section: &Section, plan: &mut Plan, working: Working) -> Result<Option<usize>> {
     const KEY: &str = "polarity_slip_frames";
-    let frames: usize = section.int(KEY, 0..=65_536, Some(0))?;
+    let frames: usize = section.int(KEY, 0..=65_536, Some(SLIP_FRAMES))?;
     if frames % 2 == 1 {
         let problem =
             format!("after an odd count such as {frames}, every slip would favour the same polarity");
@@ -216,12 +219,7 @@ fn read_active_low(section: &Section, is_array: bool) -> Result<u32> {
     if is_array {
         (known[Control::Cpv as usize], known[Control::Oe as usize]) = ("ck", "reset");
     }
-    let wanted = format!("a list of names out of {known:?}");
-    let names = section.read("active_low", &wanted, Some(Vec::new()), |node| {
-        list(node, |item| {
-            known.into_iter().find(|key| text(item).is_some_and(|t| t.eq_ignore_ascii_case(key)))
-        })
-    })?;
+    let names = ports::read_active_low(section, &known)?;
     Ok(Control::ALL.into_iter().filter(|pin| names.contains(&known[*pin as usize])).map(Control::mask).sum())
 }
 
@@ -241,7 +239,7 @@ fn add_ports(plan: &mut Plan, drivers: &Drivers, bits: u32) {
     plan.interface(
         "Source and gate drivers",
         [
-            Port::output("source_data", data_bits, "One word of pixels, packed like in_data"),
+            Port::output("source_data", data_bits, "One word of pixels, packed like out_data"),
             Port::output(
                 "source_alternate",
                 1,

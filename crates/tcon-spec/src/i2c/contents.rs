@@ -9,8 +9,21 @@ use crate::{CHANNELS, Design};
 
 /// The first reason why `core` would refuse an image of `design`.
 pub fn layout_difference(design: &Design, core: &Design) -> Option<String> {
-    let [ours, theirs] =
-        [design, core].map(|of| layout(&of.registers, of.ports.all().map(|(port, _)| port), skipped(of)));
+    let lines = |of: &Design, left_out: &[String]| {
+        layout(&of.registers, of.ports.all().map(|(port, _)| port), &[skipped(of), left_out].concat())
+    };
+    let named = [design, core].map(|of| lines(of, &of.registers.implied));
+    // The core would take an image whose implied registers it lacks or has otherwise, and misread it.
+    first_difference(named).or_else(|| {
+        let held = layout(&core.registers, core.ports.all().map(|(port, _)| port), &[]);
+        lines(design, &[])
+            .into_iter()
+            .find(|line| !held.contains(line))
+            .map(|line| format!("it lacks `{line}`"))
+    })
+}
+
+fn first_difference([ours, theirs]: [Vec<String>; 2]) -> Option<String> {
     let only = |these: &[String], those: &[String]| these.iter().find(|line| !those.contains(line)).cloned();
     match (only(&ours, &theirs), only(&theirs, &ours)) {
         (Some(ours), Some(theirs)) => Some(format!("it has `{theirs}`, and the image `{ours}`")),
@@ -37,7 +50,10 @@ pub(super) fn layout<'a>(
         match access {
             _ if skipped.contains(&register.name) => {}
             Access::Status | Access::Sticky => {}
-            Access::Constant => lines.push(format!("{name}: {reset}")),
+            Access::Constant => {
+                let default = map.layout_defaults.iter().find(|(known, _)| known == name);
+                lines.push(format!("{name}: {}", default.map_or(reset, |(_, value)| value)));
+            }
             _ => lines.push(format!("{name}: {width} bits at {:#06x}, bit {lsb}", register.address)),
         }
     }

@@ -115,6 +115,11 @@ impl Stn {
         self.selections() * self.periods.iter().sum::<usize>()
     }
 
+    /// Before the glass is enabled, the scan goes once through the rows to clear their drivers.
+    pub fn clearing_clocks(&self) -> usize {
+        self.groups() * self.periods.iter().sum::<usize>()
+    }
+
     /// The clocks in one unit of the period registers.
     pub fn step(&self) -> usize {
         self.module.map_or(1, |module| module.step)

@@ -12,6 +12,7 @@ use tcon_spec::timing::{Axis, Raster};
 use tcon_spec::{Design, max_code};
 
 use crate::stages::Scenario;
+use crate::stages::front_end::bypass_failsafe;
 use crate::stages::resets::restarts_quickly;
 use crate::{Beat, Random, Script};
 
@@ -62,15 +63,22 @@ pub(super) struct Run<'a> {
 
 impl<'a> Run<'a> {
     fn new(design: &'a Design) -> Self {
-        let mut script = Script::new(design);
-        script.prepare().bypass_all_but(&[]);
-        Self::of(script)
+        let mut run = Self::of(Script::new(design));
+        run.start();
+        run
     }
 
     fn of(script: Script<'a>) -> Self {
         let map = &script.design().registers;
         let is_fixed = map.field("drivers_rows").is_some() && !script.has("drivers_rows");
         Self { has_bus: map.has_axi_lite() && !is_fixed, script, random: Random::new(4) }
+    }
+
+    /// Gets ready from reset.
+    fn start(&mut self) {
+        let raster = self.script.raster();
+        bypass_failsafe(&mut self.script);
+        self.script.set_raster(raster).prepare().bypass_all_but(&[]);
     }
 
     fn register(&self, name: &str) -> Option<&'a Register> {
@@ -207,11 +215,13 @@ fn token<'a>(mut run: Run<'a>, drivers: &Drivers) -> Run<'a> {
         .filter(|&rows| run.has_bus && rows > 8 && top < 4096)
         .collect::<Vec<_>>()
     {
-        run.script.reset(1).prepare().bypass_all_but(&[]);
+        run.script.reset(1);
+        run.start();
         run.fit_rows(drivers, 1, rows as usize);
         [rows as usize - 1, 1, 1].into_iter().for_each(|height| run.send(height));
     }
-    run.script.reset(1).prepare().bypass_all_but(&[]);
+    run.script.reset(1);
+    run.start();
     let period = run.script.design().guard + drivers.data_start() + 4;
     let frame = (0..period).map(|clock| Beat { vs: clock == 0, de: clock == period - 2, ..Beat::default() });
     run.put_pulse("drivers_stv", [0, period + 1]);
@@ -310,28 +320,29 @@ fn power<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
     let set_delays = |run: &mut Run, tick: u32, delays: [u32; 7]| {
         run.put("power_tick", tick);
         Power::delay_fields().iter().zip(delays).for_each(|(name, delay)| run.put(name, delay));
+        run.put(Power::PWM_FIELD, delays[1]);
     };
     let frames = |run: &mut Run, count: usize| (0..count).for_each(|_| run.send(power.picture_lines));
     set_delays(&mut run, 5, [9, 2, 7, 5, 4, 3, 14]);
     for (down, count) in
         [(0, 1), (1, 5), (0, 6), (1, 1), (0, 1), (1, 2), (0, 3), (1, 4), (0, 1), (1, 2), (0, 6)]
     {
-        run.script.set("power_down", down);
+        run.script.power_down(down == 1);
         frames(&mut run, count);
     }
     // Asked for between a frame's boundary and its pixels, the clearing must wait for the next frame.
     let Raster { h, v } = run.script.raster();
     let delay = run.script.design().latency + (v.start() * h.total() + h.start()) / 4;
-    run.script.meanwhile(delay, |side| side.set("power_down", 1));
+    run.script.meanwhile(delay, |side| side.power_down(true));
     frames(&mut run, 4);
-    run.script.set("power_down", 0);
+    run.script.power_down(false);
     frames(&mut run, 6);
     if !run.script.has("power_enable") {
         return run;
     }
     // The longest off time shows whether reset leaves the timer run out.
-    run.script.set("power_down", 1).reset(1).write("power_off_ms", max_code(Power::DELAY_BITS));
-    run.script.set("power_down", 0).idle(10).bypass_all_but(&[]).boundary();
+    run.script.power_down(true).reset(1).write("power_off_ms", max_code(Power::DELAY_BITS));
+    run.script.power_down(false).idle(10).bypass_all_but(&[]).boundary();
     set_delays(&mut run, max_code(power.tick_bits), [max_code(Power::DELAY_BITS); 7]);
     set_delays(&mut run, 2, [0; 7]);
     for withheld in [0, 1, 2] {
@@ -352,7 +363,7 @@ fn power<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
         for delay in [3, 0] {
             set_delays(&mut run, 2, [delay; 7]);
             frames(&mut run, 4);
-            run.script.set("power_down", 1).video(stuck.clone()).set("power_down", 0);
+            run.script.power_down(true).video(stuck.clone()).power_down(false);
         }
     }
     // The timer stops once it has run out, so a longer off time makes it run on.
@@ -394,7 +405,7 @@ fn turns<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
     for round in 0..60 {
         if round % 6 == 0 {
             run.put("power_tick", 2);
-            for name in Power::delay_fields() {
+            for name in Power::delay_fields().into_iter().chain([Power::PWM_FIELD.into()]) {
                 let delay = run.random.below(1 + round / 12) as u32;
                 run.put(&name, delay);
             }
@@ -402,13 +413,13 @@ fn turns<'a>(mut run: Run<'a>, power: &Power) -> Run<'a> {
         let mut at = 0;
         for down in [1, 0, 1, 0] {
             at += run.random.between(1, frame / 2);
-            run.script.meanwhile(at, |side| side.set("power_down", down));
+            run.script.meanwhile(at, |side| side.power_down(down == 1));
         }
         (0..3).for_each(|_| run.send(power.picture_lines));
     }
     if power.boundary_patience < LONGEST_STUCK {
         let stuck = vec![Beat { de: true, ..Beat::default() }; power.boundary_patience + 120];
-        run.script.noise(4).set("power_down", 1).video(stuck);
+        run.script.noise(4).power_down(true).video(stuck);
     }
     run
 }

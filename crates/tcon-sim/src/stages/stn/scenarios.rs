@@ -75,7 +75,7 @@ pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     let Some(stn) = design.stn() else { return Vec::new() };
     if !design.registers.has_axi_lite() {
         let mut script = Script::new(design);
-        script.noise(1).idle(stn.frame_clocks() + 2 * stn.periods[0]);
+        script.noise(1).idle(stn.clearing_clocks() + stn.frame_clocks() + 2 * stn.periods[0]);
         return vec![("stn".into(), script)];
     }
     let sets = [
@@ -142,7 +142,7 @@ fn diffusion(mut small: Small) -> Small {
 /// Frames that come faster than the scan, new periods, and a stop.
 fn scan(mut small: Small) -> Small {
     small.apply().noise(4);
-    small.scan(1);
+    small.scan(2);
     small.read_status();
     let shortest = (Stn { width: 9, ..small.stn.clone() }.least_period() / small.stn.step()) as u32;
     for longer in [0, 1] {
@@ -249,13 +249,13 @@ fn columns(mut small: Small) -> Small {
     small
 }
 
-/// Every row, asked for in the same two ways, for one phase and the start of the next.
+/// Every row, asked for in the same two ways, for the clearing pass, one phase and the start of the next.
 fn rows(mut small: Small) -> Small {
     let passes = small.stn.code.sub_frames() * small.stn.selection.phases();
     small.script.write("stn_rows", u32::MAX);
     small.apply().noise(1);
     // The reset drops the picture that is waiting, which would keep the next one out.
-    small.script.idle(small.scan_clocks / passes + 100).reset(1).bypass_all_but(&["stn_diffusion"]);
+    small.script.idle(2 * small.scan_clocks / passes + 100).reset(1).bypass_all_but(&["stn_diffusion"]);
     let height = small.stn.height;
     small.resize(Stn::LEAST_WIDTH, height).script.write("stn_rows", 0);
     small.take_black_frame();

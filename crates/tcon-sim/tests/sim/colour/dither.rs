@@ -1,4 +1,4 @@
-//! The balanced tile, judged by the pins alone.
+//! The default, balanced tile, judged by the pins alone.
 
 use tcon_formats::Frame;
 use tcon_model::FramePath;
@@ -13,7 +13,7 @@ fn check_balanced(input: u32, panel: u32, fraction: u32, lanes: usize) {
     let design = small(
         &format!("bits = {panel}\nfraction_bits = {fraction}"),
         &format!("bits = {input}\npixels_per_clock = {lanes}"),
-        "[frc]\ntile = 'balanced'",
+        "[frc]",
     );
     let grey = |tile: usize| max_code(input) - tile as u32;
     let picture = Frame::from_fn(64, 4, input, |x, _| [grey(x / 4) as u16; 3]);

@@ -3,7 +3,7 @@
 use tcon_sim::{Options, Script, Sim, misbehave};
 use tcon_spec::Design;
 
-use super::{Trace, noise};
+use super::{Trace, flushed, noise};
 use crate::design;
 
 const LINE: usize = 28;
@@ -16,7 +16,7 @@ fn panel(drivers: &str, array: &str) -> Design {
 }
 
 fn trace(design: &Design, count: usize, sim: Sim) -> Trace {
-    Trace::of(Script::new(design).frames(&noise(design, count)), sim)
+    Trace::of(flushed(design).frames(&noise(design, count)), sim)
 }
 
 #[test]
@@ -39,8 +39,8 @@ fn clocks_are_a_line_apart_and_the_stv_pulses_lead_them() {
     for (array, clocks, high, leads) in
         [("high_lines = 1\nstv_lead = [2, 1]", 4, 1, &[2, 1][..]), ("clocks = 8\nhigh_lines = 3", 8, 3, &[4])]
     {
-        let design = panel("load = [2, 5]\ngate = [7, 25]", array);
-        let trace = trace(&design, 1, Sim::Icarus);
+        let design = panel("load = [2, 5]\ngate = [7, 25]\nflush_after_reset = false", array);
+        let trace = Trace::of(Script::new(&design).noise(1), Sim::Icarus);
         let edges = |pin: &str| [1, 0].map(|level| trace.edges(&design, pin, level));
         let first = edges("gate_ck1")[0][0];
         for clock in 0..clocks {
@@ -91,7 +91,7 @@ fn broken_wires_are_reported() {
 #[test]
 fn a_misbehaving_source_harms_no_array() {
     for (seed, array) in (0..).zip(["", "clocks = 2", "clocks = 8\ndummies_before = 2", "reset = false"]) {
-        let design = panel("flush_after_reset = true", &format!("{array}\n[failsafe]\n[frc]"));
+        let design = panel("", &format!("{array}\n[frc]"));
         let mut script = misbehave::script(&design, &Options { seed, ..Options::default() }, None).unwrap();
         let sim = if seed == 0 { Sim::Verilator } else { Sim::Model };
         script.run(sim).unwrap_or_else(|error| panic!("{array}: {error:#}"));

@@ -1,9 +1,9 @@
 //! The glass reports each rule when it is broken.
 
-use tcon_sim::{Script, Sim};
+use tcon_sim::Sim;
 use tcon_spec::Design;
 
-use super::{Trace, noise, panel};
+use super::{Trace, flushed, noise, panel};
 use crate::design;
 
 fn strict_design() -> Design {
@@ -42,9 +42,9 @@ fn bad_register_values_are_reported() {
         (&[("drivers_active_low", 0x40)], "CPV steps while OE does not mask"),
     ];
     let frames = noise(&design, 2);
-    assert_eq!(Trace::of(Script::new(&design).frames(&frames), Sim::Model).pictures(&design).len(), 2);
+    assert_eq!(Trace::of(flushed(&design).frames(&frames), Sim::Model).pictures(&design).len(), 2);
     for (writes, words) in cases {
-        let mut script = Script::new(&design);
+        let mut script = flushed(&design);
         for &(name, value) in writes {
             script.write(name, value);
         }
@@ -55,9 +55,9 @@ fn bad_register_values_are_reported() {
 #[test]
 fn broken_wires_are_reported() {
     let design = strict_design();
-    let good = Trace::of(Script::new(&design).frames(&noise(&design, 2)), Sim::Model);
+    let good = Trace::of(flushed(&design).frames(&noise(&design, 3)), Sim::Model);
     let (all, in_gate) = (0..good.0.len(), good.edges(&design, "gate_oe", 0)[0] + 3);
-    let in_line = good.edges(&design, "source_sth", 1)[0] + 4;
+    let in_line = good.edges(&design, "source_sth", 1)[4] + 4;
     let cases = [
         (vec![("gate_stv", 1)], all.clone(), "a second STV token enters while one is at row 1"),
         (vec![("source_pol", 1)], all.clone(), "two frames running have the same polarity"),
@@ -78,7 +78,7 @@ fn broken_wires_are_reported() {
 #[test]
 fn a_late_sth_shifts_the_picture_and_fails_the_run() {
     let design = design(&panel(8, 4, 8, "[drivers]\nload = [4, 6]"));
-    let mut script = Script::new(&design);
+    let mut script = flushed(&design);
     script.write("drivers_sth_start", 2).write("drivers_sth_end", 4).frames(&noise(&design, 1));
     tcon_sim::stages::drivers::add_glass(&mut script);
     let error = script.run(Sim::Model).err().unwrap().to_string();

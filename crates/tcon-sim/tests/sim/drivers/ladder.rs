@@ -8,7 +8,7 @@ use tcon_spec::Design;
 use tcon_spec::ladder::spice::Case;
 use tcon_spec::ladder::{Ladder, POLARITIES};
 
-use super::{Trace, noise, panel};
+use super::{Trace, flushed, noise, panel};
 use crate::design;
 
 const THREE_SETS: &str = "[[0, 0, 0, 0, 0, 0, 0], [4, 8, 12, 16, 12, 8, 4], [-4, -8, -12, -16, -12, -8, -4]]";
@@ -39,7 +39,7 @@ fn against_ngspice(bits: u32, taps: usize, positive: &str, negative: &str, sim: 
             .replace("h_front = 4\nh_sync = 4\nh_back = 4", "h_front = 1\nh_sync = 1\nh_back = 2"),
     );
     let frame = Frame::from_fn(1, 5 * codes, bits, |_, y| [(y / 5) as u16, 0, 0]);
-    let trace = Trace::of(Script::new(&design).frames([&frame; 2]), sim);
+    let trace = Trace::of(flushed(&design).frames([&frame; 2]), sim);
     let (dac, network) = (Dac::new(&design).unwrap(), &ladder_of(&design).network);
     let rows: Vec<_> = trace.edges(&design, "gate_oe", 0).into_iter().map(|tick| &trace.0[tick]).collect();
     assert_eq!(rows.len(), 10 * codes);
@@ -98,12 +98,12 @@ fn voltages_follow_the_formula() {
 fn every_sub_pixel_gets_its_line_s_set_on_its_own_polarity() {
     let rest = format!("[ladder]\ntrims = {THREE_SETS}\n[ladder.negative]\nvolts = [4.2, 0.3]");
     let design = design(&panel(4, 7, 8, &rest));
-    let pictures = Trace::of(Script::new(&design).frames(&noise(&design, 5)), Sim::Icarus).pictures(&design);
+    let pictures = Trace::of(flushed(&design).frames(&noise(&design, 5)), Sim::Icarus).pictures(&design);
     let ladder = ladder_of(&design);
     let sets = |frame: usize| (0..5).map(|row| trim_set(ladder, frame, row) + 1).collect::<Vec<_>>();
     assert_eq!([sets(0), sets(1), sets(2)], [[2, 1, 1, 3, 2], [2, 1, 1, 3, 2], [3, 1, 1, 2, 3]]);
     assert_eq!(pictures.len(), 5);
-    for (frame, picture) in pictures.iter().enumerate() {
+    for (frame, picture) in (1..).zip(&pictures) {
         for (channel, at) in (0..3).flat_map(|channel| (0..28).map(move |at| (channel, at))) {
             let (volts, code) = (f64::from(picture.volts[channel][at]), picture.codes.planes[channel][at]);
             let set = trim_set(ladder, frame, at / 4);
@@ -125,7 +125,7 @@ fn dc_millivolts(fraction_bits: u32, frc: &str, ladder: &str, rest: &str, withhe
     if withheld > 0 {
         script.frames(vec![still; withheld]).write("power_enable", 1).idle(20);
     }
-    let pictures = Trace::of(script.frames(vec![still; period]), sim).pictures(&design);
+    let pictures = Trace::of(script.frames(vec![still; 1 + period]), sim).pictures(&design);
     let mean = |at: usize| {
         let sum: f64 =
             pictures[..period].iter().map(|picture| f64::from(picture.volts[at % 3][at / 3])).sum();
@@ -147,7 +147,7 @@ fn the_default_modes_leave_no_dc() {
                 < 1e-3
         );
     }
-    let power = "[power]\nenabled = false\nsupply_to_signals_ms = 0\nsignals_to_bias_ms = 0";
+    let power = "[power]\nenabled = false\noff_ms = 0\nsupply_to_signals_ms = 0\nsignals_to_bias_ms = 0";
     assert!(dc_millivolts(2, "temporal", &three, power, 1, Sim::Icarus) < 1e-3);
 }
 
@@ -162,7 +162,7 @@ fn the_published_modes_show_their_dc() {
 
 #[test]
 fn the_buffers_sleep_between_frames_only() {
-    let design = design(&panel(8, 4, 6, "[ladder]"));
+    let design = design(&panel(8, 4, 6, "[ladder]\n[drivers]\nflush_after_reset = false"));
     let mut script = Script::new(&design);
     script.noise(2).idle(40).write("ladder_power_save", 0).noise(2);
     let trace = Trace::of(&mut script, Sim::Model);

@@ -29,6 +29,13 @@ fn noise(design: &Design, count: usize) -> Vec<Frame> {
     (0..count).map(|_| random.frame(tcon_sim::pictures::input_shape(design))).collect()
 }
 
+/// A script whose first frame, which is black, has cleared the gate chips after reset.
+fn flushed(design: &Design) -> Script<'_> {
+    let mut script = Script::new(design);
+    script.pattern("black", 1);
+    script
+}
+
 #[derive(Default, Clone)]
 struct Trace(Vec<Pins>);
 

@@ -20,13 +20,13 @@ fn rails_keep_their_order_and_their_delays_and_the_glass_is_cleared() {
     let design = slow_design("");
     let still = &noise(&design, 1)[0];
     let mut script = Script::new(&design);
-    script.frames([still; 6]).expect("power_rails", 15).set("power_down", 1);
+    script.frames([still; 10]).expect("power_rails", 15).set("power_down", 1);
     script.meanwhile(0, |side| side.until_pin("power_supply", 0, 1000).set("power_down", 0));
     let trace = Trace::of(script.frames([still; 16]), Sim::Icarus);
     let [on, off] = [1, 0].map(|level| Power::RAILS.map(|rail| trace.edges(&design, rail, level)));
     let waits = [
-        (on[1][0] - on[0][0], 90, 80),
-        (on[2][0] - on[1][0], 20, 0),
+        (on[1][0] - on[0][0], 90, 0),
+        (on[2][0] - on[1][0], 20, 80),
         (on[3][0] - on[2][0], 170, 0),
         (off[2][0] - off[3][0], 250, 0),
         (off[1][0] - off[2][0], 30, 80),
@@ -49,10 +49,10 @@ fn rails_keep_their_order_and_their_delays_and_the_glass_is_cleared() {
 #[test]
 fn a_change_of_mind_turns_round_at_any_point() {
     let design = slow_design("clear_to = \"white\"");
-    for after in (0..900).step_by(37) {
+    for after in (300..1200).step_by(37) {
         let mut script = Script::new(&design);
         script.meanwhile(after, |side| side.set("power_down", 1).idle(after / 2 + 5).set("power_down", 0));
-        let trace = Trace::of(script.noise(30), Sim::Model);
+        let trace = Trace::of(script.noise(40), Sim::Model);
         assert!(!trace.pictures(&design).is_empty());
         assert_eq!(trace.values(&design, "power_backlight").last(), Some(&1), "{after}");
         assert!(trace.edges(&design, "out_de", 1).len().is_multiple_of(2), "{after}");
@@ -71,7 +71,8 @@ fn the_panel_goes_down_with_no_video_and_stays_down_until_asked() {
 #[test]
 fn power_down_holds_the_supply_off_through_reset() {
     let design = slow_design("");
-    let trace = Trace::of(Script::new(&design).set("power_down", 1).idle(20).reset(1).idle(20), Sim::Icarus);
+    let trace =
+        Trace::of(Script::new(&design).set("power_down", 1).idle(400).reset(1).idle(400), Sim::Icarus);
     assert_eq!(trace.edges(&design, "power_supply", 1).len(), 0);
 }
 
@@ -92,7 +93,7 @@ fn a_user_s_first_frame_is_shown_with_or_without_a_bus() {
         let design = slow_design(rest);
         let frames = noise(&design, 2);
         assert_eq!(
-            Script::new(&design).prepare().frames(&frames).run(Sim::Model).unwrap().frames,
+            Script::new(&design).warm_up().frames(&frames).run(Sim::Model).unwrap().frames,
             frames,
             "{rest}"
         );

@@ -8,12 +8,13 @@ use tcon_sim::{Random, Script, Sim};
 use tcon_spec::Design;
 use tcon_spec::drivers::Inversion;
 
-use super::{Trace, noise, panel};
+use super::{Trace, flushed, noise, panel};
 use crate::design;
 
 #[track_caller]
 fn assert_shows(design: &Design, frames: &[Frame], pictures: &[Picture]) {
     let mut path = FramePath::new(design);
+    path.process(&Frame::black(design.width, design.height, design.input.bits));
     let expected: Vec<Frame> = frames.iter().map(|frame| path.process(frame)).collect();
     assert_eq!(pictures.iter().map(|picture| picture.codes.clone()).collect::<Vec<_>>(), expected);
 }
@@ -32,7 +33,7 @@ fn the_glass_shows_each_frame_through_cascaded_chips_with_every_inversion() {
     // Four source chips, the last partly used, and two gate chips.
     let design = design(&panel(13, 5, 6, "[frc]\n[drivers]\nsource_outputs = 12\ngate_outputs = 3"));
     let frames = noise(&design, 10);
-    let mut script = Script::new(&design);
+    let mut script = flushed(&design);
     for ((_, inversion), two) in Inversion::NAMED.into_iter().zip(frames.chunks(2)) {
         script.write("drivers_inversion", inversion as u32).frames(two);
     }
@@ -49,7 +50,7 @@ fn wide_words_on_both_edges_with_inverted_pins_reach_the_glass() {
                 source_outputs = 18\nactive_low = [\"hclk\", \"sth\", \"load\", \"pol\", \"stv\", \"cpv\", \"oe\"]";
     let design = design(&panel(14, 3, 10, rest));
     let frames = noise(&design, 2);
-    let pictures = Trace::of(Script::new(&design).frames(&frames), Sim::Icarus).pictures(&design);
+    let pictures = Trace::of(flushed(&design).frames(&frames), Sim::Icarus).pictures(&design);
     assert_shows(&design, &frames, &pictures);
     assert_polarity(&pictures[1], Inversion::Dot, 1);
 }
@@ -57,7 +58,7 @@ fn wide_words_on_both_edges_with_inverted_pins_reach_the_glass() {
 #[test]
 fn every_edge_lies_where_the_panel_file_puts_it() {
     let edges = "[drivers]\nsth = [2, 6]\nsth_lead = 2\nload = [3, 7]\npol = 2\nstv = [1, 9]\ncpv = [5, 20]\n\
-                 gate = [8, 26]\ninversion = \"line\"";
+                 gate = [8, 26]\ninversion = \"line\"\nflush_after_reset = false";
     let design = design(&panel(16, 2, 8, edges));
     let white = Frame::from_fn(16, 2, 8, |_, _| [255; 3]);
     let trace = Trace::of(Script::new(&design).frame(&white), Sim::Icarus);
@@ -120,9 +121,10 @@ fn whatever_is_accepted_draws_its_picture_without_a_violation() {
         let Ok(design) = Design::parse("test.toml", &text) else { continue };
         let frames = noise(&design, 2);
         let (pictures, violations) =
-            Trace::of(Script::new(&design).frames(&frames), Sim::Model).on_glass(&design);
+            Trace::of(flushed(&design).frames(&frames), Sim::Model).on_glass(&design);
         assert_eq!(violations, [], "{text}");
-        assert_shows(&design, &frames, &pictures);
+        // A panel of one row needs no flush, and shows the black frame too.
+        assert_shows(&design, &frames, &pictures[usize::from(design.height == 1)..]);
         accepted += 1;
     }
     assert!((100..500).contains(&accepted), "{accepted}");
@@ -132,8 +134,13 @@ fn whatever_is_accepted_draws_its_picture_without_a_violation() {
 fn a_short_frame_costs_the_next_frame_and_never_adds_a_token() {
     let design = design(&panel(8, 4, 8, "[drivers]"));
     let (frames, short) = (noise(&design, 3), Frame::black(8, 3, 8));
-    let mut script = Script::new(&design);
-    script.frame(&frames[0]).expect("drivers_skipped", 0).frame(&short).frames(&frames[1..]);
+    let mut script = flushed(&design);
+    script
+        .write("failsafe_bypass", 1)
+        .frame(&frames[0])
+        .expect("drivers_skipped", 0)
+        .frame(&short)
+        .frames(&frames[1..]);
     let trace = Trace::of(script.expect("drivers_skipped", 1), Sim::Icarus);
     assert_shows(&design, &[frames[0].clone(), frames[2].clone()], &trace.pictures(&design));
     assert_eq!(trace.edges(&design, "gate_stv", 1).len(), 3);
@@ -143,7 +150,10 @@ fn a_short_frame_costs_the_next_frame_and_never_adds_a_token() {
 #[test]
 fn polarity_alternates_on_the_glass_when_every_frame_is_short() {
     let design = design(&panel(8, 4, 8, "[drivers]"));
-    let trace = Trace::of(Script::new(&design).frames(&vec![Frame::black(8, 3, 8); 8]), Sim::Model);
+    let trace = Trace::of(
+        flushed(&design).write("failsafe_bypass", 1).frames(&vec![Frame::black(8, 3, 8); 8]),
+        Sim::Model,
+    );
     assert_eq!(trace.pictures(&design), []);
     let pol = trace.values(&design, "source_pol");
     let at_stv: Vec<u32> = trace.edges(&design, "gate_stv", 0).into_iter().map(|tick| pol[tick]).collect();
@@ -151,24 +161,27 @@ fn polarity_alternates_on_the_glass_when_every_frame_is_short() {
 }
 
 #[test]
-fn flushing_clears_a_token_that_reset_left_on_the_glass() {
-    for flushes in [false, true] {
-        let design = design(&panel(8, 4, 8, &format!("[drivers]\nflush_after_reset = {flushes}")));
-        let (frames, raster) = (noise(&design, 2), design.timing.raster);
-        let mut script = Script::new(&design);
-        script.frame(&frames[0]).partial(&frames[0], 0..(raster.v.start() + 2) * raster.h.total());
-        let (pictures, violations) =
-            Trace::of(script.idle(60).reset(2).frames(&frames), Sim::Model).on_glass(&design);
-        assert_eq!(violations.iter().any(|found| matches!(found.rule, Rule::TwoTokens { .. })), !flushes);
-        assert_shows(&design, &frames[1..], &pictures[pictures.len() - 1..]);
+fn a_reset_on_any_clock_never_leaves_two_rows_open_unless_the_flush_is_turned_off() {
+    for (keys, flushes) in [("", true), ("flush_after_reset = false", false)] {
+        let design = design(&panel(8, 4, 8, &format!("[drivers]\n{keys}")));
+        let frames = noise(&design, 4);
+        let has_two_tokens = |clock: usize| {
+            let mut script = flushed(&design);
+            script.meanwhile(clock, |side| side.reset(1 + clock % 3)).frames(&frames);
+            let sim = if clock == 100 { Sim::Icarus } else { Sim::Model };
+            let (pictures, violations) = Trace::of(&mut script, sim).on_glass(&design);
+            assert_shows(&design, &frames[3..], &pictures[pictures.len() - 1..]);
+            violations.iter().any(|found| matches!(found.rule, Rule::TwoTokens { .. }))
+        };
+        assert_eq!((0..design.timing.raster.clocks()).any(has_two_tokens), !flushes);
     }
 }
 
 #[test]
-fn polarity_keeps_inverting_while_the_fail_safe_runs_free() {
-    let design = design(&panel(8, 4, 8, "[failsafe]\n[drivers]"));
+fn when_the_video_stops_every_row_is_refreshed_and_the_polarity_keeps_inverting() {
+    let design = design(&panel(8, 4, 8, "[drivers]"));
     let frames = noise(&design, 2);
-    let mut script = Script::new(&design);
+    let mut script = flushed(&design);
     script.frames(&frames).idle(8 * design.timing.raster.clocks()).expect("failsafe_active", 1);
     let pictures = Trace::of(script.frames([&frames[0]; 5]), Sim::Icarus).pictures(&design);
     let black = pictures.iter().filter(|picture| picture.codes == Frame::black(8, 4, 8)).count();

@@ -32,10 +32,11 @@ fn grey(height: usize, code: u16) -> Frame {
 }
 
 /// The worst DC in codes and the longest wait in frame times, when frames of these heights repeat.
-fn rhythm(design: &Design, heights: &[usize], bars: usize, sim: Sim) -> (f64, f64) {
+fn rhythm(design: &Design, heights: &[usize], bars: usize, bypass: bool, sim: Sim) -> (f64, f64) {
     let mut script = Script::new(design);
     let (glass, dc) = (Glass::new(design).unwrap(), Integrator::new(32, 8));
     script.peer(Cells { glass, dc, now: 0, charges: vec![Vec::new(); 8] });
+    script.write("failsafe_bypass", bypass);
     // Three quarters of a code of the panel.
     let beats: Vec<_> = heights.iter().flat_map(|&height| script.beats(&grey(height, 3))).collect();
     let length = beats.len();
@@ -49,22 +50,32 @@ fn rhythm(design: &Design, heights: &[usize], bars: usize, sim: Sim) -> (f64, f6
 
 #[test]
 fn no_rhythm_of_short_long_and_empty_frames_leaves_dc() {
-    let design = panel("[frc]\n[drivers]\nflush_after_reset = true");
+    let design = panel("[frc]\n[drivers]");
     let rhythms: [&[usize]; 9] =
         [&[7], &[8, 7], &[8, 8, 5], &[8, 7, 8], &[7, 6], &[8, 12], &[8, 0], &[8, 0, 8], &[3, 0, 11, 7]];
     for heights in rhythms {
-        let (dc, _) =
-            rhythm(&design, heights, 1024, if heights.len() == 4 { Sim::Verilator } else { Sim::Model });
+        let (dc, _) = rhythm(
+            &design,
+            heights,
+            1024,
+            true,
+            if heights.len() == 4 { Sim::Verilator } else { Sim::Model },
+        );
         assert!(dc < 0.02, "{heights:?}: {dc}");
     }
 }
 
 #[test]
-fn with_the_fail_safe_no_row_waits_over_four_frames() {
-    let design = panel("[failsafe]\n[drivers]");
+fn no_row_waits_over_four_frames() {
+    let design = panel("[drivers]");
     for heights in [&[8, 8, 5][..], &[8, 8, 8, 7], &[8, 8, 0, 7], &[8, 8, 9], &[8, 8, 8, 8, 1]] {
-        let (_, wait) =
-            rhythm(&design, heights, 40, if heights == [8, 8, 5] { Sim::Verilator } else { Sim::Model });
+        let (_, wait) = rhythm(
+            &design,
+            heights,
+            40,
+            false,
+            if heights == [8, 8, 5] { Sim::Verilator } else { Sim::Model },
+        );
         assert!(wait <= 4.0, "{heights:?}: {wait}");
     }
 }
@@ -78,11 +89,11 @@ fn cosim(design: &Design, frames: Vec<Frame>) -> (f64, bool) {
 }
 
 #[test]
-fn a_slip_cancels_the_dc_of_alternating_greys() {
-    let frames = || Vec::from_iter((0..65).map(|frame| grey(8, [235, 16][frame % 2])));
-    let (plain, warns) = cosim(&panel("[drivers]"), frames());
+fn the_dc_of_alternating_greys_cancels_within_512_frames() {
+    let frames = |count: usize| Vec::from_iter((0..count).map(|frame| grey(8, [235, 16][frame % 2])));
+    let (plain, warns) = cosim(&panel("[drivers]\npolarity_slip_frames = 0"), frames(65));
     assert!((plain - (235.0 - 16.0) / 2.0 * 63.0 / 255.0).abs() < 0.5 && warns, "{plain}");
-    assert_eq!(cosim(&panel("[frc]\n[drivers]\npolarity_slip_frames = 16"), frames()), (0.0, false));
+    assert_eq!(cosim(&panel("[frc]\n[drivers]"), frames(514)), (0.0, false));
 }
 
 #[test]
@@ -96,7 +107,7 @@ fn still_pictures_have_no_dc_in_volts_over_a_slip_s_period() {
         let mut script = Script::new(&design);
         script
             .peer(Volts(Glass::new(&design).unwrap(), Vec::new()))
-            .frames(vec![&picture; 2 * slip])
+            .frames(vec![&picture; 1 + 2 * slip])
             .idle(100);
         let run = script.run(if slip == 6 { Sim::Icarus } else { Sim::Model }).unwrap();
         let Volts(glass, frames) = run.peer();

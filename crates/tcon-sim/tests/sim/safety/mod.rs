@@ -2,6 +2,7 @@
 
 mod blanking;
 mod dc;
+mod interlock;
 mod rates;
 mod supplies;
 
@@ -29,9 +30,7 @@ fn a_misbehaving_source_harms_no_glass() {
         "[input]\nsync_polarity = 'auto'\n[failsafe]\n[frc]\n[srgb]\n{POWER}[drivers]\npolarity_slip_frames = 16\n\
          [supervisor]\nclock_khz = 32.768"
     );
-    for sections in
-        [&all, "[frc]\n[drivers]\nflush_after_reset = true", "[input]\nmode = 'de'\n[failsafe]\n[drivers]"]
-    {
+    for sections in [&all, "[frc]\n[drivers]", "[input]\nmode = 'de'\n[drivers]"] {
         for seed in 0..4 {
             let sim = if sections == all || seed == 0 { Sim::Verilator } else { Sim::Model };
             misbehave(&panel(sections), seed, sim)
@@ -43,11 +42,13 @@ fn a_misbehaving_source_harms_no_glass() {
 #[test]
 fn the_judge_notices_what_a_design_does_not_keep() {
     // The registers break each promise behind the panel file's back.
-    let design = panel(&format!("[failsafe]\n[frc]\n{POWER}[drivers]"));
+    let design = panel(&format!("[frc]\n{POWER}[drivers]"));
     let cases = [
         ("failsafe_bypass", 1, "keeps one charge"),
         ("power_bias_to_signals_ms", 0, "power_signals goes off after"),
         ("power_backlight_to_bias_ms", 500, "still on"),
+        ("power_supply_to_signals_ms", 51, "on alone for 5001 clocks before"),
+        ("power_signals_to_supply_ms", 51, "on alone for 5001 clocks after"),
         ("drivers_rows", 2, "second STV token"),
         ("frc_mode", 3, "codes of DC"),
     ];

@@ -10,7 +10,7 @@ use super::panel;
 fn every_rate_down_to_the_slowest_shows_and_a_stopped_source_is_still_caught() {
     for mode in ["sync", "de"] {
         // The raster's own rate is 207 Hz, and 2,500 clocks make a frame at 40.
-        let design = panel(&format!("min_refresh_hz = 40\n[input]\nmode = '{mode}'\n[failsafe]\n[drivers]"));
+        let design = panel(&format!("min_refresh_hz = 40\n[input]\nmode = '{mode}'\n[drivers]"));
         let (Raster { h, v }, shape) = (design.timing.raster, pictures::input_shape(&design));
         let mut rasters = Vec::from([1, 16, 46].map(|front| Raster { h, v: Axis { front, ..v } }));
         rasters.insert(0, Raster { h, v: Axis { back: 46, ..v } });

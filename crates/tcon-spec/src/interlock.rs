@@ -1,0 +1,56 @@
+//! The pins that can harm a panel, and their safe levels. They are forced there in reset and by the supervisor,
+//! with no clock. It has no section.
+
+use crate::design::Core;
+use crate::drivers::Control;
+use crate::plan::Plan;
+use crate::power::Power;
+
+/// A pin that the interlock can force.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Mask {
+    pub pin: &'static str,
+    /// The supervisor forces it from this step of the way down on. Step 0 is the loss of the clock.
+    pub step: usize,
+    /// The level that it is forced to, unless `polarity` is a control that is active low.
+    pub level: bool,
+    pub polarity: Option<Control>,
+    /// That level with the panel file's `drivers.active_low`, as it is in reset.
+    pub level_in_reset: bool,
+    /// The stage offers an active-high value, and the pin is active low.
+    pub inverts: bool,
+}
+
+impl Mask {
+    /// The link on which a stage offers the pin's value.
+    pub fn offer(&self) -> String {
+        format!("offered_{}", self.pin)
+    }
+}
+
+pub(crate) fn declare(plan: &mut Plan, core: &Core) -> Vec<Mask> {
+    let switch = |(step, pin): (usize, &'static str)| {
+        let level = plan.ports.iter().any(|port| port.name == pin && port.is_active_low);
+        Mask { pin, step, level, polarity: None, level_in_reset: level, inverts: level }
+    };
+    let mut masks = Vec::new();
+    match core {
+        Core::Stn(_) => masks.push(switch((0, "out_enable"))),
+        Core::Tft(tft) => {
+            if let Some(drivers) = &tft.drivers {
+                masks.extend(drivers.closing_pins().into_iter().map(|(pin, control, level)| {
+                    let level_in_reset = level != (drivers.active_low & control.mask() != 0);
+                    Mask { pin, step: 0, level, polarity: Some(control), level_in_reset, inverts: false }
+                }));
+            }
+            masks.extend(tft.backlight.as_ref().map(|_| switch((0, "backlight_pwm"))));
+            masks.extend(
+                tft.power.iter().flat_map(|_| Power::RAILS.into_iter().rev().enumerate()).map(switch),
+            );
+        }
+    }
+    for mask in &masks {
+        plan.link(&mask.offer(), 1, &format!("{}, before the interlock", mask.pin));
+    }
+    masks
+}
