@@ -38,7 +38,10 @@ fn cosim_reports_what_the_glass_finds() {
     let timing = "[timing]\nh_front = 2\nh_sync = 2\nh_back = 4\nv_front = 1\nv_sync = 1\nv_back = 1\n";
     let cosim = "cosim panel.toml pattern:noise --frames 2 --sim icarus";
     let good = Sandbox::with_panel(&format!("{PANEL}{timing}[ladder]\n[power]"));
-    assert_has(&good.ok(cosim).stdout, &["glass: 2 frame(s) rebuilt", "PASS: 2 frames"]);
+    assert_has(
+        &good.ok(cosim).stdout,
+        &["frame(s) rebuilt from the driver pins equal the output", "PASS: 2 frames"],
+    );
     let bad = Sandbox::with_panel(&format!("{PANEL}{timing}[ladder]\ntrims = [0, 31, -31, 0, 0, 0, 0]"));
     assert_has(&bad.run(1, cosim).stderr, &["glass: clock", "not monotonic"]);
 }

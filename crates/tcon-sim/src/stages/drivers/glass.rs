@@ -1,7 +1,11 @@
 //! The glass as a peer: it must break no rule, and show what the parallel pins carried.
 
+use std::cell::OnceCell;
 use std::collections::VecDeque;
+use std::rc::Rc;
 
+use anyhow::Result;
+use tcon_formats::Frame;
 use tcon_panel::dc::Meter;
 use tcon_panel::drivers::Glass;
 use tcon_spec::ports::{Pin, Pins};
@@ -24,6 +28,31 @@ pub fn add_glass(script: &mut Script) {
         shown: 0,
         difference: None,
     });
+}
+
+/// Plays frames after [`Script::warm_up`], so that the glass of [`add_glass`] counts as many as were sent.
+pub fn play_on_glass(script: &mut Script, frames: impl Iterator<Item = Result<Frame>> + 'static) {
+    let design = script.design();
+    let Some((tft, drivers)) = design.tft().and_then(|tft| Some((tft, tft.drivers.as_ref()?))) else {
+        script.play(frames);
+        return;
+    };
+    if script.needs_warm_up() || !drivers.flush_after_reset {
+        // The last row of the warm-up is charged in the blanking.
+        let (meter, raster) = (Meter::new(tft), design.timing.raster);
+        let blanking = raster.v.start() * raster.h.total() + raster.h.start() + design.latency;
+        let forget = move |panel: &mut Panel| (panel.shown, panel.meter) = (0, meter);
+        script.meanwhile(blanking, |side| side.with(forget)).play(frames);
+        return;
+    }
+    // The first frame only clears the gate chips, so it comes again at the end.
+    let first = Rc::new(OnceCell::new());
+    let seen = Rc::clone(&first);
+    let keep =
+        move |frame: &Result<Frame>| frame.iter().for_each(|frame| _ = seen.get_or_init(|| frame.clone()));
+    script.play(
+        frames.inspect(keep).chain(std::iter::once_with(move || first.get().cloned().map(Ok)).flatten()),
+    );
 }
 
 struct Panel {

@@ -10,7 +10,7 @@ use tcon_spec::input::Input;
 use tcon_spec::power::Power;
 
 use crate::{Options, Peer, Script};
-pub use glass::add_glass;
+pub use glass::{add_glass, play_on_glass};
 pub(super) use scenarios::{fit_rows, scenarios};
 
 /// Boot from the largest EEPROM at the slowest rate is over well within this.
