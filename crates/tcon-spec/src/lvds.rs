@@ -18,7 +18,7 @@ const MAPPINGS: [(&str, (u32, bool)); 5] = [
 ];
 
 /// 784 Mbit/s on a pair. Above it the default is twice the links.
-const FAST_LINK_MHZ: f64 = 112.0;
+pub const FAST_LINK_MHZ: f64 = 112.0;
 
 #[derive(Debug, Clone)]
 pub struct Lvds {
@@ -38,7 +38,7 @@ impl Lvds {
     /// What the clock pair sends with each word.
     pub const CLOCK_WORD: u32 = 0b110_0011;
     /// Re-pairing the pixels drops or repeats a clock between two lines, and a whole word must remain.
-    const HALF_RATE_BLANKING: usize = 4;
+    pub const HALF_RATE_BLANKING: usize = 4;
 
     pub fn link_bits(&self) -> usize {
         self.pairs * Self::SLOTS
@@ -54,7 +54,9 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, working: Working) -> Result
     let Some(section) = shared.root.section("lvds")? else { return Ok(None) };
     section.allow(&["mapping", "links", "mirror"])?;
     let fitting = MAPPINGS.iter().rev().find(|(_, (bits, _))| *bits == working.panel_bits).map(|m| m.0);
-    let (bits, vesa) = section.choice("mapping", &MAPPINGS, fitting)?;
+    // JEIDA has the top six bits on the first three pairs, so a panel with only those shows it rightly too.
+    let default = if shared.panel.has("bits") { fitting } else { Some("jeida-24") };
+    let (bits, vesa) = section.choice("mapping", &MAPPINGS, default)?;
     if bits != working.panel_bits {
         let problem = format!("carries {bits} bits a channel, and `panel.bits` is {}", working.panel_bits);
         let fix = format!("set `panel.bits` to {bits}, or `mapping` to \"{}\"", fitting.unwrap_or_default());

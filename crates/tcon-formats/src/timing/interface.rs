@@ -9,6 +9,8 @@ pub enum Interface {
     /// An EDID does not tell embedded DisplayPort from the other kind.
     Edp,
     Dsi,
+    /// The SPI or 8080 bus of a panel with a controller and memory of its own.
+    Dbi,
     /// Or DVI.
     Hdmi,
     Mddi,
@@ -16,8 +18,8 @@ pub enum Interface {
 }
 
 impl Interface {
-    pub const ALL: [Self; 7] =
-        [Self::Parallel, Self::Lvds, Self::Edp, Self::Dsi, Self::Hdmi, Self::Mddi, Self::VByOne];
+    pub const ALL: [Self; 8] =
+        [Self::Parallel, Self::Lvds, Self::Edp, Self::Dsi, Self::Dbi, Self::Hdmi, Self::Mddi, Self::VByOne];
 
     /// Its name in a panel file.
     pub fn key(self) -> &'static str {
@@ -26,6 +28,7 @@ impl Interface {
             Self::Lvds => "lvds",
             Self::Edp => "edp",
             Self::Dsi => "dsi",
+            Self::Dbi => "dbi",
             Self::Hdmi => "hdmi",
             Self::Mddi => "mddi",
             Self::VByOne => "v-by-one",
@@ -45,6 +48,7 @@ impl fmt::Display for Interface {
             Self::Lvds => "LVDS",
             Self::Edp => "eDP (DisplayPort)",
             Self::Dsi => "MIPI DSI",
+            Self::Dbi => "MIPI DBI (SPI or 8080)",
             Self::Hdmi => "HDMI or DVI",
             Self::Mddi => "MDDI",
             Self::VByOne => "V-by-One",

@@ -1,4 +1,4 @@
-//! Video timings from an EDID, an X11 modeline or a devicetree.
+//! Video timings from an EDID, a modeline or a devicetree.
 
 pub mod devicetree;
 pub mod edid;
@@ -20,6 +20,8 @@ pub struct Panel {
     pub modes: Vec<Mode>,
     /// An index into `modes`.
     pub preferred: usize,
+    /// The lower end of the frame rates that the panel says it takes.
+    pub min_refresh_hz: Option<u32>,
     /// On the file as a whole.
     pub notes: Vec<String>,
     /// The other files that were read for it.
@@ -69,7 +71,13 @@ pub struct Mode {
     pub samples_on_rising: Option<bool>,
     /// The bits of red, green and blue.
     pub depth: Option<[u32; 3]>,
+    /// The channels from the bus's highest bits to its lowest, such as "bgr".
+    pub order: Option<&'static str>,
+    pub interface: Option<Interface>,
+    /// Stated if the interface is LVDS.
     pub lvds: Option<Lvds>,
+    /// The width and height of the active area.
+    pub size_mm: Option<[u32; 2]>,
     /// They matter only if this mode is taken.
     pub notes: Vec<String>,
 }
@@ -115,9 +123,17 @@ impl Mode {
             de_high: None,
             samples_on_rising: None,
             depth: None,
+            order: None,
+            interface: None,
             lvds: None,
+            size_mm: None,
             notes: Vec::new(),
         }
+    }
+
+    /// In a frame, with the blanking.
+    pub fn pixels(&self) -> u64 {
+        u64::from(self.horizontal.total()) * u64::from(self.vertical.total())
     }
 }
 

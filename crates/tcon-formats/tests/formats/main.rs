@@ -2,6 +2,7 @@
 
 mod corpus;
 mod curves;
+mod devicetrees;
 mod files;
 mod measurements;
 mod overdrive;
@@ -45,7 +46,7 @@ fn saved_forms(csv: &str) -> Vec<Vec<u8>> {
         csv.replace(',', " , ").replace('\n', "\n \n,,\n"),
         format!("sep=;\n{}", csv.replace(',', ";")),
         format!("Panel 7, as measured\n\nOperator:,A\n{csv}# the end\n"),
-        format!("```csv\n{csv}```\n"),
+        format!("{csv}{{\"RunName\":\"1\",\"Rate\":60,\"Method\":{{\"Tolerance\":5,\"On\":true}}}}\n"),
         each_line(&|line| format!("\"{}\"", line.replace(',', "\",\""))),
         each_line(&|line| format!(",{line},")),
     ];

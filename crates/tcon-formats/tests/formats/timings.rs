@@ -1,5 +1,5 @@
 use proptest::prelude::*;
-use tcon_formats::timing::{Axis, Mode, devicetree, edid, modeline};
+use tcon_formats::timing::{Axis, Interface, Mode, devicetree, edid, modeline};
 
 use crate::{assert_refused, name, seeded};
 
@@ -62,6 +62,65 @@ pub fn dump(bytes: &[u8], line: impl Fn(usize, Vec<String>) -> String) -> String
     bytes.chunks(16).enumerate().map(|(index, row)| line(16 * index, hex(row)) + "\n").collect()
 }
 
+fn listed(bytes: &[u8], prefix: &str, between: &str) -> String {
+    Vec::from_iter(bytes.iter().map(|byte| format!("{prefix}{byte:02x}"))).join(between)
+}
+
+/// As regedit breaks its lines: the first is the shorter.
+fn wrapped(bytes: &[u8], between: &str) -> String {
+    let lines = [&bytes[..22]].into_iter().chain(bytes[22..].chunks(25));
+    Vec::from_iter(lines.map(|line| listed(line, "", ","))).join(between)
+}
+
+#[test]
+fn an_edid_gives_its_interface_size_and_slowest_rate() {
+    let with = |edits: &[(usize, &[u8])]| {
+        let mut bytes = edid_of(full_hd());
+        edits.iter().for_each(|(at, new)| bytes[*at..][..new.len()].copy_from_slice(new));
+        let panel =
+            edid::parse(name(), &Vec::from_iter(bytes.chunks(128).flat_map(|own| block(&own[..127]))))
+                .unwrap();
+        (panel.modes[0].interface, panel.modes[0].size_mm, panel.min_refresh_hz)
+    };
+    assert_eq!(with(&[]), (Some(Interface::Edp), None, None));
+    assert_eq!(with(&[(20, &[0x90, 34, 19]), (66, &[0x58, 0xc1, 0x10])]), (None, Some([344, 193]), None));
+    // The timing holds the aspect ratio.
+    assert_eq!(with(&[(21, &[34, 19]), (66, &[16, 9, 0])]).1, Some([340, 190]));
+    assert_eq!(with(&[(90, &[0, 0, 0, 0xfd, 0, 48, 144])]).2, Some(48));
+    assert_eq!(with(&[(258, &[35]), (284, &[0x25, 0, 9, 0, 0, 0, 0, 0, 0, 40, 144])]).2, Some(40));
+}
+
+#[test]
+fn a_raspberry_pi_and_fbset_give_the_same_mode() {
+    let numbers_of = |text: &str| numbers(&modeline::parse(name(), text).unwrap().modes[0]);
+    let line = "1920 0 88 44 148 1080 1 4 5 36 0 0 0 60 0 148500000 3";
+    for text in [
+        format!("dpi_timings={line}"),
+        format!("[all]\r\nhdmi_timings:1 = {line} # ours\r\n#dpi_timings=1"),
+        format!("vcgencmd hdmi_timings {line}"),
+    ] {
+        assert_eq!(numbers_of(&text), full_hd());
+    }
+    let panel =
+        modeline::parse(name(), &format!("dpi_timings={line}\ndpi_output_format=0x10226\ndpi_group=2"))
+            .unwrap();
+    let mode = &panel.modes[0];
+    assert_eq!((mode.depth, mode.order, mode.samples_on_rising), (Some([6; 3]), Some("bgr"), Some(true)));
+    assert_eq!((mode.horizontal.sync_high, &panel.notes[0][21..]), (Some(false), "dpi_group=2"));
+    assert_refused(modeline::parse(name(), &format!("dpi_timings={}", &line[7..])), "has 15");
+
+    let mode = "mode \"1080p\"\n # D: 148.5 MHz\n geometry 1920 1080 1920 2160 32\n timings 6734 148 88 36 4 44 5\n \
+                hsync high\n rgba 8/16,8/8,8/0,0/0\nendmode\n";
+    let options =
+        "fbset -fb /dev/fb1 -g 1920 1080 1920 1080 16 -t 6734 148 88 36 4 44 5 -hsync high -vsync low";
+    for text in
+        [mode, &mode.repeat(2), &format!("{mode}Frame buffer device information:\n Name : x"), options]
+    {
+        assert_eq!(numbers_of(text), (148_500_149, full_hd().1, full_hd().2));
+    }
+    assert_refused(modeline::parse(name(), &mode.replace("6734", "0")), "does not report");
+}
+
 #[test]
 fn an_edid_gives_its_name_depth_and_modes() {
     let panel = edid::parse(name(), &edid_of(full_hd())).unwrap();
@@ -101,6 +160,27 @@ fn every_kind_of_dump_reads_as_the_binary() {
             &bytes,
             |at, hex| if is_repeat(at) { "*".to_owned() } else { format!("{at:07x}{}", swapped(hex)) },
         ),
+        listed(&bytes, "", "\n"),
+        format!("// An EDID\n@100\n{}\n/* base */ @0 {}", listed(&bytes[256..], "", " "), listed(&bytes[..256], "", "\n")),
+        dump(&bytes, |at, hex| format!("{}{}", if at % 128 == 0 { "// a block\n" } else { "" }, hex.join(" "))),
+        dump(&bytes, |_, hex| hex.chunks(4).map(|word| word.concat() + "\n").collect()),
+        format!("EDID = {}", wrapped(&bytes, "\n")),
+        dump(&bytes, |at, hex| {
+            let heading = "Block\n0x 00 01 02 03 04 05 06 07 08 09 0A 0B 0C 0D 0E 0F\n  ----\n";
+            format!("{}{:02X} | {}", if at % 128 == 0 { heading } else { "" }, at % 128, hex.join(" "))
+        }),
+        format!("[HKLM\\Device Parameters]\n\"EDID\"=hex:{}\n\"Other\"=hex:01,02\n", wrapped(&bytes, ",\\\n  ")),
+        format!(
+            "[A]\n\"EDID\"=hex:{}\n[A\\EDID_OVERRIDE]\n\"2\"=hex:{}\n",
+            listed(&bytes[..256], "", ","),
+            wrapped(&bytes[256..], ",\\\n  ")
+        ),
+        [2, 0, 1]
+            .map(|block| {
+                let list = listed(&bytes[128 * block..][..128], "0x", ", ");
+                format!("; HKR,EDID_OVERRIDE,0,1,0x00\nHKR, EDID_OVERRIDE, \"{block}\", 0x01,\\\n{list} ; a block\n")
+            })
+            .concat(),
     ] {
         assert_eq!(edid::parse(name(), text.as_bytes()), edid::parse(name(), &bytes), "{text}");
     }

@@ -29,11 +29,37 @@ fn an_edid_conforms_and_reads_back_to_the_same_timing() {
         let checked = expect(0, Command::new("edid-decode").arg("--check").arg(sandbox.path("panel.edid")));
         assert_has(&checked.stdout, &["EDID conformity: PASS", &format!("{}x{}", mode[0], mode[1])]);
         sandbox.ok("init --edid panel.edid -o back.toml");
-        let [before, after] =
-            ["panel", "back"].map(|name| sandbox.json(&format!("check {name}.toml --json")));
+        let [before, after] = ["panel", "back"].map(|name| {
+            let mut design = sandbox.json(&format!("check {name}.toml --json"));
+            // Its default is the raster's rate, which moves a little with the pixels per clock.
+            design["timing"]["min_refresh_hz"].take();
+            design
+        });
         assert!(before["timing"]["h_front"] == mode[3]);
         assert_eq!(before["timing"], after["timing"], "{mode:?}");
         assert_eq!(before["panel"]["claimed"]["red"].is_array(), rest == claimed);
+    }
+}
+
+#[test]
+fn a_calibrated_panel_states_its_target_and_its_size() {
+    let claimed = "[panel.claimed]\nred = [0.68, 0.31]\ngreen = [0.26, 0.69]\nblue = [0.15, 0.05]\nwhite = [0.31, 0.33]";
+    for khz in [33_260, 33_333] {
+        let sandbox = panel([800, 480, khz, 40, 3], claimed);
+        sandbox.write(
+            "panel.toml",
+            sandbox.read("panel.toml").replacen("[panel]", "[panel]\nsize_mm = [154.1, 86]", 1),
+        );
+        let decoded = |name: &str| {
+            sandbox.ok(&format!("edid {name} -o panel.edid"));
+            expect(0, Command::new("edid-decode").arg("--check").arg(sandbox.path("panel.edid"))).stdout
+        };
+        assert_has(&decoded("panel.toml"), &["Red  : 0.679", "154 mm x 86 mm", "15 cm x 9 cm"]);
+        for (target, gamma) in [("srgb", "Gamma: 2.20"), ("2.4", "Gamma: 2.40")] {
+            sandbox.ok(&format!("calibrate colour panel.toml --target {target} -o tuned.toml"));
+            assert_has(&decoded("tuned.toml"), &["Red  : 0.639", gamma]);
+        }
+        assert_has(&sandbox.ok("init --edid panel.edid").stdout, &["size_mm = [154, 86]"]);
     }
 }
 

@@ -125,8 +125,82 @@ fn a_devicetree_gives_typical_values_and_polarities() {
     assert_has(&sandbox.ok("init --dts board.dts -o panel.toml").stderr, &["active high"]);
     let design = sandbox.json("check panel.toml --json");
     assert_eq!(porches(&design), json!([33_260, 0, 1, 255, 10, 2, 33]));
-    assert_eq!(design["timing"]["de_active"], "low");
+    assert_eq!([&design["timing"]["de_active"], &design["input"]["de_active"]], ["high"; 2]);
     assert_eq!(design["panel"]["bits"], 6);
+}
+
+/// A devicetree of 1920x1080 at this clock.
+fn from_devicetree(sandbox: &Sandbox, megahertz: u32, properties: &str) -> (Value, String) {
+    sandbox.write(
+        "board.dts",
+        format!(
+            "panel {{ {properties} panel-timing {{ clock-frequency = <{megahertz}000000>; hactive = <1920>; vactive = <1080>;
+             hfront-porch = <88>; hsync-len = <42>; hback-porch = <150>; vfront-porch = <4>; vsync-len = <5>;
+             vback-porch = <36>; }}; }};"
+        ),
+    );
+    let notes = sandbox.ok("init --dts board.dts -o panel.toml").stderr;
+    (sandbox.json("check panel.toml --json"), notes)
+}
+
+#[test]
+fn an_lvds_panel_gets_enough_links_for_its_clock() {
+    let sandbox = Sandbox::new();
+    for (megahertz, links, lanes) in [(85, 1, 1), (148, 2, 1), (200, 2, 2), (297, 4, 2), (594, 8, 4)] {
+        let (design, notes) = from_devicetree(&sandbox, megahertz, "data-mapping = \"vesa-24\";");
+        assert_eq!([&design["lvds"]["links"], &design["input"]["pixels_per_clock"]], [links, lanes]);
+        assert_eq!(notes.contains("Mbit/s a pair"), links > 1, "{notes}");
+        assert_eq!(notes.contains("88, 42 and 150 become"), lanes == 4, "{notes}");
+    }
+}
+
+#[test]
+fn a_bgr_bus_has_blue_in_its_top_bits() {
+    let (design, _) =
+        from_devicetree(&Sandbox::new(), 148, "bus-format = <0x1013>; width-mm = <344>; height-mm = <193>;");
+    assert_eq!(
+        json!([design["output"]["order"], design["panel"]["size_mm"]]),
+        json!(["bgr", [344.0, 193.0]])
+    );
+}
+
+/// [`edid`] with some bytes changed.
+fn edited(edits: &[(usize, &[u8])]) -> Vec<u8> {
+    let mut bytes = edid();
+    edits.iter().for_each(|(at, new)| bytes[*at..][..new.len()].copy_from_slice(new));
+    bytes[127] = bytes[..127].iter().fold(0, |sum: u8, &byte| sum.wrapping_sub(byte));
+    bytes
+}
+
+#[test]
+fn an_unknown_depth_gets_the_mapping_that_three_pairs_show_too() {
+    let sandbox = Sandbox::new();
+    sandbox.write("edid.bin", edited(&[(19, &[3, 0x80])]));
+    for (source, mapping) in [("--edid edid.bin", "jeida-24"), ("--edid edid.bin --bits 8", "vesa-24")] {
+        sandbox.write("panel.toml", sandbox.ok(&format!("init {source}")).stdout + "[lvds]\n");
+        assert_eq!(sandbox.json("check panel.toml --json")["lvds"]["mapping"], mapping);
+    }
+    assert_eq!(
+        from_devicetree(&sandbox, 85, "compatible = \"panel-lvds\";").0["lvds"]["mapping"],
+        "jeida-24"
+    );
+}
+
+#[test]
+fn an_edp_panel_is_recorded_with_its_slowest_frames() {
+    let sandbox = Sandbox::new();
+    // The second mode has the first one's clock and line, and 1620 lines of blanking.
+    let slow = [0x02, 0x3a, 0x80, 0x18, 0x71, 0x38, 0x54, 0x46];
+    for (range, hz) in [(0x10, 25.0), (0xfd, 20.0)] {
+        sandbox.write("edid.bin", edited(&[(72, &slow), (90, &[0, 0, 0, range, 0, 20, 60])]));
+        assert_has(&sandbox.ok("init --edid edid.bin -o panel.toml").stderr, &["eDP", "does not drive"]);
+        let design = sandbox.json("check panel.toml --json");
+        assert_eq!(json!([design["panel"]["interface"], design["panel"]["bridge"]]), json!(["edp", false]));
+        assert_eq!(
+            [&design["timing"]["min_refresh_hz"], &design["derived"]["failsafe_min_refresh_hz"]],
+            [hz; 2]
+        );
+    }
 }
 
 #[test]
@@ -154,6 +228,7 @@ fn nothing_is_lost_to_the_output() {
     let sandbox = Sandbox::with_panel("# an afternoon's work");
     assert_has(&sandbox.ok("init --preset 4k -o panel.toml").stderr, &["panel.toml.bak"]);
     sandbox.ok("init --preset 4k -o panel.toml");
+    assert_has(&sandbox.ok("init --preset 800x480 -o panel.toml").stderr, &["panel.toml.bak2"]);
     assert_eq!(sandbox.read("panel.toml.bak"), "# an afternoon's work");
     sandbox.write("edid.bin", edid());
     sandbox.refuses("init --edid edid.bin -o ./edid.bin", &["replace an input"]);
@@ -173,6 +248,14 @@ fn every_mode_of_the_corpus_reaches_the_design_as_edid_decode_read_it() {
             let design = sandbox.json("check panel.toml --json");
             let megahertz: f64 =
                 lines[0].windows(2).find(|pair| pair[1] == "MHz").unwrap()[0].parse().unwrap();
+            let is_edp = report.contains("DisplayPort interface");
+            assert_eq!(design["panel"]["interface"] == "edp", is_edp, "{path:?}");
+            let range = report.lines().find(|line| line.contains("Monitor ranges ("));
+            if let Some(hz) =
+                range.and_then(|line| line.split(": ").nth(1)?.split('-').next()?.parse::<f64>().ok())
+            {
+                assert!(design["derived"]["failsafe_min_refresh_hz"].as_f64().unwrap() <= hz, "{path:?}");
+            }
             assert_eq!(design["timing"]["clock_khz"], (megahertz * 1000.0).round() as u64, "{path:?}");
             assert!(
                 lines[0].contains(

@@ -8,8 +8,8 @@ use crate::timing::{Axis, MAX_LENGTH, Mode, Panel, listed};
 
 const MAX_TIMINGS: usize = 256;
 const ASSUMED_HZ: u64 = 60;
-/// A node with one of these is a timing. Zephyr's have no `hactive`, and its first bindings had short names.
-const MARKS: [&str; 5] = ["hactive", "vactive", "hsync-len", "hfront-porch", "hfp"];
+/// Vendors' names for the frame rate.
+const RATES: [&str; 3] = ["refresh-rate", "frame-rate", "fps"];
 
 /// A timing node and the panel that it belongs to.
 struct Timing {
@@ -18,7 +18,7 @@ struct Timing {
 }
 
 pub(super) fn panel(tree: &Tree, files: &Files) -> Result<Panel> {
-    let marked = tree.devices().filter(|&node| MARKS.iter().any(|mark| tree.nodes[node].has(mark)));
+    let marked = tree.devices().filter(|&node| tree.nodes[node].is_timing());
     let timings: Vec<Timing> = marked.map(|node| Timing { node, panel: owner(tree, node) }).collect();
     if let Some(excess) = timings.get(MAX_TIMINGS) {
         let problem = format!("the tree has more than the limit of {MAX_TIMINGS} timings");
@@ -30,7 +30,9 @@ pub(super) fn panel(tree: &Tree, files: &Files) -> Result<Panel> {
             native_mode(tree, timing).and_then(|native| tree.referent(native)) == Some(timing.node);
         let first_of_panel = timings.iter().position(|other| other.panel == timing.panel);
         let (is_idle, is_named) = (graph.is_idle(timing.panel), graph.is_named(timing.panel));
-        (tree.is_disabled(timing.node), is_idle, !is_named, first_of_panel, !is_native)
+        // A vendor's properties beside a timing node are for the vendor's own driver.
+        let is_vendors = timing.node == timing.panel;
+        (tree.is_disabled(timing.node), is_idle, !is_named, first_of_panel, is_vendors, !is_native)
     };
     let Some(chosen) = timings.iter().min_by_key(rank) else {
         let fix = "give the file that holds the panel-timing node. A panel known only by its `compatible` has \
@@ -77,7 +79,10 @@ fn owner(tree: &Tree, timing: Id) -> Id {
     let list = &tree.nodes[parent];
     // A list that is known only by its label may still be told from a panel, which has more than timings.
     let is_list = list.name.contains("timings") || (list.has("native-mode") && list.properties.len() == 1);
-    if is_list {
+    let has_own = |&child: &Id| tree.nodes[child].name.contains("timing") && tree.holds_timing(child);
+    if node.children.values().any(has_own) {
+        timing
+    } else if is_list {
         list.parent
     } else if !node.name.contains("timing") && (node.has("width") || node.has("compatible") || parent == ROOT)
     {
@@ -120,13 +125,19 @@ fn mode(mut facts: Facts, timing: &Timing) -> Result<Mode> {
         }
     }
     let pixels = u64::from(horizontal.total()) * u64::from(vertical.total());
-    let clock_hz = stated.map_or(pixels * ASSUMED_HZ, u64::from);
+    let mut rate = None;
+    for name in RATES.iter().filter(|_| stated.is_none()) {
+        if rate.is_none() {
+            rate = facts.first(name)?.and_then(Property::number).filter(|hz| (1..=1000).contains(hz));
+        }
+    }
+    let rate = rate.map_or(ASSUMED_HZ, u64::from);
+    let clock_hz = stated.map_or(pixels * rate, u64::from);
     let mut mode = Mode::new(source(tree, files, timing), clock_hz, horizontal, vertical);
     mode.interlaced = facts.take(timing.node, "interlaced")?.is_some();
-    mode.de_high = facts.level("de-active")?;
     if stated.is_none() {
         mode.clock_hz >>= u32::from(mode.interlaced);
-        mode.notes.push(format!("no clock-frequency is stated, so the clock is that of {ASSUMED_HZ} Hz"));
+        mode.notes.push(format!("no clock-frequency is stated, so the clock is that of {rate} Hz"));
     }
     if !ranged.is_empty() {
         let names = listed(&ranged, usize::MAX);

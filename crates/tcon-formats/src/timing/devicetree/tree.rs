@@ -8,6 +8,8 @@ use crate::{Error, Result};
 
 const MAX_NODES: usize = 100_000;
 const MAX_DEPTH: usize = 64;
+/// A node with one of these is a timing. Zephyr's have no `hactive`, and its first bindings had short names.
+const TIMING_MARKS: [&str; 5] = ["hactive", "vactive", "hsync-len", "hfront-porch", "hfp"];
 
 /// An index into [`Tree::nodes`]. Nodes are numbered in the order that the file first names them.
 pub(super) type Id = usize;
@@ -71,8 +73,13 @@ impl Property {
                 format!("{start}, and {} is not defined", quoted(unknown)),
                 files.fix_for_absent("define it with -D NAME=VALUE, or write the value out"),
             ),
-            None => files.error(self.place, format!("{start}, {problem}"), fix),
+            None => self.refuse_value(files, name, problem, fix),
         }
+    }
+
+    /// For a value that is understood, even if it is a name that is not defined.
+    pub fn refuse_value(&self, files: &Files, name: &str, problem: &str, fix: &str) -> Error {
+        files.error(self.place, format!("{} is {}, {problem}", printable(name), quoted(&self.shown)), fix)
     }
 }
 
@@ -98,6 +105,10 @@ impl Node {
 
     pub fn has(&self, property: &str) -> bool {
         self.properties.contains_key(property)
+    }
+
+    pub fn is_timing(&self) -> bool {
+        TIMING_MARKS.iter().any(|mark| self.has(mark))
     }
 }
 
@@ -189,6 +200,12 @@ impl Tree {
         let is_live = |node: &Node| !node.is_deleted && node.merged_into.is_none();
         (0..self.nodes.len())
             .filter(move |&node| is_live(&self.nodes[node]) && !self.ancestry(node).any(is_table))
+    }
+
+    /// Whether it is a timing, or a list of them.
+    pub fn holds_timing(&self, node: Id) -> bool {
+        let node = &self.nodes[node];
+        node.is_timing() || node.children.values().any(|&child| self.nodes[child].is_timing())
     }
 
     pub fn is_disabled(&self, node: Id) -> bool {

@@ -4,6 +4,7 @@ use super::{Axis, Block, Found, Mode, displayid};
 
 pub(super) const TAG: u8 = 0x02;
 const VIDEO_DATA: u8 = 2;
+const VENDOR: u8 = 3;
 /// The next byte tells which kind of data block this is.
 const EXTENDED: u8 = 7;
 const TYPE_7_TIMING: u8 = 0x22;
@@ -53,12 +54,25 @@ pub(super) fn read(found: &mut Found, block: &Block) -> Vec<u8> {
     if (4..127).contains(&start) {
         found.add_detailed(block[start..127].as_chunks().0, "CTA block");
     }
-    let mut rest = block.get(4..start).filter(|_| block[1] >= 3).unwrap_or_default();
+    data_blocks(found, block.get(4..start).filter(|_| block[1] >= 3).unwrap_or_default())
+}
+
+/// Gives their video codes.
+pub(super) fn data_blocks(found: &mut Found, mut rest: &[u8]) -> Vec<u8> {
     let mut codes = Vec::new();
     while let Some((&head, after)) = rest.split_first()
         && let Some((payload, after)) = after.split_at_checked(usize::from(head & 31))
     {
         rest = after;
+        match (head >> 5, payload) {
+            // The slowest rate of FreeSync, and of HDMI's variable refresh.
+            (VENDOR, [0x1a, 0, 0, _, _, hz, ..]) => found.add_rate((*hz).into()),
+            (VENDOR, [0xd8, 0x5d, 0xc4, _, _, _, _, _, hz, ..])
+            | (EXTENDED, [0x79, _, _, _, _, _, _, _, hz, ..]) => {
+                found.add_rate((hz & 63).into());
+            }
+            _ => {}
+        }
         let unused = match (head >> 5, payload) {
             (VIDEO_DATA, _) => {
                 // The top bit marks a native mode, but only on the first 64 codes.
@@ -72,7 +86,7 @@ pub(super) fn read(found: &mut Found, block: &Block) -> Vec<u8> {
             }
             (0, _) | (EXTENDED, [0x78, ..]) => continue,
             (1 | 4, _) | (EXTENDED, [0x11..=0x14, ..]) => "audio",
-            (3, _) | (EXTENDED, [1 | 0x79, ..]) => "HDMI and vendor data",
+            (VENDOR, _) | (EXTENDED, [1 | 0x79, ..]) => "HDMI and vendor data",
             (EXTENDED, [5, ..]) => "colorimetry flags",
             (EXTENDED, [6 | 7, ..]) => "HDR data",
             (EXTENDED, [13, ..]) => "an order of preference among the video formats",

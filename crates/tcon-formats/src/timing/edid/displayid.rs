@@ -2,7 +2,7 @@
 //!
 //! Every length and clock is stored as one less than its value.
 
-use super::{Axis, Block, Found, Mode};
+use super::{Axis, Block, Found, Mode, cta};
 
 pub(super) const TAG: u8 = 0x70;
 pub(super) const TYPE_1_TIMINGS: u8 = 0x03;
@@ -39,7 +39,21 @@ pub(super) fn read(found: &mut Found, block: &Block) {
             // Padding, and the product's name and numbers.
             (0x00 | 0x0a | 0x0b | 0x20 | 0x29, _) => {}
             (0x12 | 0x28, _) => _ = found.unused.insert("a tiled layout, of which each mode is one tile"),
-            (0x09 | 0x25 | 0x2b, _) => _ = found.unused.insert("range limits"),
+            // Ranges of frame rates, in versions 1 and 2, and for Adaptive-Sync.
+            (0x09, &[_, _, _, _, _, _, _, _, _, _, hz, ..]) | (0x25, &[_, _, _, _, _, _, hz, ..]) => {
+                found.add_rate(hz.into());
+                found.unused.insert("range limits other than the lowest frame rate");
+            }
+            (0x2b, _) => {
+                let ranges = payload.chunks_exact(6 + usize::from(revision >> 4 & 7));
+                ranges.for_each(|range| found.add_rate(range[2].into()));
+                found.unused.insert("range limits other than the lowest frame rate");
+            }
+            (0x81, _) => {
+                if !cta::data_blocks(found, payload).is_empty() {
+                    found.unused.insert("DisplayID modes given by a code or a formula");
+                }
+            }
             (0x05..=0x08 | 0x11 | 0x23 | 0x24 | 0x2a, _) => {
                 found.unused.insert("DisplayID modes given by a code or a formula");
             }

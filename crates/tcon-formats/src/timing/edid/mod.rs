@@ -3,12 +3,13 @@
 mod cta;
 mod displayid;
 mod dump;
+mod windows;
 mod write;
 
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use super::{Axis, Colour, Mode, Panel, listed, printable};
+use super::{Axis, Colour, Interface, Mode, Panel, listed, printable};
 use crate::{Error, Result, text};
 
 pub use write::Display;
@@ -26,7 +27,7 @@ pub fn read(path: &Path) -> Result<Panel> {
 
 /// The colours in a file that may be an EDID, or `None` if it is something else.
 pub fn claimed_colour(path: &Path, bytes: &[u8]) -> Result<Option<Colour>> {
-    let in_text = |text: String| dump::parse(path, &text) != Ok(None);
+    let in_text = |text: String| from_text(path, &text) != Ok(None);
     if !bytes.starts_with(&MAGIC) && !text::decode_table(path, bytes).is_ok_and(in_text) {
         return Ok(None);
     }
@@ -46,7 +47,11 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Panel> {
     };
     let text = text::decode_table(path, bytes)
         .map_err(|error| if bytes.contains(&0) { no_header() } else { error })?;
-    from_binary(path, &dump::parse(path, &text)?.ok_or_else(no_header)?)
+    from_binary(path, &from_text(path, &text)?.ok_or_else(no_header)?)
+}
+
+fn from_text(path: &Path, text: &str) -> Result<Option<Vec<u8>>> {
+    windows::parse(path, text)?.map_or_else(|| dump::parse(path, text), |bytes| Ok(Some(bytes)))
 }
 
 fn from_binary(path: &Path, bytes: &[u8]) -> Result<Panel> {
@@ -63,6 +68,10 @@ fn from_binary(path: &Path, bytes: &[u8]) -> Result<Panel> {
     let mut found = Found { bits: bits(base), ..Found::default() };
     found.add_detailed(descriptors(base), "base block");
     found.unused.extend(unused_in(base));
+    for range in descriptors(base).iter().filter(|descriptor| descriptor[..4] == [0, 0, 0, 0xfd]) {
+        // From version 1.4, two flags add 255 to both ends.
+        found.add_rate(u32::from(range[5]) + if range[4] & 3 == 3 { 255 } else { 0 });
+    }
     let (mut notes, mut coded) = (Vec::new(), Vec::new());
     let stated = cta::extension_count(extensions.first()).unwrap_or(base[126]).into();
     for (number, block) in (1..).zip(extensions.iter().take(stated)) {
@@ -76,7 +85,7 @@ fn from_binary(path: &Path, bytes: &[u8]) -> Result<Panel> {
             tag => notes.push(format!("extension block {number}, with the tag {tag:02x}, is not used")),
         }
     }
-    let Found { mut modes, preferred, bits, mut unused } = found;
+    let Found { mut modes, preferred, bits, min_refresh_hz, mut unused } = found;
     notes.extend(cta::add_coded(&mut modes, coded));
     if extensions.len() < stated {
         let present = extensions.len();
@@ -91,7 +100,10 @@ fn from_binary(path: &Path, bytes: &[u8]) -> Result<Panel> {
         let fix = "take the timing from the datasheet, and give it as a modeline";
         return Err(Error::new(path, "the EDID holds no detailed timing", fix));
     }
-    modes.iter_mut().for_each(|mode| mode.depth = bits.map(|bits| [bits; 3]));
+    let (depth, interface, size_mm) = (bits.map(|bits| [bits; 3]), interface(base), size_mm(base));
+    modes
+        .iter_mut()
+        .for_each(|mode| (mode.depth, mode.interface, mode.size_mm) = (depth, interface, size_mm));
     let colour = Some(colour(base)).filter(Colour::is_plausible);
     if colour.is_none() && base[25..35].iter().any(|&byte| byte != 0) {
         unused.insert("primaries that no display has");
@@ -100,7 +112,7 @@ fn from_binary(path: &Path, bytes: &[u8]) -> Result<Panel> {
         notes.push(format!("stated but not used: {}", listed(&Vec::from_iter(unused), usize::MAX)));
     }
     let (name, preferred) = (Some(name(base)), preferred.unwrap_or(0));
-    Ok(Panel { name, colour, modes, preferred, notes, included: Vec::new() })
+    Ok(Panel { name, colour, modes, preferred, min_refresh_hz, notes, included: Vec::new() })
 }
 
 /// What the blocks have given so far.
@@ -110,10 +122,16 @@ struct Found {
     /// DisplayID's choice, which overrides the base block's: that holds a fallback for older sources.
     preferred: Option<usize>,
     bits: Option<u32>,
+    min_refresh_hz: Option<u32>,
     unused: BTreeSet<&'static str>,
 }
 
 impl Found {
+    /// The lower end of a range of frame rates; 0 where the field is blank.
+    fn add_rate(&mut self, hz: u32) {
+        self.min_refresh_hz = self.min_refresh_hz.into_iter().chain((hz > 0).then_some(hz)).min();
+    }
+
     fn add_detailed(&mut self, descriptors: &[Descriptor], source: &str) {
         self.modes.extend(descriptors.iter().filter_map(|descriptor| detailed_timing(descriptor, source)));
     }
@@ -122,11 +140,11 @@ impl Found {
 fn unused_in(base: &Block) -> impl Iterator<Item = &'static str> {
     let has_standard = base[38..54].as_chunks::<2>().0.iter().any(|&[first, _]| first > 1);
     let fields = [
-        (base[21] != 0, "image size"),
+        ((base[21] == 0) != (base[22] == 0), "the aspect ratio"),
         (base[35..38] != [0; 3] || has_standard, "established and standard timings"),
     ];
     let other = descriptors(base).iter().filter_map(|descriptor| match descriptor[..4] {
-        [0, 0, _, 0xfd] => Some("range limits"),
+        [0, 0, _, 0xfd] => Some("range limits other than the lowest frame rate"),
         [0, 0, _, 0xfb] => Some("further white points"),
         [0, 0, _, 0xf9] => Some("colour management data"),
         [0, 0, _, 0xf7 | 0xf8 | 0xfa] => Some("established and standard timings"),
@@ -172,6 +190,34 @@ fn name(base: &Block) -> String {
 fn bits(base: &Block) -> Option<u32> {
     let code = u32::from(base[20] >> 4 & 7);
     (base[19] >= 4 && base[20] & 0x80 != 0 && (1..=6).contains(&code)).then_some(4 + 2 * code)
+}
+
+/// Stated only for digital inputs, and only from version 1.4. It has no code for LVDS.
+fn interface(base: &Block) -> Option<Interface> {
+    match base[20] & 0x8f {
+        _ if base[19] < 4 => None,
+        0x81..=0x83 => Some(Interface::Hdmi),
+        0x84 => Some(Interface::Mddi),
+        0x85 => Some(Interface::Edp),
+        _ => None,
+    }
+}
+
+/// The first timing's, in millimetres. Some makers put an aspect ratio or centimetres there, so it must agree
+/// with the header's, which is coarser.
+fn size_mm(base: &Block) -> Option<[u32; 2]> {
+    let coarse = [21, 22].map(|at| 10 * u32::from(base[at]));
+    let first = &descriptors(base)[0];
+    let fine =
+        [(12, 4), (13, 0)].map(|(at, shift)| u32::from(first[at]) | u32::from(first[14] >> shift & 15) << 8);
+    let is_sound = |size: &[u32; 2]| size.iter().all(|&side| Display::SIZES_MM.contains(&side.into()));
+    let agrees = match is_sound(&coarse) {
+        true => (0..2).all(|side| fine[side].abs_diff(coarse[side]) <= 10 + coarse[side] / 10),
+        false => fine[0].max(fine[1]) > 21,
+    };
+    Some(fine)
+        .filter(|fine| first[..2] != [0; 2] && agrees && is_sound(fine))
+        .or(Some(coarse).filter(is_sound))
 }
 
 /// Borders stay in the porches, as the descriptor counts them.

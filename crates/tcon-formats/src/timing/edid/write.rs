@@ -80,7 +80,7 @@ impl Display {
         let mut block = [&MAGIC[..], &maker.to_be_bytes(), &self.product.to_le_bytes(), &[0; 4]].concat();
         let colour = self.colour.unwrap_or(Colour::SRGB);
         let gamma = (colour.gamma.unwrap_or(2.2) * 100.0 - 100.0).round().min(254.0) as u8;
-        let is_srgb = coordinates(colour, 10) == coordinates(Colour::SRGB, 10) && gamma == 120;
+        let is_srgb = coordinates(colour, 10) == coordinates(Colour::SRGB, 10);
         // Digital, and the first mode is the native one.
         let (input, features) = (0x80 | (self.bits as u8 / 2 - 2) << 4, 0x02 | u8::from(is_srgb) << 2);
         let [width, height] = self.size(10.0).map(|side| side as u8);

@@ -24,16 +24,17 @@ use template::Draft;
   tcon init --preset 1920x1080 -o panel.toml
   tcon init --edid /sys/class/drm/card0-eDP-1/edid --mode 2 -o panel.toml
   tcon init --dts board.dts -I linux/include -o panel.toml
-  tcon init --modeline '33.26 800 840 968 1056 480 490 492 525 -hsync -vsync' --bits 6 -o panel.toml"
+  tcon init --modeline '33.26 800 840 968 1056 480 490 492 525 -hsync -vsync' --bits 6 -o panel.toml
+  tcon init --modeline 'dpi_timings=800 0 40 48 88 480 0 13 3 32 0 0 0 60 0 32000000 6' -o panel.toml"
 )]
 pub struct Args {
     /// A ready panel file; --list names them
     #[arg(long, value_name = "NAME", conflicts_with_all = ["mode", "bits", "name", "list"])]
     preset: Option<String>,
-    /// An EDID: binary, a hex dump, or the output of edid-decode
+    /// An EDID: binary, a hex dump, the output of edid-decode, or a Windows .inf or .reg file
     #[arg(long, value_name = "FILE")]
     edid: Option<PathBuf>,
-    /// An X11 modeline, in quotes
+    /// An X11 modeline, a Raspberry Pi's dpi_timings or hdmi_timings line, or an fbset mode, in quotes
     #[arg(long, value_name = "TEXT")]
     modeline: Option<String>,
     /// A devicetree with a panel's timing: source, whole or in part, or a compiled .dtb
@@ -57,7 +58,8 @@ pub struct Args {
     /// The design's name; the top module is NAME_top [default: the EDID's product code, or "panel"]
     #[arg(long)]
     name: Option<String>,
-    /// The panel file to write; one that is there already is kept as FILE.bak [default: stdout]
+    /// The panel file to write; one that is there already is kept as FILE.bak, or FILE.bak2 and so on
+    /// [default: stdout]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 }

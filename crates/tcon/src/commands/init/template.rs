@@ -1,20 +1,22 @@
 //! The commented panel file for one imported mode.
 
-use tcon_formats::timing::{Axis, Colour, Lvds, Mode, Panel};
+use tcon_formats::timing::{Axis, Colour, Interface, Lvds, Mode, Panel};
+use tcon_spec::lvds::{self, FAST_LINK_MHZ};
 
 /// The clock at which the core is known to close timing on a small FPGA.
 const FASTEST_CLOCK_HZ: u64 = 148_500_000;
+const MOST_LINKS: u32 = 16;
+const BITS: &str = "what the source drivers take: 6, 8, 10 or [5, 6, 5]";
 
-/// These add pins, so they are left for the user to choose.
-const SAFE_SECTIONS: &str = "\
-# To sequence the panel's supplies, and keep it safe when the pixel clock stops:
+/// These need pins and parts on the board, so they are left for the user to choose.
+const OTHER_SECTIONS: &str = "\
+# To sequence the panel's supplies:
 # [power]
-# off_after_reset = true
+# To watch the pixel clock from a second clock:
 # [supervisor]
 # clock_khz = 25000  # of ref_clk
-# For bare glass, with no DC from content that alternates frame by frame:
+# For bare glass, with its own source and gate chips:
 # [drivers]
-# polarity_slip_frames = 32
 ";
 
 pub struct Draft {
@@ -26,10 +28,13 @@ pub struct Draft {
 impl Draft {
     pub fn new(panel: &Panel, mode: &Mode, bits: Option<u32>, name: Option<&str>) -> Self {
         let mut notes = mode.notes.clone();
-        let is_narrow = bits.is_none() && mode.depth == Some([5, 6, 5]) && mode.lvds.is_none();
-        let bits = bits.unwrap_or_else(|| depth(mode.depth, &mut notes));
-        let lvds = mode.lvds.map_or(String::new(), |lvds| lvds_section(lvds, bits, mode, &mut notes));
-        let lanes = lanes(mode);
+        let depth = bits.map(|bits| [bits; 3]).or_else(|| depth(mode, &mut notes));
+        let links = mode.lvds.map(|lvds| links(lvds, mode, &mut notes));
+        let lvds = mode.lvds.zip(links).map_or(String::new(), |(lvds, links)| {
+            lvds_section(Lvds { links, ..lvds }, depth, mode, &mut notes)
+        });
+        let lanes = lanes(mode, links);
+        let interface = mode.interface.map_or(String::new(), |own| interface_keys(own, &mut notes));
         let axes = axis("h", mode.horizontal, &mut notes) + &axis("v", mode.vertical, &mut notes);
         if mode.horizontal.sync_high.is_none() || mode.vertical.sync_high.is_none() {
             notes.push("a sync whose polarity is not stated is taken as active high".to_owned());
@@ -41,8 +46,19 @@ impl Draft {
         let (clock_khz, de) = ((mode.clock_hz + 500) / 1000, level(mode.de_high));
         let edge = if mode.samples_on_rising == Some(false) { "falling" } else { "rising" };
         let claimed = panel.colour.map_or(String::new(), claimed_section);
-        let input_bits = bits.max(8);
-        let bits = if is_narrow { "[5, 6, 5]".into() } else { bits.to_string() };
+        let input_bits = depth.map_or(8, |[_, green, _]| green.max(8));
+        let bits = match depth {
+            None => "# bits = 8  # not stated; without the key, [lvds] defaults to a mapping that suits 6 bits too".into(),
+            Some([5, 6, 5]) => format!("bits = [5, 6, 5]  # {BITS}"),
+            Some([bits, ..]) => format!("bits = {bits}  # {BITS}"),
+        };
+        let size = mode.size_mm.map_or(String::new(), |size| format!("size_mm = {size:?}\n"));
+        let min_refresh = min_refresh_hz(panel, mode).map_or(String::new(), |hz| {
+            format!("min_refresh_hz = {hz}  # the slowest frames that the panel lists, at this clock\n")
+        });
+        let output = mode.order.filter(|&order| order != "rgb").map_or(String::new(), |order| {
+            format!("\n[output]\norder = \"{order}\"  # from the bus's highest bits down\n")
+        });
         let text = format!(
             r#"# {title}
 {remarks}# A stage without a section here is not built. `tcon check` shows every default.
@@ -53,11 +69,11 @@ name = {name}  # the top module is <name>_top
 kind = "tft"
 width = {width}
 height = {height}
-bits = {bits}  # what the source drivers take: 6, 8, 10 or [5, 6, 5]
-{claimed}
+{bits}
+{size}{interface}{claimed}
 [timing]  # in pixels and lines; the input pins have the same polarities unless [input] sets its own
 clock_khz = {clock_khz}
-{axes}de_active = "{de}"
+{min_refresh}{axes}de_active = "{de}"
 clock_edge = "{edge}"  # on which the panel samples
 
 [input]
@@ -76,12 +92,11 @@ rows = [[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0]]
 
 [frc]
 mode = "temporal"  # or "published", "spatial", "off"
-tile = "balanced"  # or "bayer", which can flicker under dot inversion
-{lvds}
+{output}{lvds}
 [failsafe]  # keeps the panel refreshed when the source stops or misbehaves
 show = "black"  # or "pattern"
 
-{SAFE_SECTIONS}
+{OTHER_SECTIONS}
 [verilog]
 timescale = "1ns/1ps"  # leave it out if your other Verilog has none
 "#
@@ -108,42 +123,92 @@ fn claimed_section(Colour { primaries: [red, green, blue], white, gamma }: Colou
     )
 }
 
+fn interface_keys(interface: Interface, notes: &mut Vec<String>) -> String {
+    let key = format!("interface = \"{}\"\n", interface.key());
+    if interface.is_driven() {
+        return key;
+    }
+    notes.push(format!(
+        "the panel takes {interface}, which tcon does not drive, so `tcon build` refuses it unless a bridge chip \
+         stands between and `panel.bridge` says so"
+    ));
+    key + "bridge = false  # true if a chip converts the core's LVDS or parallel video for it\n"
+}
+
+/// The fail-safe counts clocks, so a mode at another clock counts by the length of its frame.
+fn min_refresh_hz(panel: &Panel, mode: &Mode) -> Option<f64> {
+    let size = |mode: &Mode| (mode.horizontal.active, mode.vertical.active, mode.interlaced);
+    let hz = |other: &Mode| mode.clock_hz as f64 / other.pixels() as f64;
+    let listed = panel.modes.iter().filter(|other| size(other) == size(mode)).map(hz);
+    let slowest = listed.chain(panel.min_refresh_hz.map(f64::from)).fold(f64::INFINITY, f64::min);
+    (slowest < hz(mode) && slowest >= 1.0).then(|| (100.0 * slowest).floor() / 100.0)
+}
+
+/// Devicetrees often leave the second link to the driver, and no panel takes such a rate on one.
+fn links(stated: Lvds, mode: &Mode, notes: &mut Vec<String>) -> u32 {
+    let megabits = |links: u32| lvds::Lvds::SLOTS as f64 * mode.clock_hz as f64 / 1e6 / f64::from(links);
+    let mut links = stated.links;
+    while links < MOST_LINKS && megabits(links) > lvds::Lvds::SLOTS as f64 * FAST_LINK_MHZ {
+        links *= 2;
+    }
+    if links > stated.links {
+        notes.push(format!(
+            "{} would carry {:.0} Mbit/s a pair, so {links} are assumed; check that against the panel's connector",
+            crate::terminal::count(stated.links as usize, "LVDS link"),
+            megabits(stated.links)
+        ));
+    }
+    links
+}
+
 fn lvds_section(
     Lvds { is_jeida, links, mirror }: Lvds,
-    bits: u32,
+    depth: Option<[u32; 3]>,
     mode: &Mode,
     notes: &mut Vec<String>,
 ) -> String {
-    let mapping =
-        format!("{}-{}", if bits == 6 || is_jeida == Some(true) { "jeida" } else { "vesa" }, 3 * bits);
+    let bits = depth.map_or(8, |[_, green, _]| green);
+    // With no depth stated, only JEIDA shows rightly on three pairs as well as on four.
+    let name = if bits == 6 || is_jeida.unwrap_or(depth.is_none()) { "jeida" } else { "vesa" };
+    let mapping = format!("{name}-{}", 3 * bits);
     if mode.depth.is_some_and(|depth| depth != [bits; 3]) || (is_jeida.is_none() && bits != 6) {
         notes.push(format!("no LVDS mapping of {} bits is stated, so {mapping} is assumed", 3 * bits));
     }
     format!("\n[lvds]\nmapping = \"{mapping}\"\nlinks = {links}\nmirror = {mirror}\n")
 }
 
-fn depth(stated: Option<[u32; 3]>, notes: &mut Vec<String>) -> u32 {
-    match stated {
-        Some([5, 6, 5]) => 6,
-        Some([bits @ ..=10, ..]) => bits,
+/// The nearest that the core has to what is stated.
+fn depth(mode: &Mode, notes: &mut Vec<String>) -> Option<[u32; 3]> {
+    match mode.depth {
+        Some([5, 6, 5]) if mode.lvds.is_some() => Some([6; 3]),
+        Some([5, 6, 5] | [6 | 8 | 10, ..]) => mode.depth,
+        Some([bits @ ..6, ..]) => {
+            notes.push(format!(
+                "the panel states {bits} bits a colour; wire it to the top ones of the core's 6"
+            ));
+            Some([6; 3])
+        }
         Some([bits, ..]) => {
             notes.push(format!("the panel states {bits} bits a colour; the core drives at most 10"));
-            10
+            Some([10; 3])
         }
         None => {
             notes.push("no bit depth is stated, so 8 is assumed; --bits sets it".to_owned());
-            8
+            None
         }
     }
 }
 
 /// The fewest that bring the clock down far enough.
-fn lanes(mode: &Mode) -> u32 {
+fn lanes(mode: &Mode, links: Option<u32>) -> u32 {
     let is_enough = |lanes: &u32| mode.clock_hz <= FASTEST_CLOCK_HZ * u64::from(*lanes);
     let wanted = [1, 2, 4].into_iter().find(is_enough).unwrap_or(8);
-    // A link carries one pixel a clock, or every other one; halving needs 4 clocks between lines.
-    let can_halve = mode.horizontal.total() >= mode.horizontal.active + 4;
-    mode.lvds.map_or(wanted, |lvds| if can_halve { wanted.min(lvds.links) } else { lvds.links })
+    let Some(links) = links else { return wanted };
+    // A link carries one pixel a clock, or every other one, which needs some clocks between lines.
+    let half = (links / 2).max(1);
+    let blanking =
+        mode.horizontal.total().div_ceil(half).saturating_sub(mode.horizontal.active.div_ceil(half));
+    if wanted <= half && blanking as usize >= lvds::Lvds::HALF_RATE_BLANKING { half } else { links.min(8) }
 }
 
 /// The core needs a sync of at least 1 and porches of at least 0. Mending that keeps the total.

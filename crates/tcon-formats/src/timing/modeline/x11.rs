@@ -2,18 +2,17 @@
 
 use std::path::Path;
 
-use super::{Axis, MAX_CLOCK_HZ, MAX_LENGTH, Mode, Panel, printable};
 use crate::text::{finite, numbered_lines, quoted};
+use crate::timing::{Axis, MAX_CLOCK_HZ, MAX_LENGTH, Mode, Panel, printable};
 use crate::{Error, Result};
 
 const FORM: &str = "give the clock in MHz, then active, sync start, sync end and total for each axis, as in \
                     `148.5 1920 2008 2052 2200 1080 1084 1089 1125 +hsync +vsync`";
 
-/// Each line that is no comment is a mode. `origin` stands for a file's name in messages.
-pub fn parse(origin: &Path, text: &str) -> Result<Panel> {
-    let text = text.replace(['\u{201c}', '\u{201d}'], "\"").replace(['\u{2212}', '\u{2013}'], "-");
+/// Each line that is no comment is a mode.
+pub(super) fn parse(origin: &Path, text: &str) -> Result<Panel> {
     let mut modes = Vec::new();
-    for (number, line) in numbered_lines(&text) {
+    for (number, line) in numbered_lines(text) {
         let (name, rest) = match line.splitn(3, '"').collect::<Vec<_>>()[..] {
             [before, name, after] if !before.contains('#') => (Some(name), after),
             _ => (None, line),
