@@ -5,6 +5,8 @@ use std::path::Path;
 
 pub type Result<T> = std::result::Result<T, Error>;
 
+const NOT_UTF8: &str = "save the file as UTF-8: \u{fffd} stands for a byte of a legacy code page";
+
 /// Prints as `file:line: problem`, with the fix on a second line.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub struct Error {
@@ -17,7 +19,11 @@ pub struct Error {
 impl Error {
     pub fn new(file: impl AsRef<Path>, problem: impl Into<String>, fix: impl Into<String>) -> Self {
         let file = file.as_ref().display().to_string();
-        Self { file, line: None, problem: problem.into(), fix: fix.into() }
+        let (problem, mut fix) = (problem.into(), fix.into());
+        if problem.contains(char::REPLACEMENT_CHARACTER) && !fix.starts_with(NOT_UTF8) {
+            fix = format!("{NOT_UTF8}. Failing that, {fix}");
+        }
+        Self { file, line: None, problem, fix }
     }
 
     /// Lines count from 1.

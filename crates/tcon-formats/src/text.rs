@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::UTF_8;
 
 use crate::{Error, Result};
 
@@ -16,16 +16,28 @@ pub fn read(path: &Path) -> Result<String> {
     decode(path, &read_bytes(path)?)
 }
 
-/// Decodes UTF-8 or UTF-16, ends every line with LF and blanks a Markdown fence around the whole.
+/// Decodes UTF-8, or the UTF-16 that a byte-order mark names, and ends every line with LF.
 ///
-/// Nothing says which legacy code page a file is in, so such bytes pass only in `#` comments.
+/// Any other byte becomes U+FFFD. That does no harm in a comment, and an [`Error`] that quotes one explains it.
 pub fn decode(path: &Path, bytes: &[u8]) -> Result<String> {
-    decode_with(path, bytes, ends_in_comment)
+    refuse_past(path, bytes.len() as u64, MAX_BYTES)?;
+    refuse_other_kinds(path, bytes)?;
+    let (text, encoding, is_damaged) = UTF_8.decode(bytes);
+    if is_damaged && encoding != UTF_8 {
+        return Err(Error::new(path, "the UTF-16 text is damaged or cut short", SAVE_AS_UTF8));
+    }
+    if text.contains('\0') {
+        let problem = "the file holds NUL bytes: it is binary, or UTF-16 with no byte-order mark";
+        return Err(Error::new(path, problem, format!("check that it is the right file, or {SAVE_AS_UTF8}")));
+    }
+    // Some converters add a second mark, and DOS tools end a file with Ctrl-Z.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
 }
 
-/// As [`decode`], for files of which only numbers and ASCII names are used: no code page alters those.
+/// As [`decode`], for a file that means nothing if it is empty.
 pub(crate) fn decode_table(path: &Path, bytes: &[u8]) -> Result<String> {
-    let text = decode_with(path, bytes, |_| true)?;
+    let text = decode(path, bytes)?;
     if text.trim().is_empty() {
         return Err(Error::new(path, "the file is empty", "export or copy it again"));
     }
@@ -86,33 +98,6 @@ pub(crate) fn numbered_lines(text: &str) -> impl Iterator<Item = (usize, &str)> 
     (1..).zip(text.lines())
 }
 
-fn decode_with(path: &Path, bytes: &[u8], harmless_after: fn(&str) -> bool) -> Result<String> {
-    refuse_past(path, bytes.len() as u64, MAX_BYTES)?;
-    refuse_other_kinds(path, bytes)?;
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
-    let body = &bytes[mark..];
-    let not_text = || {
-        Error::new(
-            path,
-            "this is not a text file: it holds NUL bytes",
-            "check that it is the right file, and whole",
-        )
-    };
-    let text = match encoding.decode_without_bom_handling_and_without_replacement(body) {
-        Some(text) => text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"),
-        None if encoding != UTF_8 => {
-            return Err(Error::new(path, "the UTF-16 text is damaged or cut short", SAVE_AS_UTF8));
-        }
-        None if body.contains(&0) => return Err(not_text()),
-        None => decode_legacy(path, body, harmless_after)?,
-    };
-    if text.contains('\0') {
-        return Err(not_text());
-    }
-    // Some converters add a second mark, and DOS tools end a file with Ctrl-Z.
-    Ok(without_fence(text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}')))
-}
-
 fn refuse_other_kinds(path: &Path, bytes: &[u8]) -> Result<()> {
     let (problem, fix) = match bytes {
         [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
@@ -124,55 +109,4 @@ fn refuse_other_kinds(path: &Path, bytes: &[u8]) -> Result<()> {
         _ => return Ok(()),
     };
     Err(Error::new(path, problem, fix))
-}
-
-/// In UTF-16, every second byte of mostly-ASCII text is zero.
-fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
-    let zeros = |first: usize| bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
-    let (even, odd, half_the_units) = (zeros(0), zeros(1), bytes.len() / 4);
-    match (even > half_the_units, odd > half_the_units) {
-        (false, true) => UTF_16LE,
-        (true, false) => UTF_16BE,
-        _ => UTF_8,
-    }
-}
-
-fn decode_legacy(path: &Path, bytes: &[u8], harmless_after: fn(&str) -> bool) -> Result<String> {
-    let mut lines = Vec::new();
-    let unix_lines = bytes.split(|&byte| byte == b'\n').map(|line| line.strip_suffix(b"\r").unwrap_or(line));
-    for line in unix_lines.flat_map(|line| line.split(|&byte| byte == b'\r')) {
-        let valid = line.utf8_chunks().next().map_or("", |chunk| chunk.valid());
-        let rest = &line[valid.len()..];
-        if !rest.is_empty() && !harmless_after(valid) {
-            let problem =
-                format!("byte 0x{:02X} is not UTF-8: the file seems to be in a legacy code page", rest[0]);
-            return Err(Error::new(path, problem, SAVE_AS_UTF8).at_line(lines.len() + 1));
-        }
-        lines.push(format!("{valid}{}", WINDOWS_1252.decode_without_bom_handling(rest).0));
-    }
-    Ok(lines.join("\n"))
-}
-
-fn ends_in_comment(start_of_line: &str) -> bool {
-    let mut quote = None;
-    let mut characters = start_of_line.chars();
-    while let Some(character) = characters.next() {
-        match (quote, character) {
-            (None, '#') => return true,
-            (None, '"' | '\'') => quote = Some(character),
-            (Some('"'), '\\') => _ = characters.next(),
-            (Some(open), _) if open == character => quote = None,
-            _ => {}
-        }
-    }
-    false
-}
-
-/// The fence's lines stay, empty, so that line numbers still match the file.
-fn without_fence(text: &str) -> String {
-    let inside = text.trim().strip_prefix("```").and_then(|rest| rest.strip_suffix("```"));
-    match inside.and_then(|inside| inside.split_once('\n')) {
-        Some((_language, body)) => format!("{}\n{body}", &text[..text.len() - text.trim_start().len()]),
-        None => text.to_owned(),
-    }
 }

@@ -38,7 +38,7 @@ pub fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     writer.finish()
 }
 
-/// As [`write`], for a file that people edit: one with other contents is first copied to `<path>.bak`,
+/// As [`write`], for a file that people edit: one with other contents is first copied to a backup,
 /// whose name is returned. So it may be an input, as when a panel file is tuned in place.
 pub fn write_keeping_old(path: &Path, bytes: &[u8]) -> Result<Option<PathBuf>> {
     let opens_panel = |line: &[u8]| {
@@ -50,14 +50,27 @@ pub fn write_keeping_old(path: &Path, bytes: &[u8]) -> Result<Option<PathBuf>> {
     writer.write_all(bytes).map_err(|error| unwritable(path, &error))?;
     let is_replaced = writer.rename.is_some() && path.is_file();
     let old = is_replaced.then(|| text::read_bytes(path)).transpose()?;
-    let mut kept = None;
-    if let Some(old) = old.filter(|old| !old.is_empty() && old != bytes) {
-        let mut backup = path.as_os_str().to_owned();
-        backup.push(".bak");
-        write(backup.as_ref(), &old)?;
-        kept = Some(backup.into());
-    }
+    let kept =
+        old.filter(|old| !old.is_empty() && old != bytes).map(|old| back_up(path, &old)).transpose()?;
     writer.finish().map(|()| kept)
+}
+
+/// Takes the first of `<path>.bak`, `<path>.bak2` and so on that is free or holds these bytes already.
+fn back_up(path: &Path, bytes: &[u8]) -> Result<PathBuf> {
+    for number in 1_u64.. {
+        let mut backup = path.as_os_str().to_owned();
+        backup.push(if number == 1 { ".bak".to_owned() } else { format!(".bak{number}") });
+        let backup = PathBuf::from(backup);
+        if fs::symlink_metadata(&backup).is_err() {
+            return write(&backup, bytes).map(|()| backup);
+        }
+        let is_alike =
+            fs::metadata(&backup).is_ok_and(|own| own.is_file() && own.len() == bytes.len() as u64);
+        if is_alike && !backup.is_symlink() && fs::read(&backup).is_ok_and(|own| own == bytes) {
+            return Ok(backup);
+        }
+    }
+    unreachable!("a folder holds fewer files")
 }
 
 /// Whether this is a device, a pipe or an open descriptor, which is written through and has nothing beside it.

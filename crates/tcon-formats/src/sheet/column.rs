@@ -23,7 +23,9 @@ impl Column {
             Some((name, rest)) => (name, rest.split([')', ']']).next().unwrap_or_default()),
             None => lower.strip_suffix('%').map_or((lower.as_str(), ""), |name| (name, "%")),
         };
-        let words = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+        // A byte that could not be decoded may be the micro of a unit, so it stays in its word.
+        let is_letter = |c: char| c.is_alphanumeric() || c == char::REPLACEMENT_CHARACTER;
+        let words = name.split(|c| !is_letter(c)).filter(|word| !word.is_empty());
         Self {
             index,
             title: title.to_owned(),

@@ -68,15 +68,17 @@ impl Row {
         self.cells.iter().filter(|cell| looks_numeric(cell)).count()
     }
 
-    /// A comment or a spreadsheet's summary: no part of the data.
+    /// A comment, a tool's settings as JSON, or a spreadsheet's summary: no part of the data.
     pub fn is_aside(&self) -> bool {
         let is_summary = |cell: &String| {
             let label = cell.trim_end_matches(':');
             ["total", "totals", "sum", "average", "mean"].iter().any(|word| label.eq_ignore_ascii_case(word))
         };
+        let opens_json = |cell: &String| cell.starts_with("{\"");
         let first = self.cell(0);
         (first.starts_with('#') && !looks_numeric(first))
             || first.starts_with("//")
+            || (self.cells.iter().any(opens_json) && 4 * self.numbers() < self.cells.len())
             || self.cells.iter().any(is_summary)
     }
 }

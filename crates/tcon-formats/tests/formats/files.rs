@@ -5,7 +5,7 @@ use std::os::unix::fs::{FileTypeExt, PermissionsExt, symlink};
 use std::path::Path;
 
 use proptest::prelude::*;
-use tcon_formats::{output, text};
+use tcon_formats::{output, response, text};
 
 use crate::{assert_refused, name, seeded, utf16};
 
@@ -15,20 +15,35 @@ proptest! {
     #[test]
     fn every_encoding_and_line_end_gives_the_same_text(lines in prop::collection::vec("[a-z =#]{4,9}[éΩ]?", 1..6)) {
         for end in ["\n", "\r\n", "\r"] {
-            for mark in ["", "\u{feff}"] {
-                let saved = format!("{mark}{}", lines.join(end));
-                for bytes in [utf16(&saved, u16::to_le_bytes), utf16(&saved, u16::to_be_bytes), saved.into_bytes()] {
-                    prop_assert_eq!(text::decode(name(), &bytes).unwrap(), lines.join("\n"));
-                }
+            let marked = format!("\u{feff}{}", lines.join(end));
+            let [little, big] = [u16::to_le_bytes, u16::to_be_bytes].map(|order| utf16(&marked, order));
+            for bytes in [little, big, marked.into_bytes(), lines.join(end).into_bytes()] {
+                prop_assert_eq!(text::decode(name(), &bytes).unwrap(), lines.join("\n"));
             }
         }
     }
 }
 
 #[test]
-fn a_legacy_code_page_passes_only_in_comments() {
-    assert_eq!(text::decode(name(), b"a = 1 # 25 \xb0C\r\n").unwrap(), "a = 1 # 25 °C\n");
-    assert_refused(text::decode(name(), b"a = 1\nfile = \"#m\xfcller.cal\"\n"), "file:2: byte 0xFC");
+fn a_legacy_code_page_is_harmless_in_a_comment_and_named_elsewhere() {
+    assert_eq!(text::decode(name(), b"a = 1 # 25 \xb0C\r\nb").unwrap(), "a = 1 # 25 \u{fffd}C\nb");
+    for header in [&b"time (\xb5s)"[..], b"time_\xb5s"] {
+        assert_refused(response::parse(name(), &[b"from,to,", header, b"\n0,255,9\n"].concat()), "as UTF-8");
+    }
+}
+
+#[test]
+fn no_backup_replaces_another() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("panel.toml");
+    let kept = ["one", "two", "three", "one", "four"].map(|text| {
+        let backup = output::write_keeping_old(&path, format!("[panel] # {text}").as_bytes()).unwrap();
+        backup.map(|path| path.extension().unwrap().to_str().unwrap().to_owned()).unwrap_or_default()
+    });
+    assert_eq!(kept, ["", "bak", "bak2", "bak3", "bak"]);
+    for (ending, text) in [("bak", "one"), ("bak2", "two"), ("bak3", "three")] {
+        assert!(fs::read_to_string(path.with_extension(format!("toml.{ending}"))).unwrap().ends_with(text));
+    }
 }
 
 #[test]
@@ -36,6 +51,7 @@ fn what_is_not_text_is_refused_by_name() {
     assert_refused(text::decode(name(), b"PK\x03\x04"), "workbook");
     assert_refused(text::decode(name(), b"\xff\xfea\0b"), "UTF-16");
     assert_refused(text::decode(name(), b"plain text\0"), "NUL");
+    assert_refused(text::decode(name(), &utf16("a = 1", u16::to_le_bytes)), "no byte-order mark");
     assert_refused(text::read(Path::new("/dev/zero")), "limit of 8 MiB");
     assert_refused(text::read(Path::new("/")), "folder");
     assert_refused(text::read(Path::new("no/such/file")), "no such file");
