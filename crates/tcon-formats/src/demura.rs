@@ -38,8 +38,11 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Offsets> {
     let (channel, level, y) = (channel?, level?, y?);
     let (knots, spacing) = knot_columns(&table)?;
 
+    let mut rows: Vec<_> =
+        table.rows.iter().map(|row| Ok((table.number(row, y)?, row))).collect::<Result<_>>()?;
+    rows.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut maps: BTreeMap<(usize, u32), Vec<f64>> = BTreeMap::new();
-    for row in &table.rows {
+    for (y, row) in rows {
         let name = row.cell(channel.index);
         let Some(channel) = CHANNELS.iter().position(|known| known.eq_ignore_ascii_case(name)) else {
             return Err(table.row_error(
@@ -57,9 +60,9 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Offsets> {
             ));
         }
         let map = maps.entry((channel, level as u32)).or_default();
-        let (y, due) = (table.number(row, y)?, map.len() / knots.len() * spacing);
+        let due = map.len() / knots.len() * spacing;
         if y != due as f64 {
-            let fix = format!("give each level's rows in order, {spacing} pixels apart from y = 0");
+            let fix = format!("give each level one row for every {spacing} pixels, from y = 0");
             return Err(table.row_error(row, format!("y is {y}, where {due} is due"), &fix));
         }
         for column in &knots {
@@ -90,7 +93,8 @@ pub fn parse(path: &Path, bytes: &[u8]) -> Result<Offsets> {
 /// The columns `x0`, `x16` and so on, and the distance between them.
 fn knot_columns<'a>(table: &'a Table) -> Result<(Vec<&'a Column>, usize)> {
     let place = |column: &Column| column.title.to_lowercase().strip_prefix('x')?.trim().parse::<u16>().ok();
-    let knots = Vec::from_iter(table.columns.iter().filter(|column| place(column).is_some()));
+    let mut knots = Vec::from_iter(table.columns.iter().filter(|column| place(column).is_some()));
+    knots.sort_by_key(|column| place(column));
     let spacing = knots.get(1).and_then(|column| place(column)).map_or(0, usize::from);
     let is_even =
         knots.iter().enumerate().all(|(at, column)| place(column).map(usize::from) == Some(at * spacing));

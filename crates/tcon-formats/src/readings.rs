@@ -118,6 +118,13 @@ fn from_sheet(path: &Path, text: &str) -> Result<Readings> {
         rows.push((row.line, three(row, rgb)?, xyz));
     }
 
+    if rgb_is_light(&rows) {
+        let problem = "R, G and B follow X, Y and Z in a straight line, so they are measured light, as in HCFR's \
+                       exports, and not the codes that were sent";
+        return Err(
+            table.header_error(problem, "put the codes of each patch in those columns, or give a .ti3")
+        );
+    }
     let peak = rows.iter().flat_map(|&(_, rgb, _)| rgb).fold(0.0, f64::max);
     let usual = code_scale(peak).or([1.0, 100.0].contains(&peak).then_some(peak));
     let Some(scale) = rgb.iter().find_map(|column| column.stated_scale()).or(usual) else {
@@ -129,6 +136,32 @@ fn from_sheet(path: &Path, text: &str) -> Result<Readings> {
     let is_in_nits = ["cd", "nit"].iter().any(|unit| colour[1].unit.starts_with(unit));
     let unit = if is_in_nits { Unit::CdM2 } else { Unit::Unstated };
     Ok(Readings { patches, calibration: None, unit, notes: Vec::new() })
+}
+
+/// Whether a matrix takes XYZ to RGB. A panel's light rises with a power of its codes, and misses by a tenth.
+fn rgb_is_light(rows: &[(usize, [f64; 3], [f64; 3])]) -> bool {
+    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+    let without = |mut column: Vec<f64>, basis: &[Vec<f64>]| {
+        for unit in basis {
+            let share = dot(&column, unit);
+            column.iter_mut().zip(unit).for_each(|(value, unit)| *value -= share * unit);
+        }
+        column
+    };
+    let mut basis = Vec::new();
+    for k in 0..3 {
+        let column = without(rows.iter().map(|row| row.2[k]).collect(), &basis);
+        let length = dot(&column, &column).sqrt().max(f64::MIN_POSITIVE);
+        basis.push(column.into_iter().map(|value| value / length).collect());
+    }
+    (0..3).all(|channel| {
+        let column = Vec::from_iter(rows.iter().map(|row| row.1[channel]));
+        let peak = column.iter().copied().fold(0.0, f64::max);
+        // Between black and full scale alone, codes and light are alike.
+        let between = column.iter().filter(|&&value| (0.1 * peak..0.9 * peak).contains(&value)).count();
+        let miss = without(column.clone(), &basis);
+        rows.len() > 8 && between > 2 && dot(&miss, &miss) < 1e-4 * dot(&column, &column)
+    })
 }
 
 /// X, Y and Z; or, with `true`, x, luminance and y.

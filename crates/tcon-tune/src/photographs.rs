@@ -1,9 +1,12 @@
 //! Photographs of flat fields, as calibration and the report share them.
 
+mod clipping;
+
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use tcon_formats::{Error, frames};
+use tcon_formats::Error;
+use tcon_formats::frames::{Encoding, Photograph};
 use tcon_model::demura::apply;
 use tcon_panel::colorimetry::{Transfer, xyz_from_linear_srgb};
 use tcon_panel::uniformity::Field;
@@ -14,7 +17,6 @@ use crate::Listener;
 
 /// A photograph's shape may differ from the panel's by this share.
 const ASPECT_TOLERANCE: f64 = 0.03;
-const MOST_CLIPPED: f64 = 0.002;
 /// A block that is darker or lighter than the mean by this factor is no part of a flat field.
 const MOST_CONTRAST: f64 = 2.0;
 
@@ -24,7 +26,9 @@ pub struct Photographs<'a> {
     pub fields: &'a [(u8, PathBuf)],
     /// The same camera and lens, looking at an even light.
     pub flat: Option<&'a Path>,
-    /// How their codes stand for light. By default, sRGB for 8 bits and linear for more.
+    /// The user's word that they need none.
+    pub has_no_flat: bool,
+    /// How their codes stand for light, whatever their tags say.
     pub encoding: Option<Transfer>,
     /// The panel's light rises with this power of its level.
     pub gamma: f64,
@@ -41,6 +45,16 @@ impl Photographs<'_> {
         self.fields.iter().map(|(_, path)| path.as_path()).chain(self.flat)
     }
 
+    /// About the most memory that they take. A pipe can be read only once, and counts for nothing.
+    pub fn peak_bytes(&self, design: &Design, per_channel: bool) -> Result<usize> {
+        let sizes = self.paths().filter(|path| path.is_file()).map(Photograph::measure);
+        let (pixels, decoding) = sizes.collect::<Result<Vec<_>, _>>()?.into_iter().max().unwrap_or_default();
+        let fields = size_of::<f64>() * pixels * if per_channel { 3 } else { 1 };
+        let (lens, frame) = (if self.flat.is_some() { fields } else { 0 }, 3 * size_of::<u16>() * pixels);
+        let gains = size_of::<f64>() * design.width * design.height * self.fields.len().min(1);
+        Ok((lens + decoding.max(frame + fields)).max(gains))
+    }
+
     /// Hands over the shots one at a time, by rising level.
     pub(crate) fn each(
         &self,
@@ -55,14 +69,18 @@ impl Photographs<'_> {
             let problem = format!("level {} has two photographs", pair[0].0);
             return Err(Error::new(&pair[1].1, problem, "average them into one first").into());
         }
-        let flat = self.flat.map(|path| self.read(path, design, per_channel, listener)).transpose()?;
-        if flat.is_none() && !fields.is_empty() {
-            listener.warn(
-                "without --flat, the lens's vignetting counts as the panel's; a fifth at the corners is worse than no correction",
-            );
+        if let Some((_, path)) = fields.first().filter(|_| self.flat.is_none() && !self.has_no_flat) {
+            // A fault in the photograph itself is told first, since it needs the camera again too.
+            self.read(path, false, design, per_channel, listener)?;
+            let problem =
+                "with no flat field, the lens's vignetting would count as the panel's, and be put on it";
+            let fix = "photograph an even light in the same way, and give it with --flat; or, if the lens has \
+                       been corrected for already, say --no-flat";
+            return Err(Error::new(path, problem, fix).into());
         }
+        let flat = self.flat.map(|path| self.read(path, true, design, per_channel, listener)).transpose()?;
         for (level, path) in fields {
-            let mut channels = self.read(path, design, per_channel, listener)?;
+            let mut channels = self.read(path, false, design, per_channel, listener)?;
             for (field, lens) in channels.iter_mut().zip(flat.iter().flatten()) {
                 if (field.width, field.height) != (lens.width, lens.height) {
                     let problem = format!(
@@ -98,11 +116,12 @@ impl Photographs<'_> {
     fn read(
         &self,
         path: &Path,
+        is_lens: bool,
         design: &Design,
         per_channel: bool,
         listener: &dyn Listener,
     ) -> Result<Vec<Field>> {
-        let frame = frames::read_photograph(path)?;
+        let Photograph { frame, tag } = Photograph::read(path)?;
         let aspect = (frame.width * design.height) as f64 / (frame.height * design.width) as f64;
         if (aspect - 1.0).abs() > ASPECT_TOLERANCE {
             let problem = format!(
@@ -113,23 +132,26 @@ impl Photographs<'_> {
                 Error::new(path, problem, "crop it to the active area, and correct its perspective").into()
             );
         }
-        let codes = || frame.planes.iter().flatten().copied();
-        let clipped = codes().filter(|&code| code == u16::MAX).count() as f64 / codes().count() as f64;
-        if clipped > MOST_CLIPPED {
-            let problem = format!("{:.1}% of it is clipped at white", 100.0 * clipped);
+        if let Some(problem) = frame.planes.iter().find_map(|plane| clipping::problem(plane, is_lens)) {
             return Err(Error::new(path, problem, "take it again with a shorter exposure").into());
         }
-        let is_shallow = codes().all(|code| code % 257 == 0);
-        if is_shallow && self.encoding.is_none() {
-            listener.note(&format!(
-                "{}: read as sRGB, since it has 8 bits; --encoding sets that",
-                path.display()
-            ));
-        }
-        let encoding =
-            self.encoding.unwrap_or(if is_shallow { Transfer::Srgb } else { Transfer::Power(1.0) });
-        let lights = Vec::from_iter((0..=u16::MAX).map(|code| encoding.light(f64::from(code) / 65_535.0)));
-        let light = |x: usize, y: usize| frame.pixel(x, y).map(|code| lights[usize::from(code)]);
+        // Every encoding makes the same of an even picture.
+        let is_even = frame.planes.iter().all(|plane| plane.iter().all(|&code| code == plane[0]));
+        let is_shallow = frame.planes.iter().flatten().all(|code| code % 257 == 0) && !is_even;
+        let tabulate = |transfer: Transfer| {
+            [(); 3].map(|()| {
+                Vec::from_iter((0..=u16::MAX).map(|code| transfer.light(f64::from(code) / 65_535.0)))
+            })
+        };
+        let lights = match self.encoding(path, tag, is_shallow, listener)? {
+            Encoding::Srgb => tabulate(Transfer::Srgb),
+            Encoding::Power(exponent) => tabulate(Transfer::Power(exponent)),
+            Encoding::Curves(curves) => curves,
+        };
+        let light = |x: usize, y: usize| {
+            let codes = frame.pixel(x, y);
+            [0, 1, 2].map(|channel| lights[channel][usize::from(codes[channel])])
+        };
         let field = |pick: &dyn Fn([f64; 3]) -> f64| {
             Field::from_fn(frame.width, frame.height, |x, y| pick(light(x, y)))
         };
@@ -143,6 +165,37 @@ impl Photographs<'_> {
             );
         }
         Ok(fields.into_iter().map(Field::relative).collect())
+    }
+
+    /// The user's word, or else the file's. Deep files with no tag come from raw converters, and are linear.
+    fn encoding(
+        &self,
+        path: &Path,
+        tag: Option<(&str, Encoding)>,
+        is_shallow: bool,
+        listener: &dyn Listener,
+    ) -> Result<Encoding> {
+        let (encoding, because) = match (self.encoding, tag) {
+            (Some(Transfer::Srgb), _) => return Ok(Encoding::Srgb),
+            (Some(Transfer::Power(exponent)), _) => return Ok(Encoding::Power(exponent)),
+            (None, Some((name, encoding))) => (encoding, format!("as its {name} says")),
+            (None, None) if !is_shallow => {
+                (Encoding::Power(1.0), "since it has no tag and over 8 bits".into())
+            }
+            (None, None) => {
+                let problem = "it has 8 bits, and no tag says whether they are linear light or sRGB";
+                let fix = "give --encoding linear for an industrial camera's, or --encoding srgb for one made to be looked at";
+                return Err(Error::new(path, problem, fix).into());
+            }
+        };
+        let name = match encoding {
+            Encoding::Srgb => "as sRGB".into(),
+            Encoding::Power(1.0) => "as linear light".into(),
+            Encoding::Power(exponent) => format!("with a gamma of {exponent:.2}"),
+            Encoding::Curves(_) => "through tone curves".into(),
+        };
+        listener.note(&format!("{}: read {name}, {because}; --encoding sets that", path.display()));
+        Ok(encoding)
     }
 }
 

@@ -36,7 +36,12 @@ pub fn check(design: &Design, frames: &Frames, task: Task) -> Result<()> {
         0
     };
     let kept = kept + if matches!(task, Task::Report) { 0 } else { beside };
-    let needed = SPARE_BYTES + frames.peak_bytes(kept * frame / 2, working * frame / 2);
+    require(design, frames.peak_bytes(kept * frame / 2, working * frame / 2))
+}
+
+/// Refuses unless this much more memory can be had.
+pub fn require(design: &Design, bytes: usize) -> Result<()> {
+    let needed = SPARE_BYTES + bytes;
     // Reserving touches no page, so it costs nothing, and it meets any limit on the address space.
     let is_granted = {
         let mut trial = Vec::<u8>::new();

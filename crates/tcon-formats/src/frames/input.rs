@@ -3,10 +3,9 @@
 use std::io::{BufRead, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
 
+use super::sequence::{self, Sequence};
 use super::{Header, Shape, Yuv, fit, still, y4m};
 use crate::{Error, Frame, Result, patterns, text};
-
-const MAX_STILL_BYTES: u64 = 256 << 20;
 
 type Stream = Box<dyn BufRead + Send>;
 
@@ -24,6 +23,8 @@ enum Source {
     Still(Option<Vec<u8>>),
     ClipFile { frames: usize, yuv: Yuv },
     ClipStream(y4m::Clip<Stream>),
+    SequenceFile { frames: usize },
+    SequenceStream(Sequence<Stream>),
     Finished,
 }
 
@@ -49,10 +50,16 @@ impl Input {
         let (header, source) = if start.starts_with(y4m::MAGIC) {
             let clip = y4m::Clip::new(path, reader, yuv)?;
             (clip.header.clone(), Source::ClipFile { frames: clip.count_frames(metadata.len())?, yuv })
+        } else if sequence::may_be(start) {
+            let sequence = Sequence::new(path, reader)?;
+            match (sequence.header.clone(), sequence.count_frames(metadata.len())?) {
+                (header, 1) => (header, Source::Still(None)),
+                (header, frames) => (header, Source::SequenceFile { frames }),
+            }
         } else {
             still::recognise(path, start)?;
-            text::refuse_past(path, metadata.len(), MAX_STILL_BYTES)?;
-            (still::check(path, &text::read_to_limit(path, reader, MAX_STILL_BYTES)?)?, Source::Still(None))
+            text::refuse_past(path, metadata.len(), still::MAX_BYTES)?;
+            (still::check(path, &text::read_to_limit(path, reader, still::MAX_BYTES)?)?, Source::Still(None))
         };
         Ok(Self { path: path.to_owned(), header: Some(header), source })
     }
@@ -64,9 +71,13 @@ impl Input {
         let (header, source) = if start.starts_with(y4m::MAGIC) {
             let clip = y4m::Clip::new(path, Box::new(BufReader::new(whole)) as Stream, yuv)?;
             (clip.header.clone(), Source::ClipStream(clip))
+        } else if sequence::may_be(&start) {
+            let mut sequence = Sequence::new(path, Box::new(BufReader::new(whole)) as Stream)?;
+            let (header, only) = (sequence.header.clone(), sequence.only_picture()?);
+            (header, if only.is_some() { Source::Still(only) } else { Source::SequenceStream(sequence) })
         } else {
             still::recognise(path, &start)?;
-            let bytes = text::read_to_limit(path, whole, MAX_STILL_BYTES)?;
+            let bytes = text::read_to_limit(path, whole, still::MAX_BYTES)?;
             (still::check(path, &bytes)?, Source::Still(Some(bytes)))
         };
         Ok(Self { path: path.to_owned(), header: Some(header), source })
@@ -74,8 +85,8 @@ impl Input {
 
     pub fn length(&self) -> Option<usize> {
         match self.source {
-            Source::ClipFile { frames, .. } => Some(frames),
-            Source::ClipStream(_) => None,
+            Source::ClipFile { frames, .. } | Source::SequenceFile { frames } => Some(frames),
+            Source::ClipStream(_) | Source::SequenceStream(_) => None,
             _ => Some(1),
         }
     }
@@ -85,6 +96,7 @@ impl Input {
         self.header.as_ref().map(|header| [header.width, header.height])
     }
 
+    /// Of Y4M.
     pub fn is_clip(&self) -> bool {
         matches!(self.source, Source::ClipFile { .. } | Source::ClipStream(_))
     }
@@ -131,12 +143,22 @@ impl Input {
                 Ok(patterns::render(name, shape, index))
             }
             Source::Still(kept) => {
-                let read = || text::read_to_limit(path, text::open(path)?, MAX_STILL_BYTES);
+                let read = || text::read_to_limit(path, text::open(path)?, still::MAX_BYTES);
                 still::decode(path, kept.map_or_else(read, Ok)?, shape).map(Some)
             }
             clip @ (Source::ClipFile { .. } | Source::ClipStream(_)) => {
                 self.source = clip;
                 self.clip()?.map_or(Ok(None), |clip| clip.next_frame(shape, spare))
+            }
+            Source::SequenceFile { .. } => {
+                let stream: Stream = Box::new(BufReader::new(text::open(path)?));
+                self.source = Source::SequenceStream(Sequence::new(path, stream)?);
+                self.next(shape, index, endless, spare)
+            }
+            Source::SequenceStream(mut sequence) => {
+                let frame = sequence.next_frame(shape);
+                self.source = Source::SequenceStream(sequence);
+                frame
             }
             Source::Finished => Ok(None),
         }

@@ -2,7 +2,9 @@
 
 mod fit;
 mod input;
+mod photograph;
 mod pnm;
+mod sequence;
 mod still;
 mod y4m;
 mod yuv;
@@ -12,6 +14,7 @@ use std::path::Path;
 
 use crate::{Error, Frame, Result};
 use input::Input;
+pub use photograph::{Encoding, Photograph};
 pub use y4m::{Matrix, Yuv};
 pub use yuv::Lines;
 
@@ -172,11 +175,7 @@ impl Iterator for Frames {
 
 /// A still picture at its own size, with 16-bit codes.
 pub fn read_photograph(path: &Path) -> Result<Frame> {
-    let mut input = Input::open(&path.to_string_lossy(), Yuv::default())?;
-    let no_picture =
-        || Error::new(path, "this is no still picture", "give a PNG, PPM or PGM, of 16 bits if you can");
-    let [width, height] = input.size().filter(|_| !input.is_clip()).ok_or_else(no_picture)?;
-    input.next(Shape { width, height, bits: 16 }, 0, false, &mut None)?.ok_or_else(no_picture)
+    Ok(Photograph::read(path)?.frame)
 }
 
 /// A sequence of a thousand like pictures gets one note, not a thousand.

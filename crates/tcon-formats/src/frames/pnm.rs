@@ -9,6 +9,13 @@ pub(super) fn is_ours(bytes: &[u8]) -> bool {
     matches!(bytes, [b'P', b'2' | b'3' | b'5' | b'6', ..])
 }
 
+/// What a binary picture's header says, and how many bytes follow it.
+pub(super) fn measure(path: &Path, head: &[u8]) -> Result<(Header, usize)> {
+    let picture = Picture::headed(path, head)?;
+    let length = picture.length().unwrap_or(0);
+    Ok((picture.header, length))
+}
+
 pub(super) struct Picture<'a> {
     pub header: Header,
     path: &'a Path,
@@ -21,6 +28,19 @@ pub(super) struct Picture<'a> {
 
 impl<'a> Picture<'a> {
     pub fn new(path: &'a Path, bytes: &'a [u8]) -> Result<Self> {
+        let mut picture = Self::headed(path, bytes)?;
+        let body = picture.body;
+        if let Some(length) = picture.length() {
+            // One white-space byte ends the header, but Windows programs print two.
+            let skipped = if body.starts_with(b"\r\n") && body.len() >= length + 2 { 2 } else { 1 };
+            picture.body = body.get(skipped..skipped + length).ok_or_else(|| picture.cut_short())?;
+            picture.refuse_more(&body[skipped + length..])?;
+        }
+        Ok(picture)
+    }
+
+    /// Its body is all that follows the header's last number.
+    fn headed(path: &'a Path, bytes: &'a [u8]) -> Result<Self> {
         let mut body = &bytes[2..];
         let [Some(width), Some(height), Some(maxval @ 1..=65_535)] = [(); 3].map(|()| number(&mut body))
         else {
@@ -30,15 +50,12 @@ impl<'a> Picture<'a> {
         let header = Header::new(path, width, height)?;
         let channels = if matches!(bytes[1], b'3' | b'6') { 3 } else { 1 };
         let sample_size = (bytes[1] >= b'5').then_some(if maxval > 255 { 2 } else { 1 });
-        let mut picture = Self { header, path, maxval, channels, sample_size, body };
-        if let Some(size) = sample_size {
-            let length = width * height * channels * size;
-            // One white-space byte ends the header, but Windows programs print two.
-            let skipped = if body.starts_with(b"\r\n") && body.len() >= length + 2 { 2 } else { 1 };
-            picture.body = body.get(skipped..skipped + length).ok_or_else(|| picture.cut_short())?;
-            picture.refuse_more(&body[skipped + length..])?;
-        }
-        Ok(picture)
+        Ok(Self { header, path, maxval, channels, sample_size, body })
+    }
+
+    /// The bytes of a binary picture's samples.
+    fn length(&self) -> Option<usize> {
+        Some(self.header.width * self.header.height * self.channels * self.sample_size?)
     }
 
     /// RGB samples from 0 to `scale`.
@@ -82,9 +99,10 @@ impl<'a> Picture<'a> {
     fn refuse_more(&self, rest: &[u8]) -> Result<()> {
         let (problem, fix) = match rest.trim_ascii() {
             [] => return Ok(()),
-            more if is_ours(more) => {
-                ("the file holds several pictures", "give one file a frame, or a Y4M clip")
-            }
+            more if is_ours(more) => (
+                "the file holds several pictures",
+                "give one picture; a clip must be of binary ones, P5 or P6",
+            ),
             _ => ("there are more samples than the header says", "correct the size and maxval in the header"),
         };
         Err(Error::new(self.path, problem, fix))

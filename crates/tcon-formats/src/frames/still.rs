@@ -1,19 +1,28 @@
-//! Still pictures: PNG, JPEG and BMP through the `image` crate, and PPM and PGM.
+//! Still pictures: PNG, JPEG, BMP and TIFF through the `image` crate, and PPM and PGM.
 
 use std::io::Cursor;
 use std::path::Path;
 
 use image::metadata::Orientation;
-use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
+use image::{ColorType, DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader};
+use tiff::tags::Tag;
 
 use super::{EXPORT_AGAIN, Header, Shape, fit, pnm};
 use crate::{Error, Frame, Result};
 
-const KINDS: &str = "give a PNG, JPEG, BMP, PPM, PGM or Y4M file, or pattern:NAME; ffmpeg converts the rest";
+pub(super) const MAX_BYTES: u64 = 256 << 20;
+const KINDS: &str =
+    "give a PNG, JPEG, BMP, TIFF, PPM, PGM or Y4M file, or pattern:NAME; ffmpeg converts the rest";
 
 pub(super) fn recognise(path: &Path, start: &[u8]) -> Result<ImageFormat> {
     let problem = match image::guess_format(start) {
-        Ok(format @ (ImageFormat::Png | ImageFormat::Jpeg | ImageFormat::Bmp | ImageFormat::Pnm)) => {
+        Ok(
+            format @ (ImageFormat::Png
+            | ImageFormat::Jpeg
+            | ImageFormat::Bmp
+            | ImageFormat::Tiff
+            | ImageFormat::Pnm),
+        ) => {
             return Ok(format);
         }
         Ok(other) => format!("{} pictures are not read", format!("{other:?}").to_uppercase()),
@@ -40,6 +49,9 @@ pub(super) fn decode(path: &Path, bytes: Vec<u8>, shape: Shape) -> Result<Frame>
     let (header, orientation, decoder) = open(path, &bytes)?;
     let mut picture = DynamicImage::from_decoder(decoder).map_err(|error| damaged(path, &error))?;
     drop(bytes);
+    if matches!(picture.color(), ColorType::Rgb32F | ColorType::Rgba32F) {
+        picture = picture.into_rgba16().into();
+    }
     picture.apply_orientation(orientation);
     let (colour, scale) = (picture.color(), fit::working_scale(&header, shape));
     let channels = usize::from(colour.channel_count());
@@ -58,6 +70,7 @@ fn open<'a>(path: &Path, bytes: &'a [u8]) -> Result<(Header, Orientation, impl I
         // The decoder would refuse a huge one too, but without saying what the limit is.
         Header::new(path, width, height)?;
     }
+    let has_pages = format == ImageFormat::Tiff && check_tiff(path, bytes)?;
     let reader = ImageReader::with_format(Cursor::new(bytes), format);
     let mut decoder = reader.into_decoder().map_err(|error| damaged(path, &error))?;
     let (width, height) = decoder.dimensions();
@@ -73,6 +86,9 @@ fn open<'a>(path: &Path, bytes: &'a [u8]) -> Result<(Header, Orientation, impl I
     if format == ImageFormat::Png && png_chunks(bytes).any(|name| name == b"acTL") {
         header.notes.push("only the first picture of the animated PNG is used".to_owned());
     }
+    if has_pages {
+        header.notes.push("only the first picture of the TIFF is used".to_owned());
+    }
     if decoder.color_type().has_alpha() {
         header.notes.push("it has alpha, so it is laid over black".to_owned());
     }
@@ -84,6 +100,21 @@ fn open<'a>(path: &Path, bytes: &'a [u8]) -> Result<(Header, Orientation, impl I
         (header.width, header.height) = (header.height, header.width);
     }
     Ok((header, orientation, decoder))
+}
+
+/// Whether it has further pictures. Most cameras' raw files are TIFFs whose first picture is a preview.
+fn check_tiff(path: &Path, bytes: &[u8]) -> Result<bool> {
+    const DNG_VERSION: u16 = 50_706;
+    let Ok(mut tiff) = tiff::decoder::Decoder::new(Cursor::new(bytes)) else { return Ok(false) };
+    let is_preview = tiff.get_tag_u32(Tag::NewSubfileType).is_ok_and(|kind| kind & 1 == 1);
+    if is_preview
+        || tiff.get_tag(Tag::from_u16_exhaustive(DNG_VERSION)).is_ok()
+        || bytes.get(8..11) == Some(b"CR\x02")
+    {
+        let problem = "this is a camera's raw file, or a TIFF that starts with a preview";
+        return Err(Error::new(path, problem, "develop it into a plain TIFF, as `dcraw -4 -T` does"));
+    }
+    Ok(tiff.more_images())
 }
 
 /// Turns grey or RGB samples of `N` bytes, with or without alpha, into RGB at `scale`, rounding once.

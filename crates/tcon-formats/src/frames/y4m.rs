@@ -83,7 +83,7 @@ impl<R: BufRead> Clip<R> {
             (Some(_), None) => format!(
                 "read as {range}-range {name}, a guess from the height; --matrix and --range set that{}",
                 if usual == Matrix::Bt709 {
-                    ". A clip that ffmpeg made from RGB needs --matrix bt601"
+                    ". A clip that ffmpeg made from RGB needs --matrix bt601; as PPMs it would need none"
                 } else {
                     ""
                 }

@@ -78,3 +78,32 @@ fn transmittance_is_sorted_and_scaled() {
     }
     assert_refused(transmittance::parse(name(), b"0,1\n2,0.5\n2,0.4\n"), "also on line 2");
 }
+
+#[test]
+fn columns_of_measured_light_are_not_taken_for_codes() {
+    let table = |exponent: f64, white: f64| {
+        let row = |patch: u32| {
+            let codes = [patch % 3, patch / 3 % 3, patch / 9].map(|step| f64::from(step) / 2.0);
+            let ([r, g, b], [p, q, s]) =
+                (codes.map(|code| code.powf(2.2)), codes.map(|code| white * code.powf(exponent)));
+            format!(
+                "{:.3};{:.3};{:.3};{p:.4};{q:.4};{s:.4}\n",
+                41.0 * r + 36.0 * g + 18.0 * b,
+                21.0 * r + 72.0 * g + 7.0 * b,
+                2.0 * r + 12.0 * g + 95.0 * b
+            )
+        };
+        readings::parse(name(), format!("X;Y;Z;R;G;B\n{}", String::from_iter((0..27).map(row))).as_bytes())
+    };
+    assert_eq!(table(1.0, 100.0).unwrap().patches.len(), 27);
+    for white in [100.0, 187.3] {
+        assert_refused(table(2.2, white), "measured light");
+    }
+}
+
+#[test]
+fn a_demura_table_may_have_its_columns_and_rows_in_any_order() {
+    let read = |text: &str| tcon_formats::demura::parse(name(), text.as_bytes()).unwrap();
+    let shuffled = read("x8,y,x16,level,x0,channel\n5,8,6,255,4,all\n2,0,3,255,1,all\n");
+    assert_eq!((shuffled.spacing, shuffled.maps), (8, vec![vec![1.0, 2.0, 3.0, 4.0, 5.0, 6.0]]));
+}

@@ -98,7 +98,7 @@ fn damaged_and_oversized_pictures_are_refused_when_opened() {
         assert_refused(opened(&file[..file.len() - 30]), "cut short");
     }
     assert_refused(opened(b"P6\n2 2\n255\nabc"), "cut short");
-    assert_refused(opened(b"P5\n1 1\n255\naP5\n1 1\n255\nb"), "several pictures");
+    assert_refused(opened(b"P5\n1 1\n255\nab"), "more samples");
     assert_refused(opened(b"P6\n9000 9000\n255\n"), "36 million");
     assert_refused(opened(&clip("W99999 H2", &[])), "16384");
     assert_refused(opened(b"GIF89a"), "GIF");
@@ -138,6 +138,43 @@ fn inputs_follow_one_another_and_count_repeats_or_stops() {
     std::fs::write(&path, cut).unwrap();
     assert_refused(open(&inputs, None), "cut short in frame 2");
     assert_refused(decode(cut, shape(2, 2, 8)), "cut short in frame 2");
+}
+
+#[test]
+fn pictures_one_after_another_are_a_clip() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("clip.ppm");
+    let both = |bytes: &[u8]| {
+        std::fs::write(&path, bytes).unwrap();
+        [open(&[path.to_str().unwrap()], None).and_then(Iterator::collect), decode(bytes, shape(2, 2, 8))]
+    };
+    // The samples are white space, a comment's mark and a header's first letter.
+    let clip = b"P6\n2 2\n255\n\n\n\n\n\n\n\n\n\n\n\n\nP5 # grey\r\n2#x\n2\r\n255\r\n####\r\nP5 2 2 255 PPPP";
+    for frames in both(clip) {
+        assert_eq!(
+            Vec::from_iter(frames.unwrap().iter().map(|frame| frame.pixel(1, 1))),
+            [[10; 3], [35; 3], [80; 3]]
+        );
+    }
+    assert_eq!(open(&[path.to_str().unwrap()], None).unwrap().total(), Some(3));
+    for (more, cause) in [
+        (&b"P5 2 2 255 abc"[..], "in frame 4, the picture is cut short"),
+        (b"P5 1 4 255 abcd", "1x4"),
+        (b"P5 2", "frame 4"),
+    ] {
+        both(&[clip, more].concat()).into_iter().for_each(|frames| assert_refused(frames, cause));
+    }
+}
+
+#[test]
+fn a_tiff_of_any_depth_reads_as_its_codes() {
+    let picture = DynamicImage::from(RgbImage::from_fn(2, 2, |x, y| Rgb([40 * x as u8, 99, 255 * y as u8])));
+    for deep in [picture.clone(), picture.to_rgb16().into(), picture.to_rgb32f().into()] {
+        assert_eq!(
+            decode(&encoded(deep, ImageFormat::Tiff), shape(2, 2, 8)).unwrap()[0].pixel(1, 1),
+            [40, 99, 255]
+        );
+    }
 }
 
 #[test]

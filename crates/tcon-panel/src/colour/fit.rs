@@ -2,12 +2,13 @@
 
 use std::array::from_fn;
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use nalgebra::DMatrix;
 
 use super::display::{Display, STRAY_TERMS};
 use super::tone::{KNOTS, Tone};
-use crate::colorimetry::{D65, delta_e_2000, invert, lab, residuals};
+use crate::colorimetry::{D65, chromaticity, delta_e_2000, invert, lab, residuals};
 use crate::least_squares::minimise;
 use crate::{FitError, Summary};
 
@@ -19,6 +20,8 @@ const FOLDS: usize = 5;
 const SMOOTHING: f64 = 1.0;
 /// Likewise for a stray-light weight of 1.
 const STRAY_COST: f64 = 5.0;
+/// The powers of its code with which a channel's light may rise. Codes that are light give 1; twice encoded, 4.8.
+const EXPONENTS: RangeInclusive<f64> = 1.25..=4.0;
 const CHANNELS: [&str; 3] = ["red", "green", "blue"];
 
 // The parameters are black, the primaries, the tone curves and the stray-light weights, in that order.
@@ -42,11 +45,42 @@ impl Display {
         let light = display.light_for(D65.map(|k| k * white));
         if white > 2.0 * display.black[1].max(0.0) && light.iter().all(|&light| light > 0.02 && light < 1.001)
         {
-            return Ok(display);
+            return display.check_plausible().map(|()| display);
         }
         Err(FitError::new(
             "no mix of the measured red, green and blue gives a D65 white",
             "check that the columns are R, G, B and X, Y, Z (not xyY or Lab), and that each row is one patch",
+        ))
+    }
+
+    /// The model is supple enough to fit mislabelled readings well, so a small error proves nothing about them.
+    fn check_plausible(&self) -> Result<(), FitError> {
+        for (channel, name) in CHANNELS.iter().enumerate() {
+            let exponents = [0.25, 0.5, 0.75]
+                .map(|share: f64| self.light(channel, share * self.reach[channel]).log(share));
+            let (least, most) = (*EXPONENTS.start(), *EXPONENTS.end());
+            if exponents.iter().all(|&own| own < least) || exponents.iter().all(|&own| own > most) {
+                return Err(FitError::new(
+                    format!("the readings give {name} a gamma of {:.1}, which no panel has", exponents[1]),
+                    "check that R, G and B are the codes that were sent, not measured light, and that X, Y and Z \
+                     are linear light",
+                ));
+            }
+        }
+        let primaries = from_fn(|channel| chromaticity(self.primaries.map(|row| row[channel])));
+        let [red, green, blue]: [[f64; 2]; 3] = primaries;
+        if red[0] > green[0].max(blue[0]) && green[1] > red[1] && red[1] > blue[1] {
+            return Ok(());
+        }
+        let place = |[x, y]: [f64; 2]| format!("({x:.2}, {y:.2})");
+        Err(FitError::new(
+            format!(
+                "the readings put red at {}, green at {} and blue at {}, which no panel does",
+                place(red),
+                place(green),
+                place(blue)
+            ),
+            "check the order of the columns; if the panel is wired in another order, set `output.order` and measure again",
         ))
     }
 }

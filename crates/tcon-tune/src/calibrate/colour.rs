@@ -6,7 +6,6 @@ use anyhow::Result;
 use serde_json::json;
 use tcon_formats::{Error, curves};
 use tcon_model::colour::correct;
-use tcon_panel::Summary;
 use tcon_panel::colorimetry::{Transfer, chromaticity};
 use tcon_panel::colour::{ColourError, Correction, Order, backlight_duty, held_out_errors};
 use tcon_spec::tft::Tft;
@@ -49,6 +48,10 @@ pub fn tune(tuned: &mut Tuned, options: &Options) -> Result<Findings> {
         is_claimed.then_some(CLAIM),
         Array::from_iter(rows.map(Array::from_iter)),
     );
+    match options.target {
+        Transfer::Power(exponent) => tuned.set(&["panel", "corrected_gamma"], exponent),
+        Transfer::Srgb => tuned.remove(&["panel"], &["corrected_gamma"]),
+    }
     if tuned.before.settings["srgb"]["enabled"] == false {
         tuned
             .listener
@@ -77,10 +80,9 @@ pub fn tune(tuned: &mut Tuned, options: &Options) -> Result<Findings> {
         old.iter().map(|error| error.delta_e).collect(),
     );
     findings.errors("after_all", "after, all sRGB colours", new.iter().map(|error| error.delta_e).collect());
-    if let Some(doubt) = held_out
-        .and_then(|held_out| doubt(held_out, ColourError::in_gamut(&old), ColourError::in_gamut(&new)))
-    {
-        tuned.listener.warn(&doubt);
+    if let Some(held_out) = held_out {
+        let gain = ColourError::in_gamut(&old).mean - ColourError::in_gamut(&new).mean;
+        judge(held_out.mean, gain, &origin)?.iter().for_each(|doubt| tuned.listener.warn(doubt));
     }
     findings.rest_on(&colours.basis);
     let panel = if is_claimed { "claimed" } else { "fitted" };
@@ -119,19 +121,23 @@ fn colours(tuned: &Tuned, options: &Options) -> Result<Colours> {
 }
 
 /// Before and after are judged on the fitted panel, so they are only as good as the fit.
-fn doubt(held_out: Summary, before: Summary, after: Summary) -> Option<String> {
-    if held_out.mean > GOOD_FIT {
-        return Some(format!(
-            "the fit misses unseen patches by {:.1} dE2000, so it cannot be trusted; measure more, or again",
-            held_out.mean
-        ));
+fn judge(miss: f64, gain: f64, readings: &Path) -> Result<Option<String>, Error> {
+    let missed = format!("the fit misses unseen patches by {miss:.2} dE2000");
+    match (miss > GOOD_FIT, gain > miss) {
+        (false, true) => Ok(None),
+        (false, false) => Ok(Some(format!("{missed}, and the correction gains less, so it may not help"))),
+        (true, true) => {
+            Ok(Some(format!("{missed}, so the figures after cannot be trusted; measure more, or again")))
+        }
+        (true, false) => {
+            let problem = format!("{missed}, and the correction gains less, so it could do harm");
+            Err(Error::new(
+                readings,
+                problem,
+                "let the backlight warm up, and measure more patches, or again",
+            ))
+        }
     }
-    (before.mean - after.mean < held_out.mean).then(|| {
-        format!(
-            "the correction gains less than the {:.2} dE2000 by which the fit misses, so it may not help",
-            held_out.mean
-        )
-    })
 }
 
 /// The bit-true gamma and matrix, switched on, as fractions of the panel's full scale.

@@ -5,6 +5,7 @@ use serde_json::json;
 use tcon_formats::Error;
 use tcon_formats::demura::{Offsets, to_csv};
 use tcon_panel::uniformity::Field;
+use tcon_spec::Design;
 use tcon_spec::demura::Grid;
 use tcon_spec::tft::Working;
 
@@ -22,6 +23,21 @@ pub struct Options<'a> {
     /// The levels that get offsets; with none, those photographed if they suit, or else the usual ones.
     pub planes: &'a [u32],
     pub per_channel: bool,
+}
+
+impl Options<'_> {
+    /// About the most memory that [`tune`] takes.
+    pub fn peak_bytes(&self, design: &Design) -> Result<usize> {
+        // As a number, as text, and as a cell of the table when that is read back.
+        const OFFSET_BYTES: usize = 160;
+        let grid = choose_grid([design.width, design.height], self)?;
+        let maps =
+            grid.planes.len().max(self.photographs.fields.len()) * if self.per_channel { 3 } else { 1 };
+        let blocks = size_of::<f64>() * photographs::blocks(design).iter().product::<usize>();
+        let kept =
+            OFFSET_BYTES * grid.columns * grid.rows * maps + blocks * (self.photographs.fields.len() + 2);
+        Ok(kept + self.photographs.peak_bytes(design, self.per_channel)?)
+    }
 }
 
 /// One channel's relative light at the knots, for each level photographed.
@@ -115,6 +131,9 @@ pub fn tune(tuned: &mut Tuned, options: &Options) -> Result<Findings> {
     findings.assume(
         "each photograph shows the active area alone, driven with that level: no gamma, matrix or demura",
     );
+    if options.photographs.flat.is_none() {
+        findings.assume("the photographs have none of the lens's vignetting, as --no-flat says");
+    }
     findings.assume("the figures after are the same photographs through the bit-true demura, not new ones");
     Ok(findings)
 }

@@ -71,7 +71,9 @@ pub fn tune(tuned: &mut Tuned, options: &Options) -> Result<Findings> {
     let blanking = timing.blanking_lines_at(rates[rates.len() - 1]);
     let is_impatient =
         |failsafe: &Failsafe| rates.len() > 1 && failsafe.timeout < blanking * timing.raster.h.total();
-    let waits_longer = tuned.before.failsafe.as_ref().is_some_and(is_impatient);
+    // The default follows the slowest table by itself.
+    let waits_longer =
+        tuned.has("failsafe", "timeout_lines") && tuned.before.failsafe.as_ref().is_some_and(is_impatient);
     if waits_longer {
         tuned.set(&["failsafe", "timeout_lines"], blanking as i64);
     }

@@ -44,6 +44,12 @@ impl<'a> Tuned<'a> {
             let fix = "name a panel file, such as tuned.toml; its tables go beside it";
             return Err(Error::new(target, "this is no regular file", fix).into());
         }
+        if target.is_some() && text.contains(char::REPLACEMENT_CHARACTER) {
+            let path = source.display();
+            listener.warn(&format!(
+                "{path} is not all UTF-8, so the tuned file's comments lose those characters"
+            ));
+        }
         let document = editable(source, text)?;
         Ok(Self {
             before,
@@ -54,6 +60,10 @@ impl<'a> Tuned<'a> {
             document,
             tables: Vec::new(),
         })
+    }
+
+    pub fn before(&self) -> &Design {
+        &self.before
     }
 
     pub(super) fn source(&self) -> &Path {

@@ -10,7 +10,7 @@ use tcon_tune::report::{self, Options, Scene};
 use super::calibrate::demura::{Camera, level_and_file};
 use super::calibrate::glass::{CELSIUS, Speed, Stderr, transfer};
 use crate::arguments::{Inputs, load_design};
-use crate::memory::Task;
+use crate::memory::{self, Task};
 use crate::terminal::{self, Progress};
 
 /// Show what the panel would show, as one HTML page
@@ -66,6 +66,7 @@ pub fn run(args: Args) -> Result<()> {
     let inputs = options.inputs.iter().map(Path::new).chain(options.measurements());
     output::keep_apart(&args.output, inputs.chain([options.panel]))?;
     let mut scene = read_scene(&design, &args.inputs)?;
+    memory::require(&design, options.photographs.peak_bytes(&design, false)?)?;
     let html = terminal::if_slow("simulating the glass", || {
         for codes in pictures::on_glass(&design, scene.last(), Scene::glass_frames(&design))? {
             scene.charge(&codes);

@@ -107,6 +107,18 @@ fn colour_accounts_for_the_calibration_in_a_ti3() {
 }
 
 #[test]
+fn readings_that_fit_well_but_describe_no_panel_are_refused() {
+    let sandbox = Sandbox::with_panel(PANEL);
+    for (header, exponent, cause) in
+        [("R,G,B", 0.45, "gamma of 1."), ("R,G,B", 2.2, "gamma of 5."), ("B,G,R", 1.0, "put red at (0.1")]
+    {
+        let rows = rows(",", |rgb| rgb.map(|code| code.powf(exponent)));
+        sandbox.write("readings.csv", format!("{header},X,Y,Z\n{rows}"));
+        sandbox.refuses("calibrate colour panel.toml readings.csv", &["readings.csv", cause]);
+    }
+}
+
+#[test]
 fn overdrive_lands_within_two_codes_at_each_temperature() {
     let sandbox = Sandbox::with_panel(PANEL);
     let found = sandbox.json("calibrate overdrive panel.toml --celsius 40,-5 -o panel.toml --json");

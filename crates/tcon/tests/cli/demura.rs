@@ -3,7 +3,7 @@
 use tcon_formats::demura::{Offsets, to_csv};
 use tcon_sim::Random;
 
-use crate::runner::{Sandbox, assert_has};
+use crate::runner::{Sandbox, assert_has, expect};
 
 const WIDTH: usize = 480;
 const HEIGHT: usize = 272;
@@ -78,11 +78,98 @@ fn three_percent_of_mura_falls_under_half_a_percent() {
 }
 
 #[test]
-fn without_a_flat_field_the_lens_is_warned_of_and_does_harm() {
+fn a_flat_field_is_wanted_unless_the_user_says_that_none_is_needed() {
     let sandbox = photographed(PANEL);
-    let printed = sandbox.ok(&format!("calibrate demura panel.toml {FIELDS} -o tuned.toml"));
-    assert_has(&printed.stderr, &["warning", "--flat", "vignetting"]);
-    assert!(unevenness(&sandbox, "tuned.toml", 128) > unevenness(&sandbox, "panel.toml", 128));
+    sandbox.refuses("calibrate demura panel.toml 64=64.pgm", &["vignetting", "--flat", "--no-flat"]);
+    assert_has(&sandbox.ok("calibrate demura panel.toml 64=64.pgm --no-flat").stdout, &["as --no-flat says"]);
+}
+
+const SMALL: &str = "[panel]\nwidth = 64\nheight = 32\n";
+
+/// The codes of a small panel whose light has an RMS error of 5%, with noise of this much either way.
+fn small(noise: f64, code: impl Fn(f64) -> f64) -> Vec<u16> {
+    let mut random = Random::new(1);
+    let light = |at: usize| {
+        let mura = if at % 64 < 32 { 0.95 } else { 1.05 };
+        code(0.5 * mura * (1.0 + noise * (random.below(2001) as f64 / 1000.0 - 1.0))).round() as u16
+    };
+    (0..64 * 32).map(light).collect()
+}
+
+fn big_endian(codes: &[u16]) -> Vec<u8> {
+    codes.iter().flat_map(|code| code.to_be_bytes()).collect()
+}
+
+#[test]
+fn a_photograph_is_read_as_its_tags_say() {
+    let sandbox = Sandbox::with_panel(SMALL);
+    let png = |top: f64, exponent: f64, tag: &dyn Fn(&mut png::Info)| {
+        let codes = small(0.01, |light| top * light.powf(1.0 / exponent));
+        let (mut info, mut file) = (png::Info::with_size(64, 32), Vec::new());
+        info.bit_depth = if top > 255.0 { png::BitDepth::Sixteen } else { png::BitDepth::Eight };
+        tag(&mut info);
+        let samples =
+            if top > 255.0 { big_endian(&codes) } else { codes.iter().map(|&code| code as u8).collect() };
+        png::Encoder::with_info(&mut file, info)
+            .unwrap()
+            .write_header()
+            .unwrap()
+            .write_image_data(&samples)
+            .unwrap();
+        file
+    };
+    let profile = moxcms::ColorProfile::new_gray_with_gamma(1.8).encode().unwrap();
+    let mut tiff = std::io::Cursor::new(Vec::new());
+    let mut encoder = tiff::encoder::TiffEncoder::new(&mut tiff).unwrap();
+    let mut picture = encoder.new_image::<tiff::encoder::colortype::Gray16>(64, 32).unwrap();
+    picture.encoder().write_tag(tiff::tags::Tag::IccProfile, &profile[..]).unwrap();
+    picture.write_data(&small(0.01, |light| 65_535.0 * light.powf(1.0 / 1.8))).unwrap();
+    for (file, options) in [
+        (png(65_535.0, 2.25, &|info| info.srgb = Some(png::SrgbRenderingIntent::Perceptual)), ""),
+        (png(255.0, 1.0, &|info| info.source_gamma = Some(png::ScaledFloat::new(1.0))), ""),
+        (png(65_535.0, 1.8, &|info| info.icc_profile = Some(profile.clone().into())), ""),
+        (png(65_535.0, 1.0, &|_| {}), ""),
+        (png(255.0, 1.0, &|info| info.source_gamma = Some(png::ScaledFloat::new(0.45))), "--encoding linear"),
+        (tiff.into_inner(), ""),
+    ] {
+        sandbox.write("photo", file);
+        let found =
+            sandbox.json(&format!("calibrate demura panel.toml 128=photo --no-flat --json {options}"));
+        assert!((found["levels"][0]["before_percent"].as_f64().unwrap() - 5.0).abs() < 0.2, "{found}");
+    }
+    sandbox.write("photo", png(255.0, 1.0, &|_| {}));
+    sandbox.refuses("calibrate demura panel.toml 128=photo --no-flat", &["no tag", "--encoding linear"]);
+}
+
+#[test]
+fn clipping_is_found_wherever_the_camera_s_white_lies() {
+    let sandbox = Sandbox::with_panel(SMALL);
+    let run = |status: i32, codes: Vec<u16>| {
+        sandbox.write("photo.pgm", [b"P5 64 32 65535\n".to_vec(), big_endian(&codes)].concat());
+        let said = sandbox.run(status, "calibrate demura panel.toml 128=photo.pgm --no-flat").stderr;
+        assert_eq!(said.contains("clipped"), status == 2, "{said}");
+    };
+    // 12 bits at either end of the word, less a black level, and a 14-bit camera's own white.
+    for (white, scale) in [(4095.0, 1.0), (4095.0, 16.0), (3839.0, 1.0), (15_871.0, 4.0)] {
+        for (exposure, status) in [(1.8, 0), (1.91, 2), (3.0, 2)] {
+            run(status, small(0.01, |light| scale * (white * exposure * light).round().min(white)));
+        }
+    }
+    run(0, small(0.0, |light| 40_000.0 * light));
+}
+
+#[test]
+fn a_memory_cap_is_a_refusal_that_leaves_nothing_behind() {
+    let sandbox = Sandbox::with_panel("[panel]\nwidth = 128\nheight = 64\n");
+    let codes = Vec::from_iter((0..3000 * 1500).map(|at| 100 + (at % 3000 / 500) as u8));
+    sandbox.write("photo.pgm", [b"P5 3000 1500 255\n".to_vec(), codes].concat());
+    sandbox.write("tmp/kept", "");
+    let script = "ulimit -v 200000; exec \"$0\" calibrate demura panel.toml 128=photo.pgm --flat photo.pgm \
+                  --encoding linear --per-channel -o tuned.toml";
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", script, env!("CARGO_BIN_EXE_tcon")]).env("TMPDIR", sandbox.path("tmp"));
+    assert_has(&expect(2, shell.current_dir(sandbox.path(""))).stderr, &["MiB of memory"]);
+    assert_eq!(["", "tmp"].map(|folder| std::fs::read_dir(sandbox.path(folder)).unwrap().count()), [3, 1]);
 }
 
 #[test]
@@ -99,7 +186,7 @@ fn unfit_photographs_and_tables_are_refused() {
         ("64.pgm", &["128=grey.png"]),
         ("64=64.pgm --planes 20,255", &["power of two"]),
     ] {
-        sandbox.refuses(&format!("calibrate demura panel.toml {arguments} -o tuned.toml"), words);
+        sandbox.refuses(&format!("calibrate demura panel.toml {arguments} --no-flat -o tuned.toml"), words);
     }
     assert!(!sandbox.path("tuned.toml").exists());
     sandbox.write("panel.toml", format!("{PANEL}[demura]\nfile = 'table.csv'"));

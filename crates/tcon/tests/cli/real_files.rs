@@ -212,6 +212,17 @@ fn the_corpus_of_misread_files_reads_right() {
         ("dts", "override", vec!["width = 1024", "\"vesa-24\"", "h_front = 160", "h_back = 120"]),
         ("dts", "conditional", vec!["width = 800"]),
         ("dts", "zephyr-portrait", vec!["width = 480", "height = 800"]),
+        ("dts", "split-mode", vec!["links = 2"]),
+        ("dts", "rockchip-rgb", vec!["bits = 6", "interface = \"parallel\""]),
+        ("dts", "rockchip-old", vec!["bits = 6", "\"jeida-18\""]),
+        ("dts", "bgr888", vec!["order = \"bgr\""]),
+        ("dts", "tilcdc", vec!["\"falling\""]),
+        ("dts", "vendor-node", vec!["clock_khz = 23184"]),
+        ("dts", "lvds-de-low", vec!["de_active = \"high\""]),
+        ("dts", "stm32-de", vec!["de_active = \"high\""]),
+        ("inf", "override", vec!["width = 480", "clock_khz = 9000"]),
+        ("reg", "regedit", vec!["width = 1024", "clock_khz = 51200"]),
+        ("hex", "edid-readmemh", vec!["width = 1024", "clock_khz = 51200"]),
         ("bin", "SAM71AC_5120x1440", vec!["width = 5120"]),
         ("txt", "AUOD2A2_144hz", vec!["144.06 Hz"]),
         ("txt", "BOE08CE_stale_bytes", vec!["width = 3840"]),
@@ -221,5 +232,18 @@ fn the_corpus_of_misread_files_reads_right() {
             crate::init::corpus("misread", ending).into_iter().find(|path| path.file_stem().unwrap() == name);
         let mut init = sandbox.command(if ending == "dts" { "init --dts" } else { "init --edid" });
         assert_has(&expect(0, init.arg(path.unwrap())).stdout, &words);
+    }
+    sandbox.write("panel.toml", "[panel]\nwidth = 64\nheight = 32");
+    let folder = crate::init::corpus("misread", "csv")[0].parent().unwrap().to_owned();
+    for (command, name, status, words) in [
+        ("init --dts ", "serial-rgb.dts", 2, "serial bus"),
+        ("calibrate colour panel.toml ", "hcfr.csv", 2, "measured light"),
+        ("calibrate overdrive panel.toml --size 9 --response ", "osrtt-settings.csv", 0, "after"),
+        ("calibrate demura panel.toml 128=", "clipped-12-bit.pgm", 2, "clipped at white"),
+        ("calibrate demura panel.toml --no-flat 128=", "unclipped.pgm", 0, "level 128"),
+    ] {
+        sandbox.write(name, std::fs::read(folder.join(name)).unwrap());
+        let printed = sandbox.run(status, &format!("{command}{name}"));
+        assert_has(&(printed.stdout + &printed.stderr), &[words]);
     }
 }

@@ -9,6 +9,7 @@ use tcon_tune::photographs::Photographs;
 
 use super::Files;
 use super::glass::{transfer, within};
+use crate::memory;
 
 /// Make a demura table from photographs of flat fields
 ///
@@ -20,7 +21,7 @@ use super::glass::{transfer, within};
 pub struct Args {
     #[command(flatten)]
     files: Files,
-    /// The 8-bit level that the panel showed, and its photograph: PNG, PPM or PGM, of 16 bits if you can
+    /// The 8-bit level that the panel showed, and its photograph: TIFF, PNG, PPM or PGM, of 16 bits if you can
     #[arg(required = true, value_name = "LEVEL=FILE", value_parser = level_and_file)]
     photographs: Vec<(u8, PathBuf)>,
     #[command(flatten)]
@@ -43,7 +44,11 @@ pub struct Camera {
     /// The lens's flat field: an even light, photographed and cropped in the same way
     #[arg(long, visible_alias = "flat-field", value_name = "FILE")]
     flat: Option<PathBuf>,
-    /// How the photographs' codes stand for light: linear, srgb or an exponent [default: srgb for 8 bits, else linear]
+    /// The photographs need no flat field: the lens has been corrected for already
+    #[arg(long, conflicts_with = "flat")]
+    no_flat: bool,
+    /// How the photographs' codes stand for light: linear, srgb or an exponent [default: as each file's tags
+    /// say; with none, linear for over 8 bits]
     #[arg(long, value_parser = |text: &str| if text == "linear" { Ok(Transfer::Power(1.0)) } else { transfer(text) })]
     encoding: Option<Transfer>,
     /// The power of its level with which the panel's light rises
@@ -53,7 +58,13 @@ pub struct Camera {
 
 impl Camera {
     pub fn photographs<'a>(&'a self, fields: &'a [(u8, PathBuf)]) -> Photographs<'a> {
-        Photographs { fields, flat: self.flat.as_deref(), encoding: self.encoding, gamma: self.panel_gamma }
+        Photographs {
+            fields,
+            flat: self.flat.as_deref(),
+            has_no_flat: self.no_flat,
+            encoding: self.encoding,
+            gamma: self.panel_gamma,
+        }
     }
 }
 
@@ -69,5 +80,8 @@ pub fn run(args: &Args) -> Result<()> {
         output::keep_apart(target, photographs.paths())?;
     }
     let options = Options { photographs, spacing: *spacing, planes: &args.planes, per_channel: *per_channel };
-    args.files.calibrate(None, |tuned| tune(tuned, &options))
+    args.files.calibrate(None, |tuned| {
+        memory::require(tuned.before(), options.peak_bytes(tuned.before())?)?;
+        tune(tuned, &options)
+    })
 }
