@@ -78,6 +78,11 @@ pub(crate) fn refuse_past(path: &Path, length: u64, limit: u64) -> Result<()> {
 pub(crate) fn unreadable(path: &Path, error: &io::Error) -> Error {
     match error.kind() {
         io::ErrorKind::NotFound => Error::new(path, "no such file", "check the path"),
+        io::ErrorKind::OutOfMemory => Error::new(
+            path,
+            "there is not enough memory to read it",
+            "raise the limit (`ulimit -v`, or the container's)",
+        ),
         _ => Error::new(path, format!("cannot read the file: {error}"), "check the path and its permissions"),
     }
 }

@@ -59,7 +59,10 @@ fn assert_refused(folder: &TempDir, arguments: &str, cause: &str) {
 fn a_huge_file_is_not_read() {
     let folder = inflated(b"P6 1 1 255\n");
     TEXT_READERS.iter().for_each(|arguments| assert_refused(&folder, arguments, "limit of 8 MiB"));
-    assert_refused(&folder, "report panel.toml input", "limit of 256 MiB");
+    // Binary PPMs may be a clip, which has no limit.
+    assert_refused(&folder, "report panel.toml input", "more samples");
+    assert_refused(&folder, "calibrate demura panel.toml 64=input --no-flat", "limit of 256 MiB");
+    assert_refused(&inflated(b"P3 1 1 255\n"), "report panel.toml input", "limit of 256 MiB");
     fs::rename(folder.path().join("input"), folder.path().join("vectors.toml")).unwrap();
     assert_refused(&folder, "regress .", "limit of 8 MiB");
     assert_refused(&folder, "eeprom --read vectors.toml", "64 KiB");

@@ -41,10 +41,14 @@ fn samples() -> Vec<Vec<u8>> {
         dump(&edid_of(full_hd()), |at, hex| format!("{at:08x} {}", hex.join(" "))).into_bytes(),
         profile(&[0, 0, 0, 0, 0, 1, 0, 2, 0, 1, 0, 255]),
         clip("W3 H1 C420", &[&[9; 7], &[200; 7]]),
-        b"P5\n2 1\n999\n\0\x01\x02\x03".to_vec(),
+        b"P5\n2 1\n999\n\0\x01\x02\x03P5 2 1 9 \x01\x02".to_vec(),
+        b"dpi_output_format=0x17\ndpi_timings=8 0 4 4 8 4 0 1 3 3 0 0 0 60 0 32000 6".to_vec(),
+        b"mode \"a\" geometry 8 4 8 4 32 timings 30066 8 4 3 1 2 2 hsync high endmode".to_vec(),
+        b"@0 00 ff ff ff ff ff ff 00 // base\n@7f 06\n".to_vec(),
+        format!("HKR,EDID_OVERRIDE,0,1,\\\n{}", "0,".repeat(128)).into_bytes(),
     ];
-    let pictures =
-        [ImageFormat::Png, ImageFormat::Jpeg, ImageFormat::Bmp].map(|f| encoded(RgbImage::new(3, 2), f));
+    let pictures = [ImageFormat::Png, ImageFormat::Jpeg, ImageFormat::Bmp, ImageFormat::Tiff]
+        .map(|f| encoded(RgbImage::new(3, 2), f));
     texts.map(Vec::from).into_iter().chain(binaries).chain(pictures).collect()
 }
 
