@@ -1,7 +1,8 @@
 // A C interface to one Verilated core, compiled with it into a shared object that tcon loads.
 //
 // A tick is TCON_WORDS 32-bit words: each port takes whole words, inputs first. ports.h, written for
-// each design, lists the ports as X(name, first word) in TCON_CLOCKS, TCON_INPUTS and TCON_OUTPUTS.
+// each design, lists the ports as X(name, first word) in TCON_CLOCKS, TCON_INPUTS and TCON_OUTPUTS, and
+// the inputs that keep one value as X(name, value) in TCON_TIES.
 
 #include <chrono>
 #include <cstring>
@@ -45,6 +46,15 @@ void put(QData& port, const uint32_t* words) { port = words[0] | QData{words[1]}
 template <std::size_t N>
 void put(VlWide<N>& port, const uint32_t* words) {
     for (std::size_t i = 0; i < N; ++i) port[i] = words[i];
+}
+
+template <class Narrow>
+void hold(Narrow& port, uint32_t value) {
+    port = value;
+}
+template <std::size_t N>
+void hold(VlWide<N>& port, uint32_t value) {
+    for (std::size_t i = 0; i < N; ++i) port[i] = i ? 0 : value;
 }
 
 template <class Narrow>
@@ -110,6 +120,8 @@ TCON_EXPORT Instance* tcon_new(int seed, unsigned patience_seconds) {
     instance->context.randReset(seed ? 2 : 0);
     instance->context.randSeed(seed);
     instance->core = new Vcore(&instance->context, "TOP");
+#define HOLD(name, value) hold(instance->core->name, value);
+    TCON_TIES(HOLD)
     for (int power = instance->context.timeprecision(); power < -6; ++power) instance->half_tick *= 10;
     return instance;
 }

@@ -10,7 +10,7 @@ use tcon_spec::ports::Clock;
 
 use crate::bench::Bench;
 use crate::check::Checker;
-use crate::{Build, Rtl, Run, Script, Sim, Simulator, Waves};
+use crate::{Alignment, Build, Rtl, Run, Script, Sim, Simulator, Waves};
 
 /// Ticks in a block: enough to hide the hand-over, few enough to stay in the processor's cache.
 pub(crate) const BLOCK_TICKS: usize = 2048;
@@ -21,6 +21,8 @@ const BLOCKS_IN_FLIGHT: usize = 64;
 #[derive(Default)]
 pub struct Cosim<'a> {
     pub simulator: Option<&'a Simulator>,
+    /// For Verilog whose outputs may come at other times than the model's.
+    pub alignment: Option<&'a Alignment>,
     pub waves: Option<Waves>,
     pub mismatch_vcd: Option<PathBuf>,
     /// Goes on to the end of a mismatch's frame, and writes a picture of the pixels that differ.
@@ -46,7 +48,8 @@ impl Script<'_> {
 
     /// Runs the script, which leaves it empty.
     pub fn run_with(&mut self, cosim: Cosim) -> Result<Run> {
-        let Cosim { simulator, waves, mismatch_vcd, difference, mut on_frame, mut on_progress } = cosim;
+        let Cosim { simulator, alignment, waves, mismatch_vcd, difference, mut on_frame, mut on_progress } =
+            cosim;
         let (design, clocks, seed) = (self.design, self.clocks.clone(), self.options.seed);
         let mut bench = Bench::new(std::mem::replace(self, Script::new(design)));
         let mut frames = Vec::new();
@@ -59,7 +62,7 @@ impl Script<'_> {
         };
         let mut recorded = 0;
         if let Some(simulator) = simulator {
-            let rtl = RtlSide { design, clocks, seed, simulator, waves, mismatch_vcd, difference };
+            let rtl = RtlSide { design, clocks, seed, simulator, alignment, waves, mismatch_vcd, difference };
             recorded = beside(rtl, &mut bench, &mut deliver)?;
         }
         let mut block = Block::default();
@@ -93,6 +96,7 @@ struct RtlSide<'a> {
     clocks: Vec<Clock>,
     seed: u64,
     simulator: &'a Simulator,
+    alignment: Option<&'a Alignment>,
     waves: Option<Waves>,
     mismatch_vcd: Option<PathBuf>,
     difference: Option<PathBuf>,
@@ -102,6 +106,7 @@ impl RtlSide<'_> {
     fn check(self, blocks: Receiver<Block>, checked: Sender<Block>) -> Result<u64> {
         let device = self.simulator.start(self.seed)?;
         let mut checker = Checker::new(self.design, &self.clocks, device)
+            .aligned(self.alignment)
             .mismatch_vcd(self.mismatch_vcd)
             .difference(self.difference);
         self.waves.iter().try_for_each(|waves| checker.record(waves))?;

@@ -42,6 +42,7 @@ fn group(
         ("tests", cases.len().to_string()),
         ("failures", count(|verdict| matches!(verdict, Verdict::Failed(_)))),
         ("errors", count(|verdict| matches!(verdict, Verdict::Broken(_)))),
+        ("skipped", count(|verdict| matches!(verdict, Verdict::Unchecked(_)))),
         ("time", format!("{:.3}", cases.iter().fold(0.0, |sum, case| sum + case.time.as_secs_f64()))),
     ];
     let attributes = attributes.iter().map(|(key, value)| (*key, value.as_str()));
@@ -57,6 +58,7 @@ fn write_case(writer: &mut Writer<Vec<u8>>, case: &Case) -> io::Result<()> {
         Verdict::Passed => return element.write_empty().map(drop),
         Verdict::Failed(message) => ("failure", legal(message)),
         Verdict::Broken(message) => ("error", legal(message)),
+        Verdict::Unchecked(reason) => ("skipped", legal(reason)),
     };
     let summary = ("message", message.lines().next().unwrap_or_default());
     let detail = |writer: &mut Writer<Vec<u8>>| {

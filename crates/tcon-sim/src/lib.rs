@@ -34,11 +34,12 @@ pub mod vectors;
 mod waves;
 
 pub use bench::{Beat, Findings, Options, POWER_UP_CLOCKS, Peer, Peers, Read, Run, Screen, Script, Transfer};
-pub use check::Checker;
+pub use check::{Alignment, Checker};
 pub use cosim::Cosim;
 pub use failure::Failure;
 pub use random::Random;
 pub use simulator::{Build, Device, Outputs, Signal, Sim, Simulator};
+pub use tcon_flow::rtl::{Latency, Tie};
 pub use tcon_flow::{Rtl, Sources, abandon, generate, scratch, tool};
 use tcon_flow::{folder, parallel, synth};
 pub use waves::{Waves, Window};

@@ -1,7 +1,11 @@
 //! Ports side by side in one wide word, the first port on top: the form in which Verilog benches see them.
 
+use tcon_flow::rtl::Tie;
+use tcon_spec::Design;
 use tcon_spec::ports::{Domain, Port, Ports};
 use tcon_spec::registers::BusClock;
+
+const STOPPED: &str = "clk_stopped";
 
 /// The clocks, the other inputs or the outputs of a core.
 #[derive(Debug, Clone)]
@@ -25,8 +29,7 @@ impl Packing {
     pub fn stimulus(ports: &Ports) -> Self {
         let mut side = Self::inputs(ports);
         if let Some(word) = stop_word(ports) {
-            side.ports
-                .insert(0, (Port::input("clk_stopped", 1, "The pixel clock misses its edges"), side.bits()));
+            side.ports.insert(0, (Port::input(STOPPED, 1, "The pixel clock misses its edges"), side.bits()));
             side.places.push(32 * word);
         }
         side
@@ -42,6 +45,17 @@ impl Packing {
         for (port, pin) in side.into_iter().rev() {
             ports.insert(0, (port.clone(), places.len()));
             places.extend((0..port.width as usize).map(|bit| 32 * pin.start + bit));
+        }
+        Self { ports, places }
+    }
+
+    /// With the first port in the lowest bits, and `clk_stopped` still on top.
+    pub fn reversed(&self) -> Self {
+        let (stop, others): (Vec<_>, Vec<_>) = self.ports.iter().partition(|(port, _)| port.name == STOPPED);
+        let (mut ports, mut places) = (Vec::new(), Vec::new());
+        for (port, lsb) in others.into_iter().chain(stop) {
+            ports.insert(0, (port.clone(), places.len()));
+            places.extend(&self.places[*lsb..][..port.width as usize]);
         }
         Self { ports, places }
     }
@@ -99,8 +113,47 @@ pub(crate) fn stop_word(ports: &Ports) -> Option<usize> {
     watches.then(|| ports.pin(Domain::PIXEL.clock).start)
 }
 
+/// Between a tick's clock pins and a vector row, which has only `clk_stopped` in their place. The clocks follow from
+/// their periods; left in, they would change on every tick of an idle core.
+pub(crate) struct StoppedClock {
+    /// The word of each clock, the pixel clock first.
+    clocks: Vec<usize>,
+    may_stop: bool,
+    was_stopped: bool,
+}
+
+impl StoppedClock {
+    pub fn new(design: &Design) -> Self {
+        let clocks = design.clocks.iter().map(|clock| design.ports.pin(clock.domain.clock).start).collect();
+        Self { clocks, may_stop: stop_word(&design.ports).is_some(), was_stopped: false }
+    }
+
+    /// Makes a row of the next tick.
+    #[inline]
+    pub fn rewrite(&mut self, tick: &mut [u32]) {
+        let has_no_edge = self.clocks.iter().all(|&word| tick[word] == 0);
+        self.was_stopped = tick[self.clocks[0]] == 0 && (self.was_stopped || has_no_edge);
+        self.clocks.iter().for_each(|&word| tick[word] = 0);
+        tick[self.clocks[0]] = u32::from(self.may_stop && self.was_stopped);
+    }
+
+    #[inline]
+    pub fn is_stopped(&self, row: &[u32]) -> bool {
+        row[self.clocks[0]] != 0
+    }
+
+    /// Sets the clock pins of a tick in which the clock `due` is, and says whether that has its edge.
+    #[inline]
+    pub fn raise(&self, tick: &mut [u32], due: usize, is_stopped: bool) -> bool {
+        let has_edge = due > 0 || !is_stopped;
+        self.clocks.iter().for_each(|&word| tick[word] = 0);
+        tick[self.clocks[due]] = has_edge.into();
+        has_edge
+    }
+}
+
 /// The Verilog that declares `clocks`, `inputs` and `outputs`, and connects a core to them.
-pub(crate) fn instantiate(top: &str, ports: &Ports) -> String {
+pub(crate) fn instantiate(top: &str, ports: &Ports, ties: &[Tie]) -> String {
     let sides = [
         ("reg", "clocks", Packing::clocks(ports)),
         ("reg", "inputs", Packing::inputs(ports)),
@@ -114,5 +167,6 @@ pub(crate) fn instantiate(top: &str, ports: &Ports) -> String {
             side.ports.iter().map(|port| format!("        .{}({word}{})", port.0.name, select(port))),
         );
     }
+    connections.extend(ties.iter().map(|Tie { pin, value }| format!("        .{pin}(32'd{value})")));
     text + &format!("\n    {top} core (\n{}\n    );\n", connections.join(",\n"))
 }

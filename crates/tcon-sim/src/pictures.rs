@@ -117,7 +117,8 @@ pub fn clock_by_clock(
     if design.pattern.as_ref().is_some_and(|pattern| pattern.enabled) {
         script.idle(design.timing.raster.clocks());
     }
-    let Cosim { simulator, waves, mismatch_vcd, difference, mut on_frame, mut on_progress } = cosim;
+    let Cosim { simulator, alignment, waves, mismatch_vcd, difference, mut on_frame, mut on_progress } =
+        cosim;
     let mut kept = Vec::new();
     // A free-running generator is in mid-frame at either end of the run.
     let mut whole_frames = |frame: Frame| {
@@ -134,7 +135,15 @@ pub fn clock_by_clock(
     };
     let mut progress = |cycles| on_progress.as_mut().map_or(Ok(()), |on_progress| on_progress(cycles));
     let (on_frame, on_progress) = (Some(&mut whole_frames as _), Some(&mut progress as _));
-    let run = script.run_with(Cosim { simulator, waves, mismatch_vcd, difference, on_frame, on_progress })?;
+    let run = script.run_with(Cosim {
+        simulator,
+        alignment,
+        waves,
+        mismatch_vcd,
+        difference,
+        on_frame,
+        on_progress,
+    })?;
     Ok(Run { frames: kept, ..run })
 }
 
@@ -169,7 +178,7 @@ impl Peer for Album {
     }
 }
 
-struct Unwatched;
+pub(crate) struct Unwatched;
 
 impl Screen for Unwatched {
     fn observe(&mut self, _pins: &Pins) -> Option<Frame> {

@@ -24,6 +24,11 @@ pub(crate) struct Position {
     vs: bool,
 }
 
+/// The clocks without DE that end a frame, where the syncs do not.
+pub(crate) fn frame_gap(design: &Design) -> Option<usize> {
+    (design.input.mode == Mode::De).then(|| Input::frame_gap(design.timing.raster))
+}
+
 impl Position {
     pub fn new(design: &Design) -> Self {
         let follows_input = design.tft().is_none();
@@ -31,8 +36,7 @@ impl Position {
             if follows_input { ("in", design.input.polarity) } else { ("out", design.timing.polarity) };
         let word = |name: &str| design.ports.find(&format!("{side}_{name}")).map(|pin| pin.start);
         let words = word("de").zip(word("vs")).map(<[usize; 2]>::from);
-        let frame_gap =
-            if design.input.mode == Mode::De { Input::frame_gap(design.timing.raster) } else { usize::MAX };
+        let frame_gap = frame_gap(design).unwrap_or(usize::MAX);
         let (lanes, de, vs) = (design.input.lanes, false, false);
         Self { frame: 0, x: 0, y: 0, de, follows_input, words, polarity, lanes, frame_gap, gap: 0, vs }
     }

@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, bail};
 
 use crate::check::Checker;
-use crate::vectors::{self, Set, Suite};
-use crate::{Build, Failure, Rtl, Sim, Simulator, Sources, Waves};
+use crate::vectors::{self, OtherModel, Set, Suite, Unchecked};
+use crate::{Alignment, Build, Failure, Latency, Rtl, Sim, Simulator, Sources, Waves};
 
 #[derive(Debug, Clone)]
 pub struct Regress {
@@ -57,6 +57,8 @@ pub enum Verdict {
     Failed(String),
     /// The vectors are damaged, or the RTL does not build.
     Broken(String),
+    /// The vectors leave this out, for the reason given.
+    Unchecked(String),
 }
 
 #[derive(Debug, Clone)]
@@ -92,6 +94,7 @@ struct Folder {
     name: String,
     suite: Result<Suite, String>,
     rtl: OnceLock<Result<Rtl, String>>,
+    alignment: Option<Alignment>,
     simulator: OnceLock<Result<Simulator, String>>,
     locator: OnceLock<Option<Simulator>>,
 }
@@ -102,7 +105,7 @@ type Job<'a> = (&'a Folder, Option<&'a Set>);
 impl Regress {
     /// Gives this shard's cases in the order of their names. `on_case` sees each as it ends.
     pub fn run(&self, root: &Path, on_case: &(dyn Fn(&Case) + Sync)) -> Result<Vec<Case>> {
-        let folders: Vec<Folder> = vectors::find(root)?.iter().map(|path| open(root, path)).collect();
+        let folders: Vec<Folder> = vectors::find(root)?.iter().map(|path| self.open(root, path)).collect();
         if folders.is_empty() {
             let fix = "name a folder that `tcon vectors` wrote, or one above it";
             bail!("{}: there are no vectors here\n  fix: {fix}", root.display());
@@ -134,7 +137,42 @@ impl Regress {
             }
         };
         std::thread::scope(|scope| (0..self.jobs.min(mine.len())).for_each(|_| drop(scope.spawn(work))));
-        Ok(cases.into_iter().filter_map(OnceLock::into_inner).collect())
+        let mut cases = Vec::from_iter(cases.into_iter().filter_map(OnceLock::into_inner));
+        for folder in &folders {
+            let Some(last) = cases.iter().rposition(|case| case.suite == folder.name) else { continue };
+            let has_first = all
+                .iter()
+                .find(|job| std::ptr::eq(job.0, folder))
+                .is_some_and(|first| mine.iter().any(|job| std::ptr::eq(job, first)));
+            // What is left out goes with the shard that has its folder's first set.
+            let unchecked = folder.suite.iter().filter(|_| has_first).flat_map(Suite::unchecked);
+            let unchecked = Vec::from_iter(unchecked.map(|Unchecked { name, reason }| Case {
+                set: name,
+                ticks: 0,
+                time: Duration::ZERO,
+                verdict: Verdict::Unchecked(reason),
+                ..cases[last].clone()
+            }));
+            unchecked.iter().for_each(on_case);
+            cases.splice(last + 1..last + 1, unchecked);
+            // Only now is it known how late the outputs came.
+            let timing = folder.alignment.iter().map(|alignment| format!(", with {}", alignment.describe()));
+            let own = cases.iter_mut().filter(|case| case.suite == folder.name);
+            own.filter_map(|case| case.tested.as_mut()).for_each(|tested| tested.extend(timing.clone()));
+        }
+        Ok(cases)
+    }
+
+    fn open(&self, root: &Path, path: &Path) -> Folder {
+        let suite = Suite::open(path).map_err(|error| format!("{error:#}"));
+        let name = match path.strip_prefix(root).unwrap_or(path).display().to_string() {
+            name if !name.is_empty() => name,
+            _ => suite.as_ref().map_or("vectors".into(), |suite| suite.design.name.clone()),
+        };
+        let both = suite.as_ref().ok().zip(self.rtl.as_ref());
+        let alignment = both.and_then(|(suite, sources)| Alignment::new(&suite.design, sources.latency));
+        let (rtl, simulator, locator) = Default::default();
+        Folder { name, suite, rtl, alignment, simulator, locator }
     }
 
     /// A name that picks nothing is an error, or a slip of the keyboard would pass.
@@ -189,7 +227,7 @@ impl Regress {
             (|message: &String| anyhow::Error::msg(message.clone()), |error| format!("{error:#}"));
         let suite = folder.suite.as_ref().map_err(repeat)?;
         let (design, set) = (&suite.design, set.context("the folder has no set")?);
-        let rtl = folder.rtl.get_or_init(|| Rtl::read_or_generate(design, self.rtl.as_ref()).map_err(keep));
+        let rtl = folder.rtl.get_or_init(|| suite.rtl(self.rtl.as_ref()).map_err(keep));
         let (rtl, build) = (rtl.as_ref().map_err(repeat)?, self.build(suite));
         let simulator = folder.simulator.get_or_init(|| {
             let built = Simulator::build(self.sim, rtl, &build);
@@ -197,24 +235,48 @@ impl Regress {
                 .and_then(|built| built.context("vectors are replayed on RTL, not on the model"))
                 .map_err(keep)
         });
-        let (device, clocks) = (simulator.as_ref().map_err(repeat)?.start(self.seed)?, suite.clocks(set));
+        let (simulator, clocks) = (simulator.as_ref().map_err(repeat)?, suite.clocks(set));
         let name = format!("{}-{}.vcd", folder.name, set.name).replace('/', "-");
-        let vcd = self.vcd_folder.as_ref().map(|folder| folder.join(name));
-        let mut checker = Checker::new(design, &clocks, device).mismatch_vcd(vcd);
-        if let Some(waves) = &self.waves {
-            checker.record(waves)?;
-            checker.go_to_the_end();
-        }
-        let locate = |failure: &Failure| {
-            (self.locates && failure.is_mismatch()).then_some(())?;
+        let start = |with_values: bool| {
+            let vcd = self.vcd_folder.as_ref().filter(|_| with_values).map(|folder| folder.join(&name));
+            let checker = Checker::new(design, &clocks, simulator.start(self.seed)?);
+            let mut checker = checker.aligned(folder.alignment.as_ref()).mismatch_vcd(vcd);
+            if let Some(waves) = &self.waves {
+                checker.record(waves)?;
+                checker.go_to_the_end();
+            }
+            anyhow::Ok(checker)
+        };
+        let with_values = || suite.replay_with_values(set, &mut start(true)?);
+        let alone = || suite.replay(set, &mut start(false)?);
+        let outcome = if set.signed.is_none() || folder.alignment.is_some() {
+            with_values()
+        } else if self.waves.is_some() {
+            with_values().or_else(|error| if error.is::<OtherModel>() { alone() } else { Err(error) })
+        } else {
+            // The signature gives the verdict. The model, if it is still the same, can say which pin went wrong.
+            alone().map_err(|error| match error.downcast_ref().is_some_and(Failure::is_mismatch) {
+                true => with_values().err().filter(|better| better.is::<Failure>()).unwrap_or(error),
+                false => error,
+            })
+        };
+        let explain = |failure: &Failure| {
+            (failure.is_mismatch() && rtl.is_users).then_some(())?;
+            let trial = Alignment::new(design, Latency::Auto)?;
+            let mut checker =
+                Checker::new(design, &clocks, simulator.start(self.seed).ok()?).aligned(Some(&trial));
+            if rtl.latency != Latency::Auto && suite.replay(set, &mut checker).is_ok() {
+                return Some(trial.advice());
+            }
+            // Every stage behind an added register would differ.
+            (self.locates && folder.alignment.is_none() && suite.is_current()).then_some(())?;
             let locator =
                 folder.locator.get_or_init(|| Simulator::locator(design, self.sim, rtl, &build).ok()?);
-            locator
-                .as_ref()?
-                .locate(|pair| suite.replay(set, &mut Checker::new(design, &clocks, pair.start(0)?)))
+            locator.as_ref()?.locate(|pair| {
+                suite.replay_with_values(set, &mut Checker::new(design, &clocks, pair.start(0)?))
+            })
         };
-        let outcome = suite.replay(set, &mut checker).and_then(|()| checker.finish());
-        outcome.map(drop).map_err(|error| Failure::extend(error, locate))
+        outcome.map_err(|error| Failure::extend(error, explain))
     }
 
     fn build(&self, suite: &Suite) -> Build {
@@ -229,13 +291,4 @@ fn is_like(pattern: &str, name: &str) -> bool {
     let Some((start, rest)) = pattern.split_once('*') else { return pattern == name };
     let Some(name) = name.strip_prefix(start) else { return false };
     (0..=name.len()).filter_map(|at| name.get(at..)).any(|end| is_like(rest.trim_start_matches('*'), end))
-}
-
-fn open(root: &Path, path: &Path) -> Folder {
-    let suite = Suite::open(path).map_err(|error| format!("{error:#}"));
-    let name = match path.strip_prefix(root).unwrap_or(path).display().to_string() {
-        name if !name.is_empty() => name,
-        _ => suite.as_ref().map_or("vectors".into(), |suite| suite.design.name.clone()),
-    };
-    Folder { name, suite, rtl: OnceLock::new(), simulator: OnceLock::new(), locator: OnceLock::new() }
 }

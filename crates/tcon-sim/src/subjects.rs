@@ -4,14 +4,15 @@ use std::path::Path;
 
 use anyhow::{Result, bail};
 
-use crate::vectors::{self, Suite};
-use crate::{Rtl, Sources};
+use crate::vectors::{self, Suite, Unchecked};
+use crate::{Alignment, Rtl, Sources};
 
 pub(crate) struct Subject {
     /// The folder's path below the root, or the design's name.
     pub name: String,
     pub suite: Suite,
     pub rtl: Rtl,
+    pub alignment: Option<Alignment>,
 }
 
 /// Every vector folder under `root`, with the Verilog in `rtl` or else what its panel file generates.
@@ -23,10 +24,19 @@ pub(crate) fn open(root: &Path, rtl: Option<&Sources>, progress: &dyn Fn(&str)) 
     }
     let open = |folder: &Path| {
         let suite = Suite::open(folder)?;
-        let rtl = Rtl::read_or_generate(&suite.design, rtl)?;
+        let rtl = suite.rtl(rtl)?;
+        let alignment = Alignment::new(&suite.design, rtl.latency);
         rtl.warnings.iter().for_each(|warning| progress(&format!("warning: {warning}")));
+        for Unchecked { name, reason } in suite.unchecked() {
+            progress(&format!("warning: {}: {name} is not checked: {reason}", folder.display()));
+        }
         let below = folder.strip_prefix(root).unwrap_or(folder).display().to_string();
-        Ok(Subject { name: if below.is_empty() { suite.design.name.clone() } else { below }, suite, rtl })
+        Ok(Subject {
+            name: if below.is_empty() { suite.design.name.clone() } else { below },
+            suite,
+            rtl,
+            alignment,
+        })
     };
     folders.iter().map(|folder| open(folder)).collect()
 }

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 use tcon_formats::frames::{Frames, Matrix, Yuv};
 use tcon_formats::{output, patterns};
-use tcon_sim::{Options, Rtl, Sim, Sources, pictures};
+use tcon_sim::{Latency, Options, Rtl, Sim, Sources, Tie, pictures};
 use tcon_spec::Design;
 
 use crate::memory::{self, Task};
@@ -156,13 +156,29 @@ pub struct Verilog {
     /// Add a Verilog file or a file list; may be repeated
     #[arg(long, value_name = "FILE", requires = "rtl", help_heading = "Edited Verilog")]
     source: Vec<PathBuf>,
+    /// The top module, if it is no longer <name>_top
+    #[arg(long, value_name = "MODULE", requires = "rtl", help_heading = "Edited Verilog")]
+    top: Option<String>,
+    /// Hold an input that you have added, such as a scan enable, at this value; may be repeated
+    #[arg(long, value_name = "PIN=VALUE", requires = "rtl", help_heading = "Edited Verilog")]
+    tie: Vec<Tie>,
+    /// The clocks that your edit adds before the video comes out, or auto to find them
+    #[arg(long, value_name = "N", requires = "rtl", allow_negative_numbers = true)]
+    #[arg(help_heading = "Edited Verilog")]
+    latency: Option<Latency>,
 }
 
 impl Verilog {
     pub fn sources(&self) -> Option<Sources> {
-        let (include_folders, defines, files) =
-            (self.include.clone(), self.define.clone(), self.source.clone());
-        Some(Sources { place: self.rtl.clone()?, include_folders, defines, files })
+        Some(Sources {
+            place: self.rtl.clone()?,
+            include_folders: self.include.clone(),
+            defines: self.define.clone(),
+            files: self.source.clone(),
+            top: self.top.clone(),
+            ties: self.tie.clone(),
+            latency: self.latency.unwrap_or_default(),
+        })
     }
 
     /// Reads or generates it, and prints its warnings.

@@ -49,6 +49,7 @@ impl Source {
 }
 
 pub(super) struct Gathered {
+    pub top: String,
     /// The folder of the top module's file list, or of the top module.
     pub folder: PathBuf,
     pub list: Option<PathBuf>,
@@ -57,12 +58,14 @@ pub(super) struct Gathered {
     /// Every file under the folder that the user named.
     pub below: Vec<PathBuf>,
     pub include_folders: Vec<PathBuf>,
+    /// As in [`Listed`].
+    pub twins: Vec<[PathBuf; 2]>,
     pub defines: Vec<String>,
     pub warnings: Vec<String>,
 }
 
 pub(super) fn gather(design: &Design, given: &Sources) -> Result<Gathered> {
-    let place = &given.place;
+    let (place, top) = (&given.place, given.top.clone().unwrap_or_else(|| design.top()));
     let (root, folder, list) = if place.is_file() {
         ensure!(
             !has_ending(place, COMPILED),
@@ -71,13 +74,13 @@ pub(super) fn gather(design: &Design, given: &Sources) -> Result<Gathered> {
         );
         (folder_of(place), folder_of(place), Some(place.clone()))
     } else {
-        let folder = home(design, place)?;
+        let folder = home(design, &top, place)?;
         (place.clone(), folder.clone(), list_in(design, &folder)?)
     };
     for folder in &given.include_folders {
         ensure!(folder.is_dir(), "{}: no such folder\n  fix: correct the include folder", folder.display());
     }
-    let mut listed = Listed { include_folders: given.include_folders.clone(), ..Listed::default() };
+    let mut listed = Listed::new(given.include_folders.clone());
     match &list {
         Some(list) => listed.read(list)?,
         None => listed.files = verilog_in(&folder)?,
@@ -86,7 +89,7 @@ pub(super) fn gather(design: &Design, given: &Sources) -> Result<Gathered> {
     for file in &given.files {
         if has_ending(file, &["f"]) { listed.read(file)? } else { listed.files.push(file.clone()) }
     }
-    let Listed { files, libraries, include_folders, mut defines, mut warnings } = listed;
+    let Listed { files, libraries, include_folders, twins, mut defines, mut warnings, .. } = listed;
     defines.extend(given.defines.iter().cloned());
 
     let read = read_all(&files)?;
@@ -113,22 +116,32 @@ pub(super) fn gather(design: &Design, given: &Sources) -> Result<Gathered> {
         below.iter().filter(|path| is_verilog(path)).flat_map(|path| Source::read(path)).collect();
     let (own, further) = nearby.into_iter().partition(|source| folder_of(&source.path) == folder);
     let shelves = [read_all(&named_libraries)?, own, further];
-    complete(&design.top(), &mut sources, &shelves)?;
-    ensure!(
-        sources.iter().any(|source| source.outline.modules.contains(&design.top())),
-        "{}: no Verilog file here has the module {}\n  fix: name the folder that `tcon generate` wrote for this panel file",
-        place.display(),
-        design.top()
-    );
+    complete(&top, &mut sources, &shelves, &include_folders)?;
+    if !sources.iter().any(|source| source.outline.modules.contains(&top)) {
+        let fix = match likely_top(&sources) {
+            Some(other) => format!("if the top module is now {other}, add `--top {other}`"),
+            None => "name the folder that `tcon generate` wrote for this panel file".into(),
+        };
+        bail!("{}: no Verilog file here has the module {top}\n  fix: {fix}", place.display());
+    }
     warnings.extend(rivals(&sources, &shelves[1..].concat()));
-    Ok(Gathered { folder, list, sources, below, include_folders, defines, warnings })
+    Ok(Gathered { top, folder, list, sources, below, include_folders, twins, defines, warnings })
+}
+
+/// Of the modules that no other file uses, the one whose own file uses most.
+fn likely_top(sources: &[Source]) -> Option<&String> {
+    let modules =
+        || sources.iter().flat_map(|source| source.outline.modules.iter().map(move |name| (source, name)));
+    let unused =
+        modules().filter(|(_, name)| sources.iter().all(|other| !other.outline.uses.contains(*name)));
+    let parts = |source: &Source| modules().filter(|(_, name)| source.outline.uses.contains(*name)).count();
+    unused.max_by_key(|(source, _)| parts(source)).map(|(_, name)| name)
 }
 
 /// `place`, or its one subfolder that has the design.
-fn home(design: &Design, place: &Path) -> Result<PathBuf> {
-    let top = design.top();
+fn home(design: &Design, top: &str, place: &Path) -> Result<PathBuf> {
     let has_design = |folder: &Path| -> Result<bool> {
-        let has_top = |source: Source| source.outline.modules.contains(&top);
+        let has_top = |source: Source| source.outline.modules.contains(top);
         Ok(folder.join(format!("{}.f", design.name)).is_file()
             || verilog_in(folder)?.iter().flat_map(|path| Source::read(path)).any(has_top))
     };
@@ -183,7 +196,12 @@ fn walk(folder: &Path, depth: usize, files: &mut Vec<PathBuf>) {
 }
 
 /// Adds the files that have what the sources use and lack, each from the first shelf that offers it.
-fn complete(top: &str, sources: &mut Vec<Source>, shelves: &[Vec<Source>]) -> Result<()> {
+fn complete(
+    top: &str,
+    sources: &mut Vec<Source>,
+    shelves: &[Vec<Source>],
+    include_folders: &[PathBuf],
+) -> Result<()> {
     let mut sought = BTreeSet::new();
     let mut wanted = vec![top.to_owned()];
     wanted.extend(sources.iter().flat_map(|source| source.outline.uses.iter().cloned()));
@@ -197,7 +215,13 @@ fn complete(top: &str, sources: &mut Vec<Source>, shelves: &[Vec<Source>]) -> Re
         let offers =
             shelves.iter().map(|shelf| Vec::from_iter(shelf.iter().filter(|source| source.offers(&name))));
         let Some(offers) = offers.into_iter().find(|offers| !offers.is_empty()) else { continue };
-        if let Some(other) = offers.iter().find(|other| other.text != offers[0].text) {
+        // Verilator looks for a missing module by its name, in the include folders and in the current one.
+        let folders = include_folders.iter().map(PathBuf::as_path).chain([Path::new("")]);
+        let named =
+            folders.flat_map(|folder| COMPILED.iter().map(|ending| folder.join(format!("{name}.{ending}"))));
+        let named =
+            Vec::from_iter(named.flat_map(|path| Source::read(&path)).filter(|source| source.offers(&name)));
+        if let Some(other) = offers.iter().copied().chain(&named).find(|other| other.text != offers[0].text) {
             let [first, second] = [offers[0], other].map(|source| source.path.display());
             bail!("both {first} and {second} define {name}\n  fix: put the right one in the file list");
         }

@@ -5,88 +5,165 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use tcon_formats::{Error, output};
 
-use super::{folder_of, has_ending, read_text};
+use super::{differ, folder_of, has_ending, read_text};
 
 /// Lists that name each other this deep must be going round.
 const DEEPEST: usize = 16;
 
+/// Options whose value may look like an option or like a source. Any other option's value is known by looking
+/// like neither.
+const VALUED: [&str; 8] =
+    ["-CFLAGS", "-LDFLAGS", "-MAKEFLAGS", "-cflags", "-ldflags", "-o", "-l", "-waiver-output"];
+/// The starts of options that make another design of the same files, which tcon would then not be testing.
+const UNFOLLOWED: [&str; 8] =
+    ["-G", "-pvalue+", "+parameter+", "-parameters", "-defparam", "-gpg", "-P", "-pipe-filter"];
+const SOURCES: &[&str] = &["v", "sv", "vh", "svh", "vl", "vp", "vg", "vlog", "h", "inc"];
+const FOREIGN: &[&str] = &["c", "cc", "cpp", "cxx", "a", "o", "so", "vhd", "vhdl", "vlt"];
+
+pub(super) const TWO_READINGS: &str = "remove the copy that is not meant, or run tcon in the list's folder";
+
+pub(super) fn two_files(from_list: &Path, from_here: &Path) -> String {
+    let [from_list, from_here] = [from_list, from_here].map(Path::display);
+    format!("a simulator reads {from_list} under -F and {from_here} under -f, and the two differ")
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Listed {
     pub files: Vec<PathBuf>,
+    /// Each listed file as it is written, and where that was found.
+    names: Vec<(String, PathBuf)>,
     /// Files and folders whose modules are compiled only if something uses them.
     pub libraries: Vec<PathBuf>,
     pub include_folders: Vec<PathBuf>,
+    /// Include folders that are there both from the list's folder and from the current one.
+    pub twins: Vec<[PathBuf; 2]>,
     pub defines: Vec<String>,
     pub warnings: Vec<String>,
 }
 
 impl Listed {
-    pub fn read(&mut self, list: &Path) -> Result<()> {
-        self.read_at(list, 0)
+    pub fn new(include_folders: Vec<PathBuf>) -> Self {
+        Self { include_folders, ..Self::default() }
     }
 
-    fn read_at(&mut self, list: &Path, depth: usize) -> Result<()> {
+    pub fn read(&mut self, list: &Path) -> Result<()> {
+        self.read_at(list, 0, false)?;
+        // Verilator looks for a listed file in the include and library folders first.
+        for ((name, file), folder) in self.names.iter().flat_map(|named| {
+            self.include_folders.iter().chain(&self.libraries).map(move |folder| (named, folder))
+        }) {
+            if differ(&folder.join(name), file) {
+                let problem = format!(
+                    "{name} may be {} or {}, which differ",
+                    file.display(),
+                    folder.join(name).display()
+                );
+                return Err(Error::new(list, problem, "remove the copy that is not meant").into());
+            }
+        }
+        Ok(())
+    }
+
+    /// `-F` counts a list's paths from its own folder, and `-f` from the current one. Unless it `is_anchored` by
+    /// `-F`, either may be meant, and the two must agree.
+    fn read_at(&mut self, list: &Path, depth: usize, is_anchored: bool) -> Result<()> {
         output::note_input(list);
-        let mut words = words(&read_text(list)?).into_iter();
+        let mut words = words(&read_text(list)?).into_iter().peekable();
         while let Some((line, word)) = words.next() {
             let error = |problem: String, fix: &str| Error::new(list, problem, fix).at_line(line);
             let expand = |word: &str| {
                 expand(word).map_err(|name| error(format!("the variable {name} is not set"), "export it"))
             };
             let word = expand(&word)?;
-            let mut value = || match words.next() {
-                Some((_, value)) => expand(&value),
-                None => Err(error(format!("`{word}` has nothing after it"), "add its value")),
+            let readings = |name: &str| {
+                let mut found = vec![folder_of(list).join(name), name.into()];
+                found.retain(|path| path.exists());
+                found.dedup_by(|one, other| {
+                    is_anchored || one.canonicalize().ok() == other.canonicalize().ok()
+                });
+                found
             };
-            // `-F` counts paths from the list, and `-f` from the current folder. Either will do here.
-            let find =
-                |name: &str| [folder_of(list).join(name), name.into()].into_iter().find(|path| path.exists());
-            let existing = |name: &str| {
-                let fix = "correct the path; it counts from the list's folder, or else the current one";
-                find(name).ok_or_else(|| error(format!("{name}: no such file or folder"), fix))
+            let existing = |name: &str| match &readings(name)[..] {
+                [] => {
+                    let fix = "correct the path; it counts from the list's folder, or else the current one";
+                    Err(error(format!("{name}: no such file or folder"), fix))
+                }
+                [one, other] if differ(one, other) => Err(error(two_files(one, other), TWO_READINGS)),
+                found => Ok(found.to_vec()),
             };
             let place = format!("{}:{line}", list.display());
             let (option, rest) = split_option(&word);
-            let mut argument = || if rest.is_empty() { value() } else { Ok(rest.into()) };
+            let mut argument = || match words.next_if(|_| rest.is_empty()) {
+                Some((_, value)) => expand(&value),
+                None if rest.is_empty() => {
+                    Err(error(format!("`{word}` has nothing after it"), "add its value"))
+                }
+                None => Ok(rest.into()),
+            };
             match option {
                 "-f" | "-F" if depth == DEEPEST => {
                     return Err(
                         error("the file lists name each other in a loop".into(), "take one out").into()
                     );
                 }
-                "-f" | "-F" => self.read_at(&existing(&argument()?)?, depth + 1)?,
-                "-v" | "-y" => self.libraries.push(existing(&argument()?)?),
-                "-I" | "-incdir" => self.include_folders.push(existing(&argument()?)?),
+                "-f" | "-F" => self.read_at(&existing(&argument()?)?[0], depth + 1, option == "-F")?,
+                "-v" | "-y" => self.libraries.extend(existing(&argument()?)?),
+                "-I" | "-incdir" => self.include(existing(&argument()?)?),
                 "-D" | "-define" => self.defines.push(argument()?),
+                "-U" => {
+                    let name = argument()?;
+                    self.defines.retain(|define| define.split('=').next() != Some(&name));
+                }
                 "+incdir+" => {
                     for name in rest.split_terminator('+') {
-                        self.include_folders.push(existing(name)?);
+                        self.include(existing(name)?);
                     }
                 }
                 "+define+" => self.defines.extend(split_defines(rest)),
                 "+libext+" | "-sv" | "-sverilog" | "+v2k" => {}
-                _ if word.starts_with(['-', '+']) => {
-                    self.warnings.push(format!("{place}: the option `{word}` is ignored"));
+                _ if option.len() > 2 && UNFOLLOWED.iter().any(|start| option.starts_with(start)) => {
+                    let problem = format!("`{word}` changes the design in a way that tcon cannot follow");
+                    return Err(error(problem, "make that change in the Verilog, or with a macro").into());
                 }
-                _ if has_ending(word.as_ref(), &["c", "cc", "cpp", "vhd", "vhdl", "vlt"]) => {
+                _ if word.starts_with(['-', '+']) => {
+                    let is_value = |(_, next): &(usize, String)| {
+                        let is_entry = next.starts_with(['-', '+']) || has_ending(next.as_ref(), SOURCES);
+                        VALUED.contains(&option) || (word.starts_with('-') && !is_entry)
+                    };
+                    let value = words.next_if(is_value).map(|(_, value)| format!(" {value}"));
+                    let value = value.unwrap_or_default();
+                    self.warnings.push(format!("{place}: the option `{word}{value}` is ignored"));
+                }
+                _ if has_ending(word.as_ref(), FOREIGN) => {
                     self.warnings.push(format!("{place}: {word} is not Verilog, and is left out"));
                 }
                 // The generated list, left as it was when a file was renamed or moved.
-                _ if !word.contains('/') && find(&word).is_none() => {
+                _ if !word.contains('/') && readings(&word).is_empty() => {
                     self.warnings
                         .push(format!("{place}: {word} is missing, so its modules are looked for elsewhere"));
                 }
-                _ => self.files.push(existing(&word)?),
+                _ => {
+                    let file = existing(&word)?.remove(0);
+                    self.names.push((word, file.clone()));
+                    self.files.push(file);
+                }
             }
         }
         Ok(())
     }
+
+    fn include(&mut self, readings: Vec<PathBuf>) {
+        self.include_folders.extend(readings.iter().cloned());
+        self.twins.extend(<[PathBuf; 2]>::try_from(readings));
+    }
 }
 
-/// An option, and any value that is joined to it.
+/// An option, and any value that is joined to it. Verilator takes two dashes for one.
 fn split_option(word: &str) -> (&str, &str) {
-    let joined =
-        ["+incdir+", "+define+", "+libext+", "-I", "-D"].into_iter().find(|option| word.starts_with(option));
+    let word = word.strip_prefix('-').filter(|rest| rest.starts_with('-')).unwrap_or(word);
+    let joined = ["+incdir+", "+define+", "+libext+", "-I", "-D", "-U"]
+        .into_iter()
+        .find(|option| word.starts_with(option));
     word.split_at(joined.map_or(word.len(), str::len))
 }
 

@@ -4,19 +4,22 @@
 //! are rewritten to match. So all tools see the same files, whatever their own rules of search, and
 //! [`Paths`] puts the user's names back into what they say.
 
+mod edits;
 mod gather;
 mod list;
 pub mod scan;
+mod second_reading;
 mod snapshot;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use tcon_formats::output;
 use tcon_spec::Design;
 use tcon_spec::ports::Ports;
 
+pub use edits::{Latency, Tie, is_identifier};
 pub use snapshot::{Data, Paths};
 
 /// Where a user's Verilog is, in the terms of a simulator's command line.
@@ -29,9 +32,32 @@ pub struct Sources {
     pub defines: Vec<String>,
     /// More sources, or more file lists.
     pub files: Vec<PathBuf>,
+    /// The top module, if it is not `<name>_top`.
+    pub top: Option<String>,
+    pub ties: Vec<Tie>,
+    pub latency: Latency,
 }
 
 impl Sources {
+    fn check(&self, design: &Design) -> Result<()> {
+        if let Some(top) = &self.top {
+            ensure!(
+                is_identifier(top),
+                "--top: `{top}` is no module's name\n  fix: use letters, digits and _"
+            );
+        }
+        for (at, Tie { pin, .. }) in self.ties.iter().enumerate() {
+            ensure!(
+                design.ports.find(pin).is_none(),
+                "--tie: {pin} is one of the core's own pins, which the test must drive\n  \
+                 fix: tie only inputs that your edit adds"
+            );
+            let is_new = self.ties[..at].iter().all(|earlier| earlier.pin != *pin);
+            ensure!(is_new, "--tie: {pin} is tied twice\n  fix: leave one out");
+        }
+        Ok(())
+    }
+
     pub fn at(place: impl Into<PathBuf>) -> Self {
         Self { place: place.into(), ..Self::default() }
     }
@@ -40,7 +66,10 @@ impl Sources {
 #[derive(Debug, Clone)]
 pub struct Rtl {
     pub top: String,
+    /// Those that are driven or compared. The top may have more outputs, and the inputs in `ties`.
     pub ports: Ports,
+    pub ties: Vec<Tie>,
+    pub latency: Latency,
     /// Name and text, in the order of compilation. Those ending in `vh` are only there to be included.
     pub files: Vec<(String, String)>,
     /// What a verdict on this Verilog calls it.
@@ -61,6 +90,8 @@ impl Rtl {
         Self {
             top: design.top(),
             ports: design.ports.clone(),
+            ties: Vec::new(),
+            latency: Latency::default(),
             files,
             origin: Self::GENERATED.into(),
             is_users: false,
@@ -81,7 +112,12 @@ impl Rtl {
 
     /// A user's Verilog. docs/edited-rtl.md has the rules by which its files are found.
     pub fn read(design: &Design, sources: &Sources) -> Result<Self> {
-        snapshot::take(design, gather::gather(design, sources)?)
+        sources.check(design)?;
+        let gathered = gather::gather(design, sources)?;
+        let list = gathered.list.clone();
+        let rtl = snapshot::take(design, gathered, sources)?;
+        second_reading::check(&rtl, list.as_ref(), sources)?;
+        Ok(rtl)
     }
 
     pub fn read_or_generate(design: &Design, sources: Option<&Sources>) -> Result<Self> {
@@ -100,6 +136,18 @@ impl Rtl {
     /// As [`Rtl::write`], for a simulator. That reads its data as it runs, so from the user's own files.
     pub fn write_for_simulation(&self, folder: &Path) -> Result<Vec<String>> {
         self.write_texts(folder, |text| self.data.iter().fold(text.into(), |text, data| data.in_place(&text)))
+    }
+
+    /// The Yosys commands that, once the files are read, put constants in the place of the tied inputs.
+    pub fn yosys_ties(&self) -> String {
+        let top = &self.top;
+        let tie = |Tie { pin, value }: &Tie| {
+            format!(
+                "select -assert-count 1 i:{pin}\ndelete -port w:{pin}\nconnect -nounset -set {pin} {value}\n"
+            )
+        };
+        let ties = String::from_iter(self.ties.iter().map(tie));
+        if ties.is_empty() { ties } else { format!("hierarchy\nproc {top}\ncd {top}\n{ties}cd\n") }
     }
 
     fn write_texts(&self, folder: &Path, adapt: impl Fn(&str) -> String) -> Result<Vec<String>> {
@@ -132,6 +180,11 @@ fn folder_of(file: &Path) -> PathBuf {
 
 fn has_ending(path: &Path, endings: &[&str]) -> bool {
     path.extension().is_some_and(|own| endings.iter().any(|ending| own.eq_ignore_ascii_case(ending)))
+}
+
+/// Whether both files are there, and hold different bytes.
+fn differ(one: &Path, other: &Path) -> bool {
+    matches!((fs::read(one), fs::read(other)), (Ok(one), Ok(other)) if one != other)
 }
 
 fn read_bytes(path: &Path) -> Result<Vec<u8>> {

@@ -2,7 +2,7 @@
 //!
 //! Nothing is preprocessed, so both sides of an `ifdef` count.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 /// A word, number, directive, system task, string or single mark.
@@ -150,6 +150,20 @@ impl Outline {
         }
         outline
     }
+}
+
+/// The words of each module, interface and package of a preprocessed text, by name. Strings are left out, as a
+/// snapshot renames the files in them.
+pub(super) fn units(text: &str) -> BTreeMap<&str, Vec<&str>> {
+    let (mut words, mut units) = (tokens(text).into_iter().map(|token| token.text), BTreeMap::new());
+    while let Some(kind) = words.find(|word| ["module", "interface", "package"].contains(word)) {
+        let name = words.find(|word| !["automatic", "static"].contains(word)).unwrap_or_default();
+        let body = words.by_ref().take_while(|word| word.strip_prefix("end") != Some(kind));
+        let body = Vec::from_iter(body.filter(|word| !word.starts_with('"')));
+        // Of two with one name, Verilator keeps the first.
+        units.entry(name).or_insert(body);
+    }
+    units
 }
 
 const PRINTS: [&str; 9] =

@@ -8,8 +8,9 @@ use tcon_formats::output;
 use tcon_spec::Design;
 
 use super::gather::{Gathered, Source};
+use super::list::{TWO_READINGS, two_files};
 use super::scan::{Outline, Role};
-use super::{Rtl, folder_of, has_ending, read_bytes};
+use super::{Rtl, Sources, differ, folder_of, has_ending, read_bytes};
 
 const HEADERS: &[&str] = &["vh", "svh", "h", "inc", "v", "sv"];
 
@@ -81,14 +82,17 @@ struct Snapshot {
     computes_data_names: bool,
 }
 
-pub(super) fn take(design: &Design, gathered: Gathered) -> Result<Rtl> {
-    let mut rtl = Rtl::new(design, Vec::new());
+pub(super) fn take(design: &Design, gathered: Gathered, given: &Sources) -> Result<Rtl> {
+    let (top, ties, latency) = (gathered.top.clone(), given.ties.clone(), given.latency);
+    let mut rtl = Rtl { top, ties, latency, ..Rtl::new(design, Vec::new()) };
     let (folder, count) = (gathered.folder.display(), gathered.sources.len());
     let list = gathered.list.iter().map(|list| format!(", by {}", list.display()));
     let defines = gathered.defines.iter().map(|define| format!(", with {define}"));
     let plural = if count == 1 { "" } else { "s" };
-    rtl.origin =
-        format!("the Verilog in {folder} ({count} file{plural}{})", String::from_iter(list.chain(defines)));
+    let top = given.top.iter().map(|top| format!(", from {top} down"));
+    let ties = given.ties.iter().map(|tie| format!(", with {tie}"));
+    let details = String::from_iter(list.chain(defines).chain(top).chain(ties));
+    rtl.origin = format!("the Verilog in {folder} ({count} file{plural}{details})");
     (rtl.is_users, rtl.paths.folder) = (true, gathered.folder.clone());
     rtl.warnings.clone_from(&gathered.warnings);
     let folders = gathered.include_folders.iter().chain([&gathered.folder]);
@@ -187,12 +191,14 @@ impl Snapshot {
         if let Some(known) = self.rtl.data.iter().find(|known| known.path == path) {
             return Ok(Some(known.name.clone()));
         }
-        if std::fs::read(written).is_ok_and(|other| other != bytes) {
-            let (found, other) = (found.display(), written.display());
-            self.rtl
-                .warnings
-                .push(format!("{found} is read, where a simulator run from here would read ./{other}"));
-        }
+        ensure!(
+            !differ(written, &found),
+            "{0}: \"{1}\" may be {2}, or ./{1} as a simulator run from here would take it\n  \
+             fix: remove the copy that is not meant, or run tcon in the folder that the simulator runs in",
+            user.path.display(),
+            written.display(),
+            found.display()
+        );
         let name = format!("tcon-data-{}.mem", self.rtl.data.len());
         output::note_input(&found);
         self.rtl.paths.by_name.insert(name.clone(), found);
@@ -203,6 +209,15 @@ impl Snapshot {
     /// The first of `folders` that has the file, or else the one place under or beside the design's folder.
     fn find(&self, written: &Path, folders: &[PathBuf], user: &Source) -> Result<Option<PathBuf>> {
         if let Some(found) = folders.iter().map(|folder| folder.join(written)).find(|path| path.is_file()) {
+            let twins = self.gathered.twins.iter().map(|twins| twins.each_ref().map(|one| one.join(written)));
+            for [one, other] in twins.filter(|twins| twins.contains(&found)) {
+                ensure!(
+                    !differ(&one, &other),
+                    "{}: {}\n  fix: {TWO_READINGS}",
+                    user.path.display(),
+                    two_files(&one, &other)
+                );
+            }
             return Ok(Some(found));
         }
         let mut found: Vec<PathBuf> =
@@ -211,9 +226,7 @@ impl Snapshot {
             let beside = ["..", "../include"].map(|place| self.gathered.folder.join(place).join(written));
             found.extend(beside.into_iter().filter(|path| path.is_file()));
         }
-        if let Some(other) =
-            found.iter().find(|other| std::fs::read(other).ok() != std::fs::read(&found[0]).ok())
-        {
+        if let Some(other) = found.iter().find(|other| differ(other, &found[0])) {
             bail!(
                 "{}: \"{}\" may be {} or {}\n  fix: name the right folder with --include",
                 user.path.display(),

@@ -44,16 +44,6 @@ pub struct Net {
     /// 1 if declared as `[low:high]`.
     #[serde(default)]
     pub upto: u8,
-    #[serde(default)]
-    attributes: BTreeMap<String, Json>,
-}
-
-impl Net {
-    /// The bits that the Verilog gives an initial value, with that value.
-    pub fn initial_values(&self) -> impl Iterator<Item = (Bit, bool)> {
-        let values = self.attributes.get("init").and_then(Json::as_str).unwrap_or_default().chars().rev();
-        self.bits.iter().zip(values).filter_map(|(&bit, value)| Some((bit, value.to_digit(2)? == 1)))
-    }
 }
 
 #[derive(Deserialize, Clone, Copy, PartialEq, Eq, Hash)]
@@ -158,7 +148,7 @@ impl<'a> Names<'a> {
 }
 
 /// Flattening names a cell `\a.b.name`, or `$flatten\a.\b.$name` if Yosys made it.
-pub fn plain(cell: &str) -> String {
+fn plain(cell: &str) -> String {
     cell.trim_start_matches("$flatten").replace('\\', "")
 }
 

@@ -1,5 +1,6 @@
 //! Describing a run.
 
+use std::any::TypeId;
 use std::collections::VecDeque;
 use std::ops::Range;
 
@@ -7,6 +8,7 @@ use anyhow::Result;
 use tcon_formats::frames::Shape;
 use tcon_formats::{Frame, patterns};
 use tcon_spec::input::{Input, Mode};
+use tcon_spec::overdrive::Axi;
 use tcon_spec::ports::{Clock, Domain, Pins};
 use tcon_spec::timing::Raster;
 use tcon_spec::{Design, max_code};
@@ -16,10 +18,14 @@ use super::registers::Request;
 use super::screen::Screen;
 use super::stream::Transfer;
 use super::video::{self, Beat, Scan};
+use crate::vectors::Generated;
 use crate::{Random, stages};
 
 /// One frame to find a boundary, one to prove the geometry, and one for the generator to hand over in.
 const WARM_UP_FRAMES: usize = 3;
+
+/// Replaying more clocks than this would take over ten minutes.
+const MOST_CLOCKS: usize = 1 << 31;
 
 type Action = Box<dyn FnOnce(&mut Pins, &mut Peers)>;
 type Condition = Box<dyn FnMut(&Pins, &Peers) -> bool>;
@@ -62,6 +68,10 @@ pub struct Script<'a> {
     pub(crate) options: Options,
     /// Why the vectors leave this run out, if they do.
     pub(crate) omission: Option<&'static str>,
+    /// Its vectors are signed whatever their length, with these inputs from the bench.
+    pub(crate) signed: Option<Generated>,
+    /// The peers that it has put on the pins, changes or waits for.
+    steered: Vec<TypeId>,
     pub(super) steps: VecDeque<Step>,
     pub(super) peers: Peers,
     pub(super) screen: Box<dyn Screen>,
@@ -85,6 +95,8 @@ impl<'a> Script<'a> {
             clocks: design.clocks.clone(),
             options: options.clone(),
             omission: None,
+            signed: None,
+            steered: Vec::new(),
             steps: VecDeque::new(),
             peers: Peers(stages::peers(design, options)),
             screen: stages::screen(design),
@@ -96,14 +108,24 @@ impl<'a> Script<'a> {
         }
     }
 
-    /// The run that `make` gives if it `fits`, and otherwise one that is left out for this reason.
-    pub(crate) fn provided(
-        design: &'a Design,
-        fits: bool,
-        reason: &'static str,
-        make: impl FnOnce() -> Self,
-    ) -> Self {
-        if fits { make() } else { Self { omission: Some(reason), ..Self::new(design) } }
+    /// Stands for a run that the vectors leave out.
+    pub(crate) fn omitted(design: &'a Design, reason: &'static str) -> Self {
+        Self { omission: Some(reason), ..Self::new(design) }
+    }
+
+    /// The run that `make` gives, which is mostly waits of about `clocks` in all. Its vectors are signed, so that they
+    /// compare every clock and still take few rows.
+    pub(crate) fn long(design: &'a Design, clocks: usize, make: impl FnOnce() -> Self) -> Self {
+        if clocks > MOST_CLOCKS {
+            return Self::omitted(design, "its waits would take over two thousand million clocks");
+        }
+        let mut script = make();
+        script.signed.get_or_insert_default();
+        // The memory's clock has no part in the waits, and each of its edges is a tick to simulate.
+        if clocks > 0 && !script.steers::<stages::overdrive::Memory>() {
+            script.clock(Axi::DOMAIN, design.timing.clock.hz.div_ceil(61));
+        }
+        script
     }
 
     pub fn design(&self) -> &'a Design {
@@ -123,7 +145,22 @@ impl<'a> Script<'a> {
     pub fn peer<P: Peer>(&mut self, peer: P) -> &mut Self {
         self.peers.remove::<P>();
         self.peers.0.push(Box::new(peer));
+        self.steer::<P>()
+    }
+
+    /// Puts peers on the pins that drive after all others.
+    pub(crate) fn add_peers(&mut self, peers: Vec<Box<dyn Peer>>) {
+        self.peers.0.extend(peers);
+    }
+
+    fn steer<P: Peer>(&mut self) -> &mut Self {
+        self.steered.push(TypeId::of::<P>());
         self
+    }
+
+    /// Whether the run depends on this peer in particular, where any other that keeps the rules might do.
+    pub(crate) fn steers<P: Peer>(&self) -> bool {
+        self.steered.contains(&TypeId::of::<P>())
     }
 
     pub fn without<P: Peer>(&mut self) -> &mut Self {
@@ -341,13 +378,13 @@ impl<'a> Script<'a> {
 
     /// Changes a peer at this point of the run.
     pub fn with<P: Peer>(&mut self, change: impl FnOnce(&mut P) + 'static) -> &mut Self {
-        self.then(Step::Act(Box::new(|_, peers| change(peers.get_mut()))))
+        self.steer::<P>().then(Step::Act(Box::new(|_, peers| change(peers.get_mut()))))
     }
 
     /// Waits for a peer. The run fails if that takes more than `limit` clocks.
     pub fn until<P: Peer>(&mut self, limit: usize, mut holds: impl FnMut(&P) -> bool + 'static) -> &mut Self {
         let condition = Box::new(move |_: &Pins, peers: &Peers| holds(peers.get()));
-        self.then(Step::Until { what: std::any::type_name::<P>().into(), limit, condition })
+        self.steer::<P>().then(Step::Until { what: std::any::type_name::<P>().into(), limit, condition })
     }
 
     /// Waits for a pin. The run fails if that takes more than `limit` clocks.
@@ -357,14 +394,14 @@ impl<'a> Script<'a> {
         self.then(Step::Until { what: format!("{name} = {value}"), limit, condition })
     }
 
-    /// As [`Script::idle`], for a time that the core only sits out. Vectors may sample such a wait.
+    /// As [`Script::idle`], for a time that the core only sits out. The peers rest in such a wait.
     pub fn wait(&mut self, clocks: usize) -> &mut Self {
         let mut left = 0..clocks;
         let condition = Box::new(move |_: &Pins, _: &Peers| left.next().is_none());
         self.then(Step::Until { what: "the time to pass".into(), limit: clocks, condition })
     }
 
-    /// Vectors may sample the steps that `long` adds, as they do a wait.
+    /// The peers rest in the steps that `long` adds, as they do in a wait.
     pub fn sampled(&mut self, long: impl FnOnce(&mut Self) -> &mut Self) -> &mut Self {
         long(self.then(Step::Sample(true))).then(Step::Sample(false))
     }

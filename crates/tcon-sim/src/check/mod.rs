@@ -1,5 +1,6 @@
 //! Replays ticks on the RTL and compares every output of every one.
 
+mod alignment;
 mod cursor;
 mod difference;
 mod report;
@@ -13,6 +14,8 @@ use tcon_spec::ports::{Clock, Domain};
 use crate::Failure;
 use crate::simulator::{Device, Outputs};
 use crate::waves::{Recorder, Sample, Waves, Window};
+use alignment::Aligner;
+pub use alignment::Alignment;
 use cursor::Cursor;
 use difference::Difference;
 use report::Tick;
@@ -26,8 +29,16 @@ struct Block {
     start: Cursor,
     expected: Vec<u32>,
     outputs: Outputs,
-    /// False for the ticks inside a sampled row.
-    is_known: bool,
+    expects: Expects,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Expects {
+    Values,
+    /// Any value but X or Z, as in a signed set.
+    Levels,
+    /// Inside a sampled row.
+    Nothing,
 }
 
 impl Block {
@@ -38,11 +49,21 @@ impl Block {
         Tick { expected: &self.expected[range.clone()], actual: &self.outputs.values[range], unknown }
     }
 
-    /// Expects of a tick whatever the RTL gave.
+    /// Readies a tick for its comparison. One whose outputs are not known expects whatever the RTL gave.
     #[inline]
-    fn adopt(&mut self, index: usize, words: usize, first_output: usize) {
-        let outputs = index * words + first_output..(index + 1) * words;
-        self.expected[outputs.clone()].copy_from_slice(&self.outputs.values[outputs]);
+    fn settle(&mut self, index: usize, [words, first_output]: [usize; 2], aligner: &mut Option<Aligner>) {
+        let (whole, Outputs { values, unknown }) = (index * words..(index + 1) * words, &mut self.outputs);
+        let (expected, actual) = (&mut self.expected[whole.clone()], &mut values[whole.clone()]);
+        let unknown = unknown.get_mut(whole).unwrap_or_default();
+        if self.expects != Expects::Values {
+            expected[first_output..].copy_from_slice(&actual[first_output..]);
+        }
+        if self.expects == Expects::Nothing {
+            unknown.fill(0);
+        }
+        if let Some(aligner) = aligner {
+            aligner.align(expected, actual, unknown, self.expects == Expects::Values);
+        }
     }
 }
 
@@ -56,6 +77,9 @@ pub struct Checker<'a> {
     design: &'a Design,
     clocks: Vec<Clock>,
     device: Box<dyn Device + 'a>,
+    /// The words of a tick, and of its inputs.
+    layout: [usize; 2],
+    aligner: Option<Aligner<'a>>,
     cursor: Cursor,
     /// The block before the current one, then the current one.
     blocks: [Block; 2],
@@ -76,13 +100,15 @@ impl<'a> Checker<'a> {
             start: cursor.clone(),
             expected: Vec::new(),
             outputs: Outputs::default(),
-            is_known: true,
+            expects: Expects::Values,
         };
         let (clocks, blocks) = (clocks.to_vec(), [(); 2].map(empty));
         Self {
             design,
             clocks,
             device,
+            layout: [design.ports.words(), design.ports.input_words()],
+            aligner: None,
             cursor,
             blocks,
             recording: None,
@@ -92,6 +118,16 @@ impl<'a> Checker<'a> {
             goes_to_the_end: false,
             report: None,
         }
+    }
+
+    pub fn aligned(mut self, alignment: Option<&'a Alignment>) -> Self {
+        self.aligner = alignment.map(|alignment| Aligner::new(self.design, alignment));
+        self
+    }
+
+    /// Whether outputs may come at other times than expected, which takes an expected value for each.
+    pub fn moves_outputs(&self) -> bool {
+        self.aligner.is_some()
     }
 
     /// Where the ticks around a mismatch go.
@@ -131,8 +167,22 @@ impl<'a> Checker<'a> {
 
     /// Runs the next ticks, and leaves a spent buffer in their place. A mismatch is a [`Failure`].
     pub fn check(&mut self, ticks: &mut Vec<u32>) -> Result<()> {
-        let (words, first_output) = (self.design.ports.words(), self.design.ports.input_words());
-        self.run(ticks, true)?;
+        self.run(ticks, Expects::Values).and_then(|()| self.compare())
+    }
+
+    /// As [`Checker::check`], for ticks whose outputs are not known. The RTL's own take their place.
+    pub fn pass(&mut self, ticks: &mut Vec<u32>) -> Result<()> {
+        self.run(ticks, Expects::Nothing).and_then(|()| self.compare())
+    }
+
+    /// As [`Checker::pass`], but an X is a mismatch. Gives the ticks with the RTL's outputs, and where those start.
+    pub fn respond(&mut self, ticks: &mut Vec<u32>) -> Result<(&[u32], usize)> {
+        self.run(ticks, Expects::Levels).and_then(|()| self.compare())?;
+        Ok((&self.blocks[1].expected, self.layout[1]))
+    }
+
+    fn compare(&mut self) -> Result<()> {
+        let [words, first_output] = self.layout;
         let block = &self.blocks[1];
         for index in 0..block.expected.len() / words {
             let tick = block.tick(index, words);
@@ -162,30 +212,23 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
-    /// As [`Checker::check`], for ticks whose outputs are not known. The RTL's own take their place.
-    pub fn pass(&mut self, ticks: &mut Vec<u32>) -> Result<()> {
-        let (words, first_output) = (self.design.ports.words(), self.design.ports.input_words());
-        self.run(ticks, false)?;
-        let block = &mut self.blocks[1];
-        for index in 0..block.expected.len() / words {
-            block.adopt(index, words, first_output);
-            self.cursor.advance(block.tick(index, words).expected);
-        }
-        Ok(())
-    }
-
-    fn run(&mut self, ticks: &mut Vec<u32>, is_known: bool) -> Result<()> {
-        let (words, first_output) = (self.design.ports.words(), self.design.ports.input_words());
+    fn run(&mut self, ticks: &mut Vec<u32>, expects: Expects) -> Result<()> {
+        let (layout, aligner) = (self.layout, &mut self.aligner);
         self.blocks.swap(0, 1);
         let block = &mut self.blocks[1];
         std::mem::swap(&mut block.expected, ticks);
         block.start.clone_from(&self.cursor);
-        block.is_known = is_known;
+        block.expects = expects;
         let outcome = match &mut self.recording {
-            Some(recording) => recording
-                .run(&mut *self.device, block, words, first_output)
-                .map(|count| self.recorded += count),
-            None => self.device.run(&block.expected, &mut block.outputs),
+            Some(recording) => {
+                recording.run(&mut *self.device, block, layout, aligner).map(|count| self.recorded += count)
+            }
+            None => self.device.run(&block.expected, &mut block.outputs).map(|()| {
+                if expects != Expects::Values || aligner.is_some() {
+                    (0..block.expected.len() / layout[0])
+                        .for_each(|index| block.settle(index, layout, aligner));
+                }
+            }),
         };
         // What led up to a design's stopping is worth a waveform too, and an earlier mismatch may explain it.
         outcome.or_else(|error| {
@@ -198,8 +241,12 @@ impl<'a> Checker<'a> {
     }
 
     /// Completes the waveform, and gives the number of ticks in it.
-    pub fn finish(mut self) -> Result<u64> {
-        self.conclude().map(|()| self.recorded)
+    pub fn finish(&mut self) -> Result<u64> {
+        self.conclude()?;
+        match self.aligner.take().and_then(Aligner::finish) {
+            Some(disagreement) => Err(Failure::error(disagreement)),
+            None => Ok(self.recorded),
+        }
     }
 
     /// Completes every file, and fails if there was a mismatch.
@@ -212,7 +259,7 @@ impl<'a> Checker<'a> {
     }
 
     fn write_around(&self, path: &Path, index: usize) -> Result<()> {
-        let (words, first_output) = (self.design.ports.words(), self.design.ports.input_words());
+        let [words, first_output] = self.layout;
         let mut recorder = Recorder::create(path, &self.design.ports, &self.clocks, &[])?;
         let mismatch = self.blocks[0].expected.len() / words + index;
         let mut cursor = self.blocks[0].start.clone();
@@ -241,8 +288,8 @@ impl Recording {
         &mut self,
         device: &mut dyn Device,
         block: &mut Block,
-        words: usize,
-        first_output: usize,
+        layout @ [words, first_output]: [usize; 2],
+        aligner: &mut Option<Aligner>,
     ) -> Result<u64> {
         if self.has_probes {
             block.outputs.values.resize(block.expected.len(), 0);
@@ -256,9 +303,7 @@ impl Recording {
                 device.run(&block.expected[index * words..][..words], &mut single)?;
                 block.outputs.values[index * words..][..words].copy_from_slice(&single.values);
             }
-            if !block.is_known {
-                block.adopt(index, words, first_output);
-            }
+            block.settle(index, layout, aligner);
             let tick = block.tick(index, words);
             cursor.advance(tick.expected);
             if cursor.is_in(&self.window) {

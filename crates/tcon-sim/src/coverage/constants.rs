@@ -21,7 +21,11 @@ pub(super) struct Constants {
 
 impl Constants {
     pub fn find(rtl: &Rtl) -> Result<Self> {
-        let netlist = Workshop::new(rtl)?.elaborate(&format!("hierarchy -check -top {}\n{FOLD}", rtl.top))?;
+        let netlist = Workshop::new(rtl)?.elaborate(&format!(
+            "{}hierarchy -check -top {}\n{FOLD}",
+            rtl.yosys_ties(),
+            rtl.top
+        ))?;
         let module = netlist.module(&rtl.top)?;
         let mut bits = HashSet::new();
         for (name, net) in module.netnames.iter().filter(|(_, net)| net.upto == 0) {

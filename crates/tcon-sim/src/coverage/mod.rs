@@ -84,7 +84,7 @@ pub fn run(root: &Path, rtl: Option<&Sources>, progress: &(dyn Fn(&str) + Sync))
     Ok(Coverage { tested: subjects::tested(&subjects), stages })
 }
 
-fn measure(Subject { name, suite, rtl }: &Subject) -> Result<BTreeMap<Point, bool>> {
+fn measure(Subject { name, suite, rtl, alignment }: &Subject) -> Result<BTreeMap<Point, bool>> {
     let ticks = suite.sets().iter().map(|set| set.ticks).fold(0, u64::saturating_add);
     let build =
         Build { flags: FLAGS.split(' ').map(String::from).collect(), ..Build::for_ticks(ticks / GROWTH) };
@@ -94,7 +94,8 @@ fn measure(Subject { name, suite, rtl }: &Subject) -> Result<BTreeMap<Point, boo
     let mut all: BTreeMap<Point, bool> = BTreeMap::new();
     for set in suite.sets() {
         // A random power-up would count as toggles.
-        let mut checker = Checker::new(&suite.design, &suite.design.clocks, simulator.start_at_zero()?);
+        let mut checker = Checker::new(&suite.design, &suite.design.clocks, simulator.start_at_zero()?)
+            .aligned(alignment.as_ref());
         suite.replay(set, &mut checker).with_context(|| format!("{name}: the set {} fails", set.name))?;
         checker.device().write_coverage(&file)?;
         for (mut point, is_covered) in points::parse(&std::fs::read_to_string(&file)?, &rtl.top) {

@@ -7,6 +7,8 @@ use anyhow::Result;
 use sha2::{Digest, Sha256};
 use tcon_spec::Design;
 
+use super::slips::{self, Choice, Slip};
+use crate::Rtl;
 use crate::stages::tables;
 use crate::synth::netlist::{self, Bit, Cell, Module, Names};
 use crate::synth::workshop::{Workshop, stage_of};
@@ -18,15 +20,57 @@ pub(super) enum Mode {
     StuckHigh,
     /// Every bit of the word at this address, as one port reads it.
     Word(usize),
+    /// The comparison takes one value more, or one less, or the next one.
+    OffByOne,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Kind {
+    /// One bit of one port of an operator, a multiplexer, a register or a memory, inverted or stuck.
+    Bit,
+    TableWord,
+    NarrowCounter,
+    ShallowRam,
+    LostAddressBit,
+    OffByOne,
+}
+
+impl Kind {
+    pub const ALL: [Self; 6] = [
+        Self::Bit,
+        Self::TableWord,
+        Self::NarrowCounter,
+        Self::ShallowRam,
+        Self::LostAddressBit,
+        Self::OffByOne,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Bit => "bit",
+            Self::TableWord => "table-word",
+            Self::NarrowCounter => "narrow-counter",
+            Self::ShallowRam => "shallow-ram",
+            Self::LostAddressBit => "lost-address-bit",
+            Self::OffByOne => "off-by-one",
+        }
+    }
+}
+
+/// One bit of one port of a cell.
+#[derive(Debug, Clone)]
+pub(super) struct Site {
+    pub cell: String,
+    pub port: String,
+    pub bit: usize,
 }
 
 /// The words of a table that may get a fault, for each port that reads it.
 const WORDS_PER_PORT: usize = 4;
 
-/// One bit of one port of an operator, a multiplexer, a register or a memory, inverted or stuck; or one
-/// word of a table, inverted.
 #[derive(Debug, Clone)]
 pub struct Fault {
+    pub kind: Kind,
     pub stage: String,
     /// The Verilog file, which is named after its module.
     pub file: String,
@@ -35,41 +79,35 @@ pub struct Fault {
     pub signal: String,
     /// The faults with the lowest ranks are the ones tried.
     pub(super) rank: u64,
-    pub(super) cell: String,
-    kind: String,
-    pub(super) port: String,
-    pub(super) bit: usize,
+    /// What a reasons file calls it.
+    text: String,
+    pub(super) sites: Vec<Site>,
     pub(super) mode: Mode,
 }
 
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mode = match self.mode {
-            Mode::Inverted => "inverted",
-            Mode::StuckLow => "stuck at 0",
-            Mode::StuckHigh => "stuck at 1",
-            Mode::Word(address) => return write!(f, "word {address} inverted"),
-        };
-        write!(f, "{}.{}[{}] {mode}", self.kind, self.port, self.bit)
+        f.write_str(&self.text)
     }
 }
 
-/// One fault for each cell, so that a wide data path does not crowd out the control logic.
+/// One wrong bit for each cell, so that a wide data path does not crowd out the control logic, and then the faults
+/// of the other kinds.
 ///
 /// A fault and its rank follow from the seed and the cell's signal, so edits elsewhere leave them alone.
-pub(super) fn candidates(workshop: &Workshop, design: &Design, seed: u64) -> Result<Vec<Fault>> {
-    let top = design.top();
+pub(super) fn candidates(workshop: &Workshop, design: &Design, rtl: &Rtl, seed: u64) -> Result<Vec<Fault>> {
+    let (top, ties) = (&rtl.top, rtl.yosys_ties());
     // Logic that synthesis would drop cannot be seen to fail.
     let folding = format!("{FOLD}\nopt_expr -keepdc -fine\nopt_clean\n").repeat(FOLDS);
     let netlist = workshop.elaborate(&format!(
-        "hierarchy -check -top {top}\nproc\nflatten\nwrite_json named.json\n{TIDY}\n{FOLD}\n{TIDY}\nwreduce\n\
+        "{ties}hierarchy -check -top {top}\nproc\nflatten\nwrite_json named.json\n{TIDY}\n{FOLD}\n{TIDY}\nwreduce\n\
          {folding}{TIDY}\nopt_reduce -fine\n{TIDY}"
     ))?;
     let named = netlist::Netlist::parse(&workshop.read("named.json")?)?;
-    let signals = signals(named.module(&top)?);
+    let signals = signals(named.module(top)?);
 
     let mut cells = Vec::new();
-    let module = netlist.module(&top)?;
+    let module = netlist.module(top)?;
     for (name, cell) in &module.cells {
         if let Some(signal) = signals.get(name.as_str()).filter(|_| !cell.kind.starts_with("$meminit")) {
             cells.push((*signal, place(cell), name, cell));
@@ -87,21 +125,37 @@ pub(super) fn candidates(workshop: &Workshop, design: &Design, seed: u64) -> Res
         let digest = Sha256::digest(format!("{seed} {} {signal} {} {ordinal}", design.name, cell.kind));
         let draw = |index: usize| u64::from_le_bytes(digest.as_chunks().0[index]);
         let (port, bit, mode) = choose(cell, &read, [draw(1), draw(2), draw(3)])?;
+        let how = match mode {
+            Mode::StuckLow => "stuck at 0",
+            Mode::StuckHigh => "stuck at 1",
+            _ => "inverted",
+        };
         Some(Fault {
+            kind: Kind::Bit,
             stage: stage_of(signal)?.into(),
             file: file.into(),
             line,
             signal: signal.into(),
             rank: draw(0),
-            cell: name.clone(),
-            kind: cell.kind.trim_start_matches('$').into(),
-            port: port.into(),
-            bit,
+            text: format!("{}.{port}[{bit}] {how}", cell.kind.trim_start_matches('$')),
+            sites: vec![Site { cell: name.clone(), port: port.into(), bit }],
             mode,
         })
     };
     let mut faults = Vec::from_iter(cells.into_iter().filter_map(fault));
     faults.extend(in_tables(module, design, &faults));
+    let mut seen: HashMap<(&str, Kind), u32> = HashMap::new();
+    let fault = |Slip { kind, cell, signal, mut choices }| {
+        let signal = signal.or(signals.get(cell).copied()).filter(|_| !choices.is_empty())?;
+        let ordinal = seen.entry((signal, kind)).or_default();
+        *ordinal += 1;
+        let digest = Sha256::digest(format!("{seed} {} {signal} {} {ordinal}", design.name, kind.name()));
+        let [rank, draw] = [0, 1].map(|at| u64::from_le_bytes(digest.as_chunks().0[at]));
+        let Choice { text, sites, mode } = choices.swap_remove((draw % choices.len() as u64) as usize);
+        let ((file, line), stage) = (place(&module.cells[cell]), stage_of(signal)?.into());
+        Some(Fault { kind, stage, file: file.into(), line, signal: signal.into(), rank, text, sites, mode })
+    };
+    faults.extend(slips::find(module, design, &read).into_iter().filter_map(fault));
     Ok(faults)
 }
 
@@ -111,8 +165,9 @@ fn in_tables(module: &Module, design: &Design, faults: &[Fault]) -> Vec<Fault> {
         module.cells.values().filter(|cell| cell.kind.starts_with("$meminit")).filter_map(Cell::memory);
     let tables: HashSet<&str> = tables.collect();
     let (mut found, mut reachable) = (Vec::new(), HashMap::new());
-    for port in faults.iter().filter(|fault| fault.kind.starts_with("memrd")) {
-        let Some(table) = module.cells[&port.cell].memory().filter(|name| tables.contains(name)) else {
+    for port in faults.iter().filter(|fault| fault.text.starts_with("memrd")) {
+        let Some(table) = module.cells[&port.sites[0].cell].memory().filter(|name| tables.contains(name))
+        else {
             continue;
         };
         let size = module.memories.get(table).map_or(0, |memory| memory.size as usize);
@@ -124,7 +179,9 @@ fn in_tables(module: &Module, design: &Design, faults: &[Fault]) -> Vec<Fault> {
         for index in 0..WORDS_PER_PORT.min(words.len()) {
             let digest = Sha256::digest(format!("{} {index}", port.rank));
             let [rank, word] = [0, 1].map(|at| u64::from_le_bytes(digest.as_chunks().0[at]));
-            found.push(Fault { rank, mode: Mode::Word(words[word as usize % words.len()]), ..port.clone() });
+            let word = words[word as usize % words.len()];
+            let (kind, text, mode) = (Kind::TableWord, format!("word {word} inverted"), Mode::Word(word));
+            found.push(Fault { kind, rank, text, mode, ..port.clone() });
         }
     }
     found

@@ -2,9 +2,8 @@
 
 use anyhow::{Context, Result};
 use serde_json::{Value, json};
-use tcon_spec::Design;
 
-use super::faults::{Fault, Mode};
+use super::faults::{Fault, Mode, Site};
 use crate::synth::workshop::Workshop;
 
 /// The input that turns one fault on: 0 for none, then the faults in the order given.
@@ -14,15 +13,20 @@ pub(super) const SELECT_BITS: u32 = 16;
 /// Verilator works out whatever an input can reach three times in a tick, so the select is read only at power-up.
 const KEEPER: &str = "mutant_keeper";
 
-/// The Verilog of the netlist that [`candidates`](super::faults::candidates) left in the workshop, with `faults`
-/// behind [`SELECT`].
-pub(super) fn verilog(workshop: &Workshop, design: &Design, faults: &[Fault]) -> Result<String> {
+/// The netlist that [`candidates`](super::faults::candidates) left in the workshop, with `faults` behind [`SELECT`].
+pub(super) fn netlist(workshop: &Workshop, top: &str, faults: &[Fault], has_keeper: bool) -> Result<String> {
     let mut netlist: Value = serde_json::from_str(&workshop.read("elaborated.json")?)?;
-    let mut module = Module::new(&mut netlist["modules"][design.top()]);
+    let mut module = Module::new(&mut netlist["modules"][top], has_keeper);
     for (select, fault) in (1..).zip(faults) {
-        module.add(fault, select).with_context(|| format!("{}: cannot make {fault}", fault.signal))?;
+        let added = fault.sites.iter().try_for_each(|site| module.add(site, fault.mode, select));
+        added.with_context(|| format!("{}: cannot make {fault}", fault.signal))?;
     }
-    workshop.write("mutants.json", &netlist.to_string())?;
+    Ok(netlist.to_string())
+}
+
+/// The same as Verilog.
+pub(super) fn verilog(workshop: &Workshop, top: &str, faults: &[Fault]) -> Result<String> {
+    workshop.write("mutants.json", &netlist(workshop, top, faults, true)?)?;
     workshop
         .yosys("inject", "read_json mutants.json\nopt_clean -purge\nwrite_verilog -noattr mutants.v\n")?;
     let range = format!("[{}:0]", SELECT_BITS - 1);
@@ -39,10 +43,13 @@ struct Module<'a> {
 }
 
 impl<'a> Module<'a> {
-    fn new(json: &'a mut Value) -> Self {
+    fn new(json: &'a mut Value, has_keeper: bool) -> Self {
         let mut module = Self { json, next_bit: 1 << 28, select: Vec::new() };
         let [pins, select] = [(); 2].map(|()| module.bits(SELECT_BITS as usize));
         module.json["ports"][SELECT] = json!({ "direction": "input", "bits": pins });
+        if !has_keeper {
+            return Self { select: pins, ..module };
+        }
         module.json["cells"]["keeper"] = json!({ "type": KEEPER, "connections": { "D": pins, "Q": select } });
         Self { select, ..module }
     }
@@ -68,28 +75,63 @@ impl<'a> Module<'a> {
     }
 
     /// Passes the whole port through an operator with a mask, which simulates faster than one bit taken out.
-    fn add(&mut self, fault: &Fault, select: u128) -> Option<()> {
-        let cell = &self.json["cells"][&fault.cell];
+    fn add(&mut self, site: &Site, mode: Mode, select: u128) -> Option<()> {
+        let cell = &self.json["cells"][&site.cell];
         let bits = |port: &str| cell["connections"][port].as_array().cloned();
-        let port = if matches!(fault.mode, Mode::Word(_)) { "DATA" } else { &fault.port };
+        let port = if matches!(mode, Mode::Word(_)) { "DATA" } else { &site.port };
         let (outer, address, is_output) =
             (bits(port)?, bits("ADDR"), cell["port_directions"][port] == "output");
-        let (kind, comparison, rest) = match fault.mode {
+        let (kind, comparison, rest) = match mode {
+            Mode::OffByOne => return self.miscompare(&site.cell, select),
             Mode::Inverted | Mode::Word(_) => ("$xor", "$eq", "0"),
             Mode::StuckHigh => ("$or", "$eq", "0"),
             Mode::StuckLow => ("$and", "$ne", "1"),
         };
         let (mut mask, selector) = (vec![Value::from(rest); outer.len()], self.select.clone());
-        if let Mode::Word(word) = fault.mode {
+        if let Mode::Word(word) = mode {
             let place = [selector, address?].concat();
             mask.fill(self.compare(comparison, &place, (word as u128) << SELECT_BITS | select));
         } else {
-            mask[fault.bit] = self.compare(comparison, &selector, select);
+            mask[site.bit] = self.compare(comparison, &selector, select);
         }
         let inner = self.bits(outer.len());
         let (from, to) = if is_output { (&inner, &outer) } else { (&outer, &inner) };
         self.operate(kind, from, &mask, to);
-        self.json["cells"][&fault.cell]["connections"][port] = inner.into();
+        self.json["cells"][&site.cell]["connections"][port] = inner.into();
+        Some(())
+    }
+
+    /// Sets a second comparison beside a cell's own, and lets the select choose between them.
+    fn miscompare(&mut self, name: &str, select: u128) -> Option<()> {
+        let mut twin = self.json["cells"][name].clone();
+        let bits = |port: &str| twin["connections"][port].as_array().cloned();
+        let (a, b, outer) = (bits("A")?, bits("B").unwrap_or(vec!["0".into()]), bits("Y")?);
+        let [inner, wrong] = [(); 2].map(|()| self.bits(outer.len()));
+        match twin["type"].as_str()? {
+            equality @ ("$eq" | "$ne" | "$logic_not" | "$reduce_bool") => {
+                let next = self.bits(a.len().max(b.len()));
+                self.operate("$add", &b, &["1".into()], &next);
+                self.operate(
+                    if ["$eq", "$logic_not"].contains(&equality) { "$eq" } else { "$ne" },
+                    &a,
+                    &next,
+                    &wrong,
+                );
+            }
+            order => {
+                let other =
+                    if order.ends_with('t') { order.replace('t', "e") } else { order.replace('e', "t") };
+                (twin["type"], twin["connections"]["Y"]) = (other.into(), wrong.clone().into());
+                let name = format!("$fault{}", self.bits(1)[0]);
+                self.json["cells"][name] = twin;
+            }
+        }
+        let is_on = self.compare("$eq", &self.select.clone(), select);
+        let connections = json!({ "A": inner, "B": wrong, "S": [is_on], "Y": outer });
+        let switch = format!("$fault{}", self.bits(1)[0]);
+        self.json["cells"][switch] =
+            json!({ "type": "$mux", "parameters": { "WIDTH": outer.len() }, "connections": connections });
+        self.json["cells"][name]["connections"]["Y"] = inner.into();
         Some(())
     }
 }

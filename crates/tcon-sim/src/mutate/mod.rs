@@ -6,22 +6,21 @@ mod faults;
 mod inject;
 mod proof;
 mod reasons;
+mod slips;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use tcon_spec::ports::{Port, Ports};
 
 use crate::parallel::in_parallel;
 use crate::simulator::CAUTIOUS_FLAGS;
 use crate::subjects::{self, Subject};
-use crate::synth::netlist::Netlist;
 use crate::synth::workshop::Workshop;
 use crate::vectors::Set;
 use crate::{Build, Checker, Device, Failure, Outputs, Rtl, Simulator, Sources};
-pub use faults::Fault;
-use proof::Abc;
+pub use faults::{Fault, Kind};
 pub use reasons::Reason;
 
 /// The most that the select input can tell apart.
@@ -38,6 +37,8 @@ pub struct Mutate {
     pub seed: u64,
     /// The stages to put faults in; all if empty.
     pub stages: Vec<String>,
+    /// The kinds of fault to try; all if empty.
+    pub kinds: Vec<Kind>,
     pub prove: Prove,
 }
 
@@ -71,14 +72,11 @@ pub struct Outcome {
 impl Mutate {
     /// Tries each fault on all the sets of its own vector folder.
     pub fn run(&self, root: &Path, progress: &(dyn Fn(&str) + Sync)) -> Result<Outcome> {
-        if self.prove != Prove::None {
-            Abc::find()?;
-        }
         let subjects = subjects::open(root, self.rtl.as_ref(), progress)?;
         let read = in_parallel(&subjects, |subject| {
             progress(&format!("{}: reading the Verilog", subject.name));
             let workshop = Workshop::new(&subject.rtl)?;
-            let candidates = faults::candidates(&workshop, &subject.suite.design, self.seed)?;
+            let candidates = faults::candidates(&workshop, &subject.suite.design, &subject.rtl, self.seed)?;
             Ok((workshop, candidates))
         });
         let (workshops, candidates): (Vec<_>, Vec<_>) = read.into_iter().collect::<Result<_>>()?;
@@ -118,10 +116,20 @@ impl Mutate {
         for (_, mut faults) in
             stages.into_iter().filter(|(stage, _)| self.stages.is_empty() || self.stages.contains(stage))
         {
+            faults.retain(|(_, fault)| self.kinds.is_empty() || self.kinds.contains(&fault.kind));
             faults.sort_by_key(|(_, fault)| fault.rank);
             turns.extend(faults.into_iter().enumerate());
         }
         turns.sort_by_key(|(turn, _)| *turn);
+        // A design has few memories, and still each kind should be heard of.
+        let mut unseen = Vec::from(Kind::ALL);
+        turns.sort_by_cached_key(|(_, (_, fault))| {
+            unseen.extract_if(.., |kind| *kind == fault.kind).count() == 0
+        });
+        ensure!(
+            !turns.is_empty(),
+            "--kind: these designs have no place for such a fault\n  fix: try another kind"
+        );
         for (_, (subject, fault)) in turns.into_iter().take(self.faults.min(MOST_FAULTS)) {
             chosen[subject].push(fault.clone());
         }
@@ -160,16 +168,9 @@ impl Job<'_> {
                 subject.name,
                 doubted.len()
             ));
-            let (abc, design) = (Abc::find()?, &subject.suite.design);
-            let netlist = Netlist::parse(&workshop.read("elaborated.json")?)?;
-            let module = netlist.module(&design.top())?;
-            let proofs = in_parallel(&doubted, |&at| {
-                let abc = if caught[at].is_some() { &abc.hurried() } else { &abc };
-                proof::changes_nothing(abc, module, design, &faults[at])
-            });
-            for (index, proof) in doubted.into_iter().zip(proofs) {
-                proved[index] = proof?;
-            }
+            let doubts = Vec::from_iter(doubted.iter().map(|&at| faults[at].clone()));
+            let proofs = proof::change_nothing(workshop, &subject.rtl.top, &doubts)?;
+            doubted.into_iter().zip(proofs).for_each(|(index, proof)| proved[index] = proof);
         }
         let trial = |((fault, caught_by), is_equivalent): ((&Fault, _), _)| {
             let mut fault = fault.clone();
@@ -211,9 +212,12 @@ impl<'a> Round<'a> {
         let design = &self.subject.suite.design;
         let faults = Vec::from_iter(self.faults.iter().map(|&(_, fault)| fault.clone()));
         let select = Port::input(inject::SELECT, inject::SELECT_BITS, "");
+        let top = self.subject.rtl.top.clone();
+        let files = vec![("mutants.v".into(), inject::verilog(self.workshop, &top, &faults)?)];
         let rtl = Rtl {
+            top,
             ports: Ports::new(design.ports.all().map(|(port, _)| port.clone()).chain([select]).collect()),
-            ..Rtl::new(design, vec![("mutants.v".into(), inject::verilog(self.workshop, design, &faults)?)])
+            ..Rtl::new(design, files)
         };
         let ticks: u64 = self.sets.iter().map(|(_, set)| set.ticks).sum();
         let build = Build::for_ticks(ticks.saturating_mul(1 + self.stayers));
@@ -257,7 +261,10 @@ impl<'a> Round<'a> {
     fn replay(&self, simulator: &Simulator, select: u32, index: usize, set: &Set) -> Result<()> {
         let design = &self.subject.suite.design;
         let device = Selected { device: simulator.start(index as u64)?, ports: &design.ports, select };
-        self.subject.suite.replay(set, &mut Checker::new(design, &design.clocks, Box::new(device)))
+        // What a faulty design shows of its timing must not bind the others.
+        let own = self.subject.alignment.as_ref().filter(|_| select > 0).cloned();
+        let checker = Checker::new(design, &design.clocks, Box::new(device));
+        self.subject.suite.replay(set, &mut checker.aligned(own.as_ref().or(self.subject.alignment.as_ref())))
     }
 }
 

@@ -18,6 +18,8 @@ const BENCH: &str = include_str!("../../sim/pipe_tb.v");
 /// What an answer starts with. It may follow a `$write` of the design's on the same line.
 const ANSWER: u8 = 0x1e;
 const PIECE_BYTES: usize = 1 << 16;
+/// What every pipe has room for.
+const PIPE_BYTES: usize = 4096;
 
 pub(super) struct Program {
     folder: TempDir,
@@ -34,7 +36,7 @@ impl Program {
     pub fn compile(rtl: &Rtl, flags: &[String]) -> Result<Self> {
         let (iverilog, vvp) = (tool::find("iverilog", "iverilog")?, tool::find("vvp", "iverilog")?);
         let folder = crate::scratch()?;
-        let bench = BENCH.replace("@CORE@", &packing::instantiate(&rtl.top, &rtl.ports));
+        let bench = BENCH.replace("@CORE@", &packing::instantiate(&rtl.top, &rtl.ports, &rtl.ties));
         tcon_formats::output::write(&folder.path().join("pipe_tb.v"), bench.as_bytes())?;
         let sources = rtl.write_for_simulation(folder.path())?;
         let mut command = Command::new(iverilog);
@@ -50,10 +52,17 @@ impl Program {
             return Err(build_error(rtl, anyhow!("{line}")));
         }
         // It also pads a port of the wrong width, and leaves an unknown input open.
-        if let Some((_, warning)) =
-            warnings.lines().find_map(|line| line.strip_prefix("pipe_tb.v:")?.split_once("warning: "))
+        for (_, warning) in
+            warnings.lines().filter_map(|line| line.strip_prefix("pipe_tb.v:")?.split_once("warning: "))
         {
-            bail!("{warning}\n  fix: use the Verilog that was generated from this panel file");
+            let pin = warning.split(['(', ')']).nth(1).unwrap_or_default();
+            let width =
+                warning.split_once("expects ").and_then(|(_, rest)| rest.split(' ').next()?.parse().ok());
+            match (rtl.ties.iter().find(|tie| tie.pin == pin), width) {
+                (Some(tie), Some(width)) => super::check_tie(tie, width)?,
+                _ if warning.contains("dangling input") => return Err(super::untied(&rtl.top, pin)),
+                _ => bail!("{warning}\n  fix: use the Verilog that was generated from this panel file"),
+            }
         }
         Ok(Self {
             folder,
@@ -113,7 +122,11 @@ impl Device for Process<'_> {
         *outputs = Outputs { values: vec![0; ticks.len()], unknown: vec![0; ticks.len()] };
         std::thread::scope(|scope| {
             // Either pipe can fill, so they are served side by side. A write that fails shows in the read.
-            scope.spawn(|| stdin.write_all(&request));
+            if request.len() > PIPE_BYTES {
+                scope.spawn(|| stdin.write_all(&request));
+            } else {
+                let _ = stdin.write_all(&request);
+            }
             let answers = outputs.values.chunks_exact_mut(program.words);
             let mut answers = answers.zip(outputs.unknown.chunks_exact_mut(program.words));
             let outcome = answers.try_for_each(|(values, unknown)| listener.answer(values, unknown));

@@ -107,8 +107,9 @@ fn wrapped(rtl: &Rtl, ports: &Ports, taps: &[Tap]) -> Rtl {
         )
     };
     let declarations = Vec::from_iter(ports.all().map(declare)).join(",\n");
-    let connections =
-        Vec::from_iter(rtl.ports.all().map(|(port, _)| format!(".{0}({0})", port.name))).join(",\n");
+    let connections = rtl.ports.all().map(|(port, _)| format!(".{0}({0})", port.name));
+    let ties = rtl.ties.iter().map(|tie| format!(".{}({})", tie.pin, tie.value));
+    let connections = Vec::from_iter(connections.chain(ties)).join(",\n");
     let top = format!("{}_tapped", rtl.top);
     let mut text = format!("module {top} (\n{declarations});\n{} core (\n{connections});\n", rtl.top);
     for (index, Tap { instance, port, is_shared, .. }) in taps.iter().enumerate() {
@@ -119,7 +120,7 @@ fn wrapped(rtl: &Rtl, ports: &Ports, taps: &[Tap]) -> Rtl {
     let mut files: Vec<_> =
         rtl.files.iter().map(|(name, text)| (name.clone(), scan::without_prints(text))).collect();
     files.push((format!("tcon-{top}.v"), text + "endmodule\n"));
-    Rtl { top, ports: ports.clone(), files, ..rtl.clone() }
+    Rtl { top, ports: ports.clone(), ties: Vec::new(), files, ..rtl.clone() }
 }
 
 impl Pair {

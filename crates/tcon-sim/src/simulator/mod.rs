@@ -10,8 +10,9 @@ mod watchdog;
 
 use std::path::Path;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail, ensure};
 use tcon_flow::Rtl;
+use tcon_flow::rtl::Tie;
 use tcon_spec::Design;
 
 pub(crate) use verilator_build::CAUTIOUS_FLAGS;
@@ -111,6 +112,24 @@ fn build_error(rtl: &Rtl, error: anyhow::Error) -> anyhow::Error {
     // Verilator lists the places that it looked in, which are tcon's own.
     let lines = said.lines().take_while(|line| !line.contains("Looked in:"));
     anyhow::anyhow!("{}{fix}", Vec::from_iter(lines).join("\n"))
+}
+
+/// An input that nothing drives would be X in one simulator and random in the other.
+fn untied(top: &str, pin: &str) -> anyhow::Error {
+    anyhow!(
+        "{top} has an input {pin} that the panel file does not give it\n  \
+         fix: give it the value that it has in normal use, as in `--tie {pin}=0`"
+    )
+}
+
+fn check_tie(tie: &Tie, width: u32) -> Result<()> {
+    ensure!(
+        tie.bits() <= width,
+        "--tie: {} does not fit the {width}-bit {}\n  fix: correct the value",
+        tie.value,
+        tie.pin
+    );
+    Ok(())
 }
 
 /// The outputs of a block of ticks, laid out like the ticks. The words of the inputs are zero.

@@ -7,10 +7,10 @@ use std::process::Command;
 
 use anyhow::{Context, Result, anyhow, bail};
 use tcon_formats::output;
-use tcon_spec::ports::{Pin, Port, Ports};
+use tcon_spec::ports::{Pin, Port};
 
 use super::cache::{self, Key};
-use super::{Build, Rtl, build_error, toggles};
+use super::{Build, Rtl, build_error, check_tie, toggles, untied};
 use crate::packing::is_clock;
 use crate::tool;
 
@@ -19,8 +19,9 @@ const MAKEFILE: &str = include_str!("../../sim/harness.mk");
 /// It rewrites a model's C++, so a cached model depends on it.
 const REGROUPING: &str = include_str!("toggles.rs");
 
-/// Lint is `make lint`'s job; here edited and gate-level Verilog must build too.
-const FLAGS: &str = "--cc --prefix Vcore -Mdir obj -Irtl -O3 --x-assign unique --x-initial unique \
+/// Lint is `make lint`'s job; here edited and gate-level Verilog must build too. Verilator looks for a source in the
+/// include folders first, so without `-I.` a user's `rtl/x.v` there would stand in for the snapshot's.
+const FLAGS: &str = "--cc --prefix Vcore -Mdir obj -I. -Irtl -O3 --x-assign unique --x-initial unique \
                      --no-timing --timescale 1ps/1ps --no-decoration -Wno-fatal -Wno-lint -Wno-style \
                      -Werror-MODDUP";
 /// With either pass, Verilator 5.006 gets wrong results from netlists that Yosys writes, which Icarus and Verilator 5.48
@@ -44,7 +45,7 @@ pub(super) fn shared_object(rtl: &Rtl, build: &Build) -> Result<PathBuf> {
     flags.extend((!rtl.is_users && build.flags.is_empty()).then_some(INLINING_FLAGS).into_iter().flatten());
     flags.extend(build.probes.then_some(["--vpi", "--public-flat-rw"]).into_iter().flatten());
     flags.extend(build.flags.iter().map(String::as_str));
-    let header = ports_header(&rtl.ports, build.probes);
+    let header = ports_header(rtl, build.probes);
 
     // `verilator` is only a script. Programs that are missing now cannot have changed what is in the cache.
     let helpers = [Some(verilator.with_file_name("verilator_bin")), tool::find("g++", "g++").ok()];
@@ -151,7 +152,8 @@ fn compile(folder: &Path, settings: [&str; 2], runtime_level: &str, tools: Key) 
     Ok(folder.join("core.so"))
 }
 
-fn ports_header(ports: &Ports, probes: bool) -> String {
+fn ports_header(Rtl { ports, ties, .. }: &Rtl, probes: bool) -> String {
+    let ties = String::from_iter(ties.iter().map(|tie| format!(" X({}, {})", tie.pin, tie.value)));
     let list = |name: &str, wanted: fn(&Port) -> bool| {
         let entry = |(port, pin): &(Port, Pin)| format!(" X({}, {})", port.name, pin.start);
         let entries: String = ports.all().filter(|(port, _)| wanted(port)).map(entry).collect();
@@ -159,7 +161,7 @@ fn ports_header(ports: &Ports, probes: bool) -> String {
     };
     let widths: Vec<u32> = ports.all().map(|(port, _)| port.width).collect();
     format!(
-        "// Widths: {widths:?}\n#define TCON_WORDS {}\n#define TCON_PROBES {}\n",
+        "// Widths: {widths:?}\n#define TCON_WORDS {}\n#define TCON_PROBES {}\n#define TCON_TIES(X){ties}\n",
         ports.words(),
         u8::from(probes)
     ) + &list("CLOCKS", is_clock)
@@ -186,10 +188,16 @@ fn check_ports(rtl: &Rtl, header: &str) -> Result<()> {
             bail!("{top} has no {}-bit {direction} {}\n  fix: {fix}", port.width, port.name);
         }
     }
-    match found.iter().find(|(name, _, is_output)| !is_output && rtl.ports.find(name).is_none()) {
-        Some((name, ..)) => {
-            bail!("{top} has an input {name} that the panel file does not give it\n  fix: {fix}")
+    for tie in &rtl.ties {
+        match found.iter().find(|(name, _, is_output)| *name == tie.pin && !is_output) {
+            Some(&(_, width, _)) => check_tie(tie, width)?,
+            None => bail!("--tie: {top} has no input {}\n  fix: correct the name", tie.pin),
         }
-        None => Ok(()),
     }
+    let is_driven =
+        |name: &String| rtl.ports.find(name).is_some() || rtl.ties.iter().any(|tie| tie.pin == *name);
+    found
+        .iter()
+        .find(|(name, _, is_output)| !is_output && !is_driven(name))
+        .map_or(Ok(()), |(name, ..)| Err(untied(top, name)))
 }

@@ -1,4 +1,4 @@
-//! The vector set of the backlight.
+//! The vector sets of the backlight.
 
 use tcon_spec::Design;
 use tcon_spec::backlight::Backlight;
@@ -20,8 +20,35 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
         steps(&mut script);
     }
     let has_fade = script.has("backlight_fade") && restarts_quickly(design);
-    let slow = has_fade.then(|| ("backlight-slow".into(), slowest_steps(alone(design, &[]))));
-    [("backlight".into(), script)].into_iter().chain(slow).collect()
+    let slow = has_fade.then(|| Script::long(design, 1 << 21, || slowest_steps(alone(design, &[]))));
+    let own = |name: &str| design.registers.field(name).map_or(0, |(_, field)| field.reset as usize);
+    let step = own("backlight_period") + own("backlight_fade");
+    let real = script
+        .has("backlight_fade")
+        .then(|| Script::long(design, 8 * step, || real_time(alone(design, &[]), step)));
+    let sets = [("backlight", Some(script)), ("backlight-slow", slow), ("backlight-period", real)];
+    sets.into_iter().filter_map(|(name, script)| Some((name.into(), script?))).collect()
+}
+
+/// The panel file's own PWM and fade: whole periods, a step down and a step up. `step` is as long as both.
+fn real_time(mut script: Script, step: usize) -> Script {
+    let fade = script.design().registers.field("backlight_fade").map_or(0, |(_, field)| field.reset as usize);
+    light(&mut script);
+    fade_to(&mut script, 200, 0).idle(3 * ROUND);
+    for brightness in [198, 200] {
+        script.write("backlight_fade", fade as i64).write("backlight_brightness", brightness).boundary();
+        script.idle(3 * step).read("backlight_level");
+    }
+    script
+}
+
+/// Brings the backlight's rail up, without which the PWM stays low.
+fn light(script: &mut Script) {
+    if script.has("power_rails") {
+        let design = script.design();
+        script.write("power_bias_to_backlight_ms", 0).noise(3);
+        script.poll("power_rails", 15, 4 * design.timing.raster.clocks());
+    }
 }
 
 fn fade_to<'s, 'a>(script: &'s mut Script<'a>, brightness: i64, step: usize) -> &'s mut Script<'a> {
@@ -53,11 +80,7 @@ fn set_pwm(script: &mut Script, period: i64, full: i64) {
 }
 
 fn steps(script: &mut Script) {
-    if script.has("power_rails") {
-        let design = script.design();
-        script.write("power_bias_to_backlight_ms", 0).noise(3);
-        script.poll("power_rails", 15, 4 * design.timing.raster.clocks());
-    }
+    light(script);
     if script.has("srgb_mode") {
         script.write("srgb_mode", 0);
     }

@@ -11,7 +11,7 @@ use crate::misbehave::source::{Flaw, Source};
 use crate::{Random, Script};
 
 pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
-    if !design.registers.has_axi_lite() || design.stream.is_some() || design.tft().is_none() {
+    if !design.registers.has_axi_lite() {
         return Vec::new();
     }
     let clocks = if is_tiny(design) { 3000 } else { 16_000 };

@@ -11,6 +11,8 @@ mod front_end;
 pub mod i2c;
 mod monitor;
 pub mod overdrive;
+mod power_delays;
+pub(crate) mod raster;
 mod registers;
 mod resets;
 mod safety;
@@ -74,6 +76,8 @@ pub(crate) fn is_of_tables(name: &str) -> bool {
 /// Those of [`scenarios`], and those that would take too long.
 pub(crate) fn with_omitted(design: &Design) -> Vec<Scenario<'_>> {
     let shared = [
+        raster::scenarios(design),
+        power_delays::scenarios(design),
         tables::scenarios(design),
         safety::scenarios(design),
         failsafe::scenarios(design),
@@ -90,7 +94,7 @@ pub(crate) fn with_omitted(design: &Design) -> Vec<Scenario<'_>> {
         Vec::from_iter(STAGES.iter().map(|stage| (stage.scenarios)(design)).chain(shared).flatten());
     let is_slow = design.stream.is_some() && !design.registers.has_axi_lite() && !front_end::is_tiny(design);
     for (name, script) in &mut sets {
-        if is_slow && !is_of_tables(name) {
+        if is_slow && !is_of_tables(name) && script.signed.is_none() {
             script.omission =
                 Some("with no AXI4-Lite port to shrink a stream's raster, small frames take too long");
         }

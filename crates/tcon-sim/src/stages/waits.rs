@@ -1,35 +1,35 @@
-//! The vector sets that sit out the core's long counters. Only such a wait shows their upper bits; it is sampled,
+//! The vector sets that sit out the core's long counters. Only such a wait shows their upper bits; it is signed,
 //! so it takes time but few rows.
 
-use tcon_spec::Design;
 use tcon_spec::input::{Input, Mode};
 use tcon_spec::timing::{Axis, Raster};
+use tcon_spec::{Design, max_code};
 
 use super::front_end::alone;
-use super::safety::{LONGEST_SAMPLED_WAIT, around, beat};
+use super::safety::{around, beat};
 use super::{Scenario, drivers};
-use crate::Script;
+use crate::{Script, position};
 
 pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
-    if !design.registers.has_axi_lite() || design.stream.is_some() {
+    if !design.registers.has_axi_lite() {
         return Vec::new();
     }
     let (clocks, mut sets) = (design.timing.raster.clocks(), Vec::new());
     let mut add = |name: &str, steps: &dyn Fn(Script) -> Script| {
-        let fits = 3 * clocks <= LONGEST_SAMPLED_WAIT;
-        let make = || steps(alone(design, &[]));
-        sets.push((name.into(), Script::provided(design, fits, "a frame takes too many clocks", make)));
+        sets.push((name.into(), Script::long(design, 5 * clocks, || steps(alone(design, &[])))));
     };
-    if design.tft().is_some_and(|tft| tft.drivers.is_some()) {
-        add("drivers-charge", &|script| charge(script, clocks.next_power_of_two()));
+    // A stream's raster is the core's own, so its frames are never uneven and it is never silent.
+    if design.stream.is_none() {
+        if design.tft().is_some_and(|tft| tft.drivers.is_some()) {
+            add("drivers-charge", &|script| charge(script, clocks.next_power_of_two()));
+        }
+        add("input-silence", &silence);
     }
-    add("input-silence", &silence);
     if let Some(failsafe) = &design.failsafe {
         add("pattern-deadline", &|script| deadline(script, failsafe.grace));
     }
-    let has_quick_frames = Script::new(design).has("pattern_enable") || design.input.mode != Mode::De;
-    if design.registers.field("frame_count").is_some() && has_quick_frames {
-        sets.push(("output-count".into(), count(alone(design, &[]))));
+    if let Some((_, field)) = design.registers.field("frame_count") {
+        add("output-count", &|script| count(script, max_code(field.width) as usize));
     }
     sets
 }
@@ -53,16 +53,30 @@ fn charge(mut script: Script, span: usize) -> Script {
     script
 }
 
-/// Frames of one pixel, for the upper bits of their count. Those of the generator take no rows, so they can be many.
-fn count(mut script: Script) -> Script {
-    let frame = script.shrink(1, 1).raster().clocks();
-    if script.has("pattern_enable") {
+/// Frames of one pixel, until their count has had every bit set and has gone round.
+fn count(mut script: Script, most: usize) -> Script {
+    let (design, frame) = (script.design(), script.shrink(1, 1).raster().clocks());
+    let has_generator = script.has("pattern_enable") && position::frame_gap(design).is_none();
+    if has_generator {
         script.write_timing().write("pattern_enable", 1).noise(2);
-        (0..2).for_each(|_| _ = script.sampled(|long| long.idle(frame * 0x555)).read("frame_count"));
-    } else {
-        let room = vec![beat(false, false, false); script.design().guard + 2];
-        let one = [vec![beat(false, false, true)], room, vec![beat(true, false, false)]].concat();
-        (0..2).for_each(|_| _ = script.video(one.repeat(0x155)).read("frame_count"));
+    }
+    // With DE alone, a frame takes at least the gap that ends it. Unless that is short, the generator is quicker.
+    let gap = position::frame_gap(design).unwrap_or(0);
+    if gap > 0 && script.has("pattern_enable") {
+        let line = Axis { sync: 1, back: design.guard, active: 1, front: 1 };
+        let own = Raster { h: line, v: Axis { sync: 1, back: 0, active: 1, front: 0 } };
+        script.set_raster(own).write_timing().shrink(1, 1).write("pattern_enable", 1).noise(2);
+        (0..3).for_each(|_| _ = script.idle(own.clocks() * (most / 3 + 1)).read("frame_count"));
+        return script;
+    }
+    let room = std::iter::repeat_n(beat(false, false, false), gap + design.guard + 2);
+    let one = [beat(false, false, true)].into_iter().chain(room).chain([beat(true, false, false)]);
+    for _ in 0..3 {
+        match has_generator {
+            true => script.idle(frame * (most / 3 + 1)),
+            false => script.stream(std::iter::repeat_n(one.clone(), most / 3 + 1).flatten()),
+        };
+        script.read("frame_count");
     }
     script
 }

@@ -6,13 +6,12 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 use tcon_formats::Error;
 use tcon_spec::export::BANNER;
-use tcon_spec::ports::Ports;
 
+use super::Generated;
 use crate::folder::{Checksums, checksum_of, is_inside};
-use crate::packing::Packing;
 
 pub(super) const NAME: &str = "vectors.toml";
-pub(super) const FORMAT: u32 = 1;
+pub(super) const FORMAT: u32 = 2;
 /// From 1 THz to 1 Hz.
 const PERIODS_PS: std::ops::RangeInclusive<u64> = 1..=1_000_000_000_000;
 pub(super) const REWRITE: &str = "restore it, or write the vectors again with `tcon vectors`";
@@ -24,6 +23,18 @@ pub struct Set {
     pub ticks: u64,
     /// One for each of the manifest's clocks.
     pub periods_ps: Vec<u64>,
+    /// The rows are not in the folder. The model writes them when they are wanted, and they must have their checksum.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub on_demand: bool,
+    /// The outputs are held to a signature, and the bench makes these inputs.
+    pub signed: Option<Generated>,
+}
+
+/// Something of the design that its vectors do not check.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Unchecked {
+    pub name: String,
+    pub reason: String,
 }
 
 impl Set {
@@ -40,15 +51,9 @@ pub struct Manifest {
     pub inputs: Vec<String>,
     pub outputs: Vec<String>,
     pub sets: Vec<Set>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unchecked: Vec<Unchecked>,
     pub sha256: Checksums,
-}
-
-/// The manifest's `clocks`, `inputs` and `outputs`.
-pub(super) fn columns(ports: &Ports) -> [Vec<String>; 3] {
-    let clocks = Packing::clocks(ports).ports.into_iter().map(|(port, _)| port.name).collect();
-    let sized =
-        |side: Packing| side.ports.iter().map(|(port, _)| format!("{}:{}", port.name, port.width)).collect();
-    [clocks, sized(Packing::stimulus(ports)), sized(Packing::outputs(ports))]
 }
 
 impl Manifest {
@@ -80,8 +85,8 @@ impl Manifest {
         let damaged =
             |problem: &str| Error::new(path, format!("the manifest is damaged: {problem}"), REWRITE);
         let Version { format } = toml::from_str(text).map_err(|error| damaged(error.message()))?;
-        if format != FORMAT {
-            let problem = format!("the vectors have format {format}, and this tcon reads {FORMAT}");
+        if !(1..=FORMAT).contains(&format) {
+            let problem = format!("the vectors have format {format}, and this tcon reads up to {FORMAT}");
             return Err(Error::new(path, problem, "use a newer tcon"));
         }
         let manifest: Self = toml::from_str(text).map_err(|error| damaged(error.message()))?;

@@ -1,4 +1,4 @@
-//! vectors.hex: ticks as rows of `count_inputs_outputs`, which `$readmemh` loads as one word each.
+//! The vectors.hex of a plain set: ticks as rows of `count_inputs_outputs`, which `$readmemh` loads as one word each.
 
 use std::io::{self, BufRead, Read, Write};
 use std::path::{Path, PathBuf};
@@ -28,6 +28,7 @@ pub(super) struct Encoder<'a> {
     input_words: usize,
     held: Vec<u32>,
     count: u16,
+    may_sample: bool,
     is_sampling: bool,
     /// For each word of a tick, whether it is one of [`FREE_CLOCKS`].
     is_free: Vec<bool>,
@@ -39,7 +40,7 @@ pub(super) struct Encoder<'a> {
 }
 
 impl<'a> Encoder<'a> {
-    pub fn new(file: &'a mut dyn Write, ports: &Ports) -> io::Result<Self> {
+    pub fn new(file: &'a mut dyn Write, ports: &Ports, may_sample: bool) -> io::Result<Self> {
         writeln!(file, "// {BANNER} Vectors, format {FORMAT}: count_inputs_outputs; see ../vectors.toml.")?;
         let (inputs, outputs) = (Packing::stimulus(ports), Packing::outputs(ports));
         let (held, input_words) = (vec![0; ports.words()], ports.input_words());
@@ -53,6 +54,7 @@ impl<'a> Encoder<'a> {
             input_words,
             held,
             count,
+            may_sample,
             is_sampling: false,
             is_free,
             quiet,
@@ -70,7 +72,8 @@ impl<'a> Encoder<'a> {
             self.changes += u64::from(first.is_some());
             self.quiet = if changed.all(|word| self.is_free[word]) { self.quiet + 1 } else { 0 };
             // A lull's row ends on the tick before a change, so that both sides of every edge are compared.
-            let samples = is_sampled || (self.quiet >= LULL && (self.is_sampling || first.is_some()));
+            let is_lull = self.quiet >= LULL && (self.is_sampling || first.is_some());
+            let samples = self.may_sample && (is_sampled || is_lull);
             let steady = if samples { self.input_words } else { tick.len() };
             if samples != self.is_sampling
                 || first.is_some_and(|word| word < steady)
@@ -115,12 +118,41 @@ impl<'a> Encoder<'a> {
     }
 }
 
-pub struct Decoder<R> {
+/// The lines of a vectors.hex that are neither empty nor comments.
+pub(super) struct Lines<R> {
     path: PathBuf,
     file: R,
+    line: usize,
+}
+
+impl<R: BufRead> Lines<R> {
+    pub fn new(path: &Path, file: R) -> Self {
+        Self { path: path.into(), file, line: 0 }
+    }
+
+    pub fn next(&mut self) -> Result<Option<Vec<u8>>, Error> {
+        let mut text = Vec::new();
+        while text.trim_ascii().is_empty() || text.starts_with(b"//") {
+            text.clear();
+            self.line += 1;
+            match (&mut self.file).take(LONGEST_LINE).read_until(b'\n', &mut text) {
+                Ok(0) => return Ok(None),
+                Ok(_) => {}
+                Err(error) => return Err(self.error(&format!("cannot read the file: {error}"))),
+            }
+        }
+        Ok(Some(text.trim_ascii().into()))
+    }
+
+    pub fn error(&self, problem: &str) -> Error {
+        Error::new(&self.path, problem, REWRITE).at_line(self.line)
+    }
+}
+
+pub struct Decoder<R> {
+    lines: Lines<R>,
     inputs: Packing,
     outputs: Packing,
-    line: usize,
     held: Vec<u32>,
     count: u16,
     is_sampled: bool,
@@ -130,7 +162,7 @@ impl<R: BufRead> Decoder<R> {
     pub fn new(path: &Path, file: R, ports: &Ports) -> Self {
         let (inputs, outputs) = (Packing::stimulus(ports), Packing::outputs(ports));
         let held = vec![0; ports.words()];
-        Self { path: path.into(), file, inputs, outputs, line: 0, held, count: 0, is_sampled: false }
+        Self { lines: Lines::new(path, file), inputs, outputs, held, count: 0, is_sampled: false }
     }
 
     /// Replaces `block` with up to `ticks` ticks; with none at the end of the file. Their clocks are low.
@@ -153,23 +185,12 @@ impl<R: BufRead> Decoder<R> {
     }
 
     fn read_row(&mut self) -> Result<bool, Error> {
-        let mut text = Vec::new();
-        while text.trim_ascii().is_empty() || text.starts_with(b"//") {
-            text.clear();
-            self.line += 1;
-            match (&mut self.file).take(LONGEST_LINE).read_until(b'\n', &mut text) {
-                Ok(0) => return Ok(false),
-                Ok(_) => {}
-                Err(error) => {
-                    return Err(Error::new(&self.path, format!("cannot read the file: {error}"), REWRITE));
-                }
-            }
-        }
-        self.parse(text.trim_ascii()).map(|()| true).ok_or_else(|| {
+        let Some(text) = self.lines.next()? else { return Ok(false) };
+        self.parse(&text).map(|()| true).ok_or_else(|| {
             let (inputs, outputs) = (self.inputs.digits(), self.outputs.digits());
-            let problem =
-                format!("a row is a count above 0 and two words, of 4, {inputs} and {outputs} hex digits");
-            Error::new(&self.path, problem, REWRITE).at_line(self.line)
+            self.lines.error(&format!(
+                "a row is a count above 0 and two words, of 4, {inputs} and {outputs} hex digits"
+            ))
         })
     }
 
@@ -206,7 +227,7 @@ mod tests {
 
     fn encode(ticks: &[u32]) -> Vec<u8> {
         let mut text = Vec::new();
-        let mut encoder = Encoder::new(&mut text, &ports()).unwrap();
+        let mut encoder = Encoder::new(&mut text, &ports(), true).unwrap();
         encoder.push(ticks, false).unwrap();
         encoder.finish().unwrap();
         text
@@ -223,7 +244,7 @@ mod tests {
     #[test]
     fn a_sampled_row_lasts_as_long_as_its_inputs_and_knows_its_last_tick() {
         let mut text = Vec::new();
-        let mut encoder = Encoder::new(&mut text, &ports()).unwrap();
+        let mut encoder = Encoder::new(&mut text, &ports(), true).unwrap();
         encoder.push(&[0, 0, 0, 1], false).unwrap();
         encoder.push(&[0, 0, 0, 1, 0, 0, 0, 2, 0, 0, 0, 3, 1, 0, 0, 4], true).unwrap();
         assert_eq!(encoder.finish().unwrap(), (3, 5));
@@ -246,7 +267,7 @@ mod tests {
         let ports = Ports::new([&[Port::input("a", 1, "")][..], &outputs].concat());
         let ticks = Vec::from_iter((0..1002).flat_map(|tick| [0, tick % 2, u32::from(tick >= 1000)]));
         let mut text = Vec::new();
-        let mut encoder = Encoder::new(&mut text, &ports).unwrap();
+        let mut encoder = Encoder::new(&mut text, &ports, true).unwrap();
         encoder.push(&ticks, false).unwrap();
         assert_eq!(encoder.finish().unwrap(), (LULL as u64 + 2, 1002));
         assert!(text.ends_with(b"\n83d9_0_2\n0001_0_1\n0001_0_3\n"));

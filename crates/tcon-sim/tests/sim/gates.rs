@@ -21,7 +21,8 @@ fn golden_vectors_pass_on_a_gate_level_netlist() {
     assert!(netlist.contains("DFFPOSX1") && !netlist.contains("always"));
 
     let regress = Regress { rtl: Some(Sources::at(work.path().join("gates"))), ..Regress::default() };
-    let cases = regress.run(&suite.folder, &|_| {}).unwrap();
+    let mut cases = regress.run(&suite.folder, &|_| {}).unwrap();
+    cases.retain(|case| !matches!(case.verdict, Verdict::Unchecked(_)));
     assert_eq!(cases.len(), suite.sets().len());
     for case in cases {
         assert_eq!(case.verdict, Verdict::Passed, "{}", case.set);

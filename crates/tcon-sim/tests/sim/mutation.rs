@@ -9,7 +9,14 @@ use tcon_sim::mutate::{Mutate, Prove};
 fn no_fault_that_a_vector_catches_is_proved_harmless() {
     for folder in ["safe", "overdrive-axi"] {
         let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../testvectors").join(folder);
-        let mutate = Mutate { rtl: None, faults: 40, seed: 5, stages: Vec::new(), prove: Prove::All };
+        let mutate = Mutate {
+            rtl: None,
+            faults: 40,
+            seed: 5,
+            stages: Vec::new(),
+            kinds: Vec::new(),
+            prove: Prove::All,
+        };
         let mut caught = mutate.run(&root, &|_| {}).unwrap().trials;
         caught.retain(|trial| trial.caught_by.is_some());
         assert!(caught.len() > 30 && caught.iter().all(|trial| !trial.is_equivalent), "{caught:#?}");

@@ -20,7 +20,7 @@ fn rows(name: &str, table: &str, panel: &str, set: &str) -> String {
     let design = Design::parse(folder.path().join("panel.toml"), panel).unwrap();
     let sets = vectors::scenarios(&design).into_iter().filter(|(name, _)| name == set);
     let (written, _) = vectors::write(&design, sets, &folder.path().join("out")).unwrap();
-    assert_eq!(written.len(), 1, "{set} is left out of\n{panel}");
+    assert_eq!(written.sets.len(), 1, "{set} is left out of\n{panel}");
     std::fs::read_to_string(folder.path().join("out").join(set).join("vectors.hex")).unwrap()
 }
 
@@ -62,7 +62,7 @@ fn every_plane_of_a_knot_shows_whatever_stands_before_and_behind_demura() {
 #[test]
 fn the_limit_of_rows_leaves_no_table_out() {
     let [right, wrong] = [None, Some([0, 60, 110])].map(|wrong| demura([1920, 1080], NO_BUS, wrong));
-    assert!(right.lines().count() as u64 > vectors::MOST_ROWS && right != wrong);
+    assert!(right.contains("signed") && right != wrong);
 }
 
 #[test]
@@ -80,22 +80,34 @@ fn a_gamma_word_shows_on_a_core_that_takes_only_its_own_raster() {
 }
 
 #[test]
-fn every_set_that_is_left_out_has_a_warning() {
+fn no_set_is_left_out_of_an_ordinary_design_and_any_other_has_its_reason() {
     let table = include_str!("../../../../examples/overdrive/published-17x17.csv");
     let overdrive =
         "[overdrive]\ntables = [{ file = 't.csv', hz = 60 }, { file = 't.csv', hz = 2 }]\nselector = {}";
     let (stream, host) = (format!("{NO_BUS}[input]\nmode = 'stream'"), format!("{NO_BUS}[i2c]"));
-    for (size, more, words) in [
-        ("1920\nheight = 1080", overdrive, "left out overdrive-refresh: "),
-        ("1920\nheight = 1080", "[eeprom]", "eeprom-faults, eeprom-stops, eeprom-retries: "),
-        ("1920\nheight = 1080", "[sensor]", "left out sensor: "),
-        ("2560\nheight = 1440", "[failsafe]", "left out input-silence, pattern-deadline: "),
-        ("320\nheight = 240", &stream, "left out gamma"),
-        ("320\nheight = 240", &host, "only the settings after reset"),
+    let backlight = "[backlight]\npwm_hz = 200\nlock = 'frame'\nfade_ms = 500";
+    for (size, more, sets, is_run) in [
+        ("1920\nheight = 1080", overdrive, "overdrive-refresh raster", true),
+        (
+            "1920\nheight = 1080",
+            "[eeprom]\n[sensor]",
+            "eeprom-faults eeprom-stops eeprom-retries sensor",
+            true,
+        ),
+        ("1920\nheight = 1080", backlight, "backlight backlight-period", true),
+        ("1920\nheight = 1080", "[input]\nmode = 'stream'", "chaos output-count raster", true),
+        ("1920\nheight = 1080", "[input]\nmode = 'de'\n[power]", "output-count power-delays", true),
+        ("2560\nheight = 1440", "[failsafe]", "input-silence pattern-deadline", true),
+        ("1920\nheight = 1080", "[sensor]\nperiod_ms = 10000", "sensor", false),
+        ("320\nheight = 240", &stream, "gamma", false),
+        ("320\nheight = 240", &host, "settings", false),
     ] {
-        let warnings = vectors::plan(&beside("t.csv", table, &format!("[panel]\nwidth = {size}\n{more}"))).1;
-        assert!(warnings.iter().any(|warning| warning.contains(words)), "{more}: {warnings:?}");
+        let design = beside("t.csv", table, &format!("[panel]\nwidth = {size}\n{more}"));
+        let [planned, run] = [vectors::plan(&design), vectors::scenarios(&design)]
+            .map(|sets| Vec::from_iter(sets.into_iter().map(|set| set.0)));
+        for set in sets.split(' ').map(String::from) {
+            assert!(planned.contains(&set) && run.contains(&set) == is_run, "{set} with {more}");
+        }
+        assert_eq!(planned == run, is_run, "{more}");
     }
-    let preset = Design::parse("p.toml", tcon_spec::presets::find("1920x1080").unwrap()).unwrap();
-    assert_eq!(vectors::plan(&preset).1, [""; 0]);
 }

@@ -5,7 +5,10 @@ use std::time::Instant;
 use anyhow::{Result, ensure};
 use tcon_formats::frames::Frames;
 use tcon_formats::output::{self, Kind};
-use tcon_sim::{Build, Cosim, Failure, Options, Rtl, Run, Simulator, Waves, Window, misbehave, pictures};
+use tcon_sim::{
+    Alignment, Build, Cosim, Failure, Latency, Options, Rtl, Run, Simulator, Waves, Window, misbehave,
+    pictures,
+};
 use tcon_spec::Design;
 
 use crate::arguments::{Inputs, SimChoice, Surroundings, Verilog, load_design};
@@ -111,8 +114,10 @@ pub fn run(args: Args) -> Result<()> {
     let folder = sink.as_ref().and_then(FrameSink::folder).unwrap_or(Path::new(""));
     let mismatch_vcd = Some(folder.join(format!("{}-mismatch.vcd", design.name)));
     let (mut progress, mut shown, start) = (Progress::new("cycles", cycles), 0, Instant::now());
+    let alignment = Alignment::new(&design, rtl.latency);
     let cosim = Cosim {
         simulator: simulator.as_ref(),
+        alignment: alignment.as_ref(),
         waves: args.waves(),
         mismatch_vcd,
         difference: args.diff.clone(),
@@ -129,7 +134,9 @@ pub fn run(args: Args) -> Result<()> {
     drop(progress);
     let run = run.map_err(|error| {
         let locate = |failure: &Failure| {
-            failure.is_mismatch().then(|| args.locate(&design, &options, &rtl, &build))?
+            failure
+                .is_mismatch()
+                .then(|| args.explain(&design, &options, &rtl, simulator.as_ref()?, &build))?
         };
         Failure::extend(Failure::extend(error, locate), |_| Some(format!("tested {}", rtl.origin)))
     })?;
@@ -143,12 +150,13 @@ pub fn run(args: Args) -> Result<()> {
     lines.extend(sink.as_ref().map(FrameSink::summary));
     lines.extend(args.vcd.iter().map(|path| format!("wrote the waveform to {}", path.display())));
     lines.push(format!(
-        "PASS: {}, {} cycles; all {} outputs match the model on every clock ({:.1} s); tested {}",
+        "PASS: {}, {} cycles; all {} outputs match the model on every clock ({:.1} s); tested {}{}",
         terminal::count(shown, "frame"),
         run.cycles,
         design.ports.outputs().count(),
         start.elapsed().as_secs_f64(),
-        rtl.origin
+        rtl.origin,
+        String::from_iter(alignment.map(|alignment| format!(", with {}", alignment.describe())))
     ));
     match sink {
         Some(mut sink) => sink.finish(&lines.join("\n")),
@@ -165,19 +173,33 @@ impl Args {
         }
     }
 
-    /// Runs again to find the first stage that differs, unless an input is a pipe, which cannot be read twice.
-    fn locate(&self, design: &Design, options: &Options, rtl: &Rtl, build: &Build) -> Option<String> {
-        if self.no_locate || self.inputs.inputs.iter().any(|input| output::is_stream(input.as_ref())) {
+    /// Runs again, to see whether the outputs have only moved in time, or else which stage differs first. An input
+    /// that is a pipe cannot be read twice.
+    fn explain(
+        &self,
+        design: &Design,
+        options: &Options,
+        rtl: &Rtl,
+        built: &Simulator,
+        build: &Build,
+    ) -> Option<String> {
+        if !rtl.is_users || self.inputs.inputs.iter().any(|input| output::is_stream(input.as_ref())) {
             return None;
         }
-        terminal::if_slow("a pin differs; looking for the first stage that does", || {
-            Simulator::locator(design, self.sim.into(), rtl, build).ok()??.locate(|pair| {
-                let frames =
-                    (!self.inputs.inputs.is_empty()).then(|| self.inputs.read(design)).transpose()?;
-                let cosim =
-                    Cosim { simulator: Some(pair), on_frame: Some(&mut |_| Ok(())), ..Cosim::default() };
-                self.play(design, options, frames, cosim).map(drop)
-            })
+        let again = |simulator: &Simulator, alignment: Option<&Alignment>| {
+            let frames = (!self.inputs.inputs.is_empty()).then(|| self.inputs.read(design)).transpose()?;
+            let (simulator, on_frame) = (Some(simulator), &mut |_| Ok(()));
+            let cosim = Cosim { simulator, alignment, on_frame: Some(on_frame), ..Cosim::default() };
+            self.play(design, options, frames, cosim).map(drop)
+        };
+        terminal::if_slow("a pin differs; looking for the cause", || {
+            let trial = Alignment::new(design, Latency::Auto)?;
+            if rtl.latency != Latency::Auto && again(built, Some(&trial)).is_ok() {
+                return Some(trial.advice());
+            }
+            // Every stage behind an added register would differ.
+            (!self.no_locate && rtl.latency == Latency::default()).then_some(())?;
+            Simulator::locator(design, self.sim.into(), rtl, build).ok()??.locate(|pair| again(pair, None))
         })
     }
 

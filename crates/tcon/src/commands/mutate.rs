@@ -2,10 +2,11 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use anyhow::Result;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::json;
 use tcon_sim::Failure;
 use tcon_sim::coverage::Count;
-use tcon_sim::mutate::{MOST_FAULTS, Mutate, Outcome, Prove, Reason, Trial};
+use tcon_sim::mutate::{Kind, MOST_FAULTS, Mutate, Outcome, Prove, Reason, Trial};
 
 use crate::arguments::Verilog;
 use crate::terminal;
@@ -16,7 +17,8 @@ use crate::terminal;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   tcon mutate vectors
-  tcon mutate vectors --rtl my-rtl --stage matrix --faults 100")]
+  tcon mutate vectors --rtl my-rtl --stage matrix --faults 100
+  tcon mutate vectors --kind shallow-ram --kind narrow-counter")]
 pub struct Args {
     /// A folder that `tcon vectors` wrote, or one above several
     vectors: PathBuf,
@@ -30,10 +32,13 @@ pub struct Args {
     /// Only this stage; may be repeated
     #[arg(long, value_name = "NAME")]
     stage: Vec<String>,
+    /// Only this kind of fault; may be repeated
+    #[arg(long, value_name = "KIND", value_parser = kinds())]
+    kind: Vec<Kind>,
     /// A file that says, for every survivor, why no vector catches it
     #[arg(long, value_name = "FILE")]
     reasons: Option<PathBuf>,
-    /// Have Yosys try to prove that each survivor changes nothing; those it proves are counted apart
+    /// Have Yosys try to prove that each survivor changes nothing; those it proves need no reason
     #[arg(long)]
     prove: bool,
     /// The share of the faults that must be caught
@@ -46,6 +51,11 @@ pub struct Args {
     verilog: Verilog,
 }
 
+fn kinds() -> impl TypedValueParser<Value = Kind> {
+    let named = |name: String| Kind::ALL.into_iter().find(|kind| kind.name() == name).unwrap_or(Kind::Bit);
+    PossibleValuesParser::new(Kind::ALL.map(Kind::name)).map(named)
+}
+
 pub fn run(args: Args) -> Result<()> {
     let reasons = args.reasons.as_deref().map(Reason::read_all).transpose()?.unwrap_or_default();
     let mutate = Mutate {
@@ -53,6 +63,7 @@ pub fn run(args: Args) -> Result<()> {
         faults: args.faults.into(),
         seed: args.seed,
         stages: args.stage,
+        kinds: args.kind,
         prove: if args.prove { Prove::Survivors } else { Prove::None },
     };
     let Outcome { tested, mut trials } = mutate.run(&args.vectors, &|step| terminal::note(step))?;
@@ -73,9 +84,12 @@ pub fn run(args: Args) -> Result<()> {
     let equivalent = survivors.iter().filter(|trial| trial.is_equivalent).count();
     let unexplained =
         survivors.iter().filter(|trial| !trial.is_equivalent && reason(trial).is_none()).count();
-    let score = Count { covered: trials.len() - survivors.len(), total: trials.len() - equivalent };
-    let apart =
-        if args.prove { format!("{equivalent} more proved to change nothing, ") } else { String::new() };
+    let score = Count { covered: trials.len() - survivors.len(), total: trials.len() };
+    let apart = if args.prove {
+        format!("{equivalent} of the rest proved to change nothing, ")
+    } else {
+        String::new()
+    };
     let is_met = score.percent() >= args.min.into() && (args.reasons.is_none() || unexplained == 0);
     let summary = format!(
         "{} of {} faults caught ({}%, for a target of {}%), {apart}{unexplained} survivors without a reason; tested {tested}",
@@ -88,18 +102,24 @@ pub fn run(args: Args) -> Result<()> {
     if args.json {
         let entry = |trial @ Trial { suite, fault, caught_by, is_equivalent }: &Trial| {
             json!({
-                "vectors": suite, "stage": fault.stage, "file": fault.file, "line": fault.line, "signal": fault.signal,
+                "vectors": suite, "kind": fault.kind.name(), "stage": fault.stage, "file": fault.file, "line": fault.line, "signal": fault.signal,
                 "fault": fault.to_string(), "caught_by": caught_by, "equivalent": is_equivalent, "reason": reason(trial),
             })
         };
         let faults: Vec<_> = trials.iter().map(entry).collect();
+        let kinds = tally(&trials, |trial| trial.fault.kind.name()).into_iter();
+        let kinds =
+            serde_json::Map::from_iter(kinds.map(|(kind, count)| {
+                (kind.into(), json!({ "caught": count.covered, "total": count.total }))
+            }));
         let json = json!({
             "caught": score.covered, "total": score.total, "equivalent": equivalent, "met": is_met, "tested": tested,
-            "faults": faults,
+            "kinds": kinds, "faults": faults,
         });
         terminal::print(format_args!("{json:#}"))?;
     } else {
-        let mut text = table(&trials);
+        let mut text = table("stage", tally(&trials, |trial| &trial.fault.stage));
+        text += &format!("\n{}", table("kind", tally(&trials, |trial| trial.fault.kind.name())));
         for trial @ Trial { suite, fault, .. } in survivors {
             text += &format!(
                 "\nsurvivor in {suite}, {}:{}\n  {}: {fault}\n",
@@ -113,14 +133,18 @@ pub fn run(args: Args) -> Result<()> {
     if is_met { Ok(()) } else { Err(Failure::error(format!("missed: {summary}"))) }
 }
 
-fn table(trials: &[Trial]) -> String {
-    let mut stages: BTreeMap<&str, Count> = BTreeMap::new();
-    for trial in trials.iter().filter(|trial| !trial.is_equivalent) {
-        let count = stages.entry(&trial.fault.stage).or_default();
+fn tally<'a>(trials: &'a [Trial], group: impl Fn(&'a Trial) -> &'a str) -> BTreeMap<&'a str, Count> {
+    let mut groups: BTreeMap<&str, Count> = BTreeMap::new();
+    for trial in trials {
+        let count = groups.entry(group(trial)).or_default();
         count.total += 1;
         count.covered += usize::from(trial.caught_by.is_some());
     }
+    groups
+}
+
+fn table(heading: &str, groups: BTreeMap<&str, Count>) -> String {
     let row =
-        |(stage, count): (&str, Count)| format!("{stage:<12} {:>6} {:>6}\n", count.total, count.covered);
-    format!("{:<12} faults caught\n", "stage") + &stages.into_iter().map(row).collect::<String>()
+        |(group, count): (&str, Count)| format!("{group:<16} {:>6} {:>6}\n", count.total, count.covered);
+    format!("{heading:<16} faults caught\n") + &groups.into_iter().map(row).collect::<String>()
 }

@@ -95,7 +95,14 @@ pub fn run(args: Args) -> Result<()> {
         let mut warned = warned.lock().unwrap_or_else(PoisonError::into_inner);
         case.warnings.iter().filter(|warning| warned.insert(warning.to_string())).for_each(terminal::warn);
         // A closed output must not stop the run short of its JUnit file; the summary reports it.
-        drop(terminal::print(line(case)));
+        let is_repeat = match &case.verdict {
+            Verdict::Broken(message) => !warned.insert(format!("{}: {message}", case.suite)),
+            _ => false,
+        };
+        // Verilog that does not build stops every set of its folder, and once says it all.
+        if !is_repeat {
+            drop(terminal::print(line(case)));
+        }
     });
     if let Some(path) = junit {
         // Without a file, CI would show the results of an earlier run.
@@ -106,13 +113,16 @@ pub fn run(args: Args) -> Result<()> {
     let count = |wanted: fn(&Verdict) -> bool| cases.iter().filter(|case| wanted(&case.verdict)).count();
     let failed = count(|verdict| matches!(verdict, Verdict::Failed(_)));
     let broken = count(|verdict| matches!(verdict, Verdict::Broken(_)));
+    let passed = count(|verdict| *verdict == Verdict::Passed);
+    let unchecked = cases.iter().filter(|case| matches!(case.verdict, Verdict::Unchecked(_)));
+    let unchecked = Vec::from_iter(unchecked.map(|case| format!("{}/{}", case.suite, case.set)));
     if cases.is_empty() {
         terminal::warn(format_args!(
             "shard {}/{} has no set: there are more shards than sets",
             shard.0, shard.1
         ));
     }
-    if let Some(path) = vcd.filter(|_| cases.len() > broken) {
+    if let Some(path) = vcd.filter(|_| passed + failed > 0) {
         terminal::print(format_args!("wrote the waveform to {}", path.display()))?;
     }
     let mut tested: Vec<&str> = cases.iter().filter_map(|case| case.tested.as_deref()).collect();
@@ -122,9 +132,12 @@ pub fn run(args: Args) -> Result<()> {
         generated if regress.rtl.is_none() => format!("{generated} (--rtl tests your own)"),
         own => own,
     };
-    let passed = cases.len() - failed - broken;
+    let unchecked = match unchecked.len() {
+        0 => String::new(),
+        count => format!(", {count} not checked ({})", unchecked.join(", ")),
+    };
     terminal::print(format_args!(
-        "{passed} passed, {failed} failed, {broken} could not run; tested {tested}"
+        "{passed} passed, {failed} failed, {broken} could not run{unchecked}; tested {tested}"
     ))?;
     match (failed, broken) {
         (0, 0) => Ok(()),
@@ -138,6 +151,7 @@ fn line(Case { suite, set, ticks, time, verdict, .. }: &Case) -> String {
     match verdict {
         Verdict::Passed => format!("PASS  {suite}/{set}: {ticks} ticks, {:.1} s", time.as_secs_f64()),
         Verdict::Failed(message) => format!("FAIL  {suite}/{set}: {}", detail(message)),
+        Verdict::Unchecked(reason) => format!("SKIP  {suite}/{set}: not checked, as {reason}"),
         Verdict::Broken(message) => format!("ERROR {suite}/{set}: {}", detail(message)),
     }
 }

@@ -1,7 +1,8 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use tcon_sim::{Script, vectors};
+use tcon_sim::Script;
+use tcon_sim::vectors::{self, Manifest, Unchecked};
 
 use crate::arguments::{Clips, Inputs, load_design};
 use crate::memory::Task;
@@ -39,8 +40,7 @@ pub fn run(args: Args) -> Result<()> {
         "{}: the vectors' copy of the panel file would replace the original\n  fix: write to another folder",
         copy.display()
     );
-    let (mut scenarios, warnings) = vectors::plan(&design);
-    warnings.iter().for_each(terminal::warn);
+    let mut scenarios = vectors::plan(&design);
     if !args.inputs.is_empty() {
         let frames = Inputs { inputs: args.inputs, frames: args.frames, clips: args.clips }
             .open(&design, Task::ClockByClock)?;
@@ -48,22 +48,22 @@ pub fn run(args: Args) -> Result<()> {
         script.warm_up().play(frames.map(|frame| Ok(frame?)));
         scenarios.push((vectors::PICTURES.into(), script));
     }
-    let names: Vec<String> = scenarios.iter().map(|(name, _)| name.clone()).collect();
     let mut progress = Progress::new("sets", Some(scenarios.len() as u64));
     let scenarios = (0..).zip(scenarios).map(move |(done, scenario)| {
         progress.set(done);
         scenario
     });
-    let (sets, edited) = vectors::write(&design, scenarios, &args.output)?;
+    let (Manifest { sets, unchecked, .. }, edited) = vectors::write(&design, scenarios, &args.output)?;
     edited.iter().for_each(terminal::warn);
-    for name in names.iter().filter(|name| sets.iter().all(|set| set.name != **name)) {
-        terminal::warn(format_args!(
-            "left out {name}: at this clock it would pass {} rows",
-            vectors::MOST_ROWS
-        ));
+    for Unchecked { name, reason } in unchecked {
+        terminal::warn(format_args!("{name} is not checked, as {reason}"));
     }
     for set in &sets {
-        terminal::print(format_args!("{:<24} {:>9} ticks in {:>7} rows", set.name, set.ticks, set.rows))?;
+        let form = if set.signed.is_some() { ", signed" } else { "" };
+        terminal::print(format_args!(
+            "{:<24} {:>9} ticks in {:>7} rows{form}",
+            set.name, set.ticks, set.rows
+        ))?;
     }
     terminal::print(format_args!("wrote {} to {}", terminal::count(sets.len(), "set"), args.output.display()))
 }

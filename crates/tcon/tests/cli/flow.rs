@@ -109,12 +109,13 @@ fn mutate_names_a_survivor_and_takes_a_reason_for_it() {
 }
 
 #[test]
-fn mutate_counts_apart_the_survivors_that_yosys_proves_harmless() {
+fn mutate_marks_the_survivors_that_yosys_proves_harmless() {
     let sandbox = with_an_untested_stage();
-    // The two flags are never high together, which takes their history to see.
+    // The two flags are never high together, whatever the register holds.
     let spare = "module small_spare (input clk, input rst, input [17:0] data, output [17:0] shown);
-            reg even, odd;
-            always @(posedge clk) {even, odd} <= rst ? 2'b10 : {odd, even};
+            reg [1:0] turn;
+            always @(posedge clk) turn <= rst ? 2'd0 : turn + 2'd1;
+            wire even = turn == 2'd2, odd = turn == 2'd1;
             wire [17:0] never = data + 18'd77;
             assign shown = even && odd ? never : data;
         endmodule";
@@ -133,7 +134,29 @@ fn mutate_counts_apart_the_survivors_that_yosys_proves_harmless() {
     };
     // A fault in the rare comparison can show, though no vector shows it.
     assert!(survives_as("u_spare.never", true) && survives_as("u_rare.shown", false), "{json:#}");
-    assert_eq!(json["total"].as_u64().unwrap() + json["equivalent"].as_u64().unwrap(), faults.len() as u64);
+    assert_eq!(json["total"], faults.len());
+}
+
+#[test]
+fn mutate_makes_the_faults_that_people_make_and_whole_frames_catch_those_in_a_store() {
+    let table = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/overdrive/published-17x17.csv");
+    let panel = SMALL.replace("width = 16, height = 6", "width = 96, height = 64");
+    let sandbox =
+        Sandbox::with_panel(&format!("{panel}overdrive.tables = [{{ file = '{table}', celsius = 25 }}]"));
+    sandbox.ok("vectors panel.toml -o vectors");
+    let kinds = ["narrow-counter", "shallow-ram", "lost-address-bit", "off-by-one"];
+    let json = sandbox
+        .json(&format!("mutate vectors --stage overdrive --min 0 --json --kind {}", kinds.join(" --kind ")));
+    assert!(kinds.iter().all(|kind| json["kinds"][kind]["caught"].as_u64() > Some(0)), "{json:#}");
+    let is_of_ram = |fault: &&serde_json::Value| kinds[1..3].iter().any(|kind| fault["kind"] == *kind);
+    assert!(
+        json["faults"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(is_of_ram)
+            .all(|fault| !fault["caught_by"].is_null())
+    );
 }
 
 #[test]

@@ -71,7 +71,7 @@ fn empty_or_damaged_vectors_never_pass() {
         ("panel.toml", |text| Some(text.replace("bits = 6", "bits = 8")), "checksum"),
         ("vectors.toml", |_| None, "vectors.toml"),
         ("vectors.toml", |_| Some(String::new()), "damaged"),
-        ("vectors.toml", |text| Some(text.replace("format = 1", "format = 2")), "newer tcon"),
+        ("vectors.toml", |text| Some(text.replace("format = 2", "format = 3")), "newer tcon"),
         ("vectors.toml", |text| Some(text.replacen("ticks = ", "ticks = 1", 1)), "listed"),
     ];
     for (file, damage, words) in cases {
@@ -120,16 +120,16 @@ fn vectors_carry_their_files_and_are_repeatable() {
 }
 
 #[test]
-fn a_long_boot_with_busy_pins_is_sampled_and_still_checked() {
+fn a_long_boot_with_busy_pins_is_signed_or_sampled_and_still_checked() {
     let panel = "name = 'demo'\npanel = { width = 64, height = 8 }\ntiming = { clock_khz = 10000 }\n\
                  registers = { axi_lite = false }\n[drivers]\n[eeprom]\ndelay_ms = 0.5";
     let sandbox = Sandbox::with_panel(panel);
-    sandbox.ok("vectors panel.toml -o vectors");
-    let rows = sandbox.read("vectors/top/vectors.hex");
+    sandbox.ok("vectors panel.toml pattern:bars -o vectors");
+    let rows = sandbox.read("vectors/pictures/vectors.hex");
     let counts = rows.lines().skip(1).map(|row| usize::from_str_radix(&row[..4], 16).unwrap());
     let sampled: Vec<usize> = counts.filter_map(|count| count.checked_sub(0x8000)).collect();
-    // Two boots of three attempts, each after 5,000 clocks.
-    assert!(sampled.iter().sum::<usize>() > 25_000 && sampled.len() < 2_500, "{sampled:?}");
+    // A boot of three attempts, each after 5,000 clocks.
+    assert!(sampled.iter().sum::<usize>() > 12_000 && sampled.len() < 2_500, "{sampled:?}");
 
     sandbox.ok("generate panel.toml -o good");
     sandbox.ok("regress vectors --rtl good");
@@ -141,18 +141,24 @@ fn a_long_boot_with_busy_pins_is_sampled_and_still_checked() {
         expect(status, Command::new("sh").args(["-c", &script]).current_dir(sandbox.path("."))).stdout
     };
     assert!(replay(0, "good").starts_with("PASS top: "));
-    assert_has(&replay(1, "late"), &["FAIL top", "pin m_i2c_"]);
-    assert_has(&sandbox.run(1, "regress vectors --rtl late").stdout, &["FAIL  demo/top", "pin m_i2c_"]);
+    assert_has(&replay(1, "late"), &["FAIL top", "wrong signature"]);
+    assert_has(
+        &sandbox.run(1, "regress vectors --rtl late").stdout,
+        &["FAIL  demo/top", "FAIL  demo/pictures", "pin m_i2c_"],
+    );
 }
 
 #[test]
-fn a_set_that_would_fill_the_disk_is_refused() {
+fn a_set_that_would_fill_the_disk_is_signed() {
     // Overdrive reads a test pattern back from the memory all through the boot.
     let table = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/overdrive/published-17x17.csv");
-    let sandbox = Sandbox::with_panel(&format!(
-        "panel = {{ width = 800, height = 480 }}\npattern = {{ enabled = true, kind = 'ramp' }}\n\
-         eeprom = {{ delay_ms = 100 }}\noverdrive = {{ tables = [{{ file = '{table}', celsius = 25 }}] }}"
-    ));
-    sandbox.refuses("vectors panel.toml -o out", &["250000 rows", "eeprom.delay_ms"]);
-    assert!(contents(&sandbox.path("out")).is_empty());
+    let panel = format!(
+        "panel = {{ width = 64, height = 48 }}\npattern = {{ enabled = true, kind = 'ramp' }}\n\
+         timing.clock_khz = 10000\neeprom = {{ delay_ms = 5 }}\n\
+         overdrive = {{ tables = [{{ file = '{table}', celsius = 25 }}], memory.kind = 'axi' }}"
+    );
+    let design = tcon_spec::Design::parse("panel.toml", &panel).unwrap();
+    let (sandbox, top) = (Sandbox::new(), tcon_sim::vectors::plan(&design).into_iter().take(1));
+    let set = tcon_sim::vectors::write(&design, top, &sandbox.path("out")).unwrap().0.sets.remove(0);
+    assert!(set.signed.is_some() && set.ticks > 1_000_000 && set.rows < set.ticks / 100, "{set:?}");
 }

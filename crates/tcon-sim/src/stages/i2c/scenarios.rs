@@ -10,14 +10,11 @@ use super::{Board, Burst, I2cSteps};
 use crate::stages::{Scenario, UNMAPPED};
 use crate::{Options, Random, Script};
 
-/// A set that would spend more clocks than this on the controller's waits is left out.
-const LONGEST_WAIT: u64 = 1 << 22;
-
 const RINGING_ROUNDS: u64 = 24;
 
 const RETRY_ROUNDS: u64 = 12;
 
-pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
+pub(in crate::stages) fn scenarios<'a>(design: &'a Design) -> Vec<Scenario<'a>> {
     let mut sets = Vec::new();
     if let Some(target) = super::target(design) {
         sets.push(("i2c".into(), transfers(design, target)));
@@ -25,26 +22,18 @@ pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     }
     let Some(controller) = design.i2c_controller() else { return sets };
     let delay = controller.eeprom.as_ref().map_or(0, |eeprom| eeprom.delay_clocks);
-    let reason = "boot takes too many clocks; shorten `eeprom.delay_ms`";
-    let fits = |boots: u64| boots * delay <= LONGEST_WAIT;
-    let rings = || ringing(design, controller, delay as usize);
-    sets.push(("i2c-ringing".into(), Script::provided(design, fits(RINGING_ROUNDS), reason, rings)));
+    let mut add = |name: &str, waits: u64, make: &dyn Fn() -> Script<'a>| {
+        sets.push((name.into(), Script::long(design, waits as usize, make)));
+    };
+    add("i2c-ringing", RINGING_ROUNDS * delay, &|| ringing(design, controller, delay as usize));
     if let Some(eeprom) = &controller.eeprom {
-        sets.push(("eeprom".into(), Script::provided(design, fits(2), reason, || good_boot(design, eeprom))));
-        let faults = || bad_boots(design, controller, eeprom);
-        sets.push(("eeprom-faults".into(), Script::provided(design, fits(30), reason, faults)));
-        let endings = || broken_stops(design, controller, eeprom);
-        sets.push(("eeprom-stops".into(), Script::provided(design, fits(20), reason, endings)));
-        let mishaps = || passing_faults(design, controller, eeprom);
-        sets.push((
-            "eeprom-retries".into(),
-            Script::provided(design, fits(5 * RETRY_ROUNDS), reason, mishaps),
-        ));
+        add("eeprom", 2 * delay, &|| good_boot(design, eeprom));
+        add("eeprom-faults", 30 * delay, &|| bad_boots(design, controller, eeprom));
+        add("eeprom-stops", 20 * delay, &|| broken_stops(design, controller, eeprom));
+        add("eeprom-retries", 5 * RETRY_ROUNDS * delay, &|| passing_faults(design, controller, eeprom));
     }
     if let Some(sensor) = &controller.sensor {
-        let fits = 3 * delay + 8 * sensor.period_clocks <= LONGEST_WAIT;
-        let reason = "the readings are too many clocks apart; shorten `sensor.period_ms`";
-        sets.push(("sensor".into(), Script::provided(design, fits, reason, || readings(design, controller))));
+        add("sensor", 3 * delay + 7 * sensor.period_clocks, &|| readings(design, controller));
     }
     sets
 }

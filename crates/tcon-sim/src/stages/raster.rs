@@ -1,0 +1,100 @@
+//! The vector sets at the panel's real size. Noise goes through every word of each store and line buffer, in both
+//! banks, and every counter of pixels, lines and addresses runs to its end.
+
+use tcon_formats::Frame;
+use tcon_formats::frames::Shape;
+use tcon_spec::Design;
+use tcon_spec::overdrive::Axi;
+use tcon_spec::ports::{Domain, Pin, Pins};
+use tcon_spec::stream::Stream;
+
+use super::Scenario;
+use crate::vectors::{Generated, Layout};
+use crate::{Peer, Script};
+
+/// One to fill each bank of a store, and one more to read the second back.
+const FRAMES: usize = 3;
+/// A compressed store boosts only where a block is nearly flat, so it also gets runs of 2^this like pixels.
+const FLAT_SHIFT: u32 = 5;
+/// The lines from one stall of the memory to the next, in which its FIFOs fill again.
+const LINES_BETWEEN_STALLS: usize = 16;
+
+pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
+    let is_compressed = design.tft().and_then(|tft| tft.overdrive.as_ref()?.compression).is_some();
+    let flat = is_compressed.then(|| ("raster-flat".into(), raster(design, FLAT_SHIFT)));
+    [("raster".into(), raster(design, 0))].into_iter().chain(flat).collect()
+}
+
+fn raster(design: &Design, noise_shift: u32) -> Script<'_> {
+    let (mut script, raster) = (Script::new(design), design.timing.raster);
+    script.signed = Some(Generated { noise_shift: Some(noise_shift), memory: stalling_memory(design) });
+    // Whatever the panel file starts with, the input must reach the stores.
+    for name in ["pattern_enable", "overdrive_bypass"] {
+        if script.has(name) {
+            script.write(name, 0);
+        }
+    }
+    if design.stream.is_some() {
+        let scans = design.stn().map_or(0, |stn| 2 * (FRAMES + 1) * stn.frame_clocks());
+        let source = SteadySource::new(&script);
+        script.peer(source).prepare().with(|source: &mut SteadySource| source.is_on = true);
+        script.idle((FRAMES + 2) * raster.clocks() + scans);
+        return script;
+    }
+    // The bench puts its noise in the place of these pixels.
+    let Shape { width, height, bits } = script.shape();
+    script.warm_up().play((0..FRAMES).map(move |_| Ok(Frame::black(width, height, bits)))).boundary();
+    script
+}
+
+pub(crate) fn axi_of(design: &Design) -> Option<&Axi> {
+    design.tft()?.overdrive.as_ref()?.axi.as_ref()
+}
+
+/// The longest stall that the design absorbs, which fills the FIFO of writes as far as it may go.
+fn stalling_memory(design: &Design) -> Option<Layout> {
+    let axi = axi_of(design)?;
+    let stall_clocks = (axi.absorbed_ns * axi.clock.hz / 1_000_000_000) as u32;
+    // A part of a line more moves each stall to another place.
+    let line = design.timing.raster.h.total();
+    let between = axi.clock.spanning(LINES_BETWEEN_STALLS * line + line / 7, design.timing.clock) as u32;
+    Some(Layout { stall_every: 8 * stall_clocks + between, stall_clocks, ..Layout::of(axi) })
+}
+
+/// A stream of whole frames that is always valid, so that the core's FIFO stays full and few inputs change.
+struct SteadySource {
+    is_on: bool,
+    /// TVALID, TREADY, TUSER and TLAST.
+    pins: [Pin; 4],
+    /// The transfers from one TLAST to the next, and in a frame.
+    packet: usize,
+    frame: usize,
+    sent: usize,
+}
+
+impl SteadySource {
+    fn new(script: &Script) -> Self {
+        let (design, raster) = (script.design(), script.raster());
+        let frame = raster.h.active * raster.v.active;
+        let ends_lines = script.transfers(&Frame::black(1, 2, design.input.bits))[0].last;
+        let pins =
+            ["tvalid", "tready", "tuser", "tlast"].map(|name| design.ports.pin(&format!("s_axis_{name}")));
+        Self { is_on: false, pins, packet: if ends_lines { raster.h.active } else { frame }, frame, sent: 0 }
+    }
+}
+
+impl Peer for SteadySource {
+    fn follows(&self, domain: Domain) -> bool {
+        domain == Stream::DOMAIN
+    }
+
+    fn drive(&mut self, pins: &mut Pins) {
+        let [valid, ready, user, last] = self.pins;
+        if self.is_on {
+            pins.set(valid, true);
+            pins.set(user, self.sent == 0);
+            pins.set(last, (self.sent + 1).is_multiple_of(self.packet));
+            self.sent = (self.sent + usize::from(pins.is_high(ready))) % self.frame;
+        }
+    }
+}

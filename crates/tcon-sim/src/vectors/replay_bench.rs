@@ -1,0 +1,104 @@
+//! replay_tb.v, the bench that replays a folder without tcon.
+
+use tcon_spec::Design;
+use tcon_spec::export::BANNER;
+use tcon_spec::overdrive::Axi;
+use tcon_spec::ports::{Domain, Port};
+
+use super::generators::{pixel_domain, pixel_port};
+use super::signature::MOST_PARITIES;
+use super::{Layout, Set};
+use crate::packing::{self, Packing};
+use crate::position;
+
+const TEMPLATE: &str = include_str!("../../sim/replay_tb.v");
+const MEMORY: &str = include_str!("../../sim/replay_memory.vh");
+const VIDEO: &str = include_str!("../../sim/replay_video.vh");
+
+pub(super) fn text(design: &Design, sets: &[Set]) -> String {
+    let ports = &design.ports;
+    let (inputs, outputs) = (Packing::inputs(ports), Packing::outputs(ports));
+    let memory = sets.iter().find_map(|set| set.signed?.memory);
+    let index = |domain: Domain| design.clocks.iter().position(|clock| clock.domain == domain).unwrap_or(0);
+    let is_taken = match design.stream {
+        Some(_) => "stimulus@s_axis_tvalid@ && outputs@s_axis_tready@",
+        None => "1'b1",
+    };
+    let nothing = |task: &str| format!("    task {task};\n        begin end\n    endtask\n");
+    let video = nothing("follow_video") + &nothing("report_place");
+    let word_bits =
+        ports.all().find(|(port, _)| port.name == "m_axi_wdata").map_or(0, |(port, _)| port.width);
+    let rows = sets.iter().filter(|set| set.signed.is_none()).map(|set| set.rows);
+    let level = |is_low: bool| format!("1'b{}", u8::from(!is_low));
+    let mut places = vec![
+        ("MEMORY", memory.map_or(nothing("serve_memory"), |_| MEMORY.into())),
+        ("VIDEO", design.tft().map_or(video, |_| VIDEO.into())),
+        ("IS_TAKEN", is_taken.into()),
+        ("PIXELS", format!("@{}@", pixel_port(design))),
+        ("BANNER", BANNER.into()),
+        ("TOP", design.top()),
+        ("CORE", packing::instantiate(&design.top(), ports, &[])),
+        ("STOPS", packing::stop_word(ports).iter().len().to_string()),
+        ("HALF_TICK", (design.timing.clock.period_ps() / 2).to_string()),
+        ("MOST_ROWS", rows.max().unwrap_or(1).to_string()),
+        ("MOST_PARITIES", MOST_PARITIES.to_string()),
+        ("PIXEL_BITS", design.input.format.bits().to_string()),
+        ("LANES", design.input.lanes.to_string()),
+        ("NOISE_CLOCK", index(pixel_domain(design)).to_string()),
+        ("MEMORY_CLOCK", index(Axi::DOMAIN).to_string()),
+        ("WORD_BITS", word_bits.to_string()),
+        ("ADDRESS", memory.map_or(0, |layout| layout.address).to_string()),
+        ("BYTES", memory.map_or(0, |layout| layout.bytes).to_string()),
+        ("DE_LEVEL", level(design.timing.polarity.de_low)),
+        ("VS_LEVEL", level(design.timing.polarity.vs_low)),
+        ("FRAME_GAP", position::frame_gap(design).map_or("-1".into(), |gap| gap.to_string())),
+        ("CHANGES", changes(design)),
+        ("SIGN", lines(outputs.ports.iter().flat_map(sign))),
+        ("REPORT", lines(outputs.ports.iter().map(report))),
+        ("SETS", lines(sets.iter().map(case))),
+    ];
+    places
+        .extend(inputs.ports.iter().chain(&outputs.ports).map(|port| (&*port.0.name, packing::select(port))));
+    places
+        .iter()
+        .fold(TEMPLATE.into(), |text: String, (place, value)| text.replace(&format!("@{place}@"), value))
+}
+
+fn lines(statements: impl Iterator<Item = String>) -> String {
+    Vec::from_iter(statements.map(|statement| format!("            {statement}"))).join("\n")
+}
+
+fn case(Set { name, rows, ticks, periods_ps, signed, .. }: &Set) -> String {
+    let mut text = format!("\"{name}\": begin rows = {rows}; ticks = 64'd{ticks};");
+    text.extend(
+        periods_ps.iter().enumerate().map(|(clock, period)| format!(" period[{clock}] = 64'd{period};")),
+    );
+    text.extend(signed.map(|_| " is_signed = 1;"));
+    text.extend(signed.and_then(|signed| signed.noise_shift).map(|shift| format!(" noise_shift = {shift};")));
+    if let Some(Layout { stall_every, stall_clocks, .. }) = signed.and_then(|signed| signed.memory) {
+        text += &format!(" stall_every = {stall_every}; stall_clocks = {stall_clocks};");
+    }
+    text + " end"
+}
+
+fn report(port: &(Port, usize)) -> String {
+    let (name, bits) = (&port.0.name, packing::select(port));
+    format!(
+        "if (outputs{bits} !== expected{bits})\n                \
+         $display(\"  pin {name}: expected %h, actual %h\", expected{bits}, outputs{bits});"
+    )
+}
+
+/// An output's words of 32 bits, the lowest first.
+fn sign((port, lsb): &(Port, usize)) -> impl Iterator<Item = String> {
+    let end = lsb + port.width as usize;
+    (*lsb..end).step_by(32).map(move |low| format!("sign(outputs[{}:{low}]);", end.min(low + 32) - 1))
+}
+
+/// The bits of a signed row, in the order of the stimulus.
+fn changes(design: &Design) -> String {
+    let (stimulus, row) = (Packing::stimulus(&design.ports), Packing::stimulus(&design.ports).reversed());
+    let part = |(port, _): &(Port, usize)| row.ports.iter().find(|own| own.0 == *port).map(packing::select);
+    let parts = Vec::from_iter(stimulus.ports.iter().filter_map(part).map(|bits| format!("value{bits}")));
+    Vec::from_iter(parts.chunks(4).map(|four| four.join(", "))).join(",\n                        ")
+}
