@@ -5,10 +5,16 @@
 //
 // Run it in this folder, or name the folder with +dir=PATH. A failure ends in $stop.
 //
-// A row is count_inputs_outputs. For each of `count` ticks the inputs are applied, the clock that is next
-// due rises, and the outputs are compared. Comparing starts at the first tick with rst low. If the top bit
-// of `count` is set, the row is sampled: only its last tick is compared. A core with a supervisor or a
-// bus clock has one more bit on top of its inputs, clk_stopped, while which clk misses its edges.
+// In each tick the inputs are applied, the clock that is next due rises, and the outputs are compared.
+// Comparing starts at the first tick with rst low. A core with a supervisor or a bus clock has one more bit
+// on top of its inputs, clk_stopped, while which clk misses its edges.
+//
+// A row of a plain set is count_inputs_outputs, and lasts for `count` ticks. If the top bit of `count` is
+// set, the row is sampled: only its last tick is compared.
+//
+// A row of a signed set is a count of ticks, and the inputs that change before them. A count of 0 is a check:
+// the signature of all outputs so far, under the parities of the pixels since the last check. In such a set
+// this bench may make the pixels and the memory's answers itself.
 `timescale 1ps / 1ps
 `default_nettype none
 module replay_tb;
@@ -51,27 +57,122 @@ module replay_tb;
         .out_data(outputs[17:0])
     );
 
-    // Each field of a row is padded at the top to whole hex digits.
+    // Each field of a plain row is padded at the top to whole hex digits.
     localparam INPUT_FIELD = (INPUTS + 0 + 3) / 4 * 4;
     localparam OUTPUT_FIELD = (OUTPUTS + 3) / 4 * 4;
-    localparam RST = 100;
+    localparam PARITIES = 256;
+    localparam PIXEL_BITS = 24;
+    localparam LANES = 1;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:25029-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
-    reg sampled;
-    reg [14:0] count;
-    reg [INPUT_FIELD-1:0] stimulus;
-    reg [OUTPUT_FIELD-1:0] expected;
-    reg comparing;
     reg [63:0] period[0:CLOCKS-1];
     reg [63:0] due[0:CLOCKS-1];
-    integer rows, ticks, row, tick, errors, clock, next;
+    reg [63:0] ticks, tick;
+    reg is_signed, rises, comparing;
+    integer rows, row, errors, clock, next;
 
-    task report;
+    // The inputs from the rows, and those that the bench makes.
+    reg [INPUT_FIELD-1:0] stimulus;
+    reg [INPUTS-1:0] made;
+
+    // A plain set.
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:11248-1];
+    reg sampled;
+    reg [14:0] count;
+    reg [OUTPUT_FIELD-1:0] expected;
+
+    // A signed set. It has noise unless noise_shift is negative, and a memory unless stall_every is 0.
+    reg [8*200-1:0] banner;
+    reg [31:0] length, signature, drawn, pixel;
+    reg [(INPUT_FIELD > PARITIES+32 ? INPUT_FIELD : PARITIES+32)-1:0] value;
+    reg [PIXEL_BITS*LANES-1:0] pixels;
+    integer file, status, lane, noise_shift, stall_every, stall_clocks;
+
+    // Each pixel is a hash of its number, so no two places of a store hold the same stretch of them.
+    task draw_noise;
+        begin
+            for (lane = 0; lane < LANES; lane = lane + 1) begin
+                pixel = (drawn + lane) >> noise_shift;
+                pixel = (pixel ^ (pixel >> 16)) * 32'h85eb_ca6b;
+                pixel = (pixel ^ (pixel >> 13)) * 32'hc2b2_ae35;
+                pixels[lane*PIXEL_BITS+:PIXEL_BITS] = pixel ^ (pixel >> 16);
+            end
+            made[96:73] = pixels;
+            if (1'b1) drawn = drawn + LANES;
+        end
+    endtask
+
+    task serve_memory;
+        begin end
+    endtask
+
+    // Where the output video is. A frame ends at an edge of VS, or after this many clocks without DE.
+    localparam FRAME_GAP = -1;
+    reg de = 0, vs = 0;
+    integer frame = 0, x = 0, y = 0, gap = 0;
+
+    // Since the last check of a signed set: where that was, and the parity and the place of each clock of pixels.
+    reg [95:0] checked = 0;
+    reg [PARITIES-1:0] parities;
+    reg [95:0] places[0:PARITIES-1];
+    integer shown = 0, wrong;
+
+    task follow_video;
+        begin
+            if (de) x = x + LANES;
+            if (de && outputs[20] !== 1'b1) {x, y} = {32'd0, y + 32'd1};
+            de = outputs[20] === 1'b1;
+            gap = de ? 0 : gap + 1;
+            if ((!vs && outputs[18] === 1'b1 || gap == FRAME_GAP) && (x != 0 || y != 0))
+                {frame, x, y} = {frame + 32'd1, 64'd0};
+            vs = outputs[18] === 1'b1;
+            if (de && noise_shift >= 0 && shown < PARITIES) begin
+                parities[shown] = ^outputs[17:0];
+                places[shown] = {frame, x, y};
+                shown = shown + 1;
+            end
+        end
+    endtask
+
+    // At a mismatch, and at each check of a signed set.
+    task report_place;
+        begin
+            wrong = 0;
+            while (errors != 0 && wrong < shown && parities[wrong] === value[32+wrong]) wrong = wrong + 1;
+            if (errors != 0 && wrong < shown)
+                $display("  pin out_data is wrong at frame %0d, x %0d, y %0d",
+                         places[wrong][95:64], places[wrong][63:32], places[wrong][31:0]);
+            else if (errors != 0 && is_signed)
+                $display("  from frame %0d, x %0d, y %0d up to frame %0d, x %0d, y %0d",
+                         checked[95:64], checked[63:32], checked[31:0], frame, x, y);
+            else if (errors != 0) $display("  at frame %0d, x %0d, y %0d", frame, x, y);
+            checked = {frame, x, y};
+            shown = 0;
+        end
+    endtask
+
+    task run_tick;
+        begin
+            next = 0;
+            for (clock = 1; clock < CLOCKS; clock = clock + 1) if (due[clock] < due[next]) next = clock;
+            due[next] = due[next] + period[next];
+            rises = next != 0 || (stimulus >> INPUTS) == 0;
+            if (rises && noise_shift >= 0 && next == 0) draw_noise;
+            if (stall_every > 0 && next == 0) serve_memory;
+            clocks = 0;
+            inputs = stimulus[INPUTS-1:0] | made;
+            #HALF_TICK if (rises) clocks = 1 << (CLOCKS - 1 - next);
+            #HALF_TICK if (!inputs[100]) comparing = 1'b1;
+            if (comparing && rises && next == 0) follow_video;
+            tick = tick + 1;
+        end
+    endtask
+
+    task report_pins;
         begin
             if (outputs[63] !== expected[63])
                 $display("  pin s_axil_awready: expected %h, actual %h", expected[63], outputs[63]);
@@ -104,61 +205,119 @@ module replay_tb;
         end
     endtask
 
+    task replay_plain;
+        begin
+            $readmemh(path, vectors, 0, rows - 1);
+            for (row = 0; row < rows && errors == 0; row = row + 1) begin
+                {sampled, count, stimulus, expected} = vectors[row];
+                while (count > 0 && errors == 0) begin
+                    run_tick;
+                    if (comparing && (!sampled || count == 1) && outputs !== expected[OUTPUTS-1:0]) begin
+                        errors = 1;
+                        $display("FAIL %0s: row %0d, tick %0d", set, row, tick - 1);
+                        report_place;
+                        report_pins;
+                    end
+                    count = count - 15'd1;
+                end
+            end
+        end
+    endtask
+
+    task sign(input [31:0] word);
+        begin
+            signature = (signature ^ word) * 32'h9e37_79b1;
+            signature = {signature[15:0], signature[31:16]};
+        end
+    endtask
+
+    task sign_outputs;
+        begin
+            sign(outputs[63:63]);
+            sign(outputs[62:62]);
+            sign(outputs[61:60]);
+            sign(outputs[59:59]);
+            sign(outputs[58:58]);
+            sign(outputs[57:26]);
+            sign(outputs[25:24]);
+            sign(outputs[23:23]);
+            sign(outputs[22:22]);
+            sign(outputs[21:21]);
+            sign(outputs[20:20]);
+            sign(outputs[19:19]);
+            sign(outputs[18:18]);
+            sign(outputs[17:0]);
+        end
+    endtask
+
+    task replay_signed;
+        begin
+            file = $fopen(path, "r");
+            status = file == 0 ? 0 : $fgets(banner, file);
+            for (row = 0; row < rows && errors == 0 && status > 0; row = row + 1) begin
+                status = $fscanf(file, "%h %h", length, value) == 2;
+                if (status > 0 && length > 0) begin
+                    stimulus = stimulus ^ {
+                        value[0], value[1], value[2], value[3],
+                        value[27:4], value[43:28], value[44], value[76:45],
+                        value[80:77], value[81], value[82], value[98:83],
+                        value[99], value[100]};
+                    repeat (length) begin
+                        run_tick;
+                        if (comparing) sign_outputs;
+                    end
+                end else if (status > 0) begin
+                    if (signature !== value[31:0]) begin
+                        errors = 1;
+                        $display("FAIL %0s: row %0d, in the ticks before %0d: the outputs have the wrong signature",
+                                 set, row, tick);
+                    end
+                    report_place;
+                end
+            end
+            // The last row is a check, without which the ticks before it would pass unseen.
+            if (errors == 0 && (status == 0 || length != 0)) tick = 0;
+        end
+    endtask
+
     initial begin
         if (!$value$plusargs("set=%s", set)) set = "top";
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
+        {is_signed, comparing, stimulus, made, signature, drawn, tick} = 0;
+        {errors, stall_every, stall_clocks} = 0;
+        noise_shift = -1;
         case (set)
-            "top": begin rows = 770; ticks = 1210; period[0] = 64'd1000000; end
-            "input": begin rows = 1672; ticks = 5928; period[0] = 64'd1000000; end
-            "pattern": begin rows = 7752; ticks = 36711; period[0] = 64'd1000000; end
-            "failsafe": begin rows = 2274; ticks = 5268; period[0] = 64'd1000000; end
-            "registers": begin rows = 5363; ticks = 11390; period[0] = 64'd1000000; end
-            "gamma": begin rows = 2201; ticks = 3535; period[0] = 64'd1000000; end
-            "matrix": begin rows = 4114; ticks = 7334; period[0] = 64'd1000000; end
-            "frc": begin rows = 4302; ticks = 5614; period[0] = 64'd1000000; end
-            "srgb": begin rows = 1589; ticks = 133603; period[0] = 64'd1000000; end
-            "gamma-tables": begin rows = 4820; ticks = 6680; period[0] = 64'd1000000; end
-            "input-meter": begin rows = 18528; ticks = 27896; period[0] = 64'd1000000; end
-            "input-late": begin rows = 957; ticks = 1366; period[0] = 64'd1000000; end
-            "failsafe-keeper": begin rows = 11248; ticks = 61729; period[0] = 64'd1000000; end
-            "failsafe-periods": begin rows = 3438; ticks = 8870; period[0] = 64'd1000000; end
-            "failsafe-edits": begin rows = 25029; ticks = 40635; period[0] = 64'd1000000; end
-            "input-silence": begin rows = 4842; ticks = 7402; period[0] = 64'd1000000; end
-            "pattern-deadline": begin rows = 562; ticks = 2124; period[0] = 64'd1000000; end
-            "output-count": begin rows = 778; ticks = 96283; period[0] = 64'd1000000; end
-            "resets-wild": begin rows = 3179; ticks = 4557; period[0] = 64'd1000000; end
-            "resets": begin rows = 3977; ticks = 6960; period[0] = 64'd1000000; end
-            "registers-reset": begin rows = 678; ticks = 1282; period[0] = 64'd1000000; end
-            "resets-bus": begin rows = 1501; ticks = 4032; period[0] = 64'd1000000; end
-            "chaos": begin rows = 2589; ticks = 3944; period[0] = 64'd1000000; end
-            default: begin rows = 0; ticks = -1; end
+            "top": begin rows = 770; ticks = 64'd1210; period[0] = 64'd1000000; end
+            "input": begin rows = 1672; ticks = 64'd5928; period[0] = 64'd1000000; end
+            "pattern": begin rows = 7752; ticks = 64'd36711; period[0] = 64'd1000000; end
+            "failsafe": begin rows = 2274; ticks = 64'd5268; period[0] = 64'd1000000; end
+            "registers": begin rows = 5363; ticks = 64'd11390; period[0] = 64'd1000000; end
+            "gamma": begin rows = 2201; ticks = 64'd3535; period[0] = 64'd1000000; end
+            "matrix": begin rows = 4114; ticks = 64'd7334; period[0] = 64'd1000000; end
+            "frc": begin rows = 4302; ticks = 64'd5614; period[0] = 64'd1000000; end
+            "srgb": begin rows = 1589; ticks = 64'd133603; period[0] = 64'd1000000; end
+            "raster": begin rows = 139; ticks = 64'd902; period[0] = 64'd1000000; is_signed = 1; noise_shift = 0; end
+            "gamma-tables": begin rows = 4820; ticks = 64'd6680; period[0] = 64'd1000000; end
+            "input-meter": begin rows = 17737; ticks = 64'd27896; period[0] = 64'd1000000; is_signed = 1; end
+            "input-late": begin rows = 957; ticks = 64'd1366; period[0] = 64'd1000000; end
+            "failsafe-keeper": begin rows = 11248; ticks = 64'd61729; period[0] = 64'd1000000; end
+            "failsafe-periods": begin rows = 3575; ticks = 64'd8870; period[0] = 64'd1000000; end
+            "failsafe-edits": begin rows = 14938; ticks = 64'd40635; period[0] = 64'd1000000; is_signed = 1; end
+            "input-silence": begin rows = 3506; ticks = 64'd7402; period[0] = 64'd1000000; is_signed = 1; end
+            "pattern-deadline": begin rows = 313; ticks = 64'd2124; period[0] = 64'd1000000; is_signed = 1; end
+            "output-count": begin rows = 532; ticks = 64'd2294575; period[0] = 64'd1000000; is_signed = 1; end
+            "resets-wild": begin rows = 3179; ticks = 64'd4557; period[0] = 64'd1000000; end
+            "resets": begin rows = 3977; ticks = 64'd6960; period[0] = 64'd1000000; end
+            "registers-reset": begin rows = 678; ticks = 64'd1282; period[0] = 64'd1000000; end
+            "resets-bus": begin rows = 1501; ticks = 64'd4032; period[0] = 64'd1000000; end
+            "chaos": begin rows = 2589; ticks = 64'd3944; period[0] = 64'd1000000; end
+            default: rows = 0;
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);
-        if (rows > 0) $readmemh(path, vectors, 0, rows - 1);
         for (clock = 0; clock < CLOCKS; clock = clock + 1) due[clock] = period[clock];
-        comparing = 1'b0;
-        errors = 0;
-        tick = 0;
-        for (row = 0; row < rows && errors == 0; row = row + 1) begin
-            {sampled, count, stimulus, expected} = vectors[row];
-            while (count > 0 && errors == 0) begin
-                next = 0;
-                for (clock = 1; clock < CLOCKS; clock = clock + 1) if (due[clock] < due[next]) next = clock;
-                due[next] = due[next] + period[next];
-                clocks = 0;
-                inputs = stimulus[INPUTS-1:0];
-                #HALF_TICK if (next != 0 || (stimulus >> INPUTS) == 0) clocks = 1 << (CLOCKS - 1 - next);
-                #HALF_TICK if (!inputs[RST]) comparing = 1'b1;
-                if (comparing && (!sampled || count == 1) && outputs !== expected[OUTPUTS-1:0]) begin
-                    errors = 1;
-                    $display("FAIL %0s: row %0d, tick %0d", set, row, tick);
-                    report;
-                end
-                count = count - 15'd1;
-                tick = tick + 1;
-            end
-        end
-        if (errors == 0 && tick != ticks) begin
+        if (is_signed) replay_signed;
+        else if (rows > 0) replay_plain;
+        if (errors == 0 && (rows == 0 || tick != ticks)) begin
             errors = 1;
             $display("FAIL %0s: no such set, or %0s is missing or cut short", set, path);
         end

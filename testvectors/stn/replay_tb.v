@@ -5,10 +5,16 @@
 //
 // Run it in this folder, or name the folder with +dir=PATH. A failure ends in $stop.
 //
-// A row is count_inputs_outputs. For each of `count` ticks the inputs are applied, the clock that is next
-// due rises, and the outputs are compared. Comparing starts at the first tick with rst low. If the top bit
-// of `count` is set, the row is sampled: only its last tick is compared. A core with a supervisor or a
-// bus clock has one more bit on top of its inputs, clk_stopped, while which clk misses its edges.
+// In each tick the inputs are applied, the clock that is next due rises, and the outputs are compared.
+// Comparing starts at the first tick with rst low. A core with a supervisor or a bus clock has one more bit
+// on top of its inputs, clk_stopped, while which clk misses its edges.
+//
+// A row of a plain set is count_inputs_outputs, and lasts for `count` ticks. If the top bit of `count` is
+// set, the row is sampled: only its last tick is compared.
+//
+// A row of a signed set is a count of ticks, and the inputs that change before them. A count of 0 is a check:
+// the signature of all outputs so far, under the parities of the pixels since the last check. In such a set
+// this bench may make the pixels and the memory's answers itself.
 `timescale 1ps / 1ps
 `default_nettype none
 module replay_tb;
@@ -55,27 +61,84 @@ module replay_tb;
         .out_enable(outputs[0])
     );
 
-    // Each field of a row is padded at the top to whole hex digits.
+    // Each field of a plain row is padded at the top to whole hex digits.
     localparam INPUT_FIELD = (INPUTS + 0 + 3) / 4 * 4;
     localparam OUTPUT_FIELD = (OUTPUTS + 3) / 4 * 4;
-    localparam RST = 100;
+    localparam PARITIES = 256;
+    localparam PIXEL_BITS = 24;
+    localparam LANES = 1;
     // In picoseconds: half a period of the pixel clock. Raise it if the design's delays are longer.
     parameter HALF_TICK = 500000;
 
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:17683-1];
     reg [8*64-1:0] set;
     reg [8*400-1:0] dir;
     reg [8*480-1:0] path;
-    reg sampled;
-    reg [14:0] count;
-    reg [INPUT_FIELD-1:0] stimulus;
-    reg [OUTPUT_FIELD-1:0] expected;
-    reg comparing;
     reg [63:0] period[0:CLOCKS-1];
     reg [63:0] due[0:CLOCKS-1];
-    integer rows, ticks, row, tick, errors, clock, next;
+    reg [63:0] ticks, tick;
+    reg is_signed, rises, comparing;
+    integer rows, row, errors, clock, next;
 
-    task report;
+    // The inputs from the rows, and those that the bench makes.
+    reg [INPUT_FIELD-1:0] stimulus;
+    reg [INPUTS-1:0] made;
+
+    // A plain set.
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:6545-1];
+    reg sampled;
+    reg [14:0] count;
+    reg [OUTPUT_FIELD-1:0] expected;
+
+    // A signed set. It has noise unless noise_shift is negative, and a memory unless stall_every is 0.
+    reg [8*200-1:0] banner;
+    reg [31:0] length, signature, drawn, pixel;
+    reg [(INPUT_FIELD > PARITIES+32 ? INPUT_FIELD : PARITIES+32)-1:0] value;
+    reg [PIXEL_BITS*LANES-1:0] pixels;
+    integer file, status, lane, noise_shift, stall_every, stall_clocks;
+
+    // Each pixel is a hash of its number, so no two places of a store hold the same stretch of them.
+    task draw_noise;
+        begin
+            for (lane = 0; lane < LANES; lane = lane + 1) begin
+                pixel = (drawn + lane) >> noise_shift;
+                pixel = (pixel ^ (pixel >> 16)) * 32'h85eb_ca6b;
+                pixel = (pixel ^ (pixel >> 13)) * 32'hc2b2_ae35;
+                pixels[lane*PIXEL_BITS+:PIXEL_BITS] = pixel ^ (pixel >> 16);
+            end
+            made[96:73] = pixels;
+            if (1'b1) drawn = drawn + LANES;
+        end
+    endtask
+
+    task serve_memory;
+        begin end
+    endtask
+
+    task follow_video;
+        begin end
+    endtask
+    task report_place;
+        begin end
+    endtask
+
+    task run_tick;
+        begin
+            next = 0;
+            for (clock = 1; clock < CLOCKS; clock = clock + 1) if (due[clock] < due[next]) next = clock;
+            due[next] = due[next] + period[next];
+            rises = next != 0 || (stimulus >> INPUTS) == 0;
+            if (rises && noise_shift >= 0 && next == 0) draw_noise;
+            if (stall_every > 0 && next == 0) serve_memory;
+            clocks = 0;
+            inputs = stimulus[INPUTS-1:0] | made;
+            #HALF_TICK if (rises) clocks = 1 << (CLOCKS - 1 - next);
+            #HALF_TICK if (!inputs[100]) comparing = 1'b1;
+            if (comparing && rises && next == 0) follow_video;
+            tick = tick + 1;
+        end
+    endtask
+
+    task report_pins;
         begin
             if (outputs[77] !== expected[77])
                 $display("  pin s_axil_awready: expected %h, actual %h", expected[77], outputs[77]);
@@ -116,56 +179,119 @@ module replay_tb;
         end
     endtask
 
+    task replay_plain;
+        begin
+            $readmemh(path, vectors, 0, rows - 1);
+            for (row = 0; row < rows && errors == 0; row = row + 1) begin
+                {sampled, count, stimulus, expected} = vectors[row];
+                while (count > 0 && errors == 0) begin
+                    run_tick;
+                    if (comparing && (!sampled || count == 1) && outputs !== expected[OUTPUTS-1:0]) begin
+                        errors = 1;
+                        $display("FAIL %0s: row %0d, tick %0d", set, row, tick - 1);
+                        report_place;
+                        report_pins;
+                    end
+                    count = count - 15'd1;
+                end
+            end
+        end
+    endtask
+
+    task sign(input [31:0] word);
+        begin
+            signature = (signature ^ word) * 32'h9e37_79b1;
+            signature = {signature[15:0], signature[31:16]};
+        end
+    endtask
+
+    task sign_outputs;
+        begin
+            sign(outputs[77:77]);
+            sign(outputs[76:76]);
+            sign(outputs[75:74]);
+            sign(outputs[73:73]);
+            sign(outputs[72:72]);
+            sign(outputs[71:40]);
+            sign(outputs[39:38]);
+            sign(outputs[37:37]);
+            sign(outputs[36:13]);
+            sign(outputs[12:12]);
+            sign(outputs[11:11]);
+            sign(outputs[10:7]);
+            sign(outputs[6:6]);
+            sign(outputs[5:5]);
+            sign(outputs[4:4]);
+            sign(outputs[3:3]);
+            sign(outputs[2:1]);
+            sign(outputs[0:0]);
+        end
+    endtask
+
+    task replay_signed;
+        begin
+            file = $fopen(path, "r");
+            status = file == 0 ? 0 : $fgets(banner, file);
+            for (row = 0; row < rows && errors == 0 && status > 0; row = row + 1) begin
+                status = $fscanf(file, "%h %h", length, value) == 2;
+                if (status > 0 && length > 0) begin
+                    stimulus = stimulus ^ {
+                        value[0], value[1], value[2], value[3],
+                        value[27:4], value[43:28], value[44], value[76:45],
+                        value[80:77], value[81], value[82], value[98:83],
+                        value[99], value[100]};
+                    repeat (length) begin
+                        run_tick;
+                        if (comparing) sign_outputs;
+                    end
+                end else if (status > 0) begin
+                    if (signature !== value[31:0]) begin
+                        errors = 1;
+                        $display("FAIL %0s: row %0d, in the ticks before %0d: the outputs have the wrong signature",
+                                 set, row, tick);
+                    end
+                    report_place;
+                end
+            end
+            // The last row is a check, without which the ticks before it would pass unseen.
+            if (errors == 0 && (status == 0 || length != 0)) tick = 0;
+        end
+    endtask
+
     initial begin
         if (!$value$plusargs("set=%s", set)) set = "top";
         if (!$value$plusargs("dir=%s", dir)) dir = ".";
+        {is_signed, comparing, stimulus, made, signature, drawn, tick} = 0;
+        {errors, stall_every, stall_clocks} = 0;
+        noise_shift = -1;
         case (set)
-            "top": begin rows = 2388; ticks = 6219; period[0] = 64'd1000000; end
-            "stn_diffusion": begin rows = 6545; ticks = 15902; period[0] = 64'd1000000; end
-            "stn_scan": begin rows = 2395; ticks = 7555; period[0] = 64'd1000000; end
-            "stn_settings": begin rows = 2338; ticks = 12976; period[0] = 64'd1000000; end
-            "stn_geometry": begin rows = 2192; ticks = 6248; period[0] = 64'd1000000; end
-            "stn_late": begin rows = 1814; ticks = 5079; period[0] = 64'd1000000; end
-            "stn_columns": begin rows = 411; ticks = 943; period[0] = 64'd1000000; end
-            "stn_rows": begin rows = 293; ticks = 720; period[0] = 64'd1000000; end
-            "stn_restarts": begin rows = 1665; ticks = 3200; period[0] = 64'd1000000; end
-            "input": begin rows = 4075; ticks = 10316; period[0] = 64'd1000000; end
-            "registers": begin rows = 1792; ticks = 4731; period[0] = 64'd1000000; end
-            "input-meter": begin rows = 17683; ticks = 27327; period[0] = 64'd1000000; end
-            "input-late": begin rows = 471; ticks = 768; period[0] = 64'd1000000; end
-            "input-silence": begin rows = 3359; ticks = 6650; period[0] = 64'd1000000; end
-            "resets-wild": begin rows = 2252; ticks = 3579; period[0] = 64'd1000000; end
-            "resets": begin rows = 1952; ticks = 4609; period[0] = 64'd1000000; end
-            "registers-reset": begin rows = 230; ticks = 590; period[0] = 64'd1000000; end
-            "resets-bus": begin rows = 1355; ticks = 3994; period[0] = 64'd1000000; end
-            default: begin rows = 0; ticks = -1; end
+            "top": begin rows = 2388; ticks = 64'd6219; period[0] = 64'd1000000; end
+            "stn_diffusion": begin rows = 6545; ticks = 64'd15902; period[0] = 64'd1000000; end
+            "stn_scan": begin rows = 2395; ticks = 64'd7555; period[0] = 64'd1000000; end
+            "stn_settings": begin rows = 2338; ticks = 64'd12976; period[0] = 64'd1000000; end
+            "stn_geometry": begin rows = 2192; ticks = 64'd6248; period[0] = 64'd1000000; end
+            "stn_late": begin rows = 1814; ticks = 64'd5079; period[0] = 64'd1000000; end
+            "stn_columns": begin rows = 411; ticks = 64'd943; period[0] = 64'd1000000; end
+            "stn_rows": begin rows = 293; ticks = 64'd720; period[0] = 64'd1000000; end
+            "stn_restarts": begin rows = 1665; ticks = 64'd3200; period[0] = 64'd1000000; end
+            "input": begin rows = 4075; ticks = 64'd10316; period[0] = 64'd1000000; end
+            "registers": begin rows = 1792; ticks = 64'd4731; period[0] = 64'd1000000; end
+            "raster": begin rows = 146; ticks = 64'd3822; period[0] = 64'd1000000; is_signed = 1; noise_shift = 0; end
+            "input-meter": begin rows = 17595; ticks = 64'd27327; period[0] = 64'd1000000; is_signed = 1; end
+            "input-late": begin rows = 471; ticks = 64'd768; period[0] = 64'd1000000; end
+            "input-silence": begin rows = 3299; ticks = 64'd6650; period[0] = 64'd1000000; is_signed = 1; end
+            "resets-wild": begin rows = 2252; ticks = 64'd3579; period[0] = 64'd1000000; end
+            "resets": begin rows = 1952; ticks = 64'd4609; period[0] = 64'd1000000; end
+            "registers-reset": begin rows = 230; ticks = 64'd590; period[0] = 64'd1000000; end
+            "resets-bus": begin rows = 1355; ticks = 64'd3994; period[0] = 64'd1000000; end
+            "chaos": begin rows = 1634; ticks = 64'd3423; period[0] = 64'd1000000; end
+            default: rows = 0;
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);
-        if (rows > 0) $readmemh(path, vectors, 0, rows - 1);
         for (clock = 0; clock < CLOCKS; clock = clock + 1) due[clock] = period[clock];
-        comparing = 1'b0;
-        errors = 0;
-        tick = 0;
-        for (row = 0; row < rows && errors == 0; row = row + 1) begin
-            {sampled, count, stimulus, expected} = vectors[row];
-            while (count > 0 && errors == 0) begin
-                next = 0;
-                for (clock = 1; clock < CLOCKS; clock = clock + 1) if (due[clock] < due[next]) next = clock;
-                due[next] = due[next] + period[next];
-                clocks = 0;
-                inputs = stimulus[INPUTS-1:0];
-                #HALF_TICK if (next != 0 || (stimulus >> INPUTS) == 0) clocks = 1 << (CLOCKS - 1 - next);
-                #HALF_TICK if (!inputs[RST]) comparing = 1'b1;
-                if (comparing && (!sampled || count == 1) && outputs !== expected[OUTPUTS-1:0]) begin
-                    errors = 1;
-                    $display("FAIL %0s: row %0d, tick %0d", set, row, tick);
-                    report;
-                end
-                count = count - 15'd1;
-                tick = tick + 1;
-            end
-        end
-        if (errors == 0 && tick != ticks) begin
+        if (is_signed) replay_signed;
+        else if (rows > 0) replay_plain;
+        if (errors == 0 && (rows == 0 || tick != ticks)) begin
             errors = 1;
             $display("FAIL %0s: no such set, or %0s is missing or cut short", set, path);
         end
