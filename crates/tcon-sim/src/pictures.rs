@@ -112,7 +112,10 @@ pub fn clock_by_clock(
     let sent = Rc::clone(&owed);
     let mut script = Script::with_options(design, options);
     crate::stages::drivers::add_glass(&mut script);
-    script.warm_up().play(frames.inspect(move |_| sent.set(sent.get() + 1)));
+    crate::stages::drivers::play_on_glass(
+        script.warm_up(),
+        frames.inspect(move |_| sent.set(sent.get() + 1)),
+    );
     // A free-running generator may have been in mid-frame when the first frame was sent.
     if design.pattern.as_ref().is_some_and(|pattern| pattern.enabled) {
         script.idle(design.timing.raster.clocks());

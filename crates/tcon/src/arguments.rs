@@ -25,7 +25,7 @@ pub fn load_design(path: &Path) -> Result<Design> {
 
 #[derive(clap::Args)]
 pub struct Inputs {
-    /// Consecutive frames: pictures (PNG, JPEG, BMP, PPM), Y4M clips or pattern:NAME
+    /// Consecutive frames: pictures (PNG, JPEG, BMP, TIFF, PPM), clips (Y4M, or PPMs in a row) or pattern:NAME
     #[arg(required = true, value_name = "INPUT", long_help = inputs_help())]
     pub inputs: Vec<String>,
     /// Run this many frames, repeating the last input if need be
@@ -66,8 +66,8 @@ enum RangeChoice {
 
 fn inputs_help() -> String {
     let patterns = patterns::NAMES.iter().map(|(name, purpose)| format!("\n  pattern:{name:<9} {purpose}"));
-    "Consecutive frames: pictures (PNG, JPEG, BMP, PPM), Y4M clips or patterns. One of another size than the \
-     panel's is fitted to it.\n"
+    "Consecutive frames: pictures (PNG, JPEG, BMP, TIFF, PPM), clips (Y4M, or PPMs in a row) or patterns. One of \
+     another size than the panel's is fitted to it.\n"
         .to_owned()
         + &patterns.collect::<String>()
 }

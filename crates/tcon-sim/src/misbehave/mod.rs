@@ -136,8 +136,7 @@ impl Plot<'_> {
                 let mut clocks = self.random.between(1, 6 * frame);
                 if let (Fault::StuckPinsAndPowerDown, Some(rails)) = (fault, Rails::new(design)) {
                     clocks = rails.longest_down() as usize + 8;
-                    self.script
-                        .meanwhile(0, |side| side.set("power_down", 1).idle(clocks).set("power_down", 0));
+                    self.script.meanwhile(0, |side| side.power_down(true).idle(clocks).power_down(false));
                 }
                 let [de, hs, vs] = [(); 3].map(|()| self.random.one_in(2));
                 self.script.stream(self.faulty.stuck([de || fault != Fault::StuckPins, hs, vs], clocks));
@@ -146,8 +145,7 @@ impl Plot<'_> {
                 let longest = Rails::new(design).map_or(frame, |rails| rails.longest_down() as usize);
                 for _ in 0..3 {
                     let [down, up] = [(); 2].map(|()| self.random.between(1, longest));
-                    self.script
-                        .meanwhile(moment, |side| side.set("power_down", 1).idle(down).set("power_down", 0));
+                    self.script.meanwhile(moment, |side| side.power_down(true).idle(down).power_down(false));
                     self.script.stream(self.faulty.frames((moment + down + up).div_ceil(frame)));
                 }
             }

@@ -2,6 +2,7 @@
 
 use tcon_spec::Design;
 use tcon_spec::backlight::Backlight;
+use tcon_spec::power::Power;
 
 use super::Scenario;
 use super::front_end::alone;
@@ -46,6 +47,9 @@ fn real_time(mut script: Script, step: usize) -> Script {
 fn light(script: &mut Script) {
     if script.has("power_rails") {
         let design = script.design();
+        if script.has(Power::PWM_FIELD) {
+            script.write(Power::PWM_FIELD, 0);
+        }
         script.write("power_bias_to_backlight_ms", 0).noise(3);
         script.poll("power_rails", 15, 4 * design.timing.raster.clocks());
     }

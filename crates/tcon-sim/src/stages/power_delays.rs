@@ -35,8 +35,8 @@ fn show_for(script: &mut Script, power: &Power, clocks: usize) {
 }
 
 fn down_and_up(script: &mut Script, power: &Power, clocks: [usize; 2]) {
-    for (level, clocks) in [1, 0].into_iter().zip(clocks) {
-        show_for(script.set("power_down", level), power, clocks + clocks / 4 + 1000);
+    for (is_down, clocks) in [true, false].into_iter().zip(clocks) {
+        show_for(script.power_down(is_down), power, clocks + clocks / 4 + 1000);
     }
 }
 
@@ -51,23 +51,26 @@ fn by_register<'a>(mut script: Script<'a>, power: &Power) -> Script<'a> {
         (max_code(power.tick_bits) as usize, [0, 0, 0, 1, 0, 0, 0]),
     ] {
         script.write("power_tick", tick as i64);
+        let lead = power.pwm_lead.map_or(0, |own| if delays == power.delays { own } else { delays[2] });
+        power.pwm_lead.iter().for_each(|_| _ = script.write(Power::PWM_FIELD, lead));
         Power::delay_fields().iter().zip(delays).for_each(|(name, delay)| _ = script.write(name, delay));
-        down_and_up(&mut script, power, spans(delays, tick));
+        down_and_up(&mut script, power, spans(delays, lead, tick));
         script.read("power_rails");
     }
     script
 }
 
 fn in_real_time<'a>(mut script: Script<'a>, power: &Power) -> Script<'a> {
-    let [down, up] = spans(power.delays, power.tick as usize);
-    let lit = power.delays[2..4].iter().sum::<u32>() as usize * power.tick as usize;
+    let lead = power.pwm_lead.unwrap_or(0);
+    let [down, _] = spans(power.delays, lead, power.tick as usize);
+    let [lit, off] = [power.delays[3] + lead, power.delays[0]].map(|ms| ms as usize * power.tick as usize);
     show_for(script.allow_violations().prepare(), power, lit + lit / 4 + 1000);
     // The way up again is the one that has been seen, once the off time is over.
-    down_and_up(&mut script, power, [down, up - lit]);
+    down_and_up(&mut script, power, [down, off]);
     script
 }
 
 /// The clocks of the way down, and of the off time and the way up.
-fn spans(delays: [u32; 7], tick: usize) -> [usize; 2] {
-    [&delays[4..], &delays[..4]].map(|delays| delays.iter().sum::<u32>() as usize * tick)
+fn spans(delays: [u32; 7], pwm_lead: u32, tick: usize) -> [usize; 2] {
+    [&delays[4..], &delays[..4]].map(|delays| (pwm_lead + delays.iter().sum::<u32>()) as usize * tick)
 }

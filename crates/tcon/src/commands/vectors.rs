@@ -5,7 +5,7 @@ use tcon_sim::Script;
 use tcon_sim::vectors::{self, Manifest, Unchecked};
 
 use crate::arguments::{Clips, Inputs, load_design};
-use crate::memory::Task;
+use crate::memory::{self, Task};
 use crate::terminal::{self, Progress};
 
 /// Write golden vectors for each stage and for the whole core
@@ -40,6 +40,7 @@ pub fn run(args: Args) -> Result<()> {
         "{}: the vectors' copy of the panel file would replace the original\n  fix: write to another folder",
         copy.display()
     );
+    memory::require(&design, vectors::peak_bytes(&design))?;
     let mut scenarios = vectors::plan(&design);
     if !args.inputs.is_empty() {
         let frames = Inputs { inputs: args.inputs, frames: args.frames, clips: args.clips }

@@ -32,19 +32,11 @@ fn its_verilog_passes_its_vectors() {
     assert_has(&samples().ok("regress vectors --rtl rtl").stdout, &["PASS"]);
 }
 
+/// Its drivers now bring the fail-safe, as CHANGELOG.md says.
 #[test]
-fn its_vectors_pass_but_for_the_sets_that_the_upgrade_notes_name() {
-    let notes = std::fs::read_to_string(root().join("../../../../docs/upgrading.md")).unwrap();
-    let printed = samples().command("regress vectors").output().unwrap();
-    let text = String::from_utf8_lossy(&[printed.stdout, printed.stderr].concat()).into_owned();
-    let sets = |verdict: &str| {
-        let name =
-            |line: &str| Some(line.strip_prefix(verdict)?.split(':').next()?.rsplit('/').next()?.to_owned());
-        Vec::from_iter(text.lines().filter_map(name))
-    };
-    let (passed, failed) = (sets("PASS  "), sets("FAIL  "));
-    assert!(passed.len() + failed.len() == 9 && passed.len() >= 5, "{text}");
-    assert!(failed.iter().all(|set| notes.contains(&format!("`{set}`"))), "{text}");
+fn its_vectors_still_judge_the_verilog_of_today_and_find_it_changed() {
+    let printed = samples().run(1, "regress vectors --set top --set gamma --sim icarus");
+    assert_has(&printed.stdout, &["0 passed, 2 failed, 0 could not run, 1 not checked (sample/raster)"]);
 }
 
 #[test]
