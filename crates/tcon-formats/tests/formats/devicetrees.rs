@@ -75,6 +75,8 @@ fn another_order_is_kept_and_another_bus_refused() {
         ("interface-pix-fmt = \"GBR24\";", "gbr"),
         ("bus-format = <0x100a>; swap-rb = <1>; swap-rg = <0>;", "bgr"),
         ("bus-format = <0x100d>;", "rgb"),
+        ("rgb-mode = \"p666\"; rgb-order = \"grb\";", "grb"),
+        ("bus-format = <0x1009>; rgb-order = \"bgr\";", "bgr"),
     ] {
         assert_eq!(read("", stated, "").unwrap().order, Some(order), "{stated}");
     }
@@ -82,6 +84,7 @@ fn another_order_is_kept_and_another_bus_refused() {
         "bus-format = <0x101c>;",
         "bus-format = <MEDIA_BUS_FMT_RGB565_2X8_LE>;",
         "bus-width = <8>;",
+        "rgb-mode = \"s888\";",
         "out-face = <OUT_S888>;",
     ] {
         assert_refused(read("", stated, ""), "a serial bus");

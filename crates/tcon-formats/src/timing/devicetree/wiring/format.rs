@@ -3,11 +3,12 @@
 use super::super::tree::Property;
 
 /// The properties that describe the wires, the most telling first.
-pub(super) const BUS_FORMATS: [&str; 19] = [
+pub(super) const BUS_FORMATS: [&str; 21] = [
     "data-mapping",
     "bus-format",
     "lvds-format",
     "out-face",
+    "rgb-mode",
     "fsl,data-width",
     "rockchip,data-width",
     "fsl,data-mapping",
@@ -23,6 +24,7 @@ pub(super) const BUS_FORMATS: [&str; 19] = [
     "samsung,color-depth",
     "dsi,format",
     "bpc",
+    "rgb-order",
 ];
 /// Those that describe the frame buffer, and are all that some bindings have.
 pub(super) const MEMORY_FORMATS: [&str; 3] = ["bits-per-pixel", "bpp", "pixel-format"];
@@ -130,6 +132,7 @@ impl Format {
             ("lvds-format", Some(words)) => {
                 Self::named(constant(property, &LVDS_FORMATS).unwrap_or(&words.to_lowercase()))
             }
+            ("rgb-mode", Some(words)) if words.starts_with('s') => Self::named("3x8"),
             (_, Some(words)) if counts_wires && words == "8-bit" => Self::named("3x8"),
             (_, Some(words)) => Self::named(&words.to_lowercase()),
             ("bus-format", _) => match property.number()? {
@@ -154,7 +157,9 @@ impl Format {
         format.is_lvds |= name == "fsl,data-width";
         // Zephyr's BGR_565 names the order of two bytes in memory.
         format.order = format.order.filter(|_| !name.ends_with("pixel-format"));
-        (format.depth.is_some() || format.is_lvds || format.foreign.is_some()).then_some(format)
+        let says_more =
+            format.is_lvds || format.foreign.is_some() || (name == "rgb-order" && format.order.is_some());
+        (format.depth.is_some() || says_more).then_some(format)
     }
 
     /// Takes in what `more` says, unless it contradicts what is known.
@@ -163,11 +168,13 @@ impl Format {
         // With 18 bits the two mappings are the same.
         let mappings_differ =
             self.is_jeida.zip(more.is_jeida).is_some_and(|(a, b)| a != b) && depth != Some([6; 3]);
-        let orders_differ = self.order.zip(more.order).is_some_and(|(a, b)| a != b);
+        // Most formats' names start with RGB whatever the wiring, so any other order is the one that was meant.
+        let [order, other] = [self.order, more.order].map(|order| order.filter(|&order| order != "rgb"));
+        let orders_differ = order.zip(other).is_some_and(|(a, b)| a != b);
         if mappings_differ || orders_differ || more.depth.is_some_and(|own| Some(own) != depth) {
             return false;
         }
-        (self.depth, self.order) = (depth, self.order.or(more.order));
+        (self.depth, self.order) = (depth, order.or(other).or(self.order).or(more.order));
         (self.is_lvds, self.is_jeida) = (self.is_lvds || more.is_lvds, self.is_jeida.or(more.is_jeida));
         true
     }

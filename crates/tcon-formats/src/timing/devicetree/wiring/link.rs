@@ -116,7 +116,8 @@ fn read_format(facts: &mut Facts, names: &[&str], may_be_lvds: bool, has_wires: 
                     return refuse(&format!("{bus}. tcon does not drive one"), fix);
                 }
                 Some(Format { foreign: Some(_), .. }) => {}
-                Some(more) if !may_be_lvds && (name == "lvds-format" || more.depth.is_none()) => {}
+                Some(more)
+                    if !may_be_lvds && more.is_lvds && (name == "lvds-format" || more.depth.is_none()) => {}
                 Some(more) if format.add(more) => _ = facts.take(node, name)?,
                 // Their values are names from the bindings' headers, of which many are no RGB format at all.
                 None if format.depth.is_none()
