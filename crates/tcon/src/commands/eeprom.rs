@@ -1,8 +1,10 @@
+use std::fmt::Debug;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use tcon_formats::{Error, output};
 use tcon_spec::Design;
+use tcon_spec::gamma::Build;
 use tcon_spec::i2c::{self, Eeprom, image};
 
 use crate::arguments::load_design;
@@ -62,6 +64,19 @@ fn write(panel: &Panel, core: &Panel, path: &Path) -> Result<()> {
         let problem = format!("the core of {} would refuse this image: {difference}", core.path.display());
         return Err(Error::new(panel.path, problem, "change only values, or generate the core again").into());
     }
+    let mut tables = built_in_tables(&panel.design).into_iter().zip(built_in_tables(&core.design));
+    if let Some(((_, what), _)) = tables.find(|(ours, theirs)| ours != theirs) {
+        let problem = format!(
+            "the core of {} has other {what} built in, which no image can change",
+            core.path.display()
+        );
+        return Err(Error::new(
+            panel.path,
+            problem,
+            "generate the core again, with loadable tables if it can have them",
+        )
+        .into());
+    }
     if [panel.path, core.path].iter().any(|input| path.canonicalize().ok() == input.canonicalize().ok()) {
         return Err(Error::new(path, "the image would replace the panel file", "give -o another name").into());
     }
@@ -72,7 +87,8 @@ fn write(panel: &Panel, core: &Panel, path: &Path) -> Result<()> {
         return Err(Error::new(core.path, problem, "choose a larger `eeprom.part`, or fewer tables").into());
     }
     output::write(path, &bytes)?;
-    for tables in i2c::fixed_tables(&panel.design) {
+    // Only the core's own panel file could show that these agree.
+    for tables in i2c::fixed_tables(&panel.design).into_iter().filter(|_| panel.path == core.path) {
         terminal::warn(format_args!("an image cannot change {tables}"));
     }
     let clocks = core.design.i2c_controller().map_or(0, |controller| controller.boot_clocks(size));
@@ -82,6 +98,23 @@ fn write(panel: &Panel, core: &Panel, path: &Path) -> Result<()> {
         panel.eeprom.fingerprint,
         clocks as f64 * 1000.0 / core.design.timing.clock.hz as f64
     ))
+}
+
+/// The contents of each kind of table that has no window, in a form that compares, with its name.
+fn built_in_tables(design: &Design) -> [(Option<String>, &'static str); 4] {
+    let (tft, shown) = (design.tft(), |table: &dyn Debug| format!("{table:?}"));
+    let gamma = tft
+        .map(|tft| &tft.gamma.build)
+        .filter(|build| !matches!(build, Build::Tables { loadable: true, .. }));
+    let light = tft.and_then(|tft| tft.matrix.as_ref()?.light.as_ref());
+    let demura = tft.and_then(|tft| tft.demura.as_ref()).filter(|demura| !demura.loadable);
+    let overdrive = tft.and_then(|tft| tft.overdrive.as_ref()).filter(|overdrive| !overdrive.loadable);
+    [
+        (gamma.map(|build| shown(build)), "gamma curves"),
+        (light.map(|light| shown(light)), "curves for its matrix"),
+        (demura.map(|demura| shown(&demura.offsets)), "demura offsets"),
+        (overdrive.map(|overdrive| shown(&overdrive.tables)), "overdrive tables"),
+    ]
 }
 
 fn read(panel: Option<&Panel>, path: &Path) -> Result<()> {

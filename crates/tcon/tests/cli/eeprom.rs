@@ -46,3 +46,13 @@ fn tables_that_no_image_can_change_get_a_warning() {
     let sandbox = Sandbox::with_panel(&PANEL.replace("\"ram\"", "\"rom\""));
     assert_has(&sandbox.ok("eeprom panel.toml -o boot.bin").stderr, &["cannot change the gamma curves"]);
 }
+
+#[test]
+fn an_image_is_refused_for_a_core_with_other_tables_built_in() {
+    let rom = PANEL.replace("\"ram\"", "\"rom\"");
+    let sandbox = Sandbox::with_panel(&rom);
+    sandbox.write("tuned.toml", format!("{rom}exponent = 2.0"));
+    sandbox.refuses("eeprom tuned.toml -o boot.bin --core panel.toml", &["other gamma curves built in"]);
+    sandbox.write("tuned.toml", &rom);
+    assert_eq!(sandbox.ok("eeprom tuned.toml -o boot.bin --core panel.toml").stderr, "");
+}
