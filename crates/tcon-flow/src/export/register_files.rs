@@ -72,7 +72,7 @@ pub(super) fn markdown(design: &Design) -> String {
     text += &format!("\n## Block diagram\n\nVideo runs down the left.\n\n```text\n{}```\n", hardware.diagram);
     text += &crossings(&hardware.crossings);
     text += "\n## Ports\n\n| Port | Direction | Bits | Clock | Purpose |\n|---|---|---|---|---|\n";
-    for (port, _) in design.ports.all() {
+    for port in design.ports.by_interface() {
         let direction = if port.is_output { "out" } else { "in" };
         let clock = if port.asynchronous { "none" } else { port.domain.clock };
         text += &format!(
