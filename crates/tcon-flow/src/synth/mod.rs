@@ -16,6 +16,7 @@ use anyhow::Result;
 use tcon_spec::Design;
 
 use crate::Rtl;
+use crate::panel_text::PanelText;
 pub use device::Device;
 pub(crate) use device::nextpnr;
 pub use report::{ClockResult, Path, Report, Usage};
@@ -34,6 +35,17 @@ pub enum Target {
     Asic {
         liberty: PathBuf,
     },
+}
+
+/// The design with memory wrappers, unless its panel file chooses `verilog.memories` itself. A chip has no initial
+/// contents, on which inferred memories rely.
+pub fn with_wrappers(panel: &std::path::Path, design: &Design) -> Result<Option<Design>> {
+    let mut text = PanelText::new(design.text())?;
+    if text.has("verilog", "memories") {
+        return Ok(None);
+    }
+    text.set("verilog", "memories", "wrappers");
+    Ok(Some(Design::parse(panel, &text.text())?))
 }
 
 /// Scripts, logs and netlists go to `keep`, also after a failure.

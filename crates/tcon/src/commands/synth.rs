@@ -61,7 +61,16 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     let target = target(&args)?;
-    let design = load_design(&args.panel)?;
+    let mut design = load_design(&args.panel)?;
+    if args.target == Family::Asic
+        && args.verilog.sources().is_none()
+        && let Some(wrapped) = synth::with_wrappers(&args.panel, &design)?
+    {
+        terminal::note(
+            "note: built with `verilog.memories = \"wrappers\"`; set that key for `generate` and `vectors` too",
+        );
+        design = wrapped;
+    }
     if args.target == Family::Asic && !design.memory_wrappers {
         terminal::warn(
             "an ASIC has no initial memory contents; set `memories = \"wrappers\"` under [verilog]",

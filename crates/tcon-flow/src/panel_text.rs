@@ -1,0 +1,44 @@
+//! A panel file with some keys changed, and its comments and layout kept.
+
+use anyhow::Result;
+use toml_edit::{DocumentMut, Item, TableLike, Value};
+
+pub(crate) struct PanelText(DocumentMut);
+
+/// A key as the file spells it: panel files take any letter case.
+fn spelt(table: &dyn TableLike, key: &str) -> String {
+    table.iter().map(|(own, _)| own).find(|own| own.eq_ignore_ascii_case(key)).unwrap_or(key).into()
+}
+
+impl PanelText {
+    pub fn new(text: &str) -> Result<Self> {
+        Ok(Self(text.trim_start_matches('\u{feff}').parse()?))
+    }
+
+    /// Whether the file names the key itself, and does not leave it to a default.
+    pub fn has(&self, section: &str, key: &str) -> bool {
+        let section = self.0.get(&spelt(self.0.as_table(), section)).and_then(Item::as_table_like);
+        section.is_some_and(|section| section.contains_key(&spelt(section, key)))
+    }
+
+    /// Adds the section if the file lacks it.
+    pub fn section(&mut self, name: &str) -> &mut dyn TableLike {
+        let name = spelt(self.0.as_table(), name);
+        let section = self.0.entry(&name).or_insert(toml_edit::table());
+        section.as_table_like_mut().expect("the panel file was checked")
+    }
+
+    pub fn set(&mut self, section: &str, key: &str, value: impl Into<Value>) {
+        let section = self.section(section);
+        section.insert(&spelt(section, key), toml_edit::value(value));
+    }
+
+    pub fn remove(&mut self, section: &str, key: &str) {
+        let section = self.section(section);
+        section.remove(&spelt(section, key));
+    }
+
+    pub fn text(&self) -> String {
+        self.0.to_string()
+    }
+}
