@@ -3,7 +3,7 @@
 `timescale 1ps/1fs
 
 // Any PLL. While bench.upset is high it has neither lock nor output.
-module pll_model #(parameter real TIMES = 1, VCO_TIMES = 1, LEAST_MHZ = 0, MOST_MHZ = 0) (
+module pll_model #(parameter real TIMES = 1, VCO_TIMES = 1, LEAST_MHZ = 0, MOST_MHZ = 0, DIVIDE = 1, LEAST_DETECTOR_MHZ = 0) (
     input wire in, input wire reset, output reg out = 0, output wire lock
 );
     real last = 0, period = 0;
@@ -17,6 +17,8 @@ module pll_model #(parameter real TIMES = 1, VCO_TIMES = 1, LEAST_MHZ = 0, MOST_
         edges <= off ? 0 : edges + 1;
         if (edges == 10 && (VCO_TIMES * 1e6 / period < LEAST_MHZ - 0.01 || VCO_TIMES * 1e6 / period > MOST_MHZ + 0.01))
             $display("FAULT the VCO runs at %f MHz", VCO_TIMES * 1e6 / period);
+        if (edges == 10 && 1e6 / period / DIVIDE < LEAST_DETECTOR_MHZ - 0.01)
+            $display("FAULT the phase detector runs at %f MHz", 1e6 / period / DIVIDE);
     end
     always begin
         wait (edges > 4 && !off);
@@ -76,7 +78,7 @@ module EHXPLLL #(
     output wire CLKOP, CLKOS, LOCK
 );
     localparam real VCO = 1.0 * CLKFB_DIV * CLKOP_DIV / CLKI_DIV;
-    pll_model #(VCO / CLKOS_DIV, VCO, 400, 800) pll (CLKI, RST || STDBY || CLKOS_ENABLE != "ENABLED", CLKOS, LOCK);
+    pll_model #(VCO / CLKOS_DIV, VCO, 400, 800, CLKI_DIV, 10) pll (CLKI, RST || STDBY || CLKOS_ENABLE != "ENABLED", CLKOS, LOCK);
 endmodule
 
 module ECLKSYNCB (input wire ECLKI, STOP, output wire ECLKO);
@@ -108,7 +110,8 @@ module rPLL #(
 );
     localparam real TIMES = (FBDIV_SEL + 1.0) / (IDIV_SEL + 1);
     localparam IS_GW1N = DEVICE == "GW1N-9C";
-    pll_model #(TIMES, TIMES * ODIV_SEL, IS_GW1N ? 400 : 500, IS_GW1N ? 1200 : 1250) pll (CLKIN, RESET || RESET_P, CLKOUT, LOCK);
+    pll_model #(TIMES, TIMES * ODIV_SEL, IS_GW1N ? 400 : 500, IS_GW1N ? 1200 : 1250, IDIV_SEL + 1, 3)
+        pll (CLKIN, RESET || RESET_P, CLKOUT, LOCK);
     integer count = 0;
     always @(posedge CLKOUT) count <= (count + 1) % DYN_SDIV_SEL;
     assign CLKOUTD = count < DYN_SDIV_SEL / 2;
@@ -139,7 +142,7 @@ module SB_PLL40_CORE #(parameter FEEDBACK_PATH = "SIMPLE", DIVR = 0, DIVF = 0, D
     input wire REFERENCECLK, RESETB, BYPASS, output wire PLLOUTGLOBAL, LOCK
 );
     localparam real VCO = (DIVF + 1.0) / (DIVR + 1);
-    pll_model #(VCO / (1 << DIVQ), VCO, 533, 1066) pll (REFERENCECLK, !RESETB || BYPASS, PLLOUTGLOBAL, LOCK);
+    pll_model #(VCO / (1 << DIVQ), VCO, 533, 1066, DIVR + 1, 10) pll (REFERENCECLK, !RESETB || BYPASS, PLLOUTGLOBAL, LOCK);
 endmodule
 
 module SB_PLL40_2_PAD #(parameter FEEDBACK_PATH = "SIMPLE", DIVR = 0, DIVF = 0, DIVQ = 0, FILTER_RANGE = 0) (
@@ -166,7 +169,7 @@ module MMCME2_BASE #(parameter real CLKIN1_PERIOD = 0, CLKFBOUT_MULT_F = 5, para
     input wire CLKIN1, CLKFBIN, RST, PWRDWN, output wire CLKFBOUT, CLKOUT1, LOCKED
 );
     localparam real VCO = CLKFBOUT_MULT_F / DIVCLK_DIVIDE;
-    pll_model #(VCO / CLKOUT1_DIVIDE, VCO, 600, 1200) pll (CLKIN1, RST || PWRDWN, CLKOUT1, LOCKED);
+    pll_model #(VCO / CLKOUT1_DIVIDE, VCO, 600, 1200, DIVCLK_DIVIDE, 10) pll (CLKIN1, RST || PWRDWN, CLKOUT1, LOCKED);
 endmodule
 
 module BUFG (input wire I, output wire O);

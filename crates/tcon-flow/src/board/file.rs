@@ -72,6 +72,37 @@ pub enum Level {
     Low,
 }
 
+impl Level {
+    pub fn opposite(self) -> Self {
+        if self == Self::High { Self::Low } else { Self::High }
+    }
+}
+
+/// A pin that another part of the board needs at one level.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Tied {
+    pub pin: Site,
+    pub level: Level,
+    pub standard: Option<String>,
+}
+
+/// An edge of the chip.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Side {
+    Top,
+    Bottom,
+    Left,
+    Right,
+}
+
+impl Side {
+    pub fn key(self) -> &'static str {
+        ["top", "bottom", "left", "right"][self as usize]
+    }
+}
+
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Control {
@@ -94,12 +125,21 @@ pub struct Rgb {
     pub enable: Option<Site>,
 }
 
+impl Rgb {
+    /// From the top bits of a pixel down.
+    pub fn buses(&self) -> [&[Site]; 3] {
+        [&self.red, &self.green, &self.blue]
+    }
+}
+
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Lvds {
     pub standard: String,
     pub max_mbps: u32,
     pub note: Option<String>,
+    /// On a Gowin chip: where the pairs are.
+    pub side: Option<Side>,
     pub pairs: Vec<[Site; 2]>,
 }
 
@@ -113,6 +153,10 @@ pub struct Board {
     pub oscillator: Oscillator,
     pub button: Option<Control>,
     pub led: Option<Control>,
+    /// The enable of the board's own LED driver, which lights the panel on [`Self::rgb`].
+    pub backlight: Option<Control>,
+    #[serde(default)]
+    pub tied: Vec<Tied>,
     #[serde(default)]
     pub spare: Vec<Site>,
     pub rgb: Option<Rgb>,
@@ -177,8 +221,10 @@ impl Board {
         let board: Self = table(path, text)?
             .try_into()
             .map_err(|error| refuse(error.to_string().trim().replace('\n', " ")))?;
-        let controls = [&board.button, &board.led].into_iter().flatten();
-        let standards = controls.flat_map(|control| &control.standard);
+        let controls = [&board.button, &board.led, &board.backlight].into_iter().flatten();
+        let standards = controls
+            .flat_map(|control| &control.standard)
+            .chain(board.tied.iter().flat_map(|tied| &tied.standard));
         let bad_standard =
             standards.chain(board.lvds.iter().map(|lvds| &lvds.standard)).find(|standard| !is_word(standard));
         let prose = [
@@ -187,7 +233,7 @@ impl Board {
             board.note.as_ref(),
             board.lvds.as_ref().and_then(|lvds| lvds.note.as_ref()),
         ];
-        let colours = board.rgb.iter().flat_map(|rgb| [&rgb.red, &rgb.green, &rgb.blue]);
+        let colours = board.rgb.iter().flat_map(Rgb::buses);
         let problem = if Family::of(&board.fpga.part).is_none() {
             format!(
                 "`fpga.part` {:?} is no ECP5 (LFE5U), iCE40, GW1N-9, GW2A-18 or 7-series part",
@@ -223,15 +269,45 @@ fn table(path: &Path, text: &str) -> Result<toml::Table> {
         Error::new(path, error.message(), FIX)
             .at_line(1 + before.iter().filter(|&&byte| byte == b'\n').count())
     })?;
-    if own.remove("format").is_some_and(|format| format.as_integer() != Some(FORMAT)) {
+    if let Some(format) = own.remove("format").filter(|format| format.as_integer() != Some(FORMAT)) {
+        let fix = if format.is_integer() { "use a newer tcon" } else { "write it as a plain number" };
         return Err(
-            Error::new(path, format!("this tcon reads `format` {FORMAT} only"), "use a newer tcon").into()
+            Error::new(path, format!("`format` is {format}, and this tcon reads {FORMAT}"), fix).into()
         );
     }
     let Some(like) = own.remove("like") else { return Ok(own) };
     let unknown =
         || Error::new(path, format!("`like` = {like} is no shipped board"), "`tcon build --list` names them");
     let mut base = table(path, like.as_str().and_then(shipped).ok_or_else(unknown)?)?;
+    drop_unsuited(&mut base, &own);
     base.extend(own);
     Ok(base)
+}
+
+/// A tied pin and the backlight's are driven unasked. So a file does not inherit one that it puts to another use,
+/// nor any if its chip is in another package.
+fn drop_unsuited(base: &mut toml::Table, own: &toml::Table) {
+    let package = |table: &toml::Table| {
+        let part = table.get("fpga")?.get("part")?.as_str()?;
+        Some(if let Some(Family::Ecp5 { package, .. }) = Family::of(part) { package } else { part.into() })
+    };
+    let is_same_package = package(own).is_none() || package(own) == package(base);
+    let used = Vec::from_iter(own.values().filter(|value| !value.is_str()).flat_map(pins_in));
+    let suits = |entry: &toml::Value| is_same_package && !used.contains(&pins_in(&entry["pin"])[0]);
+    if let Some(tied) = base.get_mut("tied").and_then(toml::Value::as_array_mut) {
+        tied.retain(suits);
+    }
+    base.retain(|key, entry| key != "backlight" || suits(entry));
+}
+
+/// The first word of each text in it but the notes.
+fn pins_in(value: &toml::Value) -> Vec<&str> {
+    match value {
+        toml::Value::String(text) => text.split(' ').take(1).collect(),
+        toml::Value::Array(items) => items.iter().flat_map(pins_in).collect(),
+        toml::Value::Table(table) => {
+            table.iter().filter(|(key, _)| *key != "note").flat_map(|(_, value)| pins_in(value)).collect()
+        }
+        _ => Vec::new(),
+    }
 }

@@ -1,11 +1,15 @@
 //! From a design and a board's facts to a bitstream.
 
+mod adapt;
+mod constraints;
 mod file;
 mod flow;
+mod gowin;
 mod pins;
 mod plan;
 mod pll;
 mod top;
+mod wiring;
 
 pub use file::{Board, Family};
 pub use flow::{Built, Timed, build};

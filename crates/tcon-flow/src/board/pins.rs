@@ -1,11 +1,12 @@
-//! Which signal gets which pin, and the constraint file that says so.
+//! Which signal gets which pin, and what must be wired to it.
 
 use anyhow::{Result, bail, ensure};
 use tcon_spec::Design;
+use tcon_spec::pixel::PixelFormat;
 use tcon_spec::ports::Port;
 
-use super::file::{Control, Site};
-use super::{Board, Family, Plan};
+use super::file::{Control, Level, Site};
+use super::{Board, Family};
 
 /// One pin of the board top.
 #[derive(Debug, Clone)]
@@ -14,21 +15,58 @@ pub struct Wire {
     pub port: String,
     pub site: Site,
     pub standard: String,
+    /// As Verilog has it. An `inout` is open drain.
+    pub direction: &'static str,
     /// The second half of a pair whose I/O standard makes it, so that the top has no port for it.
     pub is_implied: bool,
-    pub is_open_drain: bool,
+    /// The pad's own weak resistor.
+    pub pull: Option<Level>,
+    /// The level that the top holds it at.
+    pub tie: Option<Level>,
+    /// The parts that the user must add.
+    pub needs: &'static str,
 }
 
 const STANDARD: &str = "LVCMOS33";
+
+// An unconfigured pad floats, or pulls either way with up to 0.15 mA. Against that, 2.2k stays within 0.4 V.
+const PULL_DOWN: &str = "2.2k pull-down to ground";
+const PULL_UP: &str = "2.2k pull-up to 3.3 V";
+const PANEL_PULL_UP: &str = "2.2k pull-up to the panel's logic supply";
 
 fn wire(port: impl Into<String>, site: &Site) -> Wire {
     Wire {
         port: port.into(),
         site: site.clone(),
         standard: STANDARD.into(),
+        direction: "output",
         is_implied: false,
-        is_open_drain: false,
+        pull: None,
+        tie: None,
+        needs: "",
     }
+}
+
+fn wire_in(standard: Option<&str>, port: impl Into<String>, site: &Site) -> Wire {
+    Wire { standard: standard.unwrap_or(STANDARD).into(), ..wire(port, site) }
+}
+
+/// The level at which a pin of the core switches off what it controls. `None` for one that switches nothing on.
+pub(super) fn off_level(design: &Design, pin: &str) -> Option<Level> {
+    let is_high = design.masks.iter().find(|mask| mask.pin == pin).map(|mask| mask.level_in_reset);
+    is_high
+        .or((pin == "ladder_enable").then_some(false))
+        .map(|is_high| if is_high { Level::High } else { Level::Low })
+}
+
+/// Whether the pin goes to a chip that the panel's supply feeds.
+pub(super) fn is_on_glass(port: &Port) -> bool {
+    ["Source and gate drivers", "Gamma ladder"].contains(&port.interface)
+}
+
+/// The pins of each parallel bus are named after the channel that `output.order` puts on them.
+pub(super) fn bus_name(channel: usize) -> &'static str {
+    ["lcd_r", "lcd_g", "lcd_b"][channel]
 }
 
 /// The core's outputs that get a spare pin each.
@@ -41,13 +79,25 @@ pub(super) fn loose_outputs(design: &Design) -> Vec<&Port> {
                 .iter()
                 .any(|start| name.starts_with(start))
     };
-    design.ports.outputs().map(|(port, _)| port).filter(|port| !is_placed(&port.name)).collect()
+    let mut ports =
+        Vec::from_iter(design.ports.outputs().map(|(port, _)| port).filter(|port| !is_placed(&port.name)));
+    // Spare pins go out in this order, and wired boards rely on it: the PWM comes before sRGB mode's supply.
+    let place = |name: &str| ports.iter().position(|port| port.name == name);
+    if let (Some(supply), Some(pwm)) = (place("supply_low"), place("backlight_pwm")) {
+        ports.swap(supply, pwm.max(supply));
+    }
+    ports
 }
 
-/// The I2C lines, each named as its input without `_i`.
+/// The core's inputs that get a spare pin each. The button stands for `power_down`.
+pub(super) fn is_loose_input(port: &Port) -> bool {
+    !port.is_output && port.asynchronous && port.name != "power_down" && !port.name.ends_with("_i")
+}
+
+/// The I2C lines, DDC's too, each named as its input without `_i`.
 pub(super) fn bus_lines(design: &Design) -> Vec<&str> {
     let names = design.ports.inputs().filter_map(|(port, _)| port.name.strip_suffix("_i"));
-    names.filter(|name| name.contains("_i2c_")).collect()
+    names.collect()
 }
 
 /// The pairs of each link in turn: its data, then its clock.
@@ -59,19 +109,37 @@ pub(super) fn pairs(lvds: &tcon_spec::lvds::Lvds) -> Vec<String> {
     (0..lvds.links).flat_map(link).collect()
 }
 
-pub(super) fn assign(design: &Design, board: &Board, notes: &mut Vec<String>) -> Result<Vec<Wire>> {
-    let control = |name: &str, control: &Control| Wire {
-        standard: control.standard.clone().unwrap_or(STANDARD.into()),
-        ..wire(name, &control.pin)
-    };
-    let mut wires = vec![wire("oscillator", &board.oscillator.pin)];
-    wires.extend(board.button.iter().map(|button| control("button", button)));
+/// `original` is the user's design, before the board added to it.
+pub(super) fn assign(
+    design: &Design,
+    original: &Design,
+    board: &Board,
+    notes: &mut Vec<String>,
+) -> Result<Vec<Wire>> {
+    let control = |name: &str, control: &Control| wire_in(control.standard.as_deref(), name, &control.pin);
+    let mut wires = vec![Wire { direction: "input", ..wire("oscillator", &board.oscillator.pin) }];
+    wires.extend(board.button.iter().map(|button| Wire {
+        direction: "input",
+        pull: Some(button.active.opposite()),
+        ..control("button", button)
+    }));
     wires.extend(board.led.iter().map(|led| control("led", led)));
     match design.tft().map(|tft| (tft, &tft.lvds)) {
         Some((_, Some(lvds))) => wires.extend(serial(lvds, board, notes)?),
-        Some((tft, None)) => wires.extend(parallel(tft.working.format().depths, board, notes)?),
+        Some((tft, None)) => wires.extend(parallel(tft.working.format(), board, notes)?),
         None => {}
     }
+    // With no panel in its socket, the board's LED driver would raise its output as far as it goes.
+    let is_socket_empty = design.tft().is_none_or(|tft| tft.lvds.is_some());
+    wires.extend(board.backlight.iter().map(|backlight| Wire {
+        tie: is_socket_empty.then_some(backlight.active.opposite()),
+        ..control("lcd_backlight", backlight)
+    }));
+    wires.extend(board.tied.iter().map(|tied| {
+        let name =
+            format!("tied_{}_{}", if tied.level == Level::High { "high" } else { "low" }, tied.pin.name);
+        Wire { tie: Some(tied.level), ..wire_in(tied.standard.as_deref(), name, &tied.pin) }
+    }));
     for (at, wire) in wires.iter().enumerate() {
         if let Some(other) = wires[..at].iter().find(|other| other.site.name == wire.site.name) {
             bail!(
@@ -83,12 +151,7 @@ pub(super) fn assign(design: &Design, board: &Board, notes: &mut Vec<String>) ->
         }
     }
 
-    let bits = |port: &&Port| match port.width {
-        1 => vec![(port.name.clone(), false)],
-        width => (0..width).map(|bit| (format!("{}[{bit}]", port.name), false)).collect(),
-    };
-    let mut loose = Vec::from_iter(loose_outputs(design).iter().flat_map(bits));
-    loose.extend(bus_lines(design).into_iter().map(|line| (line.to_owned(), true)));
+    let loose = loose(design, original);
     let mut free: Vec<&Site> = Vec::new();
     for site in &board.spare {
         if wires
@@ -100,8 +163,8 @@ pub(super) fn assign(design: &Design, board: &Board, notes: &mut Vec<String>) ->
             free.push(site);
         }
     }
-    let names =
-        Vec::from_iter(loose_outputs(design).iter().map(|port| port.name.as_str()).chain(bus_lines(design)));
+    let mut names = Vec::from_iter(loose.iter().filter_map(|wire| wire.port.split('[').next()));
+    names.dedup();
     ensure!(
         loose.len() <= free.len(),
         "{} more pins are needed, for {}, and {} are free\n  fix: leave out a section that has pins, or list more \
@@ -110,23 +173,59 @@ pub(super) fn assign(design: &Design, board: &Board, notes: &mut Vec<String>) ->
         names.join(", "),
         free.len()
     );
-    wires.extend(
-        loose
-            .into_iter()
-            .zip(free)
-            .map(|((port, is_open_drain), site)| Wire { is_open_drain, ..wire(port, site) }),
-    );
+    wires.extend(loose.into_iter().zip(free).map(|(wire, site)| Wire { site: site.clone(), ..wire }));
     Ok(wires)
 }
 
-fn parallel(depths: [u32; 3], board: &Board, notes: &mut Vec<String>) -> Result<Vec<Wire>> {
+/// The signals that take spare pins, in turn and with no site yet. The outputs that the board adds come after the
+/// user's own, whose pins then do not depend on them.
+fn loose(design: &Design, original: &Design) -> Vec<Wire> {
+    let nowhere = Site { name: String::new(), place: String::new() };
+    let bits = |port: &Port, like: Wire| match port.width {
+        1 => vec![Wire { port: port.name.clone(), ..like }],
+        width => {
+            (0..width).map(|bit| Wire { port: format!("{}[{bit}]", port.name), ..like.clone() }).collect()
+        }
+    };
+    let output = |port: &Port| {
+        let pull = off_level(design, &port.name);
+        let needs = match pull {
+            Some(Level::High) if is_on_glass(port) => PANEL_PULL_UP,
+            Some(Level::High) => PULL_UP,
+            Some(Level::Low) => PULL_DOWN,
+            None => "",
+        };
+        bits(port, Wire { pull, needs, ..wire("", &nowhere) })
+    };
+    let input = |port: &Port| {
+        bits(
+            port,
+            Wire { direction: "input", pull: Some(Level::Low), needs: PULL_DOWN, ..wire("", &nowhere) },
+        )
+    };
+    let line = |name: &str| {
+        let needs = if name.starts_with("ddc_") { "a level shifter, as DDC has 5 V" } else { PULL_UP };
+        Wire { direction: "inout", pull: Some(Level::High), needs, ..wire(name, &nowhere) }
+    };
+    let (own, added): (Vec<_>, Vec<_>) =
+        loose_outputs(design).into_iter().partition(|port| original.ports.find(&port.name).is_some());
+    let mut wires = Vec::from_iter(own.into_iter().flat_map(output));
+    wires.extend(bus_lines(design).into_iter().map(line));
+    wires.extend(
+        design.ports.inputs().map(|(port, _)| port).filter(|port| is_loose_input(port)).flat_map(input),
+    );
+    wires.extend(added.into_iter().flat_map(output));
+    wires
+}
+
+fn parallel(format: PixelFormat, board: &Board, notes: &mut Vec<String>) -> Result<Vec<Wire>> {
     let Some(rgb) = &board.rgb else {
         bail!(
             "the board file has no parallel video pins\n  fix: add [rgb] to it, or [lvds] to the panel file"
         );
     };
     let mut wires = Vec::new();
-    for (name, sites) in [("lcd_r", &rgb.red), ("lcd_g", &rgb.green), ("lcd_b", &rgb.blue)] {
+    for (name, sites) in format.order.map(bus_name).into_iter().zip(rgb.buses()) {
         wires.extend(
             sites
                 .iter()
@@ -134,23 +233,24 @@ fn parallel(depths: [u32; 3], board: &Board, notes: &mut Vec<String>) -> Result<
                 .map(|(at, site)| wire(format!("{name}[{}]", sites.len() - 1 - at), site)),
         );
     }
-    let [red, green, blue] = [&rgb.red, &rgb.green, &rgb.blue].map(|sites| sites.len() as u32);
-    let bits = if depths[0] == depths[1] { depths[0].to_string() } else { "5-6-5".into() };
+    let [red, green, blue] = rgb.buses().map(|sites| sites.len() as u32);
+    let bits = if format.is_narrow() { "5-6-5".into() } else { format.depths[0].to_string() };
+    let depths = format.order.map(|channel| format.depths[channel]);
     let pairs = || [red, green, blue].into_iter().zip(depths);
     if pairs().any(|(pins, depth)| pins < depth) {
         notes.push(format!(
-            "the pins are {red}-{green}-{blue}, so the lowest of the panel file's {bits} bits are dropped"
+            "the pins are {red}-{green}-{blue}, so the lowest of the core's {bits} bits are dropped"
         ));
     } else if pairs().any(|(pins, depth)| pins > depth) {
         notes.push(format!("a panel of {bits} bits takes the highest {bits} pins of each colour"));
     }
     let controls = [("lcd_de", &rgb.de), ("lcd_hs", &rgb.hs), ("lcd_vs", &rgb.vs), ("lcd_clk", &rgb.clock)];
-    wires.extend(
-        controls
-            .into_iter()
-            .chain(rgb.enable.iter().map(|site| ("lcd_enable", site)))
-            .map(|(name, site)| wire(name, site)),
-    );
+    wires.extend(controls.map(|(name, site)| wire(name, site)));
+    wires.extend(rgb.enable.iter().map(|site| Wire {
+        pull: Some(Level::Low),
+        needs: PULL_DOWN,
+        ..wire("lcd_enable", site)
+    }));
     Ok(wires)
 }
 
@@ -181,50 +281,4 @@ fn serial(lvds: &tcon_spec::lvds::Lvds, board: &Board, notes: &mut Vec<String>) 
         .zip(&link.pairs)
         .flat_map(|(name, [p, n])| [half(name, "p", p), half(name, "n", n)])
         .collect())
-}
-
-/// The file's name and text, in the family's own form.
-pub(super) fn constraints(plan: &Plan) -> (&'static str, String) {
-    let mhz = f64::from(plan.board.oscillator.khz) / 1000.0;
-    let each = |line: &dyn Fn(&Wire) -> String| {
-        String::from_iter(plan.wires.iter().filter(|wire| !wire.is_implied).map(line))
-    };
-    let pull = |wire: &Wire, text: &'static str| if wire.is_open_drain { text } else { "" };
-    match plan.board.family() {
-        Family::Ecp5 { .. } => {
-            let pins = each(&|wire @ Wire { port, site, standard, .. }| {
-                let pull = pull(wire, " PULLMODE=UP");
-                format!(
-                    "LOCATE COMP \"{port}\" SITE \"{}\";\nIOBUF PORT \"{port}\" IO_TYPE={standard}{pull};\n",
-                    site.name
-                )
-            });
-            ("pins.lpf", format!("{pins}FREQUENCY PORT \"oscillator\" {mhz} MHZ;\n"))
-        }
-        Family::Gowin { .. } => {
-            let pins = each(&|wire @ Wire { port, site, standard, .. }| {
-                let pull = pull(wire, " PULL_MODE=UP");
-                format!("IO_LOC \"{port}\" {};\nIO_PORT \"{port}\" IO_TYPE={standard}{pull};\n", site.name)
-            });
-            ("pins.cst", pins)
-        }
-        Family::Ice40 { .. } => (
-            "pins.pcf",
-            each(&|wire| format!("set_io {}{} {}\n", pull(wire, "-pullup yes "), wire.port, wire.site.name)),
-        ),
-        Family::Xilinx => {
-            let pins = each(&|wire @ Wire { port, site, standard, .. }| {
-                let pull = pull(wire, " PULLTYPE PULLUP");
-                format!(
-                    "set_property -dict {{PACKAGE_PIN {} IOSTANDARD {standard}{pull}}} [get_ports {{{port}}}]\n",
-                    site.name
-                )
-            });
-            let clock =
-                format!("create_clock -name oscillator -period {:.3} [get_ports oscillator]\n", 1000.0 / mhz);
-            // Only synchronisers and resets lie between the oscillator and what the MMCM makes of it.
-            let apart = "set_clock_groups -asynchronous -group oscillator -group [get_clocks -filter {NAME != oscillator}]\n";
-            ("pins.xdc", format!("{pins}{clock}{apart}"))
-        }
-    }
 }

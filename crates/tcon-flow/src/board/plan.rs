@@ -4,8 +4,9 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use tcon_spec::Design;
-use toml_edit::{DocumentMut, value};
+use tcon_spec::lvds::Lvds;
 
+use super::adapt::Adapted;
 use super::pins::{self, Wire};
 use super::pll::{self, Pll};
 use super::{Board, Family};
@@ -15,13 +16,17 @@ const MOST_ERROR: f64 = 0.03;
 
 pub struct Plan {
     pub board: Board,
-    /// The user's design, with the generator on, the supervisor on the oscillator, and a pixel for each link.
+    /// The user's design, with what the board needs of it.
     pub design: Design,
     /// Its panel file, and the files that it names.
     pub(super) files: Vec<(String, Vec<u8>)>,
     pub pll: Pll,
     /// The core's clock, as the PLL makes it.
     pub clock_mhz: f64,
+    /// The same, as the panel file asks for it.
+    pub wanted_mhz: f64,
+    /// The patterns take turns, as the panel file names none.
+    pub(super) has_slides: bool,
     pub wires: Vec<Wire>,
     pub notes: Vec<String>,
 }
@@ -29,13 +34,32 @@ pub struct Plan {
 impl Plan {
     /// `panel` is the design's file.
     pub fn new(panel: &Path, design: &Design, board: Board) -> Result<Self> {
+        tcon_spec::ddc::check_driven(design, panel)?;
+        let place = format!("{} on the {}", panel.display(), board.title);
+        Self::fit(panel, design, board).context(place)
+    }
+
+    fn fit(panel: &Path, original: &Design, board: Board) -> Result<Self> {
         let mut notes = Vec::from_iter(board.note.clone());
-        let in_context = || format!("{} on the {}", panel.display(), board.title);
-        let (design, files) = adapt(panel, design, &board, &mut notes).with_context(in_context)?;
-        check_memory(&design, &board).with_context(in_context)?;
-        let wires = pins::assign(&design, &board, &mut notes).with_context(in_context)?;
-        let (pll, clock_mhz) = solve(&design, &board).with_context(in_context)?;
-        Ok(Self { board, design, files, pll, clock_mhz, wires, notes })
+        let mut adapted = Adapted::new(panel, original, &board, &mut notes)?;
+        let design = adapted.design()?;
+        check_memory(&design, &board)?;
+        let wires = pins::assign(&design, original, &board, &mut notes)?;
+        let ((pll, clock_mhz), wanted_mhz) = (solve(&design, &board)?, design.timing.clock.mhz());
+        let pixel_khz = (1000.0 * clock_mhz * design.input.lanes as f64).round() as u64;
+        // The core counts its waits in clocks. Most are least times, and the power sequence has upper limits too.
+        let (wanted_khz, has_power) =
+            (design.timing.pixel_khz, design.tft().is_some_and(|tft| tft.power.is_some()));
+        if pixel_khz > wanted_khz || (pixel_khz < wanted_khz && has_power) {
+            adapted.set_clock(pixel_khz);
+        }
+        adapted.keep_layout()?;
+        let (design, files, has_slides) = (adapted.design()?, adapted.files()?, !adapted.names_pattern);
+        Ok(Self { board, design, files, pll, clock_mhz, wanted_mhz, has_slides, wires, notes })
+    }
+
+    pub(super) fn lvds(&self) -> Option<&Lvds> {
+        self.design.tft()?.lvds.as_ref()
     }
 
     pub fn top(&self) -> String {
@@ -43,63 +67,12 @@ impl Plan {
     }
 
     pub fn clock_error(&self) -> f64 {
-        self.clock_mhz / self.design.timing.clock.mhz() - 1.0
+        self.clock_mhz / self.wanted_mhz - 1.0
     }
 
-    /// The pins, as a Markdown table.
-    pub fn wiring(&self) -> String {
-        let row = |wire: &Wire| {
-            format!("| {:<20} | {:<5} | {:<16} |\n", wire.port, wire.site.name, wire.site.place)
-        };
-        let rule = format!("|{:-<22}|{:-<7}|{:-<18}|", "", "", "");
-        format!(
-            "| {:<20} | Pin   | {:<16} |\n{rule}\n{}",
-            "Signal",
-            "On the board",
-            String::from_iter(self.wires.iter().map(row))
-        )
+    pub fn refresh_hz(&self) -> f64 {
+        1e6 * self.clock_mhz / self.design.timing.raster.clocks() as f64
     }
-}
-
-type Files = Vec<(String, Vec<u8>)>;
-
-fn adapt(panel: &Path, design: &Design, board: &Board, notes: &mut Vec<String>) -> Result<(Design, Files)> {
-    let lanes = design.tft().and_then(|tft| tft.lvds.as_ref()).map_or(1, |lvds| lvds.links);
-    ensure!(
-        lanes <= 2 && design.width.is_multiple_of(lanes),
-        "{lanes} LVDS links for {} pixels a line; a board takes one, or two for an even width\n  fix: set `lvds.links`",
-        design.width
-    );
-    if lanes != design.input.lanes {
-        notes
-            .push(format!("the core is built for {lanes} pixel(s) per clock, as the panel's pins take them"));
-    }
-    let edit = |text: &str| -> Result<String> {
-        let mut document: DocumentMut = text.trim_start_matches('\u{feff}').parse()?;
-        let mut set = |section: &str, key: &str, new: toml_edit::Item| {
-            document.entry(section).or_insert(toml_edit::table())[key] = new;
-        };
-        set("input", "pixels_per_clock", value(lanes as i64));
-        set("pattern", "enabled", value(true));
-        set("supervisor", "clock_khz", value(i64::from(board.oscillator.khz)));
-        if design.tft().is_some_and(|tft| tft.lvds.is_some()) {
-            set("lvds", "links", value(lanes as i64));
-        }
-        // Nothing else on the board could switch it on.
-        if design.tft().is_some_and(|tft| tft.power.is_some()) {
-            set("power", "enabled", value(true));
-        }
-        Ok(document.to_string())
-    };
-    let (relocated, tables) = design.relocated();
-    let mut files = vec![("board-panel.toml".to_owned(), edit(&relocated)?.into_bytes())];
-    for (name, path) in tables {
-        files.push((
-            name,
-            std::fs::read(&path).with_context(|| format!("{}: cannot read the file", path.display()))?,
-        ));
-    }
-    Ok((Design::parse(panel, &edit(design.text())?)?, files))
 }
 
 fn check_memory(design: &Design, board: &Board) -> Result<()> {

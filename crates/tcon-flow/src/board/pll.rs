@@ -15,32 +15,43 @@ pub struct Pll {
 /// All in MHz. The output is `reference / input * multiply / output`.
 struct Limits {
     inputs: RangeInclusive<u32>,
+    reference: RangeInclusive<f64>,
     detector: RangeInclusive<f64>,
     vco: RangeInclusive<f64>,
     fastest: f64,
 }
 
+/// docs/boards.md has these as a table, with their sources.
+fn limits(board: &Board, is_serial: bool) -> Limits {
+    let is_grade = |grades: &[&str]| grades.iter().any(|grade| board.fpga.part.ends_with(grade));
+    let (most_input, reference, detector, vco, fastest) = match board.family() {
+        Family::Ecp5 { .. } => (128, 8.0..=400.0, 10.0..=400.0, 400.0..=800.0, 400.0),
+        // A slow grade's VCO also runs slower than this, which Apycula refuses to pack.
+        Family::Gowin { die: "GW1N-9C" } => match is_grade(&["C6/I5", "C7/I6"]) {
+            true => (64, 3.0..=400.0, 3.0..=400.0, 400.0..=1200.0, 600.0),
+            false => (64, 3.0..=320.0, 3.0..=320.0, 400.0..=960.0, 480.0),
+        },
+        Family::Gowin { .. } => match is_grade(&["C8/I7", "C9/I8"]) {
+            true => (64, 3.0..=500.0, 3.0..=500.0, 500.0..=1250.0, 625.0),
+            false => (64, 3.0..=400.0, 3.0..=400.0, 500.0..=1000.0, 500.0),
+        },
+        Family::Ice40 { .. } => (16, 10.0..=133.0, 10.0..=133.0, 533.0..=1066.0, 275.0),
+        // The slowest grade's, through an I/O buffer or a global one.
+        Family::Xilinx => {
+            (106, 10.0..=800.0, 10.0..=450.0, 600.0..=1200.0, if is_serial { 600.0 } else { 464.0 })
+        }
+    };
+    Limits { inputs: 1..=most_input, reference, detector, vco, fastest }
+}
+
 /// Every setting, those with the fastest phase detector first, since they jitter least.
 pub(super) fn settings(board: &Board, is_serial: bool) -> Vec<Pll> {
     let (family, khz) = (board.family(), board.oscillator.khz);
-    let Limits { inputs, detector, vco, fastest } = match family {
-        Family::Ecp5 { .. } => {
-            Limits { inputs: 1..=128, detector: 3.125..=400.0, vco: 400.0..=800.0, fastest: 400.0 }
-        }
-        Family::Gowin { die: "GW1N-9C" } => {
-            Limits { inputs: 1..=64, detector: 3.0..=400.0, vco: 400.0..=1200.0, fastest: 600.0 }
-        }
-        Family::Gowin { .. } => {
-            Limits { inputs: 1..=64, detector: 3.0..=500.0, vco: 500.0..=1250.0, fastest: 625.0 }
-        }
-        Family::Ice40 { .. } => {
-            Limits { inputs: 1..=16, detector: 10.0..=133.0, vco: 533.0..=1066.0, fastest: 275.0 }
-        }
-        Family::Xilinx => {
-            Limits { inputs: 1..=106, detector: 10.0..=450.0, vco: 600.0..=1200.0, fastest: 600.0 }
-        }
-    };
+    let Limits { inputs, reference, detector, vco, fastest } = limits(board, is_serial);
     let mut found = Vec::new();
+    if !reference.contains(&(f64::from(khz) / 1000.0)) {
+        return found;
+    }
     for (input, detected) in inputs.map(|input| (input, f64::from(khz) / 1000.0 / f64::from(input))) {
         let mut offer = |multiply: u32,
                          output: u32,
@@ -76,7 +87,11 @@ pub(super) fn settings(board: &Board, is_serial: bool) -> Vec<Pll> {
                     ("REFERENCE_MHZ", format!("\"{}\"", f64::from(khz) / 1000.0)),
                 ];
                 for second in [1].into_iter().chain((2..=128).step_by(2).filter(|_| !is_serial)) {
-                    for (feedback, first) in grid(1..=64, vec![2, 4, 8, 16, 32, 48, 64, 80, 96, 112, 128]) {
+                    // Apycula refuses the very slowest rate before the second divider.
+                    let is_fast_enough =
+                        |(feedback, _): &(u32, u32)| detected * f64::from(*feedback) > vco.start() / 128.0;
+                    let firsts = vec![2, 4, 8, 16, 32, 48, 64, 80, 96, 112, 128];
+                    for (feedback, first) in grid(1..=64, firsts).filter(is_fast_enough) {
                         let numbers =
                             [("IDIV", input), ("FBDIV", feedback), ("ODIV", first), ("SDIV", second)];
                         offer(feedback * first, first * second, &numbers, &texts);

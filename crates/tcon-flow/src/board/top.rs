@@ -33,12 +33,8 @@ pub(super) fn files(plan: &Plan) -> Vec<(String, String)> {
     parts.chain([(format!("{}.v", plan.top()), format!("{preamble}{top}"))]).collect()
 }
 
-fn lvds(plan: &Plan) -> Option<&Lvds> {
-    plan.design.tft()?.lvds.as_ref()
-}
-
 fn rgb(plan: &Plan) -> Option<&Rgb> {
-    plan.board.rgb.as_ref().filter(|_| plan.design.tft().is_some() && lvds(plan).is_none())
+    plan.board.rgb.as_ref().filter(|_| plan.design.tft().is_some() && plan.lvds().is_none())
 }
 
 fn range(width: usize) -> String {
@@ -46,11 +42,11 @@ fn range(width: usize) -> String {
 }
 
 fn top(plan: &Plan) -> String {
-    let video = lvds(plan).map(|lvds| serial(plan, lvds)).or(rgb(plan).map(|rgb| parallel(plan, rgb)));
+    let video = plan.lvds().map(|lvds| serial(plan, lvds)).or(rgb(plan).map(|rgb| parallel(plan, rgb)));
     let body = [clocks(plan), core(plan), slides(plan), video.unwrap_or_default(), other_pins(plan)];
     format!(
-        "// {} on the {}. With no source attached it shows the test patterns in turn.\n// {DISCLAIMER}\n//\n\
-         // To attach a source, drive in_* from clk, take out u_slides, and clear pattern_enable.\n\
+        "// {} on the {}. With no source attached it shows test patterns.\n// {DISCLAIMER}\n//\n\
+         // To attach a source, drive in_* from clk, take out any u_slides, and clear pattern_enable.\n\
          module {} #(\n    parameter SLIDE_FRAMES = 120\n) (\n    {}\n);\n{}endmodule\n",
         plan.design.top(),
         plan.board.title,
@@ -65,13 +61,8 @@ fn ports(plan: &Plan) -> Vec<String> {
     let name = |port: &str| port.split('[').next().unwrap_or_default().to_owned();
     let port = |bits: &[&pins::Wire]| {
         let (first, is_bus) = (bits[0], bits[0].port.contains('['));
-        let direction = match first.port.as_str() {
-            "oscillator" | "button" => "input",
-            _ if first.is_open_drain => "inout",
-            _ => "output",
-        };
         let range = if is_bus { format!("[{}:0] ", bits.len() - 1) } else { String::new() };
-        format!("{direction} wire {range}{}", name(&first.port))
+        format!("{} wire {range}{}", first.direction, name(&first.port))
     };
     wires.chunk_by(|a, b| name(&a.port) == name(&b.port)).map(port).collect()
 }
@@ -80,13 +71,22 @@ fn when_active(control: &Control, signal: &str) -> String {
     if control.active == Level::Low { format!("!({signal})") } else { signal.into() }
 }
 
+/// Whether a pin of the core has switched on what it controls.
+fn is_on(plan: &Plan, pin: &str) -> String {
+    format!("{}core_{pin}", if pins::off_level(&plan.design, pin) == Some(Level::High) { "!" } else { "" })
+}
+
+fn has_slides(plan: &Plan) -> bool {
+    plan.design.registers.has_axi_lite() && (plan.has_slides || plan.design.eeprom().is_some())
+}
+
 fn clocks(plan: &Plan) -> String {
     let parameters = plan.pll.parameters.iter().map(|(name, value)| format!(".{name}({value})"));
     let (own, reference) = match plan.board.family() {
         Family::Ice40 { .. } => (".reference_copy(oscillator_clk)", ""),
         _ => (".reset(pll_reset)", "    assign oscillator_clk = oscillator;\n"),
     };
-    let clk = match lvds(plan) {
+    let clk = match plan.lvds() {
         Some(_) => {
             "    wire serial_clk, word_clk, serialiser_reset;\n    tcon_board_serial_clock u_serial_clock (\n        \
              .pll_clk(pll_clk), .stop(clock_stop), .reset(clock_reset), .serial_clk(serial_clk), .word_clk(word_clk),\n        \
@@ -115,17 +115,20 @@ fn source(plan: &Plan, port: &Port) -> String {
     let constant = |value: u32| format!("{}'h{value:x}", port.width);
     let pattern = plan.design.registers.field("pattern_enable").map_or(0, |(register, _)| register.address);
     match name {
-        "clk" | "rst" | "s_axil_awvalid" | "s_axil_wvalid" | "s_axil_wdata" => name.into(),
+        "clk" | "rst" => name.into(),
+        "s_axil_arvalid" | "s_axil_awvalid" | "s_axil_wvalid" | "s_axil_wdata" if has_slides(plan) => {
+            name.into()
+        }
+        _ if pins::is_loose_input(port) => name.into(),
         "ref_clk" => "oscillator_clk".into(),
-        "s_axil_aclk" | "s_axis_aclk" | "ddc_clk" => "clk".into(),
+        "s_axil_aclk" | "s_axis_aclk" => "clk".into(),
         "s_axil_aresetn" | "s_axis_aresetn" => "!rst".into(),
-        "ddc_rst" => "rst".into(),
-        "ddc_scl_i" | "ddc_sda_i" => constant(1),
+        "power_down" if plan.design.ports.is_active_low(name) => "!pressed && ready".into(),
         "power_down" => "pressed || !ready".into(),
         "in_de" => constant(polarity.de_low.into()),
         "in_hs" => constant(polarity.hs_low.into()),
         "in_vs" => constant(polarity.vs_low.into()),
-        "s_axil_awaddr" => constant(pattern),
+        "s_axil_awaddr" | "s_axil_araddr" => constant(pattern),
         "s_axil_wstrb" => constant(0xf),
         "s_axil_bready" | "s_axil_rready" => constant(1),
         _ => name.strip_suffix("_i").map_or(constant(0), str::to_owned),
@@ -143,14 +146,17 @@ fn core(plan: &Plan) -> String {
     };
     let (hold, off) = match ports.find("power_supply") {
         Some(_) => (
-            "// Without lock the panel goes down in order, and only then is the core reset.\n    \
-             wire hold = !ready && !core_power_supply;",
-            "core_clock_lost || !core_power_signals",
+            format!(
+                "// Without lock the panel goes down in order, and only then is the core reset.\n    \
+                 wire hold = !ready && !({});",
+                is_on(plan, "power_supply")
+            ),
+            format!("core_clock_lost || !({})", is_on(plan, "power_signals")),
         ),
-        None => ("wire hold = !ready || pressed;", "core_clock_lost || rst"),
+        None => ("wire hold = !ready || pressed;".into(), "core_clock_lost || rst".into()),
     };
-    let bus = if plan.design.registers.has_axi_lite() {
-        "    wire s_axil_awvalid, s_axil_wvalid;\n    wire [31:0] s_axil_wdata;\n"
+    let bus = if has_slides(plan) {
+        "    wire s_axil_arvalid, s_axil_awvalid, s_axil_wvalid;\n    wire [31:0] s_axil_wdata;\n"
     } else {
         ""
     };
@@ -165,7 +171,7 @@ fn core(plan: &Plan) -> String {
 
 fn slides(plan: &Plan) -> String {
     let design = &plan.design;
-    if !design.registers.has_axi_lite() {
+    if !has_slides(plan) {
         return String::new();
     }
     let [enable, kind] = ["pattern_enable", "pattern_kind"]
@@ -175,9 +181,17 @@ fn slides(plan: &Plan) -> String {
         Some(_) => "core_out_vs",
         None => "core_out_frame_start",
     };
+    let (steps, boots) = (u32::from(plan.has_slides), u32::from(design.eeprom().is_some()));
+    let boot_done = if boots == 1 { "core_boot_done" } else { "1'b1" };
+    let host_scl = if design.ports.find("s_i2c_scl_i").is_some() { "s_i2c_scl" } else { "1'b1" };
     format!(
-        "    tcon_board_slides #(.FRAMES(SLIDE_FRAMES), .ENABLE_AT({enable}), .KIND_AT({kind})) u_slides (\n        \
-         .clk(clk), .rst(rst), .vs({vs}), .awvalid(s_axil_awvalid), .awready(core_s_axil_awready),\n        \
+        "    tcon_board_slides #(\n        \
+         .FRAMES(SLIDE_FRAMES), .STEPS({steps}), .BOOTS({boots}), .ENABLE_AT({enable}), .KIND_AT({kind})\n    \
+         ) u_slides (\n        \
+         .clk(clk), .rst(rst), .vs({vs}), .boot_done({boot_done}), .host_scl({host_scl}),\n        \
+         .arvalid(s_axil_arvalid), .arready(core_s_axil_arready), .rvalid(core_s_axil_rvalid), \
+         .rdata(core_s_axil_rdata),\n        \
+         .awvalid(s_axil_awvalid), .awready(core_s_axil_awready),\n        \
          .wvalid(s_axil_wvalid), .wready(core_s_axil_wready), .wdata(s_axil_wdata)\n    );\n"
     )
 }
@@ -191,16 +205,15 @@ fn pads(name: &str, width: usize, off: &str, [first, second]: [&str; 2], pins: &
 fn parallel(plan: &Plan, rgb: &Rgb) -> String {
     let Some(format) = plan.design.tft().map(|tft| tft.working.format()) else { return String::new() };
     let mut text = String::from("    // Video. Pins beyond the panel's depth repeat its highest bits.\n");
-    for (channel, (name, sites)) in
-        [("r", &rgb.red), ("g", &rgb.green), ("b", &rgb.blue)].into_iter().enumerate()
-    {
+    for (channel, sites) in format.order.into_iter().zip(rgb.buses()) {
+        let name = ["r", "g", "b"][channel];
         let (lowest, bits) = (format.lsb(channel) as usize, format.depths[channel] as usize);
         let (top, width) = (lowest + bits - 1, sites.len());
         let slice = |count: usize| format!("core_out_data[{top}:{}]", top + 1 - count);
         let value =
             if width > bits { format!("{{{}, {}}}", slice(bits), slice(width - bits)) } else { slice(width) };
         text += &format!("    wire [{}:0] {name} = {value};\n", width - 1);
-        text += &pads(name, width, "pads_off", [name; 2], &format!("lcd_{name}"));
+        text += &pads(name, width, "pads_off", [name; 2], pins::bus_name(channel));
     }
     text += "    wire [2:0] controls = {core_out_de, core_out_hs, core_out_vs};\n";
     text += &pads("controls", 3, "pads_off", ["controls"; 2], "{lcd_de, lcd_hs, lcd_vs}");
@@ -210,7 +223,18 @@ fn parallel(plan: &Plan, rgb: &Rgb) -> String {
     };
     text += &format!("    // The panel samples as its clock {edge}, in the middle of each pixel.\n");
     text += &pads("clock", 1, "pads_off", halves, "lcd_clk");
-    text + if rgb.enable.is_some() { "    assign lcd_enable = !pads_off;\n" } else { "" }
+    if rgb.enable.is_some() {
+        text += "    assign lcd_enable = !pads_off;\n";
+    }
+    if let Some(backlight) = &plan.board.backlight {
+        let own = ["power_backlight", "backlight_pwm"]
+            .into_iter()
+            .filter(|pin| plan.design.ports.find(pin).is_some());
+        let lit = String::from_iter(own.map(|pin| format!(" && {}", is_on(plan, pin))));
+        text +=
+            &format!("    assign lcd_backlight = {};\n", when_active(backlight, &format!("!pads_off{lit}")));
+    }
+    text
 }
 
 fn serial(plan: &Plan, lvds: &Lvds) -> String {
@@ -234,13 +258,12 @@ fn other_pins(plan: &Plan) -> String {
     let design = &plan.design;
     let mut text =
         String::from("    // The other pins. Those that the supervisor masks must not wait for a clock.\n");
-    for Port { name, width, interface, .. } in pins::loose_outputs(design) {
-        let (wire, masks) = (format!("core_{name}"), design.supervisor.iter().flat_map(|built| &built.masks));
-        let off =
-            if ["Source and gate drivers", "Gamma ladder"].contains(interface) { "pads_off" } else { "1'b0" };
-        text += &match masks.into_iter().any(|mask| mask.pin == name) {
+    for port @ Port { name, width, .. } in pins::loose_outputs(design) {
+        let wire = format!("core_{name}");
+        let off = if pins::is_on_glass(port) { "pads_off" } else { "1'b0" };
+        text += &match design.masks.iter().any(|mask| mask.pin == name) {
             true if off == "pads_off" && design.ports.find("power_signals").is_some() => {
-                format!("    assign {name} = {wire} && core_power_signals;\n")
+                format!("    assign {name} = {wire} && {};\n", is_on(plan, "power_signals"))
             }
             true => format!("    assign {name} = {wire};\n"),
             false => pads(name, *width as usize, off, [&wire; 2], name),
@@ -250,6 +273,9 @@ fn other_pins(plan: &Plan) -> String {
         pins::bus_lines(design).into_iter().filter(|line| design.ports.find(&format!("{line}_oe")).is_some())
     {
         text += &format!("    assign {line} = core_{line}_oe ? 1'b0 : 1'bz;\n");
+    }
+    for (wire, level) in plan.wires.iter().filter_map(|wire| Some((wire, wire.tie?))) {
+        text += &format!("    assign {} = 1'b{};\n", wire.port, u32::from(level == Level::High));
     }
     text.extend(
         plan.board

@@ -91,8 +91,8 @@ fn load(plan: &Plan, built: &Built, folder: &Path) -> Option<String> {
 }
 
 fn to_text(plan: &Plan, built: &Built, folder: &Path) -> String {
-    let (wanted, error) = (plan.design.timing.clock.mhz(), plan.clock_error());
-    let refresh = plan.design.timing.refresh_hz() * (1.0 + error);
+    let (wanted, error) = (plan.wanted_mhz, plan.clock_error());
+    let refresh = plan.refresh_hz();
     let clock = format!(
         "clock: {:.4} MHz for {wanted}, an error of {:+.3}%; {refresh:.2} Hz",
         plan.clock_mhz,
@@ -114,7 +114,7 @@ fn to_json(plan: &Plan, built: &Built, folder: &Path) -> Json {
     let wiring = plan
         .wires
         .iter()
-        .map(|wire| json!({ "signal": wire.port, "pin": wire.site.name, "place": wire.site.place }));
+        .map(|wire| json!({ "signal": wire.port, "pin": wire.site.name, "place": wire.site.place, "needs": wire.needs }));
     let notes = plan.notes.iter().chain(&built.notes).map(String::as_str).chain([DISCLAIMER]);
     json!({
         "board": plan.board.title,

@@ -1,14 +1,21 @@
 //! `tcon build`: whole board tops in Icarus, judged at their pins, and what a board cannot do.
 
+mod bench;
+mod guests;
+mod stored;
+mod tools;
+mod wiring;
+
 use std::collections::BTreeSet;
-use std::process::Command;
 
 use serde_json::Value as Json;
 
-use crate::receiver::{Trace, frames};
-use crate::runner::{Sandbox, assert_has, expect};
+use crate::receiver::frames;
+use crate::runner::{Sandbox, assert_has};
 
-const PRIMITIVES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../sim/board/primitives.v");
+/// A sequence with no waits, which a simulator could not sit out.
+const QUICK_POWER: &str = "[power]\noff_ms = 0\nsupply_to_signals_ms = 0\nsignals_to_bias_ms = 0\n\
+    bias_to_backlight_ms = 0\nbacklight_to_bias_ms = 0\nbias_to_signals_ms = 0\nsignals_to_supply_ms = 0\n";
 const FRAME_PIXELS: f64 = 28.0 * 8.0;
 
 fn panel(khz: u32, bits: u32, more: &str) -> String {
@@ -19,57 +26,41 @@ fn panel(khz: u32, bits: u32, more: &str) -> String {
     )
 }
 
-/// Runs the board for two spans of `span_ps`. Between them the PLL stops and loses its lock.
-fn simulate(sandbox: &Sandbox, built: &Json, oscillator_mhz: f64, span_ps: f64) -> Trace {
-    let top = sandbox.read("out/rtl/lcd_board.v");
-    let signals = built["wiring"].as_array().unwrap().iter().map(|wire| wire["signal"].as_str().unwrap());
-    let pins = Vec::from_iter(signals.filter(|pin| pin.starts_with("lcd_") || pin.ends_with("_p")));
-    let pressed = if top.contains("!(button)") { 0 } else { 1 };
-    let bench = format!(
-        "module bench;\nreg oscillator = 0, upset = 0;\nalways #{} oscillator = !oscillator;\n\
-         lcd_board #(.SLIDE_FRAMES(2)) board (.oscillator(oscillator), .button(1'b{}));\n\
-         wire [0:{}] pins = {{board.{}}};\ninitial begin\n$monitor(\"%f %b\", $realtime, pins);\n\
-         #{span_ps} upset = 1;\n#2000000 upset = 0;\n#{span_ps} $finish(0);\nend\nendmodule\n",
-        5e5 / oscillator_mhz,
-        1 - pressed,
-        pins.len() - 1,
-        pins.join(", board.")
-    );
-    sandbox.write("out/bench.v", bench);
-    let tool = |program: &str, arguments: &[&str]| {
-        expect(0, Command::new(program).args(arguments).current_dir(sandbox.path("out"))).stdout
-    };
-    tool("iverilog", &["-s", "bench", "-o", "bench.vvp", PRIMITIVES, "bench.v", "-f", "lcd_board.f"]);
-    let log = tool("vvp", &["-n", "bench.vvp"]);
-    assert_eq!(log.lines().find(|line| line.contains("FAULT")), None);
-    let change =
-        |line: &str| line.split_once(' ').map(|(ps, levels)| (ps.parse().expect(line), levels.into()));
-    Trace {
-        pins: pins.iter().enumerate().map(|(at, pin)| (pin.to_string(), at)).collect(),
-        changes: log.lines().filter_map(change).collect(),
-    }
+/// Builds panel.toml into `out`, with no tool.
+fn sources(sandbox: &Sandbox, board: &str) -> Json {
+    sandbox.json(&format!("build panel.toml --board {board} -o out --sources-only --json"))
 }
 
-/// The model's picture of each pattern, with its bits at the top of a byte.
-fn patterns(sandbox: &Sandbox, bits: u32) -> Vec<Vec<u8>> {
+/// Writes a board file with pins enough for bare glass, and gives its name.
+fn roomy_board(sandbox: &Sandbox) -> &'static str {
+    let spare = Vec::from_iter((0..99).map(|at| format!("X{at}")));
+    sandbox.write("roomy.toml", format!("like = \"ulx3s-25f\"\nspare = {spare:?}"));
+    "roomy.toml"
+}
+
+/// The model's picture of each pattern for the core in `out`, with the bits that it has at the top of a byte.
+fn patterns(sandbox: &Sandbox) -> Vec<Vec<u8>> {
+    let core = sandbox.read("out/board-panel.toml").to_lowercase().replace("kind = \"ramp\"", "");
     let picture = |kind: &str| {
-        sandbox.write(
-            "shown.toml",
-            format!("{}\n[pattern]\nenabled = true\nkind = \"{kind}\"", sandbox.read("panel.toml")),
-        );
+        sandbox.write("shown.toml", core.replace("[pattern]", &format!("[pattern]\nkind = \"{kind}\"")));
         sandbox.ok(&format!("model shown.toml pattern:noise --format ppm -o {kind}"));
         let file = sandbox.bytes(&format!("{kind}/frame-0000.ppm"));
-        file[file.len() - 96..].iter().map(|code| code << (8 - bits)).collect()
+        let (head, codes) = file.split_at(file.len() - 96);
+        codes.iter().map(|code| code << if head.ends_with(b"63\n") { 2 } else { 0 }).collect()
     };
     ["bars", "ramp", "checker", "solid"].map(picture).into()
 }
 
+/// Runs the board for two spans. Between them the PLL stops and loses its lock.
 fn assert_shows_every_pattern(board: &str, oscillator_mhz: f64, khz: u32, bits: u32, more: &str) {
-    let sandbox = Sandbox::with_panel(&panel(khz, bits, more));
-    let built = sandbox.json(&format!("build panel.toml --board {board} -o out --sources-only --json"));
+    // An LVDS panel stays powered until the supervisor has missed the clock for a millisecond.
+    let (power, stop) = if more.contains("[lvds]") { (QUICK_POWER, 1.1e9) } else { ("", 2e6) };
+    let sandbox = Sandbox::with_panel(&panel(khz, bits, &format!("{more}\n{power}")));
+    let built = sources(&sandbox, board);
     let period = 1e6 / built["clock_mhz"].as_f64().unwrap();
     let span = (400.0 * 1e6 / oscillator_mhz + 13.0 * FRAME_PIXELS * 1e9 / f64::from(khz)).round();
-    let trace = simulate(&sandbox, &built, oscillator_mhz, span);
+    let script = format!("#{span} upset = 1; #{stop} upset = 0; #{span}");
+    let trace = bench::simulate(&sandbox, &built, oscillator_mhz, &script);
     let links = (0..2).filter(|link| trace.pins.contains_key(&format!("lvds{link}_clk_p"))).count();
     let (samples, clock) = match links {
         0 => {
@@ -89,18 +80,21 @@ fn assert_shows_every_pattern(board: &str, oscillator_mhz: f64, khz: u32, bits: 
     let cut = |picture: Vec<u8>| {
         Vec::from_iter(picture.iter().zip(masks.iter().cycle()).map(|(code, mask)| code & mask))
     };
-    let expected = BTreeSet::from_iter(patterns(&sandbox, bits).into_iter().map(cut));
-    for (from, to) in [(0.0, span - 2.0 * period), (span + 2e6, f64::MAX)] {
+    let expected = BTreeSet::from_iter(patterns(&sandbox).into_iter().map(cut));
+    for (from, to) in [(0.0, span - 2.0 * period), (span + stop, f64::MAX)] {
         let part = Vec::from_iter(samples.iter().copied().filter(|sample| (from..to).contains(&sample.ps)));
         // The pins wake into the first frame's blanking.
         let shown = frames(&part).into_iter().map(|(_, pixels)| pixels).skip_while(Vec::is_empty);
         assert_eq!(BTreeSet::from_iter(shown), expected, "{board}, from {from} ps");
     }
-    let (_, while_stopped) = trace.changes.iter().rfind(|(ps, _)| *ps < span + 1.9e6).unwrap();
-    assert!(
-        while_stopped.iter().all(|level| b"0z".contains(level)),
-        "{board}: pins stay driven without a clock"
-    );
+    for pin in
+        trace.pins.keys().filter(|pin| ["lcd_", "lvds", "power_"].iter().any(|start| pin.starts_with(start)))
+    {
+        assert!(
+            b"0z".contains(&trace.level(pin, span + stop - 1e5)),
+            "{board}: {pin} stays driven without a clock"
+        );
+    }
 }
 
 #[test]
@@ -118,6 +112,53 @@ fn a_panel_samples_the_models_pictures_from_the_parallel_pins() {
     assert_shows_every_pattern("tang-nano-9k", 27.0, 9000, 8, "clock_edge = \"falling\"");
     assert_shows_every_pattern("icebreaker", 12.0, 9000, 8, "");
     assert_shows_every_pattern("zedboard", 100.0, 33_333, 8, "clock_edge = \"falling\"");
+}
+
+#[test]
+fn a_core_dithers_to_the_bits_that_the_socket_has() {
+    let sandbox =
+        Sandbox::with_panel(&panel(9000, 8, "[frc]").replace("bits = 8", "bits = 8\nfraction_bits = 2"));
+    sources(&sandbox, "tang-nano-9k");
+    assert_has(&sandbox.read("out/rtl/lcd_board.v"), &["wire [15:0] core_out_data;"]);
+    sandbox.write("panel.toml", panel(9000, 10, "[frc]"));
+    sources(&sandbox, "ulx3s-25f");
+    assert_has(&sandbox.read("out/rtl/lcd_board.v"), &["wire [23:0] core_out_data;"]);
+}
+
+#[test]
+fn waits_are_counted_at_the_plls_own_rate() {
+    let mut signs = Vec::new();
+    for hz in [60, 65, 70, 75] {
+        let timing = format!("refresh_hz = {hz}\nmin_refresh_hz = {hz}");
+        let sandbox =
+            Sandbox::with_panel(&format!("[panel]\nwidth = 800\nheight = 480\n[timing]\n{timing}\n[lvds]"));
+        let built = sources(&sandbox, "tang-nano-9k");
+        signs.push(built["clock_error_percent"].as_f64().unwrap() > 0.0);
+        let [own, core] = ["panel.toml", "out/board-panel.toml"]
+            .map(|file| tcon_spec::Design::load(sandbox.path(file)).unwrap());
+        let tick = core.tft().unwrap().power.as_ref().unwrap().tick;
+        assert_eq!(f64::from(tick), (1000.0 * built["clock_mhz"].as_f64().unwrap()).round());
+        assert_eq!(own.timing.raster, core.timing.raster);
+    }
+    assert!(signs.contains(&true) && signs.contains(&false), "the PLL must err both ways");
+}
+
+#[test]
+fn a_panel_gets_only_the_link_that_it_takes() {
+    let build = "build panel.toml --board ulx3s-25f -o out --sources-only";
+    let with = |keys: &str, more: &str| {
+        Sandbox::with_panel(&panel(40_000, 6, more).replace("bits = 6", &format!("bits = 6\n{keys}")))
+    };
+    for (interface, more, words) in [
+        ("edp", "[lvds]", "does not drive"),
+        ("lvds", "", "add [lvds]"),
+        ("parallel", "[lvds]", "remove [lvds]"),
+    ] {
+        let sandbox = with(&format!("interface = \"{interface}\""), more);
+        sandbox.refuses(build, &["`panel.interface`", words, "`panel.bridge = true`"]);
+        assert!(!sandbox.path("out").exists());
+        with(&format!("interface = \"{interface}\"\nbridge = true"), more).ok(build);
+    }
 }
 
 #[test]
@@ -151,10 +192,34 @@ fn a_board_file_of_the_users_own_is_used_and_checked() {
 }
 
 #[test]
-fn every_missing_tool_is_named_with_its_command() {
-    let sandbox = Sandbox::with_panel(&panel(9000, 8, ""));
-    let mut command = sandbox.command("build panel.toml --board tang-nano-9k -o out");
-    assert_has(&expect(2, command.env("PATH", "")).stderr, &["yosys", "nextpnr", "pip install apycula"]);
+fn every_pll_stays_within_its_data_sheet() {
+    // The part, its oscillator in kHz, the divider before the phase detector, and the limits in MHz of that and the VCO.
+    let parts = [
+        ("ulx3s-25f", "LFE5U-25F-6BG381C", 25_000, ".CLKI_DIV(", 10.0, 400.0..=800.0),
+        ("tang-nano-9k", "GW1NR-LV9QN88PC5/I4", 27_000, ".IDIV(", 3.0, 400.0..=960.0),
+        ("tang-nano-20k", "GW2AR-LV18QN88C7/I6", 27_000, ".IDIV(", 3.0, 500.0..=1000.0),
+        ("zedboard", "xc7z020clg484-1", 100_000, ".DIVIDE(", 10.0, 600.0..=1200.0),
+    ];
+    let sandbox = Sandbox::new();
+    let own = |like: &str, more: &str| sandbox.write("mine.toml", format!("like = \"{like}\"\n{more}"));
+    for (like, part, oscillator_khz, divider, least, vco) in parts {
+        own(like, &format!("fpga = {{ part = \"{part}\", block_ram_kbit = 400 }}"));
+        for (khz, more) in [(9000, ""), (33_264, ""), (51_200, "[lvds]"), (69_300, "[lvds]")] {
+            sandbox.write("panel.toml", panel(khz, 6, more));
+            assert!(
+                vco.contains(&sources(&sandbox, "mine.toml")["vco_mhz"].as_f64().unwrap()),
+                "{part}, {khz}"
+            );
+            let top = sandbox.read("out/rtl/lcd_board.v");
+            let by: f64 = top.split(divider).nth(1).unwrap().split(')').next().unwrap().parse().unwrap();
+            assert!(f64::from(oscillator_khz) / 1000.0 / by >= least, "{part}, {khz}");
+        }
+    }
+    sandbox.write("panel.toml", panel(9000, 6, ""));
+    for (like, khz) in [("ulx3s-25f", 8000), ("icebreaker", 200_000)] {
+        own(like, &format!("oscillator = {{ pin = \"99\", khz = {khz} }}"));
+        sandbox.refuses("build panel.toml --board mine.toml -o out", &["the PLL cannot run from"]);
+    }
 }
 
 #[test]

@@ -17,8 +17,12 @@ pub struct Sample {
 }
 
 impl Trace {
+    pub fn level(&self, pin: &str, ps: f64) -> u8 {
+        self.changes[self.changes.partition_point(|(at, _)| *at <= ps) - 1].1[self.pins[pin]]
+    }
+
     fn is_high(&self, pin: &str, ps: f64) -> bool {
-        self.changes[self.changes.partition_point(|(at, _)| *at <= ps) - 1].1[self.pins[pin]] == b'1'
+        self.level(pin, ps) == b'1'
     }
 
     pub fn edges(&self, pin: &str, levels: [u8; 2]) -> Vec<f64> {

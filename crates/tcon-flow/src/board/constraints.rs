@@ -1,0 +1,63 @@
+//! The pins, in each family's own constraint file.
+
+use super::file::{Level, Side};
+use super::pins::Wire;
+use super::{Family, Plan};
+
+/// The file's name and text. `side` is the edge of a Gowin chip that has the LVDS pairs.
+pub(super) fn file(plan: &Plan, side: Option<Side>) -> (&'static str, String) {
+    let mhz = f64::from(plan.board.oscillator.khz) / 1000.0;
+    let each = |line: &dyn Fn(&Wire) -> String| {
+        String::from_iter(plan.wires.iter().filter(|wire| !wire.is_implied).map(line))
+    };
+    let pull = |wire: &Wire, key: &str| match wire.pull {
+        Some(Level::High) => format!(" {key}UP"),
+        Some(Level::Low) => format!(" {key}DOWN"),
+        None => String::new(),
+    };
+    match plan.board.family() {
+        Family::Ecp5 { .. } => {
+            let pins = each(&|wire @ Wire { port, site, standard, .. }| {
+                let pull = pull(wire, "PULLMODE=");
+                format!(
+                    "LOCATE COMP \"{port}\" SITE \"{}\";\nIOBUF PORT \"{port}\" IO_TYPE={standard}{pull};\n",
+                    site.name
+                )
+            });
+            ("pins.lpf", format!("{pins}FREQUENCY PORT \"oscillator\" {mhz} MHZ;\n"))
+        }
+        Family::Gowin { .. } => {
+            let pins = each(&|wire @ Wire { port, site, standard, .. }| {
+                let pull = pull(wire, "PULL_MODE=");
+                format!("IO_LOC \"{port}\" {};\nIO_PORT \"{port}\" IO_TYPE={standard}{pull};\n", site.name)
+            });
+            // Of a side's two dividers, the second shares its gate with the wires that nextpnr takes to the pads.
+            let divider = side.filter(|_| plan.lvds().is_some()).map(|side| {
+                format!("INS_LOC \"u_serial_clock.u_divider\" {}SIDE[1];\n", side.key().to_uppercase())
+            });
+            ("pins.cst", pins + &divider.unwrap_or_default())
+        }
+        Family::Ice40 { .. } => {
+            let pins = each(&|wire| {
+                // Its pads can only pull up.
+                let pull = if wire.pull == Some(Level::High) { "-pullup yes " } else { "" };
+                format!("set_io {pull}{} {}\n", wire.port, wire.site.name)
+            });
+            ("pins.pcf", pins)
+        }
+        Family::Xilinx => {
+            let pins = each(&|wire @ Wire { port, site, standard, .. }| {
+                let pull = pull(wire, "PULLTYPE PULL");
+                format!(
+                    "set_property -dict {{PACKAGE_PIN {} IOSTANDARD {standard}{pull}}} [get_ports {{{port}}}]\n",
+                    site.name
+                )
+            });
+            let clock =
+                format!("create_clock -name oscillator -period {:.3} [get_ports oscillator]\n", 1000.0 / mhz);
+            // Only synchronisers and resets lie between the oscillator and what the MMCM makes of it.
+            let apart = "set_clock_groups -asynchronous -group oscillator -group [get_clocks -filter {NAME != oscillator}]\n";
+            ("pins.xdc", format!("{pins}{clock}{apart}"))
+        }
+    }
+}
