@@ -9,7 +9,7 @@ use crate::timing::Timing;
 use crate::{Result, failsafe};
 
 /// The keys of `[input]` that only a stream has.
-pub(crate) const KEYS: [&str; 2] = ["clock_khz", "stall_ns"];
+pub(crate) const KEYS: [&str; 3] = ["clock_khz", "stall_ns", "tlast"];
 
 const MOST_WORDS: usize = 16_384;
 /// Words of the FIFO that absorb no stall: those kept free, and those whose pointers are still crossing.
@@ -20,6 +20,8 @@ pub struct Stream {
     pub clock: Clock,
     /// Of the FIFO, in transfers.
     pub depth: usize,
+    /// TLAST ends a frame and not a line, so the transfer after it begins the next.
+    pub last_ends_frame: bool,
 }
 
 impl Stream {
@@ -46,6 +48,7 @@ pub(crate) fn read(
         hz: 1000 * section.int("clock_khz", 1..=2_000_000, Some(default_khz))?,
     };
     let stall_ns = section.int("stall_ns", 0..=1_000_000_u64, Some(1000))?;
+    let last_ends_frame = section.choice("tlast", &[("line", false), ("frame", true)], Some("line"))?;
 
     // What a source that never stalls falls behind by: within a line, and then from line to line.
     let (h, v, rate) = (timing.raster.h, timing.raster.v, clock.hz as f64 / timing.clock.hz as f64);
@@ -81,19 +84,21 @@ pub(crate) fn read(
     fallback.allow(&["show", "timeout_lines"])?;
     fallback.forbid(&["timeout_lines"], "on a stream, whose raster never stops")?;
     plan.registers.add(0x01c0, "failsafe_control", vec![failsafe::read_picture(&fallback)?]);
-    declare(plan, input, clock);
-    Ok(Stream { clock, depth })
+    let stream = Stream { clock, depth, last_ends_frame };
+    declare(plan, input, &stream);
+    Ok(stream)
 }
 
-fn declare(plan: &mut Plan, input: &Input, clock: Clock) {
+fn declare(plan: &mut Plan, input: &Input, &Stream { clock, last_ends_frame, .. }: &Stream) {
+    let (ended, optional) = if last_ends_frame { ("frame", "; may be tied low") } else { ("line", "") };
     plan.clocks.push(clock);
     let ports = [
         Port::input(clock.domain.clock, 1, "The stream's clock"),
         Port::input(Stream::RESET, 1, "Synchronous reset, active low, of the stream's side alone"),
         Port::input("s_axis_tdata", input.pin_bits().next_multiple_of(8), &input.format.legend()),
         Port::input("s_axis_tvalid", 1, "A transfer is on offer"),
-        Port::input("s_axis_tuser", 1, "It has the first pixel of a frame"),
-        Port::input("s_axis_tlast", 1, "It has the last pixel of a line"),
+        Port::input("s_axis_tuser", 1, &format!("It has the first pixel of a frame{optional}")),
+        Port::input("s_axis_tlast", 1, &format!("It has the last pixel of a {ended}")),
         Port::output("s_axis_tready", 1, "The core takes it"),
     ];
     plan.interface("AXI4-Stream video in", ports.map(|port| Port { domain: clock.domain, ..port }));
@@ -103,7 +108,7 @@ fn declare(plan: &mut Plan, input: &Input, clock: Clock) {
         Field::new("stream_locked", 1, Access::Status, "The stream is in step with the raster"),
         sticky("stream_starved", 1, "A pixel was not there in time"),
         sticky("stream_bad_tuser", 2, "A frame began early or late"),
-        sticky("stream_bad_tlast", 3, "A line ended early or late"),
+        sticky("stream_bad_tlast", 3, &format!("A {ended} ended early or late")),
         Field::new(
             "stream_faults",
             Stream::FAULT_BITS,

@@ -34,6 +34,8 @@ struct Writer {
     own: Side,
     seen: [Side; 2],
     level: usize,
+    /// There has been a transfer, and it had no TLAST.
+    is_in_packet: bool,
 }
 
 /// The pixel side.
@@ -53,6 +55,7 @@ struct Reader {
 
 struct Receiver {
     input: Input,
+    last_ends_frame: bool,
     /// Reset, TVALID, TREADY, TUSER, TLAST and TDATA.
     pins: [Pin; 6],
     frame_sync: Pin,
@@ -75,6 +78,7 @@ pub(super) fn add(design: &Design, builder: &mut Builder) {
     let net = |name: &str| builder.nets.named(name);
     let receiver = Receiver {
         input: design.input.clone(),
+        last_ends_frame: stream.last_ends_frame,
         pins: ["aresetn", "tvalid", "tready", "tuser", "tlast", "tdata"]
             .map(|name| design.ports.pin(&format!("s_axis_{name}"))),
         frame_sync: design.ports.pin("frame_sync"),
@@ -126,7 +130,7 @@ impl Block for Receiver {
         let taken = head.filter(is_due);
         let drops = head.is_some_and(|word| !word.starts_frame && !reader.is_showing);
         let is_early = made.de && head.is_some_and(|word| word.starts_frame) && taken.is_none();
-        let misses_line = taken.is_some_and(|word| word.ends_line == goes_on);
+        let misses_line = !self.last_ends_frame && taken.is_some_and(|word| word.ends_line == goes_on);
         let [starves, misses_frame] = [made.de && head.is_none(), drops || is_early];
         reader.is_showing =
             !made.sof && if made.de { taken.is_some() && !misses_line } else { reader.is_showing };
@@ -134,7 +138,8 @@ impl Block for Receiver {
 
         let had_fault = self.faults.iter().any(|&fault| nets.is_high(fault));
         nets.set(self.count, (nets.get(self.count) + u32::from(had_fault)) & max_code(Stream::FAULT_BITS));
-        let faults = [is_locked && starves, is_locked && misses_frame, misses_line];
+        let misses_last = if self.last_ends_frame { is_locked && misses_frame } else { misses_line };
+        let faults = [is_locked && starves, is_locked && misses_frame, misses_last];
         self.faults.into_iter().zip(faults).for_each(|(net, is_set)| nets.set(net, is_set));
         nets.set(self.locked, (is_locked || taken.is_some()) && !starves && !misses_frame && !misses_line);
 
@@ -156,16 +161,21 @@ impl Block for Receiver {
     fn step_other(&mut self, io: &mut Io) {
         let ([awake, valid, ready, user, last, data], depth) = (self.pins, self.fifo.len());
         if !io.pins.is_high(awake) {
-            self.writer =
-                Writer { own: Side { was_reset: true, ..Side::default() }, seen: [UNSEEN; 2], level: 0 };
+            self.writer = Writer {
+                own: Side { was_reset: true, ..Side::default() },
+                seen: [UNSEEN; 2],
+                ..Writer::default()
+            };
             return io.pins.set(ready, false);
         }
-        let Writer { own, seen: [near, far], level } = self.writer;
+        let Writer { own, seen: [near, far], level, is_in_packet } = self.writer;
         let held = (own.words + 2 * depth - far.words) % (2 * depth);
-        let writes = io.pins.is_high(valid) && io.pins.is_high(ready) && held != depth;
+        let transfers = io.pins.is_high(valid) && io.pins.is_high(ready);
+        let writes = transfers && held != depth;
         if writes {
             let word = &mut self.fifo[own.words % depth];
-            (word.starts_frame, word.ends_line) = (io.pins.is_high(user), io.pins.is_high(last));
+            word.starts_frame = io.pins.is_high(user) || (self.last_ends_frame && !is_in_packet);
+            word.ends_line = io.pins.is_high(last);
             for (lane, pixel) in word.pixels[..self.input.lanes].iter_mut().enumerate() {
                 *pixel = io.pins.pixel_in(data, self.input.format, lane);
             }
@@ -173,6 +183,7 @@ impl Block for Receiver {
         io.pins.set(ready, own.is_on && level < depth - Stream::HEADROOM);
         let words = if own.is_on { (own.words + usize::from(writes)) % (2 * depth) } else { 0 };
         let own = Side { words, is_on: far.is_on && !own.was_reset, was_reset: own.was_reset && far.is_on };
-        self.writer = Writer { own, seen: [self.reader.own, near], level: held };
+        let is_in_packet = if transfers { !io.pins.is_high(last) } else { is_in_packet };
+        self.writer = Writer { own, seen: [self.reader.own, near], level: held, is_in_packet };
     }
 }

@@ -26,6 +26,7 @@ pub(super) fn add(design: &Design, top: &mut Assembly) {
         stream_faults: OutReg::new(Stream::FAULT_BITS),
         age: Reg::new(Stream::START_BITS + 1),
         start_bit: Const::of(Stream::START_BITS),
+        last_ends_line: Const::flag(!stream.last_ends_frame),
         ..Merger::default()
     };
     top.stage("input_merger", 1, merger);
@@ -47,7 +48,7 @@ struct Queue {
     head_pop: In<bool>,
     /// There is a word at the head
     head_valid: OutReg<bool>,
-    /// Its TUSER
+    /// It begins a frame
     head_is_first: Out<bool>,
     /// Its TLAST
     head_is_last: Out<bool>,
@@ -56,6 +57,8 @@ struct Queue {
     /// The stream's side has been reset, and has not seen `runs` low since
     was_reset: Reg<bool>,
     accepts: Reg<bool>,
+    /// The last transfer ended a frame, or there has been none
+    is_between_frames: Reg<bool>,
     /// The pixel side asks for words
     runs_sync: Synchroniser<bool>,
     runs: Reg<bool>,
@@ -79,7 +82,7 @@ struct Queue {
 }
 
 impl Queue {
-    fn new(design: &Design, Stream { clock, depth }: &Stream) -> Self {
+    fn new(design: &Design, Stream { clock, depth, last_ends_frame }: &Stream) -> Self {
         let (input, own) = (&design.input, clock.domain);
         let ([from_stream, from_pixel], bits) = ([own, Domain::PIXEL].map(clock_of), input.pin_bits() + 2);
         Self {
@@ -89,6 +92,7 @@ impl Queue {
             head_data: Out::new(input.data_bits()),
             was_reset: Reg::bit().reset(true).domain(own),
             accepts: Reg::bit().domain(own),
+            is_between_frames: Reg::bit().reset(*last_ends_frame).domain(own).when(*last_ends_frame),
             runs_sync: Synchroniser::from_domain(from_pixel, 1).reset(1).domain(own),
             accepts_sync: Synchroniser::from_domain(from_stream, 1).reset(1),
             reset_sync: Synchroniser::from_domain(from_stream, 1).reset(1),
@@ -116,7 +120,10 @@ impl Logic for Queue {
         self.fifo.write.next = self.s_axis_tvalid.val() && self.s_axis_tready.val();
         self.fifo.write_data.next = (self.pixels.val() << 2)
             | (self.s_axis_tlast.val().to_bits() << 1)
-            | self.s_axis_tuser.val().to_bits();
+            | (self.s_axis_tuser.val() || self.is_between_frames.val()).to_bits();
+        if self.s_axis_tvalid.val() && self.s_axis_tready.val() {
+            self.is_between_frames.next = self.s_axis_tlast.val();
+        }
 
         comment!("# The pixel side");
         self.accepts_sync.d.next = self.accepts.val();
@@ -193,6 +200,8 @@ struct Merger {
     misses_frame: Wire<bool>,
     misses_line: Wire<bool>,
     start_bit: Const,
+    /// Otherwise it ends a frame, and one that is out of place shows in the word after it
+    last_ends_line: Const<bool>,
 }
 
 impl Logic for Merger {
@@ -219,7 +228,8 @@ impl Logic for Merger {
                 && self.head_is_first.val()
                 && !self.awaits_first.val());
         comment!("raster_de is a clock ahead, so it is low at a line's last pixel.");
-        self.misses_line.next = self.takes.val() && self.head_is_last.val() == self.raster_de.val();
+        self.misses_line.next =
+            self.last_ends_line.val() && self.takes.val() && self.head_is_last.val() == self.raster_de.val();
         self.awaits_first.next =
             self.painted_sof.val() || (self.awaits_first.val() && !self.painted_de.val());
         if self.painted_sof.val() {
@@ -235,7 +245,8 @@ impl Logic for Merger {
             && !self.misses_line.val();
         self.stream_starved.next = self.stream_locked.val() && self.starves.val();
         self.stream_bad_tuser.next = self.stream_locked.val() && self.misses_frame.val();
-        self.stream_bad_tlast.next = self.misses_line.val();
+        self.stream_bad_tlast.next = self.misses_line.val()
+            || (!self.last_ends_line.val() && self.stream_locked.val() && self.misses_frame.val());
         if self.stream_starved.val() || self.stream_bad_tuser.val() || self.stream_bad_tlast.val() {
             self.stream_faults.next = self.stream_faults.val() + 1;
         }

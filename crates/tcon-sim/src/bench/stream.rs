@@ -3,10 +3,12 @@
 
 use std::collections::VecDeque;
 
+use tcon_formats::Frame;
 use tcon_spec::Design;
 use tcon_spec::input::{Input, MAX_LANES};
 use tcon_spec::ports::{Pin, Pins};
 
+use super::Script;
 use super::video::Beat;
 
 /// A frame may start this many clocks after `frame_sync`; later, it waits for the next.
@@ -23,8 +25,18 @@ pub struct Transfer {
     pub pause: usize,
 }
 
+impl Script<'_> {
+    /// A frame as a DMA sends it: with no TUSER, and with TLAST only at its end.
+    pub fn packet(&self, frame: &Frame) -> Vec<Transfer> {
+        let transfers = self.transfers(frame);
+        let count = transfers.len();
+        (1..).zip(transfers).map(|(at, own)| Transfer { user: false, last: at == count, ..own }).collect()
+    }
+}
+
 pub(super) struct Source {
     input: Input,
+    last_ends_frame: bool,
     /// Reset, TVALID, TREADY, TUSER, TLAST and TDATA.
     pins: [Pin; 6],
     frame_sync: Pin,
@@ -39,8 +51,8 @@ pub(super) struct Source {
     held: Option<Transfer>,
     was_vs: bool,
     starts_frame: bool,
-    /// A beat with an edge of VS, which waits for the core.
-    waiting: Option<Beat>,
+    /// Beats that have been looked at ahead, or that wait for the core.
+    waiting: VecDeque<Beat>,
     /// Clocks since `frame_sync`, until a frame has started on it.
     since_sync: Option<usize>,
     is_reset: bool,
@@ -53,6 +65,7 @@ impl Source {
         let pins = ["aresetn", "tvalid", "tready", "tuser", "tlast", "tdata"];
         Self {
             input: design.input.clone(),
+            last_ends_frame: design.stream.as_ref().is_some_and(|stream| stream.last_ends_frame),
             pins: pins.map(|name| design.ports.pin(&format!("s_axis_{name}"))),
             frame_sync: design.ports.pin("frame_sync"),
             reset: design.ports.pin("rst"),
@@ -63,7 +76,7 @@ impl Source {
             held: None,
             was_vs: false,
             starts_frame: false,
-            waiting: None,
+            waiting: VecDeque::new(),
             since_sync: None,
             is_reset: false,
             waited: 0,
@@ -88,15 +101,17 @@ impl Source {
     /// puts the source ahead of the raster.
     pub fn take(&mut self, beats: &mut dyn Iterator<Item = Beat>) -> bool {
         for _ in 0..MOST_SKIPPED {
-            let Some(beat) = self.waiting.take().or_else(|| beats.next()) else {
+            let Some(beat) = self.waiting.pop_front().or_else(|| beats.next()) else {
                 self.release(true);
                 self.was_vs = false;
                 return false;
             };
-            self.release(!beat.de);
+            let ends_line = self.held.is_some() && !beat.de;
+            let is_last = ends_line && (!self.last_ends_frame || beat.vs || !self.has_more_lines(beats));
+            self.release(is_last);
             if beat.vs && !self.was_vs {
                 if self.awaits_frame() {
-                    self.waiting = Some(beat);
+                    self.waiting.push_front(beat);
                     break;
                 }
                 (self.starts_frame, self.since_sync) = (true, None);
@@ -112,6 +127,17 @@ impl Source {
             }
         }
         true
+    }
+
+    /// Whether pixels come again before VS does, or the video ends.
+    fn has_more_lines(&mut self, beats: &mut dyn Iterator<Item = Beat>) -> bool {
+        for beat in beats.take(MOST_SKIPPED) {
+            self.waiting.push_back(beat);
+            if beat.de || beat.vs {
+                return !beat.vs;
+            }
+        }
+        false
     }
 
     fn release(&mut self, last: bool) {

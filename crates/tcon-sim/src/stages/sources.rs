@@ -31,6 +31,10 @@ fn stream<'a>(mut script: Script<'a>, built: &Stream) -> Script<'a> {
     let raster = script.raster();
     let own_clocks = |clocks: usize| built.clock.spanning(clocks, design.timing.clock);
     let count = raster.h.active * raster.v.active;
+    let mut noise = |script: &Script| {
+        let frame = random.frame(script.shape());
+        if built.last_ends_frame { script.packet(&frame) } else { script.transfers(&frame) }
+    };
     for (round, at) in [0, count / 2, count - 1].into_iter().enumerate() {
         let damages: [Damage; 5] = [
             &|transfers| transfers[at].user ^= true,
@@ -40,7 +44,7 @@ fn stream<'a>(mut script: Script<'a>, built: &Stream) -> Script<'a> {
             &|transfers| transfers[at].pause = own_clocks(raster.clocks()),
         ];
         for damage in damages {
-            let mut transfers = script.transfers(&random.frame(script.shape()));
+            let mut transfers = noise(&script);
             damage(&mut transfers);
             script.noise(1).offer(transfers).idle(3 * raster.clocks() - 32);
             if has_bus {
@@ -56,7 +60,7 @@ fn stream<'a>(mut script: Script<'a>, built: &Stream) -> Script<'a> {
     }
     // Enough frames at once to take the pointers all the way round.
     let frames = (5 * built.depth / 2).div_ceil(script.raster().h.active * script.raster().v.active).min(64);
-    let long = Vec::from_iter((0..frames).flat_map(|_| script.transfers(&random.frame(script.shape()))));
+    let long = Vec::from_iter((0..frames).flat_map(|_| noise(&script)));
     let frame = script.raster().clocks();
     script.frame_sync().offer(long.clone()).idle((frames + 1) * frame);
     for (pin, level) in [(Stream::RESET, 0), ("rst", 1)] {

@@ -28,6 +28,8 @@ fn each_kind_of_input_gives_back_its_frames() {
         "mode = 'hv'\npixels_per_clock = 4\nv_sync_active = 'low'\norder = 'bgr'",
         "mode = 'stream'\nclock_khz = 7400",
         "mode = 'stream'\nclock_khz = 61000\npixels_per_clock = 2\norder = 'rbg'",
+        "mode = 'stream'\ntlast = 'frame'\nclock_khz = 7400",
+        "mode = 'stream'\ntlast = 'frame'\npixels_per_clock = 4",
     ] {
         let design = panel(input);
         let mut script = Script::new(&design);
@@ -110,6 +112,37 @@ fn a_stream_is_back_in_place_by_the_frame_after_any_fault() {
 }
 
 #[test]
+fn a_stream_with_tlast_once_a_frame_needs_no_tuser_and_recovers_from_any_fault() {
+    type Damage = fn(&mut Vec<Transfer>);
+    let cases: [(&str, Damage, usize); 5] = [
+        ("stream_bad_tlast", |transfers| _ = transfers.remove(5), 2),
+        ("stream_bad_tlast", |transfers| transfers.insert(5, transfers[5]), 2),
+        ("stream_bad_tlast", |transfers| _ = transfers.drain(..100), 2),
+        // The next frame cannot be told from the rest of this one, and is dropped.
+        ("stream_bad_tlast", |transfers| transfers[255].last = false, 3),
+        ("stream_starved", |transfers| transfers[100].pause = 200, 2),
+    ];
+    let design = panel("mode = 'stream'\ntlast = 'frame'\nclock_khz = 20000");
+    for (number, (flag, damage, next)) in cases.into_iter().enumerate() {
+        let mut script = Script::new(&design);
+        let frames = noise(&script, 6);
+        let mut packets = Vec::from_iter(frames.iter().map(|frame| script.packet(frame)));
+        damage(&mut packets[1]);
+        script
+            .offer(packets.concat())
+            .idle(1024 + 4 * 484)
+            .expect(flag, 1)
+            .expect("stream_faults", 1)
+            .idle(440);
+        let shown = shown(&script.run(Sim::Icarus).unwrap(), &frames);
+        assert!(
+            shown[0] == Some(0) && shown[next..next + 2] == [Some(next), Some(next + 1)],
+            "{number}: {shown:?}"
+        );
+    }
+}
+
+#[test]
 fn the_fifo_absorbs_the_stall_that_check_states() {
     for khz in [8000, 10_000, 25_000] {
         let design = panel(&format!("mode = 'stream'\nclock_khz = {khz}\nstall_ns = 3000"));
@@ -149,9 +182,14 @@ fn a_starved_stream_shows_the_fail_safes_picture() {
 #[test]
 fn neither_input_lets_a_misbehaving_source_harm_the_glass() {
     let rest = "[failsafe]\n[frc]\n[backlight]\n[drivers]\nflush_after_reset = true\n[registers]\nclock_khz = 3000\n[ddc]";
-    for mode in ["mode = 'stream'\nclock_khz = 13000", "mode = 'hv'\nsync_polarity = 'auto'"] {
+    for mode in [
+        "mode = 'stream'\nclock_khz = 13000",
+        "mode = 'stream'\ntlast = 'frame'\nclock_khz = 13000",
+        "mode = 'hv'\nsync_polarity = 'auto'",
+    ] {
         let design = panel(&format!("{mode}\n{rest}"));
-        for (seed, sim) in (0..).zip([Sim::Verilator, Sim::Model, Sim::Model, Sim::Model]) {
+        let first = if mode.contains("tlast") { Sim::Model } else { Sim::Verilator };
+        for (seed, sim) in (0..).zip([first, Sim::Model, Sim::Model, Sim::Model]) {
             let mut script =
                 misbehave::script(&design, &Options { seed, ..Options::default() }, None).unwrap();
             script.run(sim).unwrap_or_else(|error| panic!("{mode}, seed {seed}: {error:#}"));
@@ -162,4 +200,9 @@ fn neither_input_lets_a_misbehaving_source_harm_the_glass() {
 #[test]
 fn cocotbext_axi_streams_frames_and_faults() {
     crate::cocotb("stream", 6);
+}
+
+#[test]
+fn cocotbext_axi_streams_a_frame_as_one_packet() {
+    crate::cocotb("packets", 4);
 }
