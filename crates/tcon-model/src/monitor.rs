@@ -59,11 +59,15 @@ struct State {
     /// A bit for each region that differs from its reference, and for each that has changed.
     verdict: Option<[u32; 2]>,
     was_counted: bool,
+    /// Clocks since a frame was judged, or since reset.
+    waited: usize,
+    has_judged: bool,
 }
 
 struct Stage {
     lanes: usize,
     limits: [usize; 2],
+    frame_clocks: usize,
     regions: Vec<Region>,
     /// Compare, live and frozen frames.
     settings: [Net; 3],
@@ -96,6 +100,7 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
     let stage = Stage {
         lanes: design.input.lanes,
         limits: monitor.edge_bits.map(|bits| 1 << bits),
+        frame_clocks: Monitor::frame_clocks(design),
         regions: (0..monitor.regions.len()).map(region).collect(),
         settings: ["compare", "live", "frozen_frames"].map(net),
         status: ["mismatch", "frozen", "unchanged"].map(net),
@@ -119,12 +124,19 @@ impl Stage {
             (self.settings.map(|net| nets.get(net)), self.status);
         let count = nets.get(unchanged);
         nets.set(frozen, state.was_counted && frozen_frames > 0 && count >= frozen_frames);
-        nets.set(mismatch, state.verdict.map_or(0, |[differing, _]| differing & compare));
-        if let Some([_, changed]) = state.verdict {
-            let is_still = live != 0 && changed & live == 0;
+        state.waited = if state.verdict.is_some() { 0 } else { state.waited + 1 };
+        state.has_judged |= state.verdict.is_some();
+        let missed = match state.waited % self.frame_clocks {
+            0 => (state.waited / self.frame_clocks).saturating_sub(1),
+            _ => 0,
+        };
+        let if_lost = if missed > 1 && state.has_judged { compare } else { 0 };
+        nets.set(mismatch, state.verdict.map_or(if_lost, |[differing, _]| differing & compare));
+        state.was_counted = state.verdict.is_some() || missed > 0;
+        if state.was_counted {
+            let is_still = state.verdict.is_none_or(|[_, changed]| live != 0 && changed & live == 0);
             nets.set(unchanged, if is_still { (count + 1).min(max_code(Monitor::COUNT_BITS)) } else { 0 });
         }
-        state.was_counted = state.verdict.is_some();
         state.verdict = finished.map(|signatures| {
             let mut verdict = [0; 2];
             for (at, (region, signature)) in self.regions.iter().zip(signatures).enumerate() {

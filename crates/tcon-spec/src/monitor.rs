@@ -6,7 +6,7 @@ use crate::ports::Port;
 use crate::registers::{Access, Field};
 use crate::section::{Section, list, suggest, text, whole};
 use crate::tft::Working;
-use crate::{Result, bits_for, max_code};
+use crate::{Design, Result, bits_for, max_code};
 
 const MOST_REGIONS: usize = 8;
 
@@ -28,6 +28,16 @@ pub struct Monitor {
 impl Monitor {
     pub const EDGES: [&str; 4] = ["left", "top", "right", "bottom"];
     pub const COUNT_BITS: u32 = 16;
+
+    /// With no frame to judge, one counts as missed for each such time after the first. It is that of the slowest
+    /// frame that the source may send.
+    pub fn frame_clocks(design: &Design) -> usize {
+        let (timing, selector) =
+            (&design.timing, design.tft().and_then(|tft| tft.overdrive.as_ref()?.selector.as_ref()));
+        let tables = selector.iter().flat_map(|selector| &selector.bands[1..]).map(|band| band.hz);
+        let lines = tables.chain(timing.min_refresh_hz).map(|hz| timing.lines_at(hz)).max();
+        lines.unwrap_or(timing.raster.v.total()) * timing.raster.h.total()
+    }
 
     pub fn field_name(region: usize, what: &str) -> String {
         format!("monitor_{region}_{what}")
@@ -117,14 +127,14 @@ fn add_registers(monitor: &Monitor, plan: &mut Plan, watched: &[bool], frozen_fr
             "monitor_mismatch",
             count,
             Access::Sticky,
-            "A bit for each region that differed from its reference",
+            "A bit for each region that differed from its reference, or whose video was lost",
         ),
         Field::new("monitor_frozen", 1, Access::Sticky, "The picture was frozen").at(8),
         Field::new(
             "monitor_unchanged",
             Monitor::COUNT_BITS,
             Access::Status,
-            "Frames running in which no live region changed",
+            "Frames running that were missing, or in which no live region changed",
         )
         .at(16),
     ];

@@ -5,7 +5,7 @@ use tcon_spec::monitor::Monitor;
 use crate::hdl::*;
 
 /// At the end of each frame, flags the regions that differ from their references, and counts the frames running in
-/// which no live region has changed.
+/// which no live region has changed. A frame that never comes counts as such a frame, since it changes nothing either.
 #[derive(LogicBlock, Default)]
 pub struct Judge {
     about: About,
@@ -19,14 +19,23 @@ pub struct Judge {
     monitor_frozen: OutReg<bool>,
     monitor_unchanged: OutReg,
     ends_4: Reg<bool>,
-    ends_5: Reg<bool>,
+    was_counted: Reg<bool>,
     is_still: Wire<bool>,
-    is_full: Pipe<bool>,
+    /// Counts down through zero, so that its sign says that a frame has been missed
+    time_left: Reg,
+    misses: Wire<bool>,
+    has_judged: Reg<bool>,
+    /// There was video, and the last frame was missed
+    is_lost: Reg<bool>,
     most: Const,
+    /// Two frame times, less two clocks
+    after_frame: Const,
+    /// One frame time, likewise
+    after_miss: Const,
 }
 
 impl Judge {
-    pub fn new(regions: usize) -> Self {
+    pub fn new(regions: usize, frame_clocks: usize) -> Self {
         let flags = |name: &str| (0..regions).map(|at| In::bit().named(format!("{name}_{at}"))).collect();
         Self {
             about: About::new("monitor_judge").latency("2 clocks from ends_3 to monitor_mismatch"),
@@ -37,7 +46,10 @@ impl Judge {
             monitor_frozen_frames: In::new(Monitor::COUNT_BITS),
             monitor_mismatch: OutReg::bit().times(regions),
             monitor_unchanged: OutReg::new(Monitor::COUNT_BITS),
+            time_left: Reg::signed(bits_for(2 * frame_clocks) + 1).reset(2 * frame_clocks - 2),
             most: Const::of(max_code(Monitor::COUNT_BITS)),
+            after_frame: Const::of(2 * frame_clocks - 2),
+            after_miss: Const::of(frame_clocks - 2),
             ..Self::default()
         }
     }
@@ -47,21 +59,33 @@ impl Logic for Judge {
     #[hdl_gen]
     fn update(&mut self) {
         self.ends_4.next = self.ends_3.val();
-        self.ends_5.next = self.ends_4.val();
+        self.misses.next = self.time_left.val() < 0 && !self.ends_4.val();
+        if self.ends_4.val() {
+            self.time_left.next = self.after_frame.val();
+            self.has_judged.next = true;
+            self.is_lost.next = false;
+        } else if self.misses.val() {
+            self.time_left.next = self.after_miss.val();
+            self.is_lost.next = self.has_judged.val();
+        } else {
+            self.time_left.next = self.time_left.val() - 1;
+        }
+        self.was_counted.next = self.ends_4.val() || self.misses.val();
         self.is_still.next = self.monitor_live.val() != 0;
         for at in 0..self.differs.len() {
-            self.monitor_mismatch[at].next =
-                self.ends_4.val() && self.differs[at].val() && self.monitor_compare.val().get_bit(at);
+            self.monitor_mismatch[at].next = self.monitor_compare.val().get_bit(at)
+                && ((self.ends_4.val() && self.differs[at].val())
+                    || (self.misses.val() && self.is_lost.val()));
             self.is_still.next =
                 self.is_still.val() && !(self.has_changed[at].val() && self.monitor_live.val().get_bit(at));
         }
-        self.is_full.next = self.monitor_unchanged.val() == self.most.val();
         if self.ends_4.val() && !self.is_still.val() {
             self.monitor_unchanged.next = 0;
-        } else if self.ends_4.val() && !self.is_full.val() {
+        } else if (self.ends_4.val() || self.misses.val()) && self.monitor_unchanged.val() != self.most.val()
+        {
             self.monitor_unchanged.next = self.monitor_unchanged.val() + 1;
         }
-        self.monitor_frozen.next = self.ends_5.val()
+        self.monitor_frozen.next = self.was_counted.val()
             && self.monitor_frozen_frames.val() != 0
             && self.monitor_unchanged.val() >= self.monitor_frozen_frames.val();
     }

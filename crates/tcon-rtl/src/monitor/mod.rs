@@ -27,6 +27,6 @@ pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
         }
         part.wire("differs_4", &format!("differs_{at}")).wire("has_changed_4", &format!("has_changed_{at}"));
     }
-    top.add("judge", judge::Judge::new(monitor.regions.len()));
+    top.add("judge", judge::Judge::new(monitor.regions.len(), Monitor::frame_clocks(design)));
     top.add("interrupt", judge::Interrupt::new(design));
 }

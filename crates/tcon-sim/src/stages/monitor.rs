@@ -26,7 +26,21 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     script.boundary();
     let has_generator = script.has("monitor_compare") && script.has("pattern_enable");
     let still = has_generator.then(|| ("monitor-still".into(), still(alone(design, &[]))));
-    [("monitor".into(), script)].into_iter().chain(still).collect()
+    let can_lose_video = script.has("monitor_compare") && design.stream.is_none();
+    let lost = can_lose_video.then(|| ("monitor-no-video".into(), no_video(alone(design, &[]))));
+    [("monitor".into(), script)].into_iter().chain(still).chain(lost).collect()
+}
+
+/// The first two frames that are missed, each seen on its very clock by the interrupt pin, and the video's return.
+fn no_video(mut script: Script) -> Script {
+    let frame = Monitor::frame_clocks(script.design());
+    script.shrink(1, 1).write("monitor_compare", -1).write("monitor_frozen_frames", 1).noise(3).boundary();
+    for clocks in [2 * frame, frame] {
+        script.write("monitor_mismatch", -1).write("monitor_frozen", 1).wait(clocks);
+        script.read("monitor_mismatch").read("monitor_frozen").read("monitor_unchanged");
+    }
+    script.noise(3).boundary().read("monitor_unchanged");
+    script
 }
 
 /// The generator's frames take no rows, so the count can go far. Its top three bits would take too many clocks.

@@ -1,7 +1,7 @@
 //! The region monitor, judged by a library's CRC and the interrupt pin.
 
 use tcon_formats::Frame;
-use tcon_sim::{Script, Sim};
+use tcon_sim::{Beat, Script, Sim};
 
 use super::{noise, small};
 
@@ -59,6 +59,52 @@ fn a_picture_is_frozen_when_no_live_region_changes() {
     script.noise(1).expect("monitor_frozen", 1).until_pin("irq", 1, 1);
     script.noise(1).expect("monitor_unchanged", 0).write("monitor_frozen", 1).until_pin("irq", 0, 8);
     script.run(Sim::Icarus).unwrap();
+}
+
+#[test]
+fn a_picture_is_frozen_when_no_frames_come() {
+    type Loss = fn(usize) -> Beat;
+    let losses: [(&str, Loss); 4] = [
+        ("silence", |_| Beat::default()),
+        ("syncs alone", |at| Beat { hs: at % 32 < 4, vs: at % 384 < 32, ..Beat::default() }),
+        ("DE stuck high", |_| Beat { de: true, ..Beat::default() }),
+        ("no frame boundary", |at| Beat { de: at % 32 < 16, ..Beat::default() }),
+    ];
+    for (mode, live) in [("sync", true), ("de", false)] {
+        let regions = format!("regions = [{{ live = {live} }}]");
+        let design =
+            small("", &format!("mode = '{mode}'"), &format!("[monitor]\n{regions}\nfrozen_frames = 6"));
+        let frame = design.timing.raster.clocks();
+        for (name, loss) in losses {
+            let mut script = Script::new(&design);
+            script.noise(4).video((0..5 * frame).map(loss).collect()).until_pin("irq", 0, 1);
+            // The video goes on as it was while the registers are read.
+            script.meanwhile(4 * frame + 32, |side| side.until_pin("irq", 1, 1).expect("monitor_frozen", 1));
+            script.video((0..5 * frame).map(loss).collect()).noise(4).expect("monitor_unchanged", 0);
+            script.run(Sim::Icarus).unwrap_or_else(|error| panic!("{mode}, {name}: {error:#}"));
+        }
+        let mut never = Script::new(&design);
+        never
+            .idle(6 * frame)
+            .until_pin("irq", 0, 1)
+            .until_pin("irq", 1, frame + 16)
+            .run(Sim::Icarus)
+            .unwrap();
+    }
+}
+
+#[test]
+fn a_symbol_whose_video_is_lost_is_a_mismatch_and_a_slow_source_is_not() {
+    let good = noise(&small("", "", ""), 1);
+    let monitor =
+        format!("[monitor]\nregions = [{{ {REGION}, signature = {} }}]\nfrozen_frames = 1", crc(&good, 1));
+    let design = small("", "", &format!("min_refresh_hz = 1000\n{monitor}"));
+    let slowest = 10_000 / 32 * 32;
+    let mut script = Script::new(&design);
+    for _ in 0..3 {
+        script.frame(&good).idle(slowest - design.timing.raster.clocks());
+    }
+    script.until_pin("irq", 0, 1).idle(3 * slowest).expect("monitor_mismatch", 1).run(Sim::Icarus).unwrap();
 }
 
 #[test]
