@@ -11,7 +11,7 @@ use super::colour::{Colour, Shares, WideShares};
 use super::isa::prefetch;
 use super::{STRIP, Strip};
 use crate::frc::{Dither, Place, in_own_codes};
-use crate::overdrive::{Booster, PAIRS, Pairs, Scratch, codec, level};
+use crate::overdrive::{BlockBooster, Booster, PAIRS, Pairs, Scratch};
 
 /// How far ahead of the work memory is asked for, in pixels.
 const AHEAD: usize = 4 * STRIP;
@@ -32,7 +32,7 @@ pub struct Rows {
     colour: Colour,
     demura: Option<Demura>,
     booster: Option<Booster>,
-    compression: Option<Compression>,
+    block_booster: Option<BlockBooster>,
     dither: Dither,
     working: Working,
 }
@@ -43,18 +43,14 @@ impl Rows {
             colour: Colour::new(design, tft),
             demura: tft.demura.clone().filter(|demura| demura.enabled && demura.is_preloaded),
             booster: Booster::new(design),
-            compression: tft
-                .overdrive
-                .as_ref()
-                .filter(|built| built.enabled)
-                .and_then(|built| built.compression),
+            block_booster: BlockBooster::new(design),
             dither: Dither::of(tft),
             working: tft.working,
         }
     }
 
     pub fn boosts(&self) -> bool {
-        self.booster.is_some()
+        self.booster.is_some() || self.block_booster.is_some()
     }
 
     pub fn output_bits(&self) -> u32 {
@@ -88,9 +84,9 @@ impl Rows {
             if let Some(demura) = &self.demura {
                 correct_line(demura, self.working, top + line, width, &mut strips);
             }
-            if let Some(compression) = self.compression.filter(|_| !is_first) {
+            if let Some(booster) = &self.block_booster {
                 let lines = stored.each_mut().map(|plane| &mut plane[line * width..end]);
-                recall_line(compression, self.working, &strips, lines);
+                boost_line(booster, &mut strips, lines, is_first);
             }
             for channel in 0..3 {
                 for (strip, span) in strips.iter_mut().zip(spans.clone()) {
@@ -139,23 +135,13 @@ fn correct_line(demura: &Demura, working: Working, y: usize, width: usize, strip
     }
 }
 
-/// Replaces a line's previous levels with what a compressed store would make of them.
+/// A strip is a whole number of blocks.
 #[inline(never)]
-fn recall_line(compression: Compression, working: Working, strips: &[Strip], mut stored: [&mut [u8]; 3]) {
+fn boost_line(booster: &BlockBooster, strips: &mut [Strip], mut stored: [&mut [u8]; 3], is_first: bool) {
     let width = stored[0].len();
     for left in (0..width).step_by(Compression::BLOCK) {
-        let (mut before, mut now) = ([[0; 3]; Compression::BLOCK], [[0; 3]; Compression::BLOCK]);
-        let count = Compression::BLOCK.min(width - left);
-        for (at, x) in (left..left + count).enumerate() {
-            before[at] = [0, 1, 2].map(|channel| stored[channel][x]);
-            now[at] = [0, 1, 2].map(|channel| level(working, strips[x / STRIP].0[channel][x % STRIP]));
-        }
-        let coded = codec::encode(compression, &before[..count]);
-        for (at, previous) in codec::decode(compression, &coded, &now[..count]).enumerate() {
-            stored
-                .iter_mut()
-                .zip(previous.unwrap_or(now[at]))
-                .for_each(|(line, level)| line[left + at] = level);
-        }
+        let values = strips[left / STRIP].0.each_mut().map(|values| &mut values[left % STRIP..]);
+        let right = width.min(left + Compression::BLOCK);
+        booster.block(values, stored.each_mut().map(|line| &mut line[left..right]), is_first);
     }
 }

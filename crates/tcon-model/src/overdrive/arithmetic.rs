@@ -14,11 +14,47 @@ pub fn level(working: Working, value: u16) -> u8 {
     (top + if working.panel_bits < 8 { top >> 6 } else { 0 }) as u8
 }
 
-/// The level that a store of `bits` bits gives back: its bits repeated, so that white stays white.
-#[inline]
-pub fn recalled(bits: u32, level: u8) -> u8 {
-    let kept = u16::from(level) >> (8 - bits) << (8 - bits);
-    (kept | kept >> bits) as u8
+/// What a store knows of a sub-pixel's previous level: that it lay in some run of levels.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Recalled {
+    /// The nearest of them to the current level.
+    pub level: u8,
+    /// [`Overdrive::spread`] of the run.
+    pub spread: u8,
+}
+
+impl Recalled {
+    #[inline]
+    pub(super) fn among(levels: u32, nearest: u8) -> Self {
+        Self { level: nearest, spread: Overdrive::spread(levels) as u8 }
+    }
+
+    /// From a store that keeps this many top bits.
+    #[inline]
+    pub(super) fn from_top_bits(bits: u32, previous: u8, current: u8) -> Self {
+        let lost = ((1 << (8 - bits)) - 1) as u8;
+        Self::among(1 << (8 - bits), current.clamp(previous & !lost, previous | lost))
+    }
+}
+
+/// The boost from one previous level, in levels.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Boost {
+    levels: i16,
+    /// How far the table falls across the cell there, along the previous level.
+    fall: u8,
+}
+
+impl Boost {
+    /// The boost from the nearest level of a run is the least that can be right. This adds what the table would give
+    /// from the run's middle, but never more than as much again. So the result lies between none and twice the right
+    /// boost, and is never further from it than none is.
+    #[inline]
+    pub fn extended(self, cell_bits: u32, spread: u8) -> i32 {
+        let halves = if spread == 0 { 0 } else { i32::from(self.fall) << spread >> (cell_bits + 1) };
+        let (least, extra) = (i32::from(self.levels), (halves + 1) >> 1);
+        least + least.clamp(-extra, extra)
+    }
 }
 
 /// One knot of a working table, from the table's `drive` and the level `still` on its diagonal.
@@ -53,6 +89,12 @@ pub(super) fn scale_table(overdrive: &Overdrive, setting: usize, table: &Knots) 
 /// The level to drive, from one channel's knots. Only the published method can leave 0..=255.
 #[inline]
 pub fn interpolate(overdrive: &Overdrive, knots: &[u8], previous: u8, current: u8) -> i32 {
+    plane(overdrive, knots, previous, current).0
+}
+
+/// That level, and the fall across the cell along the previous level.
+#[inline]
+fn plane(overdrive: &Overdrive, knots: &[u8], previous: u8, current: u8) -> (i32, i32) {
     let (size, low_bits) = (overdrive.size, overdrive.cell_bits());
     let is_triangle = overdrive.interpolation == Interpolation::Triangle;
     let locate = |level: u8| {
@@ -66,7 +108,7 @@ pub fn interpolate(overdrive: &Overdrive, knots: &[u8], previous: u8, current: u
     let corner = |down: usize, right: usize| i32::from(knots[(row + down) * size + column + right]);
     let (a, b) = if !is_triangle {
         (corner(1, 0) - corner(0, 0), corner(0, 0) - corner(0, 1))
-    } else if along_current >= along_previous {
+    } else if (along_current, row == size - 2) >= (along_previous, column == size - 2) {
         (corner(1, 0) - corner(0, 0), corner(1, 0) - corner(1, 1))
     } else {
         (corner(1, 1) - corner(0, 1), corner(0, 0) - corner(0, 1))
@@ -74,10 +116,28 @@ pub fn interpolate(overdrive: &Overdrive, knots: &[u8], previous: u8, current: u
     let product =
         |slope: i32, weight: i32| (slope * weight) >> (Overdrive::WEIGHT_BITS - Overdrive::PRODUCT_BITS);
     let sum = product(a, along_current) + product(-b, along_previous);
-    corner(0, 0) + ((sum + (1 << (Overdrive::PRODUCT_BITS - 1))) >> Overdrive::PRODUCT_BITS)
+    (corner(0, 0) + ((sum + (1 << (Overdrive::PRODUCT_BITS - 1))) >> Overdrive::PRODUCT_BITS), b)
 }
 
-/// The boost in levels, from one channel's knots, for a pixel that goes from `previous` to `current`.
+#[inline]
+pub(super) fn least_boost(
+    overdrive: &Overdrive,
+    knots: &[u8],
+    threshold: u8,
+    previous: u8,
+    current: u8,
+) -> Boost {
+    let is_still = previous.abs_diff(current) <= threshold;
+    // As published, still pixels go through the table too. Any threshold cures that.
+    if is_still && (overdrive.spares_still_pixels() || threshold > 0) {
+        return Boost::default();
+    }
+    let (drive, fall) = plane(overdrive, knots, previous, current);
+    Boost { levels: (drive - i32::from(current)) as i16, fall: if is_still { 0 } else { fall.max(0) as u8 } }
+}
+
+/// The boost in levels, from one channel's knots, for a pixel that goes from `previous` to `current`, with a
+/// store that is not compressed.
 #[inline]
 pub fn boost(
     overdrive: &Overdrive,
@@ -87,17 +147,9 @@ pub fn boost(
     previous: u8,
     current: u8,
 ) -> i32 {
-    let bits = overdrive.stored_bits[channel];
-    // The store cannot tell which of these levels it was.
-    let lost = ((1 << (8 - bits)) - 1) as u8;
-    let is_still = current.clamp(previous & !lost, previous | lost).abs_diff(current) <= threshold;
-    let previous = recalled(bits, previous);
-    // As published, still pixels go through the table too. Any threshold cures that.
-    let is_exempt = overdrive.spares_still_pixels() || threshold > 0;
-    if is_still && is_exempt {
-        return 0;
-    }
-    interpolate(overdrive, &knots[channel], previous, current) - i32::from(current)
+    let Recalled { level, spread } =
+        Recalled::from_top_bits(overdrive.stored_bits[channel], previous, current);
+    least_boost(overdrive, &knots[channel], threshold, level, current).extended(overdrive.cell_bits(), spread)
 }
 
 /// A working value with a boost added. Its fraction stays.

@@ -8,7 +8,7 @@ use tcon_spec::overdrive::Compression;
 use tcon_spec::tft::Working;
 
 use super::codec::{self, Pixel};
-use super::{Levels, level};
+use super::{Levels, Recalls, level};
 use crate::block::Beat;
 
 /// A block starts with a pixel, and lasts its time whatever DE does.
@@ -31,21 +31,21 @@ impl Framer {
 }
 
 /// A delay line whose latest block can be looked at and marked.
-struct Line {
-    slots: VecDeque<(Beat, Option<Levels>)>,
+struct Line<T> {
+    slots: VecDeque<(Beat, T)>,
     framer: Framer,
 }
 
-impl Line {
+impl<T: Clone + Default> Line<T> {
     fn new(clocks: usize) -> Self {
         Self { slots: vec![Default::default(); clocks].into(), framer: Framer::default() }
     }
 
-    fn shift(&mut self, beat: &mut Beat, levels: Option<Levels>) -> Option<Levels> {
-        self.slots.push_back((*beat, levels));
-        let (oldest, levels) = self.slots.pop_front().unwrap_or_default();
+    fn shift(&mut self, beat: &mut Beat, marks: T) -> T {
+        self.slots.push_back((*beat, marks));
+        let (oldest, marks) = self.slots.pop_front().unwrap_or_default();
         *beat = oldest;
-        levels
+        marks
     }
 }
 
@@ -53,10 +53,11 @@ pub(super) struct Codec {
     compression: Compression,
     working: Working,
     input: Input,
-    encoding: Line,
+    encoding: Line<Option<Levels>>,
     /// The blocks as they reach the store.
     stored: Framer,
-    decoding: Line,
+    /// What the store gave, and what that says once its block is whole.
+    decoding: Line<(Option<Levels>, Option<Recalls>)>,
     /// The last pixel that was coded.
     filler: Pixel,
     /// The block that ended on the last clock can be coded once this one shows whether its line did too.
@@ -107,30 +108,25 @@ impl Codec {
         leaving
     }
 
-    /// Takes a beat with what the store gave for it, and delays it. Gives its previous levels, which are those of
-    /// now where a pixel has not changed.
-    pub fn decode(&mut self, beat: &mut Beat, stored: Option<Levels>) -> Option<Levels> {
+    /// Takes a beat with what the store gave for it, and delays it. Gives what is known of its previous levels.
+    pub fn decode(&mut self, beat: &mut Beat, stored: Option<Levels>) -> Option<Recalls> {
         let (clocks, lanes, width) =
             (self.compression.clocks, self.input.lanes, self.compression.pixel_bits());
         let (_, ends) = self.decoding.framer.step(clocks, beat);
-        let leaving = self.decoding.shift(beat, stored);
+        let (_, leaving) = self.decoding.shift(beat, (stored, None));
         let slots = &mut self.decoding.slots;
         let first = slots.len() - clocks;
-        if ends && slots.range(first..).all(|(_, stored)| stored.is_some()) {
+        if ends && slots.range(first..).all(|(_, (stored, _))| stored.is_some()) {
             let slot = |at: usize| &slots[first + at / lanes];
             let coded = std::array::from_fn(|at| {
-                bits::get(&slot(at).1.unwrap_or_default(), at % lanes * width as usize, width)
+                bits::get(&slot(at).1.0.unwrap_or_default(), at % lanes * width as usize, width)
             });
             let now: [Pixel; Compression::BLOCK] = std::array::from_fn(|at| {
                 slot(at).0.pixels[at % lanes].map(|value| level(self.working, value))
             });
             for (at, previous) in codec::decode(self.compression, &coded, &now).enumerate() {
-                let [red, green, blue] = previous.unwrap_or(now[at]);
-                let levels = slots[first + at / lanes].1.get_or_insert_default();
-                bits::set(levels, at % lanes * 24, 24, u32::from_be_bytes([0, red, green, blue]));
+                slots[first + at / lanes].1.1.get_or_insert_default()[at % lanes] = previous;
             }
-        } else if ends {
-            slots.range_mut(first..).for_each(|(_, stored)| *stored = None);
         }
         leaving.filter(|_| beat.de)
     }

@@ -16,7 +16,7 @@ pub(crate) type Pairs = [[u8; 2]; STRIP];
 enum Drives {
     /// Half the size, and so far more often in the cache.
     Narrow(Box<[u8; PAIRS]>),
-    /// The published interpolation can leave 0..=255.
+    /// The published interpolation and a shallow store can leave 0..=255.
     Wide(Box<[i16; PAIRS]>),
 }
 
@@ -57,7 +57,8 @@ impl Drives {
 impl Booster {
     pub fn new(design: &Design) -> Option<Self> {
         let tft = design.tft()?;
-        let overdrive = tft.overdrive.as_ref().filter(|overdrive| overdrive.enabled)?;
+        let overdrive =
+            tft.overdrive.as_ref().filter(|built| built.enabled && built.compression.is_none())?;
         let knots = knots(overdrive, overdrive.initial_setting());
         let mut tables: Vec<Drives> = Vec::new();
         let table_of = [0, 1, 2].map(|channel| {

@@ -4,10 +4,12 @@
 //! store can be trusted for the previous frame.
 
 mod arithmetic;
+mod block_booster;
 mod blocks;
 mod booster;
 pub mod codec;
 mod fifo;
+mod line;
 mod link;
 mod master;
 mod selector;
@@ -25,9 +27,11 @@ use tcon_spec::{Design, bits};
 use crate::block::{Beat, Block, Builder, Io, Net};
 use crate::delay::Delay;
 use crate::frame_store::{Address, FrameStore};
-pub use arithmetic::{Knots, apply, interpolate, knots, level, scale};
+pub use arithmetic::{Knots, Recalled, apply, interpolate, knots, level, scale};
+pub(crate) use block_booster::BlockBooster;
 use blocks::Codec;
 pub(crate) use booster::{Booster, PAIRS, Pairs, Scratch, fetch};
+pub use line::drive_line;
 use link::Link;
 use selector::Chooser;
 use tables::Tables;
@@ -35,6 +39,9 @@ use tracker::Tracker;
 
 /// What the store keeps of one clock's pixels, the leftmost in the lowest bits.
 type Levels = [u32; 24 * MAX_LANES / 32];
+
+/// What the store knows of the previous levels of one clock's pixels.
+type Recalls = [[Recalled; 3]; MAX_LANES];
 
 enum Store {
     OnChip { frames: FrameStore<Levels>, is_recalled: Delay<bool> },
@@ -79,7 +86,7 @@ pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
         chooser: overdrive.selector.as_ref().map(|selector| Chooser::new(design, selector, nets)),
         tables: Tables::new(overdrive, nets),
         beside_store: Delay::new(overdrive.store_latency()),
-        after_store: Delay::new(Overdrive::BOOST_LATENCY),
+        after_store: Delay::new(overdrive.boost_latency()),
     };
     builder.push(stage);
 }
@@ -98,16 +105,28 @@ impl Stage {
         packed
     }
 
-    fn boost(&self, beat: &mut Beat, levels: Levels, knots: &Knots, threshold: u8) {
-        let width = self.overdrive.stored_bits.iter().sum();
-        for (lane, pixel) in beat.pixels[..self.lanes].iter_mut().enumerate() {
+    fn unpack(&self, beat: &Beat, levels: Levels) -> Recalls {
+        let (mut recalls, width) = (Recalls::default(), self.overdrive.stored_pixel_bits());
+        for (lane, pixel) in beat.pixels[..self.lanes].iter().enumerate() {
             let mut stored = bits::get(&levels, lane * width as usize, width);
-            for (channel, value) in pixel.iter_mut().enumerate().rev() {
+            for (channel, &value) in pixel.iter().enumerate().rev() {
                 let bits = self.overdrive.stored_bits[channel];
-                let (previous, current) = ((stored as u8) << (8 - bits), level(self.working, *value));
-                let boost = arithmetic::boost(&self.overdrive, knots, channel, threshold, previous, current);
-                *value = arithmetic::boosted(self.working, *value, boost);
+                let (previous, current) = ((stored as u8) << (8 - bits), level(self.working, value));
+                recalls[lane][channel] = Recalled::from_top_bits(bits, previous, current);
                 stored >>= bits;
+            }
+        }
+        recalls
+    }
+
+    fn boost(&self, beat: &mut Beat, recalls: Recalls, knots: &Knots, threshold: u8) {
+        for (pixel, recalled) in beat.pixels[..self.lanes].iter_mut().zip(recalls) {
+            for ((value, previous), knots) in pixel.iter_mut().zip(recalled).zip(knots) {
+                let current = level(self.working, *value);
+                let least =
+                    arithmetic::least_boost(&self.overdrive, knots, threshold, previous.level, current);
+                let boost = least.extended(self.overdrive.cell_bits(), previous.spread);
+                *value = arithmetic::boosted(self.working, *value, boost);
             }
         }
     }
@@ -140,7 +159,7 @@ impl Block for Stage {
                 self.packed = self.pack(beat);
             }
             self.beside_store.shift(beat);
-            stored
+            stored.map(|levels| self.unpack(beat, levels))
         };
         if let (Some(stored), Some(knots)) = (stored, self.tables.in_use()) {
             self.boost(beat, stored, knots, io.nets.get(self.threshold) as u8);

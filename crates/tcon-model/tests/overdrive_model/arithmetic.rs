@@ -53,7 +53,7 @@ fn check_triangle(overdrive: &Overdrive, table: &[u8]) {
 
 #[test]
 fn the_triangle_is_sound_on_the_published_table_at_every_setting() {
-    let overdrive = overdrive_of(&example("[overdrive.selector]"));
+    let overdrive = overdrive_of(&example("[overdrive.selector]\nsettings = 'published'"));
     for setting in 0..8 {
         let [table, ..] = knots(&overdrive, setting);
         check_triangle(&overdrive, &table);
@@ -88,7 +88,9 @@ fn the_published_interpolation_moves_still_pixels_and_reverses_some_pairs() {
 #[test]
 fn the_published_polynomial_reverses_boosts_and_the_default_does_not() {
     let reversed = |polynomial: &str, setting: usize| {
-        let overdrive = overdrive_of(&example(&format!("[overdrive.selector]\npolynomial = '{polynomial}'")));
+        let overdrive = overdrive_of(&example(&format!(
+            "[overdrive.selector]\nsettings = 'published'\npolynomial = '{polynomial}'"
+        )));
         let (before, [after, ..]) = (&overdrive.tables[0].levels[0], knots(&overdrive, setting));
         let boost = |table: &[u8], at: usize| i32::from(table[at]) - i32::from(table[at / 17 * 18]);
         assert_eq!((0..289).filter(|&at| boost(before, at) != 0).count(), 240);

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod frames;
 mod section;
+mod stores;
 
 use tcon_spec::Design;
 use tcon_spec::overdrive::Overdrive;

@@ -30,18 +30,42 @@ fn one_table_is_enough_on_every_preset_and_the_size_picks_the_store() {
 fn memory_and_bandwidth_are_reported() {
     let design = design(&format!("{}\n{EXAMPLE}", presets::find("1080p").unwrap()));
     let fact = |key: &str| design.facts.iter().find(|fact| fact.key == key).unwrap().value.as_f64().unwrap();
-    // Five pixels to a word of 16 bytes, written and read once a line.
-    assert_eq!(fact("overdrive_memory_bytes"), 2.0 * 1920.0 * 1080.0 / 5.0 * 16.0);
-    assert_eq!(fact("overdrive_bytes_per_second"), 2.0 * 1920.0 / 5.0 * 16.0 * 67_500.0);
+    // 21 pixels to a word of 64 bytes, written and read once a line.
+    assert_eq!(
+        fact("overdrive_memory_bytes"),
+        2.0 * (1920.0 * 1080.0 / 21.0 * 64.0 / 4096.0_f64).ceil() * 4096.0
+    );
+    assert_eq!(fact("overdrive_bytes_per_second"), (2.0 * 1920.0 / 21.0 * 64.0 * 67_500.0_f64).round());
 }
 
 #[test]
 fn a_memory_that_cannot_keep_up_is_refused_with_the_clock_that_would() {
-    let with =
-        |khz: u32| format!("{XGA}{EXAMPLE}stored = 666\nmemory = {{ clock_khz = {khz}, bus_bits = 64 }}");
+    let with = |khz: u32| {
+        format!(
+            "{XGA}{EXAMPLE}stored = 666\nmemory = {{ clock_khz = {khz}, bus_bits = 64, efficiency = 0.8 }}"
+        )
+    };
     let message = refusal(&with(41_000));
     assert!(message.contains("cannot keep up") && message.contains("`clock_khz` to 41270"), "{message}");
     assert_eq!(overdrive_of(&design(&with(41_270))).axi.unwrap().clocks_per_word, 3);
+}
+
+#[test]
+fn the_defaults_suit_the_slowest_dram_that_was_measured() {
+    for (name, text) in presets::ALL.iter().filter(|(name, _)| !name.starts_with("stn")) {
+        let design = design(&format!("{text}\n{EXAMPLE}"));
+        let (axi, raster) = (overdrive_of(&design).axi.unwrap(), design.timing.raster);
+        let words = 2.0 * (raster.h.active as f64 / axi.clocks_per_word as f64);
+        let clocks = raster.h.total() as f64 * axi.clock.hz as f64 / design.timing.clock.hz as f64;
+        assert!(words / clocks <= 0.24 && design.warnings.is_empty(), "{name}");
+        assert!(axi.clock.hz <= 100_000_000 || design.width > 1920, "{name}");
+    }
+    // 16-bit SDR behind a 32-bit port cannot carry this panel.
+    let sdr = format!("{}\n{EXAMPLE}[overdrive.memory]\nbus_bits = 32\n", presets::find("800x480").unwrap());
+    for clock in ["", "clock_khz = 100000\n"] {
+        assert!(refusal(&format!("{sdr}{clock}")).contains("known to give 0.51"));
+        assert!(design(&format!("{sdr}{clock}efficiency = 0.51")).warnings.is_empty());
+    }
 }
 
 #[test]
@@ -73,9 +97,28 @@ fn impossible_settings_are_refused_by_name() {
 }
 
 #[test]
-fn the_default_map_is_the_published_one() {
-    let selector =
-        overdrive_of(&design(&(three_tables([55, 25, -5]) + "[overdrive.selector]"))).selector.unwrap();
+fn left_to_itself_the_selector_scales_every_boost_by_a_quarter_at_most() {
+    let overdrive = overdrive_of(&example("[overdrive.selector]"));
+    let table = &overdrive.tables[0].levels[0];
+    for setting in 0..8 {
+        let [scaled, ..] = tcon_model::overdrive::knots(&overdrive, setting);
+        for at in 0..17 * 17 {
+            let [own, boost] =
+                [table, &scaled].map(|knots| f64::from(knots[at]) - f64::from(knots[at / 17 * 18]));
+            assert!((boost - own).abs() <= own.abs() / 4.0 + 1.0, "setting {setting}: {own} becomes {boost}");
+        }
+    }
+}
+
+#[test]
+fn settings_that_are_chosen_by_number_are_the_published_ones() {
+    let with = |key: &str| {
+        overdrive_of(&design(&format!("{}[overdrive.selector]\n{key}", three_tables([55, 25, -5]))))
+            .selector
+            .unwrap()
+    };
+    let selector = with("settings = 'published'");
+    assert!(["setting = 2", "source = 'pins'"].iter().all(|key| with(key).settings == selector.settings));
     assert_eq!(selector.settings.map(|setting| setting.table), [0, 0, 0, 1, 1, 1, 2, 2]);
     let steps =
         [(0.75, -0.025), (1.0, 0.0), (1.25, 0.025)].map(|(alpha, beta)| Coefficients::new(alpha, beta, 0.0));

@@ -24,11 +24,18 @@ pub struct Booster {
     pub corners: In,
     /// The value to drive
     pub result: OutPipe,
+    /// How far the table falls across the cell, along the previous level; 0 for a still pixel
+    pub fall_5: OutPipe,
+    /// The boost, in levels
+    pub boost_7: OutPipe,
+    /// It is added
+    pub is_boosted_7: Out<bool>,
     delayed: Vec<Pipe>,
     enabled: Vec<Pipe<bool>>,
     level_1: Vec<Pipe>,
     place_2: Vec<Pipe>,
-    lowest_1: Wire,
+    /// Of the levels that the stored bits stand for, the nearest to the current one
+    nearest_1: Wire,
     change_2: Pipe,
     rise_2: Pipe,
     is_stored_2: Pipe<bool>,
@@ -43,10 +50,14 @@ pub struct Booster {
     slope_4: Vec<Pipe>,
     weight_4: Vec<Pipe>,
     base_4: Pipe,
+    is_lower_4: Pipe<bool>,
+    is_still_4: Pipe<bool>,
+    rise_4: Wire,
     product_5: Vec<Pipe>,
     base_5: Pipe,
     sum_6: Pipe,
     base_6: Pipe,
+    base_boost_6: Pipe,
     drive_7: Pipe,
     boosted_7: Wire,
     is_triangle: Const<bool>,
@@ -70,7 +81,7 @@ impl Booster {
         let (bits, cell_bits, weight_bits) = (working.bits(), overdrive.cell_bits(), Overdrive::WEIGHT_BITS);
         let (is_triangle, stretches) =
             (overdrive.interpolation == Interpolation::Triangle, working.panel_bits < 8);
-        let repeats = weight_bits.div_ceil(cell_bits);
+        let (repeats, is_extended) = (weight_bits.div_ceil(cell_bits), !overdrive.is_exact());
         // The triangle's result lies between three knots, so it stays within 8 bits.
         let level = || if stretches { Pipe::signed(9) } else { Pipe::new(8) };
         let purpose = "Interpolates the level to drive, and keeps the working value's bits below that level.\n\
@@ -84,11 +95,14 @@ impl Booster {
             cell_address: Out::new(2 * (8 - cell_bits)),
             corners: In::new(32),
             result: OutPipe::new(bits),
+            fall_5: OutPipe::new(8).when(is_extended),
+            boost_7: OutPipe::signed(11).when(is_extended),
+            is_boosted_7: Out::bit().when(is_extended),
             delayed: Pipe::new(bits).each(Overdrive::BOOST_LATENCY - 1),
             enabled: Pipe::bit().each(Overdrive::BOOST_LATENCY - 1),
             level_1: Pipe::new(8).each(2),
             place_2: Pipe::new(cell_bits + 1).each(2),
-            lowest_1: Wire::new(8),
+            nearest_1: Wire::new(8),
             change_2: Pipe::signed(9),
             rise_2: Pipe::new(8).when(stored_bits < 8),
             is_stored_2: Pipe::bit().when(stored_bits < 8),
@@ -104,6 +118,8 @@ impl Booster {
             base_5: level(),
             sum_6: Pipe::signed(11),
             base_6: level(),
+            rise_4: Wire::signed(9),
+            base_boost_6: Pipe::signed(10),
             drive_7: if is_triangle { level() } else { Pipe::signed(10) },
             boosted_7: Wire::new(bits),
             is_triangle: Const::flag(is_triangle),
@@ -135,31 +151,44 @@ impl Logic for Booster {
             self.enabled[clock].next = self.enabled[clock - 1].val();
         }
 
-        comment!("Repeating the top bits makes white 255, from a 6-bit panel and from a shallow store.");
+        comment!("Repeating the top bits makes white 255 on a 6-bit panel.");
         if self.stretches.val() {
             self.level_1[0].next =
                 (self.value.val() >> self.low_bits.val()) + (self.value.val() >> (self.low_bits.val() + 6));
         } else {
             self.level_1[0].next = self.value.val() >> self.low_bits.val();
         }
-        self.level_1[1].next = (self.stored.val() << self.dropped_bits.val())
-            | (self.stored.val() >> (8 - 2 * self.dropped_bits.val()));
+        self.level_1[1].next = self.stored.val() << self.dropped_bits.val();
         self.cell_address.next = ((self.level_1[0].val() >> self.cell_bits.val())
             << (8 - self.cell_bits.val()))
             | (self.level_1[1].val() >> self.cell_bits.val());
 
-        comment!("A place is the offset within the cell, over a bit that marks the narrower last cell.");
-        for axis in 0..2 {
-            self.place_2[axis].next = (self.level_1[axis].val() << 1)
-                | (self.is_triangle.val()
-                    && self.level_1[axis].val() >> self.cell_bits.val() == self.last_cell.val())
-                .to_bits();
+        comment!(
+            "The levels that the stored bits stand for lie in one cell, and differ in their lowest bits."
+        );
+        if self.dropped_bits.val() == 0 || self.level_1[0].val() < self.level_1[1].val() {
+            self.nearest_1.next = self.level_1[1].val();
+        } else if self.level_1[0].val() >> self.dropped_bits.val()
+            == self.level_1[1].val() >> self.dropped_bits.val()
+        {
+            self.nearest_1.next =
+                self.level_1[1].val() | (self.level_1[0].val() & ((1 << self.dropped_bits.val()) - 1));
+        } else {
+            self.nearest_1.next = self.level_1[1].val() | ((1 << self.dropped_bits.val()) - 1);
         }
+        comment!("A place is the offset within the cell, over a bit that marks the narrower last cell.");
+        self.place_2[0].next = (self.level_1[0].val() << 1)
+            | (self.is_triangle.val()
+                && self.level_1[0].val() >> self.cell_bits.val() == self.last_cell.val())
+            .to_bits();
+        self.place_2[1].next = (self.nearest_1.val() << 1)
+            | (self.is_triangle.val()
+                && self.level_1[1].val() >> self.cell_bits.val() == self.last_cell.val())
+            .to_bits();
         comment!("A change counts from the nearer end of the levels that the stored bits stand for.");
-        self.lowest_1.next = (self.level_1[1].val() >> self.dropped_bits.val()) << self.dropped_bits.val();
-        self.change_2.next = self.level_1[0].val() - self.lowest_1.val();
+        self.change_2.next = self.level_1[0].val() - self.level_1[1].val();
         self.rise_2.next =
-            self.level_1[0].val() - (self.lowest_1.val() | ((1 << self.dropped_bits.val()) - 1));
+            self.level_1[0].val() - (self.level_1[1].val() | ((1 << self.dropped_bits.val()) - 1));
         self.is_stored_2.next = self.level_1[0].val() >> self.dropped_bits.val()
             == self.level_1[1].val() >> self.dropped_bits.val();
 
@@ -227,6 +256,22 @@ impl Logic for Booster {
             (self.product_5[0].val() + self.product_5[1].val()) >> (self.product_bits.val() - 1);
         self.base_6.next = self.base_5.val();
         self.drive_7.next = (((self.base_6.val() << 1) | 1) + self.sum_6.val()) >> 1;
+
+        self.is_lower_4.next = self.is_lower_3.val();
+        self.is_still_4.next = self.is_still_3.val();
+        if self.is_lower_4.val() {
+            self.rise_4.next = self.slope_4[1].val();
+        } else {
+            self.rise_4.next = self.slope_4[0].val();
+        }
+        if self.is_still_4.val() || self.rise_4.val() >= 0 {
+            self.fall_5.next = 0;
+        } else {
+            self.fall_5.next = 0 - self.rise_4.val();
+        }
+        self.base_boost_6.next = self.base_5.val() - (self.delayed[4].val() >> self.low_bits.val());
+        self.boost_7.next = (((self.base_boost_6.val() << 1) | 1) + self.sum_6.val()) >> 1;
+        self.is_boosted_7.next = self.enabled[6].val();
 
         self.boosted_7.next = (self.drive_7.val() << self.low_bits.val())
             | (self.delayed[6].val() & ((1 << self.low_bits.val()) - 1));

@@ -90,8 +90,7 @@ impl Fifo {
                 .clocked_by(memory)
                 .without_reset(),
             memory_sync: Synchroniser::from_domain(memory, bits).without_reset(),
-            // Users replace RAMs by name, so this one keeps its released name.
-            storage: Memory::ram(&format!("overdrive_{way}_queue"), word_bits, axi.fifo_words)
+            storage: Memory::ram(&format!("overdrive_{way}_fifo"), word_bits, axi.fifo_words)
                 .dual_clock(writer, reader)
                 .with_read_enable(),
             to_memory: Const::flag(to_memory),

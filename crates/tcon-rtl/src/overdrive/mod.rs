@@ -13,6 +13,7 @@
 mod booster;
 mod builder;
 mod codec;
+mod extender;
 mod fifo;
 mod link;
 mod master;
@@ -23,7 +24,7 @@ mod store;
 mod timer;
 mod tracker;
 
-use tcon_spec::overdrive::{Axi, Overdrive};
+use tcon_spec::overdrive::Axi;
 use tcon_spec::tft::Tft;
 
 use crate::hdl::*;
@@ -75,7 +76,7 @@ pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
     if overdrive.builds_tables() {
         top.add("builder", Builder::new(design, overdrive));
     }
-    top.stage("boosters", Overdrive::BOOST_LATENCY, Stage::new(design, tft.working, overdrive));
+    top.stage("boosters", overdrive.boost_latency(), Stage::new(design, tft.working, overdrive));
 }
 
 fn add_external(axi: &Axi, clock_bits: u32, top: &mut Assembly) {

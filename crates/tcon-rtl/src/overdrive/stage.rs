@@ -4,6 +4,7 @@ use tcon_spec::overdrive::Overdrive;
 use tcon_spec::tft::Working;
 
 use super::booster::Booster;
+use super::extender::Extender;
 use crate::hdl::*;
 
 #[derive(LogicBlock, Default)]
@@ -12,8 +13,8 @@ pub struct Stage {
     in_data: Packed<In>,
     out_data: Packed<Out>,
     previous: Packed<In>,
-    /// One bit for each lane, or one for all
-    recalled: Packed<In<bool>>,
+    spreads: Packed<In>,
+    recalled: In<bool>,
     overdrive_threshold: In,
     /// One bit for each channel, red first, or one for all.
     cell_write: Packed<In<bool>>,
@@ -22,8 +23,12 @@ pub struct Stage {
     table_bank: In<bool>,
     has_table: In<bool>,
     booster: Vec<Booster>,
+    /// Only if the store is not exact
+    extender: Vec<Extender>,
     cells: Vec<Memory>,
     address_bits: Const,
+    /// Of a store that drops low bits
+    fixed_spread: Vec<Const>,
 }
 
 impl Stage {
@@ -41,7 +46,7 @@ impl Stage {
             in_data: In::new(working.bits()).times(parts),
             out_data: Out::new(working.bits()).times(parts),
             previous: (0..parts).map(|part| In::new(stored_bits(part))).collect(),
-            recalled: In::bit().times(if overdrive.compression.is_some() { design.input.lanes } else { 1 }),
+            spreads: In::new(Overdrive::SPREAD_BITS).when(overdrive.compression.is_some()).times(3),
             overdrive_threshold: In::new(8),
             cell_write: In::bit().when(builds).times(if overdrive.per_channel { 3 } else { 1 }),
             cell_address: In::new(address_bits).when(builds),
@@ -49,8 +54,14 @@ impl Stage {
             table_bank: In::bit().when(builds),
             has_table: In::bit().reset(true).when(builds),
             booster: (0..parts).map(|part| Booster::new(working, overdrive, stored_bits(part))).collect(),
+            extender: (0..parts)
+                .filter(|_| !overdrive.is_exact())
+                .map(|_| Extender::new(working, overdrive))
+                .collect(),
             cells: (0..parts).map(table).collect(),
             address_bits: Const::of(address_bits),
+            fixed_spread: Const::list((0..3).map(|part| Overdrive::spread(1 << (8 - stored_bits(part))))),
+            ..Self::default()
         }
     }
 }
@@ -69,8 +80,7 @@ impl Logic for Stage {
         for part in 0..self.booster.len() {
             self.booster[part].value.next = self.in_data[part].val();
             self.booster[part].stored.next = self.previous[part].val();
-            self.booster[part].enable.next =
-                self.recalled[part / 3 % self.recalled.len()].val() && self.has_table.val();
+            self.booster[part].enable.next = self.recalled.val() && self.has_table.val();
             self.booster[part].threshold.next = self.overdrive_threshold.val();
             self.cells[part].read_address.next = (self.table_bank.val().to_bits() << self.address_bits.val())
                 | self.booster[part].cell_address.val();
@@ -81,6 +91,15 @@ impl Logic for Stage {
             self.cells[part].write_address.next =
                 ((!self.table_bank.val()).to_bits() << self.address_bits.val()) | self.cell_address.val();
             self.cells[part].write_data.next = self.cell_data.val();
+        }
+        for part in 0..self.extender.len() {
+            self.extender[part].spread.next =
+                self.spreads[part % 3].val() | self.fixed_spread[part % 3].val();
+            self.extender[part].fall_5.next = self.booster[part].fall_5.val();
+            self.extender[part].boost_7.next = self.booster[part].boost_7.val();
+            self.extender[part].is_boosted_7.next = self.booster[part].is_boosted_7.val();
+            self.extender[part].least_8.next = self.booster[part].result.val();
+            self.out_data[part].next = self.extender[part].result.val();
         }
     }
 }

@@ -4,12 +4,11 @@ use crate::Result;
 use crate::design::Shared;
 use crate::section::Section;
 
+/// A pixel has three components: green, and what is left of red and of blue when green has been taken off them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Compression {
-    /// Of Y, Co and Cg.
-    pub index_bits: [u32; 3],
-    /// Even pixels keep only Co and odd ones only Cg, and each lends it to the other.
-    pub pairs_chroma: bool,
+    /// The fewest bits in an index of red or blue.
+    residual_bits: u32,
     /// The clocks that a block takes.
     pub clocks: usize,
 }
@@ -17,55 +16,67 @@ pub struct Compression {
 impl Compression {
     /// Pixels in a block. A line's last block is filled up with its last pixel.
     pub const BLOCK: usize = 16;
+    /// The channel of each component, and so the component of each channel.
+    pub const CHANNELS: [usize; 3] = [1, 0, 2];
     /// Each pixel carries this much of its block's header, in its lowest bits.
     pub const HEADER_SLICE_BITS: u32 = 2;
-    /// Of Y, and of Co and Cg, which are raised by [`Self::GREY`].
+    /// Where each component's `{lowest value, step code}` lies in the header. Red and blue have two flags above.
+    pub const HEADER_LSB: [u32; 3] = [0, 8, 20];
+    /// The residuals of red and blue are raised by [`Self::OFFSET`].
     pub const VALUE_BITS: [u32; 3] = [8, 9, 9];
-    pub const GREY: u32 = 256;
+    pub const OFFSET: u32 = 256;
     /// A block's lowest value is kept without this many bits.
-    pub const DROPPED_BITS: u32 = 2;
+    pub const DROPPED_BITS: [u32; 3] = [4, 3, 3];
+    /// The flags are chosen from residuals without this many bits.
+    pub const ROUGH_BITS: u32 = 2;
     pub const STEP_CODE_BITS: u32 = 4;
-    /// How far outside its cell a value still counts as unchanged: what two levels of each channel can add up to.
-    pub const TOLERANCE: [u32; 3] = [2, 4, 4];
-    const CHROMA_STEPS: [u32; 16] = [1, 2, 3, 4, 5, 6, 8, 10, 13, 17, 22, 30, 42, 60, 88, 128];
+    /// How far outside its cell a level still counts as unchanged, so that a source's dither does.
+    pub const TOLERANCE: u32 = 1;
+    const FINE_STEPS: [u32; 16] = [1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 19, 24, 30, 38, 49, 64];
+    const COARSE_STEPS: [u32; 16] = [2, 3, 4, 6, 8, 10, 12, 15, 18, 22, 27, 34, 44, 60, 88, 128];
 
     pub(super) fn new(ratio: u32, lanes: usize) -> Self {
-        let index_bits = if ratio == 2 { [5, 3, 2] } else { [4, 2, 2] };
-        Self { index_bits, pairs_chroma: ratio == 3, clocks: Self::BLOCK / lanes }
+        Self { residual_bits: if ratio == 2 { 3 } else { 1 }, clocks: Self::BLOCK / lanes }
     }
 
     pub fn pixel_bits(self) -> u32 {
-        self.index_lsb(2) + self.index_bits[2]
+        Self::HEADER_SLICE_BITS + self.most_bits(0) + 2 * self.residual_bits
     }
 
-    /// Where a component's index lies in a pixel's bits.
-    pub fn index_lsb(self, component: usize) -> u32 {
-        let below = if self.pairs_chroma { component.min(1) } else { component };
-        Self::HEADER_SLICE_BITS + self.index_bits[..below].iter().sum::<u32>()
+    /// Of a component's index.
+    pub fn least_bits(self, component: usize) -> u32 {
+        if component == 0 { 2 } else { self.residual_bits }
     }
 
-    /// Where a component's step code lies in the header. Its lowest value follows.
-    pub fn header_lsb(component: usize) -> u32 {
-        Self::VALUE_BITS[..component]
-            .iter()
-            .map(|bits| bits - Self::DROPPED_BITS + Self::STEP_CODE_BITS)
-            .sum()
+    /// In each block, red and blue may each take a bit from green.
+    pub fn most_bits(self, component: usize) -> u32 {
+        self.least_bits(component) + if component == 0 { 2 } else { 1 }
     }
 
-    /// The width of a cell, for each code.
-    pub fn steps(component: usize) -> [u32; 16] {
-        if component == 0 { std::array::from_fn(|code| code as u32 + 1) } else { Self::CHROMA_STEPS }
+    /// Of a block's lowest value, in the header.
+    pub fn low_bits(component: usize) -> u32 {
+        Self::VALUE_BITS[component] - Self::DROPPED_BITS[component]
+    }
+
+    /// The width of a cell, for each code. The last covers any range: an index has one bit only if the range is
+    /// small against green's.
+    pub fn steps(self, component: usize) -> [u32; 16] {
+        if self.least_bits(component) == 1 { Self::COARSE_STEPS } else { Self::FINE_STEPS }
+    }
+
+    /// Clocks from a value to the range of its block.
+    pub fn range_latency(self) -> usize {
+        self.clocks + (Self::BLOCK / self.clocks).ilog2() as usize + 1
     }
 
     /// Clocks from a pixel to its coded bits, less one.
     pub fn encode_latency(self) -> usize {
-        let lane_bits = (Self::BLOCK / self.clocks).ilog2() as usize;
-        self.clocks + lane_bits + self.index_bits[0] as usize + 9
+        2 * self.range_latency() + self.most_bits(1) as usize + 17
     }
 
     /// Clocks from a pixel's coded bits to its previous levels.
     pub fn decode_latency(self) -> usize {
-        self.clocks + 9
+        self.clocks + 8
     }
 
     /// The clocks that a line of this many takes in the store.

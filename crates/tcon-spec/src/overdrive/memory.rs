@@ -10,8 +10,13 @@ use crate::section::Section;
 const ON_CHIP_BITS: usize = 3 << 20;
 const MOST_ON_CHIP_BITS: usize = 128 << 20;
 const BUS_WIDTHS: [u32; 5] = [32, 64, 128, 256, 512];
-/// About the least that LiteDRAM gives; see docs/litex.md.
-const DRAM_EFFICIENCY: f64 = 0.3;
+/// The least that was measured with LiteDRAM, beside a frame buffer; see docs/litex.md.
+const DRAM_EFFICIENCY: f64 = 0.24;
+/// A memory is taken to be no faster than this, unless even the widest bus needs more.
+const USUAL_KHZ: u64 = 100_000;
+const FASTEST_DEFAULT_KHZ: u64 = 400_000;
+/// Of the memory's rate. A tenth to spare refills the FIFOs after a stall.
+const AMPLE_SHARE: f64 = 0.9;
 const MOST_FIFO_WORDS: usize = 8192;
 /// An AXI burst must stay within one such page.
 const PAGE_BYTES: usize = 4096;
@@ -115,16 +120,28 @@ fn read_axi(
     line: usize,
 ) -> Result<Axi> {
     let (raster, pixel_hz) = (shared.timing.raster, shared.timing.clock.hz);
-    let khz = section.int("clock_khz", 1..=2_000_000, Some((4 * pixel_hz).div_ceil(1000).min(100_000)))?;
-    let clock = Clock { domain: Axi::DOMAIN, hz: khz * 1000 };
-    let efficiency = section.number("efficiency", 0.05..=2.0, Some(0.8))?;
-    let traffic = |bus_bits: u32| {
+    let efficiency = section.number("efficiency", 0.05..=2.0, Some(DRAM_EFFICIENCY))?;
+    let traffic_at = |khz: u64, bus_bits: u32| {
         let peak = pixel_hz as f64 / f64::from(bus_bits / clock_bits);
         let mean = peak * line as f64 / raster.h.total() as f64;
-        Traffic { peak, mean, served: efficiency * clock.hz as f64 / 2.0 }
+        Traffic { peak, mean, served: efficiency * (khz * 1000) as f64 / 2.0 }
     };
-    // A tenth to spare refills the FIFOs after a stall.
-    let is_ample = |&bits: &u32| bits >= clock_bits && traffic(bits).mean <= 0.9 * traffic(bits).served;
+    let is_given = section.has("bus_bits");
+    let widest = section.int_of("bus_bits", &BUS_WIDTHS, Some(512))?.max(clock_bits);
+    let usual = (4 * pixel_hz).div_ceil(1000).min(USUAL_KHZ);
+    let Traffic { mean, served, .. } = traffic_at(usual, widest);
+    let ample = ((usual as f64 * mean / served / AMPLE_SHARE).ceil() as u64).next_multiple_of(1000);
+    // A bus that is given is that of a real memory, which no default can make faster.
+    let fastest = if is_given { USUAL_KHZ } else { FASTEST_DEFAULT_KHZ };
+    let khz = section.int(
+        "clock_khz",
+        1..=2_000_000,
+        Some(if mean > served { ample.min(fastest) } else { usual }),
+    )?;
+    let clock = Clock { domain: Axi::DOMAIN, hz: khz * 1000 };
+    let traffic = |bus_bits: u32| traffic_at(khz, bus_bits);
+    let is_ample =
+        |&bits: &u32| bits >= clock_bits && traffic(bits).mean <= AMPLE_SHARE * traffic(bits).served;
     let default = BUS_WIDTHS.into_iter().find(is_ample).unwrap_or(512);
     let bus_bits = section.int_of("bus_bits", &BUS_WIDTHS, Some(default))?;
     if bus_bits < clock_bits {
@@ -139,19 +156,18 @@ fn read_axi(
     let rates = format!("{:.1} MB/s of the memory's {:.1} MB/s", needed / 1e6, given / 1e6);
     if needed > given {
         let least = (khz as f64 * needed / given).ceil();
-        let fix =
+        let mut fix =
             format!("raise `clock_khz` to {least} or more, widen `bus_bits`, or lower `overdrive.stored`");
+        let least_efficiency = (100.0 * efficiency * needed / given).ceil() / 100.0;
+        if !section.has("efficiency") && least_efficiency <= 2.0 {
+            fix += &format!(
+                "; or set `efficiency`, if your memory is known to give {least_efficiency} where {efficiency} is assumed"
+            );
+        }
         return Err(section.error(
             "clock_khz",
             format!("the memory cannot keep up: a line needs {rates}"),
             fix,
-        ));
-    }
-    let least_efficiency = efficiency * needed / given;
-    if !section.has("efficiency") && least_efficiency > DRAM_EFFICIENCY {
-        plan.warnings.push(format!(
-            "overdrive needs a memory efficiency of {least_efficiency:.2}, and {efficiency} is only assumed; DRAM often \
-             gives 0.3 to 0.5, so set `overdrive.memory.efficiency` to yours"
         ));
     }
 
@@ -222,7 +238,7 @@ fn size_fifos(
             "changing banks takes up to {needed} clocks, and only {lead_clocks} lie between a frame boundary \
              and its first pixel"
         );
-        let fix = "lengthen `timing.v_back`, or lower `stall_ns` or `burst_words`";
+        let fix = "lengthen `timing.v_back`, lower `stall_ns` or `burst_words`, or give a faster memory's `efficiency`";
         return Err(section.error("stall_ns", problem, fix));
     }
     let in_fifos = (fifo_words as f64 - busy) / peak;

@@ -61,6 +61,9 @@ pub struct Overdrive {
 impl Overdrive {
     /// Clocks from a pixel and its previous level to the boosted pixel.
     pub const BOOST_LATENCY: usize = 8;
+    /// The clocks that extending the boost adds to that, if the store is not exact.
+    pub const EXTEND_LATENCY: usize = 2;
+    pub const SPREAD_BITS: u32 = 3;
     /// The fraction bits of a position within a cell.
     pub const WEIGHT_BITS: u32 = 10;
     /// The fraction bits that its products keep: all that there are, outside the last cell.
@@ -71,6 +74,21 @@ impl Overdrive {
     /// Clocks from a pixel to its previous level.
     pub fn store_latency(&self) -> usize {
         if self.axi.is_some() { 3 } else { 1 + frame_store::READ_LATENCY }
+    }
+
+    /// Whether the store gives back every level as it was.
+    pub fn is_exact(&self) -> bool {
+        self.stored_pixel_bits() == 24
+    }
+
+    pub fn boost_latency(&self) -> usize {
+        Self::BOOST_LATENCY + if self.is_exact() { 0 } else { Self::EXTEND_LATENCY }
+    }
+
+    /// How far apart the ends of a run of so many levels lie: about half of two to this power, or 0 if they are one.
+    /// A shift then does for a multiplier.
+    pub fn spread(levels: u32) -> u32 {
+        (u32::BITS - ((levels - 1) * 8 / 7).leading_zeros()).min(max_code(Self::SPREAD_BITS))
     }
 
     /// The low bits of a level, which give its position within a cell.
@@ -249,7 +267,8 @@ fn add_dead_band(overdrive: &Overdrive, plan: &mut Plan) {
     if threshold == 0 && !overdrive.spares_still_pixels() {
         return;
     }
-    let threshold = if overdrive.compression.is_some() { threshold.max(2) } else { threshold };
+    let threshold =
+        if overdrive.compression.is_some() { threshold.max(Compression::TOLERANCE) } else { threshold };
     let most = overdrive.stored_bits.map(|bits| (threshold + max_code(8 - bits)).min(255));
     let mut text = format!("overdrive: changes of up to {threshold} levels get no boost");
     if overdrive.stored_bits != [8; 3] {
@@ -265,12 +284,13 @@ fn add_dead_band(overdrive: &Overdrive, plan: &mut Plan) {
 }
 
 fn add_registers(overdrive: &Overdrive, plan: &mut Plan) {
-    // Coder and decoder have no settings, so the guard need not cover them.
+    // Coder, decoder and extender have no settings, so the guard need not cover them.
     plan.depth += overdrive.compression.map_or(0, Compression::encode_latency);
     let store_depth = plan.depth;
     plan.stage(overdrive.store_latency());
     plan.depth += overdrive.compression.map_or(0, Compression::decode_latency);
     let boost_depth = plan.stage(Overdrive::BOOST_LATENCY);
+    plan.depth += overdrive.boost_latency() - Overdrive::BOOST_LATENCY;
     let map = &mut plan.registers;
     let control = vec![
         Field::setting("overdrive_bypass", 1, store_depth, "Neither store nor boost")

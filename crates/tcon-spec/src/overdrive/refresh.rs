@@ -72,7 +72,7 @@ pub(super) fn bands(
         }
     };
     let bands = Vec::from_iter(rates.iter().enumerate().map(band));
-    if let [_, .., slowest] = &bands[..] {
+    if bands.len() > 1 {
         if bands[1].stays_over < 2 {
             return Err(section.error(
                 "settings",
@@ -81,7 +81,6 @@ pub(super) fn bands(
             ));
         }
         describe(shared, plan, &bands);
-        warn_of_timeout(shared, plan, slowest.hz);
     }
     Ok(bands)
 }
@@ -93,16 +92,4 @@ fn describe(shared: &Shared, plan: &mut Plan, bands: &[Band]) {
     let entry =
         |band: &Band| json!({ "hz": band.hz, "settings": band.zones, "over_clocks": band.enters_over });
     plan.fact("overdrive_bands", Vec::from_iter(bands.iter().map(entry)), text);
-}
-
-/// The fail-safe takes a long blanking for a source that has stopped.
-fn warn_of_timeout(shared: &Shared, plan: &mut Plan, hz: f64) {
-    let Some((_, timeout)) = plan.registers.field("failsafe_timeout") else { return };
-    let (lines, line) = (shared.timing.blanking_lines_at(hz), shared.timing.raster.h.total());
-    if (timeout.reset as usize) < lines * line {
-        let warning = format!(
-            "at {hz} Hz the fail-safe would take over; set `failsafe.timeout_lines` to {lines} or more"
-        );
-        plan.warnings.push(warning);
-    }
 }

@@ -9,7 +9,7 @@ use crate::design::Shared;
 use crate::plan::Plan;
 use crate::ports::Port;
 use crate::registers::{Access, Field};
-use crate::section::Section;
+use crate::section::{Section, text};
 
 /// A boost `d` becomes `alpha d + beta d^2 + gamma d^4`. Each fits an 18-bit multiplier.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -157,7 +157,7 @@ pub(super) fn read(
     let polynomials = [("magnitude", false), ("published", true)];
     let published = section.choice("polynomial", &polynomials, Some("magnitude"))?;
 
-    let map = read_map(section, tables)?;
+    let map = read_map(section, tables, published || !choice.automatic || source != Source::Register)?;
     let is_first = |&at: &usize| map[..at].iter().all(|earlier| *earlier != map[at]);
     let suits =
         |setting: usize| Suits { setting, celsius: map[setting].1, hz: tables[map[setting].0.table].hz };
@@ -192,11 +192,12 @@ pub(super) fn read(
     Ok(selector)
 }
 
-/// Each setting with the temperature that it suits.
-fn read_map(section: &Section, tables: &[Table]) -> Result<Vec<(Setting, f64)>> {
+/// Each setting with the temperature that it suits. The published `beta` triples large boosts or removes them, so
+/// it is the default only where it has been asked for, or where settings are chosen by their published numbers.
+fn read_map(section: &Section, tables: &[Table], wants_published: bool) -> Result<Vec<(Setting, f64)>> {
     let setting =
         |table, alpha, beta, gamma| Setting { table, coefficients: Coefficients::new(alpha, beta, gamma) };
-    if section.has("settings") {
+    if section.node("settings").is_some_and(|node| text(node).is_none()) {
         let read = |entry: &Section| {
             entry.allow(&["table", "alpha", "beta", "gamma", "celsius"])?;
             let table = entry.int("table", 0..=tables.len() - 1, Some(0))?;
@@ -209,10 +210,13 @@ fn read_map(section: &Section, tables: &[Table]) -> Result<Vec<(Setting, f64)>> 
         };
         return section.sections("settings", Selector::SETTINGS)?.iter().map(read).collect();
     }
+    let (maps, default) =
+        ([("linear", 0.0), ("published", 0.025)], if wants_published { "published" } else { "linear" });
+    let beta = section.choice("settings", &maps, Some(default))?;
     // The published map has three tables. More than that get a setting each, as do tables for several rates.
     let published = |number: usize| {
         let step = (number % 3) as f64 - 1.0;
-        ((number / 3).min(tables.len() - 1), 1.0 + step / 4.0, step / 40.0)
+        ((number / 3).min(tables.len() - 1), 1.0 + step / 4.0, step * beta + 0.0)
     };
     let rows: Vec<(usize, f64, f64)> = match tables.len() {
         ..=3 if tables.iter().all(|table| table.hz == tables[0].hz) => {

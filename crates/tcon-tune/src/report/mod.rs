@@ -14,6 +14,7 @@ mod pins;
 mod stn;
 mod store;
 mod tft;
+mod trials;
 
 use std::path::Path;
 

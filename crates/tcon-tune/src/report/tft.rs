@@ -89,9 +89,11 @@ pub fn fill(page: &mut Page, design: &Design, tft: &Tft, scene: &Scene, options:
     if let Some(figure) = motion.by_refresh(design, tft)? {
         page.sections.push(Section { title: "Variable refresh", figures: vec![figure] });
     }
-    if tft.overdrive.as_ref().is_some_and(|overdrive| overdrive.compression.is_some()) {
-        let figures = vec![store::figure(page, design, tft, scene)];
-        page.sections.push(Section { title: "Compressed store", figures });
+    if let Some(overdrive) = tft.overdrive.as_ref().filter(|overdrive| !overdrive.is_exact()) {
+        let mut figures = vec![store::figure(page, design, tft, scene)];
+        figures.extend(store::hardest(page, overdrive));
+        let title = if overdrive.compression.is_some() { "Compressed store" } else { "Shallow store" };
+        page.sections.push(Section { title, figures });
     }
     if tft.demura.is_some() {
         let figures = demura::figures(page, design, tft, options)?;

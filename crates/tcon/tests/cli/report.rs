@@ -88,6 +88,22 @@ fn the_glass_and_the_tile_follow_the_panel_file() {
 }
 
 #[test]
+fn a_store_that_is_not_exact_shows_its_worst_cases() {
+    let table = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/overdrive/published-17x17.csv");
+    for stored in ["'3:1'", "565"] {
+        let overdrive = format!("[overdrive]\ntables = [{{ file = '{table}' }}]\nstored = {stored}\n");
+        let sandbox = Sandbox::with_panel(&format!("[panel]\nwidth = 32\nheight = 8\n{overdrive}"));
+        let page = sandbox.ok("report panel.toml pattern:bars -o -").stdout;
+        for kind in ["text", "stripes", "fades", "noise"] {
+            let (_, figure) = page.split_once(&format!("<h3>The worst case: {kind}</h3>")).unwrap();
+            let [ours, none] = ["whole store: ", "RMS error is "]
+                .map(|lead| figure.split_once(lead).unwrap().1[..4].parse::<f64>().unwrap());
+            assert!(0.0 < ours && ours <= none, "{stored} on {kind}: {ours} and {none}");
+        }
+    }
+}
+
+#[test]
 fn an_stn_page_shows_the_rms_picture_and_the_margins() {
     let panel = "[panel]\nkind = \"stn\"\nwidth = 32\nheight = 16\n";
     let sandbox = Sandbox::with_panel(panel);

@@ -5,19 +5,23 @@ use tcon_spec::overdrive::Compression;
 use tcon_spec::tft::Working;
 
 use super::blocks::Blocks;
-use super::colour::{Levels, Transform};
+use super::extremes::Extremes;
+use super::levels::Levels;
+use super::planner::Planner;
 use super::quantiser::Quantiser;
 use crate::hdl::*;
 
-/// Clocks from the pixels to the quantisers' values.
-const FRONT_LATENCY: usize = 6;
+/// Clocks from the pixels to the planner's levels.
+const FRONT_LATENCY: usize = 2;
+/// Clocks from green's cells to the residuals of red and blue.
+const PREDICT_LATENCY: usize = 2;
 
-/// Codes blocks of 16 pixels, and delays the video by as long. A number in a name is the clock on which it holds a
-/// pixel's data.
+/// Codes blocks of 16 pixels, and delays the video by as long. Red and blue are predicted from green's cell, which
+/// the decoder knows too, so green's error does not add to theirs.
 ///
 /// ```text
-/// in -+-> levels -> fill -> YCoCg -> [pair] -> quantisers -> levels: {indices, 2 bits of the header} a pixel
-///     +-------------------------- delay ---------------------> out
+/// in -+-> levels -> fill -> planner -> green's cells -> residuals -> red's and blue's cells -> levels
+///     +------------------------------------- delay ----------------------------------------> out
 /// ```
 #[derive(LogicBlock, Default)]
 pub struct Encoder {
@@ -32,68 +36,98 @@ pub struct Encoder {
     /// The blocks' flags on their way down the pipeline, the latest in bit 0
     firsts: Pipe,
     lasts: Pipe,
-    odds: Pipe,
-    de_1: Pipe<bool>,
+    was_de: Pipe<bool>,
     level: Vec<Levels>,
-    filled_2: Vec<Pipe>,
-    transform: Vec<Transform>,
-    component_5: Vec<Pipe>,
-    component_6: Vec<Pipe>,
+    /// Green, red and blue of each lane
+    filled: Vec<Pipe>,
+    planner: Planner,
+    /// The levels, until green is divided and until the others' residuals are taken
+    waiting: Vec<Delay>,
+    divided: Vec<Delay>,
     quantiser: Vec<Quantiser>,
+    green_start: Vec<Pipe>,
+    /// Red and blue of each lane
+    residual: Vec<Pipe>,
+    residual_delay: Vec<Delay>,
+    extremes: Vec<Extremes>,
+    /// For red and blue, `{halves, is_wide}`: at the residuals, at their range, and at their cells
+    flags: Vec<Delay>,
+    green_header: Delay,
+    green_index: Vec<Delay>,
+    /// Green's index over red's
+    upper: Vec<Wire>,
+    indices: Vec<Pipe>,
     /// The header, leaving from its lowest bits
     header: Pipe,
-    slices: Delay,
-    chroma: Vec<Wire>,
     delay: Vec<Delay>,
-    _lanes: usize,
     /// The lanes of a line's last clock that have pixels
     last_lanes: Const,
     last_lane: Const,
-    pairs_chroma: Const<bool>,
-    starts_at: Const,
-    leaves_at: Const,
-    slice_bits: Const,
-    index_lsb: Vec<Const>,
-    header_lsb: Vec<Const>,
     lanes: Const,
+    planned_at: Const,
+    predicted_at: Const,
+    packed_at: Const,
+    offset: Const,
+    least_bits: Const,
+    slice_bits: Const,
+    flags_lsb: Const,
+    header_lsb: Vec<Const>,
 }
 
 impl Encoder {
     pub fn new(input: &Input, working: Working, compression: Compression) -> Self {
-        let (lanes, latency) = (input.lanes, compression.encode_latency());
-        assert_eq!(latency + 1, FRONT_LATENCY + Quantiser::latency(compression, lanes));
-        let components = || (0..lanes).flat_map(|_| Compression::VALUE_BITS.map(Pipe::new)).collect();
-        let starts_at = FRONT_LATENCY + Quantiser::tree_latency(lanes) - 1;
-        let slices_bits = Compression::HEADER_SLICE_BITS * lanes as u32;
+        let (lanes, range) = (input.lanes, compression.range_latency());
+        let [green, other] = [0, 1].map(|component| Quantiser::latency(compression, component));
+        let predicted_at = FRONT_LATENCY + Planner::latency(compression) + green + PREDICT_LATENCY;
+        let latency = predicted_at + range + other;
+        assert_eq!(latency, compression.encode_latency());
+        let (bits, dropped) = (Compression::VALUE_BITS[1], Compression::DROPPED_BITS[1]);
+        let delays =
+            |count: usize, bits: u32, clocks: usize| (0..count).map(|_| Delay::new(bits, clocks)).collect();
+        let field_bits = |component: usize| Compression::low_bits(component) + Compression::STEP_CODE_BITS;
+        let after_green = PREDICT_LATENCY + range + other;
         Self {
             about: About::new("overdrive_encoder"),
             in_data: In::new(working.bits()).times(3 * lanes),
             out_data: Out::new(working.bits()).times(3 * lanes),
             levels: Out::new(compression.pixel_bits()).times(lanes),
             blocks: Blocks::new(compression),
-            firsts: Pipe::new(starts_at as u32 + 1),
-            lasts: Pipe::new(starts_at as u32 + 4),
-            odds: Pipe::new(latency as u32 + 1).when(compression.pairs_chroma && lanes == 1),
+            firsts: Pipe::new(latency as u32),
+            lasts: Pipe::new(predicted_at as u32),
             level: (0..lanes).map(|_| Levels::new(working)).collect(),
-            filled_2: Pipe::new(8).each(3 * lanes),
-            transform: (0..lanes).map(|_| Transform::new()).collect(),
-            component_5: components(),
-            component_6: components(),
+            filled: Pipe::new(8).each(3 * lanes),
+            planner: Planner::new(compression, lanes),
+            waiting: delays(3 * lanes, 8, Planner::latency(compression) + Quantiser::VALUES_AFTER),
+            divided: (0..3 * lanes)
+                .map(|part| Delay::new(8, green - Quantiser::VALUES_AFTER + usize::from(part % 3 > 0)))
+                .collect(),
             quantiser: (0..3).map(|component| Quantiser::new(compression, lanes, component)).collect(),
+            green_start: Pipe::new(8).each(lanes),
+            residual: Pipe::new(bits).each(2 * lanes),
+            residual_delay: delays(2 * lanes, bits, range + Quantiser::VALUES_AFTER),
+            extremes: (0..2).map(|_| Extremes::new(compression, "residual", bits, dropped)).collect(),
+            flags: [green + 1, range + 1, other]
+                .repeat(2)
+                .into_iter()
+                .map(|clocks| Delay::new(2, clocks))
+                .collect(),
+            green_header: Delay::new(field_bits(0), after_green),
+            green_index: delays(lanes, compression.most_bits(0), after_green),
+            upper: Wire::new(compression.most_bits(0) + compression.least_bits(1)).each(lanes),
+            indices: Pipe::new(compression.pixel_bits() - Compression::HEADER_SLICE_BITS).each(lanes),
             header: Pipe::new(32),
-            slices: Delay::new(slices_bits, compression.index_bits[0] as usize + 1),
-            chroma: Wire::new(compression.pixel_bits() - compression.index_lsb(1)).each(lanes),
-            delay: (0..3 * lanes).map(|_| Delay::new(working.bits(), latency)).collect(),
-            _lanes: lanes,
+            delay: delays(3 * lanes, working.bits(), latency),
             last_lanes: Const::of(lanes - input.spare_lanes),
             last_lane: Const::of(lanes - 1),
-            pairs_chroma: Const::flag(compression.pairs_chroma),
-            starts_at: Const::of(starts_at),
-            leaves_at: Const::of(latency),
-            slice_bits: Const::of(Compression::HEADER_SLICE_BITS),
-            index_lsb: Const::list((0..3).map(|component| compression.index_lsb(component))),
-            header_lsb: Const::list((0..3).map(Compression::header_lsb)),
             lanes: Const::of(lanes),
+            planned_at: Const::of(FRONT_LATENCY - 1),
+            predicted_at: Const::of(predicted_at - 1),
+            packed_at: Const::of(latency - 1),
+            offset: Const::of(Compression::OFFSET),
+            least_bits: Const::of(compression.least_bits(1)),
+            slice_bits: Const::of(Compression::HEADER_SLICE_BITS),
+            flags_lsb: Const::of(field_bits(1)),
+            header_lsb: Const::list(Compression::HEADER_LSB),
             ..Self::default()
         }
     }
@@ -105,70 +139,84 @@ impl Logic for Encoder {
         for part in 0..self.delay.len() {
             self.delay[part].d.next = self.in_data[part].val();
             self.out_data[part].next = self.delay[part].q.val();
-            self.level[part / 3].values[part % 3].next = self.in_data[part].val();
+            self.level[part / 3].values[(part + 2) % 3].next = self.in_data[part].val();
         }
         self.blocks.in_de.next = self.in_de.val();
         self.blocks.in_sof.next = self.in_sof.val();
         self.firsts.next = (self.firsts.val() << 1) | self.blocks.is_first.val().to_bits();
         self.lasts.next = (self.lasts.val() << 1) | self.blocks.is_last.val().to_bits();
-        self.odds.next = (self.odds.val() << 1) | self.blocks.is_odd.val().to_bits();
-        self.de_1.next = self.in_de.val();
+        self.was_de.next = self.in_de.val();
 
         comment!("A line's last pixel fills up its block.");
-        for part in 0..self.filled_2.len() {
-            if !self.de_1.val() {
-                self.filled_2[part].next = self.filled_2[3 * self.last_lane.val().index() + part % 3].val();
+        for part in 0..self.filled.len() {
+            if !self.was_de.val() {
+                self.filled[part].next = self.filled[3 * self.last_lane.val().index() + part % 3].val();
             } else if part.to_bits() >= 3 * self.last_lanes.val() && !self.in_de.val() {
-                self.filled_2[part].next =
-                    self.level[self.last_lanes.val().index() - 1].levels[part % 3].val();
+                self.filled[part].next = self.level[self.last_lanes.val().index() - 1].levels[part % 3].val();
             } else {
-                self.filled_2[part].next = self.level[part / 3].levels[part % 3].val();
+                self.filled[part].next = self.level[part / 3].levels[part % 3].val();
             }
-            self.transform[part / 3].levels[part % 3].next = self.filled_2[part].val();
-            self.component_5[part].next = self.transform[part / 3].components[part % 3].val();
-            self.component_6[part].next = self.component_5[part].val();
-            self.quantiser[part % 3].values[part / 3].next = self.component_6[part].val();
-        }
-        if self.pairs_chroma.val() {
-            comment!("A pair has the Co of its first pixel and the Cg of its second.");
-            if self.lanes.val() > 1 {
-                for lane in 0..self._lanes {
-                    self.component_6[3 * lane + 1].next = self.component_5[3 * (lane / 2 * 2) + 1].val();
-                    self.component_6[3 * lane + 2].next =
-                        self.component_5[3 * ((lane | 1) % self.levels.len()) + 2].val();
-                }
-            } else if self.odds.val().get_bit(4) {
-                self.component_6[1].next = self.component_6[1].val();
-            } else {
-                self.component_6[2].next = self.transform[0].components[2].val();
-            }
+            self.planner.levels[part].next = self.filled[part].val();
+            self.waiting[part].d.next = self.filled[part].val();
+            self.divided[part].d.next = self.waiting[part].q.val();
         }
 
-        for component in 0..3 {
-            self.quantiser[component].starts.next = self.firsts.val().get_bit(self.starts_at.val().index());
-            self.quantiser[component].ends.next = self.lasts.val().get_bit(self.starts_at.val().index() + 1);
+        comment!("# Green");
+        self.planner.is_first.next = self.firsts.val().get_bit(self.planned_at.val().index());
+        self.planner.is_last.next = self.lasts.val().get_bit(self.planned_at.val().index());
+        self.quantiser[0].low.next = self.planner.green_low.val();
+        self.quantiser[0].range.next = self.planner.green_range.val();
+        self.quantiser[0].more_bits.next =
+            ((!self.planner.is_wide[0].val() && !self.planner.is_wide[1].val()).to_bits() << 1)
+                | (self.planner.is_wide[0].val() ^ self.planner.is_wide[1].val()).to_bits();
+        self.green_header.d.next = self.quantiser[0].header.val();
+        for lane in 0..self.indices.len() {
+            self.quantiser[0].values[lane].next = self.waiting[3 * lane].q.val();
+            self.green_start[lane].next =
+                self.divided[3 * lane].q.val() - self.quantiser[0].remainders[lane].val();
+            self.green_index[lane].d.next = self.quantiser[0].indices[lane].val();
         }
-        if self.lasts.val().get_bit(self.starts_at.val().index() + 3) {
-            self.header.next = (self.quantiser[2].header.val() << self.header_lsb[2].val())
-                | (self.quantiser[1].header.val() << self.header_lsb[1].val())
-                | self.quantiser[0].header.val();
+
+        comment!("# Red and blue");
+        for at in 0..self.residual.len() {
+            self.residual[at].next = (self.offset.val() | self.divided[at / 2 * 3 + 1 + at % 2].q.val())
+                - (self.green_start[at / 2].val() >> (self.flags[at % 2 * 3].q.val() >> 1));
+            self.extremes[at % 2].values[at / 2].next = self.residual[at].val();
+            self.residual_delay[at].d.next = self.residual[at].val();
+            self.quantiser[1 + at % 2].values[at / 2].next = self.residual_delay[at].q.val();
+        }
+        for own in 0..2 {
+            self.flags[3 * own].d.next =
+                (self.planner.halves[own].val().to_bits() << 1) | self.planner.is_wide[own].val().to_bits();
+            self.flags[3 * own + 1].d.next = self.flags[3 * own].q.val();
+            self.flags[3 * own + 2].d.next = self.flags[3 * own + 1].q.val();
+            self.extremes[own].is_first.next = self.firsts.val().get_bit(self.predicted_at.val().index());
+            self.extremes[own].is_last.next = self.lasts.val().get_bit(self.predicted_at.val().index());
+            self.quantiser[1 + own].low.next = self.extremes[own].low.val();
+            self.quantiser[1 + own].range.next = self.extremes[own].range.val();
+            self.quantiser[1 + own].more_bits.next = self.flags[3 * own + 1].q.val();
+        }
+
+        comment!("# Each pixel's indices, over two bits of the header");
+        if self.firsts.val().get_bit(self.packed_at.val().index()) {
+            self.header.next = (((self.flags[5].q.val() << self.flags_lsb.val())
+                | self.quantiser[2].header.val())
+                << self.header_lsb[2].val())
+                | (((self.flags[2].q.val() << self.flags_lsb.val()) | self.quantiser[1].header.val())
+                    << self.header_lsb[1].val())
+                | self.green_header.q.val();
         } else {
             self.header.next = self.header.val() >> (self.slice_bits.val() * self.lanes.val());
         }
-        self.slices.d.next = self.header.val();
-        for lane in 0..self._lanes {
-            if !self.pairs_chroma.val() {
-                self.chroma[lane].next = (self.quantiser[2].indices[lane].val()
-                    << (self.index_lsb[2].val() - self.index_lsb[1].val()))
-                    | self.quantiser[1].indices[lane].val();
-            } else if lane.to_bits() & 1 == 1 || self.odds.val().get_bit(self.leaves_at.val().index()) {
-                self.chroma[lane].next = self.quantiser[2].indices[lane].val();
-            } else {
-                self.chroma[lane].next = self.quantiser[1].indices[lane].val();
-            }
-            self.levels[lane].next = (self.chroma[lane].val() << self.index_lsb[1].val())
-                | (self.quantiser[0].indices[lane].val() << self.index_lsb[0].val())
-                | ((self.slices.q.val() >> (lane.to_bits() * self.slice_bits.val())) & 3);
+        for lane in 0..self.indices.len() {
+            self.upper[lane].next = ((self.green_index[lane].q.val() << self.least_bits.val())
+                << (self.flags[2].q.val() & 1))
+                | self.quantiser[1].indices[lane].val();
+            self.indices[lane].next = ((self.upper[lane].val() << self.least_bits.val())
+                << (self.flags[5].q.val() & 1))
+                | self.quantiser[2].indices[lane].val();
+            self.levels[lane].next = (self.indices[lane].val() << self.slice_bits.val())
+                | ((self.header.val() >> (lane.to_bits() * self.slice_bits.val())) & 3);
         }
     }
 }

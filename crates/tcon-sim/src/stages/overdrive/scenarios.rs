@@ -8,7 +8,6 @@ use super::{
     Direction, Memory, Pace, Part, Refusal, SELECTOR_CLOCKS, overdrive_of, send_in_blanking, send_pixels,
     shrink,
 };
-use crate::stages::safety::LONGEST_SAMPLED_WAIT;
 use crate::stages::{Scenario, clear_status, try_interrupts};
 use crate::{Beat, Random, Script};
 
@@ -51,11 +50,7 @@ pub(in crate::stages) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
         add("overdrive-blocks", &|script| blocks(script, overdrive, compression));
     }
     if let Some(selector) = overdrive.selector.as_ref().filter(|selector| selector.bands.len() > 1) {
-        let fits = selector.bands[selector.bands.len() - 1].enters_over <= LONGEST_SAMPLED_WAIT;
-        add("overdrive-refresh", &|script| match fits {
-            true => refresh(script, overdrive, selector),
-            false => script.omission = Some("a frame at the lowest rate takes too many clocks"),
-        });
+        add("overdrive-refresh", &|script| refresh(script, overdrive, selector));
     }
     if overdrive.loadable {
         add("overdrive-load", &|script| loading(script, overdrive));
@@ -125,14 +120,20 @@ fn blocks(script: &mut Script, overdrive: &Overdrive, compression: Compression) 
         let clocks = compression.clocks + [compression.clocks, 1, compression.clocks / 2 + 1][round % 3];
         let lines = (overdrive.frame_clocks / compression.padded(clocks)).clamp(1, 4);
         shrink(script, clocks * lanes, lines);
-        let (shape, mut ranges) = (script.shape(), [(0, 0); 3]);
+        let (shape, mut ranges) = (script.shape(), [(0, 0, 0); 3]);
         let top = max_code(shape.bits) as usize;
         let mut frame = Frame::from_fn(shape.width, shape.height, shape.bits, |x, _| {
             if x % Compression::BLOCK == 0 {
-                let span = random.below(top + 1) >> random.below(6);
-                ranges = [(); 3].map(|()| (random.below(top - span + 1), span));
+                // Red and blue each follow green wholly, by half or not at all, and have some contrast of their own.
+                let shared = random.below(top + 1) >> random.below(4);
+                ranges = [random.below(3), 2, random.below(3)].map(|halves| {
+                    let followed = shared * halves / 2;
+                    let span = random.below(top - followed + 1) >> random.below(6);
+                    (random.below(top - followed - span + 1), span, followed)
+                });
             }
-            ranges.map(|(low, span)| (low + random.below(span + 1)) as u16)
+            let light = random.below(17);
+            ranges.map(|(low, span, followed)| (low + followed * light / 16 + random.below(span + 1)) as u16)
         });
         for reach in [0, 3, 12, 48] {
             let mut nudge = |code: u16| {

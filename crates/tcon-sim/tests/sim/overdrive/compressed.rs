@@ -5,7 +5,7 @@ use std::path::Path;
 use tcon_formats::Frame;
 use tcon_formats::frames::{self, Shape};
 use tcon_sim::stages::overdrive::{Direction, Memory, Refusal};
-use tcon_sim::{Random, Script};
+use tcon_sim::{Random, Script, Sim};
 
 use super::{Core, ONE_TABLE, design, expected};
 
@@ -54,7 +54,6 @@ fn scene(x: usize, y: usize) -> [u16; 3] {
 fn panned_photographs_of_the_corpus_come_close_to_a_whole_store() {
     let folder =
         Path::new(&std::env::var_os("TCON_CORPUS").expect("TCON_CORPUS names a folder")).join("photos");
-    // The codec was tuned on two others.
     let photographs =
         ["coffee.png", "camera.png"].map(|name| frames::read_photograph(&folder.join(name)).unwrap());
     for (ratio, least) in RATIOS.into_iter().zip([48.0, 43.0]) {
@@ -109,6 +108,26 @@ fn a_pointer_is_boosted_and_disturbs_no_other_pixel() {
                 _ => 5..=255,
             };
             assert!(allowed.contains(&error), "{ratio}: {error} at {x}, {y}");
+        }
+    }
+}
+
+/// The stripes that once showed a neighbour's colour, then blocks of every kind, on every number of lanes.
+#[test]
+fn the_verilog_is_never_further_from_a_whole_store_than_no_overdrive_is() {
+    for (stored, lanes) in [("'3:1'", 1), ("'3:1'", 8), ("'2:1'", 2), ("565", 1), ("666", 4)] {
+        let stripes = |rise: u16| {
+            Frame::from_fn(44, 4, 8, |x, _| [[200, 50, 50], [50, 50, 200]][x % 2].map(|code| code + rise))
+        };
+        let panned = |shift: usize| Frame::from_fn(44, 4, 8, |x, y| scene(3 * x + shift, 20 * y));
+        let noise = Random::new(4).frame(Shape { width: 44, height: 4, bits: 8 });
+        let inputs = [stripes(0), stripes(3), noise, panned(0), panned(9), stripes(0)];
+        let [ours, whole] = [stored, "888"].map(|stored| design(&panel([44, 4], lanes, stored)));
+        let shown = Script::new(&ours).frames(&inputs).boundary().run(Sim::Icarus).unwrap().frames;
+        assert!(shown == expected(&ours, &inputs) && shown[2] != inputs[2], "{stored} on {lanes}");
+        for ((shown, ideal), input) in shown.iter().zip(expected(&whole, &inputs)).zip(&inputs) {
+            let mut pairs = errors(shown, &ideal).into_iter().zip(errors(input, &ideal));
+            assert!(pairs.all(|(ours, none)| ours <= none), "{stored} on {lanes}");
         }
     }
 }

@@ -60,13 +60,14 @@ impl Core {
 /// The defaults, on the chip, at four pixels per clock.
 static ON_CHIP: LazyLock<Core> = LazyLock::new(|| {
     Core::new(&format!(
-        "{SQUARE}[input]\npixels_per_clock = 4\n{THREE_TABLES}loadable = true\n[overdrive.selector]"
+        "{SQUARE}[input]\npixels_per_clock = 4\n{THREE_TABLES}loadable = true\n[overdrive.selector]\nsettings = 'published'"
     ))
 });
 
 /// Both published methods, and 65 MHz pixels on a 50 MHz memory.
 static EXTERNAL: LazyLock<Core> = LazyLock::new(|| {
-    let memory = "memory = { clock_khz = 50000, bus_bits = 128, base_address = 0x80003000 }";
+    let memory =
+        "memory = { clock_khz = 50000, bus_bits = 128, efficiency = 0.8, base_address = 0x80003000 }";
     let published = "interpolation = 'published'\nselector = { setting = 1, polynomial = 'published' }";
     Core::new(&format!("{SQUARE}{THREE_TABLES}{memory}\n{published}"))
 });

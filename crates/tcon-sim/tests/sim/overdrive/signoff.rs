@@ -31,13 +31,17 @@ fn a_moving_1080p_scene_on_a_slower_memory() {
 #[test]
 #[ignore = "signoff: four 1080p frames"]
 fn a_moving_1080p_scene_on_a_faster_memory() {
-    moving_scene(2, 148_500, "stored = 565\nmemory = { clock_khz = 200000, bus_bits = 32 }");
+    moving_scene(
+        2,
+        148_500,
+        "stored = 565\nmemory = { clock_khz = 200000, bus_bits = 32, efficiency = 0.8 }",
+    );
 }
 
 #[test]
 #[ignore = "signoff: four 1080p frames"]
 fn a_moving_1080p_scene_at_65_mhz_on_a_50_mhz_memory() {
-    moving_scene(3, 65_000, "stored = 666\nmemory = { clock_khz = 50000, bus_bits = 64 }");
+    moving_scene(3, 65_000, "stored = 666\nmemory = { clock_khz = 50000, bus_bits = 64, efficiency = 0.8 }");
 }
 
 #[test]
