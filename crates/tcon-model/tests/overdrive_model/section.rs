@@ -60,6 +60,11 @@ fn the_defaults_suit_the_slowest_dram_that_was_measured() {
         assert!(words / clocks <= 0.24 && design.warnings.is_empty(), "{name}");
         assert!(axi.clock.hz <= 100_000_000 || design.width > 1920, "{name}");
     }
+    // The default clock also rises until the banks can change in a short blanking.
+    let short =
+        "[panel]\nwidth = 32\nheight = 8\n[timing]\nclock_khz = 5000\nh_total = 40\nv_sync = 1\nv_back = 2\n";
+    let axi = overdrive_of(&design(&format!("{short}{EXAMPLE}memory = {{ kind = 'axi' }}"))).axi.unwrap();
+    assert!((21_000_000..70_000_000).contains(&axi.clock.hz) && axi.absorbed_ns >= 2000, "{axi:?}");
     // 16-bit SDR behind a 32-bit port cannot carry this panel.
     let sdr = format!("{}\n{EXAMPLE}[overdrive.memory]\nbus_bits = 32\n", presets::find("800x480").unwrap());
     for clock in ["", "clock_khz = 100000\n"] {

@@ -10,9 +10,10 @@ use crate::section::Section;
 const ON_CHIP_BITS: usize = 3 << 20;
 const MOST_ON_CHIP_BITS: usize = 128 << 20;
 const BUS_WIDTHS: [u32; 5] = [32, 64, 128, 256, 512];
+const BURSTS: [u32; 7] = [4, 8, 16, 32, 64, 128, 256];
 /// The least that was measured with LiteDRAM, beside a frame buffer; see docs/litex.md.
 const DRAM_EFFICIENCY: f64 = 0.24;
-/// A memory is taken to be no faster than this, unless even the widest bus needs more.
+/// A memory is taken to be no faster than this, unless no bus is given and none would do.
 const USUAL_KHZ: u64 = 100_000;
 const FASTEST_DEFAULT_KHZ: u64 = 400_000;
 /// Of the memory's rate. A tenth to spare refills the FIFOs after a stall.
@@ -66,6 +67,7 @@ impl Axi {
 }
 
 /// Rates in words per second, each way.
+#[derive(Clone, Copy)]
 struct Traffic {
     /// While DE is high.
     peak: f64,
@@ -73,6 +75,38 @@ struct Traffic {
     mean: f64,
     /// What the memory gives.
     served: f64,
+}
+
+/// Before a frame's first pixel, the last writes are answered and then the first reads return.
+struct Turn {
+    /// With no stall.
+    seconds: f64,
+    /// How many times a stall adds to that.
+    stalls: f64,
+}
+
+impl Traffic {
+    /// A memory that only keeps up on average falls this many words behind along a line.
+    fn backlog(self, shared: &Shared, line: usize) -> f64 {
+        (self.peak - self.served).max(0.0) * line as f64 / shared.timing.clock.hz as f64
+    }
+
+    fn turn(self, shared: &Shared, memory_hz: u64, burst_words: usize, line: usize) -> Turn {
+        let burst = burst_words as f64;
+        let fixed = 32.0 / memory_hz as f64 + (burst + 24.0) / shared.timing.clock.hz as f64;
+        Turn {
+            seconds: (4.0 * burst + self.backlog(shared, line)) / self.served + fixed,
+            stalls: 1.0 + (self.peak / self.served).max(1.0),
+        }
+    }
+}
+
+impl Turn {
+    /// The longest stall that the vertical blanking has room for.
+    fn spare(&self, shared: &Shared) -> f64 {
+        let lead = shared.input.lead(shared.timing.raster) as f64 / shared.timing.clock.hz as f64;
+        (lead - self.seconds) / self.stalls
+    }
 }
 
 /// `None` for a store on the chip. A line takes `line` clocks of the store.
@@ -126,24 +160,27 @@ fn read_axi(
         let mean = peak * line as f64 / raster.h.total() as f64;
         Traffic { peak, mean, served: efficiency * (khz * 1000) as f64 / 2.0 }
     };
-    let is_given = section.has("bus_bits");
-    let widest = section.int_of("bus_bits", &BUS_WIDTHS, Some(512))?.max(clock_bits);
+    let given = section.has("bus_bits").then(|| section.int_of("bus_bits", &BUS_WIDTHS, None)).transpose()?;
+    let is_ample = |traffic: Traffic| traffic.mean <= AMPLE_SHARE * traffic.served;
+    let bus_at = |khz: u64| {
+        let narrowest =
+            BUS_WIDTHS.into_iter().find(|&bits| bits >= clock_bits && is_ample(traffic_at(khz, bits)));
+        given.or(narrowest).unwrap_or(512)
+    };
+    let burst_words = section.int_of("burst_words", &BURSTS, Some(16))? as usize;
+    let stall = section.int("stall_ns", 0..=10_000_000_u32, Some(2000)).map(f64::from)? / 1e9;
     let usual = (4 * pixel_hz).div_ceil(1000).min(USUAL_KHZ);
-    let Traffic { mean, served, .. } = traffic_at(usual, widest);
-    let ample = ((usual as f64 * mean / served / AMPLE_SHARE).ceil() as u64).next_multiple_of(1000);
+    let is_enough = |&khz: &u64| {
+        let traffic = traffic_at(khz, bus_at(khz).max(clock_bits));
+        let keeps_up = if khz == usual { traffic.mean <= traffic.served } else { is_ample(traffic) };
+        keeps_up && traffic.turn(shared, khz * 1000, burst_words, line).spare(shared) >= stall
+    };
     // A bus that is given is that of a real memory, which no default can make faster.
-    let fastest = if is_given { USUAL_KHZ } else { FASTEST_DEFAULT_KHZ };
-    let khz = section.int(
-        "clock_khz",
-        1..=2_000_000,
-        Some(if mean > served { ample.min(fastest) } else { usual }),
-    )?;
+    let faster = usual.div_ceil(1000)..=if given.is_some() { USUAL_KHZ } else { FASTEST_DEFAULT_KHZ } / 1000;
+    let default = [usual].into_iter().chain(faster.map(|mhz| 1000 * mhz)).find(is_enough).unwrap_or(usual);
+    let khz = section.int("clock_khz", 1..=2_000_000, Some(default))?;
     let clock = Clock { domain: Axi::DOMAIN, hz: khz * 1000 };
-    let traffic = |bus_bits: u32| traffic_at(khz, bus_bits);
-    let is_ample =
-        |&bits: &u32| bits >= clock_bits && traffic(bits).mean <= AMPLE_SHARE * traffic(bits).served;
-    let default = BUS_WIDTHS.into_iter().find(is_ample).unwrap_or(512);
-    let bus_bits = section.int_of("bus_bits", &BUS_WIDTHS, Some(default))?;
+    let bus_bits = section.int_of("bus_bits", &BUS_WIDTHS, Some(bus_at(khz)))?;
     if bus_bits < clock_bits {
         let problem =
             format!("a word of {bus_bits} bits cannot hold one clock's {clock_bits} bits of pixels");
@@ -151,7 +188,7 @@ fn read_axi(
         return Err(section.error("bus_bits", problem, fix));
     }
     let word_bytes = bus_bits as usize / 8;
-    let traffic = traffic(bus_bits);
+    let traffic = traffic_at(khz, bus_bits);
     let [needed, given] = [traffic.mean, traffic.served].map(|words| 2.0 * words * word_bytes as f64);
     let rates = format!("{:.1} MB/s of the memory's {:.1} MB/s", needed / 1e6, given / 1e6);
     if needed > given {
@@ -171,10 +208,10 @@ fn read_axi(
         ));
     }
 
-    let bursts: Vec<u32> =
-        (2..=8).map(|log| 1 << log).filter(|&n| n as usize * word_bytes <= PAGE_BYTES).collect();
-    let burst_words = section.int_of("burst_words", &bursts, Some(16))? as usize;
-    let (fifo_words, absorbed_ns) = size_fifos(section, shared, clock, &traffic, burst_words, line)?;
+    let bursts =
+        Vec::from_iter(BURSTS.into_iter().filter(|&words| words as usize * word_bytes <= PAGE_BYTES));
+    section.int_of("burst_words", &bursts, Some(burst_words as u32))?;
+    let (fifo_words, absorbed_ns) = size_fifos(section, shared, clock, traffic, burst_words, line, stall)?;
     let clocks_per_word = (bus_bits / clock_bits) as usize;
     let bank_bursts = (line * raster.v.active).div_ceil(clocks_per_word * burst_words);
     let stride = (bank_bursts * burst_words * word_bytes).next_multiple_of(PAGE_BYTES);
@@ -210,15 +247,14 @@ fn size_fifos(
     section: &Section,
     shared: &Shared,
     clock: Clock,
-    &Traffic { peak, served, .. }: &Traffic,
+    traffic: Traffic,
     burst_words: usize,
     line: usize,
+    stall: f64,
 ) -> Result<(usize, u64)> {
-    let stall = section.int("stall_ns", 0..=10_000_000_u32, Some(2000)).map(f64::from)? / 1e9;
-    let (raster, burst) = (shared.timing.raster, burst_words as f64);
+    let (Traffic { peak, served, .. }, burst) = (traffic, burst_words as f64);
     let [pixel_period, memory_period] = [shared.timing.clock, clock].map(|clock| 1.0 / clock.hz as f64);
-    // A memory that only keeps up on average falls this many words behind along a line.
-    let backlog = (peak - served).max(0.0) * line as f64 * pixel_period;
+    let backlog = traffic.backlog(shared, line);
     // A burst must gather before it is asked for, wait for one going the other way, and cross the clocks.
     let busy = burst + backlog + peak * (burst / served + 12.0 * memory_period + 6.0 * pixel_period);
     let fifo_words = ((busy + peak * stall).ceil() as usize).next_power_of_two().max(2 * burst_words);
@@ -227,13 +263,11 @@ fn size_fifos(
         return Err(section.error("stall_ns", problem, "lower `stall_ns`, or widen `bus_bits`"));
     }
 
-    // Before a frame's first pixel, the last writes are answered and then the first reads return.
-    let lead_clocks = shared.input.lead(raster);
-    let turn = (4.0 * burst + backlog) / served + 32.0 * memory_period + (burst + 24.0) * pixel_period;
-    let stalls = 1.0 + (peak / served).max(1.0);
-    let in_blanking = (lead_clocks as f64 * pixel_period - turn) / stalls;
+    let turn = traffic.turn(shared, clock.hz, burst_words, line);
+    let in_blanking = turn.spare(shared);
     if in_blanking < stall {
-        let needed = ((turn + stalls * stall) / pixel_period).ceil();
+        let needed = ((turn.seconds + turn.stalls * stall) / pixel_period).ceil();
+        let lead_clocks = shared.input.lead(shared.timing.raster);
         let problem = format!(
             "changing banks takes up to {needed} clocks, and only {lead_clocks} lie between a frame boundary \
              and its first pixel"
