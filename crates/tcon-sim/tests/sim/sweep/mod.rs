@@ -22,8 +22,8 @@ const SECTIONS: &str = "pattern failsafe gamma matrix frc srgb overdrive overdri
                         lvds drivers ladder stn registers verilog i2c eeprom sensor supervisor demura monitor \
                         drivers.gate_on_array backlight ddc panel.claimed";
 
-/// The keys that the first release did not have, and the new values of its keys.
-const NEW_KEYS: &str = "backlight.brightness backlight.fade_ms backlight.lock backlight.min_pulse_us backlight.pwm_hz \
+/// Keys and values that only some kinds of design draw.
+const RARE_KEYS: &str = "backlight.brightness backlight.fade_ms backlight.lock backlight.min_pulse_us backlight.pwm_hz \
     ddc.clock_khz ddc.maker ddc.product demura.enabled demura.file demura.loadable demura.per_channel demura.planes \
     demura.spacing drivers.polarity_slip_frames drivers.gate_on_array.clocks drivers.gate_on_array.high_lines \
     drivers.gate_on_array.stv_lead drivers.gate_on_array.stv_lines drivers.gate_on_array.dummies_before \
@@ -32,10 +32,11 @@ const NEW_KEYS: &str = "backlight.brightness backlight.fade_ms backlight.lock ba
     input.sync_polarity input.bits=5, monitor.frozen_frames monitor.interrupts monitor.regions overdrive.stored=2:1 \
     overdrive.stored=3:1 overdrive.tables=hz panel.bits=5, power.off_after_reset registers.byte_strobes \
     registers.clock_khz registers.fixed registers.read_from registers.read_tables stn.data_bits stn.interface \
+    power.active_low timing.min_refresh_hz output.order failsafe.show=last \
     stn.shift_khz supervisor.clock_khz timing.clock_edge verilog.timescale";
 
 #[test]
-fn the_designs_that_are_built_draw_every_section_and_every_new_key() {
+fn the_designs_that_are_built_draw_every_section_and_every_rare_key() {
     let files =
         Vec::from_iter(sweep(BUILT, |_, _| Ok(())).iter().map(|text| text.parse::<toml::Table>().unwrap()));
     let count = |wanted: &str| {
@@ -47,7 +48,7 @@ fn the_designs_that_are_built_draw_every_section_and_every_new_key() {
         found.filter(|value| value.to_string().contains(part)).count()
     };
     let mut rare = Vec::from_iter(SECTIONS.split_whitespace().filter(|section| count(section) < 3));
-    rare.extend(NEW_KEYS.split_whitespace().filter(|key| count(key) == 0));
+    rare.extend(RARE_KEYS.split_whitespace().filter(|key| count(key) == 0));
     assert!(rare.is_empty(), "the sweep hardly builds {rare:?}");
 }
 

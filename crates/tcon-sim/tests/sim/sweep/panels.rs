@@ -8,6 +8,8 @@ use tcon_sim::Random;
 
 struct Panel {
     random: Random,
+    /// For keys that change no other choice, so that they leave a seed's design as it is.
+    aside: Random,
     text: String,
     /// It may have any kind of source, a backlight, and a bus on its own clock.
     is_embedded: bool,
@@ -19,6 +21,7 @@ struct Panel {
 pub fn draw(seed: u64, folder: &Path) -> String {
     let mut panel = Panel {
         random: Random::new(seed),
+        aside: Random::new(!seed),
         text: format!("name = \"sweep{seed}\"\n"),
         is_embedded: seed % 2 == 1 && seed % 5 > 1,
         is_commercial: seed.is_multiple_of(3),
@@ -88,6 +91,13 @@ impl Panel {
         if self.random.one_in(2) { self.one_of(key, values) } else { self }
     }
 
+    fn sometimes_aside(&mut self, key: &str, values: &str) -> &mut Self {
+        std::mem::swap(&mut self.random, &mut self.aside);
+        self.sometimes(key, values);
+        std::mem::swap(&mut self.random, &mut self.aside);
+        self
+    }
+
     fn polarity(&mut self) -> &mut Self {
         ["de_active", "h_sync_active", "v_sync_active"]
             .iter()
@@ -98,6 +108,9 @@ impl Panel {
         // Slow clocks keep milliseconds of power sequencing and boot to thousands of cycles.
         let khz = lanes * self.random.pick(&[500, 2000, 3300]);
         self.section("timing").set("clock_khz", khz).polarity();
+        if self.aside.one_in(6) {
+            self.set("min_refresh_hz", khz / lanes / 4);
+        }
         if !self.text.contains("'stn'") {
             self.sometimes("clock_edge", "'rising' 'falling'");
         }
@@ -125,6 +138,8 @@ impl Panel {
         }
         if self.has("failsafe", 3) {
             self.one_of("show", "'black' 'pattern'").sometimes("timeout_lines", "40 300");
+        } else if self.text.contains("'stn'") && !self.text.contains("'stream'") && self.aside.one_in(2) {
+            self.section("failsafe").set("show", "'last'");
         }
     }
 
@@ -152,6 +167,7 @@ impl Panel {
         if self.has("srgb", 3) {
             self.one_of("enabled", "true false").one_of("dim_by", "'backlight' 'supply'");
             self.sometimes("backlight_duty", "0.0 0.3 1.0").sometimes("pwm_hz", "100 5000");
+            self.sometimes_aside("active_low", "['supply_low']");
         }
     }
 
@@ -226,7 +242,8 @@ impl Panel {
 
     fn drivers(&mut self, lanes: usize) {
         if self.has("power", 3) {
-            self.sometimes("off_after_reset", "true false");
+            self.sometimes("off_after_reset", "true false").sometimes_aside("supply_to_signals_max_ms", "4");
+            self.sometimes_aside("active_low", "['supply','bias'] ['down','signals','backlight']");
             self.one_of("clear_to", "'black' 'white'").one_of("enabled", "true true true false");
             let up = ["off", "supply_to_signals", "signals_to_bias", "bias_to_backlight"];
             for delay in up.iter().chain(&["signals_to_supply", "bias_to_signals", "backlight_to_bias"]) {
@@ -235,16 +252,21 @@ impl Panel {
         }
         if self.is_embedded && self.has("backlight", 2) {
             self.sometimes("brightness", "0 100").sometimes("lock", "'frame'").set("pwm_hz", 2000);
-            self.sometimes("fade_ms", "1 20").sometimes("min_pulse_us", "4 60");
+            self.sometimes("fade_ms", "1 20")
+                .sometimes("min_pulse_us", "4 60")
+                .sometimes_aside("active_low", "['pwm']");
         }
         if self.text.contains("[5, 6, 5]") {
             return;
+        }
+        if self.aside.one_in(4) {
+            self.section("output").sometimes_aside("order", "'bgr' 'rbg' 'grb' 'gbr' 'brg'");
         }
         if self.has("lvds", 3) {
             self.sometimes("links", &format!("{lanes} {}", 2 * lanes)).sometimes("mirror", "true false");
         }
         if self.has("drivers", 2) {
-            self.sometimes("polarity_slip_frames", "2 6 16 32");
+            self.sometimes("polarity_slip_frames", "0 2 6 16 32");
             self.one_of("inversion", "'frame' 'line' 'two-line' 'column' 'dot'")
                 .one_of("hclk_edges", "'rising' 'both'");
             self.sometimes("sth_lead", "1 2 3").sometimes("source_outputs", "24 48");
