@@ -6,9 +6,9 @@ always @* begin
   if (picture_pending) assume (picture_rows <= `ROWS);
 end
 
-// From the pins: the drivers take a period as the latch falls.
+// From the pins: the drivers take a period as the latch falls. The pass that clears them is no frame.
 reg f_latch_was_high, f_last_frame_inverted;
-wire f_latches = f_latch_was_high && !out_latch, f_frame_starts = f_latches && out_frame_start;
+wire f_latches = f_latch_was_high && !out_latch, f_frame_starts = f_latches && out_frame_start && out_enable;
 wire f_inverted = f_frame_starts ? !f_last_frame_inverted : f_last_frame_inverted;
 always @(posedge clk) {f_latch_was_high, f_last_frame_inverted} <= rst ? 2'b01 : {out_latch, f_inverted};
 
@@ -19,7 +19,10 @@ always @* if (f_age > 0) begin
   if (picture_swap) assert (picture_pending && position_starts_frame && f_inverted && !f_is_scanning);
 
   assert (state <= STATE_STOP && out_latch == (state == STATE_LATCH_HIGH || state == STATE_LATCH_FALLS));
-  assert (f_inverted == (position_inverted ^ position_starts_frame));
+  if (rows_are_clear) assert (f_inverted == (position_inverted ^ position_starts_frame));
+  else assert (f_inverted && !position_inverted && !out_enable);
+  if (rows_are_clear && !out_enable) assert (position_starts_frame && !position_inverted);
+  if (state == STATE_STOP) assert (position_starts_frame && !position_inverted);
   if (f_is_scanning && state != STATE_AIM) assert (out_frame_start == position_starts_frame);
   if (f_is_scanning || !position_starts_frame || position_inverted) assert (has_picture);
   if (has_picture) assert (rows <= `ROWS);

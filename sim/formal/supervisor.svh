@@ -1,4 +1,4 @@
-// A pixel clock that stops trips the supervisor in time, and the rails then go down in order.
+// A pixel clock that stops trips the supervisor in time, and it then takes its steps in order.
 
 (* hierconn *) wire signed [`COUNT_BITS-1:0] \u_watchdog.countdown ;
 (* hierconn *) wire \u_watchdog.local_rst ;
@@ -11,14 +11,11 @@ always @($global_clock) f_silent <= clk ? 0 : f_silent + (f_silent != 31);
 always @* assume (clk || ref_clk);
 
 always @* begin
-  assert ((watchdog_steps & (watchdog_steps + 4'd1)) == 0);
+  assert ((supervisor_steps & (supervisor_steps + 4'd1)) == 0);
   if (!clock_lost) assert (\u_watchdog.countdown <= `TIMEOUT - 2);
   // A core that stopped in reset has its rails down already.
   if (f_silent >= `TIMEOUT + 5 && !echo_in_reset) assert (clock_lost);
-  if (clock_lost) assert (!power_backlight && gate_oe == !drivers_active_low[6]);
-  if (watchdog_steps[1]) assert (!power_bias);
-  if (watchdog_steps[2]) assert (!power_signals);
-  if (watchdog_steps[3]) assert (!power_supply);
+  assert (clock_lost == supervisor_steps[0]);
 end
 
 reg f_finished = 0;
@@ -26,8 +23,8 @@ always @($global_clock) begin
   f_finished <= f_finished || watchdog_finished;
   // Each edge of ref_clk takes a step or brings the next one nearer, whatever clk does.
   if (f_age > 0 && $past(ref_clk && clock_lost && !watchdog_finished && !\u_watchdog.local_rst )) begin
-    if ($past(\u_watchdog.countdown < 0)) assert (watchdog_steps == {$past(watchdog_steps[2:0]), 1'b1});
-    else assert ($stable(watchdog_steps) && \u_watchdog.countdown < $past(\u_watchdog.countdown ));
+    if ($past(\u_watchdog.countdown < 0)) assert (supervisor_steps == {$past(supervisor_steps[2:0]), 1'b1});
+    else assert ($stable(supervisor_steps) && \u_watchdog.countdown < $past(\u_watchdog.countdown ));
   end
   cover (f_finished && !clock_lost && supervisor_tripped);
 end

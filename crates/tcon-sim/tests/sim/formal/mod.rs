@@ -100,19 +100,20 @@ fn the_stn_banks_swap_only_between_pictures() {
 #[test]
 #[ignore = "signoff: a formal proof"]
 fn there_are_never_two_tokens() {
-    drivers(&tft(8, "[drivers]\nflush_after_reset = true"), "gate_token").holds("one STV token", 4, 40);
-    drivers(&tft(8, "[drivers]"), "gate_token").fails("one STV token across a reset without a flush", 12);
+    drivers(&tft(8, "[drivers]"), "gate_token").holds("one STV token", 4, 40);
+    drivers(&tft(8, "[drivers]\nflush_after_reset = false"), "gate_token")
+        .fails("one STV token across a reset without a flush", 12);
 }
 
 #[test]
 #[ignore = "signoff: a formal proof"]
 fn polarity_keeps_alternating() {
-    drivers(&tft(8, "[drivers]"), "polarity").holds("TFT polarity", 4, 24);
+    drivers(&tft(8, "[drivers]"), "polarity").holds("TFT polarity", 4, 48);
     let design = design(&format!("{STN}weights = [1]\nselection = 'one-line'"));
     Proof::new(&design, "stn_sequencer", "stn_sequencer").define("ROWS", design.height).holds(
         "STN polarity",
         3,
-        40,
+        48,
     );
 }
 
@@ -213,6 +214,21 @@ fn a_stopped_clock_takes_the_panel_down() {
     proof().holds("supervisor", 18, 45);
     let hasty = proof().edit("supervisor_watchdog", "is_echoed && !watchdog_lost", "is_echoed");
     hasty.fails("a supervisor that waits when the clock is back", 24);
+}
+
+#[test]
+#[ignore = "signoff: a formal proof"]
+fn the_interlock_needs_no_clock() {
+    let low = "[power]\nactive_low = ['supply']\n[backlight]\nactive_low = ['pwm']";
+    let design = tft(8, &format!("[drivers]\n{low}\n[supervisor]\nclock_khz = 10"));
+    Proof::new(&design, "interlock", "interlock").holds("interlock", 1, 2);
+}
+
+#[test]
+#[ignore = "signoff: a formal proof"]
+fn the_supply_is_never_on_alone_for_long() {
+    let design = tft(8, "[power]\n[backlight]");
+    Proof::new(&design, "power", "power_limits").holds("upper limits of power", 16, 40);
 }
 
 #[test]
