@@ -76,10 +76,12 @@ fn the_picture_changes_once_and_in_the_time_foretold() {
     // The old picture, one frame in which overdrive boosts the change, and the new picture.
     let mut at_once = Script::new(&CORE);
     at_once.frame(&picture).frame(&picture);
-    for write in tcon_spec::i2c::writes(&TUNED) {
-        at_once.write_address(write.address.into(), write.value, 0xf);
-    }
-    let mut expected = at_once.frames([&picture; 3]).boundary().run(Sim::Model).unwrap().frames;
+    // The video goes on meanwhile, or the fail-safe would step in.
+    at_once.meanwhile(0, |side| {
+        let writes = tcon_spec::i2c::writes(&TUNED).into_iter();
+        writes.fold(side, |side, write| side.write_address(write.address.into(), write.value, 0xf))
+    });
+    let mut expected = at_once.frames(vec![&picture; count]).boundary().run(Sim::Model).unwrap().frames;
     expected.dedup();
     assert_eq!((frames.len(), frames), (3, expected));
 }
