@@ -15,7 +15,6 @@ pub struct Supervisor {
     pub clock: Clock,
     /// In its own clocks: the time-out, then the wait after each step but the last.
     pub waits: Vec<u64>,
-    pub masks: Vec<Mask>,
 }
 
 impl Supervisor {
@@ -56,7 +55,7 @@ pub(crate) fn read(
     plan.fact("supervisor_down_ms", down, text);
     declare(plan, clock, waits_ms.len());
     let waits = waits_ms.iter().map(|ms| (ms * clock.hz).div_ceil(1000).max(2)).collect();
-    Ok(Some(Supervisor { clock, waits, masks: masks.into() }))
+    Ok(Some(Supervisor { clock, waits }))
 }
 
 fn declare(plan: &mut Plan, clock: Clock, steps: usize) {
