@@ -2,11 +2,12 @@
 
 use crate::backlight::Backlight;
 use crate::design::Shared;
+use crate::ladder::Ladder;
 use crate::plan::Plan;
 use crate::ports::{Port, read_active_low};
 use crate::registers::{Access, Field};
 use crate::section::Section;
-use crate::tft::Working;
+use crate::tft::{Tft, Working};
 use crate::{Result, bits_for, max_code};
 
 /// The key, default and meaning of each delay: on the way up before each rail, then on the way down after it.
@@ -114,6 +115,18 @@ pub(crate) fn read(
     plan.link("power_lit", 1, "The PWM may run: from before the backlight's enable until that is to go off");
     add_registers(plan, &power);
     Ok(Some(power))
+}
+
+/// The panel is left with the code that puts the least voltage on it. A ladder says which end that is.
+pub(crate) fn follow_ladder(shared: &Shared, tft: &mut Tft) -> Result<()> {
+    let (Some(power), Some(Ladder { network, .. })) = (&mut tft.power, &tft.ladder) else { return Ok(()) };
+    let [black, white] = network.sides[0].volts.map(|volts| (volts - network.common_volts).abs());
+    let section = shared.root.reopen("power")?;
+    if white < black && !section.has("clear_to") {
+        power.clear_to_white = true;
+        section.record("clear_to", "white");
+    }
+    Ok(())
 }
 
 /// The upper limit of a delay. Of the two, the one that is not given yields to the other.

@@ -79,7 +79,9 @@ macro_rules! tft {
                 fixed.apply(stringify!($stage), &before, plan)?;
             )*
             let claimed = crate::claimed::read(shared.panel)?;
-            Ok(Core::Tft(Box::new(Tft { working, claimed, $($stage),* })))
+            let mut tft = Tft { working, claimed, $($stage),* };
+            crate::power::follow_ladder(shared, &mut tft)?;
+            Ok(Core::Tft(Box::new(tft)))
         }
     };
 }

@@ -47,6 +47,16 @@ fn rails_keep_their_order_and_their_delays_and_the_glass_is_cleared() {
 }
 
 #[test]
+fn the_glass_is_left_at_the_lower_voltage_of_either_kind_of_cell() {
+    for volts in ["[6, 9.5]", "[9.5, 6]"] {
+        let design = slow_design(&format!("[ladder]\nvolts = {volts}"));
+        let mut script = Script::new(&design);
+        let pictures = Trace::of(script.noise(10).power_down(true).noise(8), Sim::Model).pictures(&design);
+        assert!(pictures.last().unwrap().volts.iter().flatten().all(|volts| volts.abs() < 1.2), "{volts}");
+    }
+}
+
+#[test]
 fn a_change_of_mind_turns_round_at_any_point() {
     let design = slow_design("clear_to = \"white\"");
     for after in (300..1200).step_by(37) {
