@@ -34,7 +34,7 @@ fn of_values<'a>(design: &'a Design, module: &str, properties: &str) -> Proof<'a
 
 fn fifo<'a>(design: &'a Design, way: &str) -> Proof<'a> {
     Proof::new(design, &format!("overdrive_{way}_fifo"), "fifo")
-        .include(&format!("overdrive_{way}_queue_ram"), "fifo_ram")
+        .include(&format!("overdrive_{way}_fifo_ram"), "fifo_ram")
         .define("TO_MEMORY", u8::from(way == "write"))
         .define("WRITER_IN_RESET", if way == "write" { "rst" } else { "!m_axi_aresetn" })
         .with_two_clocks()
@@ -148,6 +148,15 @@ fn the_boost_never_wraps() {
         of_values(&design, "overdrive_booster_8", "boost")
             .define("PRODUCT_BITS", Overdrive::PRODUCT_BITS)
             .holds(&format!("saturation of the {interpolation} boost at {bits} bits"), 10, 11);
+    }
+}
+
+#[test]
+#[ignore = "signoff: a formal proof"]
+fn a_store_that_is_not_exact_at_most_doubles_the_least_boost() {
+    for bits in [6, 8] {
+        let design = tft(bits, &format!("{OVERDRIVE}stored = '3:1'"));
+        of_values(&design, "overdrive_extender", "extender").holds(&format!("extender at {bits} bits"), 8, 9);
     }
 }
 

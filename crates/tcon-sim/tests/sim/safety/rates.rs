@@ -1,5 +1,6 @@
 //! Sources that are slower than `[timing]`, at the same pixel clock.
 
+use tcon_model::FramePath;
 use tcon_sim::stages::drivers::add_glass;
 use tcon_sim::{Random, Script, Sim, pictures};
 use tcon_spec::timing::{Axis, Raster};
@@ -27,5 +28,20 @@ fn every_rate_down_to_the_slowest_shows_and_a_stopped_source_is_still_caught() {
         script.idle(2600).expect("failsafe_active", 1);
         let frames = script.run(if mode == "sync" { Sim::Icarus } else { Sim::Model }).unwrap().frames;
         assert!(frames[..4 * rasters.len()].iter().all(|frame| *frame == frames[0]), "{mode}");
+    }
+}
+
+#[test]
+fn the_slowest_rate_takes_over_from_the_fail_safe_on_either_kind_of_gate() {
+    for drivers in ["[drivers]", "[drivers.gate_on_array]\nclocks = 2"] {
+        let text = panel("min_refresh_hz = 40\n").text().replace("v_front = 1", "v_front = 3");
+        let design = crate::design(&(text + drivers));
+        let (Raster { h, v }, mut script) = (design.timing.raster, Script::new(&design));
+        let picture = Random::new(2).frame(script.shape());
+        script.idle(4000).expect("failsafe_active", 1).set_raster(Raster { h, v: Axis { front: 46, ..v } });
+        add_glass(&mut script);
+        let run = script.frames([&picture; 7]).expect("failsafe_active", 0).run(Sim::Model).unwrap();
+        let shown = FramePath::new(&design).process(&picture);
+        assert!(run.frames.iter().rev().take(4).all(|frame| *frame == shown), "{drivers}");
     }
 }

@@ -123,7 +123,8 @@ impl Panel {
             if self.random.one_in(2) {
                 self.set("mode", "'stream'")
                     .sometimes("clock_khz", "450 1900 7000")
-                    .sometimes("stall_ns", "0 40000");
+                    .sometimes("stall_ns", "0 40000")
+                    .sometimes_aside("tlast", "'frame'");
             } else {
                 self.set("mode", "'hv'")
                     .sometimes("sync_polarity", "'auto'")
@@ -228,6 +229,9 @@ impl Panel {
         if self.has("overdrive.selector", 2) {
             self.one_of("source", "'register' 'pins' 'blanking'")
                 .sometimes("polynomial", "'magnitude' 'published'");
+            if !self.is_commercial {
+                self.sometimes_aside("settings", "'published' 'linear'");
+            }
             self.sometimes("setting", "0 3 7")
                 .sometimes("taste", "-4 0 3")
                 .sometimes("content", "'graphics' 'video'");
