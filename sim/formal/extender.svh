@@ -11,6 +11,6 @@ wire [31:0] f_furthest = `CLAMP(f_sum, `FULL_SCALE);
 wire [31:0] f_lowest = f_again_8 < 0 ? f_furthest : least_8, f_highest = f_again_8 < 0 ? least_8 : f_furthest;
 
 always @(posedge clk) if (f_age >= 6) begin
-  assert ($past(f_lowest, 2) <= result && result <= $past(f_highest, 2));
-  cover ($past(f_lowest, 2) < result && result < $past(f_highest, 2));
+  assert ($past(f_lowest, 3) <= result && result <= $past(f_highest, 3));
+  cover ($past(f_lowest, 3) < result && result < $past(f_highest, 3));
 end

@@ -48,12 +48,15 @@ pub(super) struct Boost {
 impl Boost {
     /// The boost from the nearest level of a run is the least that can be right. This adds what the table would give
     /// from the run's middle, but never more than as much again. So the result lies between none and twice the right
-    /// boost, and is never further from it than none is.
+    /// boost, and is never further from it than none is. What rounding could take away is not added again, so that
+    /// this also holds for the codes of a panel with fewer than 8 bits.
     #[inline]
-    pub fn extended(self, cell_bits: u32, spread: u8) -> i32 {
-        let halves = if spread == 0 { 0 } else { i32::from(self.fall) << spread >> (cell_bits + 1) };
+    pub fn extended(self, overdrive: &Overdrive, spread: u8) -> i32 {
+        let halves =
+            if spread == 0 { 0 } else { i32::from(self.fall) << spread >> (overdrive.cell_bits() + 1) };
         let (least, extra) = (i32::from(self.levels), (halves + 1) >> 1);
-        least + least.clamp(-extra, extra)
+        let margin = i32::from(overdrive.rounded_levels);
+        least + (least - least.clamp(-margin, margin)).clamp(-extra, extra)
     }
 }
 
@@ -149,7 +152,7 @@ pub fn boost(
 ) -> i32 {
     let Recalled { level, spread } =
         Recalled::from_top_bits(overdrive.stored_bits[channel], previous, current);
-    least_boost(overdrive, &knots[channel], threshold, level, current).extended(overdrive.cell_bits(), spread)
+    least_boost(overdrive, &knots[channel], threshold, level, current).extended(overdrive, spread)
 }
 
 /// A working value with a boost added. Its fraction stays.

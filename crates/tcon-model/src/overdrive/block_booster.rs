@@ -1,7 +1,7 @@
 //! Overdrive from a compressed store, for the frame path.
 
 use tcon_spec::Design;
-use tcon_spec::overdrive::Compression;
+use tcon_spec::overdrive::{Compression, Overdrive};
 use tcon_spec::tft::Working;
 
 use super::arithmetic::{Boost, Recalled, boosted, knots, least_boost, level};
@@ -10,7 +10,7 @@ use super::codec::{self, Pixel};
 pub(crate) struct BlockBooster {
     compression: Compression,
     working: Working,
-    cell_bits: u32,
+    overdrive: Overdrive,
     /// For each channel, at `previous << 8 | current`.
     boosts: [Vec<Boost>; 3],
 }
@@ -26,7 +26,7 @@ impl BlockBooster {
             };
             (0..=u16::MAX).map(u16::to_be_bytes).map(boost).collect()
         });
-        Some(Self { compression, working: tft.working, cell_bits: overdrive.cell_bits(), boosts })
+        Some(Self { compression, working: tft.working, overdrive: overdrive.clone(), boosts })
     }
 
     /// Boosts up to a block of working values in place, and leaves their levels in `stored`, which is as long.
@@ -45,7 +45,7 @@ impl BlockBooster {
             for (channel, Recalled { level, spread }) in previous.into_iter().enumerate() {
                 let least = self.boosts[channel][usize::from(level) << 8 | usize::from(now[at][channel])];
                 let value = &mut values[channel][at];
-                *value = boosted(self.working, *value, least.extended(self.cell_bits, spread));
+                *value = boosted(self.working, *value, least.extended(&self.overdrive, spread));
             }
         }
     }

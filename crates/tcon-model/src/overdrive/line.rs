@@ -22,7 +22,7 @@ pub fn drive_line(overdrive: &Overdrive, knots: &Knots, before: &[Pixel], now: &
         [0, 1, 2].map(|channel| {
             let Recalled { level, spread } = previous[channel];
             let least = least_boost(overdrive, &knots[channel], overdrive.threshold, level, now[channel]);
-            (i32::from(now[channel]) + least.extended(overdrive.cell_bits(), spread)).clamp(0, 255) as u8
+            (i32::from(now[channel]) + least.extended(overdrive, spread)).clamp(0, 255) as u8
         })
     };
     recalled.into_iter().zip(now).map(drive).collect()

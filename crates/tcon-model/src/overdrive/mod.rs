@@ -125,7 +125,7 @@ impl Stage {
                 let current = level(self.working, *value);
                 let least =
                     arithmetic::least_boost(&self.overdrive, knots, threshold, previous.level, current);
-                let boost = least.extended(self.overdrive.cell_bits(), previous.spread);
+                let boost = least.extended(&self.overdrive, previous.spread);
                 *value = arithmetic::boosted(self.working, *value, boost);
             }
         }

@@ -7,7 +7,7 @@ use tcon_model::overdrive::{drive_line, knots};
 use tcon_spec::overdrive::Overdrive;
 use tcon_spec::{Design, Frame};
 
-use crate::{design, overdrive_of};
+use crate::{EXAMPLE, design, overdrive_of};
 
 type Pixel = [u8; 3];
 
@@ -120,6 +120,34 @@ fn the_frame_path_equals_the_definition_with_every_store() {
             let wanted =
                 drive_line(&overdrive, &knots(&overdrive, 0), &line(&frames[0], y), &line(&frames[1], y));
             assert_eq!(line(&shown, y), wanted, "{stored}");
+        }
+    }
+}
+
+/// Rounding to fewer bits must not tip a boost that is just as good as none into one that is worse.
+#[test]
+fn no_code_of_a_shallow_panel_is_worse_than_with_no_overdrive() {
+    let frames = [0, 1].map(|frame| {
+        Frame::from_fn(256, 100, 8, |x, y| {
+            [0, 85, 170].map(|shift| ((x + shift + frame * (y / 2 + 231)) % 256) as u16)
+        })
+    });
+    for (bits, frc) in [("6", ""), ("6", "[frc]"), ("[5, 6, 5]", "[frc]")] {
+        let shown = |stored: &str| {
+            let panel = format!("[panel]\nwidth = 256\nheight = 100\nbits = {bits}\n{frc}");
+            let design = design(&format!("{panel}\n{EXAMPLE}stored = {stored}"));
+            let (mut path, format) = (FramePath::new(&design), design.tft().unwrap().working.format());
+            let [_, last] = frames.each_ref().map(|frame| path.process(frame));
+            let plane = |(channel, codes): (usize, Vec<u16>)| {
+                codes.into_iter().map(move |code| format.narrow(channel, code))
+            };
+            Vec::from_iter(last.planes.into_iter().enumerate().flat_map(plane))
+        };
+        let [ideal, none] = ["888", "888\nenabled = false"].map(shown);
+        for stored in STORES {
+            let ours = shown(stored);
+            let is_no_worse = |at: usize| ours[at].abs_diff(ideal[at]) <= none[at].abs_diff(ideal[at]);
+            assert!(ours != none && (0..ours.len()).all(is_no_worse), "{stored} at {bits} {frc}");
         }
     }
 }

@@ -26,10 +26,16 @@ pub struct Extender {
     delay: Delay,
     /// In half levels
     extra_6: Pipe,
-    most_7: Pipe,
-    least_7: Pipe,
-    more_8: Pipe,
-    sum_9: Pipe,
+    extra_7: Pipe,
+    most_8: Pipe,
+    lowest_8: Pipe,
+    /// The boost, less what rounding to the panel's codes could take away
+    certain_8: Pipe,
+    is_boosted_8: Pipe<bool>,
+    more_9: Pipe,
+    least_9: Pipe,
+    sum_10: Pipe,
+    rounded_levels: Const,
     half_level_bits: Const,
     low_bits: Const,
     value_bits: Const,
@@ -50,10 +56,14 @@ impl Extender {
             result: OutPipe::new(bits),
             delay: Delay::new(Overdrive::SPREAD_BITS, 5),
             extra_6: Pipe::new(extra_bits),
-            most_7: Pipe::new(extra_bits),
-            least_7: Pipe::signed(extra_bits + 1),
-            more_8: Pipe::signed(11),
-            sum_9: Pipe::signed(bits + 4),
+            extra_7: Pipe::new(extra_bits),
+            most_8: Pipe::new(extra_bits),
+            lowest_8: Pipe::signed(extra_bits + 1),
+            certain_8: Pipe::signed(11),
+            more_9: Pipe::signed(11),
+            least_9: Pipe::new(bits),
+            sum_10: Pipe::signed(bits + 4),
+            rounded_levels: Const::of(u32::from(overdrive.rounded_levels)),
             half_level_bits: Const::of(half_level_bits),
             low_bits: Const::of(bits - 8),
             value_bits: Const::of(bits),
@@ -72,26 +82,37 @@ impl Logic for Extender {
         } else {
             self.extra_6.next = (self.fall_5.val() << self.delay.q.val()) >> self.half_level_bits.val();
         }
-        self.most_7.next = (self.extra_6.val() + 1) >> 1;
-        self.least_7.next = (0 - self.extra_6.val()) >> 1;
+        self.extra_7.next = self.extra_6.val();
+        self.most_8.next = (self.extra_7.val() + 1) >> 1;
+        self.lowest_8.next = (0 - self.extra_7.val()) >> 1;
         if !self.is_boosted_7.val() {
-            self.more_8.next = 0;
-        } else if self.boost_7.val() > self.most_7.val() {
-            self.more_8.next = self.most_7.val();
-        } else if self.boost_7.val() < self.least_7.val() {
-            self.more_8.next = self.least_7.val();
+            self.certain_8.next = 0;
+        } else if self.rounded_levels.val() == 0 || self.boost_7.val() > self.rounded_levels.val() {
+            self.certain_8.next = self.boost_7.val() - self.rounded_levels.val();
+        } else if self.boost_7.val() < 0 - self.rounded_levels.val() {
+            self.certain_8.next = self.boost_7.val() + self.rounded_levels.val();
         } else {
-            self.more_8.next = self.boost_7.val();
+            self.certain_8.next = 0;
         }
-        self.sum_9.next = self.least_8.val() + (self.more_8.val() << self.low_bits.val());
-        if self.sum_9.val() < 0 {
+        comment!("A pixel with no boost may have an unknown slope in simulation, so it is not compared.");
+        self.is_boosted_8.next = self.is_boosted_7.val();
+        if self.is_boosted_8.val() && self.certain_8.val() > self.most_8.val() {
+            self.more_9.next = self.most_8.val();
+        } else if self.is_boosted_8.val() && self.certain_8.val() < self.lowest_8.val() {
+            self.more_9.next = self.lowest_8.val();
+        } else {
+            self.more_9.next = self.certain_8.val();
+        }
+        self.least_9.next = self.least_8.val();
+        self.sum_10.next = self.least_9.val() + (self.more_9.val() << self.low_bits.val());
+        if self.sum_10.val() < 0 {
             self.result.next = 0;
-        } else if self.sum_9.val() >> self.value_bits.val() != 0
-            || (self.sum_9.val() & self.full_scale.val()) == self.full_scale.val()
+        } else if self.sum_10.val() >> self.value_bits.val() != 0
+            || (self.sum_10.val() & self.full_scale.val()) == self.full_scale.val()
         {
             self.result.next = self.full_scale.val();
         } else {
-            self.result.next = self.sum_9.val();
+            self.result.next = self.sum_10.val();
         }
     }
 }

@@ -52,6 +52,8 @@ pub struct Overdrive {
     /// The top bits of each channel's level that the store keeps.
     pub stored_bits: [u32; 3],
     pub compression: Option<Compression>,
+    /// The most levels of a boost that rounding to the panel's codes can take away.
+    pub rounded_levels: u8,
     /// The clocks with DE in a whole frame, with each line rounded up to whole blocks. A bank holds as many.
     pub frame_clocks: usize,
     /// `None` for a store on the chip.
@@ -62,7 +64,7 @@ impl Overdrive {
     /// Clocks from a pixel and its previous level to the boosted pixel.
     pub const BOOST_LATENCY: usize = 8;
     /// The clocks that extending the boost adds to that, if the store is not exact.
-    pub const EXTEND_LATENCY: usize = 2;
+    pub const EXTEND_LATENCY: usize = 3;
     pub const SPREAD_BITS: u32 = 3;
     /// The fraction bits of a position within a cell.
     pub const WEIGHT_BITS: u32 = 10;
@@ -148,7 +150,7 @@ impl Overdrive {
     }
 }
 
-pub(crate) fn read(shared: &Shared, plan: &mut Plan, _working: Working) -> Result<Option<Overdrive>> {
+pub(crate) fn read(shared: &Shared, plan: &mut Plan, working: Working) -> Result<Option<Overdrive>> {
     let Some(section) = shared.root.section("overdrive")? else { return Ok(None) };
     let keys =
         ["tables", "loadable", "interpolation", "enabled", "threshold", "stored", "memory", "selector"];
@@ -190,6 +192,8 @@ pub(crate) fn read(shared: &Shared, plan: &mut Plan, _working: Working) -> Resul
         selector,
         stored_bits,
         compression,
+        // A 5-bit code is a little over 8 levels.
+        rounded_levels: if working.is_narrow { 9 } else { (255 >> working.panel_bits) as u8 },
         frame_clocks: line * raster.v.active,
         axi,
     };
