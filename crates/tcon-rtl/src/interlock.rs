@@ -20,6 +20,7 @@ pub(crate) fn add(design: &Design, top: &mut Assembly) {
         offered: masks.iter().map(|mask| In::bit().named(mask.offer())).collect(),
         pins: masks.iter().map(|mask| Out::bit().named(mask.pin)).collect(),
         in_reset: InReset::default(),
+        supervised: masks.iter().map(|mask| Wire::bit().named(format!("supervised_{}", mask.pin))).collect(),
         step: Const::list(masks.iter().map(|mask| mask.step)),
         level_in_reset: flags(|mask| mask.level_in_reset),
         safe_level: flags(|mask| mask.level),
@@ -39,6 +40,7 @@ struct Interlock {
     offered: Vec<In<bool>>,
     pins: Vec<Out<bool>>,
     in_reset: InReset,
+    supervised: Vec<Wire<bool>>,
     step: Vec<Const>,
     level_in_reset: Vec<Const<bool>>,
     safe_level: Vec<Const<bool>>,
@@ -51,13 +53,18 @@ impl Logic for Interlock {
     #[hdl_gen]
     fn update(&mut self) {
         for i in 0..self.pins.len() {
-            if self.in_reset.val() {
-                self.pins[i].next = self.level_in_reset[i].val();
-            } else if (self.supervisor_steps.val() >> self.step[i].val()) & 1 != 0 {
-                self.pins[i].next =
+            if (self.supervisor_steps.val() >> self.step[i].val()) & 1 != 0 {
+                self.supervised[i].next =
                     self.safe_level[i].val() ^ (self.drivers_active_low.val() & self.polarity[i].val() != 0);
             } else {
-                self.pins[i].next = self.offered[i].val() ^ self.inverts[i].val();
+                self.supervised[i].next = self.offered[i].val() ^ self.inverts[i].val();
+            }
+            // Each choice alone prints as an `assign`. An `always @*` would wait for an event, and a reset that is
+            // high from time zero need not make one.
+            if self.in_reset.val() {
+                self.pins[i].next = self.level_in_reset[i].val();
+            } else {
+                self.pins[i].next = self.supervised[i].val();
             }
         }
     }

@@ -11,7 +11,7 @@ fn in_reset(design: &Design, pins: &str) -> String {
     let sources = Rtl::generate(design).write(folder.path()).unwrap();
     let shown = Vec::from_iter(pins.split(' ').map(|pin| format!("core.{pin}"))).join(", ");
     let bench = format!(
-        "module bench; {} core (.rst(1'b1)); initial #1 $display(\"%b\", {{{shown}}}); endmodule",
+        "module bench; reg rst = 1; {} core (.rst(rst)); initial #1 $display(\"%b\", {{{shown}}}); endmodule",
         design.top()
     );
     std::fs::write(folder.path().join("bench.v"), bench).unwrap();
@@ -20,7 +20,7 @@ fn in_reset(design: &Design, pins: &str) -> String {
         command.current_dir(folder.path());
         command
     };
-    tool::run(command("iverilog").args(["-o", "bench", "bench.v"]).args(sources)).unwrap();
+    tool::run(command("iverilog").args(["-g2012", "-o", "bench", "bench.v"]).args(sources)).unwrap();
     tool::run(command("vvp").arg("bench")).unwrap().trim().into()
 }
 
