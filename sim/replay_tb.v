@@ -6,8 +6,8 @@
 // Run it in this folder, or name the folder with +dir=PATH. A failure ends in $stop.
 //
 // In each tick the inputs are applied, the clock that is next due rises, and the outputs are compared.
-// Comparing starts at the first tick with rst low. A core with a supervisor or a bus clock has one more bit
-// on top of its inputs, clk_stopped, while which clk misses its edges.
+// Comparing starts at the first tick with rst low. A signed set, or any of a core with a supervisor or a bus
+// clock, has one more bit on top of its inputs, clk_stopped, while which clk misses its edges.
 //
 // A row of a plain set is count_inputs_outputs, and lasts for `count` ticks. If the top bit of `count` is
 // set, the row is sampled: only its last tick is compared.
@@ -38,7 +38,7 @@ module replay_tb;
     integer rows, row, errors, clock, next;
 
     // The inputs from the rows, and those that the bench makes.
-    reg [INPUT_FIELD-1:0] stimulus;
+    reg [INPUT_FIELD:0] stimulus;
     reg [INPUTS-1:0] made;
 
     // A plain set.
@@ -50,7 +50,7 @@ module replay_tb;
     // A signed set. It has noise unless noise_shift is negative, and a memory unless stall_every is 0.
     reg [8*200-1:0] banner;
     reg [31:0] length, signature, drawn, pixel;
-    reg [(INPUT_FIELD > PARITIES+32 ? INPUT_FIELD : PARITIES+32)-1:0] value;
+    reg [(INPUTS > PARITIES+32 ? INPUTS : PARITIES+32):0] value;
     reg [PIXEL_BITS*LANES-1:0] pixels;
     integer file, status, lane, noise_shift, stall_every, stall_clocks;
 
@@ -97,7 +97,7 @@ module replay_tb;
         begin
             $readmemh(path, vectors, 0, rows - 1);
             for (row = 0; row < rows && errors == 0; row = row + 1) begin
-                {sampled, count, stimulus, expected} = vectors[row];
+                {sampled, count, stimulus[INPUT_FIELD-1:0], expected} = vectors[row];
                 while (count > 0 && errors == 0) begin
                     run_tick;
                     if (comparing && (!sampled || count == 1) && outputs !== expected[OUTPUTS-1:0]) begin

@@ -5,8 +5,6 @@ use tcon_spec::Design;
 use tcon_spec::ports::{Domain, Port, Ports};
 use tcon_spec::registers::BusClock;
 
-const STOPPED: &str = "clk_stopped";
-
 /// The clocks, the other inputs or the outputs of a core.
 #[derive(Debug, Clone)]
 pub(crate) struct Packing {
@@ -25,14 +23,9 @@ impl Packing {
         Self::new(ports, |port| !port.is_output && !is_clock(port))
     }
 
-    /// The inputs of a vector row: the core's own, under `clk_stopped` where the clock may stop.
+    /// The inputs of a plain row: the core's own, under `clk_stopped` where the clock may stop.
     pub fn stimulus(ports: &Ports) -> Self {
-        let mut side = Self::inputs(ports);
-        if let Some(word) = stop_word(ports) {
-            side.ports.insert(0, (Port::input(STOPPED, 1, "The pixel clock misses its edges"), side.bits()));
-            side.places.push(32 * word);
-        }
-        side
+        stop_word(ports).into_iter().fold(Self::inputs(ports), Self::under_stop)
     }
 
     pub fn outputs(ports: &Ports) -> Self {
@@ -49,15 +42,22 @@ impl Packing {
         Self { ports, places }
     }
 
-    /// With the first port in the lowest bits, and `clk_stopped` still on top.
-    pub fn reversed(&self) -> Self {
-        let (stop, others): (Vec<_>, Vec<_>) = self.ports.iter().partition(|(port, _)| port.name == STOPPED);
-        let (mut ports, mut places) = (Vec::new(), Vec::new());
-        for (port, lsb) in others.into_iter().chain(stop) {
-            ports.insert(0, (port.clone(), places.len()));
-            places.extend(&self.places[*lsb..][..port.width as usize]);
+    /// The inputs of a signed row: the first port in the lowest bits, and always `clk_stopped` on top.
+    pub fn changes(ports: &Ports) -> Self {
+        let inputs = Self::inputs(ports);
+        let mut side = Self { ports: Vec::new(), places: Vec::new() };
+        for (port, lsb) in &inputs.ports {
+            side.ports.insert(0, (port.clone(), side.bits()));
+            side.places.extend(&inputs.places[*lsb..][..port.width as usize]);
         }
-        Self { ports, places }
+        side.under_stop(ports.pin(Domain::PIXEL.clock).start)
+    }
+
+    fn under_stop(mut self, word: usize) -> Self {
+        self.ports
+            .insert(0, (Port::input("clk_stopped", 1, "The pixel clock misses its edges"), self.bits()));
+        self.places.push(32 * word);
+        self
     }
 
     pub fn bits(&self) -> usize {
@@ -107,7 +107,7 @@ pub(crate) fn is_clock(port: &Port) -> bool {
 }
 
 /// Where a vector row keeps `clk_stopped`: in the pixel clock's own word, which it has no other use for.
-/// Only a core that watches its clock has that column.
+/// In a plain set, only a core that watches its clock has that column.
 pub(crate) fn stop_word(ports: &Ports) -> Option<usize> {
     let watches = [Domain::REFERENCE, BusClock::DOMAIN].iter().any(|other| ports.find(other.clock).is_some());
     watches.then(|| ports.pin(Domain::PIXEL.clock).start)
@@ -118,14 +118,13 @@ pub(crate) fn stop_word(ports: &Ports) -> Option<usize> {
 pub(crate) struct StoppedClock {
     /// The word of each clock, the pixel clock first.
     clocks: Vec<usize>,
-    may_stop: bool,
     was_stopped: bool,
 }
 
 impl StoppedClock {
     pub fn new(design: &Design) -> Self {
         let clocks = design.clocks.iter().map(|clock| design.ports.pin(clock.domain.clock).start).collect();
-        Self { clocks, may_stop: stop_word(&design.ports).is_some(), was_stopped: false }
+        Self { clocks, was_stopped: false }
     }
 
     /// Makes a row of the next tick.
@@ -134,7 +133,7 @@ impl StoppedClock {
         let has_no_edge = self.clocks.iter().all(|&word| tick[word] == 0);
         self.was_stopped = tick[self.clocks[0]] == 0 && (self.was_stopped || has_no_edge);
         self.clocks.iter().for_each(|&word| tick[word] = 0);
-        tick[self.clocks[0]] = u32::from(self.may_stop && self.was_stopped);
+        tick[self.clocks[0]] = self.was_stopped.into();
     }
 
     #[inline]

@@ -122,7 +122,7 @@ impl<'a> Script<'a> {
         let mut script = make();
         script.signed.get_or_insert_default();
         // The memory's clock has no part in the waits, and each of its edges is a tick to simulate.
-        if clocks > 0 && !script.steers::<stages::overdrive::Memory>() {
+        if !script.steers::<stages::overdrive::Memory>() {
             script.clock(Axi::DOMAIN, design.timing.clock.hz.div_ceil(61));
         }
         script

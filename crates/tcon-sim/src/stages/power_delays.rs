@@ -8,12 +8,12 @@ use super::front_end::alone;
 use crate::Script;
 
 /// The clocks in a millisecond, where the bus can shorten it.
-const SHORT_TICK: usize = 16;
+const SHORT_TICK: usize = 4;
 
 pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     let Some(power) = design.tft().and_then(|tft| tft.power.as_ref()) else { return Vec::new() };
     let script = match Script::new(design).has("power_tick") {
-        true => Script::long(design, 0, || by_register(alone(design, &[]), power)),
+        true => Script::long(design, 1 << 20, || by_register(alone(design, &[]), power)),
         false if !power.enabled => return Vec::new(),
         false => {
             let clocks = 2 * power.delays.iter().sum::<u32>() as usize * power.tick as usize;

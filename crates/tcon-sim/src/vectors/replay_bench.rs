@@ -97,8 +97,9 @@ fn sign((port, lsb): &(Port, usize)) -> impl Iterator<Item = String> {
 
 /// The bits of a signed row, in the order of the stimulus.
 fn changes(design: &Design) -> String {
-    let (stimulus, row) = (Packing::stimulus(&design.ports), Packing::stimulus(&design.ports).reversed());
-    let part = |(port, _): &(Port, usize)| row.ports.iter().find(|own| own.0 == *port).map(packing::select);
-    let parts = Vec::from_iter(stimulus.ports.iter().filter_map(part).map(|bits| format!("value{bits}")));
+    // The row has them the other way round, but for `clk_stopped`.
+    let mut row = Packing::changes(&design.ports).ports;
+    row[1..].reverse();
+    let parts = Vec::from_iter(row.iter().map(|port| format!("value{}", packing::select(port))));
     Vec::from_iter(parts.chunks(4).map(|four| four.join(", "))).join(",\n                        ")
 }

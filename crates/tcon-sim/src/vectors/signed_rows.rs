@@ -42,7 +42,7 @@ impl<'a> SignedEncoder<'a> {
         let low = vec![0; design.ports.input_words()];
         Ok(Self {
             file,
-            inputs: Packing::stimulus(&design.ports).reversed(),
+            inputs: Packing::changes(&design.ports),
             words: design.ports.words(),
             clock: StoppedClock::new(design),
             made: generated.pins(design),
@@ -129,7 +129,7 @@ pub(super) struct SignedDecoder<R> {
 
 impl<R: BufRead> SignedDecoder<R> {
     pub fn new(path: &Path, file: R, ports: &Ports) -> Self {
-        let (columns, inputs) = (Packing::stimulus(ports).reversed(), vec![0; ports.input_words()]);
+        let (columns, inputs) = (Packing::changes(ports), vec![0; ports.input_words()]);
         Self { lines: Lines::new(path, file), columns, inputs, unchecked: 0 }
     }
 
@@ -182,7 +182,7 @@ mod tests {
 
         #[test]
         fn any_text_is_refused_or_ends_in_a_check_and_fits_the_pins(text in "([0-4é]{1,4} [0-9a-gé]{0,11}\n){0,4}") {
-            let ports = Ports::new(vec![Port::input("a", 1, ""), Port::input("b", 37, "")]);
+            let ports = Ports::new(vec![Port::input("clk", 1, ""), Port::input("b", 37, "")]);
             let (mut decoder, mut is_checked) = (SignedDecoder::new(Path::new("v"), text.as_bytes(), &ports), true);
             while let Ok(row) = decoder.read_row() {
                 prop_assert!(decoder.inputs[0] < 2 && decoder.inputs[2] < 32);

@@ -14,7 +14,7 @@ use super::{BENCH, Generated, Layout, PANEL, columns, replay_bench};
 use crate::Script;
 use crate::bench::Bench;
 use crate::folder::{Edited, Staging};
-use crate::packing::StoppedClock;
+use crate::packing::{self, StoppedClock};
 use crate::pictures::Unwatched;
 use crate::stages::overdrive::Memory;
 use crate::stages::{self, Scenario, raster};
@@ -141,6 +141,9 @@ fn record_rows(script: Script, file: &mut dyn Write, most_rows: Option<u64>) -> 
         bench.fill(&mut block, LONG_WAIT)?;
         bench.take_frames();
         block.chunks_exact_mut(design.ports.words()).for_each(|tick| clock.rewrite(tick));
+        // Only a signed set has a place for a stopped clock on every core.
+        let stops = || block.chunks_exact(design.ports.words()).any(|tick| clock.is_stopped(tick));
+        ensure!(packing::stop_word(&design.ports).is_some() || !stops(), TooLong);
         encoder.push(&block, is_sampled)?;
         let is_busy = encoder.changes() - changes_before >= LONG_WAIT as u64 / 4;
         if bench.is_sampled() || (bench.waited() >= LONG_WAIT && is_busy) {
