@@ -58,7 +58,7 @@ pub(super) fn run(
     workshop.write("cells.lib", &library)?;
 
     let device = liberty.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-    progress(&format!("synthesizing {} for {device}", design.top()));
+    progress(&format!("synthesizing {} for {device}", rtl.top));
     synthesize(workshop, rtl)?;
     for (name, module) in Netlist::parse(&workshop.read("memories.json")?)?.modules {
         if is_memory(&name) {
@@ -67,11 +67,11 @@ pub(super) fn run(
         }
     }
     let netlist = Netlist::parse(&workshop.read("netlist.json")?)?;
-    let stages = Stages::new(netlist.module(&design.top())?, "");
+    let stages = Stages::new(netlist.module(&rtl.top)?, "");
     let usage = stages.usage(&workshop.instances, |kind| kinds.get(kind).copied().unwrap_or_default());
 
     progress("timing the netlist");
-    let (clocks, slack) = time(workshop, design, &stages)?;
+    let (clocks, slack) = time(workshop, design, &rtl.top, &stages)?;
     Ok(Report { device, stages: usage, clocks, slack_ns: Some(slack), shortages: Vec::new() })
 }
 
@@ -104,10 +104,10 @@ fn synthesize(workshop: &Workshop, rtl: &Rtl) -> Result<()> {
     for (name, text) in rtl.files.iter().filter(|(name, _)| is_memory(name.trim_end_matches(".v"))) {
         workshop.write(&format!("gates/{name}"), text)?;
     }
-    let top = &rtl.top;
+    let (top, ties) = (&rtl.top, rtl.yosys_ties());
     let memories = MEMORY_ENDINGS.map(|ending| format!("*{ending}")).join(" ");
     let read = workshop.elaborate(&format!(
-        "hierarchy -check -top {top}\nproc\nwrite_json memories.json\nblackbox {memories}\nuniquify\nhierarchy -top {top}"
+        "{ties}hierarchy -check -top {top}\nproc\nwrite_json memories.json\nblackbox {memories}\nuniquify\nhierarchy -top {top}"
     ))?;
     let script = format!(
         "read_liberty -ignore_miss_func cells.lib\nwrite_verilog -noattr gates/cells.v\ndesign -reset\n\
@@ -121,15 +121,14 @@ fn synthesize(workshop: &Workshop, rtl: &Rtl) -> Result<()> {
     workshop.yosys("synth", &script)
 }
 
-fn time(workshop: &Workshop, design: &Design, stages: &Stages) -> Result<(Vec<ClockResult>, f64)> {
+fn time(workshop: &Workshop, design: &Design, top: &str, stages: &Stages) -> Result<(Vec<ClockResult>, f64)> {
     for (name, text) in
         export::constraint_files(design).iter().filter(|(name, _)| *name == format!("{}.sdc", design.name))
     {
         workshop.write(name, text)?;
     }
     let mut script = format!(
-        "read_liberty cells.lib\nread_verilog gates/netlist.v\nlink_design {}\nread_sdc {}.sdc\n{PRINT_PATHS}",
-        design.top(),
+        "read_liberty cells.lib\nread_verilog gates/netlist.v\nlink_design {top}\nread_sdc {}.sdc\n{PRINT_PATHS}",
         design.name
     );
     script.extend(design.clocks.iter().map(|clock| format!("print_paths {}\n", clock.domain.clock)));

@@ -10,6 +10,7 @@ use tcon_spec::ports::Clock;
 use super::netlist::{self, Netlist, Stages};
 use super::workshop::{Tool, Workshop};
 use super::{ClockResult, Device, Path, Report, device, multipliers, report, sdf, wrapper};
+use crate::Rtl;
 use crate::parallel::in_parallel;
 
 #[derive(Deserialize)]
@@ -38,14 +39,15 @@ pub(crate) struct Fmax {
 pub(super) fn run(
     workshop: &Workshop,
     design: &Design,
+    rtl: &Rtl,
     device: Device,
     seeds: u32,
     progress: &(dyn Fn(&str) + Sync),
 ) -> Result<Report> {
     let nextpnr = device.nextpnr().filter(|_| seeds > 0);
     nextpnr.iter().try_for_each(|(tool, _)| tool.find().map(drop))?;
-    progress(&format!("synthesizing {} for the {device}", design.top()));
-    let netlist = synthesize(workshop, design, device)?;
+    progress(&format!("synthesizing {} for the {device}", rtl.top));
+    let netlist = synthesize(workshop, design, rtl, device)?;
     let stages = Stages::new(netlist.module(wrapper::TOP)?, wrapper::CORE);
     let usage = stages.usage(&workshop.instances, device::usage);
     let mut report = Report { device: device.to_string(), stages: usage, ..Report::default() };
@@ -66,11 +68,11 @@ pub(super) fn run(
     Ok(report)
 }
 
-fn synthesize(workshop: &Workshop, design: &Design, device: Device) -> Result<Netlist> {
-    workshop.write("wrapper.v", &wrapper::verilog(design))?;
-    let top = wrapper::TOP;
+fn synthesize(workshop: &Workshop, design: &Design, rtl: &Rtl, device: Device) -> Result<Netlist> {
+    workshop.write("wrapper.v", &wrapper::verilog(design, &rtl.top))?;
+    let (top, ties) = (wrapper::TOP, rtl.yosys_ties());
     let read = workshop.elaborate(&format!(
-        "read_verilog wrapper.v\nhierarchy -top {top}\nproc\nuniquify\nhierarchy -top {top}"
+        "{ties}read_verilog wrapper.v\nhierarchy -top {top}\nproc\nuniquify\nhierarchy -top {top}"
     ))?;
     // The last part of Yosys's own script would rename every cell after its neighbours. A module that the
     // Verilog keeps whole is flattened once mapped, so that its cells count.

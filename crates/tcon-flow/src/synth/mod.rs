@@ -58,7 +58,7 @@ pub fn run(
 ) -> Result<Report> {
     let workshop = Workshop::new(rtl)?;
     let report = match target {
-        Target::Fpga { device, seeds } => fpga::run(&workshop, design, *device, *seeds, progress),
+        Target::Fpga { device, seeds } => fpga::run(&workshop, design, rtl, *device, *seeds, progress),
         Target::Asic { liberty } => asic::run(&workshop, design, rtl, liberty, progress),
     };
     if let Some(folder) = keep {

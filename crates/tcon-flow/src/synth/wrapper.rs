@@ -26,7 +26,7 @@ module wrapper_pins #(parameter INPUTS = 1, parameter OUTPUTS = 1) (
 endmodule
 ";
 
-pub(super) fn verilog(design: &Design) -> String {
+pub(super) fn verilog(design: &Design, core: &str) -> String {
     let (mut pins, mut body, mut connections) = (Vec::new(), String::new(), Vec::new());
     for domain in design.clocks.iter().map(|clock| clock.domain) {
         let clock = domain.clock;
@@ -48,9 +48,8 @@ pub(super) fn verilog(design: &Design) -> String {
         );
     }
     format!(
-        "{PINS}\nmodule {TOP} ({});\n{body}    {} core (\n        {}\n    );\nendmodule\n",
+        "{PINS}\nmodule {TOP} ({});\n{body}    {core} core (\n        {}\n    );\nendmodule\n",
         pins.join(", "),
-        design.top(),
         connections.join(",\n        ")
     )
 }

@@ -14,11 +14,11 @@ frc.mode = 'temporal'
 
 #[test]
 fn synth_gives_figures_by_stage_and_exits_with_1_on_a_missed_clock() {
-    let sandbox = Sandbox::with_panel(&SMALL.replace("9000", "2000000"));
+    let sandbox = Sandbox::with_panel(&SMALL.replace("9000", "1000000"));
     let printed = sandbox.run(1, "synth panel.toml --target ecp5 --device 25k --seeds 1 --json -o work");
-    assert_has(&printed.stderr, &["missed: ECP5-25F -8", "for 2000"]);
+    assert_has(&printed.stderr, &["missed: ECP5-25F -8", "for 1000"]);
     let json: serde_json::Value = serde_json::from_str(&printed.stdout).unwrap();
-    assert!((100.0..2000.0).contains(&json["fmax_mhz"].as_f64().unwrap()), "{json}");
+    assert!((100.0..1000.0).contains(&json["fmax_mhz"].as_f64().unwrap()), "{json}");
     for key in ["luts", "ffs", "dsps", "brams"] {
         let stages = json["stages"].as_object().unwrap().values();
         assert_eq!(json[key], stages.map(|stage| stage[key].as_u64().unwrap()).sum::<u64>());
