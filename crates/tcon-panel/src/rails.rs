@@ -16,6 +16,7 @@ pub struct Rails {
     pins: [Switch; 4],
     down: Switch,
     reset: Pin,
+    clock_lost: Option<Pin>,
     pwm: Option<Switch>,
     /// The least time before each rail comes on, and before each of the lower three goes off.
     before_on: [u64; 4],
@@ -41,17 +42,21 @@ impl Rails {
         let clocks = |ms: u64| ms * design.timing.clock.hz / 1000;
         let [off, signals, bias, backlight, down @ ..] = power.delays.map(|ms| clocks(ms.into()));
         let down_ms: u64 = power.delays[4..].iter().map(|&ms| u64::from(ms)).sum();
+        // The video stops with the clock, so the supply's limit holds, unless the least times of the rails are longer.
+        let least_ms = CLOCK_LOSS_MS + u64::from(power.delays[4] + power.delays[5]) + 1;
+        let without_clock_ms = least_ms.max(power.limits[1].into()).min(CLOCK_LOSS_MS + down_ms + 1);
         Some(Self {
             pins: Power::RAILS.map(|rail| ports.switch(rail)),
             down: ports.switch("power_down"),
             reset: ports.pin("rst"),
+            clock_lost: ports.find("clock_lost"),
             pwm: ports.find("backlight_pwm").map(|_| ports.switch("backlight_pwm")),
             before_on: [off, signals, bias, backlight],
             before_off: down,
             longest_alone: power.limits.map(|ms| clocks(ms.into())),
             off_after_reset: power.off_after_reset,
             longest_down: down_ms * u64::from(power.tick) + 3 * design.timing.raster.clocks() as u64 + 32,
-            longest_without_clock: design.supervisor.as_ref().map(|_| clocks(CLOCK_LOSS_MS + down_ms + 1)),
+            longest_without_clock: design.supervisor.as_ref().map(|_| clocks(without_clock_ms)),
             now: 0,
             levels: [false; 4],
             changed_at: [None; 4],
@@ -84,6 +89,8 @@ impl Rails {
             (0..4).filter(|&at| levels[at] != before[at]).for_each(|at| self.changed_at[at] = Some(self.now));
             broken = (0..4)
                 .filter(|&at| levels[at] != before[at] && !in_reset)
+                // With no clock there is no picture left for the bias to hold while the backlight fades.
+                .filter(|&at| at != 2 || levels[at] || !self.clock_lost.is_some_and(|pin| pins.is_high(pin)))
                 .find_map(|at| self.too_soon(at, earlier[0]));
         }
         if in_reset && !self.off_after_reset {

@@ -40,10 +40,15 @@ pub(crate) fn read(
         return Err(section.error("clock_khz", problem, "raise `timing.clock_khz`"));
     }
     let mut waits_ms = vec![TIMEOUT_MS];
-    if let Core::Tft(tft) = core {
-        waits_ms.extend(
-            tft.power.iter().flat_map(|power| power.delays[4..].iter().rev()).map(|&ms| u64::from(ms)),
-        );
+    if let Some(power) = match core {
+        Core::Tft(tft) => tft.power.as_ref(),
+        Core::Stn(_) => None,
+    } {
+        let [.., to_supply, to_signals, to_bias] = power.delays.map(u64::from);
+        // The video has stopped with the clock, so the supply's upper limit runs from there. The wait that only keeps
+        // a fading picture out of sight gives way to it, with a millisecond for the steps themselves.
+        let spare = u64::from(power.limits[1]).saturating_sub(TIMEOUT_MS + to_signals + to_supply + 1);
+        waits_ms.extend([to_bias.min(spare), to_signals, to_supply]);
     }
     if masks.is_empty() {
         plan.warnings.push("without [power] or [drivers], [supervisor] only reports on `clock_lost`".into());

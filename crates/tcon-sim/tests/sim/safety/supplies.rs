@@ -144,3 +144,15 @@ fn without_a_pixel_clock_the_gate_closes_the_rails_fall_and_all_comes_back() {
         assert!(gate[gate.len() - 484..].contains(&(1 - masked)), "{khz}");
     }
 }
+
+#[test]
+fn with_default_delays_the_supply_goes_within_50_ms_of_a_lost_clock() {
+    let design = panel("[power]\n[supervisor]\nclock_khz = 100");
+    let clocks = |ms: u64| (ms * design.timing.clock.hz / 1000) as usize;
+    let (mut script, frame) = (Script::new(&design), design.timing.raster.clocks());
+    script.noise(clocks(900) / frame).stop_clock(clocks(50));
+    let pin = run(&design, &mut script, Sim::Model);
+    let [clk, lit, supply] = ["clk", "power_backlight", "power_supply"].map(pin);
+    let stop = clk.iter().position(|&edge| edge == 0).unwrap();
+    assert_eq!((lit[stop - 1], supply[stop + clocks(40)], supply[stop + clocks(50) - 1]), (1, 1, 0));
+}
