@@ -10,6 +10,7 @@ pub mod rtl;
 mod scratch;
 pub mod synth;
 pub mod tool;
+pub mod upgrade;
 
 pub use rtl::{Rtl, Sources};
 pub use scratch::{abandon, scratch};

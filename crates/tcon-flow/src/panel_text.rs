@@ -1,7 +1,7 @@
 //! A panel file with some keys changed, and its comments and layout kept.
 
 use anyhow::Result;
-use toml_edit::{DocumentMut, Item, TableLike, Value};
+use toml_edit::{DocumentMut, InlineTable, Item, TableLike, Value};
 
 pub(crate) struct PanelText(DocumentMut);
 
@@ -31,6 +31,21 @@ impl PanelText {
     pub fn set(&mut self, section: &str, key: &str, value: impl Into<Value>) {
         let section = self.section(section);
         section.insert(&spelt(section, key), toml_edit::value(value));
+    }
+
+    /// Adds a key to a section's subsection. `None` if the file has the key already, or lacks the section.
+    pub fn add_below(
+        &mut self,
+        [section, below]: [&str; 2],
+        key: &str,
+        value: impl Into<Value>,
+    ) -> Option<()> {
+        let section = spelt(self.0.as_table(), section);
+        let section = self.0.get_mut(&section)?.as_table_like_mut()?;
+        let below = spelt(section, below);
+        let table =
+            section.entry(&below).or_insert(toml_edit::value(InlineTable::new())).as_table_like_mut()?;
+        (!table.contains_key(&spelt(table, key))).then(|| _ = table.insert(key, toml_edit::value(value)))
     }
 
     pub fn remove(&mut self, section: &str, key: &str) {

@@ -29,7 +29,9 @@ pub(super) fn fit(manifest: &Manifest, ports: &Ports) -> bool {
 /// refuses the stages' settings.
 pub(super) fn video_alone(path: &Path) -> Option<Design> {
     let mut keys: toml::Table = tcon_formats::text::read(path).ok()?.parse().ok()?;
-    keys.retain(|key, _| ["format", "name", "panel", "timing", "input", "output"].contains(&key));
+    keys.retain(|key, _| {
+        ["format", "name", "panel", "timing", "input", "output"].contains(&&*key.to_lowercase())
+    });
     Design::parse(path, &keys.to_string()).ok()
 }
 

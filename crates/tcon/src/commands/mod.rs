@@ -17,6 +17,7 @@ mod mutate;
 mod regress;
 mod report;
 mod synth;
+mod upgrade;
 mod vectors;
 
 macro_rules! commands {
@@ -53,5 +54,6 @@ commands! {
     Edid => edid,
     Eeprom => eeprom,
     Ladder => ladder,
+    Upgrade => upgrade,
     Completions => completions,
 }

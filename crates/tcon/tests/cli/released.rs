@@ -1,6 +1,8 @@
-//! What the first release wrote still opens and works. The samples in tests/released are never regenerated.
+//! What earlier releases wrote still opens and works. The samples in tests/released are never regenerated.
 
 use std::path::{Path, PathBuf};
+
+use tcon_sim::vectors::Manifest;
 
 use crate::runner::{Sandbox, assert_has};
 
@@ -37,6 +39,27 @@ fn its_verilog_passes_its_vectors() {
 fn its_vectors_still_judge_the_verilog_of_today_and_find_it_changed() {
     let printed = samples().run(1, "regress vectors --set top --set gamma --sim icarus");
     assert_has(&printed.stdout, &["0 passed, 2 failed, 0 could not run, 1 not checked (sample/raster)"]);
+}
+
+/// The sample of the second release has a bus that is too narrow for today's default efficiency.
+#[test]
+fn a_panel_file_that_a_safer_default_refuses_is_upgraded_and_its_vectors_still_pass() {
+    let sandbox = samples();
+    let regress = "regress second/vectors --sim icarus";
+    assert_has(&sandbox.ok(&format!("{regress} --rtl second/rtl")).stdout, &["1 passed, 0 failed"]);
+    let panel = "second/vectors/panel.toml";
+    sandbox.refuses(&format!("check {panel}"), &["efficiency"]);
+    let before = sandbox.read(panel);
+    sandbox.ok(&format!("upgrade {panel}"));
+    assert_eq!(sandbox.read(&format!("{panel}.bak")), before);
+    assert!(before.lines().all(|line| sandbox.read(panel).contains(line)));
+    assert_has(&sandbox.ok(&format!("upgrade {panel}")).stdout, &["opens as it is"]);
+    // The upgraded file gives the ports that the vectors were made for.
+    sandbox.ok(&format!("vectors {panel} -o new"));
+    let [old, new] = ["second/vectors", "new"].map(|folder| Manifest::read(&sandbox.path(folder)).unwrap());
+    assert_eq!((old.inputs, old.outputs), (new.inputs, new.outputs));
+    sandbox.write("wrong.toml", "overdrive = 3\n[panel]\nwidth = 0");
+    sandbox.refuses("upgrade wrong.toml", &["wrong.toml:"]);
 }
 
 #[test]
