@@ -22,6 +22,10 @@ pub struct Findings {
     pub notes: Vec<String>,
     /// Harm that the input would do, which fails no run.
     pub warnings: Vec<String>,
+    /// The rules that a judge could not apply to this design.
+    pub unjudged: Vec<&'static str>,
+    /// The pictures that a judge has looked at.
+    pub pictures: usize,
     /// Broken rules, one line each. Any one fails the run.
     pub violations: Vec<String>,
 }

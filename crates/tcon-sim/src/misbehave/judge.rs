@@ -107,6 +107,7 @@ pub(super) struct Judge {
     reference: Option<Frame>,
     fault: String,
     faults: usize,
+    pictures: usize,
     longest_wait: u64,
     worst_dc: f64,
     violations: Vec<String>,
@@ -138,6 +139,7 @@ impl Judge {
             reference: None,
             fault: "power-up".into(),
             faults: 0,
+            pictures: 0,
             longest_wait: 0,
             worst_dc: 0.0,
             violations: Vec::new(),
@@ -249,6 +251,7 @@ impl Judge {
     }
 
     fn judge_picture(&mut self, picture: Frame) {
+        self.pictures += 1;
         let reference = self.reference.get_or_insert_with(|| picture.clone());
         let mut codes = picture.planes.iter().flatten().zip(reference.planes.iter().flatten());
         let is_whole = (picture.width, picture.height) == (reference.width, reference.height);
@@ -315,6 +318,19 @@ impl Peer for Judge {
             }
         }
         findings.notes.push(note);
+        findings.pictures = self.pictures;
+        let has_glass = self.glass.is_some();
+        let rules = [
+            ("DC", has_glass && self.promises.no_dc),
+            ("one row at a time", has_glass),
+            ("one row at a time across a reset", !has_glass || self.promises.one_token),
+            ("the longest wait of a row", has_glass && self.promises.longest_wait.is_some()),
+            ("the rails", self.rails.is_some()),
+            ("a stopped clock", self.clock_lost.is_some()),
+        ];
+        findings
+            .unjudged
+            .extend(rules.into_iter().filter(|(_, is_applied)| !is_applied).map(|(rule, _)| rule));
         if self.rails.is_some() {
             findings.notes.push("rails: always in order and on time".into());
         }

@@ -141,17 +141,23 @@ pub fn run(args: Args) -> Result<()> {
         Failure::extend(Failure::extend(error, locate), |_| Some(format!("tested {}", rtl.origin)))
     })?;
 
+    // The misbehaving source's judge has a screen of its own.
+    let shown = if args.misbehave { run.findings.pictures } else { shown };
     if shown == 0 {
         terminal::warn("the core showed no picture with these settings, so only its idle pins were compared");
     }
     args.explain_waves(&run);
     run.findings.warnings.iter().for_each(terminal::warn);
+    let unjudged = match run.findings.unjudged.join(", ") {
+        none if none.is_empty() => none,
+        rules => format!("; not judged: {rules}"),
+    };
     let mut lines = run.findings.notes;
     lines.extend(sink.as_ref().map(FrameSink::summary));
     lines.extend(args.vcd.iter().map(|path| format!("wrote the waveform to {}", path.display())));
     lines.push(format!(
-        "PASS: {}, {} cycles; all {} outputs match the model on every clock ({:.1} s); tested {}{}",
-        terminal::count(shown, "frame"),
+        "PASS: {}, {} cycles; all {} outputs match the model on every clock ({:.1} s){unjudged}; tested {}{}",
+        terminal::count(shown, if args.misbehave { "judged picture" } else { "frame" }),
         run.cycles,
         design.ports.outputs().count(),
         start.elapsed().as_secs_f64(),
