@@ -121,11 +121,15 @@ impl<'a> Script<'a> {
         }
         let mut script = make();
         script.signed.get_or_insert_default();
-        // The memory's clock has no part in the waits, and each of its edges is a tick to simulate.
         if !script.steers::<stages::overdrive::Memory>() {
-            script.clock(Axi::DOMAIN, design.timing.clock.hz.div_ceil(61));
+            script.slow_memory();
         }
         script
+    }
+
+    /// For a run in which the memory has no part, as each edge of its clock is a tick to simulate.
+    pub(crate) fn slow_memory(&mut self) -> &mut Self {
+        self.clock(Axi::DOMAIN, self.design.timing.clock.hz.div_ceil(61))
     }
 
     pub fn design(&self) -> &'a Design {

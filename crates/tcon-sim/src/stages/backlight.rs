@@ -20,13 +20,11 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     if script.has("backlight_fade") {
         steps(&mut script);
     }
-    let has_fade = script.has("backlight_fade") && restarts_quickly(design);
+    let has_fade = script.has("backlight_fade");
     let slow = has_fade.then(|| Script::long(design, 1 << 21, || slowest_steps(alone(design, &[]))));
     let own = |name: &str| design.registers.field(name).map_or(0, |(_, field)| field.reset as usize);
     let step = own("backlight_period") + own("backlight_fade");
-    let real = script
-        .has("backlight_fade")
-        .then(|| Script::long(design, 8 * step, || real_time(alone(design, &[]), step)));
+    let real = has_fade.then(|| Script::long(design, 8 * step, || real_time(alone(design, &[]), step)));
     let sets = [("backlight", Some(script)), ("backlight-slow", slow), ("backlight-period", real)];
     sets.into_iter().filter_map(|(name, script)| Some((name.into(), script?))).collect()
 }

@@ -5,7 +5,7 @@ use tcon_spec::{Design, max_code};
 
 use super::Scenario;
 use super::front_end::alone;
-use crate::Script;
+use crate::{Beat, Script};
 
 /// The clocks in a millisecond, where the bus can shorten it.
 const SHORT_TICK: usize = 4;
@@ -57,6 +57,11 @@ fn by_register<'a>(mut script: Script<'a>, power: &Power) -> Script<'a> {
         down_and_up(&mut script, power, spans(delays, lead, tick));
         script.read("power_rails");
     }
+    // With DE stuck there is no boundary, and the way down waits only so long for one.
+    Power::delay_fields().iter().for_each(|name| _ = script.write(name, 0));
+    let stuck = std::iter::repeat_n(Beat { de: true, ..Beat::default() }, power.boundary_patience + 200);
+    show_for(script.write("power_tick", SHORT_TICK as i64), power, 1 << 16);
+    script.power_down(true).stream(stuck);
     script
 }
 

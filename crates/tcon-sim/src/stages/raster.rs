@@ -7,6 +7,7 @@ use tcon_spec::Design;
 use tcon_spec::overdrive::Axi;
 use tcon_spec::ports::{Domain, Pin, Pins};
 use tcon_spec::stream::Stream;
+use tcon_spec::timing::{Axis, Raster};
 
 use super::Scenario;
 use crate::vectors::{Generated, Layout};
@@ -43,7 +44,15 @@ fn raster(design: &Design, noise_shift: u32) -> Script<'_> {
     }
     // The bench puts its noise in the place of these pixels.
     let Shape { width, height, bits } = script.shape();
-    script.warm_up().play((0..FRAMES).map(move |_| Ok(Frame::black(width, height, bits)))).boundary();
+    let black = move |height| Ok(Frame::black(width, height, bits));
+    script.warm_up().play(std::iter::repeat_n(height, FRAMES).map(black)).boundary();
+    // A frame that is too long must stop at the end of its bank, whatever the host says of its size.
+    if let Some(axi) = axi_of(design).filter(|_| noise_shift == 0 && script.has("overdrive_frame_clocks")) {
+        let taller = height + (3 * axi.burst_words * axi.clocks_per_word).div_ceil(raster.h.active);
+        script.bypass_all_but(&["overdrive"]).write("overdrive_frame_clocks", -1).boundary();
+        script.set_raster(Raster { v: Axis { active: taller, ..raster.v }, ..raster });
+        script.play(std::iter::once(taller).map(black)).boundary();
+    }
     script
 }
 
@@ -76,10 +85,10 @@ impl SteadySource {
     fn new(script: &Script) -> Self {
         let (design, raster) = (script.design(), script.raster());
         let frame = raster.h.active * raster.v.active;
-        let ends_lines = script.transfers(&Frame::black(1, 2, design.input.bits))[0].last;
+        let ends_frames = design.stream.as_ref().is_some_and(|stream| stream.last_ends_frame);
         let pins =
             ["tvalid", "tready", "tuser", "tlast"].map(|name| design.ports.pin(&format!("s_axis_{name}")));
-        Self { is_on: false, pins, packet: if ends_lines { raster.h.active } else { frame }, frame, sent: 0 }
+        Self { is_on: false, pins, packet: if ends_frames { frame } else { raster.h.active }, frame, sent: 0 }
     }
 }
 

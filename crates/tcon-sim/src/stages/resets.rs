@@ -18,7 +18,7 @@ pub(super) fn restarts_quickly(design: &Design) -> bool {
 
 pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     let mut sets = Vec::from_iter(design.stream.is_none().then(|| ("resets-wild".into(), wild(design))));
-    if restarts_quickly(design) && design.registers.has_axi_lite() {
+    if design.registers.has_axi_lite() {
         sets.push(("resets".into(), sweep(design)));
         sets.extend(design.stream.is_none().then(|| ("registers-reset".into(), settings(design))));
     }

@@ -9,23 +9,19 @@ use tcon_spec::timing::{Axis, Raster};
 
 use super::front_end::{LONGEST_WAIT, Steps, alone, bypass_failsafe};
 use super::{Scenario, drivers, resets};
-use crate::{Beat, POWER_UP_CLOCKS, Random, Script, packing};
+use crate::{Beat, POWER_UP_CLOCKS, Random, Script};
 
 const METER: [u32; 4] = [0x50, 0x54, 0x58, 0x5c];
-/// Longer waits are left out even where they take no rows.
-pub(super) const LONGEST_SAMPLED_WAIT: usize = 8_000_000;
 
 pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     let has_bus = design.registers.has_axi_lite();
     let has_drivers = design.tft().is_some_and(|tft| tft.drivers.is_some());
-    // Only some designs' vectors can say that the pixel clock has stopped.
-    let may_stop = packing::stop_word(&design.ports).is_some();
     let sets: [(&str, bool, Steps); 6] = [
         ("input-meter", has_bus && design.measures_input(), meter),
         ("input-late", design.stream.is_none(), late),
         ("failsafe-keeper", has_bus && design.failsafe.is_some(), keeper),
         ("drivers-balance", has_bus && has_drivers, balance),
-        ("interlock", may_stop && !design.masks.is_empty(), interlock),
+        ("interlock", !design.masks.is_empty(), interlock),
         ("supervisor", design.supervisor.is_some(), supervisor),
     ];
     let set = |(name, _, steps): (&str, bool, Steps)| {
@@ -249,7 +245,6 @@ fn supervisor(script: &mut Script) {
     let Some(Supervisor { clock, waits, .. }) = &design.supervisor else { return };
     let clocks = |own: u64| design.timing.clock.spanning(own as usize, *clock);
     let (timeout, whole) = (clocks(waits[0]), clocks(waits.iter().sum::<u64>() + 8));
-    let whole = whole.min(LONGEST_SAMPLED_WAIT);
     drivers::fit_rows(script, 4);
     hurry_backlight(script);
     let Raster { h, v } = script.raster();

@@ -1,14 +1,18 @@
 //! The vector sets that sit out the core's long counters. Only such a wait shows their upper bits; it is signed,
 //! so it takes time but few rows.
 
+use std::rc::Rc;
+
+use tcon_formats::Frame;
 use tcon_spec::input::{Input, Mode};
 use tcon_spec::timing::{Axis, Raster};
 use tcon_spec::{Design, max_code};
 
-use super::front_end::alone;
+use super::front_end::{alone, is_tiny};
+use super::overdrive::{Direction, Memory};
 use super::safety::{around, beat};
 use super::{Scenario, drivers};
-use crate::{Script, position};
+use crate::{Beat, Random, Script, position};
 
 pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     if !design.registers.has_axi_lite() {
@@ -24,9 +28,21 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
             add("drivers-charge", &|script| charge(script, clocks.next_power_of_two()));
         }
         add("input-silence", &silence);
+        // That is millions of clocks however small the panel is, so a test bench's tiny one goes without.
+        if design.measures_input() && !is_tiny(design) {
+            let top = 1 << (Input::meter_bits(design.timing.raster)[2] - 1);
+            add("input-stuck", &|script| stuck(script, top));
+        }
     }
     if let Some(failsafe) = &design.failsafe {
         add("pattern-deadline", &|script| deadline(script, failsafe.grace));
+        // With DE alone, so long a pause ends the frame.
+        if design.input.mode == Mode::Sync {
+            add("failsafe-slow", &|mut script| {
+                dawdle(&mut script, failsafe.grace);
+                script
+            });
+        }
     }
     if let Some((_, field)) = design.registers.field("frame_count") {
         add("output-count", &|script| count(script, max_code(field.width) as usize));
@@ -53,32 +69,77 @@ fn charge(mut script: Script, span: usize) -> Script {
     script
 }
 
-/// Frames of one pixel, until their count has had every bit set and has gone round.
+/// Frames of one pixel, until their count has had every bit set and has gone round. A memory that never answers makes
+/// each a fault of overdrive's, which are counted too.
 fn count(mut script: Script, most: usize) -> Script {
-    let (design, frame) = (script.design(), script.shrink(1, 1).raster().clocks());
-    let has_generator = script.has("pattern_enable") && position::frame_gap(design).is_none();
-    if has_generator {
-        script.write_timing().write("pattern_enable", 1).noise(2);
+    let (design, frames) = (script.design(), most / 3 + 1);
+    let counts_faults = script.has("overdrive_faults") && script.has("overdrive_bypass");
+    if counts_faults {
+        let stall = |memory: &mut Memory| memory.stall(&[Direction::Write, Direction::Read], u32::MAX.into());
+        script.slow_memory().write("overdrive_bypass", 0).with(stall);
     }
-    // With DE alone, a frame takes at least the gap that ends it. Unless that is short, the generator is quicker.
-    let gap = position::frame_gap(design).unwrap_or(0);
-    if gap > 0 && script.has("pattern_enable") {
-        let line = Axis { sync: 1, back: design.guard, active: 1, front: 1 };
-        let own = Raster { h: line, v: Axis { sync: 1, back: 0, active: 1, front: 0 } };
-        script.set_raster(own).write_timing().shrink(1, 1).write("pattern_enable", 1).noise(2);
-        (0..3).for_each(|_| _ = script.idle(own.clocks() * (most / 3 + 1)).read("frame_count"));
-        return script;
+    // With DE alone, a frame of the input takes at least the gap that ends it. The generator's need none.
+    let h = Axis { sync: 1, back: design.guard, active: 1, front: 1 };
+    let least = Raster { h, v: Axis { sync: 1, back: 1, active: 1, front: 0 } };
+    if script.shrink(1, 1).has("pattern_enable") {
+        let own = script.raster();
+        script.set_raster(least).write_timing().write("pattern_enable", 1);
+        if !design.input.needs_raster() {
+            script.set_raster(own);
+        }
+        script.noise(2);
     }
-    let room = std::iter::repeat_n(beat(false, false, false), gap + design.guard + 2);
-    let one = [beat(false, false, true)].into_iter().chain(room).chain([beat(true, false, false)]);
+    let gap = position::frame_gap(design).unwrap_or(0) + design.guard + 2;
+    let one: Rc<[Beat]> = match design.input.mode {
+        Mode::Hv if !script.has("pattern_enable") => {
+            script.set_raster(least).beats(&Frame::black(1, 1, design.input.bits)).into()
+        }
+        _ => [vec![beat(false, false, true)], vec![Beat::default(); gap], vec![beat(true, false, false)]]
+            .concat()
+            .into(),
+    };
     for _ in 0..3 {
-        match has_generator {
-            true => script.idle(frame * (most / 3 + 1)),
-            false => script.stream(std::iter::repeat_n(one.clone(), most / 3 + 1).flatten()),
-        };
+        script.sampled(|long| match long.has("pattern_enable") {
+            true => long.idle(least.clocks() * frames),
+            false => {
+                let one = Rc::clone(&one);
+                long.stream((0..frames * one.len()).map(move |at| one[at % one.len()]))
+            }
+        });
         script.read("frame_count");
+        if counts_faults {
+            script.read("overdrive_faults");
+        }
     }
     script
+}
+
+/// DE sticks until the count of a frame's clocks has stopped at its top.
+fn stuck(mut script: Script, clocks: usize) -> Script {
+    script.noise(1).stream(std::iter::repeat_n(beat(true, false, false), clocks + 64));
+    script.boundary().read_address(0x0058);
+    script
+}
+
+/// A frame of the input whose lines each come in time, and which as a whole is too slow. The pins show the very clock on
+/// which the generator takes over.
+fn dawdle(script: &mut Script, grace: usize) {
+    const LINES: usize = 40;
+    let design = script.design();
+    let Raster { h, v } = script.shrink(2 * design.input.lanes, LINES).raster();
+    let raster = Raster { h: Axis { front: h.front + design.line_slack().unwrap_or(0), ..h }, v };
+    let timeout = raster.clocks().max(grace / 16);
+    script
+        .write("failsafe_bypass", 1)
+        .set_raster(raster)
+        .write_timing()
+        .write("failsafe_timeout", timeout as i64);
+    script.noise(3).write("failsafe_bypass", 0).noise(4).write("failsafe_slow", 1);
+    let beats = script.beats(&Random::new(30).frame(script.shape()));
+    let (blanking, lines) = beats.split_at(v.start() * raster.h.total());
+    script.video(blanking.to_vec());
+    lines.chunks(raster.h.total()).for_each(|line| _ = script.video(line.to_vec()).idle(timeout / 2));
+    script.read("failsafe_slow").noise(3);
 }
 
 /// Two frame times with no video: the fail-safe's time-out, the core's own boundary, and a lopsided pair of frames.
@@ -154,6 +215,36 @@ fn deadline(mut script: Script, grace: usize) -> Script {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    fn run(panel: &str, set: &str) -> crate::Run {
+        let design =
+            Design::parse("p.toml", &format!("[panel]\nwidth = 320\nheight = 240\n{panel}")).unwrap();
+        let (_, mut script) = scenarios(&design).into_iter().find(|own| own.0 == set).unwrap();
+        script.run(crate::Sim::Model).unwrap()
+    }
+
+    #[test]
+    fn the_counts_of_frames_and_faults_reach_their_top_bits_from_every_source() {
+        let table = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/overdrive/published-17x17.csv");
+        let overdrive = format!("[overdrive]\ntables = [{{ file = '{table}' }}]\nmemory.kind = 'axi'\n");
+        for source in
+            ["", "[input]\nmode = 'stream'", "[input]\nmode = 'de'\n[failsafe]", "[input]\nmode = 'hv'"]
+        {
+            let run = run(&format!("{overdrive}{source}"), "output-count");
+            for name in ["frame_count", "overdrive_faults"] {
+                assert!(
+                    run.values(name).iter().any(|&count| count >= 1 << 15),
+                    "{source}: {name} {:?}",
+                    run.values(name)
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn a_slow_frame_trips_the_deadline() {
+        assert_eq!(run("[drivers]", "failsafe-slow").value("failsafe_slow"), 1);
+    }
 
     #[test]
     fn the_deadline_passes_while_its_set_is_looking() {

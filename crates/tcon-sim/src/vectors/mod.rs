@@ -23,7 +23,7 @@ pub use plan::{plan, scenarios};
 pub use rows::Decoder;
 pub use signed_replay::OtherModel;
 pub use suite::Suite;
-pub use write::{MOST_ROWS, PICTURES, peak_bytes, write};
+pub use write::{PICTURES, peak_bytes, write};
 
 pub const PANEL: &str = "panel.toml";
 const BENCH: &str = "replay_tb.v";

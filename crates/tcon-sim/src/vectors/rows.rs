@@ -21,6 +21,10 @@ const FREE_CLOCKS: [&str; 2] = ["source_hclk", "lvds_word_clock"];
 /// Once no other pin has changed for this many ticks, the rest of the lull is one sampled row.
 const LULL: usize = 16;
 
+pub(super) fn row_bytes(ports: &Ports) -> u64 {
+    ("0000__\n".len() + Packing::stimulus(ports).digits() + Packing::outputs(ports).digits()) as u64
+}
+
 pub(super) struct Encoder<'a> {
     file: &'a mut dyn Write,
     inputs: Packing,

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 use tcon_spec::Design;
 
 use super::manifest::{self, Manifest, Set, Unchecked};
-use super::rows::Encoder;
+use super::rows::{self, Encoder};
 use super::signed_rows::SignedEncoder;
 use super::{BENCH, Generated, Layout, PANEL, columns, replay_bench};
 use crate::Script;
@@ -22,8 +22,8 @@ use crate::stages::{self, Scenario, raster};
 /// The set that holds a user's own frames. It is never signed, so its waits are sampled.
 pub const PICTURES: &str = "pictures";
 
-/// A set that would take more rows than this with its expected values is signed.
-pub const MOST_ROWS: u64 = 16_000;
+/// A set that would take more than this with its expected values is signed.
+const MOST_PLAIN_BYTES: u64 = 1_200_000;
 
 /// The limit of a signed set, but for those that grow with a table or with the panel.
 const MOST_SIGNED_ROWS: u64 = 2_000_000;
@@ -104,7 +104,7 @@ fn write_set(staging: &mut Staging, name: &str, script: Script, spare: Option<Sc
     let mut script = if script.signed.is_some() {
         script
     } else {
-        let most_rows = spare.as_ref().map(|_| MOST_ROWS);
+        let most_rows = spare.as_ref().map(|_| MOST_PLAIN_BYTES / rows::row_bytes(&script.design.ports));
         match (staging.stream(&set.file(), |file| record_rows(script, file, most_rows)), spare) {
             (Err(error), Some(spare)) if error.is::<TooLong>() => spare,
             (outcome, _) => return outcome.map(|(rows, ticks)| Set { rows, ticks, ..set }),

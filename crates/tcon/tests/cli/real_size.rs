@@ -34,8 +34,9 @@ fn in_icarus_alone(sandbox: &Sandbox, status: i32, rtl: &str) -> String {
 fn an_external_store_that_wraps_at_64_kib_fails() {
     let sandbox = with_vectors(&overdrive([192, 128], "axi"));
     let manifest = tcon_sim::vectors::Manifest::read(&sandbox.path("vectors")).unwrap();
-    let second_bank = manifest.sets.iter().find_map(|set| set.signed?.memory).unwrap().bytes / 2;
-    assert!(second_bank > 1 << 16 && second_bank % 4096 == 0);
+    let second_bank =
+        manifest.sets.iter().find_map(|set| set.signed?.memory).unwrap().bytes.next_multiple_of(8192) / 2;
+    assert!(second_bank > 1 << 16);
     let wrap = |pin: &str| {
         let bank = format!("(core_{pin} < {second_bank} ? 0 : {second_bank})");
         format!("assign {pin} = {bank} + (core_{pin} - {bank}) % 65536;\n")
@@ -87,6 +88,25 @@ fn a_signed_set_names_one_wrong_pixel_with_tcon_and_without() {
 }
 
 #[test]
+fn a_signed_set_outlives_the_model_that_wrote_it() {
+    let sandbox = with_vectors(&overdrive([24, 8], "axi"));
+    generate_wrapped(&sandbox, "rtl", "", "");
+    // With a threshold in the vectors' panel file, the model no longer gives what was signed.
+    let panel = sandbox.read("vectors/panel.toml").replace("tables =", "threshold = 9, tables =");
+    let mut manifest = tcon_sim::vectors::Manifest::read(&sandbox.path("vectors")).unwrap();
+    manifest.sha256.insert("panel.toml".into(), tcon_flow::folder::checksum_of(panel.as_bytes()));
+    sandbox.write("vectors/vectors.toml", manifest.text().unwrap());
+    sandbox.write("vectors/panel.toml", panel);
+    let regress = "regress vectors --rtl rtl --top edited --set raster --sim icarus";
+    sandbox.ok(regress);
+    assert_has(&sandbox.run(2, &format!("{regress} --latency auto")).stdout, &["another release"]);
+    let edit = "reg [15:0] count;\nalways @(posedge clk) count <= rst ? 0 : count + out_de;\n\
+                assign out_data = core_out_data ^ (out_de && count == (2 * 8 + 5) * 24 + 7);";
+    generate_wrapped(&sandbox, "rtl", "", edit);
+    assert_has(&sandbox.run(1, regress).stdout, &["mismatch at frame 2, x 7, y 5", "wrong parity"]);
+}
+
+#[test]
 fn the_bench_alone_feeds_a_stream_on_two_lanes() {
     let sandbox = with_vectors(
         "panel = { width = 16, height = 4 }\ninput = { mode = 'stream', pixels_per_clock = 2 }\n\
@@ -106,6 +126,15 @@ fn what_is_not_checked_stands_in_the_manifest_the_verdict_and_junit() {
     let printed = sandbox.ok("regress vectors --set top --sim icarus --junit out.xml");
     assert_has(printed.stdout.lines().last().unwrap(), &["1 passed", "1 not checked (demo/settings)"]);
     assert_has(&sandbox.read("out.xml"), &["skipped=\"1\"", "<skipped message=\"without AXI4-Lite"]);
+}
+
+#[test]
+fn a_misbehaving_source_counts_its_pictures_and_names_the_rules_that_it_did_not_apply() {
+    let panel = concat!(env!("CARGO_MANIFEST_DIR"), "/../../testvectors/panels/stn-module.toml");
+    let printed = Sandbox::new().ok(&format!("cosim {panel} --misbehave"));
+    let verdict = printed.stdout.lines().last().unwrap();
+    assert_has(verdict, &["judged pictures", "not judged: DC, one row at a time, "]);
+    assert!(!verdict.starts_with("PASS: 0") && !printed.stderr.contains("no picture"), "{verdict}");
 }
 
 #[test]

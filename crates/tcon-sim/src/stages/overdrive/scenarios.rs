@@ -295,13 +295,17 @@ fn memory_trouble(script: &mut Script, overdrive: &Overdrive, axi: &Axi) {
 fn queues(script: &mut Script, overdrive: &Overdrive, axi: &Axi) {
     let (design, line) = (script.design(), 64);
     let lines = (9 * axi.fifo_words * axi.clocks_per_word / 4).div_ceil(line);
-    if lines * line > overdrive.frame_clocks.min(4096) {
+    if lines * line > overdrive.frame_clocks {
         return;
     }
     shrink(script, line * design.input.lanes, lines);
     let time = script.raster().clocks() as u64 * 1_000_000_000 / design.timing.clock.hz;
     script.noise(2).with(move |memory: &mut Memory| memory.stall_part(Direction::Write, Part::Answer, time));
     script.noise(2);
+    // Every word of the FIFO is promised to a burst, and none is taken.
+    script
+        .with(move |memory: &mut Memory| memory.stall_part(Direction::Write, Part::WriteData, time))
+        .noise(3);
     for direction in [Direction::Write, Direction::Read] {
         let words = axi.fifo_words - 3;
         script.with(move |memory: &mut Memory| memory.stall_after(direction, words, time / 2)).noise(2);
