@@ -43,6 +43,13 @@ static const layout fields[FHD_FIELDS] = {
     [FHD_FIELD_PATTERN_BLUE] = {0x0184, 0, 8, 0, 1, 0x0ff3fc00u},
     [FHD_FIELD_PATTERN_GREEN] = {0x0184, 10, 8, 0, 1, 0x0ff000ffu},
     [FHD_FIELD_PATTERN_RED] = {0x0184, 20, 8, 0, 1, 0x0003fcffu},
+    [FHD_FIELD_FAILSAFE_BYPASS] = {0x01c0, 0, 1, 0, 1, 0x00000002u},
+    [FHD_FIELD_FAILSAFE_PATTERN] = {0x01c0, 1, 1, 0, 1, 0x00000001u},
+    [FHD_FIELD_FAILSAFE_TIMEOUT] = {0x01c4, 0, 24, 0, 1, 0x00000000u},
+    [FHD_FIELD_FAILSAFE_ACTIVE] = {0x01c8, 0, 1, 0, 0, 0x00000000u},
+    [FHD_FIELD_FAILSAFE_STOPPED] = {0x01c8, 1, 1, 0, 1, 0x00000000u},
+    [FHD_FIELD_FAILSAFE_GEOMETRY] = {0x01c8, 2, 1, 0, 1, 0x00000000u},
+    [FHD_FIELD_FAILSAFE_SLOW] = {0x01c8, 3, 1, 0, 1, 0x00000000u},
     [FHD_FIELD_GAMMA_BYPASS] = {0x0200, 0, 1, 0, 1, 0x00000002u},
     [FHD_FIELD_GAMMA_BUILTIN] = {0x0200, 1, 1, 0, 1, 0x00000001u},
     [FHD_FIELD_GAMMA_SWAP] = {0x0204, 0, 1, 0, 1, 0x00000000u},
@@ -66,6 +73,12 @@ static const layout fields[FHD_FIELDS] = {
     [FHD_FIELD_BACKLIGHT_PERIOD] = {0x0584, 0, 16, 0, 1, 0x00000000u},
     [FHD_FIELD_BACKLIGHT_NATIVE] = {0x0588, 0, 16, 0, 1, 0x00000000u},
     [FHD_FIELD_BACKLIGHT_SRGB] = {0x058c, 0, 16, 0, 1, 0x00000000u},
+    [FHD_FIELD_BACKLIGHT_BRIGHTNESS] = {0x05a0, 0, 8, 0, 1, 0x00000100u},
+    [FHD_FIELD_BACKLIGHT_LOCK] = {0x05a0, 8, 1, 0, 1, 0x000000ffu},
+    [FHD_FIELD_BACKLIGHT_LEVEL] = {0x05a0, 16, 8, 0, 0, 0x000001ffu},
+    [FHD_FIELD_BACKLIGHT_FADE] = {0x05a4, 0, 20, 0, 1, 0x00000000u},
+    [FHD_FIELD_BACKLIGHT_MIN_PULSE] = {0x05a8, 0, 16, 0, 1, 0x00000000u},
+    [FHD_FIELD_BACKLIGHT_DUTY] = {0x05ac, 0, 16, 0, 0, 0x00000000u},
 };
 
 static fhd_result read_word(const fhd_bus *bus, uint32_t address, uint32_t *word) {
@@ -163,6 +176,15 @@ static fhd_result read_reports(const fhd_bus *bus, fhd_status *status) {
     status->input_vs_low = bits_of(FHD_FIELD_INPUT_VS_LOW, word);
     TRY(read_word(bus, 0x0180, &word));
     status->pattern_running = bits_of(FHD_FIELD_PATTERN_RUNNING, word);
+    TRY(read_word(bus, 0x01c8, &word));
+    status->failsafe_active = bits_of(FHD_FIELD_FAILSAFE_ACTIVE, word);
+    status->failsafe_stopped = bits_of(FHD_FIELD_FAILSAFE_STOPPED, word);
+    status->failsafe_geometry = bits_of(FHD_FIELD_FAILSAFE_GEOMETRY, word);
+    status->failsafe_slow = bits_of(FHD_FIELD_FAILSAFE_SLOW, word);
+    TRY(read_word(bus, 0x05a0, &word));
+    status->backlight_level = bits_of(FHD_FIELD_BACKLIGHT_LEVEL, word);
+    TRY(read_word(bus, 0x05ac, &word));
+    status->backlight_duty = bits_of(FHD_FIELD_BACKLIGHT_DUTY, word);
     return FHD_OK;
 }
 

@@ -65,6 +65,13 @@ typedef enum {
     FHD_FIELD_PATTERN_BLUE,
     FHD_FIELD_PATTERN_GREEN,
     FHD_FIELD_PATTERN_RED,
+    FHD_FIELD_FAILSAFE_BYPASS,
+    FHD_FIELD_FAILSAFE_PATTERN,
+    FHD_FIELD_FAILSAFE_TIMEOUT,
+    FHD_FIELD_FAILSAFE_ACTIVE,
+    FHD_FIELD_FAILSAFE_STOPPED,
+    FHD_FIELD_FAILSAFE_GEOMETRY,
+    FHD_FIELD_FAILSAFE_SLOW,
     FHD_FIELD_GAMMA_BYPASS,
     FHD_FIELD_GAMMA_BUILTIN,
     FHD_FIELD_GAMMA_SWAP,
@@ -88,6 +95,12 @@ typedef enum {
     FHD_FIELD_BACKLIGHT_PERIOD,
     FHD_FIELD_BACKLIGHT_NATIVE,
     FHD_FIELD_BACKLIGHT_SRGB,
+    FHD_FIELD_BACKLIGHT_BRIGHTNESS,
+    FHD_FIELD_BACKLIGHT_LOCK,
+    FHD_FIELD_BACKLIGHT_LEVEL,
+    FHD_FIELD_BACKLIGHT_FADE,
+    FHD_FIELD_BACKLIGHT_MIN_PULSE,
+    FHD_FIELD_BACKLIGHT_DUTY,
     FHD_FIELDS
 } fhd_field;
 
@@ -109,6 +122,12 @@ typedef struct {
     uint32_t input_hs_low;
     uint32_t input_vs_low;
     uint32_t pattern_running;
+    uint32_t failsafe_active;
+    uint32_t failsafe_stopped;
+    uint32_t failsafe_geometry;
+    uint32_t failsafe_slow;
+    uint32_t backlight_level;
+    uint32_t backlight_duty;
 } fhd_status;
 
 fhd_result fhd_probe(const fhd_bus *bus);

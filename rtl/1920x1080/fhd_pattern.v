@@ -45,26 +45,45 @@ module fhd_pattern (
   input  wire [7:0]  pattern_blue,           // The solid colour
   input  wire [7:0]  pattern_green,          // The solid colour
   input  wire [7:0]  pattern_red,            // The solid colour
+  input  wire        failsafe_bypass,        // Pass the input on whatever its state
   input  wire        pattern_enable,         // Show the generator instead of the input
+  input  wire [23:0] failsafe_timeout,       // Clocks without an edge of DE after which the input counts as
+                                             // stopped
+  input  wire        failsafe_pattern,       // Show the test pattern, not black
+
+  // Between stages
+  input  wire failsafe_rested,   // The drivers have had their time with the last line, so another may start
+  output wire failsafe_refused,  // A line or a boundary of the input was kept out of the stream
 
   // Status
-  output wire pattern_running  // The generator is on show
+  output wire failsafe_slow,    // Sets a sticky bit: Frames came too slowly to refresh every row
+  input  wire failsafe_active,  // The input is not usable now
+  output wire pattern_running   // The generator is on show
 );
 
   // ---- raster ---------------------------------------------------------------------------------------------
 
-  wire pattern_wanted;  // The generator is asked for
-  wire raster_live;     // The generator is running
-  wire raster_de;       // Its data enable
-  wire raster_hs;       // Its horizontal sync
-  wire raster_vs;       // Its vertical sync
-  wire raster_sof;      // Its frame boundary
+  wire        pattern_wanted;  // The generator is asked for
+  wire        keeper_holds;    // The generator must not start yet, since a line is under way
+  wire        keeper_resumes;  // If it starts, it is to finish the open frame
+  wire [11:0] keeper_row;      // The last finished line's number in the raster
+  wire        raster_running;  // The counters run; the outputs follow two clocks later
+  wire        raster_live;     // The generator is running
+  wire        raster_de;       // Its data enable
+  wire        raster_hs;       // Its horizontal sync
+  wire        raster_vs;       // Its vertical sync
+  wire        raster_sof;      // Its frame boundary
 
   // Scans the raster of the timing registers while it is wanted, and stops only at a frame's end.
   fhd_pattern_raster u_raster (
     .clk                   (clk),
     .rst                   (rst),
+    // Inputs
     .pattern_wanted        (pattern_wanted),
+    .keeper_holds          (keeper_holds),
+    .keeper_resumes        (keeper_resumes),
+    .keeper_row            (keeper_row),
+    // Settings
     .timing_h_sync_end     (timing_h_sync_end),
     .timing_h_active_start (timing_h_active_start),
     .timing_h_active_end   (timing_h_active_end),
@@ -73,6 +92,8 @@ module fhd_pattern (
     .timing_v_active_start (timing_v_active_start),
     .timing_v_active_end   (timing_v_active_end),
     .timing_v_total        (timing_v_total),
+    // Outputs
+    .raster_running        (raster_running),
     .raster_live           (raster_live),
     .raster_de             (raster_de),
     .raster_hs             (raster_hs),
@@ -82,12 +103,13 @@ module fhd_pattern (
 
   // ---- painter --------------------------------------------------------------------------------------------
 
-  wire        painted_live;  // The generator is running, one clock later
-  wire        painted_de;    // Its data enable
-  wire        painted_hs;    // Its horizontal sync
-  wire        painted_vs;    // Its vertical sync
-  wire        painted_sof;   // Its frame boundary
-  wire [23:0] painted_data;  // Its pixels
+  wire        pattern_black;  // It is to show black
+  wire        painted_live;   // The generator is running, one clock later
+  wire        painted_de;     // Its data enable
+  wire        painted_hs;     // Its horizontal sync
+  wire        painted_vs;     // Its vertical sync
+  wire        painted_sof;    // Its frame boundary
+  wire [23:0] painted_data;   // Its pixels
 
   // Fills the generator's raster with a test pattern.
   fhd_pattern_painter u_painter (
@@ -99,6 +121,7 @@ module fhd_pattern (
     .raster_hs     (raster_hs),
     .raster_vs     (raster_vs),
     .raster_sof    (raster_sof),
+    .pattern_black (pattern_black),
     // Settings
     .pattern_kind  (pattern_kind),
     .pattern_blue  (pattern_blue),
@@ -113,37 +136,104 @@ module fhd_pattern (
     .painted_data  (painted_data)
   );
 
+  // ---- keeper ---------------------------------------------------------------------------------------------
+
+  wire switch_on_input;   // The switch was on the input on the last clock
+  wire kept_de;           // The input's DE as the switch may pass it on
+  wire kept_vs;           // Likewise VS
+  wire kept_sof;          // Likewise the boundary
+  wire keeper_began;      // A frame's first pixel was shown on the last clock
+  wire keeper_completed;  // A frame's last pixel was
+
+  // Lets only whole lines and whole frames of the input through the switch, so that every frame charges every
+  // row.
+  fhd_pattern_keeper u_keeper (
+    .clk                   (clk),
+    .rst                   (rst),
+    // Video in
+    .in_de                 (in_de),
+    .in_vs                 (in_vs),
+    .in_sof                (in_sof),
+    // The switch
+    .shown_de              (out_de),
+    .shown_sof             (out_sof),
+    .switch_on_input       (switch_on_input),
+    .kept_de               (kept_de),
+    .kept_vs               (kept_vs),
+    .kept_sof              (kept_sof),
+    // The generator
+    .pattern_wanted        (pattern_wanted),
+    .raster_running        (raster_running),
+    .keeper_holds          (keeper_holds),
+    .keeper_resumes        (keeper_resumes),
+    .keeper_row            (keeper_row),
+    // Progress
+    .keeper_began          (keeper_began),
+    .keeper_completed      (keeper_completed),
+    // Settings
+    .timing_h_active_start (timing_h_active_start),
+    .timing_h_active_end   (timing_h_active_end),
+    .timing_v_active_start (timing_v_active_start),
+    .timing_v_active_end   (timing_v_active_end),
+    .failsafe_bypass       (failsafe_bypass),
+    // Between stages
+    .failsafe_rested       (failsafe_rested),
+    .failsafe_refused      (failsafe_refused)
+  );
+
+  // ---- deadline -------------------------------------------------------------------------------------------
+
+  // Calls the generator before any row has waited four frame times, however slowly lines and frames come.
+  fhd_pattern_deadline u_deadline (
+    .clk              (clk),
+    .rst              (rst),
+    .shown_de         (out_de),
+    .keeper_began     (keeper_began),
+    .keeper_completed (keeper_completed),
+    .painted_sof      (painted_sof),
+    .pattern_enable   (pattern_enable),
+    .failsafe_bypass  (failsafe_bypass),
+    .failsafe_timeout (failsafe_timeout),
+    .failsafe_slow    (failsafe_slow)
+  );
+
   // ---- switch ---------------------------------------------------------------------------------------------
 
   // Shows the generator while it runs.
   fhd_pattern_switch u_switch (
-    .clk             (clk),
-    .rst             (rst),
+    .clk              (clk),
+    .rst              (rst),
     // Video in
-    .in_de           (in_de),
-    .in_hs           (in_hs),
-    .in_vs           (in_vs),
-    .in_sof          (in_sof),
-    .in_data         (in_data),
+    .in_de            (in_de),
+    .in_hs            (in_hs),
+    .in_data          (in_data),
     // Video out
-    .out_de          (out_de),
-    .out_hs          (out_hs),
-    .out_vs          (out_vs),
-    .out_sof         (out_sof),
-    .out_data        (out_data),
+    .out_de           (out_de),
+    .out_hs           (out_hs),
+    .out_vs           (out_vs),
+    .out_sof          (out_sof),
+    .out_data         (out_data),
     // Inputs
-    .painted_live    (painted_live),
-    .painted_de      (painted_de),
-    .painted_hs      (painted_hs),
-    .painted_vs      (painted_vs),
-    .painted_sof     (painted_sof),
-    .painted_data    (painted_data),
+    .kept_de          (kept_de),
+    .kept_vs          (kept_vs),
+    .kept_sof         (kept_sof),
+    .painted_live     (painted_live),
+    .painted_de       (painted_de),
+    .painted_hs       (painted_hs),
+    .painted_vs       (painted_vs),
+    .painted_sof      (painted_sof),
+    .painted_data     (painted_data),
     // Settings
-    .pattern_enable  (pattern_enable),
-    // Outputs
-    .pattern_wanted  (pattern_wanted),
+    .pattern_enable   (pattern_enable),
+    .failsafe_bypass  (failsafe_bypass),
+    .failsafe_pattern (failsafe_pattern),
     // Status
-    .pattern_running (pattern_running)
+    .failsafe_active  (failsafe_active),
+    .pattern_running  (pattern_running),
+    // Outputs
+    .pattern_wanted   (pattern_wanted),
+    .pattern_black    (pattern_black),
+    .switch_on_input  (switch_on_input)
   );
 
 endmodule

@@ -13,11 +13,12 @@ module fhd_pattern_painter (
   input  wire rst,  // Reset, active high, synchronous to clk
 
   // Inputs
-  input  wire raster_live,  // The generator is running
-  input  wire raster_de,    // Its data enable
-  input  wire raster_hs,    // Its horizontal sync
-  input  wire raster_vs,    // Its vertical sync
-  input  wire raster_sof,   // Its frame boundary
+  input  wire raster_live,    // The generator is running
+  input  wire raster_de,      // Its data enable
+  input  wire raster_hs,      // Its horizontal sync
+  input  wire raster_vs,      // Its vertical sync
+  input  wire raster_sof,     // Its frame boundary
+  input  wire pattern_black,  // It is to show black
 
   // Settings
   input  wire [1:0] pattern_kind,   // 0 solid, 1 bars, 2 ramp, 3 checker
@@ -84,7 +85,7 @@ module fhd_pattern_painter (
     end else begin
       along_bar <= along_bar + STRIDE;
     end
-    if ((pattern_kind == 2'd3) && on_dark_square) begin
+    if (pattern_black || ((pattern_kind == 2'd3) && on_dark_square)) begin
       painted_data[7:0] <= 8'd0;
       painted_data[15:8] <= 8'd0;
       painted_data[23:16] <= 8'd0;

@@ -13,7 +13,10 @@ module fhd_pattern_raster (
   input  wire rst,  // Reset, active high, synchronous to clk
 
   // Inputs
-  input  wire pattern_wanted,  // The generator is asked for
+  input  wire        pattern_wanted,  // The generator is asked for
+  input  wire        keeper_holds,    // The generator must not start yet, since a line is under way
+  input  wire        keeper_resumes,  // If it starts, it is to finish the open frame
+  input  wire [11:0] keeper_row,      // The last finished line's number in the raster
 
   // Settings
   input  wire [11:0] timing_h_sync_end,      // Clocks from the start of sync to its end
@@ -26,11 +29,12 @@ module fhd_pattern_raster (
   input  wire [11:0] timing_v_total,         // Lines from the start of sync to the next sync
 
   // Outputs
-  output reg  raster_live,  // The generator is running
-  output reg  raster_de,    // Its data enable
-  output reg  raster_hs,    // Its horizontal sync
-  output reg  raster_vs,    // Its vertical sync
-  output reg  raster_sof    // Its frame boundary
+  output wire raster_running,  // The counters run; the outputs follow two clocks later
+  output reg  raster_live,     // The generator is running
+  output reg  raster_de,       // Its data enable
+  output reg  raster_hs,       // Its horizontal sync
+  output reg  raster_vs,       // Its vertical sync
+  output reg  raster_sof       // Its frame boundary
 );
 
   reg         running;
@@ -50,14 +54,15 @@ module fhd_pattern_raster (
 
   // Counting from one saves a subtraction, and >= recovers from a total that shrinks.
   assign line_ends = column >= timing_h_total;
+  assign raster_running = running;
 
   always @(posedge clk) begin
     if (rst) begin
       running <= 1'b0;
       column <= 12'd1;
-      on_last_line <= 1'b0;
-      at_origin <= 1'b1;
       line <= 12'd1;
+      at_origin <= 1'b1;
+      on_last_line <= 1'b0;
       live <= 1'b0;
       raster_live <= 1'b0;
       raster_sof <= 1'b0;
@@ -66,7 +71,13 @@ module fhd_pattern_raster (
       raster_de <= 1'b0;
     end else begin
       if (!running) begin
-        running <= pattern_wanted;
+        running <= pattern_wanted && !keeper_holds;
+        if (pattern_wanted && !keeper_holds && keeper_resumes) begin
+          // Take the input's frame up just after its last whole line.
+          column <= timing_h_active_end + 12'd1;
+          line <= keeper_row;
+          at_origin <= 1'b0;
+        end
       end else if (!line_ends) begin
         column <= column + 12'd1;
         on_last_line <= line >= timing_v_total;

@@ -15,8 +15,6 @@ module fhd_pattern_switch (
   // Video in
   input  wire        in_de,    // Data enable
   input  wire        in_hs,    // Horizontal sync, active high
-  input  wire        in_vs,    // Vertical sync, active high
-  input  wire        in_sof,   // Frame boundary: high for one clock, in blanking
   input  wire [23:0] in_data,  // {R, G, B} per pixel, leftmost pixel in the lowest bits
 
   // Video out
@@ -27,6 +25,9 @@ module fhd_pattern_switch (
   output reg  [23:0] out_data,  // {R, G, B} per pixel, leftmost pixel in the lowest bits
 
   // Inputs
+  input  wire        kept_de,       // The input's DE as the switch may pass it on
+  input  wire        kept_vs,       // Likewise VS
+  input  wire        kept_sof,      // Likewise the boundary
   input  wire        painted_live,  // The generator is running, one clock later
   input  wire        painted_de,    // Its data enable
   input  wire        painted_hs,    // Its horizontal sync
@@ -35,25 +36,32 @@ module fhd_pattern_switch (
   input  wire [23:0] painted_data,  // Its pixels
 
   // Settings
-  input  wire pattern_enable,  // Show the generator instead of the input
+  input  wire pattern_enable,    // Show the generator instead of the input
+  input  wire failsafe_bypass,   // Pass the input on whatever its state
+  input  wire failsafe_pattern,  // Show the test pattern, not black
+
+  // Status
+  input  wire failsafe_active,  // The input is not usable now
+  output reg  pattern_running,  // The generator is on show
 
   // Outputs
   output reg  pattern_wanted,  // The generator is asked for
-
-  // Status
-  output reg  pattern_running  // The generator is on show
+  output reg  pattern_black,   // It is to show black
+  output wire switch_on_input  // The switch was on the input on the last clock
 );
 
   reg  was_on_input;
   wire on_input;
-  wire de;  // The input's controls, through the keeper if there is one
+  wire asked;
 
-  assign de = in_de && !pattern_wanted;
-  assign on_input = !painted_live && (was_on_input || in_sof);
+  assign asked = pattern_enable || (failsafe_active && !failsafe_bypass);
+  assign switch_on_input = was_on_input;
+  assign on_input = !painted_live && (was_on_input || kept_sof);
 
   always @(posedge clk) begin
     if (rst) begin
       pattern_wanted <= 1'b0;
+      pattern_black <= 1'b0;
       pattern_running <= 1'b0;
       was_on_input <= 1'b1;
       out_de <= 1'b0;
@@ -61,14 +69,16 @@ module fhd_pattern_switch (
       out_vs <= 1'b0;
       out_sof <= 1'b0;
     end else begin
-      pattern_wanted <= pattern_enable;
+      pattern_wanted <= asked;
+      // Held while the generator finishes its last frame.
+      if (asked) pattern_black <= !pattern_enable && !failsafe_pattern;
       pattern_running <= painted_live;
       was_on_input <= on_input;
       if (on_input) begin
-        out_de <= de;
+        out_de <= kept_de;
         out_hs <= in_hs;
-        out_vs <= in_vs;
-        out_sof <= in_sof;
+        out_vs <= kept_vs;
+        out_sof <= kept_sof;
       end else begin
         out_de <= painted_de;
         out_hs <= painted_hs;
@@ -81,6 +91,9 @@ module fhd_pattern_switch (
   always @(posedge clk) begin
     if (painted_live) begin
       out_data <= painted_data;
+    end else if (!in_de) begin
+      // A short line ends in black.
+      out_data <= 24'd0;
     end else begin
       out_data <= in_data;
     end

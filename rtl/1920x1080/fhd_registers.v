@@ -51,8 +51,18 @@ module fhd_registers (
   input  wire        input_hs_low,        // HS is active low: it was high as the last line began
   input  wire        input_vs_low,        // VS is active low
   input  wire        pattern_running,     // The generator is on show
+  input  wire        failsafe_active,     // The input is not usable now
+  input  wire        failsafe_stopped,    // Sets a sticky bit: The input has stopped
+  input  wire        failsafe_geometry,   // Sets a sticky bit: A line or a frame had the wrong length
+  input  wire        failsafe_slow,       // Sets a sticky bit: Frames came too slowly to refresh every row
+  input  wire [7:0]  backlight_level,     // The brightness that a fade has reached
+  input  wire [15:0] backlight_duty,      // Clocks that are high in the next period
 
   // Settings
+  output wire [7:0]  backlight_brightness,   // From 0, dark, to 255, in even steps of lightness
+  output wire        backlight_lock,         // Each frame boundary starts a period
+  output wire [19:0] backlight_fade,         // Clocks in each step of a fade; 0 for none
+  output wire [15:0] backlight_min_pulse,    // Clocks in the shortest pulse
   output wire [11:0] timing_h_sync_end,      // Clocks from the start of sync to its end
   output wire [11:0] timing_h_active_start,  // Clocks from the start of sync to the first pixel
   output wire [11:0] timing_h_active_end,    // Clocks from the start of sync to the end of the pixels
@@ -66,6 +76,10 @@ module fhd_registers (
   output wire [7:0]  pattern_blue,           // The solid colour
   output wire [7:0]  pattern_green,          // The solid colour
   output wire [7:0]  pattern_red,            // The solid colour
+  output wire        failsafe_bypass,        // Pass the input on whatever its state
+  output wire        failsafe_pattern,       // Show the test pattern, not black
+  output wire [23:0] failsafe_timeout,       // Clocks without an edge of DE after which the input counts as
+                                             // stopped
   output wire        gamma_bypass,           // Scale the input without a curve
   output wire        gamma_builtin,          // Use the built-in tables, not the loaded
   output wire        gamma_swap,             // One clock at a frame boundary: Show the tables just written
@@ -205,8 +219,18 @@ module fhd_registers (
     .input_hs_low          (input_hs_low),
     .input_vs_low          (input_vs_low),
     .pattern_running       (pattern_running),
+    .failsafe_active       (failsafe_active),
+    .failsafe_stopped      (failsafe_stopped),
+    .failsafe_geometry     (failsafe_geometry),
+    .failsafe_slow         (failsafe_slow),
+    .backlight_level       (backlight_level),
+    .backlight_duty        (backlight_duty),
     // Settings
     .update_hold           (update_hold),
+    .backlight_brightness  (backlight_brightness),
+    .backlight_lock        (backlight_lock),
+    .backlight_fade        (backlight_fade),
+    .backlight_min_pulse   (backlight_min_pulse),
     .timing_h_sync_end     (timing_h_sync_end),
     .timing_h_active_start (timing_h_active_start),
     .timing_h_active_end   (timing_h_active_end),
@@ -220,6 +244,9 @@ module fhd_registers (
     .pattern_blue          (pattern_blue),
     .pattern_green         (pattern_green),
     .pattern_red           (pattern_red),
+    .failsafe_bypass       (failsafe_bypass),
+    .failsafe_pattern      (failsafe_pattern),
+    .failsafe_timeout      (failsafe_timeout),
     .gamma_bypass          (gamma_bypass),
     .gamma_builtin         (gamma_builtin),
     .gamma_swap            (gamma_swap),

@@ -41,10 +41,20 @@ module fhd_registers_file (
   input  wire        input_hs_low,        // HS is active low: it was high as the last line began
   input  wire        input_vs_low,        // VS is active low
   input  wire        pattern_running,     // The generator is on show
+  input  wire        failsafe_active,     // The input is not usable now
+  input  wire        failsafe_stopped,    // Sets a sticky bit: The input has stopped
+  input  wire        failsafe_geometry,   // Sets a sticky bit: A line or a frame had the wrong length
+  input  wire        failsafe_slow,       // Sets a sticky bit: Frames came too slowly to refresh every row
+  input  wire [7:0]  backlight_level,     // The brightness that a fade has reached
+  input  wire [15:0] backlight_duty,      // Clocks that are high in the next period
 
   // Settings
   output wire        update_hold,            // While 1, frame boundaries apply nothing, so that several
                                              // writes act together
+  output wire [7:0]  backlight_brightness,   // From 0, dark, to 255, in even steps of lightness
+  output wire        backlight_lock,         // Each frame boundary starts a period
+  output wire [19:0] backlight_fade,         // Clocks in each step of a fade; 0 for none
+  output wire [15:0] backlight_min_pulse,    // Clocks in the shortest pulse
   output reg  [11:0] timing_h_sync_end,      // Clocks from the start of sync to its end
   output reg  [11:0] timing_h_active_start,  // Clocks from the start of sync to the first pixel
   output reg  [11:0] timing_h_active_end,    // Clocks from the start of sync to the end of the pixels
@@ -58,6 +68,10 @@ module fhd_registers_file (
   output reg  [7:0]  pattern_blue,           // The solid colour
   output reg  [7:0]  pattern_green,          // The solid colour
   output reg  [7:0]  pattern_red,            // The solid colour
+  output reg         failsafe_bypass,        // Pass the input on whatever its state
+  output reg         failsafe_pattern,       // Show the test pattern, not black
+  output reg  [23:0] failsafe_timeout,       // Clocks without an edge of DE after which the input counts as
+                                             // stopped
   output reg         gamma_bypass,           // Scale the input without a curve
   output reg         gamma_builtin,          // Use the built-in tables, not the loaded
   output reg         gamma_swap,             // One clock at a frame boundary: Show the tables just written
@@ -103,14 +117,16 @@ module fhd_registers_file (
   localparam [9:0]  PAGE_ADDRESS_1 = 10'd1;
   localparam [9:0]  PAGE_ADDRESS_2 = 10'd4;
   localparam [9:0]  PAGE_ADDRESS_3 = 10'd6;
-  localparam [9:0]  PAGE_ADDRESS_4 = 10'd8;
-  localparam [9:0]  PAGE_ADDRESS_5 = 10'd12;
-  localparam [9:0]  PAGE_ADDRESS_6 = 10'd20;
-  localparam [9:0]  PAGE_ADDRESS_7 = 10'd22;
+  localparam [9:0]  PAGE_ADDRESS_4 = 10'd7;
+  localparam [9:0]  PAGE_ADDRESS_5 = 10'd8;
+  localparam [9:0]  PAGE_ADDRESS_6 = 10'd12;
+  localparam [9:0]  PAGE_ADDRESS_7 = 10'd20;
+  localparam [9:0]  PAGE_ADDRESS_8 = 10'd22;
   localparam [5:0]  PAGE_0000_REGISTERS = 6'h37;  // The slots that have a register, and those that have one
                                                   // which waits for a frame boundary
   localparam [7:0]  PAGE_0040_REGISTERS = 8'hf0;
   localparam [15:0] PAGE_0300_REGISTERS = 16'hfff1;
+  localparam [11:0] PAGE_0580_REGISTERS = 12'hf0f;
   localparam [15:0] PAGE_0300_SHADOWS = 16'hfff1;
   localparam [11:0] TIMING_H_SYNC_END_WRITTEN_RESET = 12'd44;
   localparam [11:0] TIMING_H_ACTIVE_START_WRITTEN_RESET = 12'd192;
@@ -120,6 +136,7 @@ module fhd_registers_file (
   localparam [11:0] TIMING_V_ACTIVE_START_WRITTEN_RESET = 12'd41;
   localparam [11:0] TIMING_V_ACTIVE_END_WRITTEN_RESET = 12'd1121;
   localparam [11:0] TIMING_V_TOTAL_WRITTEN_RESET = 12'd1125;
+  localparam [23:0] FAILSAFE_TIMEOUT_WRITTEN_RESET = 24'd2475000;
   localparam [17:0] MATRIX_R_R_WRITTEN_RESET = 18'd16384;
   localparam [17:0] MATRIX_G_G_WRITTEN_RESET = 18'd16384;
   localparam [17:0] MATRIX_B_B_WRITTEN_RESET = 18'd16384;
@@ -135,6 +152,7 @@ module fhd_registers_file (
   localparam [11:0] TIMING_V_ACTIVE_START_RESET = 12'd41;
   localparam [11:0] TIMING_V_ACTIVE_END_RESET = 12'd1121;
   localparam [11:0] TIMING_V_TOTAL_RESET = 12'd1125;
+  localparam [23:0] FAILSAFE_TIMEOUT_RESET = 24'd2475000;
   localparam [17:0] MATRIX_R_R_RESET = 18'd16384;
   localparam [17:0] MATRIX_G_G_RESET = 18'd16384;
   localparam [17:0] MATRIX_B_B_RESET = 18'd16384;
@@ -154,6 +172,7 @@ module fhd_registers_file (
   reg         page_0040;
   reg         page_0100;
   reg         page_0180;
+  reg         page_01c0;
   reg         page_0200;
   reg         page_0300;
   reg         page_0500;
@@ -162,18 +181,20 @@ module fhd_registers_file (
   wire [28:0] page_0040_offer;
   wire [11:0] page_0100_offer;
   wire [27:0] page_0180_offer;
+  wire [23:0] page_01c0_offer;
   wire [1:0]  page_0200_offer;
   wire [17:0] page_0300_offer;
   wire [5:0]  page_0500_offer;
-  wire [15:0] page_0580_offer;
+  wire [23:0] page_0580_offer;
   reg  [31:0] page_0000_word;
   reg  [28:0] page_0040_word;
   reg  [11:0] page_0100_word;
   reg  [27:0] page_0180_word;
+  reg  [23:0] page_01c0_word;
   reg  [1:0]  page_0200_word;
   reg  [17:0] page_0300_word;
   reg  [5:0]  page_0500_word;
-  reg  [15:0] page_0580_word;
+  reg  [23:0] page_0580_word;
   reg         update_hold_written;
   reg  [11:0] timing_h_sync_end_written;
   reg  [11:0] timing_h_active_start_written;
@@ -188,6 +209,12 @@ module fhd_registers_file (
   reg  [7:0]  pattern_blue_written;
   reg  [7:0]  pattern_green_written;
   reg  [7:0]  pattern_red_written;
+  reg         failsafe_bypass_written;
+  reg         failsafe_pattern_written;
+  reg  [23:0] failsafe_timeout_written;
+  reg         failsafe_stopped_seen;
+  reg         failsafe_geometry_seen;
+  reg         failsafe_slow_seen;
   reg         gamma_bypass_written;
   reg         gamma_builtin_written;
   reg         gamma_swap_waiting;
@@ -211,6 +238,10 @@ module fhd_registers_file (
   reg  [15:0] backlight_period_written;
   reg  [15:0] backlight_native_written;
   reg  [15:0] backlight_srgb_written;
+  reg  [7:0]  backlight_brightness_written;
+  reg         backlight_lock_written;
+  reg  [19:0] backlight_fade_written;
+  reg  [15:0] backlight_min_pulse_written;
   wire [31:0] id_offer;
   wire [15:0] panel_width_offer;
   wire [15:0] panel_height_offer;
@@ -239,6 +270,13 @@ module fhd_registers_file (
   wire [7:0]  pattern_blue_offer;
   wire [7:0]  pattern_green_offer;
   wire [7:0]  pattern_red_offer;
+  wire        failsafe_bypass_offer;
+  wire        failsafe_pattern_offer;
+  wire [23:0] failsafe_timeout_offer;
+  wire        failsafe_active_offer;
+  wire        failsafe_stopped_offer;
+  wire        failsafe_geometry_offer;
+  wire        failsafe_slow_offer;
   wire        gamma_bypass_offer;
   wire        gamma_builtin_offer;
   wire        gamma_swap_offer;
@@ -262,6 +300,12 @@ module fhd_registers_file (
   wire [15:0] backlight_period_offer;
   wire [15:0] backlight_native_offer;
   wire [15:0] backlight_srgb_offer;
+  wire [7:0]  backlight_brightness_offer;
+  wire        backlight_lock_offer;
+  wire [7:0]  backlight_level_offer;
+  wire [19:0] backlight_fade_offer;
+  wire [15:0] backlight_min_pulse_offer;
+  wire [15:0] backlight_duty_offer;
   reg         in_gamma_red_window;
   reg         in_gamma_green_window;
   reg         in_gamma_blue_window;
@@ -278,12 +322,13 @@ module fhd_registers_file (
 
   assign any_register = (page_0000 && ((slot_select[5:0] & PAGE_0000_REGISTERS) != 6'd0)) || (page_0040 &&
       ((slot_select[7:0] & PAGE_0040_REGISTERS) != 8'd0)) || (page_0100 && (slot_select[7:0] != 8'd0)) ||
-      (page_0180 && (slot_select[1:0] != 2'd0)) || (page_0200 && (slot_select[1:0] != 2'd0)) || (page_0300 &&
-      ((slot_select & PAGE_0300_REGISTERS) != 16'd0)) || (page_0500 && slot_select[0]) || (page_0580 &&
-      (slot_select[3:0] != 4'd0));
+      (page_0180 && (slot_select[1:0] != 2'd0)) || (page_01c0 && (slot_select[2:0] != 3'd0)) || (page_0200 &&
+      (slot_select[1:0] != 2'd0)) || (page_0300 && ((slot_select & PAGE_0300_REGISTERS) != 16'd0)) ||
+      (page_0500 && slot_select[0]) || (page_0580 && ((slot_select[11:0] & PAGE_0580_REGISTERS) != 12'd0));
   assign any_setting = (page_0100 && (slot_select[7:0] != 8'd0)) || (page_0180 && (slot_select[1:0] !=
-      2'd0)) || (page_0200 && (slot_select[1:0] != 2'd0)) || (page_0300 && ((slot_select & PAGE_0300_SHADOWS)
-      != 16'd0)) || (page_0500 && slot_select[0]) || (page_0580 && (slot_select[3:0] != 4'd0));
+      2'd0)) || (page_01c0 && (slot_select[1:0] != 2'd0)) || (page_0200 && (slot_select[1:0] != 2'd0)) ||
+      (page_0300 && ((slot_select & PAGE_0300_SHADOWS) != 16'd0)) || (page_0500 && slot_select[0]) ||
+      (page_0580 && (slot_select[3:0] != 4'd0));
   assign update_starts = in_sof && is_dirty && !update_hold_written && !bus_updating;
   assign id_offer = {1'b0, !slot_select[0] ? 31'd0 : 31'd1413677057};
   assign panel_width_offer = {5'd0, !slot_select[1] ? 11'd0 : 11'd1920};
@@ -314,6 +359,13 @@ module fhd_registers_file (
   assign pattern_blue_offer = !slot_select[1] ? 8'd0 : pattern_blue_written;
   assign pattern_green_offer = !slot_select[1] ? 8'd0 : pattern_green_written;
   assign pattern_red_offer = !slot_select[1] ? 8'd0 : pattern_red_written;
+  assign failsafe_bypass_offer = !slot_select[0] ? 1'b0 : failsafe_bypass_written;
+  assign failsafe_pattern_offer = !slot_select[0] ? 1'b0 : failsafe_pattern_written;
+  assign failsafe_timeout_offer = !slot_select[1] ? 24'd0 : failsafe_timeout_written;
+  assign failsafe_active_offer = !slot_select[2] ? 1'b0 : failsafe_active;
+  assign failsafe_stopped_offer = !slot_select[2] ? 1'b0 : failsafe_stopped_seen;
+  assign failsafe_geometry_offer = !slot_select[2] ? 1'b0 : failsafe_geometry_seen;
+  assign failsafe_slow_offer = !slot_select[2] ? 1'b0 : failsafe_slow_seen;
   assign gamma_bypass_offer = !slot_select[0] ? 1'b0 : gamma_bypass_written;
   assign gamma_builtin_offer = !slot_select[0] ? 1'b0 : gamma_builtin_written;
   assign gamma_swap_offer = !slot_select[1] ? 1'b0 : gamma_swap_waiting;
@@ -337,6 +389,16 @@ module fhd_registers_file (
   assign backlight_period_offer = !slot_select[1] ? 16'd0 : backlight_period_written;
   assign backlight_native_offer = !slot_select[2] ? 16'd0 : backlight_native_written;
   assign backlight_srgb_offer = !slot_select[3] ? 16'd0 : backlight_srgb_written;
+  assign backlight_brightness = backlight_brightness_written;
+  assign backlight_brightness_offer = !slot_select[8] ? 8'd0 : backlight_brightness_written;
+  assign backlight_lock = backlight_lock_written;
+  assign backlight_lock_offer = !slot_select[8] ? 1'b0 : backlight_lock_written;
+  assign backlight_level_offer = !slot_select[8] ? 8'd0 : backlight_level;
+  assign backlight_fade = backlight_fade_written;
+  assign backlight_fade_offer = !slot_select[9] ? 20'd0 : backlight_fade_written;
+  assign backlight_min_pulse = backlight_min_pulse_written;
+  assign backlight_min_pulse_offer = !slot_select[10] ? 16'd0 : backlight_min_pulse_written;
+  assign backlight_duty_offer = !slot_select[11] ? 16'd0 : backlight_duty;
   assign any_window = gamma_red_open || gamma_green_open || gamma_blue_open;
   assign gamma_red_open = in_gamma_red_window && !gamma_swap_waiting;
   assign gamma_red_index = bus_word[7:0];
@@ -348,8 +410,8 @@ module fhd_registers_file (
   assign gamma_blue_index = bus_word[7:0];
   assign gamma_blue_value = bus_wdata[9:0];
   assign read_word = page_0000_word | {3'd0, page_0040_word} | {20'd0, page_0100_word} | {4'd0,
-      page_0180_word} | {30'd0, page_0200_word} | {14'd0, page_0300_word} | {26'd0, page_0500_word} | {16'd0,
-      page_0580_word};
+      page_0180_word} | {8'd0, page_01c0_word} | {30'd0, page_0200_word} | {14'd0, page_0300_word} | {26'd0,
+      page_0500_word} | {8'd0, page_0580_word};
   // Reading takes two clocks, to keep the multiplexer shallow: first the slot, then the page.
   assign page_0000_offer = id_offer | {16'd0, panel_width_offer} | {panel_height_offer, 16'd0} | {31'd0,
       update_hold_offer} | {30'd0, update_pending_offer, 1'b0} | frame_crc_offer | {16'd0, frame_count_offer};
@@ -361,14 +423,19 @@ module fhd_registers_file (
       | timing_v_active_end_offer | timing_v_total_offer;
   assign page_0180_offer = {pattern_red_offer, 2'd0, pattern_green_offer, 1'b0, {pattern_running_offer,
       2'd0, pattern_kind_offer, 3'd0, pattern_enable_offer} | {1'b0, pattern_blue_offer}};
+  assign page_01c0_offer = {22'd0, failsafe_pattern_offer, failsafe_bypass_offer} | failsafe_timeout_offer
+      | {23'd0, failsafe_active_offer} | {22'd0, failsafe_stopped_offer, 1'b0} | {21'd0,
+      failsafe_geometry_offer, 2'd0} | {20'd0, failsafe_slow_offer, 3'd0};
   assign page_0200_offer = {gamma_builtin_offer, gamma_bypass_offer} | {1'b0, gamma_swap_offer};
   assign page_0300_offer = {17'd0, matrix_bypass_offer} | matrix_r_r_offer | matrix_r_g_offer |
       matrix_r_b_offer | {3'd0, matrix_r_offset_offer} | matrix_g_r_offer | matrix_g_g_offer |
       matrix_g_b_offer | {3'd0, matrix_g_offset_offer} | matrix_b_r_offer | matrix_b_g_offer |
       matrix_b_b_offer | {3'd0, matrix_b_offset_offer};
   assign page_0500_offer = {frc_mode_offer, 3'd0, frc_bypass_offer};
-  assign page_0580_offer = {14'd0, srgb_supply_offer, srgb_mode_offer} | backlight_period_offer |
-      backlight_native_offer | backlight_srgb_offer;
+  assign page_0580_offer = {backlight_level_offer, {14'd0, srgb_supply_offer, srgb_mode_offer} |
+      backlight_period_offer | backlight_native_offer | backlight_srgb_offer | {8'd0,
+      backlight_brightness_offer} | {7'd0, backlight_lock_offer, 8'd0}} | {4'd0, backlight_fade_offer} |
+      {8'd0, backlight_min_pulse_offer} | {8'd0, backlight_duty_offer};
 
   always @(posedge clk) begin
     if (rst) begin
@@ -388,6 +455,9 @@ module fhd_registers_file (
       pattern_blue <= 8'hff;
       pattern_green <= 8'hff;
       pattern_red <= 8'hff;
+      failsafe_bypass <= 1'b0;
+      failsafe_pattern <= 1'b0;
+      failsafe_timeout <= FAILSAFE_TIMEOUT_RESET;
       gamma_bypass <= 1'b0;
       gamma_builtin <= 1'b0;
       gamma_swap <= 1'b0;
@@ -428,6 +498,12 @@ module fhd_registers_file (
       pattern_blue_written <= 8'hff;
       pattern_green_written <= 8'hff;
       pattern_red_written <= 8'hff;
+      failsafe_bypass_written <= 1'b0;
+      failsafe_pattern_written <= 1'b0;
+      failsafe_timeout_written <= FAILSAFE_TIMEOUT_WRITTEN_RESET;
+      failsafe_stopped_seen <= 1'b0;
+      failsafe_geometry_seen <= 1'b0;
+      failsafe_slow_seen <= 1'b0;
       gamma_bypass_written <= 1'b0;
       gamma_builtin_written <= 1'b0;
       matrix_bypass_written <= 1'b0;
@@ -450,6 +526,10 @@ module fhd_registers_file (
       backlight_period_written <= BACKLIGHT_PERIOD_WRITTEN_RESET;
       backlight_native_written <= BACKLIGHT_NATIVE_WRITTEN_RESET;
       backlight_srgb_written <= BACKLIGHT_SRGB_WRITTEN_RESET;
+      backlight_brightness_written <= 8'hff;
+      backlight_lock_written <= 1'b0;
+      backlight_fade_written <= 20'd0;
+      backlight_min_pulse_written <= 16'd1;
       gamma_red_we <= 1'b0;
       gamma_green_we <= 1'b0;
       gamma_blue_we <= 1'b0;
@@ -471,6 +551,9 @@ module fhd_registers_file (
       if (update_depth[0]) pattern_blue <= pattern_blue_written;
       if (update_depth[0]) pattern_green <= pattern_green_written;
       if (update_depth[0]) pattern_red <= pattern_red_written;
+      if (update_depth[0]) failsafe_bypass <= failsafe_bypass_written;
+      if (update_depth[0]) failsafe_pattern <= failsafe_pattern_written;
+      if (update_depth[0]) failsafe_timeout <= failsafe_timeout_written;
       if (update_depth[0]) gamma_bypass <= gamma_bypass_written;
       if (update_depth[0]) gamma_builtin <= gamma_builtin_written;
       gamma_swap <= 1'b0;
@@ -514,6 +597,18 @@ module fhd_registers_file (
       if (bus_write && page_0180 && slot_select[1]) pattern_blue_written <= bus_wdata[7:0];
       if (bus_write && page_0180 && slot_select[1]) pattern_green_written <= bus_wdata[17:10];
       if (bus_write && page_0180 && slot_select[1]) pattern_red_written <= bus_wdata[27:20];
+      if (bus_write && page_01c0 && slot_select[0]) failsafe_bypass_written <= bus_wdata[0];
+      if (bus_write && page_01c0 && slot_select[0]) failsafe_pattern_written <= bus_wdata[1];
+      if (bus_write && page_01c0 && slot_select[1]) failsafe_timeout_written <= bus_wdata[23:0];
+      failsafe_stopped_seen <= failsafe_stopped_seen || failsafe_stopped;
+      if (bus_write && page_01c0 && slot_select[2]) failsafe_stopped_seen <= (failsafe_stopped_seen &&
+          (~bus_wdata[1])) || failsafe_stopped;
+      failsafe_geometry_seen <= failsafe_geometry_seen || failsafe_geometry;
+      if (bus_write && page_01c0 && slot_select[2]) failsafe_geometry_seen <= (failsafe_geometry_seen &&
+          (~bus_wdata[2])) || failsafe_geometry;
+      failsafe_slow_seen <= failsafe_slow_seen || failsafe_slow;
+      if (bus_write && page_01c0 && slot_select[2]) failsafe_slow_seen <= (failsafe_slow_seen &&
+          (~bus_wdata[3])) || failsafe_slow;
       if (bus_write && page_0200 && slot_select[0]) gamma_bypass_written <= bus_wdata[0];
       if (bus_write && page_0200 && slot_select[0]) gamma_builtin_written <= bus_wdata[1];
       if (bus_write && page_0200 && slot_select[1]) gamma_swap_waiting <= gamma_swap_waiting ||
@@ -538,6 +633,10 @@ module fhd_registers_file (
       if (bus_write && page_0580 && slot_select[1]) backlight_period_written <= bus_wdata[15:0];
       if (bus_write && page_0580 && slot_select[2]) backlight_native_written <= bus_wdata[15:0];
       if (bus_write && page_0580 && slot_select[3]) backlight_srgb_written <= bus_wdata[15:0];
+      if (bus_write && page_0580 && slot_select[8]) backlight_brightness_written <= bus_wdata[7:0];
+      if (bus_write && page_0580 && slot_select[8]) backlight_lock_written <= bus_wdata[8];
+      if (bus_write && page_0580 && slot_select[9]) backlight_fade_written <= bus_wdata[19:0];
+      if (bus_write && page_0580 && slot_select[10]) backlight_min_pulse_written <= bus_wdata[15:0];
       gamma_red_we <= bus_write && gamma_red_open;
       gamma_green_we <= bus_write && gamma_green_open;
       gamma_blue_we <= bus_write && gamma_blue_open;
@@ -550,10 +649,11 @@ module fhd_registers_file (
     page_0040 <= bus_word[13:4] == PAGE_ADDRESS_1;
     page_0100 <= bus_word[13:4] == PAGE_ADDRESS_2;
     page_0180 <= bus_word[13:4] == PAGE_ADDRESS_3;
-    page_0200 <= bus_word[13:4] == PAGE_ADDRESS_4;
-    page_0300 <= bus_word[13:4] == PAGE_ADDRESS_5;
-    page_0500 <= bus_word[13:4] == PAGE_ADDRESS_6;
-    page_0580 <= bus_word[13:4] == PAGE_ADDRESS_7;
+    page_01c0 <= bus_word[13:4] == PAGE_ADDRESS_4;
+    page_0200 <= bus_word[13:4] == PAGE_ADDRESS_5;
+    page_0300 <= bus_word[13:4] == PAGE_ADDRESS_6;
+    page_0500 <= bus_word[13:4] == PAGE_ADDRESS_7;
+    page_0580 <= bus_word[13:4] == PAGE_ADDRESS_8;
     at_register <= any_register;
     at_setting <= any_setting;
     in_gamma_red_window <= bus_word[13:8] == WINDOW_ADDRESS_0;
@@ -579,6 +679,11 @@ module fhd_registers_file (
     end else begin
       page_0180_word <= 28'd0;
     end
+    if (page_01c0) begin
+      page_01c0_word <= page_01c0_offer;
+    end else begin
+      page_01c0_word <= 24'd0;
+    end
     if (page_0200) begin
       page_0200_word <= page_0200_offer;
     end else begin
@@ -597,7 +702,7 @@ module fhd_registers_file (
     if (page_0580) begin
       page_0580_word <= page_0580_offer;
     end else begin
-      page_0580_word <= 16'd0;
+      page_0580_word <= 24'd0;
     end
     bus_rdata <= read_word;
     refused <= !(at_register || (bus_is_write && any_window));
@@ -605,7 +710,7 @@ module fhd_registers_file (
   end
 
   // Left unread on purpose.
-  wire unused = &{1'b0, bus_wdata[19:18], bus_wdata[31:28]};
+  wire unused = &{1'b0, bus_wdata[31:28]};
 
 endmodule
 

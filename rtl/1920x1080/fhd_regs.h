@@ -143,6 +143,36 @@
 #define FHD_PATTERN_RED_SHIFT 20u
 #define FHD_PATTERN_RED_MASK 0x0ff00000u
 
+#define FHD_FAILSAFE_CONTROL_ADDR 0x01c0u
+#define FHD_FAILSAFE_CONTROL_RESET 0x00000000u
+/* Pass the input on whatever its state (acts from the next frame) */
+#define FHD_FAILSAFE_BYPASS_SHIFT 0u
+#define FHD_FAILSAFE_BYPASS_MASK 0x00000001u
+/* Show the test pattern, not black (acts from the next frame) */
+#define FHD_FAILSAFE_PATTERN_SHIFT 1u
+#define FHD_FAILSAFE_PATTERN_MASK 0x00000002u
+
+#define FHD_FAILSAFE_TIMEOUT_ADDR 0x01c4u
+#define FHD_FAILSAFE_TIMEOUT_RESET 0x0025c3f8u
+/* Clocks without an edge of DE after which the input counts as stopped (acts from the next frame) */
+#define FHD_FAILSAFE_TIMEOUT_SHIFT 0u
+#define FHD_FAILSAFE_TIMEOUT_MASK 0x00ffffffu
+
+#define FHD_FAILSAFE_STATUS_ADDR 0x01c8u
+#define FHD_FAILSAFE_STATUS_RESET 0x00000000u
+/* The input is not usable now (read only) */
+#define FHD_FAILSAFE_ACTIVE_SHIFT 0u
+#define FHD_FAILSAFE_ACTIVE_MASK 0x00000001u
+/* The input has stopped (write 1 to clear) */
+#define FHD_FAILSAFE_STOPPED_SHIFT 1u
+#define FHD_FAILSAFE_STOPPED_MASK 0x00000002u
+/* A line or a frame had the wrong length (write 1 to clear) */
+#define FHD_FAILSAFE_GEOMETRY_SHIFT 2u
+#define FHD_FAILSAFE_GEOMETRY_MASK 0x00000004u
+/* Frames came too slowly to refresh every row (write 1 to clear) */
+#define FHD_FAILSAFE_SLOW_SHIFT 3u
+#define FHD_FAILSAFE_SLOW_MASK 0x00000008u
+
 #define FHD_GAMMA_CONTROL_ADDR 0x0200u
 #define FHD_GAMMA_CONTROL_RESET 0x00000000u
 /* Scale the input without a curve (acts from the next frame) */
@@ -271,6 +301,36 @@
 /* Clocks of each period that are high in sRGB mode (acts from the next frame) */
 #define FHD_BACKLIGHT_SRGB_SHIFT 0u
 #define FHD_BACKLIGHT_SRGB_MASK 0x0000ffffu
+
+#define FHD_BACKLIGHT_CONTROL_ADDR 0x05a0u
+#define FHD_BACKLIGHT_CONTROL_RESET 0x000000ffu
+/* From 0, dark, to 255, in even steps of lightness (acts at once) */
+#define FHD_BACKLIGHT_BRIGHTNESS_SHIFT 0u
+#define FHD_BACKLIGHT_BRIGHTNESS_MASK 0x000000ffu
+/* Each frame boundary starts a period (acts at once) */
+#define FHD_BACKLIGHT_LOCK_SHIFT 8u
+#define FHD_BACKLIGHT_LOCK_MASK 0x00000100u
+/* The brightness that a fade has reached (read only) */
+#define FHD_BACKLIGHT_LEVEL_SHIFT 16u
+#define FHD_BACKLIGHT_LEVEL_MASK 0x00ff0000u
+
+#define FHD_BACKLIGHT_FADE_ADDR 0x05a4u
+#define FHD_BACKLIGHT_FADE_RESET 0x00000000u
+/* Clocks in each step of a fade; 0 for none (acts at once) */
+#define FHD_BACKLIGHT_FADE_SHIFT 0u
+#define FHD_BACKLIGHT_FADE_MASK 0x000fffffu
+
+#define FHD_BACKLIGHT_MIN_PULSE_ADDR 0x05a8u
+#define FHD_BACKLIGHT_MIN_PULSE_RESET 0x00000001u
+/* Clocks in the shortest pulse (acts at once) */
+#define FHD_BACKLIGHT_MIN_PULSE_SHIFT 0u
+#define FHD_BACKLIGHT_MIN_PULSE_MASK 0x0000ffffu
+
+#define FHD_BACKLIGHT_DUTY_ADDR 0x05acu
+#define FHD_BACKLIGHT_DUTY_RESET 0x00000000u
+/* Clocks that are high in the next period (read only) */
+#define FHD_BACKLIGHT_DUTY_SHIFT 0u
+#define FHD_BACKLIGHT_DUTY_MASK 0x0000ffffu
 
 /* Spare red table: a working value, up to 1020, per code (write only) */
 #define FHD_GAMMA_RED_ADDR 0x1000u

@@ -7,11 +7,13 @@
 // registers and clock domain crossings. Video runs down the left of the diagram.
 //
 //   [ input: 2 clocks ]         <-- Parallel video in
+//     +--> [ failsafe ]
 //     v
 //   [ pattern: 1 clock ]
 //     v
 //   [ input_gate: 1 clock ]
 //     +--> [ registers ]        <-> AXI4-Lite
+//     |    [ interlock ]        --> Backlight
 //     v
 //   [ gamma: 2 clocks ]
 //     v
@@ -19,7 +21,8 @@
 //     +--> [ phase ]
 //     v
 //   [ frc: 2 clocks ]
-//     |    [ srgb ]             --> Backlight and supply
+//     |    [ srgb ]             --> sRGB mode
+//     +--> [ backlight ]
 //     v
 //   [ output: 1 clock ]         --> Parallel video out
 //
@@ -36,7 +39,7 @@ module fhd_top (
   input  wire        in_vs,    // Vertical sync
   input  wire [23:0] in_data,  // {R, G, B} per pixel, leftmost pixel in the lowest bits
 
-  // AXI4-Lite: inputs
+  // AXI4-Lite
   input  wire [15:0] s_axil_awaddr,   // Write address, in bytes
   input  wire        s_axil_awvalid,  // Write address valid
   input  wire [31:0] s_axil_wdata,    // Write data
@@ -46,8 +49,6 @@ module fhd_top (
   input  wire [15:0] s_axil_araddr,   // Read address, in bytes
   input  wire        s_axil_arvalid,  // Read address valid
   input  wire        s_axil_rready,   // Read data ready
-
-  // AXI4-Lite: outputs
   output wire        s_axil_awready,  // Write address ready; rises once the write is done
   output wire        s_axil_wready,   // Write data ready; the same as awready
   output wire [1:0]  s_axil_bresp,    // Write response: OKAY, or SLVERR if refused
@@ -57,9 +58,11 @@ module fhd_top (
   output wire [1:0]  s_axil_rresp,    // Read response: OKAY, or SLVERR where there is no register
   output wire        s_axil_rvalid,   // Read data valid
 
-  // Backlight and supply
-  output wire backlight_pwm,  // High while the backlight is lit
-  output wire supply_low,     // Selects the lower supply for the grey voltages
+  // sRGB mode
+  output wire supply_low,  // Selects the lower supply for the grey voltages
+
+  // Backlight
+  output wire backlight_pwm,  // Lights the backlight
 
   // Parallel video out
   output wire        out_de,   // Data enable
@@ -108,27 +111,57 @@ module fhd_top (
     .input_frame_clocks (input_frame_clocks)
   );
 
-  // ---- pattern --------------------------------------------------------------------------------------------
+  // ---- failsafe -------------------------------------------------------------------------------------------
 
-  wire        pattern_out_de;         // Data enable
-  wire        pattern_out_hs;         // Horizontal sync, active high
-  wire        pattern_out_vs;         // Vertical sync, active high
-  wire        pattern_out_sof;        // Frame boundary: high for one clock, in blanking
-  wire [23:0] pattern_out_data;       // {R, G, B} per pixel, leftmost pixel in the lowest bits
-  wire [11:0] timing_h_sync_end;      // Clocks from the start of sync to its end
   wire [11:0] timing_h_active_start;  // Clocks from the start of sync to the first pixel
   wire [11:0] timing_h_active_end;    // Clocks from the start of sync to the end of the pixels
-  wire [11:0] timing_h_total;         // Clocks from the start of sync to the next sync
-  wire [11:0] timing_v_sync_end;      // Lines from the start of sync to its end
   wire [11:0] timing_v_active_start;  // Lines from the start of sync to the first pixel
   wire [11:0] timing_v_active_end;    // Lines from the start of sync to the end of the pixels
-  wire [11:0] timing_v_total;         // Lines from the start of sync to the next sync
-  wire [1:0]  pattern_kind;           // 0 solid, 1 bars, 2 ramp, 3 checker
-  wire [7:0]  pattern_blue;           // The solid colour
+  wire [23:0] failsafe_timeout;       // Clocks without an edge of DE after which the input counts as stopped
+  wire        failsafe_refused;       // A line or a boundary of the input was kept out of the stream
+  wire        failsafe_slow;          // Sets a sticky bit: Frames came too slowly to refresh every row
+  wire        failsafe_active;        // The input is not usable now
+  wire        failsafe_stopped;       // Sets a sticky bit: The input has stopped
+  wire        failsafe_geometry;      // Sets a sticky bit: A line or a frame had the wrong length
+
+  // Raises failsafe_active when the input stops, strays from the timing registers or is too slow, and lowers
+  // it after one flawless frame.
+  fhd_failsafe u_failsafe (
+    .clk                   (clk),
+    .rst                   (rst),
+    .in_de                 (input_out_de),
+    .in_sof                (input_out_sof),
+    .timing_h_active_start (timing_h_active_start),
+    .timing_h_active_end   (timing_h_active_end),
+    .timing_v_active_start (timing_v_active_start),
+    .timing_v_active_end   (timing_v_active_end),
+    .failsafe_timeout      (failsafe_timeout),
+    .failsafe_refused      (failsafe_refused),
+    .failsafe_slow         (failsafe_slow),
+    .failsafe_active       (failsafe_active),
+    .failsafe_stopped      (failsafe_stopped),
+    .failsafe_geometry     (failsafe_geometry)
+  );
+
+  // ---- pattern --------------------------------------------------------------------------------------------
+
+  wire        pattern_out_de;     // Data enable
+  wire        pattern_out_hs;     // Horizontal sync, active high
+  wire        pattern_out_vs;     // Vertical sync, active high
+  wire        pattern_out_sof;    // Frame boundary: high for one clock, in blanking
+  wire [23:0] pattern_out_data;   // {R, G, B} per pixel, leftmost pixel in the lowest bits
+  wire [11:0] timing_h_sync_end;  // Clocks from the start of sync to its end
+  wire [11:0] timing_h_total;     // Clocks from the start of sync to the next sync
+  wire [11:0] timing_v_sync_end;  // Lines from the start of sync to its end
+  wire [11:0] timing_v_total;     // Lines from the start of sync to the next sync
+  wire [1:0]  pattern_kind;       // 0 solid, 1 bars, 2 ramp, 3 checker
+  wire [7:0]  pattern_blue;       // The solid colour
   wire [7:0]  pattern_green;
   wire [7:0]  pattern_red;
-  wire        pattern_enable;         // Show the generator instead of the input
-  wire        pattern_running;        // The generator is on show
+  wire        failsafe_bypass;    // Pass the input on whatever its state
+  wire        pattern_enable;     // Show the generator instead of the input
+  wire        failsafe_pattern;   // Show the test pattern, not black
+  wire        pattern_running;    // The generator is on show
 
   // The free-running generator, and the switch between it and the input.
   fhd_pattern u_pattern (
@@ -159,8 +192,16 @@ module fhd_top (
     .pattern_blue          (pattern_blue),
     .pattern_green         (pattern_green),
     .pattern_red           (pattern_red),
+    .failsafe_bypass       (failsafe_bypass),
     .pattern_enable        (pattern_enable),
+    .failsafe_timeout      (failsafe_timeout),
+    .failsafe_pattern      (failsafe_pattern),
+    // Between stages
+    .failsafe_rested       (1'b1),
+    .failsafe_refused      (failsafe_refused),
     // Status
+    .failsafe_slow         (failsafe_slow),
+    .failsafe_active       (failsafe_active),
     .pattern_running       (pattern_running)
   );
 
@@ -190,43 +231,50 @@ module fhd_top (
 
   // ---- registers ------------------------------------------------------------------------------------------
 
-  wire [31:0] frame_crc;          // CRC-32 of the last frame put out, taken over its bytes as a PPM file
-                                  // holds them
-  wire [15:0] frame_count;        // Frames put out since reset; changes together with frame_crc
-  wire        gamma_bypass;       // Scale the input without a curve
-  wire        gamma_builtin;      // Use the built-in tables, not the loaded
-  wire        gamma_swap;         // One clock at a frame boundary: Show the tables just written
-  wire        matrix_bypass;      // Pass pixels on
-  wire [17:0] matrix_r_r;         // Coefficient; 1.0 is 16384
+  wire [31:0] frame_crc;             // CRC-32 of the last frame put out, taken over its bytes as a PPM file
+                                     // holds them
+  wire [15:0] frame_count;           // Frames put out since reset; changes together with frame_crc
+  wire [7:0]  backlight_level;       // The brightness that a fade has reached
+  wire [15:0] backlight_duty;        // Clocks that are high in the next period
+  wire [7:0]  backlight_brightness;  // From 0, dark, to 255, in even steps of lightness
+  wire        backlight_lock;        // Each frame boundary starts a period
+  wire [19:0] backlight_fade;        // Clocks in each step of a fade; 0 for none
+  wire [15:0] backlight_min_pulse;   // Clocks in the shortest pulse
+  wire        gamma_bypass;          // Scale the input without a curve
+  wire        gamma_builtin;         // Use the built-in tables, not the loaded
+  wire        gamma_swap;            // One clock at a frame boundary: Show the tables just written
+  wire        matrix_bypass;         // Pass pixels on
+  wire [17:0] matrix_r_r;            // Coefficient; 1.0 is 16384
   wire [17:0] matrix_r_g;
   wire [17:0] matrix_r_b;
-  wire [14:0] matrix_r_offset;    // Offset; full scale is 16320
-  wire [17:0] matrix_g_r;         // Coefficient; 1.0 is 16384
+  wire [14:0] matrix_r_offset;       // Offset; full scale is 16320
+  wire [17:0] matrix_g_r;            // Coefficient; 1.0 is 16384
   wire [17:0] matrix_g_g;
   wire [17:0] matrix_g_b;
-  wire [14:0] matrix_g_offset;    // Offset; full scale is 16320
-  wire [17:0] matrix_b_r;         // Coefficient; 1.0 is 16384
+  wire [14:0] matrix_g_offset;       // Offset; full scale is 16320
+  wire [17:0] matrix_b_r;            // Coefficient; 1.0 is 16384
   wire [17:0] matrix_b_g;
   wire [17:0] matrix_b_b;
-  wire [14:0] matrix_b_offset;    // Offset; full scale is 16320
-  wire        frc_bypass;         // Round, whatever the mode
-  wire [1:0]  frc_mode;           // 0 off, 1 spatial, 2 temporal, 3 published
-  wire        srgb_mode;          // 1: gamma, matrix and dimming act. 0: the panel shows its native colours
+  wire [14:0] matrix_b_offset;       // Offset; full scale is 16320
+  wire        frc_bypass;            // Round, whatever the mode
+  wire [1:0]  frc_mode;              // 0 off, 1 spatial, 2 temporal, 3 published
+  wire        srgb_mode;             // 1: gamma, matrix and dimming act. 0: the panel shows its native
+                                     // colours
   wire        gamma_srgb_mode;
   wire        matrix_srgb_mode;
-  wire        srgb_supply;        // sRGB mode raises supply_low
-  wire [15:0] backlight_period;   // Clocks in a period of the backlight PWM
-  wire [15:0] backlight_native;   // Clocks of each period that are high in native mode
-  wire [15:0] backlight_srgb;     // Clocks of each period that are high in sRGB mode
-  wire        gamma_red_we;       // Write enable
+  wire        srgb_supply;           // sRGB mode raises supply_low
+  wire [15:0] backlight_period;      // Clocks in a period of the backlight PWM
+  wire [15:0] backlight_native;      // Clocks of each period that are high in native mode
+  wire [15:0] backlight_srgb;        // Clocks of each period that are high in sRGB mode
+  wire        gamma_red_we;          // Write enable
   wire        gamma_green_we;
   wire        gamma_blue_we;
-  wire [7:0]  gamma_red_index;    // The entry to write
+  wire [7:0]  gamma_red_index;       // The entry to write
   wire [7:0]  gamma_green_index;
   wire [7:0]  gamma_blue_index;
-  wire [9:0]  gamma_red_value;    // Spare red table: a working value, up to 1020, per code
-  wire [9:0]  gamma_green_value;  // Spare green table: a working value, up to 1020, per code
-  wire [9:0]  gamma_blue_value;   // Spare blue table: a working value, up to 1020, per code
+  wire [9:0]  gamma_red_value;       // Spare red table: a working value, up to 1020, per code
+  wire [9:0]  gamma_green_value;     // Spare green table: a working value, up to 1020, per code
+  wire [9:0]  gamma_blue_value;      // Spare blue table: a working value, up to 1020, per code
 
   // The registers and the bus that their hosts share.
   fhd_registers u_registers (
@@ -263,7 +311,17 @@ module fhd_top (
     .input_hs_low          (input_hs_low),
     .input_vs_low          (input_vs_low),
     .pattern_running       (pattern_running),
+    .failsafe_active       (failsafe_active),
+    .failsafe_stopped      (failsafe_stopped),
+    .failsafe_geometry     (failsafe_geometry),
+    .failsafe_slow         (failsafe_slow),
+    .backlight_level       (backlight_level),
+    .backlight_duty        (backlight_duty),
     // Settings
+    .backlight_brightness  (backlight_brightness),
+    .backlight_lock        (backlight_lock),
+    .backlight_fade        (backlight_fade),
+    .backlight_min_pulse   (backlight_min_pulse),
     .timing_h_sync_end     (timing_h_sync_end),
     .timing_h_active_start (timing_h_active_start),
     .timing_h_active_end   (timing_h_active_end),
@@ -277,6 +335,9 @@ module fhd_top (
     .pattern_blue          (pattern_blue),
     .pattern_green         (pattern_green),
     .pattern_red           (pattern_red),
+    .failsafe_bypass       (failsafe_bypass),
+    .failsafe_pattern      (failsafe_pattern),
+    .failsafe_timeout      (failsafe_timeout),
     .gamma_bypass          (gamma_bypass),
     .gamma_builtin         (gamma_builtin),
     .gamma_swap            (gamma_swap),
@@ -312,6 +373,17 @@ module fhd_top (
     .gamma_red_value       (gamma_red_value),
     .gamma_green_value     (gamma_green_value),
     .gamma_blue_value      (gamma_blue_value)
+  );
+
+  // ---- interlock ------------------------------------------------------------------------------------------
+
+  wire offered_backlight_pwm;  // backlight_pwm, before the interlock
+
+  // Forces pins to their safe levels in reset, and as the supervisor takes the panel down.
+  fhd_interlock u_interlock (
+    .rst                   (rst),
+    .offered_backlight_pwm (offered_backlight_pwm),
+    .backlight_pwm         (backlight_pwm)
   );
 
   // ---- gamma ----------------------------------------------------------------------------------------------
@@ -438,17 +510,33 @@ module fhd_top (
 
   // ---- srgb -----------------------------------------------------------------------------------------------
 
-  // Dims the panel in sRGB mode, by the backlight or by the supply.
+  // Selects the lower supply in sRGB mode, for a panel that is dimmed that way.
   fhd_srgb u_srgb (
-    .clk              (clk),
-    .rst              (rst),
-    .srgb_mode        (srgb_mode),
-    .srgb_supply      (srgb_supply),
-    .backlight_period (backlight_period),
-    .backlight_native (backlight_native),
-    .backlight_srgb   (backlight_srgb),
-    .backlight_pwm    (backlight_pwm),
-    .supply_low       (supply_low)
+    .clk         (clk),
+    .rst         (rst),
+    .srgb_mode   (srgb_mode),
+    .srgb_supply (srgb_supply),
+    .supply_low  (supply_low)
+  );
+
+  // ---- backlight ------------------------------------------------------------------------------------------
+
+  // The backlight's brightness.
+  fhd_backlight u_backlight (
+    .clk                   (clk),
+    .rst                   (rst),
+    .in_sof                (frc_out_sof),
+    .backlight_brightness  (backlight_brightness),
+    .backlight_fade        (backlight_fade),
+    .backlight_period      (backlight_period),
+    .backlight_native      (backlight_native),
+    .backlight_srgb        (backlight_srgb),
+    .srgb_mode             (srgb_mode),
+    .backlight_min_pulse   (backlight_min_pulse),
+    .backlight_lock        (backlight_lock),
+    .backlight_level       (backlight_level),
+    .backlight_duty        (backlight_duty),
+    .offered_backlight_pwm (offered_backlight_pwm)
   );
 
   // ---- output ---------------------------------------------------------------------------------------------

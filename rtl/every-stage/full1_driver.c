@@ -90,6 +90,12 @@ static const layout fields[FULL1_FIELDS] = {
     [FULL1_FIELD_BACKLIGHT_PERIOD] = {0x0584, 0, 16, 0, 1, 0x00000000u},
     [FULL1_FIELD_BACKLIGHT_NATIVE] = {0x0588, 0, 16, 0, 1, 0x00000000u},
     [FULL1_FIELD_BACKLIGHT_SRGB] = {0x058c, 0, 16, 0, 1, 0x00000000u},
+    [FULL1_FIELD_BACKLIGHT_BRIGHTNESS] = {0x05a0, 0, 8, 0, 1, 0x00000100u},
+    [FULL1_FIELD_BACKLIGHT_LOCK] = {0x05a0, 8, 1, 0, 1, 0x000000ffu},
+    [FULL1_FIELD_BACKLIGHT_LEVEL] = {0x05a0, 16, 8, 0, 0, 0x000001ffu},
+    [FULL1_FIELD_BACKLIGHT_FADE] = {0x05a4, 0, 20, 0, 1, 0x00000000u},
+    [FULL1_FIELD_BACKLIGHT_MIN_PULSE] = {0x05a8, 0, 16, 0, 1, 0x00000000u},
+    [FULL1_FIELD_BACKLIGHT_DUTY] = {0x05ac, 0, 16, 0, 0, 0x00000000u},
     [FULL1_FIELD_DRIVERS_INVERSION] = {0x0600, 0, 3, 0, 1, 0x00007f00u},
     [FULL1_FIELD_DRIVERS_ACTIVE_LOW] = {0x0600, 8, 7, 0, 1, 0x00000007u},
     [FULL1_FIELD_DRIVERS_SKIPPED] = {0x0604, 0, 1, 0, 1, 0x00000000u},
@@ -116,6 +122,7 @@ static const layout fields[FULL1_FIELDS] = {
     [FULL1_FIELD_POWER_SIGNALS_TO_SUPPLY_MS] = {0x0718, 0, 12, 0, 1, 0x00000000u},
     [FULL1_FIELD_POWER_BIAS_TO_SIGNALS_MS] = {0x071c, 0, 12, 0, 1, 0x00000000u},
     [FULL1_FIELD_POWER_BACKLIGHT_TO_BIAS_MS] = {0x0720, 0, 12, 0, 1, 0x00000000u},
+    [FULL1_FIELD_POWER_PWM_TO_BACKLIGHT_MS] = {0x0724, 0, 12, 0, 1, 0x00000000u},
     [FULL1_FIELD_I2C_ERROR] = {0x0780, 0, 1, 0, 1, 0x00000000u},
     [FULL1_FIELD_BOOT_BUSY] = {0x0784, 0, 1, 0, 0, 0x00000000u},
     [FULL1_FIELD_BOOT_LOADED] = {0x0784, 1, 1, 0, 0, 0x00000000u},
@@ -257,6 +264,10 @@ static full1_result read_reports(const full1_bus *bus, full1_status *status) {
     TRY(read_word(bus, 0x0418, &word));
     status->overdrive_shown = bits_of(FULL1_FIELD_OVERDRIVE_SHOWN, word);
     status->overdrive_pending = bits_of(FULL1_FIELD_OVERDRIVE_PENDING, word);
+    TRY(read_word(bus, 0x05a0, &word));
+    status->backlight_level = bits_of(FULL1_FIELD_BACKLIGHT_LEVEL, word);
+    TRY(read_word(bus, 0x05ac, &word));
+    status->backlight_duty = bits_of(FULL1_FIELD_BACKLIGHT_DUTY, word);
     TRY(read_word(bus, 0x0604, &word));
     status->drivers_skipped = bits_of(FULL1_FIELD_DRIVERS_SKIPPED, word);
     TRY(read_word(bus, 0x0700, &word));

@@ -44,18 +44,18 @@ module full1_drivers (
   // Pins: Source and gate drivers
   output wire        source_hclk,       // Shifts source_data into the source chips
   output wire        source_sth,        // Starts a line in the first source chip
-  output wire [47:0] source_data,       // One word of pixels, packed like in_data
+  output wire [47:0] source_data,       // One word of pixels, packed like out_data
   output wire        source_load,       // Moves the sampled line to the hold latches
   output wire        source_pol,        // The first column is positive; taken at LOAD
   output wire        source_alternate,  // Every second column takes the opposite of POL; taken at LOAD
   output wire        gate_stv,          // Starts a frame in the first gate chip
   output wire        gate_cpv,          // Steps to the next row
-  output wire        gate_oe,           // Masks every gate output
 
   // Between stages
   output wire        drivers_row_start,  // A line's data has ended, and its row's time starts
   output wire [13:0] drivers_time,       // Clocks since the row's start; it stops at its top bit
   input  wire        phase_inverts,      // The frame takes the opposite of its turn's polarity
+  output wire        offered_gate_oe,    // gate_oe, before the interlock
   output wire        drivers_latch,      // LOAD goes active on the next clock
   output wire        drivers_positive,   // The row's polarity is positive
   output wire        drivers_turn_lost,  // The frame gets no token, so the polarity does not flip for it
@@ -116,6 +116,7 @@ module full1_drivers (
     .drivers_frame_start (drivers_frame_start),
     .drivers_time        (drivers_time),
     .phase_inverts       (phase_inverts),
+    .gate_oe             (offered_gate_oe),
     .drivers_latch       (drivers_latch),
     .drivers_positive    (drivers_positive),
     .drivers_turn_lost   (drivers_turn_lost),
@@ -141,7 +142,6 @@ module full1_drivers (
     .source_alternate    (source_alternate),
     .gate_stv            (gate_stv),
     .gate_cpv            (gate_cpv),
-    .gate_oe             (gate_oe),
     // For the balance
     .token_enters        (token_enters),
     .token_polarity      (token_polarity),

@@ -20,6 +20,7 @@ module full1_drivers_rows (
   input  wire        drivers_frame_start,  // The frame boundary, delayed as much as drivers_row_start
   input  wire [13:0] drivers_time,         // Clocks since the row's start; it stops at its top bit
   input  wire        phase_inverts,        // The frame takes the opposite of its turn's polarity
+  output reg         gate_oe,              // gate_oe, before the interlock
   output reg         drivers_latch,        // LOAD goes active on the next clock
   output reg         drivers_positive,     // The row's polarity is positive
   output reg         drivers_turn_lost,    // The frame gets no token, so the polarity does not flip for it
@@ -49,7 +50,6 @@ module full1_drivers_rows (
   output reg  source_alternate,  // Every second column takes the opposite of POL; taken at LOAD
   output reg  gate_stv,          // Starts a frame in the first gate chip
   output reg  gate_cpv,          // Steps to the next row
-  output reg  gate_oe,           // Masks every gate output
 
   // For the balance
   output wire        token_enters,      // A token goes into the gate chips
@@ -58,6 +58,8 @@ module full1_drivers_rows (
   output wire        driven_frame_ends  // The frame after a driven one reaches its first row
 );
 
+  localparam [10:0] TOKEN_ROWS_LEFT_RESET = 11'd1080;
+
   wire        cut;
   reg         pol_is_due;
   reg         alternate;
@@ -65,8 +67,9 @@ module full1_drivers_rows (
   reg  [10:0] token_rows_left;
   reg         token_is_leaving;
   reg         token_was_positive;
-  reg         token_is_stepping;  // The CPV pin has just gone active
+  reg         token_is_unknown;  // The token may date from before the reset or the power-up
   wire        glass_is_clear;
+  wire        is_skipped;
   reg         next_frame_inverts;
   reg         frame_inverts;
   reg         frame_is_due;
@@ -75,16 +78,16 @@ module full1_drivers_rows (
   reg  [1:0]  row;
   reg         row_has_stv;
   reg         row_has_stepped;
-  wire        load_begins;        // active is set at this edge
-  wire        load_active;        // The pulse
-  wire        stv_begins;         // active is set at this edge
-  wire        stv_active;         // The pulse
-  wire        cpv_may_start;      // This row has the pulse
-  wire        cpv_begins;         // active is set at this edge
-  wire        cpv_active;         // The pulse
-  wire        gate_may_start;     // This row has the pulse
-  wire        gate_begins;        // active is set at this edge
-  wire        gate_active;        // The pulse
+  wire        load_begins;       // active is set at this edge
+  wire        load_active;       // The pulse
+  wire        stv_begins;        // active is set at this edge
+  wire        stv_active;        // The pulse
+  wire        cpv_may_start;     // This row has the pulse
+  wire        cpv_begins;        // active is set at this edge
+  wire        cpv_active;        // The pulse
+  wire        gate_may_start;    // This row has the pulse
+  wire        gate_begins;       // active is set at this edge
+  wire        gate_active;       // The pulse
 
   assign cut = drivers_row_start || drivers_time[13];
   assign cpv_may_start = !row_has_stepped;
@@ -94,6 +97,8 @@ module full1_drivers_rows (
   assign token_polarity = token_was_positive;
   assign token_rows = token_rows_left;
   assign driven_frame_ends = drivers_row_start && frame_is_due && frame_is_driven;
+  // A frame that finds a token on the glass only steps it on, with the gates masked.
+  assign is_skipped = frame_is_due && !glass_is_clear && !token_is_unknown;
 
   always @(posedge clk) begin
     if (rst) begin
@@ -101,9 +106,9 @@ module full1_drivers_rows (
       drivers_positive <= 1'b0;
       alternate <= 1'b0;
       token_moved <= 1'b0;
-      token_rows_left <= 11'd0;
+      token_rows_left <= TOKEN_ROWS_LEFT_RESET;
       token_was_positive <= 1'b0;
-      token_is_stepping <= 1'b0;
+      token_is_unknown <= 1'b1;
       drivers_skipped <= 1'b0;
       drivers_turn_lost <= 1'b0;
       frame_is_due <= 1'b0;
@@ -130,18 +135,17 @@ module full1_drivers_rows (
       if (token_moved && row_has_stv) begin
         token_rows_left <= drivers_rows;
         token_was_positive <= frame_is_positive;
+        token_is_unknown <= 1'b0;
       end else if (token_moved && !token_is_leaving) begin
         token_rows_left <= token_rows_left - 11'd1;
       end
-      token_is_stepping <= token_moved;
-      if (token_is_stepping && !power_rails[1]) begin
-        // With their pads disabled the chips miss the step, so the token could be anywhere.
+      if (!power_rails[1]) begin
+        // The chips miss steps while their pads are disabled, and power up with random bits.
+        token_is_unknown <= 1'b1;
         token_rows_left <= drivers_rows;
       end
-      // A frame that finds a token on the glass only steps it on, with the gates masked.
-      drivers_skipped <= drivers_row_start && frame_is_due && !glass_is_clear;
-      drivers_turn_lost <= drivers_row_start && ((row_has_stv && !row_has_stepped) || (frame_is_due &&
-          !glass_is_clear));
+      drivers_skipped <= drivers_row_start && is_skipped;
+      drivers_turn_lost <= drivers_row_start && ((row_has_stv && !row_has_stepped) || is_skipped);
       frame_is_due <= drivers_frame_start || (frame_is_due && !drivers_row_start);
       row_has_stepped <= !drivers_row_start && (row_has_stepped || cpv_begins);
       if (drivers_row_start) begin
@@ -168,7 +172,7 @@ module full1_drivers_rows (
     // LOAD never finds a stale polarity, wherever POL's own edge is set.
     pol_is_due <= drivers_time == {1'b0, drivers_pol};
     token_is_leaving <= (token_rows_left[10:1] == 10'd0) && !token_moved;
-    if (token_is_stepping && !power_rails[1]) token_is_leaving <= 1'b0;
+    if (!power_rails[1]) token_is_leaving <= 1'b0;
     if (drivers_frame_start) next_frame_inverts <= phase_inverts;
   end
 

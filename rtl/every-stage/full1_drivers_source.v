@@ -24,7 +24,7 @@ module full1_drivers_source (
   // Pins: Source and gate drivers
   output reg         source_hclk,  // Shifts source_data into the source chips
   output reg         source_sth,   // Starts a line in the first source chip
-  output reg  [47:0] source_data   // One word of pixels, packed like in_data
+  output reg  [47:0] source_data   // One word of pixels, packed like out_data
 );
 
   localparam [4:0] COUNTED_RESET = 5'd16;

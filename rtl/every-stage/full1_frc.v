@@ -35,15 +35,16 @@ module full1_frc (
   input  wire [2:0] phase_frame  // The frame's place in the cycles of FRC and gamma by line
 );
 
-  localparam LANES = 1'b1;
+  localparam [1:0] LANES = 2'd1;
 
   reg        was_de;
-  reg        x;
-  reg        y;
+  reg  [1:0] x;
+  reg  [1:0] y;
   wire [1:0] mode;
   wire [2:0] reversed;
   reg  [1:0] keep;
   reg  [1:0] flip;
+  reg        balances;
   wire [1:0] rank;
   reg  [1:0] offset;
   reg  [9:0] value_0;
@@ -58,19 +59,18 @@ module full1_frc (
   assign mode = frc_bypass ? 2'd0 : frc_mode;
   // Counting with the bits reversed spreads a pixel's raised frames evenly.
   assign reversed = {phase_frame[0], phase_frame[1], phase_frame[2]};
-  // The 4x4 Bayer matrix.
-  assign rank = {x ^ y, y};
+  assign rank = balances ? {x[0] ^ y[0] ^ y[1], x[1] ^ y[0]} : {x[0] ^ y[0], y[0]};
 
   always @(posedge clk) begin
     if (rst) begin
       was_de <= 1'b0;
-      y <= 1'b0;
+      y <= 2'd0;
     end else begin
       was_de <= in_de;
       if (in_sof) begin
-        y <= 1'b0;
+        y <= 2'd0;
       end else if (was_de && !in_de) begin
-        y <= y + 1'b1;
+        y <= y + 2'd1;
       end
     end
   end
@@ -79,7 +79,7 @@ module full1_frc (
     if (in_de) begin
       x <= x + LANES;
     end else begin
-      x <= 1'b0;
+      x <= 2'd0;
     end
     case (mode)
       2'd0: begin
@@ -103,6 +103,7 @@ module full1_frc (
         flip <= reversed[2:1];
       end
     endcase
+    balances <= mode != 2'd3;
     offset <= (rank & keep) ^ flip;
     value_0 <= in_data[9:0];
     out_data[7:0] <= out_data_full[9:2];

@@ -76,8 +76,8 @@ module full1_overdrive (
   output wire [31:0]  m_axi_awaddr,   // Write address, in bytes; aligned to a burst
   output wire         m_axi_awvalid,  // Write address valid
   input  wire         m_axi_awready,  // Write address ready
-  output wire [127:0] m_axi_wdata,    // Write data
-  output wire [15:0]  m_axi_wstrb,    // Write strobes; always all
+  output wire [511:0] m_axi_wdata,    // Write data
+  output wire [63:0]  m_axi_wstrb,    // Write strobes; always all
   output wire         m_axi_wlast,    // Last beat of a write burst
   output wire         m_axi_wvalid,   // Write data valid
   input  wire         m_axi_wready,   // Write data ready
@@ -88,7 +88,7 @@ module full1_overdrive (
   output wire         m_axi_arvalid,  // Read address valid
   input  wire         m_axi_arready,  // Read address ready
   input  wire         m_axi_rid,      // Read data ID; 1 counts as an error
-  input  wire [127:0] m_axi_rdata,    // Read data
+  input  wire [511:0] m_axi_rdata,    // Read data
   input  wire [1:0]   m_axi_rresp,    // Read response; all but OKAY are errors
   input  wire         m_axi_rlast,    // Last beat of a read burst
   input  wire         m_axi_rvalid,   // Read data valid
@@ -187,10 +187,10 @@ module full1_overdrive (
   wire         write_pixel_advance;  // The pixel side moves one word; ignored while blocked
   wire         write_blocked;        // Full if the pixel side writes, empty if it reads
   wire         write_aligned;        // The pixel side's pointer is between two bursts
-  wire [119:0] write_data_in;        // The word to write, with the writing side's advance
+  wire [503:0] write_data_in;        // The word to write, with the writing side's advance
   wire         read_pixel_advance;   // The pixel side moves one word; ignored while blocked
   wire         read_blocked;         // Full if the pixel side writes, empty if it reads
-  wire [119:0] read_data_out;        // The word read: follows the reading side's advance by one clock, and
+  wire [503:0] read_data_out;        // The word read: follows the reading side's advance by one clock, and
                                      // then holds
 
   // Packs pixels into bus words and unpacks them, and halts the AXI4 master between frames.
@@ -232,7 +232,7 @@ module full1_overdrive (
   wire         write_reserve;         // Reserves one burst of the FIFO's data, or of its room
   wire         write_memory_advance;  // The memory side moves one reserved word
   wire         write_has_burst;       // The FIFO has data, or room, for a burst beyond those reserved
-  wire [119:0] write_data_out;        // The word read: follows the reading side's advance by one clock, and
+  wire [503:0] write_data_out;        // The word read: follows the reading side's advance by one clock, and
                                       // then holds
 
   // An asynchronous FIFO whose pixel side moves single words, and whose memory side reserves whole bursts.
@@ -257,7 +257,7 @@ module full1_overdrive (
   wire         read_reserve;         // Reserves one burst of the FIFO's data, or of its room
   wire         read_memory_advance;  // The memory side moves one reserved word
   wire         read_has_burst;       // The FIFO has data, or room, for a burst beyond those reserved
-  wire [119:0] read_data_in;         // The word to write, with the writing side's advance
+  wire [503:0] read_data_in;         // The word to write, with the writing side's advance
 
   // An asynchronous FIFO whose pixel side moves single words, and whose memory side reserves whole bursts.
   full1_overdrive_read_fifo u_read_fifo (

@@ -107,12 +107,13 @@ module full1_overdrive_booster_8 (
     enabled_5 <= enabled_4;
     delayed_6 <= delayed_5;
     enabled_6 <= enabled_5;
-    // Repeating the top bits makes white 255, from a 6-bit panel and from a shallow store.
+    // Repeating the top bits makes white 255 on a 6-bit panel.
     level_1_0 <= value[9:2];
     level_1_1 <= stored;
     // A place is the offset within the cell, over a bit that marks the narrower last cell.
     place_2_0 <= {level_1_0[3:0], level_1_0[7:4] == LAST_CELL};
     place_2_1 <= {level_1_1[3:0], level_1_1[7:4] == LAST_CELL};
+    // A change counts from the nearer end of the levels that the stored bits stand for.
     change_2 <= {1'b0, level_1_0} - {1'b0, level_1_1};
     is_still_3 <= {threshold, 1'b0} >= distance_2;
     is_lower_3 <= is_lower_2;

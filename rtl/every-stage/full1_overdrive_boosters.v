@@ -28,7 +28,7 @@ module full1_overdrive_boosters (
 
   // Inputs
   input  wire [23:0] previous,      // The levels of the frame before, two clocks after recall
-  input  wire        recalled,      // One bit for each lane, or one for all
+  input  wire        recalled,      // previous is valid
   input  wire        cell_write,    // One bit for each channel, red first, or one for all
   input  wire [7:0]  cell_address,  // The cell to write, in the spare bank
   input  wire [31:0] cell_data,     // Its four corners

@@ -43,10 +43,10 @@ module full1_overdrive_link (
   output wire         write_pixel_advance,  // The pixel side moves one word; ignored while blocked
   input  wire         write_blocked,        // Full if the pixel side writes, empty if it reads
   input  wire         write_aligned,        // The pixel side's pointer is between two bursts
-  output reg  [119:0] write_data_in,        // The word to write, with the writing side's advance
+  output reg  [503:0] write_data_in,        // The word to write, with the writing side's advance
   output wire         read_pixel_advance,   // The pixel side moves one word; ignored while blocked
   input  wire         read_blocked,         // Full if the pixel side writes, empty if it reads
-  input  wire [119:0] read_data_out,        // The word read: follows the reading side's advance by one clock,
+  input  wire [503:0] read_data_out,        // The word read: follows the reading side's advance by one clock,
                                             // and then holds
 
   // Status
@@ -57,7 +57,7 @@ module full1_overdrive_link (
   output reg  [15:0] overdrive_faults       // Late reads, full FIFOs and bus errors since reset; wraps
 );
 
-  localparam [2:0] LAST_SLOT = 3'd4;
+  localparam [4:0] LAST_SLOT = 5'd20;
 
   reg         is_opening;       // With halt_req, one flip-flop for each phase
   reg         is_open;
@@ -66,11 +66,11 @@ module full1_overdrive_link (
   reg         is_bus_ok;
   reg         was_waiting;
   reg         was_open;
-  reg  [2:0]  slot;
+  reg  [4:0]  slot;
   reg         on_first_slot;    // Kept apart from slot, which is placed among the wide registers that it
                                 // selects
-  reg  [2:0]  slot_delayed_0;
-  reg  [2:0]  slot_delayed_1;
+  reg  [4:0]  slot_delayed_0;
+  reg  [4:0]  slot_delayed_1;
   reg         is_combined;
   reg         is_recalled;
   reg  [23:0] separated_0;
@@ -78,6 +78,22 @@ module full1_overdrive_link (
   reg  [23:0] separated_2;
   reg  [23:0] separated_3;
   reg  [23:0] separated_4;
+  reg  [23:0] separated_5;
+  reg  [23:0] separated_6;
+  reg  [23:0] separated_7;
+  reg  [23:0] separated_8;
+  reg  [23:0] separated_9;
+  reg  [23:0] separated_10;
+  reg  [23:0] separated_11;
+  reg  [23:0] separated_12;
+  reg  [23:0] separated_13;
+  reg  [23:0] separated_14;
+  reg  [23:0] separated_15;
+  reg  [23:0] separated_16;
+  reg  [23:0] separated_17;
+  reg  [23:0] separated_18;
+  reg  [23:0] separated_19;
+  reg  [23:0] separated_20;
   wire        push;
   wire        pop;
   wire        is_late;
@@ -138,22 +154,54 @@ module full1_overdrive_link (
       write_data_in[71:48] <= 24'd0;
       write_data_in[95:72] <= 24'd0;
       write_data_in[119:96] <= 24'd0;
+      write_data_in[143:120] <= 24'd0;
+      write_data_in[167:144] <= 24'd0;
+      write_data_in[191:168] <= 24'd0;
+      write_data_in[215:192] <= 24'd0;
+      write_data_in[239:216] <= 24'd0;
+      write_data_in[263:240] <= 24'd0;
+      write_data_in[287:264] <= 24'd0;
+      write_data_in[311:288] <= 24'd0;
+      write_data_in[335:312] <= 24'd0;
+      write_data_in[359:336] <= 24'd0;
+      write_data_in[383:360] <= 24'd0;
+      write_data_in[407:384] <= 24'd0;
+      write_data_in[431:408] <= 24'd0;
+      write_data_in[455:432] <= 24'd0;
+      write_data_in[479:456] <= 24'd0;
+      write_data_in[503:480] <= 24'd0;
     end else begin
-      if (take && is_open && (slot == 3'd0)) write_data_in[23:0] <= levels;
-      if (take && is_open && (slot == 3'd1)) write_data_in[47:24] <= levels;
-      if (take && is_open && (slot == 3'd2)) write_data_in[71:48] <= levels;
-      if (take && is_open && (slot == 3'd3)) write_data_in[95:72] <= levels;
-      if (take && is_open && (slot == 3'd4)) write_data_in[119:96] <= levels;
+      if (take && is_open && (slot == 5'd0)) write_data_in[23:0] <= levels;
+      if (take && is_open && (slot == 5'd1)) write_data_in[47:24] <= levels;
+      if (take && is_open && (slot == 5'd2)) write_data_in[71:48] <= levels;
+      if (take && is_open && (slot == 5'd3)) write_data_in[95:72] <= levels;
+      if (take && is_open && (slot == 5'd4)) write_data_in[119:96] <= levels;
+      if (take && is_open && (slot == 5'd5)) write_data_in[143:120] <= levels;
+      if (take && is_open && (slot == 5'd6)) write_data_in[167:144] <= levels;
+      if (take && is_open && (slot == 5'd7)) write_data_in[191:168] <= levels;
+      if (take && is_open && (slot == 5'd8)) write_data_in[215:192] <= levels;
+      if (take && is_open && (slot == 5'd9)) write_data_in[239:216] <= levels;
+      if (take && is_open && (slot == 5'd10)) write_data_in[263:240] <= levels;
+      if (take && is_open && (slot == 5'd11)) write_data_in[287:264] <= levels;
+      if (take && is_open && (slot == 5'd12)) write_data_in[311:288] <= levels;
+      if (take && is_open && (slot == 5'd13)) write_data_in[335:312] <= levels;
+      if (take && is_open && (slot == 5'd14)) write_data_in[359:336] <= levels;
+      if (take && is_open && (slot == 5'd15)) write_data_in[383:360] <= levels;
+      if (take && is_open && (slot == 5'd16)) write_data_in[407:384] <= levels;
+      if (take && is_open && (slot == 5'd17)) write_data_in[431:408] <= levels;
+      if (take && is_open && (slot == 5'd18)) write_data_in[455:432] <= levels;
+      if (take && is_open && (slot == 5'd19)) write_data_in[479:456] <= levels;
+      if (take && is_open && (slot == 5'd20)) write_data_in[503:480] <= levels;
     end
   end
 
   always @(posedge clk) begin
     is_combined <= take && is_open && ((slot == LAST_SLOT) || last);
     if (!is_open || (take && (slot == LAST_SLOT))) begin
-      slot <= 3'd0;
+      slot <= 5'd0;
       on_first_slot <= 1'b1;
     end else if (take) begin
-      slot <= slot + 3'd1;
+      slot <= slot + 5'd1;
       on_first_slot <= 1'b0;
     end
   end
@@ -165,11 +213,27 @@ module full1_overdrive_link (
 
   always @* begin
     case (slot_delayed_1)
-      3'd0: previous = separated_0;
-      3'd1: previous = separated_1;
-      3'd2: previous = separated_2;
-      3'd3: previous = separated_3;
-      default: previous = separated_4;
+      5'd0: previous = separated_0;
+      5'd1: previous = separated_1;
+      5'd2: previous = separated_2;
+      5'd3: previous = separated_3;
+      5'd4: previous = separated_4;
+      5'd5: previous = separated_5;
+      5'd6: previous = separated_6;
+      5'd7: previous = separated_7;
+      5'd8: previous = separated_8;
+      5'd9: previous = separated_9;
+      5'd10: previous = separated_10;
+      5'd11: previous = separated_11;
+      5'd12: previous = separated_12;
+      5'd13: previous = separated_13;
+      5'd14: previous = separated_14;
+      5'd15: previous = separated_15;
+      5'd16, 5'd24: previous = separated_16;
+      5'd17, 5'd25: previous = separated_17;
+      5'd18, 5'd26: previous = separated_18;
+      5'd19, 5'd27: previous = separated_19;
+      default: previous = separated_20;
     endcase
   end
 
@@ -179,6 +243,22 @@ module full1_overdrive_link (
     separated_2 <= read_data_out[71:48];
     separated_3 <= read_data_out[95:72];
     separated_4 <= read_data_out[119:96];
+    separated_5 <= read_data_out[143:120];
+    separated_6 <= read_data_out[167:144];
+    separated_7 <= read_data_out[191:168];
+    separated_8 <= read_data_out[215:192];
+    separated_9 <= read_data_out[239:216];
+    separated_10 <= read_data_out[263:240];
+    separated_11 <= read_data_out[287:264];
+    separated_12 <= read_data_out[311:288];
+    separated_13 <= read_data_out[335:312];
+    separated_14 <= read_data_out[359:336];
+    separated_15 <= read_data_out[383:360];
+    separated_16 <= read_data_out[407:384];
+    separated_17 <= read_data_out[431:408];
+    separated_18 <= read_data_out[455:432];
+    separated_19 <= read_data_out[479:456];
+    separated_20 <= read_data_out[503:480];
     slot_delayed_0 <= slot;
     slot_delayed_1 <= slot_delayed_0;
     is_recalled <= recall && is_open && !is_late;

@@ -27,7 +27,7 @@ module full1_overdrive_master (
   // Inputs
   input  wire         halt_req,         // Asks the master to finish its bursts and halt
   input  wire         write_has_burst,  // The FIFO has data, or room, for a burst beyond those reserved
-  input  wire [119:0] write_data_out,   // The word read: follows the reading side's advance by one clock, and
+  input  wire [503:0] write_data_out,   // The word read: follows the reading side's advance by one clock, and
                                         // then holds
   input  wire         read_has_burst,   // The FIFO has data, or room, for a burst beyond those reserved
 
@@ -39,14 +39,14 @@ module full1_overdrive_master (
   output wire         write_memory_advance,  // The memory side moves one reserved word
   output wire         read_reserve,          // Reserves one burst of the FIFO's data, or of its room
   output wire         read_memory_advance,   // The memory side moves one reserved word
-  output wire [119:0] read_data_in,          // The word to write, with the writing side's advance
+  output wire [503:0] read_data_in,          // The word to write, with the writing side's advance
 
   // Pins: AXI4 to the frame store
   output wire [31:0]  m_axi_awaddr,   // Write address, in bytes; aligned to a burst
   output wire         m_axi_awvalid,  // Write address valid
   input  wire         m_axi_awready,  // Write address ready
-  output wire [127:0] m_axi_wdata,    // Write data
-  output wire [15:0]  m_axi_wstrb,    // Write strobes; always all
+  output wire [511:0] m_axi_wdata,    // Write data
+  output wire [63:0]  m_axi_wstrb,    // Write strobes; always all
   output reg          m_axi_wlast,    // Last beat of a write burst
   output reg          m_axi_wvalid,   // Write data valid
   input  wire         m_axi_wready,   // Write data ready
@@ -57,7 +57,7 @@ module full1_overdrive_master (
   output wire         m_axi_arvalid,  // Read address valid
   input  wire         m_axi_arready,  // Read address ready
   input  wire         m_axi_rid,      // Read data ID; 1 counts as an error
-  input  wire [127:0] m_axi_rdata,    // Read data
+  input  wire [511:0] m_axi_rdata,    // Read data
   input  wire [1:0]   m_axi_rresp,    // Read response; all but OKAY are errors
   input  wire         m_axi_rlast,    // Last beat of a read burst
   input  wire         m_axi_rvalid,   // Read data valid
@@ -79,27 +79,27 @@ module full1_overdrive_master (
 
   localparam        FIXED_AWID = 1'b0;
   localparam [7:0]  FIXED_AWLEN = 8'd15;
-  localparam [2:0]  FIXED_AWSIZE = 3'd4;
+  localparam [2:0]  FIXED_AWSIZE = 3'd6;
   localparam [1:0]  FIXED_AWBURST = 2'd1;
   localparam [3:0]  FIXED_AWCACHE = 4'd3;
   localparam [2:0]  FIXED_AWPROT = 3'd0;
   localparam        FIXED_ARID = 1'b0;
   localparam [7:0]  FIXED_ARLEN = 8'd15;
-  localparam [2:0]  FIXED_ARSIZE = 3'd4;
+  localparam [2:0]  FIXED_ARSIZE = 3'd6;
   localparam [1:0]  FIXED_ARBURST = 2'd1;
   localparam [3:0]  FIXED_ARCACHE = 4'd3;
   localparam [2:0]  FIXED_ARPROT = 3'd0;
   localparam        FIXED_BREADY = 1'b1;
   localparam        FIXED_RREADY = 1'b1;
-  localparam [14:0] BANK_BURSTS = 15'd25920;  // The bursts in a bank
+  localparam [12:0] BANK_BURSTS = 13'd6172;  // The bursts in a bank
 
   reg          is_halting;       // halt_req, in this domain
   reg          bank;             // The bank being written; the other is read
-  reg  [14:0]  stored_bursts;    // The bursts that the bank being read was given
-  reg  [7:0]   owed_words;       // Words of reserved write bursts that are still in the FIFO
+  reg  [12:0]  stored_bursts;    // The bursts that the bank being read was given
+  reg  [6:0]   owed_words;       // Words of reserved write bursts that are still in the FIFO
   reg          is_fetched;       // The FIFO's output holds a word for the bus
   reg          fetched_last;     // That word ends its burst
-  reg  [119:0] word;             // The word on the bus
+  reg  [503:0] word;             // The word on the bus
   wire         changes_banks;    // The halt is ending
   wire         wants_write;      // A write burst could start
   wire         moves;            // The bus can take another word
@@ -108,13 +108,13 @@ module full1_overdrive_master (
   wire         halt_req_sync_q;  // d, two or three clocks later
   wire         writes_has_more;  // The bank has more bursts, as of the last clock
   wire         writes_starting;  // A burst is asked for on the next clock
-  wire [14:0]  writes_started;   // The bursts of this bank so far
+  wire [12:0]  writes_started;   // The bursts of this bank so far
   wire         writes_idle;      // Every burst has been answered
   wire         reads_wanted;     // The FIFO has data, or room, for another burst
   wire         reads_bank;       // The bank to address
   wire         reads_answered;   // A burst has had its last answer
   wire         reads_has_more;   // The bank has more bursts, as of the last clock
-  wire [14:0]  reads_started;    // The bursts of this bank so far
+  wire [12:0]  reads_started;    // The bursts of this bank so far
   wire         reads_idle;       // Every burst has been answered
 
   assign m_axi_awid = FIXED_AWID;
@@ -131,7 +131,7 @@ module full1_overdrive_master (
   assign m_axi_arprot = FIXED_ARPROT;
   assign m_axi_bready = FIXED_BREADY;
   assign m_axi_rready = FIXED_RREADY;
-  assign m_axi_wstrb = 16'hffff;
+  assign m_axi_wstrb = 64'hffffffffffffffff;
 
   // ---- Halting, and changing banks ------------------------------------------------------------------------
 
@@ -145,7 +145,7 @@ module full1_overdrive_master (
       halt_ack <= 1'b0;
       bank <= 1'b0;
       bus_ok <= 1'b0;
-      stored_bursts <= 15'd0;
+      stored_bursts <= 13'd0;
     end else begin
       // One flip-flop more than the FIFO's count has, so that the last burst is seen before halt_req.
       is_halting <= halt_req_sync_q;
@@ -156,7 +156,7 @@ module full1_overdrive_master (
         if (bus_ok) begin
           stored_bursts <= writes_started;
         end else begin
-          stored_bursts <= 15'd0;
+          stored_bursts <= 13'd0;
         end
       end else if (write_failed || read_failed) begin
         bus_ok <= 1'b0;
@@ -178,19 +178,19 @@ module full1_overdrive_master (
   assign write_reserve = writes_starting;
   // Write data moves from the FIFO's RAM to a register, and from there to the bus.
   assign moves = !m_axi_wvalid || m_axi_wready;
-  assign write_memory_advance = moves && (owed_words != 8'd0);
+  assign write_memory_advance = moves && (owed_words != 7'd0);
   assign m_axi_wdata = {8'd0, word};
 
   always @(posedge m_axi_aclk) begin
     if (!m_axi_aresetn) begin
-      owed_words <= 8'd0;
+      owed_words <= 7'd0;
       is_fetched <= 1'b0;
       fetched_last <= 1'b0;
       m_axi_wvalid <= 1'b0;
       m_axi_wlast <= 1'b0;
-      word <= 120'd0;
+      word <= 504'd0;
     end else begin
-      owed_words <= owed_words + {3'd0, writes_starting, 4'd0} - {7'd0, write_memory_advance};
+      owed_words <= owed_words + {2'd0, writes_starting, 4'd0} - {6'd0, write_memory_advance};
       if (moves) begin
         is_fetched <= write_memory_advance;
         fetched_last <= owed_words[3:0] == 4'd1;
@@ -227,7 +227,7 @@ module full1_overdrive_master (
   assign reads_answered = m_axi_rvalid && m_axi_rlast;
   // A word that came with an error, or after one, never reaches the picture.
   assign read_memory_advance = m_axi_rvalid && !read_failed && bus_ok && m_axi_aresetn;
-  assign read_data_in = m_axi_rdata[119:0];
+  assign read_data_in = m_axi_rdata[503:0];
 
   // The read address channel
   full1_overdrive_requests u_reads (
@@ -249,7 +249,7 @@ module full1_overdrive_master (
   );
 
   // Left unread on purpose.
-  wire unused = &{1'b0, m_axi_rdata[127:120], reads_started};
+  wire unused = &{1'b0, m_axi_rdata[511:504], reads_started};
 
 endmodule
 

@@ -17,7 +17,7 @@ module full1_overdrive_requests (
   // Inputs
   input  wire        wanted,    // The FIFO has data, or room, for another burst
   input  wire        bank,      // The bank to address
-  input  wire [14:0] limit,     // The bursts in the bank
+  input  wire [12:0] limit,     // The bursts in the bank
   input  wire        halt_ack,  // The master has halted
   input  wire        rewind,    // Starts again at the bank's first burst
   input  wire        ready,     // AxREADY
@@ -26,43 +26,43 @@ module full1_overdrive_requests (
   // Outputs
   output reg         has_more,  // The bank has more bursts, as of the last clock
   output reg         starting,  // A burst is asked for on the next clock
-  output reg  [14:0] started,   // The bursts of this bank so far
+  output reg  [12:0] started,   // The bursts of this bank so far
   output wire        idle,      // Every burst has been answered
   output reg         valid,     // AxVALID
   output wire [31:0] address    // AxADDR
 );
 
-  localparam [14:0] FIRST_BURST_0 = 15'd0;    // Where each bank starts, in bursts
-  localparam [14:0] FIRST_BURST_1 = 15'd25920;
-  localparam [3:0]  MOST_UNANSWERED = 4'd15;  // The most bursts that may be under way
+  localparam [12:0] FIRST_BURST_0 = 13'd0;   // Where each bank starts, in bursts
+  localparam [12:0] FIRST_BURST_1 = 13'd6172;
+  localparam [2:0]  MOST_UNANSWERED = 3'd7;  // The most bursts that may be under way
 
-  reg  [15:0] burst;       // The address, in bursts
-  reg  [3:0]  unanswered;  // Bursts asked for and not yet answered
+  reg  [13:0] burst;       // The address, in bursts
+  reg  [2:0]  unanswered;  // Bursts asked for and not yet answered
 
-  assign address = {8'd0, burst, 8'd0};
-  assign idle = !starting && (unanswered == 4'd0);
+  assign address = {8'd0, burst, 10'd0};
+  assign idle = !starting && (unanswered == 3'd0);
 
   always @(posedge m_axi_aclk) begin
     if (!m_axi_aresetn) begin
       has_more <= 1'b0;
       starting <= 1'b0;
       valid <= 1'b0;
-      burst <= 16'd0;
-      started <= 15'd0;
-      unanswered <= 4'd0;
+      burst <= 14'd0;
+      started <= 13'd0;
+      unanswered <= 3'd0;
     end else begin
       has_more <= (started != limit) && !halt_ack;
       starting <= wanted && !starting && !valid && (unanswered != MOST_UNANSWERED);
       valid <= starting || (valid && !ready);
       if (starting) begin
         burst <= {1'b0, bank ? FIRST_BURST_1 : FIRST_BURST_0} + {1'b0, started};
-        started <= started + 15'd1;
+        started <= started + 13'd1;
       end
-      if (rewind) started <= 15'd0;
+      if (rewind) started <= 13'd0;
       if (starting && !answered) begin
-        unanswered <= unanswered + 4'd1;
+        unanswered <= unanswered + 3'd1;
       end else if (answered && !starting) begin
-        unanswered <= unanswered - 4'd1;
+        unanswered <= unanswered - 3'd1;
       end
     end
   end

@@ -24,7 +24,6 @@ module full1_overdrive_scaler (
 );
 
   reg  [16:0]        alpha;
-  reg  signed [16:0] beta;
   reg  [7:0]         still_delayed_0;
   reg  [7:0]         still_delayed_1;
   reg  [7:0]         still_delayed_2;
@@ -43,13 +42,8 @@ module full1_overdrive_scaler (
   reg  signed [8:0]  boost_1;
   reg  [7:0]         d_2;
   reg  [7:0]         d_3;
-  reg  [15:0]        square_3;
   reg  [7:0]         d_4;
-  reg  [15:0]        square_4;
-  reg  [15:0]        square_5;
-  reg  signed [17:0] curve_5;
   reg  signed [14:0] odd_5;
-  reg  signed [19:0] even_6;
   reg  signed [14:0] odd_6;
   reg  signed [15:0] sum_7;
   reg  [7:0]         bounded_8;
@@ -57,8 +51,6 @@ module full1_overdrive_scaler (
 
   // Whole results of which only some bits are used; Verilog cannot slice an expression.
   wire [24:0] odd_5_full = alpha * d_4;
-  wire [33:0] even_6_full = curve_5 * $signed({1'b0, square_5});
-  wire [19:0] sum_7_full = even_6 + {{5{odd_6[14]}}, odd_6};
 
   always @* begin
     if (level_9[9]) begin
@@ -75,11 +67,6 @@ module full1_overdrive_scaler (
       3'd0, 3'd3, 3'd6: alpha <= 17'd12288;
       3'd2, 3'd5: alpha <= 17'd20480;
       default: alpha <= 17'd16384;
-    endcase
-    case (setting)
-      3'd0, 3'd3, 3'd6: beta <= 17'h1e666;
-      3'd2, 3'd5: beta <= 17'd6554;
-      default: beta <= 17'd0;
     endcase
     still_delayed_0 <= still;
     still_delayed_1 <= still_delayed_0;
@@ -103,15 +90,10 @@ module full1_overdrive_scaler (
       d_2 <= boost_1[7:0];
     end
     d_3 <= d_2;
-    square_3 <= d_2 * d_2;
     d_4 <= d_3;
-    square_4 <= square_3;
-    square_5 <= square_4;
-    curve_5 <= {beta[16], beta};
     odd_5 <= odd_5_full[24:10];
-    even_6 <= even_6_full[33:14];
     odd_6 <= odd_5 + 15'd8;
-    sum_7 <= sum_7_full[19:4];
+    sum_7 <= {{5{odd_6[14]}}, odd_6[14:4]};
     if (!sum_7[15] && (sum_7[14:8] != 7'd0)) begin
       bounded_8 <= 8'd255;
     end else if (sum_7[15]) begin
@@ -127,7 +109,7 @@ module full1_overdrive_scaler (
   end
 
   // Left unread on purpose.
-  wire unused = &{1'b0, odd_5_full[9:0], even_6_full[13:0], sum_7_full[3:0]};
+  wire unused = &{1'b0, odd_6[3:0], odd_5_full[9:0]};
 
 endmodule
 

@@ -11,7 +11,7 @@
 // It has no reset, so that bursts under way can finish whichever side is reset. The handshake between frames
 // clears it instead, and each side must ignore it from when either is cleared until both have been.
 //
-// 128 words of 120 bits in bursts of 16, written on clk and read on m_axi_aclk.
+// 64 words of 504 bits in bursts of 16, written on clk and read on m_axi_aclk.
 //
 // Latency:   a pointer takes 2 or 3 clocks of the other side to cross
 // Clocks:    clk, m_axi_aclk
@@ -37,44 +37,44 @@ module full1_overdrive_write_fifo (
   output wire has_burst,       // The FIFO has data, or room, for a burst beyond those reserved
 
   // Data
-  input  wire [119:0] data_in,  // The word to write, with the writing side's advance
-  output wire [119:0] data_out  // The word read: follows the reading side's advance by one clock, and then
+  input  wire [503:0] data_in,  // The word to write, with the writing side's advance
+  output wire [503:0] data_out  // The word read: follows the reading side's advance by one clock, and then
                                 // holds
 );
 
-  localparam [7:0] FULL_MASK = 8'hc0;  // The Gray codes of two pointers that are a whole FIFO apart differ in
+  localparam [6:0] FULL_MASK = 7'h60;  // The Gray codes of two pointers that are a whole FIFO apart differ in
                                        // these bits alone
 
-  reg  [7:0] pixel_pointer;   // Words moved by the pixel side. The top bit tells a full FIFO from an empty
+  reg  [6:0] pixel_pointer;   // Words moved by the pixel side. The top bit tells a full FIFO from an empty
                               // one
-  wire [7:0] pixel_next;
-  reg  [7:0] pixel_gray;
-  reg  [7:0] memory_pointer;  // Words moved by the memory side
-  wire [7:0] memory_next;
-  reg  [7:0] memory_gray;
-  reg  [3:0] reserved;        // Bursts reserved by the memory side
-  wire [3:0] pixel_sync_q;    // d, two or three clocks later
-  wire [7:0] memory_sync_q;
+  wire [6:0] pixel_next;
+  reg  [6:0] pixel_gray;
+  reg  [6:0] memory_pointer;  // Words moved by the memory side
+  wire [6:0] memory_next;
+  reg  [6:0] memory_gray;
+  reg  [2:0] reserved;        // Bursts reserved by the memory side
+  wire [2:0] pixel_sync_q;    // d, two or three clocks later
+  wire [6:0] memory_sync_q;
   wire       storage_write;   // Write enable; ignored during reset
 
   // ---- Pixel side -----------------------------------------------------------------------------------------
 
   assign blocked = pixel_gray == (memory_sync_q ^ FULL_MASK);
   assign aligned = pixel_pointer[3:0] == 4'd0;
-  assign pixel_next = pixel_pointer + 8'd1;
+  assign pixel_next = pixel_pointer + 7'd1;
 
   always @(posedge clk) begin
     if (pixel_clear) begin
-      pixel_pointer <= 8'd0;
-      pixel_gray <= 8'd0;
+      pixel_pointer <= 7'd0;
+      pixel_gray <= 7'd0;
     end else if (pixel_advance && !blocked) begin
       pixel_pointer <= pixel_next;
-      pixel_gray <= pixel_next ^ {1'b0, pixel_next[7:1]};
+      pixel_gray <= pixel_next ^ {1'b0, pixel_next[6:1]};
     end
   end
 
   // The memory side's FIFO pointer, as a Gray code
-  full1_synchroniser_no_reset #(.WIDTH(8)) u_memory_sync (
+  full1_synchroniser_no_reset #(.WIDTH(7)) u_memory_sync (
     .clk (clk),
     .d   (memory_gray),
     .q   (memory_sync_q)
@@ -82,27 +82,27 @@ module full1_overdrive_write_fifo (
 
   // ---- Memory side ----------------------------------------------------------------------------------------
 
-  assign has_burst = (reserved ^ {1'b0, reserved[3:1]}) != pixel_sync_q;
-  assign memory_next = memory_pointer + 8'd1;
+  assign has_burst = (reserved ^ {1'b0, reserved[2:1]}) != pixel_sync_q;
+  assign memory_next = memory_pointer + 7'd1;
 
   always @(posedge m_axi_aclk) begin
     if (memory_clear) begin
-      memory_pointer <= 8'd0;
-      memory_gray <= 8'd0;
-      reserved <= 4'd0;
+      memory_pointer <= 7'd0;
+      memory_gray <= 7'd0;
+      reserved <= 3'd0;
     end else begin
       if (memory_advance) begin
         memory_pointer <= memory_next;
-        memory_gray <= memory_next ^ {1'b0, memory_next[7:1]};
+        memory_gray <= memory_next ^ {1'b0, memory_next[6:1]};
       end
-      if (reserve) reserved <= reserved + 4'd1;
+      if (reserve) reserved <= reserved + 3'd1;
     end
   end
 
   // The pixel side's FIFO pointer in whole bursts, as a Gray code
-  full1_synchroniser_no_reset #(.WIDTH(4)) u_pixel_sync (
+  full1_synchroniser_no_reset #(.WIDTH(3)) u_pixel_sync (
     .clk (m_axi_aclk),
-    .d   (pixel_gray[7:4]),
+    .d   (pixel_gray[6:4]),
     .q   (pixel_sync_q)
   );
 
@@ -111,15 +111,15 @@ module full1_overdrive_write_fifo (
   assign storage_write = pixel_advance && !blocked;
 
   // The FIFO's words; the pointers keep the two ports apart
-  full1_overdrive_write_queue_ram u_storage (
+  full1_overdrive_write_fifo_ram u_storage (
     .clk           (clk),
     .rst           (rst),
     .m_axi_aclk    (m_axi_aclk),
     .write         (storage_write),
-    .write_address (pixel_pointer[6:0]),
+    .write_address (pixel_pointer[5:0]),
     .write_data    (data_in),
     .read          (memory_advance),
-    .read_address  (memory_pointer[6:0]),
+    .read_address  (memory_pointer[5:0]),
     .read_data     (data_out)
   );
 

@@ -28,27 +28,38 @@ module full1_phase (
   output wire       phase_inverts       // The frame takes the opposite of its turn's polarity
 );
 
+  localparam [7:0] SLIP_FRAMES_MINUS_1 = 8'd255;  // SLIP_FRAMES: Once in this many frames the polarity does
+                                                  // not flip
+
   reg        has_pixels;
   wire       frame_ends;
   reg        turn_was_lost;
-  reg  [2:0] count;
+  reg  [7:0] count;
   reg        is_swapped;
+  reg        has_slipped;
 
   assign frame_ends = in_sof && has_pixels;
-  assign phase_frame = count ^ {2'd0, is_swapped};
-  assign phase_inverts = is_swapped;
+  assign phase_frame = count[2:0] ^ {2'd0, is_swapped};
+  assign phase_inverts = is_swapped ^ has_slipped;
 
   always @(posedge clk) begin
     if (rst) begin
       has_pixels <= 1'b0;
       turn_was_lost <= 1'b0;
-      count <= 3'd0;
+      count <= 8'd0;
+      has_slipped <= 1'b0;
       is_swapped <= 1'b0;
     end else begin
       has_pixels <= !in_sof && (has_pixels || in_de);
       turn_was_lost <= drivers_turn_lost || (turn_was_lost && !frame_ends);
       if (frame_ends && !turn_was_lost) begin
-        count <= count + 3'd1;
+        if (count == SLIP_FRAMES_MINUS_1) begin
+          // Starting again repeats every step on the other polarity.
+          count <= 8'd0;
+          has_slipped <= !has_slipped;
+        end else begin
+          count <= count + 8'd1;
+        end
         if (count[0]) is_swapped <= drivers_swap;
       end
     end

@@ -6,7 +6,7 @@
 // Power sequencing. The four rails are a shift register that fills on the way up and empties on the way down.
 //
 //   supply     _/-------------------------------\_
-//   signals    _____/-----------------------\_____   at frame boundaries
+//   signals    _____/-----------------------\_____   the video, from and to a frame boundary
 //   bias       _________/---------------\_________
 //   backlight  _____________/-------\_____________
 //
@@ -33,11 +33,7 @@ module full1_power (
   output reg  [23:0] out_data,  // {R, G, B} per pixel, leftmost pixel in the lowest bits
 
   // Pins: Power sequencing
-  input  wire power_down,       // Takes the panel down for as long as it is high
-  output wire power_supply,     // Switches the panel's logic supply on
-  output wire power_signals,    // Enables the pads of every other pin that goes to the panel
-  output wire power_bias,       // Switches the source and gate voltages on
-  output wire power_backlight,  // Switches the backlight on
+  input  wire power_down,  // Keeps the panel switched off
 
   // Settings
   input  wire        power_enable,                // 1 brings the panel up, 0 takes it down
@@ -49,13 +45,18 @@ module full1_power (
   input  wire [11:0] power_signals_to_supply_ms,  // Milliseconds from signals off to supply off
   input  wire [11:0] power_bias_to_signals_ms,    // Milliseconds from bias off to signals off
   input  wire [11:0] power_backlight_to_bias_ms,  // Milliseconds from backlight off to bias off
+  input  wire [11:0] power_pwm_to_backlight_ms,   // Milliseconds from the start of the PWM to backlight on
 
   // Status
   input  wire       boot_busy,    // The settings are still being loaded from the EEPROM
   output reg  [3:0] power_rails,  // From the lowest bit: supply, signals, bias, backlight
 
   // Between stages
-  output reg  power_lit  // The backlight is on, and stays on for two more clocks
+  output wire power_supply,     // power_supply, before the interlock
+  output wire power_signals,    // power_signals, before the interlock
+  output wire power_bias,       // power_bias, before the interlock
+  output wire power_backlight,  // power_backlight, before the interlock
+  output reg  power_lit         // The PWM may run: from before the backlight's enable until that is to go off
 );
 
   localparam [23:0] PATIENCE_RESET = 24'd7425000;
@@ -70,6 +71,11 @@ module full1_power (
   reg                restart;
   reg  [3:0]         next_rails;
   reg                is_clearing;
+  reg                had_signals;         // The signals have been on since the supply came on
+  reg                is_showing;          // The video passes, which it does from the first boundary after the
+                                          // signals
+  wire               shows;
+  wire               pwm_is_next;         // The next step starts the PWM, and turns no rail on
   wire               interrupts;
   reg  signed [23:0] patience;            // Counts down while the signals wait for a boundary to go off at;
                                           // negative once they no longer do
@@ -82,8 +88,10 @@ module full1_power (
   wire               power_down_sync_q;   // d, two or three clocks later
 
   // With everything off, the wait is the one before the next power-up.
-  assign should_fall = !is_wanted && power_rails[0];
+  // The supply may be on alone for only so long, so there the way down does not turn round.
+  assign should_fall = power_rails[0] && (!is_wanted || (is_falling && !power_rails[1]));
   assign turns = should_fall ^ is_falling;
+  assign pwm_is_next = (power_rails == 4'd7) && !power_lit;
   assign next_lines = (was_de && !in_de) ? {lines[2:0], 1'b1} : lines;
 
   always @* begin
@@ -94,10 +102,10 @@ module full1_power (
       end
     end else if (!power_rails[0]) begin
       may_step = is_wanted && !boot_busy;
-    end else if (!power_rails[1]) begin
-      may_step = in_sof;
-    end else if (power_rails[2]) begin
-      may_step = had_picture || lines[3];
+    end else if (power_rails[1]) begin
+      if (power_rails[2]) begin
+        if (!power_lit) may_step = had_picture || lines[3];
+      end
     end
   end
 
@@ -105,7 +113,7 @@ module full1_power (
     timer_milliseconds = 12'd0;
     if (is_falling) begin
       if (!power_rails[1]) begin
-        timer_milliseconds = power_signals_to_supply_ms;
+        if (had_signals) timer_milliseconds = power_signals_to_supply_ms;
       end else if (!power_rails[2]) begin
         timer_milliseconds = power_bias_to_signals_ms;
       end else if (!power_rails[3]) begin
@@ -117,19 +125,22 @@ module full1_power (
       timer_milliseconds = power_supply_to_signals_ms;
     end else if (!power_rails[2]) begin
       timer_milliseconds = power_signals_to_bias_ms;
+    end else if (power_lit) begin
+      timer_milliseconds = power_pwm_to_backlight_ms;
     end else begin
       timer_milliseconds = power_bias_to_backlight_ms;
     end
   end
 
   assign steps = timer_done && !turns && may_step;
-  assign interrupts = turns || steps;
+  // The wait for the bias counts from the first video.
+  assign interrupts = turns || steps || (power_rails[1] && !is_showing && !is_falling);
 
   always @* begin
     next_rails = power_rails;
     if (steps && is_falling) begin
       next_rails = {1'b0, power_rails[3:1]};
-    end else if (steps) begin
+    end else if (steps && !pwm_is_next) begin
       next_rails = {power_rails[2:0], 1'b1};
     end
   end
@@ -138,9 +149,11 @@ module full1_power (
   assign power_signals = power_rails[1];
   assign power_bias = power_rails[2];
   assign power_backlight = power_rails[3];
+  assign shows = next_rails[1] && (is_showing || in_sof);
 
   always @(posedge clk) begin
     if (rst) begin
+      had_signals <= 1'b0;
       is_falling <= 1'b0;
       power_lit <= 1'b0;
       was_de <= 1'b0;
@@ -149,13 +162,16 @@ module full1_power (
       patience <= PATIENCE_RESET;
       restart <= 1'b0;
       power_rails <= 4'd0;
+      is_showing <= 1'b0;
       out_de <= 1'b0;
       out_hs <= 1'b0;
       out_vs <= 1'b0;
       out_sof <= 1'b0;
     end else begin
+      had_signals <= power_rails[1] || (had_signals && power_rails[0]);
       is_falling <= should_fall;
-      power_lit <= power_rails[3] && !should_fall;
+      power_lit <= power_rails[2] && !should_fall && (power_lit || power_rails[3] || (pwm_is_next &&
+          steps));
       // The backlight waits for a picture: some lines in this frame or the last.
       was_de <= in_de;
       if (in_sof) begin
@@ -172,9 +188,10 @@ module full1_power (
       end
       restart <= interrupts;
       power_rails <= next_rails;
-      out_de <= in_de && next_rails[1];
-      out_hs <= in_hs && next_rails[1];
-      out_vs <= in_vs && next_rails[1];
+      is_showing <= shows;
+      out_de <= in_de && shows;
+      out_hs <= in_hs && shows;
+      out_vs <= in_vs && shows;
       out_sof <= in_sof;
     end
   end

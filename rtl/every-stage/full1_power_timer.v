@@ -3,7 +3,7 @@
 
 `default_nettype none
 
-// Waits for a number of milliseconds. A reset ends the wait.
+// Waits for a number of milliseconds. A reset restarts the wait.
 //
 // Latency:   the wait and 2 clocks from restart to done
 // Clocks:    clk
@@ -34,7 +34,7 @@ module full1_power_timer (
       delay <= 12'd0;
       clocks <= CLOCKS_RESET;
       tick <= 1'b0;
-      elapsed <= 12'hfff;
+      elapsed <= 12'd0;
       done <= 1'b0;
     end else begin
       delay <= milliseconds;

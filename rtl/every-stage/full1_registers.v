@@ -78,6 +78,8 @@ module full1_registers (
   input  wire [15:0] overdrive_faults,      // Late reads, full FIFOs and bus errors since reset; wraps
   input  wire [2:0]  overdrive_shown,       // The setting of the table in use
   input  wire        overdrive_pending,     // Another table is on its way
+  input  wire [7:0]  backlight_level,       // The brightness that a fade has reached
+  input  wire [15:0] backlight_duty,        // Clocks that are high in the next period
   input  wire        drivers_skipped,       // Sets a sticky bit: A frame was not driven, because the token of
                                             // the one before was still in the gate chips
   input  wire [3:0]  power_rails,           // From the lowest bit: supply, signals, bias, backlight
@@ -102,6 +104,10 @@ module full1_registers (
   output wire        overdrive_video,             // 0 graphics, 1 video
   output wire [2:0]  overdrive_taste,             // From -4, smooth, to 3, sharp
   output wire [1:0]  overdrive_source,            // 0 this register, 1 the pins, 2 or 3 the blanking
+  output wire [7:0]  backlight_brightness,        // From 0, dark, to 255, in even steps of lightness
+  output wire        backlight_lock,              // Each frame boundary starts a period
+  output wire [19:0] backlight_fade,              // Clocks in each step of a fade; 0 for none
+  output wire [15:0] backlight_min_pulse,         // Clocks in the shortest pulse
   output wire        power_enable,                // 1 brings the panel up, 0 takes it down
   output wire [18:0] power_tick,                  // Clocks in a millisecond; at least 2
   output wire [11:0] power_off_ms,                // Milliseconds from supply off until it may come on again
@@ -111,6 +117,7 @@ module full1_registers (
   output wire [11:0] power_signals_to_supply_ms,  // Milliseconds from signals off to supply off
   output wire [11:0] power_bias_to_signals_ms,    // Milliseconds from bias off to signals off
   output wire [11:0] power_backlight_to_bias_ms,  // Milliseconds from backlight off to bias off
+  output wire [11:0] power_pwm_to_backlight_ms,   // Milliseconds from the start of the PWM to backlight on
   output wire [11:0] timing_h_sync_end,           // Clocks from the start of sync to its end
   output wire [11:0] timing_h_active_start,       // Clocks from the start of sync to the first pixel
   output wire [11:0] timing_h_active_end,         // Clocks from the start of sync to the end of the pixels
@@ -342,6 +349,8 @@ module full1_registers (
     .overdrive_faults           (overdrive_faults),
     .overdrive_shown            (overdrive_shown),
     .overdrive_pending          (overdrive_pending),
+    .backlight_level            (backlight_level),
+    .backlight_duty             (backlight_duty),
     .drivers_skipped            (drivers_skipped),
     .power_rails                (power_rails),
     .i2c_error                  (i2c_error),
@@ -363,6 +372,10 @@ module full1_registers (
     .overdrive_video            (overdrive_video),
     .overdrive_taste            (overdrive_taste),
     .overdrive_source           (overdrive_source),
+    .backlight_brightness       (backlight_brightness),
+    .backlight_lock             (backlight_lock),
+    .backlight_fade             (backlight_fade),
+    .backlight_min_pulse        (backlight_min_pulse),
     .power_enable               (power_enable),
     .power_tick                 (power_tick),
     .power_off_ms               (power_off_ms),
@@ -372,6 +385,7 @@ module full1_registers (
     .power_signals_to_supply_ms (power_signals_to_supply_ms),
     .power_bias_to_signals_ms   (power_bias_to_signals_ms),
     .power_backlight_to_bias_ms (power_backlight_to_bias_ms),
+    .power_pwm_to_backlight_ms  (power_pwm_to_backlight_ms),
     .timing_h_sync_end          (timing_h_sync_end),
     .timing_h_active_start      (timing_h_active_start),
     .timing_h_active_end        (timing_h_active_end),

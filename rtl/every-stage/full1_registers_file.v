@@ -54,6 +54,8 @@ module full1_registers_file (
   input  wire [15:0] overdrive_faults,      // Late reads, full FIFOs and bus errors since reset; wraps
   input  wire [2:0]  overdrive_shown,       // The setting of the table in use
   input  wire        overdrive_pending,     // Another table is on its way
+  input  wire [7:0]  backlight_level,       // The brightness that a fade has reached
+  input  wire [15:0] backlight_duty,        // Clocks that are high in the next period
   input  wire        drivers_skipped,       // Sets a sticky bit: A frame was not driven, because the token of
                                             // the one before was still in the gate chips
   input  wire [3:0]  power_rails,           // From the lowest bit: supply, signals, bias, backlight
@@ -80,6 +82,10 @@ module full1_registers_file (
   output wire        overdrive_video,             // 0 graphics, 1 video
   output wire [2:0]  overdrive_taste,             // From -4, smooth, to 3, sharp
   output wire [1:0]  overdrive_source,            // 0 this register, 1 the pins, 2 or 3 the blanking
+  output wire [7:0]  backlight_brightness,        // From 0, dark, to 255, in even steps of lightness
+  output wire        backlight_lock,              // Each frame boundary starts a period
+  output wire [19:0] backlight_fade,              // Clocks in each step of a fade; 0 for none
+  output wire [15:0] backlight_min_pulse,         // Clocks in the shortest pulse
   output wire        power_enable,                // 1 brings the panel up, 0 takes it down
   output wire [18:0] power_tick,                  // Clocks in a millisecond; at least 2
   output wire [11:0] power_off_ms,                // Milliseconds from supply off until it may come on again
@@ -89,6 +95,7 @@ module full1_registers_file (
   output wire [11:0] power_signals_to_supply_ms,  // Milliseconds from signals off to supply off
   output wire [11:0] power_bias_to_signals_ms,    // Milliseconds from bias off to signals off
   output wire [11:0] power_backlight_to_bias_ms,  // Milliseconds from backlight off to bias off
+  output wire [11:0] power_pwm_to_backlight_ms,   // Milliseconds from the start of the PWM to backlight on
   output reg  [11:0] timing_h_sync_end,           // Clocks from the start of sync to its end
   output reg  [11:0] timing_h_active_start,       // Clocks from the start of sync to the first pixel
   output reg  [11:0] timing_h_active_end,         // Clocks from the start of sync to the end of the pixels
@@ -220,6 +227,7 @@ module full1_registers_file (
   localparam [7:0]  PAGE_0040_REGISTERS = 8'hf0;
   localparam [15:0] PAGE_0300_REGISTERS = 16'hfff1;
   localparam [7:0]  PAGE_0400_REGISTERS = 8'hdf;
+  localparam [11:0] PAGE_0580_REGISTERS = 12'hf0f;
   localparam [15:0] PAGE_0300_SHADOWS = 16'hfff1;
   localparam [7:0]  PAGE_0400_SHADOWS = 8'h83;
   localparam [8:0]  PAGE_0600_SHADOWS = 9'h1fd;
@@ -252,12 +260,13 @@ module full1_registers_file (
   localparam [12:0] DRIVERS_GATE_END_WRITTEN_RESET = 13'd2097;
   localparam [18:0] POWER_TICK_WRITTEN_RESET = 19'd148500;
   localparam [11:0] POWER_OFF_MS_WRITTEN_RESET = 12'd500;
-  localparam [11:0] POWER_SUPPLY_TO_SIGNALS_MS_WRITTEN_RESET = 12'd10;
+  localparam [11:0] POWER_SUPPLY_TO_SIGNALS_MS_WRITTEN_RESET = 12'd45;
   localparam [11:0] POWER_SIGNALS_TO_BIAS_MS_WRITTEN_RESET = 12'd20;
   localparam [11:0] POWER_BIAS_TO_BACKLIGHT_MS_WRITTEN_RESET = 12'd200;
   localparam [11:0] POWER_SIGNALS_TO_SUPPLY_MS_WRITTEN_RESET = 12'd10;
   localparam [11:0] POWER_BIAS_TO_SIGNALS_MS_WRITTEN_RESET = 12'd20;
   localparam [11:0] POWER_BACKLIGHT_TO_BIAS_MS_WRITTEN_RESET = 12'd200;
+  localparam [11:0] POWER_PWM_TO_BACKLIGHT_MS_WRITTEN_RESET = 12'd10;
   localparam [12:0] LADDER_SLEEP_AFTER_WRITTEN_RESET = 13'd2234;
   localparam [11:0] TIMING_H_SYNC_END_RESET = 12'd44;
   localparam [11:0] TIMING_H_ACTIVE_START_RESET = 12'd192;
@@ -320,7 +329,7 @@ module full1_registers_file (
   wire [1:0]  page_0200_offer;
   wire [15:0] page_0400_offer;
   wire [5:0]  page_0500_offer;
-  wire [1:0]  page_0580_offer;
+  wire [23:0] page_0580_offer;
   wire [7:0]  page_0700_offer;
   wire [9:0]  page_0780_offer;
   reg  [31:0] page_0000_word;
@@ -331,7 +340,7 @@ module full1_registers_file (
   reg         page_0300_word;
   reg  [15:0] page_0400_word;
   reg  [5:0]  page_0500_word;
-  reg  [1:0]  page_0580_word;
+  reg  [23:0] page_0580_word;
   reg         page_0600_word;
   reg         page_0680_word;
   reg  [7:0]  page_0700_word;
@@ -393,6 +402,10 @@ module full1_registers_file (
   reg  [15:0] backlight_period_written;
   reg  [15:0] backlight_native_written;
   reg  [15:0] backlight_srgb_written;
+  reg  [7:0]  backlight_brightness_written;
+  reg         backlight_lock_written;
+  reg  [19:0] backlight_fade_written;
+  reg  [15:0] backlight_min_pulse_written;
   reg  [2:0]  drivers_inversion_written;
   reg  [6:0]  drivers_active_low_written;
   reg         drivers_skipped_seen;
@@ -418,6 +431,7 @@ module full1_registers_file (
   reg  [11:0] power_signals_to_supply_ms_written;
   reg  [11:0] power_bias_to_signals_ms_written;
   reg  [11:0] power_backlight_to_bias_ms_written;
+  reg  [11:0] power_pwm_to_backlight_ms_written;
   reg         i2c_error_seen;
   reg         sensor_error_seen;
   reg         ladder_power_save_written;
@@ -476,6 +490,8 @@ module full1_registers_file (
   wire [1:0]  frc_mode_offer;
   wire        srgb_mode_offer;
   wire        srgb_supply_offer;
+  wire [7:0]  backlight_level_offer;
+  wire [15:0] backlight_duty_offer;
   wire        drivers_skipped_offer;
   wire        lvds_vesa_offer;
   wire        power_enable_offer;
@@ -557,6 +573,10 @@ module full1_registers_file (
   wire        mirror_writes_46;
   wire        mirror_writes_47;
   wire        mirror_writes_48;
+  wire        mirror_writes_49;
+  wire        mirror_writes_50;
+  wire        mirror_writes_51;
+  wire        mirror_writes_52;
   wire [29:0] mirror_word;      // The settings that are read, or the mask of those that are written
 
   assign any_register = (page_0000 && ((slot_select[5:0] & PAGE_0000_REGISTERS) != 6'd0)) || (page_0040 &&
@@ -564,10 +584,10 @@ module full1_registers_file (
       (page_0180 && (slot_select[1:0] != 2'd0)) || (page_01c0 && (slot_select[2:0] != 3'd0)) || (page_0200 &&
       (slot_select[1:0] != 2'd0)) || (page_0300 && ((slot_select & PAGE_0300_REGISTERS) != 16'd0)) ||
       (page_0400 && ((slot_select[7:0] & PAGE_0400_REGISTERS) != 8'd0)) || (page_0500 && slot_select[0]) ||
-      (page_0580 && (slot_select[3:0] != 4'd0)) || (page_0600 && (slot_select[8:0] != 9'd0)) || (page_0680 &&
-      slot_select[0]) || (page_0700 && (slot_select[8:0] != 9'd0)) || (page_0780 && (slot_select[2:0] !=
-      3'd0)) || (page_0800 && (slot_select[1:0] != 2'd0)) || (page_0c00 && (slot_select[1:0] != 2'd0)) ||
-      (page_0c40 && (slot_select[1:0] != 2'd0));
+      (page_0580 && ((slot_select[11:0] & PAGE_0580_REGISTERS) != 12'd0)) || (page_0600 && (slot_select[8:0]
+      != 9'd0)) || (page_0680 && slot_select[0]) || (page_0700 && (slot_select[9:0] != 10'd0)) || (page_0780
+      && (slot_select[2:0] != 3'd0)) || (page_0800 && (slot_select[1:0] != 2'd0)) || (page_0c00 &&
+      (slot_select[1:0] != 2'd0)) || (page_0c40 && (slot_select[1:0] != 2'd0));
   assign any_setting = (page_0100 && (slot_select[7:0] != 8'd0)) || (page_0180 && (slot_select[1:0] !=
       2'd0)) || (page_01c0 && (slot_select[1:0] != 2'd0)) || (page_0200 && (slot_select[1:0] != 2'd0)) ||
       (page_0300 && ((slot_select & PAGE_0300_SHADOWS) != 16'd0)) || (page_0400 && ((slot_select[7:0] &
@@ -622,6 +642,12 @@ module full1_registers_file (
   assign frc_mode_offer = !slot_select[0] ? 2'd0 : frc_mode_written;
   assign srgb_mode_offer = !slot_select[0] ? 1'b0 : srgb_mode_written;
   assign srgb_supply_offer = !slot_select[0] ? 1'b0 : srgb_supply_written;
+  assign backlight_brightness = backlight_brightness_written;
+  assign backlight_lock = backlight_lock_written;
+  assign backlight_level_offer = !slot_select[8] ? 8'd0 : backlight_level;
+  assign backlight_fade = backlight_fade_written;
+  assign backlight_min_pulse = backlight_min_pulse_written;
+  assign backlight_duty_offer = !slot_select[11] ? 16'd0 : backlight_duty;
   assign drivers_skipped_offer = !slot_select[1] ? 1'b0 : drivers_skipped_seen;
   assign lvds_vesa_offer = !slot_select[0] ? 1'b0 : lvds_vesa_written;
   assign power_enable = power_enable_written;
@@ -635,6 +661,7 @@ module full1_registers_file (
   assign power_signals_to_supply_ms = power_signals_to_supply_ms_written;
   assign power_bias_to_signals_ms = power_bias_to_signals_ms_written;
   assign power_backlight_to_bias_ms = power_backlight_to_bias_ms_written;
+  assign power_pwm_to_backlight_ms = power_pwm_to_backlight_ms_written;
   assign i2c_error_offer = !slot_select[0] ? 1'b0 : i2c_error_seen;
   assign boot_busy_offer = !slot_select[1] ? 1'b0 : boot_busy;
   assign boot_loaded_offer = !slot_select[1] ? 1'b0 : boot_loaded;
@@ -663,7 +690,7 @@ module full1_registers_file (
   assign overdrive_table_value = bus_wdata[7:0];
   assign read_word = {2'd0, mirror_word} | page_0000_word | {3'd0, page_0040_word} | {23'd0,
       page_0180_word} | {28'd0, page_01c0_word} | {30'd0, page_0200_word} | {31'd0, page_0300_word} | {16'd0,
-      page_0400_word} | {26'd0, page_0500_word} | {30'd0, page_0580_word} | {31'd0, page_0600_word} | {31'd0,
+      page_0400_word} | {26'd0, page_0500_word} | {8'd0, page_0580_word} | {31'd0, page_0600_word} | {31'd0,
       page_0680_word} | {24'd0, page_0700_word} | {22'd0, page_0780_word} | {31'd0, page_0800_word};
   assign mirror_writes_0 = bus_write && page_0100 && slot_select[0];
   assign mirror_writes_1 = bus_write && page_0100 && slot_select[1];
@@ -693,27 +720,31 @@ module full1_registers_file (
   assign mirror_writes_25 = bus_write && page_0580 && slot_select[1];
   assign mirror_writes_26 = bus_write && page_0580 && slot_select[2];
   assign mirror_writes_27 = bus_write && page_0580 && slot_select[3];
-  assign mirror_writes_28 = bus_write && page_0600 && slot_select[0];
-  assign mirror_writes_29 = bus_write && page_0600 && slot_select[2];
-  assign mirror_writes_30 = bus_write && page_0600 && slot_select[3];
-  assign mirror_writes_31 = bus_write && page_0600 && slot_select[4];
-  assign mirror_writes_32 = bus_write && page_0600 && slot_select[5];
-  assign mirror_writes_33 = bus_write && page_0600 && slot_select[6];
-  assign mirror_writes_34 = bus_write && page_0600 && slot_select[7];
-  assign mirror_writes_35 = bus_write && page_0600 && slot_select[8];
-  assign mirror_writes_36 = bus_write && page_0700 && slot_select[1];
-  assign mirror_writes_37 = bus_write && page_0700 && slot_select[2];
-  assign mirror_writes_38 = bus_write && page_0700 && slot_select[3];
-  assign mirror_writes_39 = bus_write && page_0700 && slot_select[4];
-  assign mirror_writes_40 = bus_write && page_0700 && slot_select[5];
-  assign mirror_writes_41 = bus_write && page_0700 && slot_select[6];
-  assign mirror_writes_42 = bus_write && page_0700 && slot_select[7];
-  assign mirror_writes_43 = bus_write && page_0700 && slot_select[8];
-  assign mirror_writes_44 = bus_write && page_0800 && slot_select[1];
-  assign mirror_writes_45 = bus_write && page_0c00 && slot_select[0];
-  assign mirror_writes_46 = bus_write && page_0c00 && slot_select[1];
-  assign mirror_writes_47 = bus_write && page_0c40 && slot_select[0];
-  assign mirror_writes_48 = bus_write && page_0c40 && slot_select[1];
+  assign mirror_writes_28 = bus_write && page_0580 && slot_select[8];
+  assign mirror_writes_29 = bus_write && page_0580 && slot_select[9];
+  assign mirror_writes_30 = bus_write && page_0580 && slot_select[10];
+  assign mirror_writes_31 = bus_write && page_0600 && slot_select[0];
+  assign mirror_writes_32 = bus_write && page_0600 && slot_select[2];
+  assign mirror_writes_33 = bus_write && page_0600 && slot_select[3];
+  assign mirror_writes_34 = bus_write && page_0600 && slot_select[4];
+  assign mirror_writes_35 = bus_write && page_0600 && slot_select[5];
+  assign mirror_writes_36 = bus_write && page_0600 && slot_select[6];
+  assign mirror_writes_37 = bus_write && page_0600 && slot_select[7];
+  assign mirror_writes_38 = bus_write && page_0600 && slot_select[8];
+  assign mirror_writes_39 = bus_write && page_0700 && slot_select[1];
+  assign mirror_writes_40 = bus_write && page_0700 && slot_select[2];
+  assign mirror_writes_41 = bus_write && page_0700 && slot_select[3];
+  assign mirror_writes_42 = bus_write && page_0700 && slot_select[4];
+  assign mirror_writes_43 = bus_write && page_0700 && slot_select[5];
+  assign mirror_writes_44 = bus_write && page_0700 && slot_select[6];
+  assign mirror_writes_45 = bus_write && page_0700 && slot_select[7];
+  assign mirror_writes_46 = bus_write && page_0700 && slot_select[8];
+  assign mirror_writes_47 = bus_write && page_0700 && slot_select[9];
+  assign mirror_writes_48 = bus_write && page_0800 && slot_select[1];
+  assign mirror_writes_49 = bus_write && page_0c00 && slot_select[0];
+  assign mirror_writes_50 = bus_write && page_0c00 && slot_select[1];
+  assign mirror_writes_51 = bus_write && page_0c40 && slot_select[0];
+  assign mirror_writes_52 = bus_write && page_0c40 && slot_select[1];
   // Reading takes two clocks, to keep the multiplexer shallow: first the slot, then the page.
   assign page_0000_offer = id_offer | {16'd0, panel_width_offer} | {panel_height_offer, 16'd0} | {31'd0,
       update_hold_offer} | {30'd0, update_pending_offer, 1'b0} | frame_crc_offer | {16'd0, frame_count_offer};
@@ -729,7 +760,8 @@ module full1_registers_file (
       | {13'd0, overdrive_shown_offer} | {11'd0, overdrive_pending_offer, 4'd0} | {15'd0,
       overdrive_load_offer};
   assign page_0500_offer = {frc_mode_offer, 3'd0, frc_bypass_offer};
-  assign page_0580_offer = {srgb_supply_offer, srgb_mode_offer};
+  assign page_0580_offer = {backlight_level_offer, 14'd0, srgb_supply_offer, srgb_mode_offer} | {8'd0,
+      backlight_duty_offer};
   assign page_0700_offer = {power_rails_offer, 3'd0, power_enable_offer};
   assign page_0780_offer = {sensor_error_offer, sensor_valid_offer, {boot_corrupt_offer,
       boot_foreign_offer, boot_blank_offer, boot_missing_offer, boot_stuck_offer, boot_partial_offer,
@@ -872,6 +904,10 @@ module full1_registers_file (
       backlight_period_written <= BACKLIGHT_PERIOD_WRITTEN_RESET;
       backlight_native_written <= BACKLIGHT_NATIVE_WRITTEN_RESET;
       backlight_srgb_written <= BACKLIGHT_SRGB_WRITTEN_RESET;
+      backlight_brightness_written <= 8'hff;
+      backlight_lock_written <= 1'b0;
+      backlight_fade_written <= 20'd0;
+      backlight_min_pulse_written <= 16'd1;
       drivers_inversion_written <= DRIVERS_INVERSION_WRITTEN_RESET;
       drivers_active_low_written <= 7'd0;
       drivers_skipped_seen <= 1'b0;
@@ -897,6 +933,7 @@ module full1_registers_file (
       power_signals_to_supply_ms_written <= POWER_SIGNALS_TO_SUPPLY_MS_WRITTEN_RESET;
       power_bias_to_signals_ms_written <= POWER_BIAS_TO_SIGNALS_MS_WRITTEN_RESET;
       power_backlight_to_bias_ms_written <= POWER_BACKLIGHT_TO_BIAS_MS_WRITTEN_RESET;
+      power_pwm_to_backlight_ms_written <= POWER_PWM_TO_BACKLIGHT_MS_WRITTEN_RESET;
       i2c_error_seen <= 1'b0;
       sensor_error_seen <= 1'b0;
       ladder_power_save_written <= 1'b1;
@@ -1080,6 +1117,10 @@ module full1_registers_file (
       if (bus_write && page_0580 && slot_select[1]) backlight_period_written <= bus_wdata[15:0];
       if (bus_write && page_0580 && slot_select[2]) backlight_native_written <= bus_wdata[15:0];
       if (bus_write && page_0580 && slot_select[3]) backlight_srgb_written <= bus_wdata[15:0];
+      if (bus_write && page_0580 && slot_select[8]) backlight_brightness_written <= bus_wdata[7:0];
+      if (bus_write && page_0580 && slot_select[8]) backlight_lock_written <= bus_wdata[8];
+      if (bus_write && page_0580 && slot_select[9]) backlight_fade_written <= bus_wdata[19:0];
+      if (bus_write && page_0580 && slot_select[10]) backlight_min_pulse_written <= bus_wdata[15:0];
       if (bus_write && page_0600 && slot_select[0]) drivers_inversion_written <= bus_wdata[2:0];
       if (bus_write && page_0600 && slot_select[0]) drivers_active_low_written <= bus_wdata[14:8];
       drivers_skipped_seen <= drivers_skipped_seen || drivers_skipped;
@@ -1107,6 +1148,7 @@ module full1_registers_file (
       if (bus_write && page_0700 && slot_select[6]) power_signals_to_supply_ms_written <= bus_wdata[11:0];
       if (bus_write && page_0700 && slot_select[7]) power_bias_to_signals_ms_written <= bus_wdata[11:0];
       if (bus_write && page_0700 && slot_select[8]) power_backlight_to_bias_ms_written <= bus_wdata[11:0];
+      if (bus_write && page_0700 && slot_select[9]) power_pwm_to_backlight_ms_written <= bus_wdata[11:0];
       i2c_error_seen <= i2c_error_seen || i2c_error;
       if (bus_write && page_0780 && slot_select[0]) i2c_error_seen <= (i2c_error_seen && (~bus_wdata[0]))
           || i2c_error;
@@ -1204,7 +1246,7 @@ module full1_registers_file (
     if (page_0580) begin
       page_0580_word <= page_0580_offer;
     end else begin
-      page_0580_word <= 2'd0;
+      page_0580_word <= 24'd0;
     end
     if (page_0600) begin
       page_0600_word <= drivers_skipped_offer;
@@ -1244,16 +1286,17 @@ module full1_registers_file (
     .data     (bus_wdata[29:0]),
     .on_page  ({page_0c40, page_0c00, page_0800, page_0700, page_0600, page_0580, page_0400, page_0300,
         page_01c0, page_0180, page_0100}),
-    .writes   ({mirror_writes_48, mirror_writes_47, mirror_writes_46, mirror_writes_45, mirror_writes_44,
-        mirror_writes_43, mirror_writes_42, mirror_writes_41, mirror_writes_40, mirror_writes_39,
-        mirror_writes_38, mirror_writes_37, mirror_writes_36, mirror_writes_35, mirror_writes_34,
-        mirror_writes_33, mirror_writes_32, mirror_writes_31, mirror_writes_30, mirror_writes_29,
-        mirror_writes_28, mirror_writes_27, mirror_writes_26, mirror_writes_25, mirror_writes_24,
-        mirror_writes_23, mirror_writes_22, mirror_writes_21, mirror_writes_20, mirror_writes_19,
-        mirror_writes_18, mirror_writes_17, mirror_writes_16, mirror_writes_15, mirror_writes_14,
-        mirror_writes_13, mirror_writes_12, mirror_writes_11, mirror_writes_10, mirror_writes_9,
-        mirror_writes_8, mirror_writes_7, mirror_writes_6, mirror_writes_5, mirror_writes_4, mirror_writes_3,
-        mirror_writes_2, mirror_writes_1, mirror_writes_0}),
+    .writes   ({mirror_writes_52, mirror_writes_51, mirror_writes_50, mirror_writes_49, mirror_writes_48,
+        mirror_writes_47, mirror_writes_46, mirror_writes_45, mirror_writes_44, mirror_writes_43,
+        mirror_writes_42, mirror_writes_41, mirror_writes_40, mirror_writes_39, mirror_writes_38,
+        mirror_writes_37, mirror_writes_36, mirror_writes_35, mirror_writes_34, mirror_writes_33,
+        mirror_writes_32, mirror_writes_31, mirror_writes_30, mirror_writes_29, mirror_writes_28,
+        mirror_writes_27, mirror_writes_26, mirror_writes_25, mirror_writes_24, mirror_writes_23,
+        mirror_writes_22, mirror_writes_21, mirror_writes_20, mirror_writes_19, mirror_writes_18,
+        mirror_writes_17, mirror_writes_16, mirror_writes_15, mirror_writes_14, mirror_writes_13,
+        mirror_writes_12, mirror_writes_11, mirror_writes_10, mirror_writes_9, mirror_writes_8,
+        mirror_writes_7, mirror_writes_6, mirror_writes_5, mirror_writes_4, mirror_writes_3, mirror_writes_2,
+        mirror_writes_1, mirror_writes_0}),
     .write    (bus_write),
     .word     (mirror_word)
   );

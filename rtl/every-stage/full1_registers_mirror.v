@@ -24,7 +24,7 @@ module full1_registers_mirror (
   input  wire        is_write,  // The access is a write
   input  wire [29:0] data,      // Its word
   input  wire [10:0] on_page,   // One bit for each page that is mirrored, a clock after slot
-  input  wire [48:0] writes,    // One bit for each register that is mirrored: it is being written
+  input  wire [52:0] writes,    // One bit for each register that is mirrored: it is being written
   input  wire        write,     // Any register is being written
 
   // Outputs
@@ -59,6 +59,9 @@ module full1_registers_mirror (
   reg         backlight_period_is_written;
   reg         backlight_native_is_written;
   reg         backlight_srgb_is_written;
+  reg         backlight_control_is_written;
+  reg         backlight_fade_is_written;
+  reg         backlight_min_pulse_is_written;
   reg         drivers_control_is_written;
   reg         drivers_rows_is_written;
   reg         drivers_pol_is_written;
@@ -75,6 +78,7 @@ module full1_registers_mirror (
   reg         power_signals_to_supply_ms_is_written;
   reg         power_bias_to_signals_ms_is_written;
   reg         power_backlight_to_bias_ms_is_written;
+  reg         power_pwm_to_backlight_ms_is_written;
   reg         ladder_sleep_after_is_written;
   reg         ladder_set1_positive_0_is_written;
   reg         ladder_set1_positive_1_is_written;
@@ -153,15 +157,16 @@ module full1_registers_mirror (
       matrix_r_r_is_written, 4'd0};
   assign flags_4 = {11'd0, overdrive_choice_is_written, 2'd0, overdrive_frame_clocks_is_written,
       overdrive_control_is_written};
-  assign flags_5 = {12'd0, backlight_srgb_is_written, backlight_native_is_written,
+  assign flags_5 = {5'd0, backlight_min_pulse_is_written, backlight_fade_is_written,
+      backlight_control_is_written, 4'd0, backlight_srgb_is_written, backlight_native_is_written,
       backlight_period_is_written, 1'b0};
   assign flags_6 = {7'd0, drivers_gate_is_written, drivers_cpv_is_written, drivers_stv_is_written,
       drivers_load_is_written, drivers_sth_is_written, drivers_pol_is_written, drivers_rows_is_written, 1'b0,
       drivers_control_is_written};
-  assign flags_7 = {7'd0, power_backlight_to_bias_ms_is_written, power_bias_to_signals_ms_is_written,
-      power_signals_to_supply_ms_is_written, power_bias_to_backlight_ms_is_written,
-      power_signals_to_bias_ms_is_written, power_supply_to_signals_ms_is_written, power_off_ms_is_written,
-      power_tick_is_written, 1'b0};
+  assign flags_7 = {6'd0, power_pwm_to_backlight_ms_is_written, power_backlight_to_bias_ms_is_written,
+      power_bias_to_signals_ms_is_written, power_signals_to_supply_ms_is_written,
+      power_bias_to_backlight_ms_is_written, power_signals_to_bias_ms_is_written,
+      power_supply_to_signals_ms_is_written, power_off_ms_is_written, power_tick_is_written, 1'b0};
   assign flags_8 = {14'd0, ladder_sleep_after_is_written, 1'b0};
   assign flags_9 = {14'd0, ladder_set1_positive_1_is_written, ladder_set1_positive_0_is_written};
   assign flags_10 = {14'd0, ladder_set1_negative_1_is_written, ladder_set1_negative_0_is_written};
@@ -197,6 +202,9 @@ module full1_registers_mirror (
       backlight_period_is_written <= 1'b0;
       backlight_native_is_written <= 1'b0;
       backlight_srgb_is_written <= 1'b0;
+      backlight_control_is_written <= 1'b0;
+      backlight_fade_is_written <= 1'b0;
+      backlight_min_pulse_is_written <= 1'b0;
       drivers_control_is_written <= 1'b0;
       drivers_rows_is_written <= 1'b0;
       drivers_pol_is_written <= 1'b0;
@@ -213,6 +221,7 @@ module full1_registers_mirror (
       power_signals_to_supply_ms_is_written <= 1'b0;
       power_bias_to_signals_ms_is_written <= 1'b0;
       power_backlight_to_bias_ms_is_written <= 1'b0;
+      power_pwm_to_backlight_ms_is_written <= 1'b0;
       ladder_sleep_after_is_written <= 1'b0;
       ladder_set1_positive_0_is_written <= 1'b0;
       ladder_set1_positive_1_is_written <= 1'b0;
@@ -248,27 +257,31 @@ module full1_registers_mirror (
       if (writes[25]) backlight_period_is_written <= 1'b1;
       if (writes[26]) backlight_native_is_written <= 1'b1;
       if (writes[27]) backlight_srgb_is_written <= 1'b1;
-      if (writes[28]) drivers_control_is_written <= 1'b1;
-      if (writes[29]) drivers_rows_is_written <= 1'b1;
-      if (writes[30]) drivers_pol_is_written <= 1'b1;
-      if (writes[31]) drivers_sth_is_written <= 1'b1;
-      if (writes[32]) drivers_load_is_written <= 1'b1;
-      if (writes[33]) drivers_stv_is_written <= 1'b1;
-      if (writes[34]) drivers_cpv_is_written <= 1'b1;
-      if (writes[35]) drivers_gate_is_written <= 1'b1;
-      if (writes[36]) power_tick_is_written <= 1'b1;
-      if (writes[37]) power_off_ms_is_written <= 1'b1;
-      if (writes[38]) power_supply_to_signals_ms_is_written <= 1'b1;
-      if (writes[39]) power_signals_to_bias_ms_is_written <= 1'b1;
-      if (writes[40]) power_bias_to_backlight_ms_is_written <= 1'b1;
-      if (writes[41]) power_signals_to_supply_ms_is_written <= 1'b1;
-      if (writes[42]) power_bias_to_signals_ms_is_written <= 1'b1;
-      if (writes[43]) power_backlight_to_bias_ms_is_written <= 1'b1;
-      if (writes[44]) ladder_sleep_after_is_written <= 1'b1;
-      if (writes[45]) ladder_set1_positive_0_is_written <= 1'b1;
-      if (writes[46]) ladder_set1_positive_1_is_written <= 1'b1;
-      if (writes[47]) ladder_set1_negative_0_is_written <= 1'b1;
-      if (writes[48]) ladder_set1_negative_1_is_written <= 1'b1;
+      if (writes[28]) backlight_control_is_written <= 1'b1;
+      if (writes[29]) backlight_fade_is_written <= 1'b1;
+      if (writes[30]) backlight_min_pulse_is_written <= 1'b1;
+      if (writes[31]) drivers_control_is_written <= 1'b1;
+      if (writes[32]) drivers_rows_is_written <= 1'b1;
+      if (writes[33]) drivers_pol_is_written <= 1'b1;
+      if (writes[34]) drivers_sth_is_written <= 1'b1;
+      if (writes[35]) drivers_load_is_written <= 1'b1;
+      if (writes[36]) drivers_stv_is_written <= 1'b1;
+      if (writes[37]) drivers_cpv_is_written <= 1'b1;
+      if (writes[38]) drivers_gate_is_written <= 1'b1;
+      if (writes[39]) power_tick_is_written <= 1'b1;
+      if (writes[40]) power_off_ms_is_written <= 1'b1;
+      if (writes[41]) power_supply_to_signals_ms_is_written <= 1'b1;
+      if (writes[42]) power_signals_to_bias_ms_is_written <= 1'b1;
+      if (writes[43]) power_bias_to_backlight_ms_is_written <= 1'b1;
+      if (writes[44]) power_signals_to_supply_ms_is_written <= 1'b1;
+      if (writes[45]) power_bias_to_signals_ms_is_written <= 1'b1;
+      if (writes[46]) power_backlight_to_bias_ms_is_written <= 1'b1;
+      if (writes[47]) power_pwm_to_backlight_ms_is_written <= 1'b1;
+      if (writes[48]) ladder_sleep_after_is_written <= 1'b1;
+      if (writes[49]) ladder_set1_positive_0_is_written <= 1'b1;
+      if (writes[50]) ladder_set1_positive_1_is_written <= 1'b1;
+      if (writes[51]) ladder_set1_negative_0_is_written <= 1'b1;
+      if (writes[52]) ladder_set1_negative_1_is_written <= 1'b1;
       // The mask is there a clock after the write.
       stores <= write;
     end

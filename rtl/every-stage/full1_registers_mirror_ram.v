@@ -137,9 +137,9 @@ module full1_registers_mirror_ram (
   initial begin mem[404] = 30'd0; mem[405] = 30'd0; mem[406] = 30'd0; mem[407] = 30'd0; end
   initial begin mem[408] = 30'd0; mem[409] = 30'd0; mem[410] = 30'd0; mem[411] = 30'd0; end
   initial begin mem[412] = 30'd0; mem[413] = 30'd0; mem[414] = 30'd0; mem[415] = 30'd0; end
-  initial begin mem[416] = 30'd0; mem[417] = 30'd0; mem[418] = 30'd0; mem[419] = 30'd0; end
-  initial begin mem[420] = 30'd0; mem[421] = 30'd0; mem[422] = 30'd0; mem[423] = 30'd0; end
-  initial begin mem[424] = 30'd0; mem[425] = 30'd0; mem[426] = 30'd0; mem[427] = 30'd0; end
+  initial begin mem[416] = 30'd255; mem[417] = 30'd0; mem[418] = 30'd511; mem[419] = 30'd0; end
+  initial begin mem[420] = 30'd0; mem[421] = 30'd0; mem[422] = 30'd1048575; mem[423] = 30'd0; end
+  initial begin mem[424] = 30'd1; mem[425] = 30'd0; mem[426] = 30'd65535; mem[427] = 30'd0; end
   initial begin mem[428] = 30'd0; mem[429] = 30'd0; mem[430] = 30'd0; mem[431] = 30'd0; end
   initial begin mem[432] = 30'd0; mem[433] = 30'd0; mem[434] = 30'd0; mem[435] = 30'd0; end
   initial begin mem[436] = 30'd0; mem[437] = 30'd0; mem[438] = 30'd0; mem[439] = 30'd0; end
@@ -164,13 +164,13 @@ module full1_registers_mirror_ram (
   initial begin mem[512] = 30'd0; mem[513] = 30'd0; mem[514] = 30'd0; mem[515] = 30'd0; end
   initial begin mem[516] = 30'd148500; mem[517] = 30'd0; mem[518] = 30'd524287; mem[519] = 30'd0; end
   initial begin mem[520] = 30'd500; mem[521] = 30'd0; mem[522] = 30'd4095; mem[523] = 30'd0; end
-  initial begin mem[524] = 30'd10; mem[525] = 30'd0; mem[526] = 30'd4095; mem[527] = 30'd0; end
+  initial begin mem[524] = 30'd45; mem[525] = 30'd0; mem[526] = 30'd4095; mem[527] = 30'd0; end
   initial begin mem[528] = 30'd20; mem[529] = 30'd0; mem[530] = 30'd4095; mem[531] = 30'd0; end
   initial begin mem[532] = 30'd200; mem[533] = 30'd0; mem[534] = 30'd4095; mem[535] = 30'd0; end
   initial begin mem[536] = 30'd10; mem[537] = 30'd0; mem[538] = 30'd4095; mem[539] = 30'd0; end
   initial begin mem[540] = 30'd20; mem[541] = 30'd0; mem[542] = 30'd4095; mem[543] = 30'd0; end
   initial begin mem[544] = 30'd200; mem[545] = 30'd0; mem[546] = 30'd4095; mem[547] = 30'd0; end
-  initial begin mem[548] = 30'd0; mem[549] = 30'd0; mem[550] = 30'd0; mem[551] = 30'd0; end
+  initial begin mem[548] = 30'd10; mem[549] = 30'd0; mem[550] = 30'd4095; mem[551] = 30'd0; end
   initial begin mem[552] = 30'd0; mem[553] = 30'd0; mem[554] = 30'd0; mem[555] = 30'd0; end
   initial begin mem[556] = 30'd0; mem[557] = 30'd0; mem[558] = 30'd0; mem[559] = 30'd0; end
   initial begin mem[560] = 30'd0; mem[561] = 30'd0; mem[562] = 30'd0; mem[563] = 30'd0; end

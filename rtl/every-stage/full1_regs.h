@@ -374,6 +374,36 @@
 #define FULL1_BACKLIGHT_SRGB_SHIFT 0u
 #define FULL1_BACKLIGHT_SRGB_MASK 0x0000ffffu
 
+#define FULL1_BACKLIGHT_CONTROL_ADDR 0x05a0u
+#define FULL1_BACKLIGHT_CONTROL_RESET 0x000000ffu
+/* From 0, dark, to 255, in even steps of lightness (acts at once) */
+#define FULL1_BACKLIGHT_BRIGHTNESS_SHIFT 0u
+#define FULL1_BACKLIGHT_BRIGHTNESS_MASK 0x000000ffu
+/* Each frame boundary starts a period (acts at once) */
+#define FULL1_BACKLIGHT_LOCK_SHIFT 8u
+#define FULL1_BACKLIGHT_LOCK_MASK 0x00000100u
+/* The brightness that a fade has reached (read only) */
+#define FULL1_BACKLIGHT_LEVEL_SHIFT 16u
+#define FULL1_BACKLIGHT_LEVEL_MASK 0x00ff0000u
+
+#define FULL1_BACKLIGHT_FADE_ADDR 0x05a4u
+#define FULL1_BACKLIGHT_FADE_RESET 0x00000000u
+/* Clocks in each step of a fade; 0 for none (acts at once) */
+#define FULL1_BACKLIGHT_FADE_SHIFT 0u
+#define FULL1_BACKLIGHT_FADE_MASK 0x000fffffu
+
+#define FULL1_BACKLIGHT_MIN_PULSE_ADDR 0x05a8u
+#define FULL1_BACKLIGHT_MIN_PULSE_RESET 0x00000001u
+/* Clocks in the shortest pulse (acts at once) */
+#define FULL1_BACKLIGHT_MIN_PULSE_SHIFT 0u
+#define FULL1_BACKLIGHT_MIN_PULSE_MASK 0x0000ffffu
+
+#define FULL1_BACKLIGHT_DUTY_ADDR 0x05acu
+#define FULL1_BACKLIGHT_DUTY_RESET 0x00000000u
+/* Clocks that are high in the next period (read only) */
+#define FULL1_BACKLIGHT_DUTY_SHIFT 0u
+#define FULL1_BACKLIGHT_DUTY_MASK 0x0000ffffu
+
 #define FULL1_DRIVERS_CONTROL_ADDR 0x0600u
 #define FULL1_DRIVERS_CONTROL_RESET 0x00000005u
 /* Bit 0 flips each line, bit 1 each two lines, bit 2 each column (acts from the next frame) */
@@ -474,7 +504,7 @@
 #define FULL1_POWER_OFF_MS_MASK 0x00000fffu
 
 #define FULL1_POWER_SUPPLY_TO_SIGNALS_MS_ADDR 0x070cu
-#define FULL1_POWER_SUPPLY_TO_SIGNALS_MS_RESET 0x0000000au
+#define FULL1_POWER_SUPPLY_TO_SIGNALS_MS_RESET 0x0000002du
 /* Milliseconds from supply on to signals on (acts at once) */
 #define FULL1_POWER_SUPPLY_TO_SIGNALS_MS_SHIFT 0u
 #define FULL1_POWER_SUPPLY_TO_SIGNALS_MS_MASK 0x00000fffu
@@ -508,6 +538,12 @@
 /* Milliseconds from backlight off to bias off (acts at once) */
 #define FULL1_POWER_BACKLIGHT_TO_BIAS_MS_SHIFT 0u
 #define FULL1_POWER_BACKLIGHT_TO_BIAS_MS_MASK 0x00000fffu
+
+#define FULL1_POWER_PWM_TO_BACKLIGHT_MS_ADDR 0x0724u
+#define FULL1_POWER_PWM_TO_BACKLIGHT_MS_RESET 0x0000000au
+/* Milliseconds from the start of the PWM to backlight on (acts at once) */
+#define FULL1_POWER_PWM_TO_BACKLIGHT_MS_SHIFT 0u
+#define FULL1_POWER_PWM_TO_BACKLIGHT_MS_MASK 0x00000fffu
 
 #define FULL1_I2C_STATUS_ADDR 0x0780u
 #define FULL1_I2C_STATUS_RESET 0x00000000u

@@ -3,9 +3,9 @@
 
 `default_nettype none
 
-// Dims the panel in sRGB mode, by the backlight or by the supply.
+// Selects the lower supply in sRGB mode, for a panel that is dimmed that way.
 //
-// Latency:   2 clocks from a setting to backlight_pwm
+// Latency:   1 clock
 // Clocks:    clk
 module full1_srgb (
   // Clock and reset
@@ -13,42 +13,17 @@ module full1_srgb (
   input  wire rst,  // Reset, active high, synchronous to clk
 
   // Settings
-  input  wire        srgb_mode,         // 1: gamma, matrix and dimming act. 0: the panel shows its native
-                                        // colours
-  input  wire        srgb_supply,       // sRGB mode raises supply_low
-  input  wire [15:0] backlight_period,  // Clocks in a period of the backlight PWM
-  input  wire [15:0] backlight_native,  // Clocks of each period that are high in native mode
-  input  wire [15:0] backlight_srgb,    // Clocks of each period that are high in sRGB mode
+  input  wire srgb_mode,    // 1: gamma, matrix and dimming act. 0: the panel shows its native colours
+  input  wire srgb_supply,  // sRGB mode raises supply_low
 
-  // Between stages
-  input  wire power_lit,  // The backlight is on, and stays on for two more clocks
-
-  // Pins: Backlight and supply
-  output reg  backlight_pwm,  // High while the backlight is lit
-  output reg  supply_low      // Selects the lower supply for the grey voltages
+  // Pins: sRGB mode
+  output reg  supply_low  // Selects the lower supply for the grey voltages
 );
-
-  reg  [15:0] duty;
-  reg  [15:0] count;
 
   always @(posedge clk) begin
     if (rst) begin
-      duty <= 16'd0;
-      count <= 16'd1;
-      backlight_pwm <= 1'b0;
       supply_low <= 1'b0;
     end else begin
-      if (srgb_mode) begin
-        duty <= backlight_srgb;
-      end else begin
-        duty <= backlight_native;
-      end
-      if (count >= backlight_period) begin
-        count <= 16'd1;
-      end else begin
-        count <= count + 16'd1;
-      end
-      backlight_pwm <= power_lit && (duty >= count);
       supply_low <= srgb_mode && srgb_supply;
     end
   end

@@ -16,6 +16,9 @@
 //     |    [ i2c ]              <-> I2C target
 //     |                         <-> I2C controller
 //     |                         --> Boot status
+//     |    [ interlock ]        --> Source and gate drivers
+//     |                         --> Backlight
+//     |                         --> Power sequencing
 //     v
 //   [ gamma: 2 clocks ]
 //     v
@@ -27,9 +30,10 @@
 //     +--> [ phase ]
 //     v
 //   [ frc: 2 clocks ]
-//     |    [ srgb ]             --> Backlight and supply
+//     |    [ srgb ]             --> sRGB mode
+//     +--> [ backlight ]
 //     v
-//   [ power: 1 clock ]          <-> Power sequencing
+//   [ power: 1 clock ]          <-- Power sequencing
 //     v
 //   [ output: 1 clock ]         --> Parallel video out
 //     +--> [ lvds ]             --> LVDS words
@@ -64,7 +68,7 @@ module full1_top (
   input  wire        in_vs,    // Vertical sync
   input  wire [23:0] in_data,  // {R, G, B} per pixel, leftmost pixel in the lowest bits
 
-  // AXI4-Lite: inputs
+  // AXI4-Lite
   input  wire [15:0] s_axil_awaddr,   // Write address, in bytes
   input  wire        s_axil_awvalid,  // Write address valid
   input  wire [31:0] s_axil_wdata,    // Write data
@@ -74,38 +78,6 @@ module full1_top (
   input  wire [15:0] s_axil_araddr,   // Read address, in bytes
   input  wire        s_axil_arvalid,  // Read address valid
   input  wire        s_axil_rready,   // Read data ready
-
-  // AXI4 to the frame store: inputs
-  input  wire         m_axi_aclk,     // The memory's clock
-  input  wire         m_axi_aresetn,  // The memory's synchronous reset, active low
-  input  wire         m_axi_awready,  // Write address ready
-  input  wire         m_axi_arready,  // Read address ready
-  input  wire         m_axi_wready,   // Write data ready
-  input  wire         m_axi_bid,      // Write response ID; 1 counts as an error
-  input  wire [1:0]   m_axi_bresp,    // Write response; all but OKAY are errors
-  input  wire         m_axi_bvalid,   // Write response valid
-  input  wire         m_axi_rid,      // Read data ID; 1 counts as an error
-  input  wire [127:0] m_axi_rdata,    // Read data
-  input  wire [1:0]   m_axi_rresp,    // Read response; all but OKAY are errors
-  input  wire         m_axi_rlast,    // Last beat of a read burst
-  input  wire         m_axi_rvalid,   // Read data valid
-
-  // Overdrive select
-  input  wire [4:0] overdrive_select,  // Overdrive's {automatic, video, setting or taste}, when the source is
-                                       // the pins; asynchronous
-
-  // Power sequencing: inputs
-  input  wire power_down,  // Takes the panel down for as long as it is high; asynchronous
-
-  // I2C target: inputs
-  input  wire s_i2c_scl_i,  // SCL of the host's I2C bus; asynchronous
-  input  wire s_i2c_sda_i,  // SDA of the host's I2C bus; asynchronous
-
-  // I2C controller: inputs
-  input  wire m_i2c_scl_i,  // SCL of the EEPROM's and sensor's I2C bus; asynchronous
-  input  wire m_i2c_sda_i,  // SDA of the EEPROM's and sensor's I2C bus; asynchronous
-
-  // AXI4-Lite: outputs
   output wire        s_axil_awready,  // Write address ready; rises once the write is done
   output wire        s_axil_wready,   // Write data ready; the same as awready
   output wire [1:0]  s_axil_bresp,    // Write response: OKAY, or SLVERR if refused
@@ -115,7 +87,20 @@ module full1_top (
   output wire [1:0]  s_axil_rresp,    // Read response: OKAY, or SLVERR where there is no register
   output wire        s_axil_rvalid,   // Read data valid
 
-  // AXI4 to the frame store: outputs
+  // AXI4 to the frame store
+  input  wire         m_axi_aclk,     // The memory's clock
+  input  wire         m_axi_aresetn,  // The memory's synchronous reset, active low
+  input  wire         m_axi_awready,  // Write address ready
+  input  wire         m_axi_arready,  // Read address ready
+  input  wire         m_axi_wready,   // Write data ready
+  input  wire         m_axi_bid,      // Write response ID; 1 counts as an error
+  input  wire [1:0]   m_axi_bresp,    // Write response; all but OKAY are errors
+  input  wire         m_axi_bvalid,   // Write response valid
+  input  wire         m_axi_rid,      // Read data ID; 1 counts as an error
+  input  wire [511:0] m_axi_rdata,    // Read data
+  input  wire [1:0]   m_axi_rresp,    // Read response; all but OKAY are errors
+  input  wire         m_axi_rlast,    // Last beat of a read burst
+  input  wire         m_axi_rvalid,   // Read data valid
   output wire         m_axi_awid,     // Write ID; always 0
   output wire [31:0]  m_axi_awaddr,   // Write address, in bytes; aligned to a burst
   output wire [7:0]   m_axi_awlen,    // Write burst length less one; constant
@@ -132,18 +117,25 @@ module full1_top (
   output wire [3:0]   m_axi_arcache,  // Read memory type; constant
   output wire [2:0]   m_axi_arprot,   // Read protection; always 0
   output wire         m_axi_arvalid,  // Read address valid
-  output wire [127:0] m_axi_wdata,    // Write data
-  output wire [15:0]  m_axi_wstrb,    // Write strobes; always all
+  output wire [511:0] m_axi_wdata,    // Write data
+  output wire [63:0]  m_axi_wstrb,    // Write strobes; always all
   output wire         m_axi_wlast,    // Last beat of a write burst
   output wire         m_axi_wvalid,   // Write data valid
   output wire         m_axi_bready,   // Write response ready; always 1
   output wire         m_axi_rready,   // Read data ready; always 1
 
-  // Backlight and supply
-  output wire backlight_pwm,  // High while the backlight is lit
-  output wire supply_low,     // Selects the lower supply for the grey voltages
+  // Overdrive select
+  input  wire [4:0] overdrive_select,  // Overdrive's {automatic, video, setting or taste}, when the source is
+                                       // the pins; asynchronous
 
-  // Power sequencing: outputs
+  // sRGB mode
+  output wire supply_low,  // Selects the lower supply for the grey voltages
+
+  // Backlight
+  output wire backlight_pwm,  // Lights the backlight
+
+  // Power sequencing
+  input  wire power_down,       // Keeps the panel switched off; asynchronous
   output wire power_supply,     // Switches the panel's logic supply on
   output wire power_signals,    // Enables the pads of every other pin that goes to the panel
   output wire power_bias,       // Switches the source and gate voltages on
@@ -162,7 +154,7 @@ module full1_top (
   output wire        lvds_word_clock,  // Half of clk; rises in the middle of each word
 
   // Source and gate drivers
-  output wire [47:0] source_data,       // One word of pixels, packed like in_data
+  output wire [47:0] source_data,       // One word of pixels, packed like out_data
   output wire        source_alternate,  // Every second column takes the opposite of POL; taken at LOAD
   output wire        source_hclk,       // Shifts source_data into the source chips
   output wire        source_sth,        // Starts a line in the first source chip
@@ -182,14 +174,18 @@ module full1_top (
   output wire [7:0]  ladder_segment,          // The segment that this DAC picks, one-hot
   output wire [4:0]  ladder_step,             // The step that it picks within the segment
 
-  // I2C target: outputs
+  // I2C target
+  input  wire s_i2c_scl_i,   // SCL of the host's I2C bus; asynchronous
+  input  wire s_i2c_sda_i,   // SDA of the host's I2C bus; asynchronous
   output wire s_i2c_sda_oe,  // Pull SDA low
 
   // Boot status
   output wire boot_done,   // Boot has ended, well or badly
   output wire boot_error,  // Boot has failed, and the built-in values are in use
 
-  // I2C controller: outputs
+  // I2C controller
+  input  wire m_i2c_scl_i,   // SCL of the EEPROM's and sensor's I2C bus; asynchronous
+  input  wire m_i2c_sda_i,   // SDA of the EEPROM's and sensor's I2C bus; asynchronous
   output wire m_i2c_scl_oe,  // Pull SCL low
   output wire m_i2c_sda_oe   // Pull SDA low
 );
@@ -382,6 +378,8 @@ module full1_top (
   wire [15:0] overdrive_faults;            // Late reads, full FIFOs and bus errors since reset; wraps
   wire [2:0]  overdrive_shown;             // The setting of the table in use
   wire        overdrive_pending;           // Another table is on its way
+  wire [7:0]  backlight_level;             // The brightness that a fade has reached
+  wire [15:0] backlight_duty;              // Clocks that are high in the next period
   wire        drivers_skipped;             // Sets a sticky bit: A frame was not driven, because the token of
                                            // the one before was still in the gate chips
   wire [3:0]  power_rails;                 // From the lowest bit: supply, signals, bias, backlight
@@ -404,6 +402,10 @@ module full1_top (
   wire        overdrive_video;             // 0 graphics, 1 video
   wire [2:0]  overdrive_taste;             // From -4, smooth, to 3, sharp
   wire [1:0]  overdrive_source;            // 0 this register, 1 the pins, 2 or 3 the blanking
+  wire [7:0]  backlight_brightness;        // From 0, dark, to 255, in even steps of lightness
+  wire        backlight_lock;              // Each frame boundary starts a period
+  wire [19:0] backlight_fade;              // Clocks in each step of a fade; 0 for none
+  wire [15:0] backlight_min_pulse;         // Clocks in the shortest pulse
   wire        power_enable;                // 1 brings the panel up, 0 takes it down
   wire [18:0] power_tick;                  // Clocks in a millisecond; at least 2
   wire [11:0] power_off_ms;                // Milliseconds from supply off until it may come on again
@@ -413,6 +415,7 @@ module full1_top (
   wire [11:0] power_signals_to_supply_ms;  // Milliseconds from signals off to supply off
   wire [11:0] power_bias_to_signals_ms;    // Milliseconds from bias off to signals off
   wire [11:0] power_backlight_to_bias_ms;  // Milliseconds from backlight off to bias off
+  wire [11:0] power_pwm_to_backlight_ms;   // Milliseconds from the start of the PWM to backlight on
   wire        gamma_bypass;                // Scale the input without a curve
   wire        gamma_builtin;               // Use the built-in tables, not the loaded
   wire        gamma_swap;                  // One clock at a frame boundary: Show the tables just written
@@ -550,6 +553,8 @@ module full1_top (
     .overdrive_faults           (overdrive_faults),
     .overdrive_shown            (overdrive_shown),
     .overdrive_pending          (overdrive_pending),
+    .backlight_level            (backlight_level),
+    .backlight_duty             (backlight_duty),
     .drivers_skipped            (drivers_skipped),
     .power_rails                (power_rails),
     .i2c_error                  (i2c_error),
@@ -570,6 +575,10 @@ module full1_top (
     .overdrive_video            (overdrive_video),
     .overdrive_taste            (overdrive_taste),
     .overdrive_source           (overdrive_source),
+    .backlight_brightness       (backlight_brightness),
+    .backlight_lock             (backlight_lock),
+    .backlight_fade             (backlight_fade),
+    .backlight_min_pulse        (backlight_min_pulse),
     .power_enable               (power_enable),
     .power_tick                 (power_tick),
     .power_off_ms               (power_off_ms),
@@ -579,6 +588,7 @@ module full1_top (
     .power_signals_to_supply_ms (power_signals_to_supply_ms),
     .power_bias_to_signals_ms   (power_bias_to_signals_ms),
     .power_backlight_to_bias_ms (power_backlight_to_bias_ms),
+    .power_pwm_to_backlight_ms  (power_pwm_to_backlight_ms),
     .timing_h_sync_end          (timing_h_sync_end),
     .timing_h_active_start      (timing_h_active_start),
     .timing_h_active_end        (timing_h_active_end),
@@ -714,6 +724,32 @@ module full1_top (
     // Pins: Boot status
     .boot_done      (boot_done),
     .boot_error     (boot_error)
+  );
+
+  // ---- interlock ------------------------------------------------------------------------------------------
+
+  wire offered_gate_oe;          // gate_oe, before the interlock
+  wire offered_backlight_pwm;    // backlight_pwm, before the interlock
+  wire offered_power_backlight;  // power_backlight, before the interlock
+  wire offered_power_bias;       // power_bias, before the interlock
+  wire offered_power_signals;    // power_signals, before the interlock
+  wire offered_power_supply;     // power_supply, before the interlock
+
+  // Forces pins to their safe levels in reset, and as the supervisor takes the panel down.
+  full1_interlock u_interlock (
+    .rst                     (rst),
+    .offered_gate_oe         (offered_gate_oe),
+    .offered_backlight_pwm   (offered_backlight_pwm),
+    .offered_power_backlight (offered_power_backlight),
+    .offered_power_bias      (offered_power_bias),
+    .offered_power_signals   (offered_power_signals),
+    .offered_power_supply    (offered_power_supply),
+    .gate_oe                 (gate_oe),
+    .backlight_pwm           (backlight_pwm),
+    .power_backlight         (power_backlight),
+    .power_bias              (power_bias),
+    .power_signals           (power_signals),
+    .power_supply            (power_supply)
   );
 
   // ---- gamma ----------------------------------------------------------------------------------------------
@@ -937,20 +973,36 @@ module full1_top (
 
   // ---- srgb -----------------------------------------------------------------------------------------------
 
-  wire power_lit;  // The backlight is on, and stays on for two more clocks
-
-  // Dims the panel in sRGB mode, by the backlight or by the supply.
+  // Selects the lower supply in sRGB mode, for a panel that is dimmed that way.
   full1_srgb u_srgb (
-    .clk              (clk),
-    .rst              (rst),
-    .srgb_mode        (srgb_mode),
-    .srgb_supply      (srgb_supply),
-    .backlight_period (backlight_period),
-    .backlight_native (backlight_native),
-    .backlight_srgb   (backlight_srgb),
-    .power_lit        (power_lit),
-    .backlight_pwm    (backlight_pwm),
-    .supply_low       (supply_low)
+    .clk         (clk),
+    .rst         (rst),
+    .srgb_mode   (srgb_mode),
+    .srgb_supply (srgb_supply),
+    .supply_low  (supply_low)
+  );
+
+  // ---- backlight ------------------------------------------------------------------------------------------
+
+  wire power_lit;  // The PWM may run: from before the backlight's enable until that is to go off
+
+  // The backlight's brightness.
+  full1_backlight u_backlight (
+    .clk                   (clk),
+    .rst                   (rst),
+    .in_sof                (frc_out_sof),
+    .power_lit             (power_lit),
+    .offered_backlight_pwm (offered_backlight_pwm),
+    .backlight_brightness  (backlight_brightness),
+    .backlight_fade        (backlight_fade),
+    .backlight_period      (backlight_period),
+    .backlight_native      (backlight_native),
+    .backlight_srgb        (backlight_srgb),
+    .srgb_mode             (srgb_mode),
+    .backlight_min_pulse   (backlight_min_pulse),
+    .backlight_lock        (backlight_lock),
+    .backlight_level       (backlight_level),
+    .backlight_duty        (backlight_duty)
   );
 
   // ---- power ----------------------------------------------------------------------------------------------
@@ -979,10 +1031,6 @@ module full1_top (
     .out_data                   (power_out_data),
     // Pins: Power sequencing
     .power_down                 (power_down),
-    .power_supply               (power_supply),
-    .power_signals              (power_signals),
-    .power_bias                 (power_bias),
-    .power_backlight            (power_backlight),
     // Settings
     .power_enable               (power_enable),
     .power_tick                 (power_tick),
@@ -993,10 +1041,15 @@ module full1_top (
     .power_signals_to_supply_ms (power_signals_to_supply_ms),
     .power_bias_to_signals_ms   (power_bias_to_signals_ms),
     .power_backlight_to_bias_ms (power_backlight_to_bias_ms),
+    .power_pwm_to_backlight_ms  (power_pwm_to_backlight_ms),
     // Status
     .boot_busy                  (boot_busy),
     .power_rails                (power_rails),
     // Between stages
+    .power_supply               (offered_power_supply),
+    .power_signals              (offered_power_signals),
+    .power_bias                 (offered_power_bias),
+    .power_backlight            (offered_power_backlight),
     .power_lit                  (power_lit)
   );
 
@@ -1090,11 +1143,11 @@ module full1_top (
     .source_alternate   (source_alternate),
     .gate_stv           (gate_stv),
     .gate_cpv           (gate_cpv),
-    .gate_oe            (gate_oe),
     // Between stages
     .drivers_row_start  (drivers_row_start),
     .drivers_time       (drivers_time),
     .phase_inverts      (phase_inverts),
+    .offered_gate_oe    (offered_gate_oe),
     .drivers_latch      (drivers_latch),
     .drivers_positive   (drivers_positive),
     .drivers_turn_lost  (drivers_turn_lost),

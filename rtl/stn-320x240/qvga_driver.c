@@ -27,6 +27,27 @@ static const layout fields[QVGA_FIELDS] = {
     [QVGA_FIELD_INPUT_FRAME_CLOCKS] = {0x0058, 0, 24, 0, 0, 0x00000000u},
     [QVGA_FIELD_INPUT_HS_LOW] = {0x005c, 0, 1, 0, 0, 0x00000000u},
     [QVGA_FIELD_INPUT_VS_LOW] = {0x005c, 1, 1, 0, 0, 0x00000000u},
+    [QVGA_FIELD_TIMING_H_SYNC_END] = {0x0100, 0, 12, 0, 1, 0x00000000u},
+    [QVGA_FIELD_TIMING_H_ACTIVE_START] = {0x0104, 0, 12, 0, 1, 0x00000000u},
+    [QVGA_FIELD_TIMING_H_ACTIVE_END] = {0x0108, 0, 12, 0, 1, 0x00000000u},
+    [QVGA_FIELD_TIMING_H_TOTAL] = {0x010c, 0, 12, 0, 1, 0x00000000u},
+    [QVGA_FIELD_TIMING_V_SYNC_END] = {0x0110, 0, 12, 0, 1, 0x00000000u},
+    [QVGA_FIELD_TIMING_V_ACTIVE_START] = {0x0114, 0, 12, 0, 1, 0x00000000u},
+    [QVGA_FIELD_TIMING_V_ACTIVE_END] = {0x0118, 0, 12, 0, 1, 0x00000000u},
+    [QVGA_FIELD_TIMING_V_TOTAL] = {0x011c, 0, 12, 0, 1, 0x00000000u},
+    [QVGA_FIELD_PATTERN_ENABLE] = {0x0180, 0, 1, 0, 1, 0x00000030u},
+    [QVGA_FIELD_PATTERN_KIND] = {0x0180, 4, 2, 0, 1, 0x00000001u},
+    [QVGA_FIELD_PATTERN_RUNNING] = {0x0180, 8, 1, 0, 0, 0x00000031u},
+    [QVGA_FIELD_PATTERN_BLUE] = {0x0184, 0, 8, 0, 1, 0x0ff3fc00u},
+    [QVGA_FIELD_PATTERN_GREEN] = {0x0184, 10, 8, 0, 1, 0x0ff000ffu},
+    [QVGA_FIELD_PATTERN_RED] = {0x0184, 20, 8, 0, 1, 0x0003fcffu},
+    [QVGA_FIELD_FAILSAFE_BYPASS] = {0x01c0, 0, 1, 0, 1, 0x00000002u},
+    [QVGA_FIELD_FAILSAFE_PATTERN] = {0x01c0, 1, 1, 0, 1, 0x00000001u},
+    [QVGA_FIELD_FAILSAFE_TIMEOUT] = {0x01c4, 0, 24, 0, 1, 0x00000000u},
+    [QVGA_FIELD_FAILSAFE_ACTIVE] = {0x01c8, 0, 1, 0, 0, 0x00000000u},
+    [QVGA_FIELD_FAILSAFE_STOPPED] = {0x01c8, 1, 1, 0, 1, 0x00000000u},
+    [QVGA_FIELD_FAILSAFE_GEOMETRY] = {0x01c8, 2, 1, 0, 1, 0x00000000u},
+    [QVGA_FIELD_FAILSAFE_SLOW] = {0x01c8, 3, 1, 0, 1, 0x00000000u},
     [QVGA_FIELD_STN_ENABLE] = {0x0200, 0, 1, 0, 1, 0x00000002u},
     [QVGA_FIELD_STN_DIFFUSION_BYPASS] = {0x0200, 1, 1, 0, 1, 0x00000001u},
     [QVGA_FIELD_STN_SHIFTS] = {0x0204, 0, 6, 0, 1, 0x00ff0000u},
@@ -127,6 +148,13 @@ static qvga_result read_reports(const qvga_bus *bus, qvga_status *status) {
     TRY(read_word(bus, 0x005c, &word));
     status->input_hs_low = bits_of(QVGA_FIELD_INPUT_HS_LOW, word);
     status->input_vs_low = bits_of(QVGA_FIELD_INPUT_VS_LOW, word);
+    TRY(read_word(bus, 0x0180, &word));
+    status->pattern_running = bits_of(QVGA_FIELD_PATTERN_RUNNING, word);
+    TRY(read_word(bus, 0x01c8, &word));
+    status->failsafe_active = bits_of(QVGA_FIELD_FAILSAFE_ACTIVE, word);
+    status->failsafe_stopped = bits_of(QVGA_FIELD_FAILSAFE_STOPPED, word);
+    status->failsafe_geometry = bits_of(QVGA_FIELD_FAILSAFE_GEOMETRY, word);
+    status->failsafe_slow = bits_of(QVGA_FIELD_FAILSAFE_SLOW, word);
     TRY(read_word(bus, 0x0214, &word));
     status->stn_scanning = bits_of(QVGA_FIELD_STN_SCANNING, word);
     status->stn_short = bits_of(QVGA_FIELD_STN_SHORT, word);

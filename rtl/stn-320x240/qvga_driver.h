@@ -49,6 +49,27 @@ typedef enum {
     QVGA_FIELD_INPUT_FRAME_CLOCKS,
     QVGA_FIELD_INPUT_HS_LOW,
     QVGA_FIELD_INPUT_VS_LOW,
+    QVGA_FIELD_TIMING_H_SYNC_END,
+    QVGA_FIELD_TIMING_H_ACTIVE_START,
+    QVGA_FIELD_TIMING_H_ACTIVE_END,
+    QVGA_FIELD_TIMING_H_TOTAL,
+    QVGA_FIELD_TIMING_V_SYNC_END,
+    QVGA_FIELD_TIMING_V_ACTIVE_START,
+    QVGA_FIELD_TIMING_V_ACTIVE_END,
+    QVGA_FIELD_TIMING_V_TOTAL,
+    QVGA_FIELD_PATTERN_ENABLE,
+    QVGA_FIELD_PATTERN_KIND,
+    QVGA_FIELD_PATTERN_RUNNING,
+    QVGA_FIELD_PATTERN_BLUE,
+    QVGA_FIELD_PATTERN_GREEN,
+    QVGA_FIELD_PATTERN_RED,
+    QVGA_FIELD_FAILSAFE_BYPASS,
+    QVGA_FIELD_FAILSAFE_PATTERN,
+    QVGA_FIELD_FAILSAFE_TIMEOUT,
+    QVGA_FIELD_FAILSAFE_ACTIVE,
+    QVGA_FIELD_FAILSAFE_STOPPED,
+    QVGA_FIELD_FAILSAFE_GEOMETRY,
+    QVGA_FIELD_FAILSAFE_SLOW,
     QVGA_FIELD_STN_ENABLE,
     QVGA_FIELD_STN_DIFFUSION_BYPASS,
     QVGA_FIELD_STN_SHIFTS,
@@ -76,6 +97,11 @@ typedef struct {
     uint32_t input_frame_clocks;
     uint32_t input_hs_low;
     uint32_t input_vs_low;
+    uint32_t pattern_running;
+    uint32_t failsafe_active;
+    uint32_t failsafe_stopped;
+    uint32_t failsafe_geometry;
+    uint32_t failsafe_slow;
     uint32_t stn_scanning;
     uint32_t stn_short;
     uint32_t stn_pictures;

@@ -47,19 +47,41 @@ module qvga_registers (
   input  wire [23:0] input_frame_clocks,  // Clocks in the last frame
   input  wire        input_hs_low,        // HS is active low: it was high as the last line began
   input  wire        input_vs_low,        // VS is active low
+  input  wire        pattern_running,     // The generator is on show
+  input  wire        failsafe_active,     // The input is not usable now
+  input  wire        failsafe_stopped,    // Sets a sticky bit: The input has stopped
+  input  wire        failsafe_geometry,   // Sets a sticky bit: A line or a frame had the wrong length
+  input  wire        failsafe_slow,       // Sets a sticky bit: Frames came too slowly to refresh every row
   input  wire        stn_scanning,        // The value of out_enable
   input  wire        stn_short,           // Sets a sticky bit: A frame smaller than stn_size was dropped
   input  wire [3:0]  stn_pictures,        // Pictures that the scan has taken, modulo 16
 
   // Settings
-  output wire        stn_enable,            // Scan the panel; a scan stops only after an inverted frame
-  output wire        stn_diffusion_bypass,  // Show the nearest grey
-  output wire [5:0]  stn_shifts,            // Shift clocks in a row; 0 or too many means all
-  output wire [7:0]  stn_rows,              // Rows scanned; 0 or too many means all
-  output wire [9:0]  stn_period,            // Clocks in a selection, or in its first period; stretched if
-                                            // shifting takes longer
-  output wire [15:0] stn_row_functions      // Bit 4p + r is 1 if row r is at +VR in phase p; the phases must
-                                            // be orthogonal
+  output wire [11:0] timing_h_sync_end,      // Clocks from the start of sync to its end
+  output wire [11:0] timing_h_active_start,  // Clocks from the start of sync to the first pixel
+  output wire [11:0] timing_h_active_end,    // Clocks from the start of sync to the end of the pixels
+  output wire [11:0] timing_h_total,         // Clocks from the start of sync to the next sync
+  output wire [11:0] timing_v_sync_end,      // Lines from the start of sync to its end
+  output wire [11:0] timing_v_active_start,  // Lines from the start of sync to the first pixel
+  output wire [11:0] timing_v_active_end,    // Lines from the start of sync to the end of the pixels
+  output wire [11:0] timing_v_total,         // Lines from the start of sync to the next sync
+  output wire        pattern_enable,         // Show the generator instead of the input
+  output wire [1:0]  pattern_kind,           // 0 solid, 1 bars, 2 ramp, 3 checker
+  output wire [7:0]  pattern_blue,           // The solid colour
+  output wire [7:0]  pattern_green,          // The solid colour
+  output wire [7:0]  pattern_red,            // The solid colour
+  output wire        failsafe_bypass,        // Pass the input on whatever its state
+  output wire        failsafe_pattern,       // Show the test pattern, not black
+  output wire [23:0] failsafe_timeout,       // Clocks without an edge of DE after which the input counts as
+                                             // stopped
+  output wire        stn_enable,             // Scan the panel; a scan stops only after an inverted frame
+  output wire        stn_diffusion_bypass,   // Show the nearest grey
+  output wire [5:0]  stn_shifts,             // Shift clocks in a row; 0 or too many means all
+  output wire [7:0]  stn_rows,               // Rows scanned; 0 or too many means all
+  output wire [9:0]  stn_period,             // Clocks in a selection, or in its first period; stretched if
+                                             // shifting takes longer
+  output wire [15:0] stn_row_functions       // Bit 4p + r is 1 if row r is at +VR in phase p; the phases must
+                                             // be orthogonal
 );
 
   // ---- axi_lite -------------------------------------------------------------------------------------------
@@ -135,39 +157,60 @@ module qvga_registers (
 
   // The registers.
   qvga_registers_file u_file (
-    .clk                  (clk),
-    .rst                  (rst),
+    .clk                   (clk),
+    .rst                   (rst),
     // Video in
-    .in_sof               (in_sof),
+    .in_sof                (in_sof),
     // Inputs
-    .bus_word             (bus_word),
-    .bus_wdata            (bus_wdata),
-    .bus_is_write         (bus_is_write),
-    .bus_write            (bus_write),
+    .bus_word              (bus_word),
+    .bus_wdata             (bus_wdata),
+    .bus_is_write          (bus_is_write),
+    .bus_write             (bus_write),
     // Register bus
-    .bus_rdata            (bus_rdata),
-    .bus_error            (bus_error),
+    .bus_rdata             (bus_rdata),
+    .bus_error             (bus_error),
     // Outputs
-    .bus_updating         (bus_updating),
+    .bus_updating          (bus_updating),
     // Status
-    .input_h_active       (input_h_active),
-    .input_v_active       (input_v_active),
-    .input_h_total        (input_h_total),
-    .input_v_total        (input_v_total),
-    .input_frame_clocks   (input_frame_clocks),
-    .input_hs_low         (input_hs_low),
-    .input_vs_low         (input_vs_low),
-    .stn_scanning         (stn_scanning),
-    .stn_short            (stn_short),
-    .stn_pictures         (stn_pictures),
+    .input_h_active        (input_h_active),
+    .input_v_active        (input_v_active),
+    .input_h_total         (input_h_total),
+    .input_v_total         (input_v_total),
+    .input_frame_clocks    (input_frame_clocks),
+    .input_hs_low          (input_hs_low),
+    .input_vs_low          (input_vs_low),
+    .pattern_running       (pattern_running),
+    .failsafe_active       (failsafe_active),
+    .failsafe_stopped      (failsafe_stopped),
+    .failsafe_geometry     (failsafe_geometry),
+    .failsafe_slow         (failsafe_slow),
+    .stn_scanning          (stn_scanning),
+    .stn_short             (stn_short),
+    .stn_pictures          (stn_pictures),
     // Settings
-    .update_hold          (update_hold),
-    .stn_enable           (stn_enable),
-    .stn_diffusion_bypass (stn_diffusion_bypass),
-    .stn_shifts           (stn_shifts),
-    .stn_rows             (stn_rows),
-    .stn_period           (stn_period),
-    .stn_row_functions    (stn_row_functions)
+    .update_hold           (update_hold),
+    .timing_h_sync_end     (timing_h_sync_end),
+    .timing_h_active_start (timing_h_active_start),
+    .timing_h_active_end   (timing_h_active_end),
+    .timing_h_total        (timing_h_total),
+    .timing_v_sync_end     (timing_v_sync_end),
+    .timing_v_active_start (timing_v_active_start),
+    .timing_v_active_end   (timing_v_active_end),
+    .timing_v_total        (timing_v_total),
+    .pattern_enable        (pattern_enable),
+    .pattern_kind          (pattern_kind),
+    .pattern_blue          (pattern_blue),
+    .pattern_green         (pattern_green),
+    .pattern_red           (pattern_red),
+    .failsafe_bypass       (failsafe_bypass),
+    .failsafe_pattern      (failsafe_pattern),
+    .failsafe_timeout      (failsafe_timeout),
+    .stn_enable            (stn_enable),
+    .stn_diffusion_bypass  (stn_diffusion_bypass),
+    .stn_shifts            (stn_shifts),
+    .stn_rows              (stn_rows),
+    .stn_period            (stn_period),
+    .stn_row_functions     (stn_row_functions)
   );
 
   // Left unread on purpose.

@@ -37,34 +37,77 @@ module qvga_registers_file (
   input  wire [23:0] input_frame_clocks,  // Clocks in the last frame
   input  wire        input_hs_low,        // HS is active low: it was high as the last line began
   input  wire        input_vs_low,        // VS is active low
+  input  wire        pattern_running,     // The generator is on show
+  input  wire        failsafe_active,     // The input is not usable now
+  input  wire        failsafe_stopped,    // Sets a sticky bit: The input has stopped
+  input  wire        failsafe_geometry,   // Sets a sticky bit: A line or a frame had the wrong length
+  input  wire        failsafe_slow,       // Sets a sticky bit: Frames came too slowly to refresh every row
   input  wire        stn_scanning,        // The value of out_enable
   input  wire        stn_short,           // Sets a sticky bit: A frame smaller than stn_size was dropped
   input  wire [3:0]  stn_pictures,        // Pictures that the scan has taken, modulo 16
 
   // Settings
-  output wire        update_hold,           // While 1, frame boundaries apply nothing, so that several writes
-                                            // act together
-  output reg         stn_enable,            // Scan the panel; a scan stops only after an inverted frame
-  output reg         stn_diffusion_bypass,  // Show the nearest grey
-  output reg  [5:0]  stn_shifts,            // Shift clocks in a row; 0 or too many means all
-  output reg  [7:0]  stn_rows,              // Rows scanned; 0 or too many means all
-  output reg  [9:0]  stn_period,            // Clocks in a selection, or in its first period; stretched if
-                                            // shifting takes longer
-  output reg  [15:0] stn_row_functions      // Bit 4p + r is 1 if row r is at +VR in phase p; the phases must
-                                            // be orthogonal
+  output wire        update_hold,            // While 1, frame boundaries apply nothing, so that several
+                                             // writes act together
+  output reg  [11:0] timing_h_sync_end,      // Clocks from the start of sync to its end
+  output reg  [11:0] timing_h_active_start,  // Clocks from the start of sync to the first pixel
+  output reg  [11:0] timing_h_active_end,    // Clocks from the start of sync to the end of the pixels
+  output reg  [11:0] timing_h_total,         // Clocks from the start of sync to the next sync
+  output reg  [11:0] timing_v_sync_end,      // Lines from the start of sync to its end
+  output reg  [11:0] timing_v_active_start,  // Lines from the start of sync to the first pixel
+  output reg  [11:0] timing_v_active_end,    // Lines from the start of sync to the end of the pixels
+  output reg  [11:0] timing_v_total,         // Lines from the start of sync to the next sync
+  output reg         pattern_enable,         // Show the generator instead of the input
+  output reg  [1:0]  pattern_kind,           // 0 solid, 1 bars, 2 ramp, 3 checker
+  output reg  [7:0]  pattern_blue,           // The solid colour
+  output reg  [7:0]  pattern_green,          // The solid colour
+  output reg  [7:0]  pattern_red,            // The solid colour
+  output reg         failsafe_bypass,        // Pass the input on whatever its state
+  output reg         failsafe_pattern,       // Show the test pattern, not black
+  output reg  [23:0] failsafe_timeout,       // Clocks without an edge of DE after which the input counts as
+                                             // stopped
+  output reg         stn_enable,             // Scan the panel; a scan stops only after an inverted frame
+  output reg         stn_diffusion_bypass,   // Show the nearest grey
+  output reg  [5:0]  stn_shifts,             // Shift clocks in a row; 0 or too many means all
+  output reg  [7:0]  stn_rows,               // Rows scanned; 0 or too many means all
+  output reg  [9:0]  stn_period,             // Clocks in a selection, or in its first period; stretched if
+                                             // shifting takes longer
+  output reg  [15:0] stn_row_functions       // Bit 4p + r is 1 if row r is at +VR in phase p; the phases must
+                                             // be orthogonal
 );
 
   localparam [9:0]  PAGE_ADDRESS_0 = 10'd0;
   localparam [9:0]  PAGE_ADDRESS_1 = 10'd1;
-  localparam [9:0]  PAGE_ADDRESS_2 = 10'd8;
+  localparam [9:0]  PAGE_ADDRESS_2 = 10'd4;
+  localparam [9:0]  PAGE_ADDRESS_3 = 10'd6;
+  localparam [9:0]  PAGE_ADDRESS_4 = 10'd7;
+  localparam [9:0]  PAGE_ADDRESS_5 = 10'd8;
   localparam [7:0]  PAGE_0040_REGISTERS = 8'hf0;  // The slots that have a register, and those that have one
                                                   // which waits for a frame boundary
   localparam [5:0]  PAGE_0200_REGISTERS = 6'h37;
   localparam [4:0]  PAGE_0200_SHADOWS = 5'h17;
+  localparam [11:0] TIMING_H_SYNC_END_WRITTEN_RESET = 12'd32;
+  localparam [11:0] TIMING_H_ACTIVE_START_WRITTEN_RESET = 12'd140;
+  localparam [11:0] TIMING_H_ACTIVE_END_WRITTEN_RESET = 12'd460;
+  localparam [11:0] TIMING_H_TOTAL_WRITTEN_RESET = 12'd508;
+  localparam [11:0] TIMING_V_SYNC_END_WRITTEN_RESET = 12'd3;
+  localparam [11:0] TIMING_V_ACTIVE_START_WRITTEN_RESET = 12'd18;
+  localparam [11:0] TIMING_V_ACTIVE_END_WRITTEN_RESET = 12'd258;
+  localparam [11:0] TIMING_V_TOTAL_WRITTEN_RESET = 12'd262;
+  localparam [23:0] FAILSAFE_TIMEOUT_WRITTEN_RESET = 24'd133096;
   localparam [5:0]  STN_SHIFTS_WRITTEN_RESET = 6'd40;
   localparam [7:0]  STN_ROWS_WRITTEN_RESET = 8'd240;
   localparam [9:0]  STN_PERIOD_WRITTEN_RESET = 10'd185;
   localparam [15:0] STN_ROW_FUNCTIONS_WRITTEN_RESET = 16'd32190;
+  localparam [11:0] TIMING_H_SYNC_END_RESET = 12'd32;
+  localparam [11:0] TIMING_H_ACTIVE_START_RESET = 12'd140;
+  localparam [11:0] TIMING_H_ACTIVE_END_RESET = 12'd460;
+  localparam [11:0] TIMING_H_TOTAL_RESET = 12'd508;
+  localparam [11:0] TIMING_V_SYNC_END_RESET = 12'd3;
+  localparam [11:0] TIMING_V_ACTIVE_START_RESET = 12'd18;
+  localparam [11:0] TIMING_V_ACTIVE_END_RESET = 12'd258;
+  localparam [11:0] TIMING_V_TOTAL_RESET = 12'd262;
+  localparam [23:0] FAILSAFE_TIMEOUT_RESET = 24'd133096;
   localparam [5:0]  STN_SHIFTS_RESET = 6'd40;
   localparam [7:0]  STN_ROWS_RESET = 8'd240;
   localparam [9:0]  STN_PERIOD_RESET = 10'd185;
@@ -76,14 +119,42 @@ module qvga_registers_file (
   reg  [15:0] slot_select;  // One bit for each slot of a page, set for that of the access
   reg         page_0000;
   reg         page_0040;
+  reg         page_0100;
+  reg         page_0180;
+  reg         page_01c0;
   reg         page_0200;
   wire [31:0] page_0000_offer;
   wire [28:0] page_0040_offer;
+  wire [11:0] page_0100_offer;
+  wire [27:0] page_0180_offer;
+  wire [23:0] page_01c0_offer;
   wire [23:0] page_0200_offer;
   reg  [31:0] page_0000_word;
   reg  [28:0] page_0040_word;
+  reg  [11:0] page_0100_word;
+  reg  [27:0] page_0180_word;
+  reg  [23:0] page_01c0_word;
   reg  [23:0] page_0200_word;
   reg         update_hold_written;
+  reg  [11:0] timing_h_sync_end_written;
+  reg  [11:0] timing_h_active_start_written;
+  reg  [11:0] timing_h_active_end_written;
+  reg  [11:0] timing_h_total_written;
+  reg  [11:0] timing_v_sync_end_written;
+  reg  [11:0] timing_v_active_start_written;
+  reg  [11:0] timing_v_active_end_written;
+  reg  [11:0] timing_v_total_written;
+  reg         pattern_enable_written;
+  reg  [1:0]  pattern_kind_written;
+  reg  [7:0]  pattern_blue_written;
+  reg  [7:0]  pattern_green_written;
+  reg  [7:0]  pattern_red_written;
+  reg         failsafe_bypass_written;
+  reg         failsafe_pattern_written;
+  reg  [23:0] failsafe_timeout_written;
+  reg         failsafe_stopped_seen;
+  reg         failsafe_geometry_seen;
+  reg         failsafe_slow_seen;
   reg         stn_enable_written;
   reg         stn_diffusion_bypass_written;
   reg  [5:0]  stn_shifts_written;
@@ -103,6 +174,27 @@ module qvga_registers_file (
   wire [23:0] input_frame_clocks_offer;
   wire        input_hs_low_offer;
   wire        input_vs_low_offer;
+  wire [11:0] timing_h_sync_end_offer;
+  wire [11:0] timing_h_active_start_offer;
+  wire [11:0] timing_h_active_end_offer;
+  wire [11:0] timing_h_total_offer;
+  wire [11:0] timing_v_sync_end_offer;
+  wire [11:0] timing_v_active_start_offer;
+  wire [11:0] timing_v_active_end_offer;
+  wire [11:0] timing_v_total_offer;
+  wire        pattern_enable_offer;
+  wire [1:0]  pattern_kind_offer;
+  wire        pattern_running_offer;
+  wire [7:0]  pattern_blue_offer;
+  wire [7:0]  pattern_green_offer;
+  wire [7:0]  pattern_red_offer;
+  wire        failsafe_bypass_offer;
+  wire        failsafe_pattern_offer;
+  wire [23:0] failsafe_timeout_offer;
+  wire        failsafe_active_offer;
+  wire        failsafe_stopped_offer;
+  wire        failsafe_geometry_offer;
+  wire        failsafe_slow_offer;
   wire        stn_enable_offer;
   wire        stn_diffusion_bypass_offer;
   wire [5:0]  stn_shifts_offer;
@@ -120,8 +212,12 @@ module qvga_registers_file (
   reg         refused;
 
   assign any_register = (page_0000 && (slot_select[2:0] != 3'd0)) || (page_0040 && ((slot_select[7:0] &
-      PAGE_0040_REGISTERS) != 8'd0)) || (page_0200 && ((slot_select[5:0] & PAGE_0200_REGISTERS) != 6'd0));
-  assign any_setting = page_0200 && ((slot_select[4:0] & PAGE_0200_SHADOWS) != 5'd0);
+      PAGE_0040_REGISTERS) != 8'd0)) || (page_0100 && (slot_select[7:0] != 8'd0)) || (page_0180 &&
+      (slot_select[1:0] != 2'd0)) || (page_01c0 && (slot_select[2:0] != 3'd0)) || (page_0200 &&
+      ((slot_select[5:0] & PAGE_0200_REGISTERS) != 6'd0));
+  assign any_setting = (page_0100 && (slot_select[7:0] != 8'd0)) || (page_0180 && (slot_select[1:0] !=
+      2'd0)) || (page_01c0 && (slot_select[1:0] != 2'd0)) || (page_0200 && ((slot_select[4:0] &
+      PAGE_0200_SHADOWS) != 5'd0));
   assign update_starts = in_sof && is_dirty && !update_hold_written && !bus_updating;
   assign id_offer = {1'b0, !slot_select[0] ? 31'd0 : 31'd1413677057};
   assign panel_width_offer = {7'd0, !slot_select[1] ? 9'd0 : 9'd320};
@@ -136,6 +232,27 @@ module qvga_registers_file (
   assign input_frame_clocks_offer = !slot_select[6] ? 24'd0 : input_frame_clocks;
   assign input_hs_low_offer = !slot_select[7] ? 1'b0 : input_hs_low;
   assign input_vs_low_offer = !slot_select[7] ? 1'b0 : input_vs_low;
+  assign timing_h_sync_end_offer = !slot_select[0] ? 12'd0 : timing_h_sync_end_written;
+  assign timing_h_active_start_offer = !slot_select[1] ? 12'd0 : timing_h_active_start_written;
+  assign timing_h_active_end_offer = !slot_select[2] ? 12'd0 : timing_h_active_end_written;
+  assign timing_h_total_offer = !slot_select[3] ? 12'd0 : timing_h_total_written;
+  assign timing_v_sync_end_offer = !slot_select[4] ? 12'd0 : timing_v_sync_end_written;
+  assign timing_v_active_start_offer = !slot_select[5] ? 12'd0 : timing_v_active_start_written;
+  assign timing_v_active_end_offer = !slot_select[6] ? 12'd0 : timing_v_active_end_written;
+  assign timing_v_total_offer = !slot_select[7] ? 12'd0 : timing_v_total_written;
+  assign pattern_enable_offer = !slot_select[0] ? 1'b0 : pattern_enable_written;
+  assign pattern_kind_offer = !slot_select[0] ? 2'd0 : pattern_kind_written;
+  assign pattern_running_offer = !slot_select[0] ? 1'b0 : pattern_running;
+  assign pattern_blue_offer = !slot_select[1] ? 8'd0 : pattern_blue_written;
+  assign pattern_green_offer = !slot_select[1] ? 8'd0 : pattern_green_written;
+  assign pattern_red_offer = !slot_select[1] ? 8'd0 : pattern_red_written;
+  assign failsafe_bypass_offer = !slot_select[0] ? 1'b0 : failsafe_bypass_written;
+  assign failsafe_pattern_offer = !slot_select[0] ? 1'b0 : failsafe_pattern_written;
+  assign failsafe_timeout_offer = !slot_select[1] ? 24'd0 : failsafe_timeout_written;
+  assign failsafe_active_offer = !slot_select[2] ? 1'b0 : failsafe_active;
+  assign failsafe_stopped_offer = !slot_select[2] ? 1'b0 : failsafe_stopped_seen;
+  assign failsafe_geometry_offer = !slot_select[2] ? 1'b0 : failsafe_geometry_seen;
+  assign failsafe_slow_offer = !slot_select[2] ? 1'b0 : failsafe_slow_seen;
   assign stn_enable_offer = !slot_select[0] ? 1'b0 : stn_enable_written;
   assign stn_diffusion_bypass_offer = !slot_select[0] ? 1'b0 : stn_diffusion_bypass_written;
   assign stn_shifts_offer = !slot_select[1] ? 6'd0 : stn_shifts_written;
@@ -145,13 +262,22 @@ module qvga_registers_file (
   assign stn_scanning_offer = !slot_select[5] ? 1'b0 : stn_scanning;
   assign stn_short_offer = !slot_select[5] ? 1'b0 : stn_short_seen;
   assign stn_pictures_offer = !slot_select[5] ? 4'd0 : stn_pictures;
-  assign read_word = page_0000_word | {3'd0, page_0040_word} | {8'd0, page_0200_word};
+  assign read_word = page_0000_word | {3'd0, page_0040_word} | {20'd0, page_0100_word} | {4'd0,
+      page_0180_word} | {8'd0, page_01c0_word} | {8'd0, page_0200_word};
   // Reading takes two clocks, to keep the multiplexer shallow: first the slot, then the page.
   assign page_0000_offer = id_offer | {16'd0, panel_width_offer} | {panel_height_offer, 16'd0} | {31'd0,
       update_hold_offer} | {30'd0, update_pending_offer, 1'b0};
   assign page_0040_offer = {input_v_active_offer, 3'd0, input_h_active_offer} | {16'd0,
       input_h_total_offer} | {input_v_total_offer, 16'd0} | {5'd0, input_frame_clocks_offer} | {28'd0,
       input_hs_low_offer} | {27'd0, input_vs_low_offer, 1'b0};
+  assign page_0100_offer = timing_h_sync_end_offer | timing_h_active_start_offer |
+      timing_h_active_end_offer | timing_h_total_offer | timing_v_sync_end_offer | timing_v_active_start_offer
+      | timing_v_active_end_offer | timing_v_total_offer;
+  assign page_0180_offer = {pattern_red_offer, 2'd0, pattern_green_offer, 1'b0, {pattern_running_offer,
+      2'd0, pattern_kind_offer, 3'd0, pattern_enable_offer} | {1'b0, pattern_blue_offer}};
+  assign page_01c0_offer = {22'd0, failsafe_pattern_offer, failsafe_bypass_offer} | failsafe_timeout_offer
+      | {23'd0, failsafe_active_offer} | {22'd0, failsafe_stopped_offer, 1'b0} | {21'd0,
+      failsafe_geometry_offer, 2'd0} | {20'd0, failsafe_slow_offer, 3'd0};
   assign page_0200_offer = {stn_rows_offer, 10'd0, {4'd0, stn_diffusion_bypass_offer, stn_enable_offer} |
       stn_shifts_offer} | {14'd0, stn_period_offer} | {8'd0, stn_row_functions_offer} | {23'd0,
       stn_scanning_offer} | {22'd0, stn_short_offer, 1'b0} | {4'd0, stn_pictures_offer, 16'd0};
@@ -161,6 +287,22 @@ module qvga_registers_file (
       update_depth <= 6'd0;
       bus_updating <= 1'b0;
       is_dirty <= 1'b0;
+      timing_h_sync_end <= TIMING_H_SYNC_END_RESET;
+      timing_h_active_start <= TIMING_H_ACTIVE_START_RESET;
+      timing_h_active_end <= TIMING_H_ACTIVE_END_RESET;
+      timing_h_total <= TIMING_H_TOTAL_RESET;
+      timing_v_sync_end <= TIMING_V_SYNC_END_RESET;
+      timing_v_active_start <= TIMING_V_ACTIVE_START_RESET;
+      timing_v_active_end <= TIMING_V_ACTIVE_END_RESET;
+      timing_v_total <= TIMING_V_TOTAL_RESET;
+      pattern_enable <= 1'b0;
+      pattern_kind <= 2'd1;
+      pattern_blue <= 8'hff;
+      pattern_green <= 8'hff;
+      pattern_red <= 8'hff;
+      failsafe_bypass <= 1'b0;
+      failsafe_pattern <= 1'b0;
+      failsafe_timeout <= FAILSAFE_TIMEOUT_RESET;
       stn_enable <= 1'b1;
       stn_diffusion_bypass <= 1'b0;
       stn_shifts <= STN_SHIFTS_RESET;
@@ -168,6 +310,25 @@ module qvga_registers_file (
       stn_period <= STN_PERIOD_RESET;
       stn_row_functions <= STN_ROW_FUNCTIONS_RESET;
       update_hold_written <= 1'b0;
+      timing_h_sync_end_written <= TIMING_H_SYNC_END_WRITTEN_RESET;
+      timing_h_active_start_written <= TIMING_H_ACTIVE_START_WRITTEN_RESET;
+      timing_h_active_end_written <= TIMING_H_ACTIVE_END_WRITTEN_RESET;
+      timing_h_total_written <= TIMING_H_TOTAL_WRITTEN_RESET;
+      timing_v_sync_end_written <= TIMING_V_SYNC_END_WRITTEN_RESET;
+      timing_v_active_start_written <= TIMING_V_ACTIVE_START_WRITTEN_RESET;
+      timing_v_active_end_written <= TIMING_V_ACTIVE_END_WRITTEN_RESET;
+      timing_v_total_written <= TIMING_V_TOTAL_WRITTEN_RESET;
+      pattern_enable_written <= 1'b0;
+      pattern_kind_written <= 2'd1;
+      pattern_blue_written <= 8'hff;
+      pattern_green_written <= 8'hff;
+      pattern_red_written <= 8'hff;
+      failsafe_bypass_written <= 1'b0;
+      failsafe_pattern_written <= 1'b0;
+      failsafe_timeout_written <= FAILSAFE_TIMEOUT_WRITTEN_RESET;
+      failsafe_stopped_seen <= 1'b0;
+      failsafe_geometry_seen <= 1'b0;
+      failsafe_slow_seen <= 1'b0;
       stn_enable_written <= 1'b1;
       stn_diffusion_bypass_written <= 1'b0;
       stn_shifts_written <= STN_SHIFTS_WRITTEN_RESET;
@@ -180,6 +341,22 @@ module qvga_registers_file (
       update_depth <= {update_depth[4:0], update_starts};
       bus_updating <= update_starts || (bus_updating && !update_depth[5]);
       is_dirty <= (bus_write && at_setting) || (is_dirty && !update_starts);
+      if (update_depth[0]) timing_h_sync_end <= timing_h_sync_end_written;
+      if (update_depth[0]) timing_h_active_start <= timing_h_active_start_written;
+      if (update_depth[0]) timing_h_active_end <= timing_h_active_end_written;
+      if (update_depth[0]) timing_h_total <= timing_h_total_written;
+      if (update_depth[0]) timing_v_sync_end <= timing_v_sync_end_written;
+      if (update_depth[0]) timing_v_active_start <= timing_v_active_start_written;
+      if (update_depth[0]) timing_v_active_end <= timing_v_active_end_written;
+      if (update_depth[0]) timing_v_total <= timing_v_total_written;
+      if (update_depth[0]) pattern_enable <= pattern_enable_written;
+      if (update_depth[0]) pattern_kind <= pattern_kind_written;
+      if (update_depth[0]) pattern_blue <= pattern_blue_written;
+      if (update_depth[0]) pattern_green <= pattern_green_written;
+      if (update_depth[0]) pattern_red <= pattern_red_written;
+      if (update_depth[0]) failsafe_bypass <= failsafe_bypass_written;
+      if (update_depth[0]) failsafe_pattern <= failsafe_pattern_written;
+      if (update_depth[0]) failsafe_timeout <= failsafe_timeout_written;
       if (update_depth[2]) stn_enable <= stn_enable_written;
       if (update_depth[2]) stn_diffusion_bypass <= stn_diffusion_bypass_written;
       if (update_depth[2]) stn_shifts <= stn_shifts_written;
@@ -187,6 +364,31 @@ module qvga_registers_file (
       if (update_depth[2]) stn_period <= stn_period_written;
       if (update_depth[2]) stn_row_functions <= stn_row_functions_written;
       if (bus_write && page_0000 && slot_select[2]) update_hold_written <= bus_wdata[0];
+      if (bus_write && page_0100 && slot_select[0]) timing_h_sync_end_written <= bus_wdata[11:0];
+      if (bus_write && page_0100 && slot_select[1]) timing_h_active_start_written <= bus_wdata[11:0];
+      if (bus_write && page_0100 && slot_select[2]) timing_h_active_end_written <= bus_wdata[11:0];
+      if (bus_write && page_0100 && slot_select[3]) timing_h_total_written <= bus_wdata[11:0];
+      if (bus_write && page_0100 && slot_select[4]) timing_v_sync_end_written <= bus_wdata[11:0];
+      if (bus_write && page_0100 && slot_select[5]) timing_v_active_start_written <= bus_wdata[11:0];
+      if (bus_write && page_0100 && slot_select[6]) timing_v_active_end_written <= bus_wdata[11:0];
+      if (bus_write && page_0100 && slot_select[7]) timing_v_total_written <= bus_wdata[11:0];
+      if (bus_write && page_0180 && slot_select[0]) pattern_enable_written <= bus_wdata[0];
+      if (bus_write && page_0180 && slot_select[0]) pattern_kind_written <= bus_wdata[5:4];
+      if (bus_write && page_0180 && slot_select[1]) pattern_blue_written <= bus_wdata[7:0];
+      if (bus_write && page_0180 && slot_select[1]) pattern_green_written <= bus_wdata[17:10];
+      if (bus_write && page_0180 && slot_select[1]) pattern_red_written <= bus_wdata[27:20];
+      if (bus_write && page_01c0 && slot_select[0]) failsafe_bypass_written <= bus_wdata[0];
+      if (bus_write && page_01c0 && slot_select[0]) failsafe_pattern_written <= bus_wdata[1];
+      if (bus_write && page_01c0 && slot_select[1]) failsafe_timeout_written <= bus_wdata[23:0];
+      failsafe_stopped_seen <= failsafe_stopped_seen || failsafe_stopped;
+      if (bus_write && page_01c0 && slot_select[2]) failsafe_stopped_seen <= (failsafe_stopped_seen &&
+          (~bus_wdata[1])) || failsafe_stopped;
+      failsafe_geometry_seen <= failsafe_geometry_seen || failsafe_geometry;
+      if (bus_write && page_01c0 && slot_select[2]) failsafe_geometry_seen <= (failsafe_geometry_seen &&
+          (~bus_wdata[2])) || failsafe_geometry;
+      failsafe_slow_seen <= failsafe_slow_seen || failsafe_slow;
+      if (bus_write && page_01c0 && slot_select[2]) failsafe_slow_seen <= (failsafe_slow_seen &&
+          (~bus_wdata[3])) || failsafe_slow;
       if (bus_write && page_0200 && slot_select[0]) stn_enable_written <= bus_wdata[0];
       if (bus_write && page_0200 && slot_select[0]) stn_diffusion_bypass_written <= bus_wdata[1];
       if (bus_write && page_0200 && slot_select[1]) stn_shifts_written <= bus_wdata[5:0];
@@ -203,7 +405,10 @@ module qvga_registers_file (
     slot_select <= 16'd1 << bus_word[3:0];
     page_0000 <= bus_word[13:4] == PAGE_ADDRESS_0;
     page_0040 <= bus_word[13:4] == PAGE_ADDRESS_1;
-    page_0200 <= bus_word[13:4] == PAGE_ADDRESS_2;
+    page_0100 <= bus_word[13:4] == PAGE_ADDRESS_2;
+    page_0180 <= bus_word[13:4] == PAGE_ADDRESS_3;
+    page_01c0 <= bus_word[13:4] == PAGE_ADDRESS_4;
+    page_0200 <= bus_word[13:4] == PAGE_ADDRESS_5;
     at_register <= any_register;
     at_setting <= any_setting;
     if (page_0000) begin
@@ -216,6 +421,21 @@ module qvga_registers_file (
     end else begin
       page_0040_word <= 29'd0;
     end
+    if (page_0100) begin
+      page_0100_word <= page_0100_offer;
+    end else begin
+      page_0100_word <= 12'd0;
+    end
+    if (page_0180) begin
+      page_0180_word <= page_0180_offer;
+    end else begin
+      page_0180_word <= 28'd0;
+    end
+    if (page_01c0) begin
+      page_01c0_word <= page_01c0_offer;
+    end else begin
+      page_01c0_word <= 24'd0;
+    end
     if (page_0200) begin
       page_0200_word <= page_0200_offer;
     end else begin
@@ -227,7 +447,7 @@ module qvga_registers_file (
   end
 
   // Left unread on purpose.
-  wire unused = &{1'b0, bus_wdata[31:24], bus_is_write, slot_select[15:8]};
+  wire unused = &{1'b0, bus_wdata[31:28], bus_is_write, slot_select[15:8]};
 
 endmodule
 

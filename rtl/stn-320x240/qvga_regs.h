@@ -59,6 +59,108 @@
 #define QVGA_INPUT_VS_LOW_SHIFT 1u
 #define QVGA_INPUT_VS_LOW_MASK 0x00000002u
 
+#define QVGA_TIMING_H_SYNC_END_ADDR 0x0100u
+#define QVGA_TIMING_H_SYNC_END_RESET 0x00000020u
+/* Clocks from the start of sync to its end (acts from the next frame) */
+#define QVGA_TIMING_H_SYNC_END_SHIFT 0u
+#define QVGA_TIMING_H_SYNC_END_MASK 0x00000fffu
+
+#define QVGA_TIMING_H_ACTIVE_START_ADDR 0x0104u
+#define QVGA_TIMING_H_ACTIVE_START_RESET 0x0000008cu
+/* Clocks from the start of sync to the first pixel (acts from the next frame) */
+#define QVGA_TIMING_H_ACTIVE_START_SHIFT 0u
+#define QVGA_TIMING_H_ACTIVE_START_MASK 0x00000fffu
+
+#define QVGA_TIMING_H_ACTIVE_END_ADDR 0x0108u
+#define QVGA_TIMING_H_ACTIVE_END_RESET 0x000001ccu
+/* Clocks from the start of sync to the end of the pixels (acts from the next frame) */
+#define QVGA_TIMING_H_ACTIVE_END_SHIFT 0u
+#define QVGA_TIMING_H_ACTIVE_END_MASK 0x00000fffu
+
+#define QVGA_TIMING_H_TOTAL_ADDR 0x010cu
+#define QVGA_TIMING_H_TOTAL_RESET 0x000001fcu
+/* Clocks from the start of sync to the next sync (acts from the next frame) */
+#define QVGA_TIMING_H_TOTAL_SHIFT 0u
+#define QVGA_TIMING_H_TOTAL_MASK 0x00000fffu
+
+#define QVGA_TIMING_V_SYNC_END_ADDR 0x0110u
+#define QVGA_TIMING_V_SYNC_END_RESET 0x00000003u
+/* Lines from the start of sync to its end (acts from the next frame) */
+#define QVGA_TIMING_V_SYNC_END_SHIFT 0u
+#define QVGA_TIMING_V_SYNC_END_MASK 0x00000fffu
+
+#define QVGA_TIMING_V_ACTIVE_START_ADDR 0x0114u
+#define QVGA_TIMING_V_ACTIVE_START_RESET 0x00000012u
+/* Lines from the start of sync to the first pixel (acts from the next frame) */
+#define QVGA_TIMING_V_ACTIVE_START_SHIFT 0u
+#define QVGA_TIMING_V_ACTIVE_START_MASK 0x00000fffu
+
+#define QVGA_TIMING_V_ACTIVE_END_ADDR 0x0118u
+#define QVGA_TIMING_V_ACTIVE_END_RESET 0x00000102u
+/* Lines from the start of sync to the end of the pixels (acts from the next frame) */
+#define QVGA_TIMING_V_ACTIVE_END_SHIFT 0u
+#define QVGA_TIMING_V_ACTIVE_END_MASK 0x00000fffu
+
+#define QVGA_TIMING_V_TOTAL_ADDR 0x011cu
+#define QVGA_TIMING_V_TOTAL_RESET 0x00000106u
+/* Lines from the start of sync to the next sync (acts from the next frame) */
+#define QVGA_TIMING_V_TOTAL_SHIFT 0u
+#define QVGA_TIMING_V_TOTAL_MASK 0x00000fffu
+
+#define QVGA_PATTERN_CONTROL_ADDR 0x0180u
+#define QVGA_PATTERN_CONTROL_RESET 0x00000010u
+/* Show the generator instead of the input (acts from the next frame) */
+#define QVGA_PATTERN_ENABLE_SHIFT 0u
+#define QVGA_PATTERN_ENABLE_MASK 0x00000001u
+/* 0 solid, 1 bars, 2 ramp, 3 checker (acts from the next frame) */
+#define QVGA_PATTERN_KIND_SHIFT 4u
+#define QVGA_PATTERN_KIND_MASK 0x00000030u
+/* The generator is on show (read only) */
+#define QVGA_PATTERN_RUNNING_SHIFT 8u
+#define QVGA_PATTERN_RUNNING_MASK 0x00000100u
+
+#define QVGA_PATTERN_COLOUR_ADDR 0x0184u
+#define QVGA_PATTERN_COLOUR_RESET 0x0ff3fcffu
+/* The solid colour (acts from the next frame) */
+#define QVGA_PATTERN_BLUE_SHIFT 0u
+#define QVGA_PATTERN_BLUE_MASK 0x000000ffu
+/* The solid colour (acts from the next frame) */
+#define QVGA_PATTERN_GREEN_SHIFT 10u
+#define QVGA_PATTERN_GREEN_MASK 0x0003fc00u
+/* The solid colour (acts from the next frame) */
+#define QVGA_PATTERN_RED_SHIFT 20u
+#define QVGA_PATTERN_RED_MASK 0x0ff00000u
+
+#define QVGA_FAILSAFE_CONTROL_ADDR 0x01c0u
+#define QVGA_FAILSAFE_CONTROL_RESET 0x00000000u
+/* Pass the input on whatever its state (acts from the next frame) */
+#define QVGA_FAILSAFE_BYPASS_SHIFT 0u
+#define QVGA_FAILSAFE_BYPASS_MASK 0x00000001u
+/* Show the test pattern, not black (acts from the next frame) */
+#define QVGA_FAILSAFE_PATTERN_SHIFT 1u
+#define QVGA_FAILSAFE_PATTERN_MASK 0x00000002u
+
+#define QVGA_FAILSAFE_TIMEOUT_ADDR 0x01c4u
+#define QVGA_FAILSAFE_TIMEOUT_RESET 0x000207e8u
+/* Clocks without an edge of DE after which the input counts as stopped (acts from the next frame) */
+#define QVGA_FAILSAFE_TIMEOUT_SHIFT 0u
+#define QVGA_FAILSAFE_TIMEOUT_MASK 0x00ffffffu
+
+#define QVGA_FAILSAFE_STATUS_ADDR 0x01c8u
+#define QVGA_FAILSAFE_STATUS_RESET 0x00000000u
+/* The input is not usable now (read only) */
+#define QVGA_FAILSAFE_ACTIVE_SHIFT 0u
+#define QVGA_FAILSAFE_ACTIVE_MASK 0x00000001u
+/* The input has stopped (write 1 to clear) */
+#define QVGA_FAILSAFE_STOPPED_SHIFT 1u
+#define QVGA_FAILSAFE_STOPPED_MASK 0x00000002u
+/* A line or a frame had the wrong length (write 1 to clear) */
+#define QVGA_FAILSAFE_GEOMETRY_SHIFT 2u
+#define QVGA_FAILSAFE_GEOMETRY_MASK 0x00000004u
+/* Frames came too slowly to refresh every row (write 1 to clear) */
+#define QVGA_FAILSAFE_SLOW_SHIFT 3u
+#define QVGA_FAILSAFE_SLOW_MASK 0x00000008u
+
 #define QVGA_STN_CONTROL_ADDR 0x0200u
 #define QVGA_STN_CONTROL_RESET 0x00000001u
 /* Scan the panel; a scan stops only after an inverted frame (acts from the next frame) */

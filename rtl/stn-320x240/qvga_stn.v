@@ -48,9 +48,11 @@ module qvga_stn (
   output wire        out_frame_start,  // The next latch starts a frame
   output wire        out_polarity,     // 1 in frames whose levels are inverted
   output wire [1:0]  out_amplitude,    // Selects the supply voltages of the sub-frame
-  output wire        out_enable,       // While 0, drivers must hold all rows and columns at the middle level
   output wire [23:0] out_columns,      // Column level codes, leftmost in the lowest bits
-  output wire        out_shift         // Column drivers take out_columns as it falls
+  output wire        out_shift,        // Column drivers take out_columns as it falls
+
+  // Between stages
+  output wire offered_out_enable  // out_enable, before the interlock
 );
 
   // ---- convert --------------------------------------------------------------------------------------------
@@ -156,7 +158,8 @@ module qvga_stn (
     .out_frame_start    (out_frame_start),
     .out_polarity       (out_polarity),
     .out_amplitude      (out_amplitude),
-    .out_enable         (out_enable),
+    // Between stages
+    .out_enable         (offered_out_enable),
     // Status
     .stn_scanning       (stn_scanning),
     .stn_pictures       (stn_pictures)

@@ -14,16 +14,18 @@ module qvga_stn_position (
   input  wire rst,  // Reset, active high, synchronous to clk
 
   // Inputs
-  input  wire       advance,  // Moves on by one period
-  input  wire [7:0] rows,     // How many rows are scanned
+  input  wire       advance,   // Moves on by one period
+  input  wire [7:0] rows,      // How many rows are scanned
+  input  wire       is_shown,  // The pass through the groups is on show; if not, it is made again
 
   // Outputs
-  output reg  [7:0]  first_row,    // The first row of the selected group
-  output reg  [13:0] row_address,  // That row's address in the store
-  output reg  [1:0]  phase,        // The row function in use
-  output reg         inverted,     // This is the second frame of its pair
-  output reg  [1:0]  plane,        // The bit plane of this sub-frame
-  output wire        starts_frame  // This is a frame's first period
+  output reg  [7:0]  first_row,     // The first row of the selected group
+  output reg  [13:0] row_address,   // That row's address in the store
+  output reg  [1:0]  phase,         // The row function in use
+  output reg         inverted,      // This is the second frame of its pair
+  output reg  [1:0]  plane,         // The bit plane of this sub-frame
+  output wire        starts_frame,  // This is a frame's first period
+  output wire        ends_pass      // This period is the last of the last group
 );
 
   localparam [8:0]  GROUP_ROWS = 9'd4;
@@ -31,6 +33,7 @@ module qvga_stn_position (
   localparam [1:0]  LAST_PHASE = 2'd3;
   localparam [1:0]  LAST_SUB_FRAME = 2'd2;
 
+  wire       is_last_group;
   reg  [1:0] sub_frame;
 
   always @* begin
@@ -42,6 +45,8 @@ module qvga_stn_position (
   end
 
   assign starts_frame = (first_row == 8'd0) && (phase == 2'd0) && (sub_frame == 2'd0);
+  assign is_last_group = ({1'b0, first_row} + GROUP_ROWS) >= {1'b0, rows};
+  assign ends_pass = is_last_group;
 
   always @(posedge clk) begin
     if (rst) begin
@@ -52,14 +57,14 @@ module qvga_stn_position (
       inverted <= 1'b0;
     end else begin
       if (advance) begin
-        if (({1'b0, first_row} + GROUP_ROWS) < {1'b0, rows}) begin
+        if (!is_last_group) begin
           first_row <= first_row + GROUP_ROWS[7:0];
           row_address <= row_address + GROUP_WORDS;
         end else begin
           first_row <= 8'd0;
           row_address <= 14'd0;
-          phase <= phase + 2'd1;
-          if (phase == LAST_PHASE) begin
+          phase <= phase + {1'b0, is_shown};
+          if (is_shown && (phase == LAST_PHASE)) begin
             if (sub_frame == LAST_SUB_FRAME) begin
               sub_frame <= 2'd0;
               inverted <= !inverted;

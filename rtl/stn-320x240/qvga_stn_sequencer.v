@@ -41,7 +41,9 @@ module qvga_stn_sequencer (
   output reg        out_frame_start,  // The next latch starts a frame
   output reg        out_polarity,     // 1 in frames whose levels are inverted
   output reg  [1:0] out_amplitude,    // Selects the supply voltages of the sub-frame
-  output reg        out_enable,       // While 0, drivers must hold all rows and columns at the middle level
+
+  // Between stages
+  output reg  out_enable,  // out_enable, before the interlock
 
   // Status
   output wire       stn_scanning,  // The value of out_enable
@@ -60,6 +62,7 @@ module qvga_stn_sequencer (
   reg  [2:0]  state;
   reg  [9:0]  timer;
   reg         has_picture;
+  reg         rows_are_clear;         // A pass through the groups has pushed the row drivers' random bits out
   wire        starts_pair;
   wire [3:0]  signs;
   reg  [5:0]  shifts;
@@ -75,6 +78,7 @@ module qvga_stn_sequencer (
   wire        position_inverted;      // This is the second frame of its pair
   wire [1:0]  position_plane;         // The bit plane of this sub-frame
   wire        position_starts_frame;  // This is a frame's first period
+  wire        position_ends_pass;     // This period is the last of the last group
 
   // Whole results of which only some bits are used; Verilog cannot slice an expression.
   wire [15:0] signs_full = row_functions >> {position_phase, 2'd0};
@@ -102,6 +106,7 @@ module qvga_stn_sequencer (
       out_row_clock <= 1'b0;
       out_polarity <= 1'b0;
       out_enable <= 1'b0;
+      rows_are_clear <= 1'b0;
       out_amplitude <= 2'd0;
     end else begin
       if (picture_swap) begin
@@ -143,7 +148,8 @@ module qvga_stn_sequencer (
           out_latch <= 1'b0;
           out_row_clock <= 1'b0;
           out_polarity <= position_inverted;
-          out_enable <= 1'b1;
+          out_enable <= rows_are_clear;
+          rows_are_clear <= rows_are_clear || position_ends_pass;
           out_amplitude <= position_plane;
           timer <= first_clocks;
           state <= STATE_CHOOSE;
@@ -152,6 +158,7 @@ module qvga_stn_sequencer (
           // The last period gets its full time.
           if (timer < 10'd2) begin
             out_enable <= 1'b0;
+            rows_are_clear <= 1'b0;
             state <= STATE_CHOOSE;
           end
         end
@@ -187,12 +194,14 @@ module qvga_stn_sequencer (
     .rst          (rst),
     .advance      (position_advance),
     .rows         (rows),
+    .is_shown     (rows_are_clear),
     .first_row    (position_first_row),
     .row_address  (position_row_address),
     .phase        (position_phase),
     .inverted     (position_inverted),
     .plane        (position_plane),
-    .starts_frame (position_starts_frame)
+    .starts_frame (position_starts_frame),
+    .ends_pass    (position_ends_pass)
   );
 
   // Left unread on purpose.

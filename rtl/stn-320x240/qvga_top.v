@@ -7,12 +7,16 @@
 // and clock domain crossings. Video runs down the left of the diagram.
 //
 //   [ input: 2 clocks ]         <-- Parallel video in
+//     +--> [ failsafe ]
+//     v
+//   [ pattern: 1 clock ]
 //     v
 //   [ input_gate: 1 clock ]
 //     +--> [ registers ]        <-> AXI4-Lite
+//     |    [ interlock ]        --> STN drivers
 //     +--> [ stn ]              --> STN drivers
 //
-// Latency:   8 clocks from a pixel on the input pins to the end of the pipeline
+// Latency:   9 clocks from a pixel on the input pins to the end of the pipeline
 // Clocks:    clk
 module qvga_top (
   // Clock and reset
@@ -25,7 +29,7 @@ module qvga_top (
   input  wire        in_vs,    // Vertical sync
   input  wire [23:0] in_data,  // {R, G, B} per pixel, leftmost pixel in the lowest bits
 
-  // AXI4-Lite: inputs
+  // AXI4-Lite
   input  wire [15:0] s_axil_awaddr,   // Write address, in bytes
   input  wire        s_axil_awvalid,  // Write address valid
   input  wire [31:0] s_axil_wdata,    // Write data
@@ -35,8 +39,6 @@ module qvga_top (
   input  wire [15:0] s_axil_araddr,   // Read address, in bytes
   input  wire        s_axil_arvalid,  // Read address valid
   input  wire        s_axil_rready,   // Read data ready
-
-  // AXI4-Lite: outputs
   output wire        s_axil_awready,  // Write address ready; rises once the write is done
   output wire        s_axil_wready,   // Write data ready; the same as awready
   output wire [1:0]  s_axil_bresp,    // Write response: OKAY, or SLVERR if refused
@@ -99,6 +101,100 @@ module qvga_top (
     .input_frame_clocks (input_frame_clocks)
   );
 
+  // ---- failsafe -------------------------------------------------------------------------------------------
+
+  wire [11:0] timing_h_active_start;  // Clocks from the start of sync to the first pixel
+  wire [11:0] timing_h_active_end;    // Clocks from the start of sync to the end of the pixels
+  wire [11:0] timing_v_active_start;  // Lines from the start of sync to the first pixel
+  wire [11:0] timing_v_active_end;    // Lines from the start of sync to the end of the pixels
+  wire [23:0] failsafe_timeout;       // Clocks without an edge of DE after which the input counts as stopped
+  wire        failsafe_refused;       // A line or a boundary of the input was kept out of the stream
+  wire        failsafe_slow;          // Sets a sticky bit: Frames came too slowly to refresh every row
+  wire        failsafe_active;        // The input is not usable now
+  wire        failsafe_stopped;       // Sets a sticky bit: The input has stopped
+  wire        failsafe_geometry;      // Sets a sticky bit: A line or a frame had the wrong length
+
+  // Raises failsafe_active when the input stops, strays from the timing registers or is too slow, and lowers
+  // it after one flawless frame.
+  qvga_failsafe u_failsafe (
+    .clk                   (clk),
+    .rst                   (rst),
+    .in_de                 (input_out_de),
+    .in_sof                (input_out_sof),
+    .timing_h_active_start (timing_h_active_start),
+    .timing_h_active_end   (timing_h_active_end),
+    .timing_v_active_start (timing_v_active_start),
+    .timing_v_active_end   (timing_v_active_end),
+    .failsafe_timeout      (failsafe_timeout),
+    .failsafe_refused      (failsafe_refused),
+    .failsafe_slow         (failsafe_slow),
+    .failsafe_active       (failsafe_active),
+    .failsafe_stopped      (failsafe_stopped),
+    .failsafe_geometry     (failsafe_geometry)
+  );
+
+  // ---- pattern --------------------------------------------------------------------------------------------
+
+  wire        pattern_out_de;     // Data enable
+  wire        pattern_out_hs;     // Horizontal sync, active high
+  wire        pattern_out_vs;     // Vertical sync, active high
+  wire        pattern_out_sof;    // Frame boundary: high for one clock, in blanking
+  wire [23:0] pattern_out_data;   // {R, G, B} per pixel, leftmost pixel in the lowest bits
+  wire [11:0] timing_h_sync_end;  // Clocks from the start of sync to its end
+  wire [11:0] timing_h_total;     // Clocks from the start of sync to the next sync
+  wire [11:0] timing_v_sync_end;  // Lines from the start of sync to its end
+  wire [11:0] timing_v_total;     // Lines from the start of sync to the next sync
+  wire [1:0]  pattern_kind;       // 0 solid, 1 bars, 2 ramp, 3 checker
+  wire [7:0]  pattern_blue;       // The solid colour
+  wire [7:0]  pattern_green;
+  wire [7:0]  pattern_red;
+  wire        failsafe_bypass;    // Pass the input on whatever its state
+  wire        pattern_enable;     // Show the generator instead of the input
+  wire        failsafe_pattern;   // Show the test pattern, not black
+  wire        pattern_running;    // The generator is on show
+
+  // The free-running generator, and the switch between it and the input.
+  qvga_pattern u_pattern (
+    .clk                   (clk),
+    .rst                   (rst),
+    // Video in
+    .in_de                 (input_out_de),
+    .in_hs                 (input_out_hs),
+    .in_vs                 (input_out_vs),
+    .in_sof                (input_out_sof),
+    .in_data               (input_out_data),
+    // Video out
+    .out_de                (pattern_out_de),
+    .out_hs                (pattern_out_hs),
+    .out_vs                (pattern_out_vs),
+    .out_sof               (pattern_out_sof),
+    .out_data              (pattern_out_data),
+    // Settings
+    .timing_h_sync_end     (timing_h_sync_end),
+    .timing_h_active_start (timing_h_active_start),
+    .timing_h_active_end   (timing_h_active_end),
+    .timing_h_total        (timing_h_total),
+    .timing_v_sync_end     (timing_v_sync_end),
+    .timing_v_active_start (timing_v_active_start),
+    .timing_v_active_end   (timing_v_active_end),
+    .timing_v_total        (timing_v_total),
+    .pattern_kind          (pattern_kind),
+    .pattern_blue          (pattern_blue),
+    .pattern_green         (pattern_green),
+    .pattern_red           (pattern_red),
+    .failsafe_bypass       (failsafe_bypass),
+    .pattern_enable        (pattern_enable),
+    .failsafe_timeout      (failsafe_timeout),
+    .failsafe_pattern      (failsafe_pattern),
+    // Between stages
+    .failsafe_rested       (1'b1),
+    .failsafe_refused      (failsafe_refused),
+    // Status
+    .failsafe_slow         (failsafe_slow),
+    .failsafe_active       (failsafe_active),
+    .pattern_running       (pattern_running)
+  );
+
   // ---- input_gate -----------------------------------------------------------------------------------------
 
   wire        input_gate_out_de;    // Data enable
@@ -111,11 +207,11 @@ module qvga_top (
   qvga_input_gate u_input_gate (
     .clk      (clk),
     .rst      (rst),
-    .in_de    (input_out_de),
-    .in_hs    (input_out_hs),
-    .in_vs    (input_out_vs),
-    .in_sof   (input_out_sof),
-    .in_data  (input_out_data),
+    .in_de    (pattern_out_de),
+    .in_hs    (pattern_out_hs),
+    .in_vs    (pattern_out_vs),
+    .in_sof   (pattern_out_sof),
+    .in_data  (pattern_out_data),
     .out_de   (input_gate_out_de),
     .out_hs   (input_gate_out_hs),
     .out_vs   (input_gate_out_vs),
@@ -139,46 +235,78 @@ module qvga_top (
 
   // The registers and the bus that their hosts share.
   qvga_registers u_registers (
-    .clk                  (clk),
-    .rst                  (rst),
+    .clk                   (clk),
+    .rst                   (rst),
     // Video in
-    .in_sof               (input_gate_out_sof),
+    .in_sof                (input_gate_out_sof),
     // Pins: AXI4-Lite
-    .s_axil_awaddr        (s_axil_awaddr),
-    .s_axil_awvalid       (s_axil_awvalid),
-    .s_axil_awready       (s_axil_awready),
-    .s_axil_wdata         (s_axil_wdata),
-    .s_axil_wstrb         (s_axil_wstrb),
-    .s_axil_wvalid        (s_axil_wvalid),
-    .s_axil_wready        (s_axil_wready),
-    .s_axil_bresp         (s_axil_bresp),
-    .s_axil_bvalid        (s_axil_bvalid),
-    .s_axil_bready        (s_axil_bready),
-    .s_axil_araddr        (s_axil_araddr),
-    .s_axil_arvalid       (s_axil_arvalid),
-    .s_axil_arready       (s_axil_arready),
-    .s_axil_rdata         (s_axil_rdata),
-    .s_axil_rresp         (s_axil_rresp),
-    .s_axil_rvalid        (s_axil_rvalid),
-    .s_axil_rready        (s_axil_rready),
+    .s_axil_awaddr         (s_axil_awaddr),
+    .s_axil_awvalid        (s_axil_awvalid),
+    .s_axil_awready        (s_axil_awready),
+    .s_axil_wdata          (s_axil_wdata),
+    .s_axil_wstrb          (s_axil_wstrb),
+    .s_axil_wvalid         (s_axil_wvalid),
+    .s_axil_wready         (s_axil_wready),
+    .s_axil_bresp          (s_axil_bresp),
+    .s_axil_bvalid         (s_axil_bvalid),
+    .s_axil_bready         (s_axil_bready),
+    .s_axil_araddr         (s_axil_araddr),
+    .s_axil_arvalid        (s_axil_arvalid),
+    .s_axil_arready        (s_axil_arready),
+    .s_axil_rdata          (s_axil_rdata),
+    .s_axil_rresp          (s_axil_rresp),
+    .s_axil_rvalid         (s_axil_rvalid),
+    .s_axil_rready         (s_axil_rready),
     // Status
-    .input_h_active       (input_h_active),
-    .input_v_active       (input_v_active),
-    .input_h_total        (input_h_total),
-    .input_v_total        (input_v_total),
-    .input_frame_clocks   (input_frame_clocks),
-    .input_hs_low         (input_hs_low),
-    .input_vs_low         (input_vs_low),
-    .stn_scanning         (stn_scanning),
-    .stn_short            (stn_short),
-    .stn_pictures         (stn_pictures),
+    .input_h_active        (input_h_active),
+    .input_v_active        (input_v_active),
+    .input_h_total         (input_h_total),
+    .input_v_total         (input_v_total),
+    .input_frame_clocks    (input_frame_clocks),
+    .input_hs_low          (input_hs_low),
+    .input_vs_low          (input_vs_low),
+    .pattern_running       (pattern_running),
+    .failsafe_active       (failsafe_active),
+    .failsafe_stopped      (failsafe_stopped),
+    .failsafe_geometry     (failsafe_geometry),
+    .failsafe_slow         (failsafe_slow),
+    .stn_scanning          (stn_scanning),
+    .stn_short             (stn_short),
+    .stn_pictures          (stn_pictures),
     // Settings
-    .stn_enable           (stn_enable),
-    .stn_diffusion_bypass (stn_diffusion_bypass),
-    .stn_shifts           (stn_shifts),
-    .stn_rows             (stn_rows),
-    .stn_period           (stn_period),
-    .stn_row_functions    (stn_row_functions)
+    .timing_h_sync_end     (timing_h_sync_end),
+    .timing_h_active_start (timing_h_active_start),
+    .timing_h_active_end   (timing_h_active_end),
+    .timing_h_total        (timing_h_total),
+    .timing_v_sync_end     (timing_v_sync_end),
+    .timing_v_active_start (timing_v_active_start),
+    .timing_v_active_end   (timing_v_active_end),
+    .timing_v_total        (timing_v_total),
+    .pattern_enable        (pattern_enable),
+    .pattern_kind          (pattern_kind),
+    .pattern_blue          (pattern_blue),
+    .pattern_green         (pattern_green),
+    .pattern_red           (pattern_red),
+    .failsafe_bypass       (failsafe_bypass),
+    .failsafe_pattern      (failsafe_pattern),
+    .failsafe_timeout      (failsafe_timeout),
+    .stn_enable            (stn_enable),
+    .stn_diffusion_bypass  (stn_diffusion_bypass),
+    .stn_shifts            (stn_shifts),
+    .stn_rows              (stn_rows),
+    .stn_period            (stn_period),
+    .stn_row_functions     (stn_row_functions)
+  );
+
+  // ---- interlock ------------------------------------------------------------------------------------------
+
+  wire offered_out_enable;  // out_enable, before the interlock
+
+  // Forces pins to their safe levels in reset, and as the supervisor takes the panel down.
+  qvga_interlock u_interlock (
+    .rst                (rst),
+    .offered_out_enable (offered_out_enable),
+    .out_enable         (out_enable)
   );
 
   // ---- stn ------------------------------------------------------------------------------------------------
@@ -210,9 +338,10 @@ module qvga_top (
     .out_frame_start      (out_frame_start),
     .out_polarity         (out_polarity),
     .out_amplitude        (out_amplitude),
-    .out_enable           (out_enable),
     .out_columns          (out_columns),
-    .out_shift            (out_shift)
+    .out_shift            (out_shift),
+    // Between stages
+    .offered_out_enable   (offered_out_enable)
   );
 
   // Left unread on purpose.

@@ -6,8 +6,8 @@
 // Run it in this folder, or name the folder with +dir=PATH. A failure ends in $stop.
 //
 // In each tick the inputs are applied, the clock that is next due rises, and the outputs are compared.
-// Comparing starts at the first tick with rst low. A core with a supervisor or a bus clock has one more bit
-// on top of its inputs, clk_stopped, while which clk misses its edges.
+// Comparing starts at the first tick with rst low. A signed set, or any of a core with a supervisor or a bus
+// clock, has one more bit on top of its inputs, clk_stopped, while which clk misses its edges.
 //
 // A row of a plain set is count_inputs_outputs, and lasts for `count` ticks. If the top bit of `count` is
 // set, the row is sampled: only its last tick is compared.
@@ -49,8 +49,8 @@ module replay_tb;
         .s_axil_rdata(outputs[57:26]),
         .s_axil_rresp(outputs[25:24]),
         .s_axil_rvalid(outputs[23]),
-        .backlight_pwm(outputs[22]),
-        .supply_low(outputs[21]),
+        .supply_low(outputs[22]),
+        .backlight_pwm(outputs[21]),
         .out_de(outputs[20]),
         .out_hs(outputs[19]),
         .out_vs(outputs[18]),
@@ -76,11 +76,11 @@ module replay_tb;
     integer rows, row, errors, clock, next;
 
     // The inputs from the rows, and those that the bench makes.
-    reg [INPUT_FIELD-1:0] stimulus;
+    reg [INPUT_FIELD:0] stimulus;
     reg [INPUTS-1:0] made;
 
     // A plain set.
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:11248-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:18545-1];
     reg sampled;
     reg [14:0] count;
     reg [OUTPUT_FIELD-1:0] expected;
@@ -88,7 +88,7 @@ module replay_tb;
     // A signed set. It has noise unless noise_shift is negative, and a memory unless stall_every is 0.
     reg [8*200-1:0] banner;
     reg [31:0] length, signature, drawn, pixel;
-    reg [(INPUT_FIELD > PARITIES+32 ? INPUT_FIELD : PARITIES+32)-1:0] value;
+    reg [(INPUTS > PARITIES+32 ? INPUTS : PARITIES+32):0] value;
     reg [PIXEL_BITS*LANES-1:0] pixels;
     integer file, status, lane, noise_shift, stall_every, stall_clocks;
 
@@ -191,9 +191,9 @@ module replay_tb;
             if (outputs[23] !== expected[23])
                 $display("  pin s_axil_rvalid: expected %h, actual %h", expected[23], outputs[23]);
             if (outputs[22] !== expected[22])
-                $display("  pin backlight_pwm: expected %h, actual %h", expected[22], outputs[22]);
+                $display("  pin supply_low: expected %h, actual %h", expected[22], outputs[22]);
             if (outputs[21] !== expected[21])
-                $display("  pin supply_low: expected %h, actual %h", expected[21], outputs[21]);
+                $display("  pin backlight_pwm: expected %h, actual %h", expected[21], outputs[21]);
             if (outputs[20] !== expected[20])
                 $display("  pin out_de: expected %h, actual %h", expected[20], outputs[20]);
             if (outputs[19] !== expected[19])
@@ -209,7 +209,7 @@ module replay_tb;
         begin
             $readmemh(path, vectors, 0, rows - 1);
             for (row = 0; row < rows && errors == 0; row = row + 1) begin
-                {sampled, count, stimulus, expected} = vectors[row];
+                {sampled, count, stimulus[INPUT_FIELD-1:0], expected} = vectors[row];
                 while (count > 0 && errors == 0) begin
                     run_tick;
                     if (comparing && (!sampled || count == 1) && outputs !== expected[OUTPUTS-1:0]) begin
@@ -258,10 +258,10 @@ module replay_tb;
                 status = $fscanf(file, "%h %h", length, value) == 2;
                 if (status > 0 && length > 0) begin
                     stimulus = stimulus ^ {
-                        value[0], value[1], value[2], value[3],
-                        value[27:4], value[43:28], value[44], value[76:45],
-                        value[80:77], value[81], value[82], value[98:83],
-                        value[99], value[100]};
+                        value[101], value[0], value[1], value[2],
+                        value[3], value[27:4], value[43:28], value[44],
+                        value[76:45], value[80:77], value[81], value[82],
+                        value[98:83], value[99], value[100]};
                     repeat (length) begin
                         run_tick;
                         if (comparing) sign_outputs;
@@ -287,30 +287,35 @@ module replay_tb;
         {errors, stall_every, stall_clocks} = 0;
         noise_shift = -1;
         case (set)
-            "top": begin rows = 770; ticks = 64'd1210; period[0] = 64'd1000000; end
-            "input": begin rows = 1672; ticks = 64'd5928; period[0] = 64'd1000000; end
-            "pattern": begin rows = 7752; ticks = 64'd36711; period[0] = 64'd1000000; end
-            "failsafe": begin rows = 2274; ticks = 64'd5268; period[0] = 64'd1000000; end
-            "registers": begin rows = 5363; ticks = 64'd11390; period[0] = 64'd1000000; end
-            "gamma": begin rows = 2201; ticks = 64'd3535; period[0] = 64'd1000000; end
-            "matrix": begin rows = 4114; ticks = 64'd7334; period[0] = 64'd1000000; end
-            "frc": begin rows = 4302; ticks = 64'd5614; period[0] = 64'd1000000; end
-            "srgb": begin rows = 1589; ticks = 64'd133603; period[0] = 64'd1000000; end
-            "raster": begin rows = 139; ticks = 64'd902; period[0] = 64'd1000000; is_signed = 1; noise_shift = 0; end
-            "gamma-tables": begin rows = 4820; ticks = 64'd6680; period[0] = 64'd1000000; end
-            "input-meter": begin rows = 17737; ticks = 64'd27896; period[0] = 64'd1000000; is_signed = 1; end
-            "input-late": begin rows = 957; ticks = 64'd1366; period[0] = 64'd1000000; end
-            "failsafe-keeper": begin rows = 11248; ticks = 64'd61729; period[0] = 64'd1000000; end
-            "failsafe-periods": begin rows = 3575; ticks = 64'd8870; period[0] = 64'd1000000; end
-            "failsafe-edits": begin rows = 14938; ticks = 64'd40635; period[0] = 64'd1000000; is_signed = 1; end
-            "input-silence": begin rows = 3506; ticks = 64'd7402; period[0] = 64'd1000000; is_signed = 1; end
-            "pattern-deadline": begin rows = 313; ticks = 64'd2124; period[0] = 64'd1000000; is_signed = 1; end
-            "output-count": begin rows = 532; ticks = 64'd2294575; period[0] = 64'd1000000; is_signed = 1; end
-            "resets-wild": begin rows = 3179; ticks = 64'd4557; period[0] = 64'd1000000; end
-            "resets": begin rows = 3977; ticks = 64'd6960; period[0] = 64'd1000000; end
-            "registers-reset": begin rows = 678; ticks = 64'd1282; period[0] = 64'd1000000; end
-            "resets-bus": begin rows = 1501; ticks = 64'd4032; period[0] = 64'd1000000; end
-            "chaos": begin rows = 2589; ticks = 64'd3944; period[0] = 64'd1000000; end
+            "top": begin rows = 765; ticks = 64'd1210; period[0] = 64'd1000000; end
+            "input": begin rows = 1682; ticks = 64'd5953; period[0] = 64'd1000000; end
+            "pattern": begin rows = 7778; ticks = 64'd36727; period[0] = 64'd1000000; end
+            "failsafe": begin rows = 2286; ticks = 64'd5295; period[0] = 64'd1000000; end
+            "registers": begin rows = 5479; ticks = 64'd11669; period[0] = 64'd1000000; end
+            "gamma": begin rows = 2206; ticks = 64'd3558; period[0] = 64'd1000000; end
+            "matrix": begin rows = 4130; ticks = 64'd7359; period[0] = 64'd1000000; end
+            "frc": begin rows = 4317; ticks = 64'd5634; period[0] = 64'd1000000; end
+            "srgb": begin rows = 1593; ticks = 64'd133625; period[0] = 64'd1000000; end
+            "raster": begin rows = 144; ticks = 64'd924; period[0] = 64'd1000000; is_signed = 1; noise_shift = 0; end
+            "gamma-tables": begin rows = 4756; ticks = 64'd6704; period[0] = 64'd1000000; end
+            "input-meter": begin rows = 18545; ticks = 64'd27918; period[0] = 64'd1000000; end
+            "input-late": begin rows = 968; ticks = 64'd1386; period[0] = 64'd1000000; end
+            "failsafe-keeper": begin rows = 11263; ticks = 64'd61753; period[0] = 64'd1000000; end
+            "interlock": begin rows = 3384; ticks = 64'd6129; period[0] = 64'd1000000; is_signed = 1; end
+            "failsafe-periods": begin rows = 3592; ticks = 64'd8892; period[0] = 64'd1000000; end
+            "failsafe-edits": begin rows = 14942; ticks = 64'd40654; period[0] = 64'd1000000; is_signed = 1; end
+            "input-silence": begin rows = 3511; ticks = 64'd7426; period[0] = 64'd1000000; is_signed = 1; end
+            "pattern-deadline": begin rows = 318; ticks = 64'd2148; period[0] = 64'd1000000; is_signed = 1; end
+            "failsafe-slow": begin rows = 2545; ticks = 64'd11801; period[0] = 64'd1000000; is_signed = 1; end
+            "output-count": begin rows = 545; ticks = 64'd2360133; period[0] = 64'd1000000; is_signed = 1; end
+            "backlight": begin rows = 11922; ticks = 64'd188212; period[0] = 64'd1000000; end
+            "backlight-slow": begin rows = 365; ticks = 64'd921484; period[0] = 64'd1000000; is_signed = 1; end
+            "backlight-period": begin rows = 231; ticks = 64'd1497; period[0] = 64'd1000000; is_signed = 1; end
+            "resets-wild": begin rows = 3131; ticks = 64'd4582; period[0] = 64'd1000000; end
+            "resets": begin rows = 4059; ticks = 64'd7152; period[0] = 64'd1000000; end
+            "registers-reset": begin rows = 713; ticks = 64'd1343; period[0] = 64'd1000000; end
+            "resets-bus": begin rows = 1433; ticks = 64'd4054; period[0] = 64'd1000000; end
+            "chaos": begin rows = 2593; ticks = 64'd3964; period[0] = 64'd1000000; end
             default: rows = 0;
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -6,8 +6,8 @@
 // Run it in this folder, or name the folder with +dir=PATH. A failure ends in $stop.
 //
 // In each tick the inputs are applied, the clock that is next due rises, and the outputs are compared.
-// Comparing starts at the first tick with rst low. A core with a supervisor or a bus clock has one more bit
-// on top of its inputs, clk_stopped, while which clk misses its edges.
+// Comparing starts at the first tick with rst low. A signed set, or any of a core with a supervisor or a bus
+// clock, has one more bit on top of its inputs, clk_stopped, while which clk misses its edges.
 //
 // A row of a plain set is count_inputs_outputs, and lasts for `count` ticks. If the top bit of `count` is
 // set, the row is sampled: only its last tick is compared.
@@ -75,11 +75,11 @@ module replay_tb;
     integer rows, row, errors, clock, next;
 
     // The inputs from the rows, and those that the bench makes.
-    reg [INPUT_FIELD-1:0] stimulus;
+    reg [INPUT_FIELD:0] stimulus;
     reg [INPUTS-1:0] made;
 
     // A plain set.
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:4590-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:17890-1];
     reg sampled;
     reg [14:0] count;
     reg [OUTPUT_FIELD-1:0] expected;
@@ -87,7 +87,7 @@ module replay_tb;
     // A signed set. It has noise unless noise_shift is negative, and a memory unless stall_every is 0.
     reg [8*200-1:0] banner;
     reg [31:0] length, signature, drawn, pixel;
-    reg [(INPUT_FIELD > PARITIES+32 ? INPUT_FIELD : PARITIES+32)-1:0] value;
+    reg [(INPUTS > PARITIES+32 ? INPUTS : PARITIES+32):0] value;
     reg [PIXEL_BITS*LANES-1:0] pixels;
     integer file, status, lane, noise_shift, stall_every, stall_clocks;
 
@@ -204,7 +204,7 @@ module replay_tb;
         begin
             $readmemh(path, vectors, 0, rows - 1);
             for (row = 0; row < rows && errors == 0; row = row + 1) begin
-                {sampled, count, stimulus, expected} = vectors[row];
+                {sampled, count, stimulus[INPUT_FIELD-1:0], expected} = vectors[row];
                 while (count > 0 && errors == 0) begin
                     run_tick;
                     if (comparing && (!sampled || count == 1) && outputs !== expected[OUTPUTS-1:0]) begin
@@ -251,10 +251,10 @@ module replay_tb;
                 status = $fscanf(file, "%h %h", length, value) == 2;
                 if (status > 0 && length > 0) begin
                     stimulus = stimulus ^ {
-                        value[0], value[1], value[2], value[3],
-                        value[27:4], value[43:28], value[44], value[76:45],
-                        value[80:77], value[81], value[82], value[98:83],
-                        value[99], value[100], value[105:101]};
+                        value[106], value[0], value[1], value[2],
+                        value[3], value[27:4], value[43:28], value[44],
+                        value[76:45], value[80:77], value[81], value[82],
+                        value[98:83], value[99], value[100], value[105:101]};
                     repeat (length) begin
                         run_tick;
                         if (comparing) sign_outputs;
@@ -280,22 +280,22 @@ module replay_tb;
         {errors, stall_every, stall_clocks} = 0;
         noise_shift = -1;
         case (set)
-            "top": begin rows = 1154; ticks = 64'd20819; period[0] = 64'd3875969; end
-            "overdrive": begin rows = 4198; ticks = 64'd5974; period[0] = 64'd3875969; end
+            "top": begin rows = 1162; ticks = 64'd20819; period[0] = 64'd3875969; end
+            "overdrive": begin rows = 4197; ticks = 64'd5974; period[0] = 64'd3875969; end
             "overdrive-frames": begin rows = 3258; ticks = 64'd5542; period[0] = 64'd3875969; end
-            "overdrive-settings": begin rows = 2244; ticks = 64'd5206; period[0] = 64'd3875969; end
+            "overdrive-settings": begin rows = 2236; ticks = 64'd5206; period[0] = 64'd3875969; end
             "overdrive-selector": begin rows = 802; ticks = 64'd6028; period[0] = 64'd3875969; end
             "input": begin rows = 1347; ticks = 64'd73462; period[0] = 64'd3875969; end
             "registers": begin rows = 2205; ticks = 64'd5655; period[0] = 64'd3875969; end
             "gamma": begin rows = 398; ticks = 64'd786; period[0] = 64'd3875969; end
             "frc": begin rows = 1913; ticks = 64'd2642; period[0] = 64'd3875969; end
             "raster": begin rows = 259; ticks = 64'd13169; period[0] = 64'd3875969; is_signed = 1; noise_shift = 0; end
-            "overdrive-tables": begin rows = 545; ticks = 64'd1656; period[0] = 64'd3875969; end
-            "input-meter": begin rows = 17604; ticks = 64'd27665; period[0] = 64'd3875969; is_signed = 1; end
+            "overdrive-tables": begin rows = 546; ticks = 64'd1656; period[0] = 64'd3875969; end
+            "input-meter": begin rows = 17890; ticks = 64'd27665; period[0] = 64'd3875969; end
             "input-late": begin rows = 958; ticks = 64'd1229; period[0] = 64'd3875969; end
             "input-silence": begin rows = 3319; ticks = 64'd23456; period[0] = 64'd3875969; is_signed = 1; end
             "output-count": begin rows = 198445; ticks = 64'd917807; period[0] = 64'd3875969; is_signed = 1; end
-            "resets-wild": begin rows = 3435; ticks = 64'd5320; period[0] = 64'd3875969; end
+            "resets-wild": begin rows = 3431; ticks = 64'd5320; period[0] = 64'd3875969; end
             "resets": begin rows = 3034; ticks = 64'd14296; period[0] = 64'd3875969; end
             "registers-reset": begin rows = 282; ticks = 64'd1605; period[0] = 64'd3875969; end
             "resets-bus": begin rows = 1367; ticks = 64'd4039; period[0] = 64'd3875969; end

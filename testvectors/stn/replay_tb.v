@@ -6,8 +6,8 @@
 // Run it in this folder, or name the folder with +dir=PATH. A failure ends in $stop.
 //
 // In each tick the inputs are applied, the clock that is next due rises, and the outputs are compared.
-// Comparing starts at the first tick with rst low. A core with a supervisor or a bus clock has one more bit
-// on top of its inputs, clk_stopped, while which clk misses its edges.
+// Comparing starts at the first tick with rst low. A signed set, or any of a core with a supervisor or a bus
+// clock, has one more bit on top of its inputs, clk_stopped, while which clk misses its edges.
 //
 // A row of a plain set is count_inputs_outputs, and lasts for `count` ticks. If the top bit of `count` is
 // set, the row is sampled: only its last tick is compared.
@@ -80,11 +80,11 @@ module replay_tb;
     integer rows, row, errors, clock, next;
 
     // The inputs from the rows, and those that the bench makes.
-    reg [INPUT_FIELD-1:0] stimulus;
+    reg [INPUT_FIELD:0] stimulus;
     reg [INPUTS-1:0] made;
 
     // A plain set.
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:6545-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:17931-1];
     reg sampled;
     reg [14:0] count;
     reg [OUTPUT_FIELD-1:0] expected;
@@ -92,7 +92,7 @@ module replay_tb;
     // A signed set. It has noise unless noise_shift is negative, and a memory unless stall_every is 0.
     reg [8*200-1:0] banner;
     reg [31:0] length, signature, drawn, pixel;
-    reg [(INPUT_FIELD > PARITIES+32 ? INPUT_FIELD : PARITIES+32)-1:0] value;
+    reg [(INPUTS > PARITIES+32 ? INPUTS : PARITIES+32):0] value;
     reg [PIXEL_BITS*LANES-1:0] pixels;
     integer file, status, lane, noise_shift, stall_every, stall_clocks;
 
@@ -183,7 +183,7 @@ module replay_tb;
         begin
             $readmemh(path, vectors, 0, rows - 1);
             for (row = 0; row < rows && errors == 0; row = row + 1) begin
-                {sampled, count, stimulus, expected} = vectors[row];
+                {sampled, count, stimulus[INPUT_FIELD-1:0], expected} = vectors[row];
                 while (count > 0 && errors == 0) begin
                     run_tick;
                     if (comparing && (!sampled || count == 1) && outputs !== expected[OUTPUTS-1:0]) begin
@@ -236,10 +236,10 @@ module replay_tb;
                 status = $fscanf(file, "%h %h", length, value) == 2;
                 if (status > 0 && length > 0) begin
                     stimulus = stimulus ^ {
-                        value[0], value[1], value[2], value[3],
-                        value[27:4], value[43:28], value[44], value[76:45],
-                        value[80:77], value[81], value[82], value[98:83],
-                        value[99], value[100]};
+                        value[101], value[0], value[1], value[2],
+                        value[3], value[27:4], value[43:28], value[44],
+                        value[76:45], value[80:77], value[81], value[82],
+                        value[98:83], value[99], value[100]};
                     repeat (length) begin
                         run_tick;
                         if (comparing) sign_outputs;
@@ -265,26 +265,34 @@ module replay_tb;
         {errors, stall_every, stall_clocks} = 0;
         noise_shift = -1;
         case (set)
-            "top": begin rows = 2388; ticks = 64'd6219; period[0] = 64'd1000000; end
-            "stn_diffusion": begin rows = 6545; ticks = 64'd15902; period[0] = 64'd1000000; end
-            "stn_scan": begin rows = 2395; ticks = 64'd7555; period[0] = 64'd1000000; end
-            "stn_settings": begin rows = 2338; ticks = 64'd12976; period[0] = 64'd1000000; end
-            "stn_geometry": begin rows = 2192; ticks = 64'd6248; period[0] = 64'd1000000; end
-            "stn_late": begin rows = 1814; ticks = 64'd5079; period[0] = 64'd1000000; end
-            "stn_columns": begin rows = 411; ticks = 64'd943; period[0] = 64'd1000000; end
-            "stn_rows": begin rows = 293; ticks = 64'd720; period[0] = 64'd1000000; end
-            "stn_restarts": begin rows = 1665; ticks = 64'd3200; period[0] = 64'd1000000; end
-            "input": begin rows = 4075; ticks = 64'd10316; period[0] = 64'd1000000; end
-            "registers": begin rows = 1792; ticks = 64'd4731; period[0] = 64'd1000000; end
-            "raster": begin rows = 146; ticks = 64'd3822; period[0] = 64'd1000000; is_signed = 1; noise_shift = 0; end
-            "input-meter": begin rows = 17595; ticks = 64'd27327; period[0] = 64'd1000000; is_signed = 1; end
-            "input-late": begin rows = 471; ticks = 64'd768; period[0] = 64'd1000000; end
-            "input-silence": begin rows = 3299; ticks = 64'd6650; period[0] = 64'd1000000; is_signed = 1; end
-            "resets-wild": begin rows = 2252; ticks = 64'd3579; period[0] = 64'd1000000; end
-            "resets": begin rows = 1952; ticks = 64'd4609; period[0] = 64'd1000000; end
-            "registers-reset": begin rows = 230; ticks = 64'd590; period[0] = 64'd1000000; end
-            "resets-bus": begin rows = 1355; ticks = 64'd3994; period[0] = 64'd1000000; end
-            "chaos": begin rows = 1634; ticks = 64'd3423; period[0] = 64'd1000000; end
+            "top": begin rows = 14639; ticks = 64'd21420; period[0] = 64'd1000000; end
+            "stn_diffusion": begin rows = 6609; ticks = 64'd16014; period[0] = 64'd1000000; end
+            "stn_scan": begin rows = 2474; ticks = 64'd8171; period[0] = 64'd1000000; end
+            "stn_settings": begin rows = 2380; ticks = 64'd13093; period[0] = 64'd1000000; end
+            "stn_geometry": begin rows = 2244; ticks = 64'd6367; period[0] = 64'd1000000; end
+            "stn_late": begin rows = 1863; ticks = 64'd5195; period[0] = 64'd1000000; end
+            "stn_columns": begin rows = 463; ticks = 64'd1042; period[0] = 64'd1000000; end
+            "stn_rows": begin rows = 360; ticks = 64'd879; period[0] = 64'd1000000; end
+            "stn_restarts": begin rows = 1701; ticks = 64'd3276; period[0] = 64'd1000000; end
+            "input": begin rows = 4273; ticks = 64'd10591; period[0] = 64'd1000000; end
+            "pattern": begin rows = 14069; ticks = 64'd36051; period[0] = 64'd1000000; end
+            "failsafe": begin rows = 1631; ticks = 64'd4755; period[0] = 64'd1000000; end
+            "registers": begin rows = 3410; ticks = 64'd7684; period[0] = 64'd1000000; end
+            "raster": begin rows = 2249; ticks = 64'd16121; period[0] = 64'd1000000; is_signed = 1; noise_shift = 0; end
+            "input-meter": begin rows = 17931; ticks = 64'd27674; period[0] = 64'd1000000; end
+            "input-late": begin rows = 641; ticks = 64'd1099; period[0] = 64'd1000000; end
+            "failsafe-keeper": begin rows = 6996; ticks = 64'd58882; period[0] = 64'd1000000; end
+            "interlock": begin rows = 3454; ticks = 64'd6096; period[0] = 64'd1000000; is_signed = 1; end
+            "failsafe-periods": begin rows = 2287; ticks = 64'd10179; period[0] = 64'd1000000; end
+            "failsafe-edits": begin rows = 15316; ticks = 64'd30519; period[0] = 64'd1000000; end
+            "input-silence": begin rows = 3495; ticks = 64'd6987; period[0] = 64'd1000000; is_signed = 1; end
+            "pattern-deadline": begin rows = 314; ticks = 64'd2170; period[0] = 64'd1000000; is_signed = 1; end
+            "failsafe-slow": begin rows = 2537; ticks = 64'd8987; period[0] = 64'd1000000; is_signed = 1; end
+            "resets-wild": begin rows = 2250; ticks = 64'd3581; period[0] = 64'd1000000; end
+            "resets": begin rows = 2680; ticks = 64'd6115; period[0] = 64'd1000000; end
+            "registers-reset": begin rows = 399; ticks = 64'd935; period[0] = 64'd1000000; end
+            "resets-bus": begin rows = 1384; ticks = 64'd4066; period[0] = 64'd1000000; end
+            "chaos": begin rows = 2285; ticks = 64'd3886; period[0] = 64'd1000000; end
             default: rows = 0;
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -6,8 +6,8 @@
 // Run it in this folder, or name the folder with +dir=PATH. A failure ends in $stop.
 //
 // In each tick the inputs are applied, the clock that is next due rises, and the outputs are compared.
-// Comparing starts at the first tick with rst low. A core with a supervisor or a bus clock has one more bit
-// on top of its inputs, clk_stopped, while which clk misses its edges.
+// Comparing starts at the first tick with rst low. A signed set, or any of a core with a supervisor or a bus
+// clock, has one more bit on top of its inputs, clk_stopped, while which clk misses its edges.
 //
 // A row of a plain set is count_inputs_outputs, and lasts for `count` ticks. If the top bit of `count` is
 // set, the row is sampled: only its last tick is compared.
@@ -102,11 +102,11 @@ module replay_tb;
     integer rows, row, errors, clock, next;
 
     // The inputs from the rows, and those that the bench makes.
-    reg [INPUT_FIELD-1:0] stimulus;
+    reg [INPUT_FIELD:0] stimulus;
     reg [INPUTS-1:0] made;
 
     // A plain set.
-    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:11856-1];
+    reg [16+INPUT_FIELD+OUTPUT_FIELD-1:0] vectors[0:9599-1];
     reg sampled;
     reg [14:0] count;
     reg [OUTPUT_FIELD-1:0] expected;
@@ -114,7 +114,7 @@ module replay_tb;
     // A signed set. It has noise unless noise_shift is negative, and a memory unless stall_every is 0.
     reg [8*200-1:0] banner;
     reg [31:0] length, signature, drawn, pixel;
-    reg [(INPUT_FIELD > PARITIES+32 ? INPUT_FIELD : PARITIES+32)-1:0] value;
+    reg [(INPUTS > PARITIES+32 ? INPUTS : PARITIES+32):0] value;
     reg [PIXEL_BITS*LANES-1:0] pixels;
     integer file, status, lane, noise_shift, stall_every, stall_clocks;
 
@@ -285,7 +285,7 @@ module replay_tb;
         begin
             $readmemh(path, vectors, 0, rows - 1);
             for (row = 0; row < rows && errors == 0; row = row + 1) begin
-                {sampled, count, stimulus, expected} = vectors[row];
+                {sampled, count, stimulus[INPUT_FIELD-1:0], expected} = vectors[row];
                 while (count > 0 && errors == 0) begin
                     run_tick;
                     if (comparing && (!sampled || count == 1) && outputs !== expected[OUTPUTS-1:0]) begin
@@ -361,10 +361,10 @@ module replay_tb;
                 status = $fscanf(file, "%h %h", length, value) == 2;
                 if (status > 0 && length > 0) begin
                     stimulus = stimulus ^ {
-                        value[0], value[1], value[2], value[3],
-                        value[51:4], value[67:52], value[68], value[100:69],
-                        value[104:101], value[105], value[106], value[122:107],
-                        value[123], value[124], value[125]};
+                        value[126], value[0], value[1], value[2],
+                        value[3], value[51:4], value[67:52], value[68],
+                        value[100:69], value[104:101], value[105], value[106],
+                        value[122:107], value[123], value[124], value[125]};
                     repeat (length) begin
                         run_tick;
                         if (comparing) sign_outputs;
@@ -390,32 +390,40 @@ module replay_tb;
         {errors, stall_every, stall_clocks} = 0;
         noise_shift = -1;
         case (set)
-            "top": begin rows = 762; ticks = 64'd776; period[0] = 64'd10000000; end
-            "drivers": begin rows = 1903; ticks = 64'd1910; period[0] = 64'd10000000; end
-            "drivers-edges": begin rows = 2738; ticks = 64'd2745; period[0] = 64'd10000000; end
-            "drivers-token": begin rows = 2384; ticks = 64'd2391; period[0] = 64'd10000000; end
-            "ladder": begin rows = 4889; ticks = 64'd4896; period[0] = 64'd10000000; end
-            "lvds": begin rows = 637; ticks = 64'd644; period[0] = 64'd10000000; end
-            "power": begin rows = 4071; ticks = 64'd95882; period[0] = 64'd10000000; is_signed = 1; end
-            "power-turns": begin rows = 11856; ticks = 64'd11863; period[0] = 64'd10000000; end
-            "panel-resets": begin rows = 3446; ticks = 64'd3453; period[0] = 64'd10000000; end
-            "input": begin rows = 3016; ticks = 64'd3037; period[0] = 64'd10000000; end
-            "registers": begin rows = 10991; ticks = 64'd11012; period[0] = 64'd10000000; end
-            "gamma": begin rows = 4818; ticks = 64'd4825; period[0] = 64'd10000000; end
-            "frc": begin rows = 2243; ticks = 64'd2250; period[0] = 64'd10000000; end
-            "raster": begin rows = 122; ticks = 64'd577; period[0] = 64'd10000000; is_signed = 1; noise_shift = 0; end
-            "power-delays": begin rows = 163085; ticks = 64'd962596; period[0] = 64'd10000000; is_signed = 1; end
-            "input-meter": begin rows = 17226; ticks = 64'd27144; period[0] = 64'd10000000; is_signed = 1; end
-            "input-late": begin rows = 1802; ticks = 64'd1809; period[0] = 64'd10000000; end
-            "drivers-balance": begin rows = 7756; ticks = 64'd29952; period[0] = 64'd10000000; is_signed = 1; end
-            "drivers-charge": begin rows = 3486; ticks = 64'd13331; period[0] = 64'd10000000; is_signed = 1; end
-            "input-silence": begin rows = 738; ticks = 64'd2942; period[0] = 64'd10000000; is_signed = 1; end
-            "output-count": begin rows = 198831; ticks = 64'd1114487; period[0] = 64'd10000000; is_signed = 1; end
-            "resets-wild": begin rows = 5262; ticks = 64'd5269; period[0] = 64'd10000000; end
-            "resets": begin rows = 7948; ticks = 64'd7971; period[0] = 64'd10000000; end
-            "registers-reset": begin rows = 1131; ticks = 64'd1138; period[0] = 64'd10000000; end
-            "resets-bus": begin rows = 4026; ticks = 64'd4034; period[0] = 64'd10000000; end
-            "chaos": begin rows = 3751; ticks = 64'd3758; period[0] = 64'd10000000; end
+            "top": begin rows = 784; ticks = 64'd798; period[0] = 64'd10000000; end
+            "drivers": begin rows = 2234; ticks = 64'd2241; period[0] = 64'd10000000; end
+            "drivers-edges": begin rows = 3082; ticks = 64'd3089; period[0] = 64'd10000000; end
+            "drivers-token": begin rows = 2953; ticks = 64'd2960; period[0] = 64'd10000000; end
+            "ladder": begin rows = 5188; ticks = 64'd5195; period[0] = 64'd10000000; end
+            "lvds": begin rows = 941; ticks = 64'd948; period[0] = 64'd10000000; end
+            "power": begin rows = 4191; ticks = 64'd96544; period[0] = 64'd10000000; is_signed = 1; end
+            "power-turns": begin rows = 4972; ticks = 64'd12201; period[0] = 64'd10000000; is_signed = 1; end
+            "panel-resets": begin rows = 3971; ticks = 64'd3978; period[0] = 64'd10000000; end
+            "input": begin rows = 3318; ticks = 64'd3339; period[0] = 64'd10000000; end
+            "pattern": begin rows = 2422; ticks = 64'd33496; period[0] = 64'd10000000; is_signed = 1; end
+            "failsafe": begin rows = 5377; ticks = 64'd5384; period[0] = 64'd10000000; end
+            "registers": begin rows = 3206; ticks = 64'd14981; period[0] = 64'd10000000; is_signed = 1; end
+            "gamma": begin rows = 5121; ticks = 64'd5128; period[0] = 64'd10000000; end
+            "frc": begin rows = 2555; ticks = 64'd2562; period[0] = 64'd10000000; end
+            "raster": begin rows = 212; ticks = 64'd934; period[0] = 64'd10000000; is_signed = 1; noise_shift = 0; end
+            "power-delays": begin rows = 63456; ticks = 64'd365266; period[0] = 64'd10000000; is_signed = 1; end
+            "input-meter": begin rows = 17338; ticks = 64'd27462; period[0] = 64'd10000000; is_signed = 1; end
+            "input-late": begin rows = 2102; ticks = 64'd2109; period[0] = 64'd10000000; end
+            "failsafe-keeper": begin rows = 6979; ticks = 64'd65326; period[0] = 64'd10000000; is_signed = 1; end
+            "drivers-balance": begin rows = 8675; ticks = 64'd63931; period[0] = 64'd10000000; is_signed = 1; end
+            "interlock": begin rows = 1439; ticks = 64'd4522; period[0] = 64'd10000000; is_signed = 1; end
+            "failsafe-periods": begin rows = 1088; ticks = 64'd29790; period[0] = 64'd10000000; is_signed = 1; end
+            "failsafe-edits": begin rows = 15839; ticks = 64'd50035; period[0] = 64'd10000000; is_signed = 1; end
+            "drivers-charge": begin rows = 3591; ticks = 64'd13641; period[0] = 64'd10000000; is_signed = 1; end
+            "input-silence": begin rows = 895; ticks = 64'd3315; period[0] = 64'd10000000; is_signed = 1; end
+            "pattern-deadline": begin rows = 287; ticks = 64'd1985; period[0] = 64'd10000000; is_signed = 1; end
+            "failsafe-slow": begin rows = 2521; ticks = 64'd14658; period[0] = 64'd10000000; is_signed = 1; end
+            "output-count": begin rows = 615; ticks = 64'd3146669; period[0] = 64'd10000000; is_signed = 1; end
+            "resets-wild": begin rows = 5361; ticks = 64'd5368; period[0] = 64'd10000000; end
+            "resets": begin rows = 9599; ticks = 64'd9622; period[0] = 64'd10000000; end
+            "registers-reset": begin rows = 1487; ticks = 64'd1494; period[0] = 64'd10000000; end
+            "resets-bus": begin rows = 4100; ticks = 64'd4108; period[0] = 64'd10000000; end
+            "chaos": begin rows = 4233; ticks = 64'd4240; period[0] = 64'd10000000; end
             default: rows = 0;
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -5,11 +5,11 @@
 
 // A memory with synchronous ports, in the form that synthesis infers.
 //
-// 128 words of 120 bits. A word that is read on the clock on which it is written is undefined.
+// 64 words of 504 bits. A word that is read on the clock on which it is written is undefined.
 //
 // Latency:   1 clock from read_address to read_data
 // Clocks:    clk, m_axi_aclk
-module full1_overdrive_read_queue_ram (
+module full1_overdrive_read_fifo_ram (
   // Clock and reset
   input  wire clk,            // Clock, rising edge
   input  wire m_axi_aclk,     // Clock, rising edge
@@ -17,17 +17,17 @@ module full1_overdrive_read_queue_ram (
 
   // Write port
   input  wire         write,          // Write enable; ignored during reset
-  input  wire [6:0]   write_address,  // The word to write
-  input  wire [119:0] write_data,     // Its new value
+  input  wire [5:0]   write_address,  // The word to write
+  input  wire [503:0] write_data,     // Its new value
 
   // Read port
   input  wire         read,          // Read enable; read_data holds while it is low
-  input  wire [6:0]   read_address,  // The word to read
-  output reg  [119:0] read_data      // Its value, one clock later
+  input  wire [5:0]   read_address,  // The word to read
+  output reg  [503:0] read_data      // Its value, one clock later
 );
 
   (* no_rw_check, ram_style = "block" *)
-  reg [119:0] mem [0:127];
+  reg [503:0] mem [0:63];
 
   always @(posedge m_axi_aclk) if (write && m_axi_aresetn)
     mem[write_address] <= write_data;
