@@ -36,6 +36,17 @@ impl About {
         self.note(lines.map(|line| line.strip_prefix(' ').unwrap_or(line)).collect::<Vec<_>>().join("\n"))
     }
 
+    /// Adds a diagram of those lines whose flag is set, so that it shows only what the design has.
+    pub fn diagram<'a>(self, lines: impl IntoIterator<Item = (bool, &'a str)>) -> Self {
+        let shown = lines.into_iter().filter_map(|(is_built, line)| is_built.then_some(line));
+        self.note(format!("```\n{}\n```", Vec::from_iter(shown).join("\n")))
+    }
+
+    /// Adds a paragraph about logic that only some designs have.
+    pub fn note_if(self, is_built: bool, paragraph: &str) -> Self {
+        if is_built { self.note(paragraph) } else { self }
+    }
+
     /// How outputs follow inputs. Every module with flip-flops should say.
     pub fn latency(self, text: impl Into<String>) -> Self {
         Self { latency: Some(text.into()), ..self }

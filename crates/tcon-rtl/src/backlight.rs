@@ -80,8 +80,9 @@ struct Fader {
     backlight_brightness: In,
     backlight_fade: In,
     backlight_level: OutReg,
+    /// backlight_fade is 0, so the level takes the brightness at once
     jumps: Reg<bool>,
-    /// Counts down through zero, so that its sign is the step
+    /// Clocks to the next step of the fade, less one; negative on that step
     pause: Reg,
 }
 
@@ -120,16 +121,23 @@ struct Scaler {
     /// The period that goes with backlight_duty
     next_period: OutReg,
     curve: Memory,
-    /// Within the round
+    /// Clocks into this round of the multiplication
     clock: Reg,
+    /// backlight_level, held for the round
     level: Pipe,
+    /// The curve's light for that level
     light: Pipe,
     /// The bits of the light that are still to be added
     factor: Pipe,
+    /// This round's duty at full brightness, in clocks
     ceiling: Pipe,
+    /// This round's PWM period, in clocks
     period: Pipe,
+    /// The shift-and-add sum; in the end the duty, in clocks
     product: Pipe,
+    /// The level or the full duty is 0, so there is no pulse
     is_dark: Pipe<bool>,
+    /// The product is under backlight_min_pulse
     is_short: Pipe<bool>,
     takes_level: Const,
     takes_settings: Const,
@@ -192,9 +200,9 @@ struct Pwm {
     backlight_duty: In,
     next_period: In,
     backlight_pwm: OutReg<bool>,
-    /// Counts down through zero: negative on a period's last clock
+    /// Clocks left of the period, less two; negative on its last
     left: Reg,
-    /// The same, negative once the pulse is over. No period is long enough to wrap it
+    /// Clocks left of the pulse, less one; negative once over. No period is long enough to wrap it
     high: Reg,
 }
 

@@ -10,7 +10,7 @@ pub struct ControlDelay {
     before: Vec<In<bool>>,
     #[group = "Video out"]
     after: Vec<Out<bool>>,
-    /// The latest in the lowest bit
+    /// The input's last values, the latest in bit 0
     history: Vec<Reg>,
     last: Const,
 }

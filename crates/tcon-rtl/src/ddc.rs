@@ -34,11 +34,15 @@ struct Port {
     ddc_sda_oe: OutReg<bool>,
     listener: Listener,
     edid: Memory,
+    /// What the byte on the bus is for
     expecting: Reg<Expecting>,
     /// Rises of SCL in this byte, its acknowledgement included
     bit_count: Reg,
+    /// The byte coming in or going out, top bit first
     shifter: Pipe,
+    /// The EDID address of the next byte to send
     offset: Reg,
+    /// The EDID's byte at `offset`
     next_byte: Pipe,
     device: Const,
 }

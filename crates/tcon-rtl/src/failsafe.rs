@@ -48,28 +48,51 @@ struct Monitor {
     failsafe_active: OutReg<bool>,
     failsafe_stopped: OutReg<bool>,
     failsafe_geometry: Out<bool>,
+    /// in_de on the last clock
     was_de: Reg<bool>,
+    /// Clocks of DE in this line, plus timing_h_active_start
     column: Pipe,
+    /// Lines begun in this frame, plus timing_v_active_start
     row: Pipe,
+    /// DE has been high since the last boundary
     has_pixels: Reg<bool>,
+    /// A boundary has come since reset
     synced: Reg<bool>,
+    /// Clocks until DE has been still for too long; negative once it has
     patience: Reg,
+    /// in_sof on the last clock
     began: Reg<bool>,
+    /// `column` was at timing_h_active_end on the last clock
     line_was_full: Pipe<bool>,
+    /// `row` was at timing_v_active_end on the last clock
     frame_was_full: Pipe<bool>,
+    /// A line other than the frame's first began on the last clock
     line_began: Reg<bool>,
+    /// DE fell on the last clock
     line_ended: Reg<bool>,
+    /// A frame with pixels ended on the last clock
     frame_ended: Reg<bool>,
+    /// `synced` on the last clock
     was_synced: Pipe<bool>,
+    /// On the last clock a line or boundary was misplaced or refused
     was_misplaced: Reg<bool>,
+    /// The frame that has just ended had all its lines
     was_complete: Wire<bool>,
+    /// No fault since this frame's boundary
     flawless: Reg<bool>,
+    /// A line's first clock
     rose: Wire<bool>,
+    /// The line or the frame has run past its end
     too_long: Wire<bool>,
+    /// The line or the frame ended early
     too_short: Wire<bool>,
+    /// A line starts too soon, or a boundary falls within one
     misplaced: Wire<bool>,
+    /// No pixel of this frame came before this clock
     on_first_line: Wire<bool>,
+    /// The input has the wrong geometry, or is too slow
     was_wrong: Wire<bool>,
+    /// `row` without a line that begins now
     rows_before: Wire,
     /// Clocks since a line began, plus SLACK + 1
     period: Pipe,
@@ -82,7 +105,7 @@ impl Logic for Monitor {
     fn update(&mut self) {
         self.rose.next = self.in_de.val() && !self.was_de.val();
         self.on_first_line.next = self.in_sof.val() || !self.has_pixels.val();
-        comment!("The timing registers can be far away, so each comparison has a clock to itself.");
+        comment!("The timing registers can be far away on the chip, so each comparison is registered.");
         self.line_was_full.next = self.column.val() == self.timing_h_active_end.val();
         self.frame_was_full.next = self.row.val() == self.timing_v_active_end.val();
         self.line_began.next = self.rose.val() && !self.on_first_line.val();

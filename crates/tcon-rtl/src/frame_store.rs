@@ -14,23 +14,30 @@ pub struct FrameStore {
     pub write: In<bool>,
     /// The bank to write
     pub write_bank: In<bool>,
-    /// The word to write
+    /// The address to write, within its bank
     pub write_address: In,
-    /// Its value
+    /// The value to write
     pub write_data: In,
     /// The bank to read
     pub read_bank: In<bool>,
-    /// The word to read
+    /// The address to read, within its bank
     pub read_address: In,
     /// The word read
     pub read_data: OutPipe,
+    /// `write` on the last clock
     writing: Reg<bool>,
+    /// This tile's write enable, two clocks after `write`
     tile_writing: Vec<Reg<bool>>,
+    /// {write_address, write_bank}, one and then two clocks later
     write_index: Vec<Pipe>,
+    /// write_data, one and then two clocks later
     word: Vec<Pipe>,
+    /// {read_address, read_bank}, one and then two clocks later
     read_index: Vec<Pipe>,
+    /// The tile being read, three and then four clocks after read_address
     read_tile: Vec<Pipe>,
     tile: Vec<Memory>,
+    /// The tile's read data, four clocks after read_address
     tile_data: Vec<Pipe>,
     tile_bits: Const,
 }

@@ -53,17 +53,29 @@ struct Stage {
     frc_bypass: In<bool>,
     frc_mode: In,
     phase_frame: In,
+    /// in_de on the last clock
     was_de: Reg<bool>,
+    /// The first lane's column within the dither tile
     x: Pipe,
+    /// The line's row within the dither tile
     y: Reg,
+    /// frc_mode, or 0 in bypass
     mode: Wire,
+    /// phase_frame with its bits in reverse order
     reversed: Wire,
+    /// The bits of the rank that this mode uses
     keep: Pipe,
+    /// XORed into the kept rank: the frame's step, or the half that rounds
     flip: Pipe,
+    /// The mode uses the balanced tile; the published mode uses Bayer's
     balances: Pipe<bool>,
+    /// The lane's column within the tile
     column: Vec<Wire>,
+    /// The pixel's threshold in the tile
     rank: Vec<Wire>,
+    /// What is added to the pixel's fractions, at clock 1
     offset: Vec<Pipe>,
+    /// A sub-pixel's code and fraction, at clock 1
     value: Vec<Pipe>,
     is_short: Vec<Const<bool>>,
     lanes: Const,
@@ -115,7 +127,7 @@ impl Logic for Stage {
                 self.flip.next = self.reversed.val() ^ (self.phase_frame.val() & 1);
             }
             _ => {
-                comment!("Published: a 2x2 tile over four frames; lower bits are rounded.");
+                comment!("Published: a 2x2 tile over four frames; any lower bits are rounded.");
                 self.keep.next = 3 << (self.fraction_bits.val() - 2);
                 self.flip.next = ((((self.reversed.val() >> (self.fraction_bits.val() - 1)) << 1) | 1)
                     << self.fraction_bits.val())
@@ -134,7 +146,7 @@ impl Logic for Stage {
                         | (self.y.val() >> 1))
                         >> (4 - self.fraction_bits.val());
             } else {
-                comment!("The 4x4 Bayer matrix.");
+                comment!("The Bayer matrix, as large as the fraction bits need.");
                 self.rank[lane].next = ((((self.column[lane].val() ^ self.y.val()) & 1) << 3)
                     | ((self.y.val() & 1) << 2)
                     | (((self.column[lane].val() ^ self.y.val()) >> 1) << 1)

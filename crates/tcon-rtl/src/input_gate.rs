@@ -32,25 +32,35 @@ struct Gate {
     out_vs: OutReg<bool>,
     out_sof: OutReg<bool>,
     out_data: OutPipe,
-    /// {data, VS, HS, DE}, now and GUARD clocks ago
+    /// {data, VS, HS, DE}
     word: Wire,
+    /// `word` as it was GUARD clocks ago
     delayed: Wire,
-    /// The delay line of an FPGA
+    /// The delay line, as a RAM
     ring: Vec<Memory>,
+    /// The delay line's write address
     newest: Reg,
+    /// The delay line's read address
     oldest: Reg,
-    /// The delay line of an ASIC, which then needs no further memory macro
+    /// The delay line, as flip-flops, so that an ASIC needs no further memory macro
     chain: Vec<Delay>,
+    /// This frame goes through the delay line
     is_late: Reg<bool>,
     /// Clocks until a pixel may leave, less one; negative once it may
     closed_for: Reg,
-    /// Clocks until the last pixel has left the delay line, likewise
+    /// Clocks until the last pixel has left the delay line, less one; negative once it has
     draining_for: Reg,
+    /// A boundary is held until the delay line is empty
     boundary_waits: Reg<bool>,
+    /// A boundary is arriving or is held
     boundary_is_due: Wire<bool>,
+    /// The boundary goes out
     boundary: Wire<bool>,
+    /// The guard time is over, so pixels may leave
     is_open: Wire<bool>,
+    /// The stream passes without the delay line
     is_direct: Wire<bool>,
+    /// A pixel has come within the guard time
     turns_late: Wire<bool>,
     guard: Const,
 }

@@ -40,6 +40,7 @@ struct Interlock {
     offered: Vec<In<bool>>,
     pins: Vec<Out<bool>>,
     in_reset: InReset,
+    /// The pin's level out of reset: safe once the supervisor masks it
     supervised: Vec<Wire<bool>>,
     step: Vec<Const>,
     level_in_reset: Vec<Const<bool>>,

@@ -45,8 +45,11 @@ struct Link {
     pixel: In,
     /// Seven slots for each pair
     word: OutReg,
+    /// {DE, VS, HS, R, G, B}
     signals: Wire,
+    /// The slots in the JEIDA mapping
     jeida_word: Wire,
+    /// The slots in the VESA mapping
     vesa_word: Wire,
     pixel_bits: Const,
     jeida_slots: Vec<Const>,
@@ -109,12 +112,16 @@ struct Links {
     link: Vec<Link>,
     /// `{DE, VS, HS}`, active high.
     controls: Wire,
-    /// At half rate, two clocks are gathered into a pair, starting afresh with each line.
+    /// `controls` on the last clock
     previous_controls: Reg,
+    /// The lane's pixel on the last clock
     previous: Vec<Pipe>,
     line_begins: Wire<bool>,
+    /// This clock is the second of a pair; pairs start afresh with each line
     is_second: Reg<bool>,
+    /// The pair's {DE, VS, HS}; a sync counts on either clock
     pair_controls: Reg,
+    /// The pair's pixels, one for each link
     pair: Vec<Reg>,
     half_rate: Const<bool>,
     inverted: Const,

@@ -9,12 +9,16 @@ use crate::hdl::*;
 
 pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
     let format = tft.working.format();
-    top.describe(About::new("output").docs_of(include_str!("output.rs")));
+    let has_crc = !design.registers.hosts.is_empty();
+    top.describe(
+        About::module("output", "The parallel video pins.")
+            .note_if(has_crc, "A CRC of each frame that they carry goes to the status registers."),
+    );
     let part = top.stage("output_pins", Tft::OUTPUT_LATENCY, Output::new(design, format));
     for signal in ["de", "hs", "vs", "data"] {
         part.wire(&format!("pin_{signal}"), &format!("pin_out_{signal}"));
     }
-    if !design.registers.hosts.is_empty() {
+    if has_crc {
         top.add("output_crc", Checksum::new(format, &design.input));
     }
 }
@@ -34,8 +38,9 @@ struct Output {
     de_low: Const<bool>,
     hs_low: Const<bool>,
     vs_low: Const<bool>,
-    /// Each sub-pixel, if the pins have them in another order than {R, G, B}
+    /// One sub-pixel, on its way to its place on the pins
     field: Vec<Wire>,
+    /// The pixels, with their channels in the order of the pins
     ordered: Wire,
     stream_lsb: Vec<Const>,
     pin_lsb: Vec<Const>,
@@ -105,19 +110,22 @@ struct Checksum {
     in_data: Packed<In>,
     frame_crc: OutReg,
     frame_count: OutReg,
+    /// DE has been high since the last boundary
     has_pixels: Reg<bool>,
+    /// in_de on the last clock: the CRC takes that clock's pixels now
     was_de: Reg<bool>,
+    /// A frame with pixels ended on the last clock
     frame_ended: Reg<bool>,
-    /// Each pixel's share. These and `of_state` exist for a whole clock and then, if a line's last clock has spare
-    /// lanes, for that one
+    /// What one pixel of the last clock adds to the CRC
     pending: Vec<Pipe>,
+    // One for a whole clock and then, if a line's last clock has spare lanes, one for that clock.
     of_state: Vec<Share>,
     of_pixel: Vec<Share>,
     /// The CRC after this clock, not inverted
     next_state: Vec<Wire>,
-    /// Inverted, as the finished CRC is
+    /// The frame's CRC so far, inverted as the finished CRC is
     state: Reg,
-    /// A lone pixel's bytes
+    /// The last clock's pixel as bytes, red lowest
     bytes: Pipe,
     kind: Vec<Const>,
     depth: Const,
@@ -135,10 +143,13 @@ impl Checksum {
         let is_folded = lanes == 1 && format.is_plain() && format.code_bits() <= 8;
         let shared = || counts().filter(|_| !is_folded);
         let of_pixel = |later: usize| Share::of_pixel("output_crc_pixel", format.bits(), later, message);
-        let purpose = "The CRC-32 of each frame's bytes as a PPM file holds them. A lone pixel of three bytes is added\n\
-                       to the state. The share of wider data is worked out a clock early, outside the loop.";
+        let method = match is_folded {
+            true => "Each pixel's three bytes are added to the state, and go through its XOR network.",
+            false => "Each pixel's share is worked out a clock early, outside the loop.",
+        };
         Self {
-            about: About::module("output_crc", purpose)
+            about: About::module("output_crc", "The CRC-32 of each frame's bytes as a PPM file holds them.")
+                .note(method)
                 .latency("2 clocks from a frame boundary to frame_crc"),
             in_data: In::new(format.bits()).times(lanes),
             frame_crc: OutReg::new(32),

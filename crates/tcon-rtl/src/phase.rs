@@ -42,11 +42,17 @@ struct Phase {
     drivers_swap: In<bool>,
     phase_frame: Out,
     phase_inverts: Out<bool>,
+    /// DE has been high since the last boundary
     has_pixels: Reg<bool>,
+    /// A boundary ends a frame that had pixels
     frame_ends: Wire<bool>,
+    /// The drivers skipped this frame, so it is not counted
     turn_was_lost: Reg<bool>,
+    /// Frames that have had a turn, wrapping round
     count: Reg,
+    /// The two frames of this pair have changed places
     is_swapped: Reg<bool>,
+    /// Toggles at each slip, and inverts the polarity
     has_slipped: Reg<bool>,
     slips: Const<bool>,
     /// Once in this many frames the polarity does not flip

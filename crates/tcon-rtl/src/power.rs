@@ -26,15 +26,19 @@ struct Timer {
     tick_clocks: In,
     /// The length of the wait
     milliseconds: In,
-    /// Starts it
+    /// Starts the wait
     restart: In<bool>,
     /// `restart` comes on the next clock.
     interrupt: In<bool>,
-    /// It is over
+    /// The wait is over
     done: OutReg<bool>,
+    /// Clocks into this millisecond; 2 on the clock after a tick or a restart
     clocks: Reg,
+    /// High on the first clock of each further millisecond
     tick: Reg<bool>,
+    /// Whole milliseconds since the restart
     elapsed: Reg,
+    /// `milliseconds`, registered
     delay: Reg,
 }
 
@@ -111,29 +115,43 @@ struct Sequencer {
     timer: Timer,
     /// The `power_down` pin
     power_down_sync: Synchroniser<bool>,
+    /// The panel is enabled, and nothing asks for it to go down
     is_wanted: Pipe<bool>,
+    /// The sequence is on its way down
     is_falling: Reg<bool>,
+    /// is_falling, a clock early
     should_fall: Wire<bool>,
+    /// The sequence changes direction
     turns: Wire<bool>,
+    /// What the next step needs, besides its wait, is there
     may_step: Wire<bool>,
+    /// The sequence takes its next step
     steps: Wire<bool>,
+    /// Starts the timer on the next wait
     restart: Reg<bool>,
+    /// power_rails, a clock early
     next_rails: Wire,
+    /// This frame began on the way down, and is sent blank
     is_clearing: Pipe<bool>,
     /// The signals have been on since the supply came on
     had_signals: Reg<bool>,
     /// The video passes, which it does from the first boundary after the signals
     is_showing: Reg<bool>,
+    /// is_showing, a clock early
     shows: Wire<bool>,
     /// The next step starts the PWM, and turns no rail on
     pwm_is_next: Wire<bool>,
+    /// The wait starts again
     interrupts: Wire<bool>,
     /// Counts down while the signals wait for a boundary to go off at; negative once they no longer do
     patience: Reg,
+    /// in_de on the last clock
     was_de: Reg<bool>,
     /// One bit for each line of this frame, as far as a picture needs
     lines: Reg,
+    /// `lines`, with a line that ends now
     next_lines: Wire,
+    /// The last frame had enough lines to count as a picture
     had_picture: Reg<bool>,
     boundary_patience: Const,
     last_line: Const,

@@ -36,7 +36,7 @@ struct Watchdog {
     echo_ping: In<bool>,
     echo_finished: In<bool>,
     echo_in_reset: In<bool>,
-    /// Toggles each time that it has come back
+    /// The ping, which toggles each time that it has come back
     watchdog_ping: OutReg<bool>,
     /// The pixel clock has stopped
     watchdog_lost: Out<bool>,
@@ -44,6 +44,7 @@ struct Watchdog {
     watchdog_finished: Out<bool>,
     supervisor_steps: OutReg,
     clock_lost: Out<bool>,
+    /// The core's reset, in this domain
     local_rst: Wire<bool>,
     /// The core's reset
     reset_sync: Synchroniser<bool>,
@@ -51,6 +52,7 @@ struct Watchdog {
     echo_sync: Synchroniser<bool>,
     /// The pixel clock's side has seen the last step
     answer_sync: Synchroniser<bool>,
+    /// The ping has come back
     is_echoed: Wire<bool>,
     /// Clocks until the next step, less two; negative when it is due
     countdown: Reg,
@@ -140,7 +142,7 @@ struct Echo {
     lost_sync: Synchroniser<bool>,
     /// The supervisor has finished
     finished_sync: Synchroniser<bool>,
-    /// Gives the stages time to make their own pins safe
+    /// supervisor_finished, delayed while the stages make their own pins safe
     answering: Reg,
     answer_clocks: Const,
 }

@@ -1,5 +1,6 @@
 //! What users' tools make of the emitted Verilog.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -127,5 +128,59 @@ fn every_module_has_a_header_and_nearly_every_port_a_description() {
             });
         }
         assert!(100 * described >= 98 * ports, "{panel:?}: {described} of {ports}");
+    }
+}
+
+/// A module's declarations: each one's code, and the first line of its comment.
+fn declarations(text: &str) -> impl Iterator<Item = (&str, &str)> {
+    text.lines().filter_map(|line| {
+        let (code, comment) = line.split_once("//").unwrap_or((line, ""));
+        let code = code.rsplit("*) ").next()?.trim();
+        let is_declaration = ["reg ", "wire ", "input ", "output "].iter().any(|kind| code.starts_with(kind));
+        is_declaration.then_some((code, comment.trim()))
+    })
+}
+
+#[test]
+fn every_register_has_a_comment_and_no_signal_a_borrowed_one() {
+    let panels = checked_in_panels().map(|panel| Design::load(panel).unwrap());
+    let others = presets::ALL.iter().map(|preset| preset.1).chain(VARIANTS).map(design);
+    let (mut faults, mut registers) = (BTreeSet::new(), 0);
+    for files in panels.chain(others).map(|core| tcon_rtl::generate(&core)) {
+        // These parts carry anything, so their ports' comments say nothing of the wires on them.
+        let is_generic = |name: &str| {
+            ["_synchroniser", "_ram.v", "_rom.v"].iter().any(|part| name.contains(part))
+                || (name.contains("_delay_") && !name.contains("_control_delay_"))
+        };
+        let generic = files.iter().filter(|(name, _)| is_generic(name));
+        let ports = generic.flat_map(|(_, text)| declarations(text)).filter(|(code, _)| !code.ends_with(';'));
+        let lent = BTreeSet::from_iter(ports.map(|(_, comment)| comment).filter(|text| !text.is_empty()));
+        for (name, text) in &files {
+            for (code, comment) in declarations(text).filter(|(code, _)| code.ends_with(';')) {
+                let is_register = code.starts_with("reg ");
+                registers += usize::from(is_register);
+                if is_register && comment.is_empty() {
+                    faults.insert(format!("{name}: `{code}` has no comment"));
+                } else if lent.contains(comment) {
+                    faults.insert(format!("{name}: `{code}` has a child's comment: {comment}"));
+                }
+            }
+        }
+    }
+    assert!(registers > 0 && faults.is_empty(), "{faults:#?}");
+}
+
+#[test]
+fn comments_speak_only_of_logic_that_is_built() {
+    let verilog = |sections: &str, file: &str| {
+        let files = tcon_rtl::generate(&design(&format!("[panel]\nwidth = 64\nheight = 8\n{sections}")));
+        files.into_iter().find(|(name, _)| name == file).unwrap().1
+    };
+    for (without, with, file, words) in [
+        ("[pattern]", "[pattern]\n[failsafe]", "tcon_pattern.v", "keeper"),
+        ("[gamma]\nbuild = \"rom\"", "[gamma]\nbuild = \"ram\"", "tcon_gamma.v", "banks 2 and 3"),
+        ("bits = 8", "bits = 6", "tcon_gamma_scale.v", "Repeating a code's bits"),
+    ] {
+        assert!(verilog(with, file).contains(words) && !verilog(without, file).contains(words), "{file}");
     }
 }

@@ -40,13 +40,17 @@ pub struct AsyncFifo {
     pub read_level: OutReg,
     /// Words written. The top bit tells a full FIFO from an empty one
     write_pointer: Reg,
+    /// write_pointer plus one
     write_next: Wire,
+    /// write_pointer as a Gray code, for the crossing
     write_gray: Reg,
     /// The read pointer as the write side sees it
     read_seen: Wire,
     /// Words read
     read_pointer: Reg,
+    /// read_pointer plus one
     read_next: Wire,
+    /// read_pointer as a Gray code, for the crossing
     read_gray: Reg,
     /// The write pointer as the read side sees it
     write_seen: Wire,

@@ -9,9 +9,10 @@ pub struct Delay {
     /// The value now
     #[group = "Data"]
     pub d: In,
-    /// The value as it was
     pub q: Out,
+    /// `d`; number n is n + 1 clocks later
     cleared: Vec<Reg>,
+    /// `d`; number n is n + 1 clocks later
     stage: Vec<Pipe>,
     resets: Const<bool>,
 }
@@ -23,7 +24,7 @@ impl Delay {
             about: Self::about(format!("delay_{bits}x{clocks}"), clocks)
                 .note("It carries data, and has no reset."),
             d: In::new(bits),
-            q: Out::new(bits),
+            q: Out::new(bits).described(format!("d as it was {} ago", Clocks(clocks))),
             cleared: Reg::new(0).each(clocks),
             stage: Pipe::new(bits).each(clocks),
             resets: Const::flag(false),

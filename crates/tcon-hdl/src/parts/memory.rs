@@ -11,16 +11,16 @@ pub struct Memory {
     /// Write enable; ignored during reset
     #[group = "Write port"]
     pub write: In<bool>,
-    /// The word to write
+    /// The address to write
     pub write_address: In,
-    /// Its new value
+    /// The value to store at write_address
     pub write_data: In,
     /// Read enable; `read_data` holds while it is low
     #[group = "Read port"]
     pub read: In<bool>,
-    /// The word to read
+    /// The address to read
     pub read_address: In,
-    /// Its value, one clock later
+    /// The word at read_address, one clock later
     pub read_data: OutPipe,
     primitive: Primitive,
 }

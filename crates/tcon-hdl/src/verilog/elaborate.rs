@@ -9,8 +9,9 @@ use rust_hdl_core::ast::{
 
 use super::expr::{Constant, Expr, Op};
 use super::interface::Interface;
-use super::netlist::{Arm, Instance, Link, Netlist, Signal, Statement};
+use super::netlist::{Arm, Instance, Link, Netlist, Signal, Statement, commented};
 use super::path::{self, Step};
+use super::primitive::Primitive;
 use super::shape::Shape;
 use crate::scope::{Declared, Place, Role, Scope, Traits};
 use crate::{Domain, bits_for};
@@ -55,6 +56,19 @@ pub fn elaborate(scope: &Scope, domain: Domain, children: Vec<Interface>) -> Net
     }
     elaborator.netlist.statements = elaborator.block(&scope.logic);
     elaborator.netlist
+}
+
+/// The comment of the wire on a child's port. The port's own comment uses the child's names, so it is
+/// quoted as the child's.
+fn wire_purpose(instance: &Place, child: &Scope, port: &Declared) -> String {
+    let is_synchroniser = matches!(child.primitive, Some(Primitive::Synchroniser(_)));
+    let Place { name, purpose, .. } = &port.place;
+    match (is_synchroniser && !instance.purpose.is_empty(), port.role) {
+        (true, Role::In) => format!("To be synchronised: {}", instance.purpose),
+        (true, _) => format!("Synchronised: {}", instance.purpose),
+        _ if purpose.is_empty() => format!("u_{}.{name}", instance.name),
+        _ => format!("u_{}.{name}: {purpose}", instance.name),
+    }
 }
 
 impl Elaborator {
@@ -132,8 +146,9 @@ impl Elaborator {
                 Role::In => (Link::ToChild, format!("{prefix}_{}", port.place.path.replace('$', "_"))),
                 _ => (Link::FromChild, format!("{prefix}_{}", port.place.name)),
             };
-            let place =
-                Place { path: format!("{}${}", place.path, port.place.path), name, ..port.place.clone() };
+            let (path, purpose) =
+                (format!("{}${}", place.path, port.place.path), wire_purpose(place, child, port));
+            let place = Place { path, name, purpose, ..port.place.clone() };
             let wire = self.declare(
                 Declared { place, role: Role::Wire, traits: Traits::default(), ..port.clone() },
                 link,
@@ -160,7 +175,7 @@ impl Elaborator {
     }
 
     fn block(&mut self, block: &[VerilogStatement]) -> Vec<Statement> {
-        block.iter().flat_map(|statement| self.statement(statement)).collect()
+        commented(block.iter().map(|statement| self.statement(statement)))
     }
 
     fn statement(&mut self, statement: &VerilogStatement) -> Vec<Statement> {

@@ -101,6 +101,20 @@ pub struct Netlist {
     pub instances: Vec<Instance>,
 }
 
+/// Joins what each statement of a block has become. One that has become nothing takes its comments with it, or they
+/// would head the next.
+pub fn commented(results: impl Iterator<Item = Vec<Statement>>) -> Vec<Statement> {
+    let is_remark = |line: &Statement| matches!(line, Statement::Comment(_)) && line.section().is_none();
+    let mut joined = Vec::new();
+    for result in results {
+        while result.is_empty() && joined.last().is_some_and(is_remark) {
+            joined.pop();
+        }
+        joined.extend(result);
+    }
+    joined
+}
+
 /// The statements that assign signals for which `keep` holds, each with its comments.
 pub fn only(statements: &[Statement], keep: &dyn Fn(usize) -> bool) -> Vec<Statement> {
     let (mut kept, mut comments) = (Vec::new(), Vec::new());

@@ -51,6 +51,9 @@ pub enum Start {
 }
 
 impl Synchronisation {
+    const FLIP_FLOPS: &str = "\
+(* ASYNC_REG = \"TRUE\" *) reg [WIDTH-1:0] first;   // Samples d, and may go metastable
+(* ASYNC_REG = \"TRUE\" *) reg [WIDTH-1:0] second;  // That sample, after a clock to settle";
     const PLAIN: &str = "\
 always @(posedge clk) begin
   first <= d;
@@ -92,7 +95,7 @@ end";
         lines.extend(interface.ports.iter().map(data));
 
         let mut body = Body::default();
-        body.raw("(* ASYNC_REG = \"TRUE\" *) reg [WIDTH-1:0] first;\n(* ASYNC_REG = \"TRUE\" *) reg [WIDTH-1:0] second;");
+        body.raw(Self::FLIP_FLOPS);
         if let Start::PowerUp(_) = self.start {
             body.raw("initial first = INITIAL_VALUE;\ninitial second = INITIAL_VALUE;");
         }
@@ -170,8 +173,16 @@ impl Layout {
         } else {
             format!(", {kind}_style = \"block\"")
         };
-        let mut text =
-            format!("(* no_rw_check{style} *)\nreg [{}:0] mem [0:{}];\n\n", self.bits - 1, self.depth - 1);
+        let contents = match (self.is_writable, self.contents.is_empty()) {
+            (true, true) => "The words; undefined until written",
+            (true, false) => "The words; they start with the values below",
+            (false, _) => "The words; fixed at the values below",
+        };
+        let mut text = format!(
+            "(* no_rw_check{style} *)\nreg [{}:0] mem [0:{}];  // {contents}\n\n",
+            self.bits - 1,
+            self.depth - 1
+        );
         if self.is_writable {
             text += &format!("always @(posedge {}) if (write && {})\n", writer.clock, writer.out_of_reset());
             text += "  mem[write_address] <= write_data;\n\n";

@@ -1,7 +1,7 @@
 //! Gives each wire its logic, and drops what is constant, a mere alias or unread.
 
 use super::expr::Expr;
-use super::netlist::{Arm, Link, Netlist, Statement, each_assignment, only, value_of};
+use super::netlist::{Arm, Link, Netlist, Statement, commented, each_assignment, only, value_of};
 use super::tables;
 use crate::scope::Role;
 
@@ -238,7 +238,7 @@ fn rewritten(statements: &[Statement], rewrite: &dyn Fn(&Expr) -> Expr) -> Vec<S
             taken.or(arms.last()).map_or(Vec::new(), |arm| arm.body.clone())
         }
     };
-    statements.iter().flat_map(each).collect()
+    commented(statements.iter().map(each))
 }
 
 fn live_signals(netlist: &Netlist) -> Vec<bool> {

@@ -70,7 +70,10 @@ impl Lowering<'_> {
                 (1..).map(|n| format!("{stem}_choice{}", if n > 1 { n.to_string() } else { String::new() }));
             let name = names.find(|name| self.signals.iter().all(|signal| signal.name != *name))?;
             let id = self.signals.len();
-            self.signals.push(Signal::new(name, Role::Wire, part.shape(), self.signals[0].domain));
+            let purpose =
+                format!("The entry that an index selects, for {}", target.map_or("a condition", |_| stem));
+            let wire = Signal::new(name, Role::Wire, part.shape(), self.signals[0].domain);
+            self.signals.push(Signal { purpose, ..wire });
             let case = self.case(id, index, choices);
             self.hoisted.push(case);
             Some(Expr::Signal(id, part.shape()))

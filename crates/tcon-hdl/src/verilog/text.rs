@@ -114,11 +114,11 @@ impl Body {
         self.paragraph();
     }
 
-    /// A paragraph of declarations. A comment that only repeats the one above is left out.
+    /// A paragraph of declarations. A comment that only repeats the one above becomes "Likewise".
     pub fn table(&mut self, mut rows: Vec<Row>) {
         for at in (1..rows.len()).rev() {
-            if rows[at].comment == rows[at - 1].comment {
-                rows[at].comment.clear();
+            if !rows[at].comment.is_empty() && rows[at].comment == rows[at - 1].comment {
+                rows[at].comment = "Likewise".into();
             }
         }
         self.paragraph();

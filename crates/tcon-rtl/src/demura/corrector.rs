@@ -20,23 +20,37 @@ struct Corrector {
     pub result: OutPipe,
     early: Delay,
     late: Delay,
+    /// The working value, uncorrected
     value_16: Pipe,
     /// The value in quarters of a level
     quarters_9: Wire,
+    /// The value in quarters of a level, a clock on
     quarters_10: Pipe,
     /// For each plane but the last: the value has reached it
     reached_10: Vec<Pipe<bool>>,
+    /// reached_10 a clock later, to choose the two planes
     reached_11: Vec<Pipe<bool>>,
+    /// How far the value is from the lower plane to the upper, as a fraction
     weight_11: Pipe,
+    /// weight_11, waiting for the planes' offsets
     weight_12: Pipe,
+    /// The offset at the plane below the value
     lower_12: Pipe,
+    /// The offset at the plane above it
     upper_12: Pipe,
+    /// The weight, at the multiplier
     weight_13: Pipe,
+    /// The lower offset, waiting for the product
     lower_13: Pipe,
+    /// The upper offset less the lower
     rise_13: Pipe,
+    /// The lower offset, plus any half for rounding
     lower_14: Pipe,
+    /// The rise times the weight
     product_14: Pipe,
+    /// The interpolated offset, in steps of the working value
     offset_15: Pipe,
+    /// The value plus its offset, before clamping
     sum_16: Pipe,
     /// Each plane's level, in quarters
     plane: Vec<Const>,
@@ -138,8 +152,7 @@ impl Logic for Corrector {
     }
 }
 
-/// Corrects each sub-pixel. From a write to the table until the first whole frame after the last one, it corrects
-/// nothing, so that no frame is made of two tables.
+/// Corrects each sub-pixel.
 #[derive(LogicBlock, Default)]
 pub struct Correctors {
     about: About,
@@ -152,12 +165,13 @@ pub struct Correctors {
     has_table: In<bool>,
     offsets_11: Packed<In>,
     inside_2: In<bool>,
-    /// From clock 3, in bit 0
+    /// inside_2 down the pipeline; bit 0 is clock 3
     on_panel: Pipe,
-    /// From clock 1, in bit 0
+    /// in_sof down the pipeline; bit 0 is clock 1
     boundaries: Reg,
     /// The table has been written since a boundary came in
     is_dirty: Reg<bool>,
+    /// No correction: the table was written in or just before this frame
     is_off: Reg<bool>,
     corrector: Vec<Corrector>,
     /// Where each sub-pixel's offsets start
@@ -168,10 +182,12 @@ pub struct Correctors {
 impl Correctors {
     pub fn new(demura: &Demura, working: Working, lanes: usize) -> Self {
         let (parts, planes, loadable) = (3 * lanes, demura.grid.planes.len(), demura.loadable);
+        let while_loading = "From a write to the table until the first whole frame after the last one, it\n\
+                             corrects nothing, so that no frame is made of two tables.";
         let first =
             |part: usize| part / 3 * demura.knot_bytes() + BUS_ORDER[part % 3] % demura.channels * planes;
         Self {
-            about: About::new("demura_correctors"),
+            about: About::new("demura_correctors").note_if(loadable, while_loading),
             in_data: In::new(working.bits()).times(parts),
             out_data: Out::new(working.bits()).times(parts),
             demura_table_we: In::bit().when(loadable),

@@ -13,24 +13,33 @@ pub struct Loader {
     demura_table_value: In,
     /// Writes `knot`
     knot_write: OutReg<bool>,
-    /// To the bank of the odd rows
+    /// The knot goes to the bank of the odd rows
     knot_bank: OutPipe<bool>,
-    /// At this address
+    /// The knot's address in its bank
     knot_address: OutPipe,
     /// Each channel's offset at each plane, the first in the lowest bits
     knot: Out,
     /// The table is whole
     has_table: OutReg<bool>,
+    /// Entry 0 has been written, and the last knot has not
     is_loading: Reg<bool>,
+    /// The last write completed a knot
     is_whole: Reg<bool>,
+    /// The bus addresses entry 0
     is_first: Pipe<bool>,
+    /// Entry 0 is being written
     restarts: Wire<bool>,
+    /// This write belongs to a load
     takes: Wire<bool>,
     /// The word's place in its knot
     part: Wire,
+    /// The place in its knot of the next word
     next_part: Pipe,
+    /// The knot's bus words, shifted in from the top
     words: Pipe,
+    /// The knot's column in the grid
     column: Pipe,
+    /// The knot is the table's last
     is_last: Pipe<bool>,
     last_part: Const,
     last_column: Const,

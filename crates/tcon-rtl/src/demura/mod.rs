@@ -1,11 +1,5 @@
 //! Demura: adds to each sub-pixel an offset that is interpolated between knots, in space and in grey.
 //!
-//! ```text
-//! in -+-> place -> table: even rows, odd rows -> down -> across -+
-//!     |              ^ loader                                    v
-//!     +------------------------- delay ------------------------> correctors -> out
-//! ```
-//!
 //! A number in a name is the clock, counted from the stage's input, on which it holds a pixel's data.
 
 mod corrector;
@@ -21,7 +15,12 @@ use crate::hdl::*;
 
 pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
     let Some(demura) = &tft.demura else { return };
-    top.describe(About::new("demura").docs_of(include_str!("mod.rs")));
+    top.describe(About::new("demura").docs_of(include_str!("mod.rs")).diagram([
+        (true, "in -+-> place -> table: even rows, odd rows -> surface -+"),
+        (demura.loadable, "    |              ^ loader                             |"),
+        (true, "    |                                                   v"),
+        (true, "    +-----------------------------------------------> correctors -> out"),
+    ]));
     top.add("place", place::Place::new(demura, design.input.lanes));
     if demura.loadable {
         top.add("loader", loader::Loader::new(demura));

@@ -11,7 +11,7 @@ pub struct Place {
     about: About,
     in_de: In<bool>,
     in_sof: In<bool>,
-    /// In the bank of the even rows, and in that of the odd
+    /// The knot's address in the bank of the even rows, and in that of the odd
     addresses_2: Packed<OutPipe>,
     /// The odd row's share, out of the spacing
     weight_2: OutPipe,
@@ -19,17 +19,25 @@ pub struct Place {
     starts_2: OutPipe<bool>,
     /// The pixels lie on the panel
     inside_2: OutPipe<bool>,
+    /// in_de on the last clock
     was_de: Reg<bool>,
-    /// Clocks along the line and lines down the frame; each stops with its last on the panel
+    /// Clocks along the line; stops at the panel's last
     x: Pipe,
+    /// Lines down the frame; stops at the panel's last
     y: Reg,
+    /// The line has run past the panel's width
     is_beside: Pipe<bool>,
+    /// The frame has run past the panel's height
     is_below: Reg<bool>,
     /// Where each bank's row starts
     row_start: Vec<Reg>,
+    /// The column of knots to the pixel's right; 0 in blanking
     column_1: Pipe,
+    /// The clock is the first of a cell
     starts_1: Pipe<bool>,
+    /// The position is within the panel's width and height
     inside_1: Pipe<bool>,
+    /// Lines below the top of the cell
     down: Wire,
     last_x: Const,
     last_y: Const,

@@ -17,24 +17,33 @@ struct Plane {
     pub weight_5: In,
     /// The clock is the first of a cell
     pub starts_8: In<bool>,
-    /// The same, a clock later
+    /// starts_8, a clock later
     pub starts_9: In<bool>,
     /// Each lane's offset
     pub offsets_11: Packed<OutPipe>,
+    /// The odd row's knot less the even row's
     rise_6: Pipe,
+    /// The odd row's share, at the multiplier
     weight_6: Pipe,
+    /// The even row's knot, waiting for the product
     even_6: Pipe,
+    /// The rise times the odd row's share
     product_7: Pipe,
+    /// The even row's knot, level with the product
     even_7: Pipe,
     /// The offset on the column of knots that is being read
     column_8: Pipe,
+    /// column_8 a clock later: as a cell starts, its left column
     column_9: Pipe,
+    /// The offset on the cell's left column, valid with starts_9
     left_9: Pipe,
+    /// The cell's right column less its left: the step for one pixel
     slope_9: Pipe,
-    /// The first lane's offset
+    /// The first lane's offset, accumulated across the cell
     sum_10: Pipe,
+    /// The slope times the lane's number
     multiple_9: Vec<Wire>,
-    /// What each lane adds to it
+    /// What this lane adds to sum_10
     ahead_10: Vec<Pipe>,
     spacing_bits: Const,
     lane_bits: Const,
@@ -115,7 +124,7 @@ pub struct Surface {
     /// For each lane, each channel's offset at each plane
     offsets_11: Packed<Out>,
     weight: Delay,
-    /// From clock 3, in bit 0
+    /// starts_2 down the pipeline; bit 0 is clock 3
     starts: Pipe,
     plane: Vec<Plane>,
 }

@@ -15,15 +15,18 @@ struct Bank {
     pub is_chosen: In<bool>,
     /// The knot to write
     pub write_address: In,
-    /// Its offset at each plane
+    /// The offsets to write, one for each plane
     pub write_data: In,
     /// The knot to read
     pub read_address: In,
-    /// Its offset at each plane
+    /// The offsets read, one for each plane
     pub read_data: OutPipe,
     tile: Vec<Memory>,
+    /// The write address lies in this tile, and the bank is chosen
     is_target: Vec<Pipe<bool>>,
+    /// The tile's read data, registered
     tile_data: Vec<Pipe>,
+    /// The tile being read, one and then two clocks after read_address
     read_tile: Vec<Pipe>,
     tile_bits: Const,
 }

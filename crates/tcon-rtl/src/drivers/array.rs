@@ -37,9 +37,9 @@ pub(super) struct Steps {
     array_is_scanning: OutReg<bool>,
     /// A step's rising edges are due
     array_rises: Out<bool>,
-    /// Its falling edges are
+    /// A step's falling edges are due
     array_falls: Out<bool>,
-    /// The last of them end the scan
+    /// The falling edges that end the scan are due
     array_ends: Out<bool>,
     /// No step has come for two lines, so the clocks rest
     array_is_paused: Out<bool>,
@@ -48,24 +48,33 @@ pub(super) struct Steps {
     /// A frame that starts now would be driven
     array_is_ready: Out<bool>,
     drivers_goa_late: OutReg<bool>,
+    /// The scan must stop: the panel's signals are off or must go off
     is_halted: Wire<bool>,
     /// A boundary has come, and the time for its scan has not
     is_armed: Reg<bool>,
-    /// Negative once it has
+    /// Clocks from the boundary to the scan's start; negative once due
     countdown: Pipe,
     /// The scan has had no line of video yet
     is_fresh: Pipe<bool>,
-    /// The lines of video that it has yet to get
+    /// Lines of video that the scan has yet to get
     rows_due: Pipe,
+    /// rows_due was not 0 on the last clock
     has_rows_due: Pipe<bool>,
+    /// A line of video times this step
     takes_row: Wire<bool>,
+    /// The scan starts on this clock
     starts: Wire<bool>,
+    /// A step starts on this clock
     steps: Wire<bool>,
     /// Clocks since the step began. It stops at its top bit
     age: Pipe,
+    /// The age at which a step that is timed here ends
     last_clock: Pipe,
+    /// The age has just passed drivers_gate_start
     rise_is_due: Pipe<bool>,
+    /// The age has just passed drivers_gate_end
     fall_is_due: Pipe<bool>,
+    /// The step has lasted drivers_goa_line clocks
     line_is_over: Pipe<bool>,
     /// The step has had its rising edges, and not yet its falling ones
     is_open: Reg<bool>,
@@ -157,7 +166,7 @@ impl Logic for Steps {
         self.array_is_scanning.next = !self.is_halted.val()
             && !self.array_ends.val()
             && (self.array_is_scanning.val() || self.starts.val());
-        comment!("A scan that is halted leaves its token in the glass, and so may a power-up.");
+        comment!("Set whenever the glass may hold a stray token, until a whole scan has clocked it out.");
         self.array_is_flushing.next = !self.array_ends.val()
             && (self.array_is_flushing.val()
                 || !self.power_rails.val().get_bit(1)
@@ -192,25 +201,37 @@ pub(super) struct Pins {
     gate_reset: OutReg<bool>,
     gate_lc1: OutReg<bool>,
     gate_lc2: OutReg<bool>,
-    /// The setting, kept to what cannot make a stage's clock overlap its reset's
+    /// Lines that a clock stays high, limited so that a stage's clock never overlaps its reset
     high_lines: Pipe,
     /// Steps until the first row's clock. It stops at -8
     ahead: Pipe,
     /// Pulses from the first row's on that are still to come; then it goes negative
     pulses_left: Pipe,
+    /// The scan has reached its first pulse, dummies included
     has_begun: Pipe<bool>,
+    /// pulses_left is above 0
     has_pulses: Pipe<bool>,
+    /// The next step is the scan's last
     is_over: Pipe<bool>,
-    /// One bit for each clock: the next to rise, those that are high, and those that stay so in the next step
+    /// One-hot: the gate clock that rises next
     next_clock: Pipe,
+    /// One bit for each gate clock that is high
     high: Pipe,
+    /// One bit for each gate clock that may stay high in the next step
     staying: Wire,
+    /// This STV starts with the next step
     stv_is_due: Vec<Pipe<bool>>,
+    /// Steps for which this STV stays high
     stv_left: Vec<Pipe>,
+    /// A step has risen since the scan began or paused
     is_awake: Pipe<bool>,
+    /// The pins may be active
     is_driving: Wire<bool>,
+    /// Scans since the hold clocks swapped, counted from 1
     scans: Reg,
+    /// The hold clocks swap when this scan ends
     swap_is_due: Pipe<bool>,
+    /// A scan ended on the last clock
     has_ended: Reg<bool>,
     /// The clock of the first step, for each lead
     first_clock: Vec<Const>,

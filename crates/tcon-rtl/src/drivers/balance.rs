@@ -17,17 +17,25 @@ pub(super) struct Balance {
     driven_frame_ends: In<bool>,
     pattern_running: In<bool>,
     drivers_swap: OutPipe<bool>,
+    /// A frame has been started since reset
     has_started: Reg<bool>,
     /// Clocks spent positive, less those spent negative. It stops at eight times 2^SPAN_BITS
     charge: Reg,
+    /// The charge is beyond 2^SPAN_BITS clocks either way
     is_lopsided: Wire<bool>,
+    /// The charge has reached its limit
     is_saturated: Wire<bool>,
+    /// A frame starts after a negative one
     pair_ends: Wire<bool>,
     /// `token_rows` as the last driven frame ended
     rows_before: Pipe,
+    /// rows_before is valid
     has_rows_before: Reg<bool>,
+    /// pattern_running on the last clock
     generator_ran: Pipe<bool>,
+    /// This pair's frames differ in their rows or their source
     is_uneven: Reg<bool>,
+    /// Uneven or lopsided pairs so far; the parity above bit 1 is the swap
     uneven_pairs: Reg,
     /// A frame time fits this many bits
     span_bits: Const,

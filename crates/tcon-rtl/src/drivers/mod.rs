@@ -1,14 +1,4 @@
 //! Source and gate timing.
-//!
-//! ```text
-//!           ┌ source ─────────────────────> HCLK, STH, data
-//! stream ───┤
-//!           └ timer ─> rows ──────────────> LOAD, POL, STV, CPV, OE
-//!               │       ├─> balance ──────> the frame count
-//!               └───────┴─> the ladder
-//! ```
-//!
-//! For a gate array, its steps and its clocks take the place of STV, CPV and OE.
 
 mod array;
 mod balance;
@@ -24,9 +14,18 @@ use crate::hdl::*;
 
 pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
     let Some(drivers) = &tft.drivers else { return };
+    let has_array = drivers.array.is_some();
     top.describe(
         About::new("drivers")
             .docs_of(include_str!("mod.rs"))
+            .diagram([
+                (true, "stream -+-> source ------------> HCLK, STH, data"),
+                (!has_array, "        +-> timer -> rows -----> LOAD, POL, STV, CPV, OE"),
+                (has_array, "        +-> timer -> rows -----> LOAD, POL"),
+                (true, "                      +-> balance -> the frame count"),
+                (has_array, "timer -> array_steps -> array_clocks -> the gate array's pins"),
+                (tft.ladder.is_some(), "timer, rows -> the ladder"),
+            ])
             .latency("set by the drivers_* edge registers, which count from the end of a line"),
     );
     top.add("drivers_source", source::Source::new(drivers, tft.working.panel_bits, design.input.lanes));

@@ -9,7 +9,7 @@ pub(super) struct Pulse {
     pub clocks: In,
     /// The timer's value at which the pulse starts
     pub start_at: In,
-    /// And at which it ends
+    /// The timer's value at which the pulse ends
     pub end_at: In,
     /// This row has the pulse
     pub may_start: In<bool>,
@@ -19,8 +19,11 @@ pub(super) struct Pulse {
     pub begins: Out<bool>,
     /// The pulse
     pub active: OutReg<bool>,
+    /// The timer was at start_at on the last clock
     start_is_due: Pipe<bool>,
+    /// The timer was at end_at on the last clock
     end_is_due: Pipe<bool>,
+    /// The pulse is cut, or has reached its end
     ends: Wire<bool>,
 }
 

@@ -1,13 +1,16 @@
-//! Loads each finished line, steps the gate chips to its row and opens the gate.
-//!
-//! Whatever the settings and the input, a frame gets its STV only once the token before it has been stepped
-//! through `drivers_rows` rows, and the tokens' frames take turns at the polarities.
+//! Loads each finished line into the source chips, and sets its polarity.
 
 use tcon_spec::drivers::{Control, Drivers};
 use tcon_spec::tft::Tft;
 
 use super::pulse::Pulse;
 use crate::hdl::*;
+
+const GATE_CHIPS: &str = "It steps the gate chips to the line's row, and opens the gate. Whatever the\n\
+    settings and the input, a frame gets its STV only once the token before it has been stepped through\n\
+    `drivers_rows` rows, and the tokens' frames take turns at the polarities.";
+const GATE_ARRAY: &str = "A frame is driven only if the gate array is ready for it, and the driven frames take turns\n\
+    at the polarities.";
 
 #[derive(LogicBlock, Default)]
 pub(super) struct Rows {
@@ -48,24 +51,41 @@ pub(super) struct Rows {
     stv: Pulse,
     cpv: Pulse,
     gate: Pulse,
+    /// Ends every pulse: a new row starts, or the timer has stopped
     cut: Wire<bool>,
+    /// The timer was at drivers_pol on the last clock
     pol_is_due: Pipe<bool>,
+    /// Neighbouring columns have opposite polarities; changes with POL
     alternate: Reg<bool>,
+    /// A row step began on the last clock
     token_moved: Reg<bool>,
+    /// Row steps until the token has left the last row
     token_rows_left: Reg,
+    /// The token is on its last row, or gone
     token_is_leaving: Pipe<bool>,
+    /// The last frame that got a token had the positive turn
     token_was_positive: Reg<bool>,
     /// The token may date from before the reset or the power-up
     token_is_unknown: Reg<bool>,
+    /// A new token may enter
     glass_is_clear: Wire<bool>,
+    /// The frame that is due finds the glass busy, and is not driven
     is_skipped: Wire<bool>,
+    /// phase_inverts at the last frame boundary
     next_frame_inverts: Pipe<bool>,
+    /// This frame's polarity is the opposite of its turn
     frame_inverts: Reg<bool>,
+    /// A boundary has come, and its first row has not
     frame_is_due: Reg<bool>,
+    /// This frame may open the gates
     frame_is_driven: Reg<bool>,
+    /// This frame has the positive turn
     frame_is_positive: Reg<bool>,
+    /// The row's number modulo 4, for the inversion pattern
     row: Reg,
+    /// This row starts a driven frame
     row_has_stv: Reg<bool>,
+    /// This row has had its step
     row_has_stepped: Reg<bool>,
     stopped: Const,
     has_array: Const<bool>,
@@ -82,6 +102,8 @@ impl Rows {
         Self {
             about: About::new("drivers_rows")
                 .docs_of(include_str!("rows.rs"))
+                .note_if(drivers.array.is_none(), GATE_CHIPS)
+                .note_if(drivers.array.is_some(), GATE_ARRAY)
                 .latency("3 clocks from drivers_time to a pin"),
             supervisor_tripped: In::bit().when(design.supervisor.is_some()),
             power_rails: In::new(4).reset(15).when(tft.power.is_some()),
@@ -155,7 +177,7 @@ impl Logic for Rows {
             self.alternate.next = self.drivers_inversion.val().get_bit(2);
         }
 
-        comment!("Follow the token through the gate chips.");
+        comment!("Follow the token, the bit that STV puts into the gate shift register.");
         self.token_moved.next = self.cpv.begins.val();
         self.token_is_leaving.next = ((self.token_rows_left.val() >> 1) == 0) & !self.token_moved.val();
         if self.has_array.val() {
@@ -182,7 +204,7 @@ impl Logic for Rows {
         self.driven_frame_ends.next =
             self.drivers_row_start.val() & self.frame_is_due.val() & self.frame_is_driven.val();
 
-        comment!("A frame that finds a token on the glass only steps it on, with the gates masked.");
+        comment!("A frame that starts before the last scan has ended is not driven.");
         self.is_skipped.next =
             self.frame_is_due.val() & !self.glass_is_clear.val() & !self.token_is_unknown.val();
         self.drivers_skipped.next = self.drivers_row_start.val() & self.is_skipped.val();

@@ -22,14 +22,20 @@ pub(super) struct Source {
     hclk_pin: OutReg<bool>,
     sth_pin: OutReg<bool>,
     source_data: Packed<OutReg>,
-    /// The pixels wait here while STH goes ahead.
+    /// The pixels' delay line, which lets STH go ahead
     waiting: Vec<Pipe>,
+    /// in_de down that delay line, the latest in bit 0
     was_de: Reg,
     line_begins: Wire<bool>,
+    /// Clocks since the line began; stops at its top bit
     counted: Reg,
+    /// `counted`, but 0 on a line's first clock
     age: Wire,
+    /// HCLK, active high, a clock ahead of its pin
     hclk: Reg<bool>,
+    /// STH, active high, a clock ahead of its pin
     sth: Reg<bool>,
+    /// source_data takes a new word on this clock
     next_word: Wire<bool>,
     too_old: Const,
     oldest: Const,

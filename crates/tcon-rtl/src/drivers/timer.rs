@@ -11,11 +11,15 @@ pub(super) struct Timer {
     in_sof: In<bool>,
     drivers_row_start: Out<bool>,
     drivers_frame_start: Out<bool>,
-    /// Its top bit says that it has stopped.
+    /// Clocks since the row started; stops at its top bit
     drivers_time: OutReg,
+    /// in_de on the last clock
     was_de: Reg<bool>,
+    /// The next value of `ended`
     line_ends: Wire,
+    /// The fall of DE on its way to drivers_row_start, the latest in bit 0
     ended: Reg,
+    /// in_sof on its way to drivers_frame_start, the latest in bit 0
     boundaries: Reg,
     last: Const,
     stopped: Const,

@@ -67,13 +67,19 @@ struct Channel {
     value: OutPipe,
     bend: Vec<Deviation>,
     wait: Vec<Delay>,
+    /// The input code, on the clock on which it is scaled
     late_code: Wire,
+    /// The code's bits repeated: its fraction of full scale
     repeated: Wire,
-    /// What the curve adds to the scaled code
+    /// The half that rounds, plus anything that a curve adds
     offset: Wire,
+    /// The code on the working scale, before rounding
     scaled: Pipe,
+    /// The sum that holds the bits which rounding drops
     fine: Wire,
+    /// The rounded working value, before the last corrections
     rounded: Pipe,
+    /// Rounding went upwards
     was_raised: Pipe<bool>,
     tie: Const,
     is_bent: Const<bool>,
@@ -177,18 +183,31 @@ struct Deviation {
     code: In,
     /// What the curve adds to the scaled code
     offset: OutPipe,
+    /// is_above down the pipeline; bit 0 is clock 1
     above_knee: Pipe,
+    /// The code is at the knee or above it
     is_above: Wire<bool>,
+    /// The code at the multiplier, clock 1
     code_1: Pipe,
+    /// The change in t for one code on this side of the knee, clock 1
     slope: Pipe,
+    /// The code times the slope, clock 2
     product: Pipe,
+    /// The distance from the knee, about 0 to 1, clock 3
     t: Pipe,
+    /// t, waiting for its square
     t_4: Pipe,
+    /// t, level with its fourth power
     t_5: Pipe,
+    /// t^2, clock 4
     t_squared: Pipe,
+    /// t^4, clock 5
     t_fourth: Pipe,
+    /// 1 - t below the knee and 1 - t^4 from it on, clock 6
     share: Pipe,
+    /// The share times the peak, clock 7
     deviation: Pipe,
+    /// The deviation, or 0 while the curve is off, clock 8
     gated: Pipe,
     knee: Const,
     slopes: Vec<Const>,

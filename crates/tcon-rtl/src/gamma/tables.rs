@@ -17,9 +17,13 @@ pub struct Tables {
     write: Vec<In<bool>>,
     index: Vec<In>,
     value: Vec<In>,
+    /// The channel's table entry from the bus, limited to full scale
     entry: Vec<Pipe>,
+    /// A loaded table has been swapped in since reset
     has_swapped: Reg<bool>,
+    /// The loaded bank on show: 0 for bank 2, 1 for bank 3
     shown: Reg<bool>,
+    /// The bank that pixels are looked up in
     bank: Pipe,
     rom: Vec<Memory>,
     ram: Vec<Memory>,
@@ -49,10 +53,10 @@ impl Tables {
         };
         let has_rom = !loadable || design.memory_wrappers;
         let names = |part: &str| BUS_ORDER.map(|channel| format!("gamma_{}_{part}", CHANNELS[channel]));
-        let purpose = "Looks each code up. Bank 0 is the built-in curve and bank 1 plain scaling; where the tables are\n\
-                       loadable, the bus fills whichever of banks 2 and 3 is not on show.";
+        let purpose = "Looks each code up. Bank 0 is the built-in curve and bank 1 plain scaling.";
         Self {
-            about: About::module("gamma", purpose),
+            about: About::module("gamma", purpose)
+                .note_if(loadable, "The bus fills whichever of banks 2 and 3 is not on show."),
             in_data: In::new(code_bits).times(parts),
             out_data: OutPipe::new(bits).times(parts),
             gamma_srgb_mode: In::bit().reset(true).when(tft.srgb.is_some()),

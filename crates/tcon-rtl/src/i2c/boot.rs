@@ -31,7 +31,7 @@ pub struct Boot {
     pub request: Out<bool>,
     /// The register's byte address
     pub address: Out,
-    /// Its value
+    /// The value to write to the register
     pub word: Out,
     /// The register bus has taken the write
     pub ack: In<bool>,
@@ -39,11 +39,11 @@ pub struct Boot {
     pub busy: OutReg<bool>,
     /// Boot has ended, well or not
     pub done: OutReg<bool>,
-    /// It ended without a whole image
+    /// Boot ended without a whole image
     pub failed: OutReg<bool>,
     /// The whole image has been applied
     pub loaded: OutReg<bool>,
-    /// It failed after some records had been applied
+    /// Boot failed after some records had been applied
     pub partial: OutReg<bool>,
     /// The last attempt found a line held low
     pub stuck: OutReg<bool>,
@@ -56,8 +56,11 @@ pub struct Boot {
     /// The last attempt found a damaged record
     pub corrupt: OutReg<bool>,
     loader: Loader,
+    /// A pass over the image is under way
     reading: Reg<bool>,
+    /// The checking pass succeeded, so passes now write registers
     applying: Reg<bool>,
+    /// Failed attempts at this pass
     failures: Reg,
     last_attempt: Const,
 }

@@ -34,14 +34,21 @@ pub struct Controller {
     sensor_valid: Out<bool>,
     sensor_error: Out<bool>,
     reader: Reader,
-    /// One or none of each.
+    /// Reads the boot image
     loading: Vec<Boot>,
+    /// Reads the temperature
     sensing: Vec<Thermometer>,
+    /// The bus is the EEPROM's until boot ends, and then the sensor's
     for_eeprom: Wire<bool>,
+    /// A transfer, or the reset, has just ended
     between: Reg<bool>,
+    /// The wait before the next transfer is running
     waiting: Reg<bool>,
+    /// Clocks of that wait so far
     timer: Pipe,
+    /// The wait is over
     due: Reg<bool>,
+    /// Starts a transfer; high for one clock
     beginning: Reg<bool>,
     has_sensor: Const<bool>,
     wide_address: Const<bool>,
@@ -56,13 +63,14 @@ impl Controller {
         let (boots, senses) = (eeprom.is_some(), sensor.is_some());
         let eeprom_limit = eeprom.as_ref().map_or(0, |eeprom| eeprom.delay_clocks - 2);
         let sensor_limit = sensor.as_ref().map_or(0, |sensor| sensor.period_clocks - 2);
+        let purpose = match (boots, senses) {
+            (true, true) => "The I2C bus of the boot EEPROM and the temperature sensor.",
+            (true, false) => "The I2C bus of the boot EEPROM.",
+            (false, _) => "The I2C bus of the temperature sensor.",
+        };
         let flag = || Out::bit().when(boots);
         Self {
-            about: About::module(
-                "i2c_controller",
-                "The I2C bus of the boot EEPROM and the temperature sensor.",
-            )
-            .latency("set by the bus"),
+            about: About::module("i2c_controller", purpose).latency("set by the bus"),
             boot_req: flag(),
             boot_we: flag(),
             boot_addr: Out::new(ADDRESS_BITS).when(boots),

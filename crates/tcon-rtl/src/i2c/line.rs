@@ -13,10 +13,11 @@ pub struct Line {
     pub level: OutReg<bool>,
     /// An I2C line
     sync: Synchroniser<bool>,
+    /// Samples in a row that differ from `level`
     run: Reg,
     /// Earlier samples, which are taken in reset too.
     history: Pipe,
-    /// Its upper bit is set while the synchroniser holds the last sample from the reset.
+    /// Bit 1 is set while the synchroniser holds the last sample from the reset
     waking: Reg,
     last: Const,
     all_high: Const,

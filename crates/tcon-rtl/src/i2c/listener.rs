@@ -30,12 +30,19 @@ pub struct Listener {
     pub stop: OutReg<bool>,
     clock_line: Line,
     data_line: Line,
+    /// The filtered SCL on the last clock
     scl_was: Reg<bool>,
+    /// The filtered SDA on the last clock
     sda_was: Reg<bool>,
+    /// SDA as SCL last rose, or as the timer last expired
     sampled: Reg<bool>,
+    /// SCL has changed, or SDA has while SCL is high
     moved: Wire<bool>,
+    /// The lines have been still for long enough
     expired: Wire<bool>,
+    /// A change is being timed
     timing: Reg<bool>,
+    /// Clocks since that change
     timer: Pipe,
     condition_limit: Const,
     drive_limit: Const,

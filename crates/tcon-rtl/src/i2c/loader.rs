@@ -26,7 +26,7 @@ pub struct Loader {
     pub has_byte: In<bool>,
     /// A checked record is being written
     pub replaying: OutPipe<bool>,
-    /// The verdict: at most one of these rises.
+    /// The whole image has passed its checks
     pub good: OutPipe<bool>,
     /// There is no image
     pub blank: OutPipe<bool>,
@@ -38,22 +38,34 @@ pub struct Loader {
     pub request: OutReg<bool>,
     /// The register's byte address
     pub address: Out,
-    /// Its value
+    /// The value to write to the register
     pub word: OutPipe,
     /// The register bus has taken the write
     pub ack: In<bool>,
     buffer: Memory,
+    /// The part of the image that the next byte belongs to
     part: Pipe<Part>,
+    /// The step in writing a checked record to the registers
     replay: Reg<Replay>,
+    /// The byte's place in its part; also the record buffer's address
     count: Pipe,
+    /// The running CRC-32 of the image
     crc: Pipe,
+    /// A bit of a stored CRC was wrong
     crc_differs: Pipe<bool>,
+    /// `data` is the header byte expected here
     header_matches: Pipe<bool>,
+    /// This record is the image's last
     is_last: Pipe<bool>,
+    /// Bytes in each word of this record, less one
     last_of_word: Pipe,
+    /// Data bytes in this record, less one
     last_of_data: Pipe,
+    /// `count` is at the record's last data byte
     at_end: Pipe<bool>,
+    /// The register to write next, in words
     word_address: Pipe,
+    /// Bytes already shifted into `word`
     filled: Pipe,
     header: Vec<Const>,
     magic_bytes: Const,

@@ -45,22 +45,31 @@ pub struct Reader {
     pub has_byte: OutPipe<bool>,
     /// The transfer is over
     pub done: OutReg<bool>,
-    /// These two go with `done`.
+    /// With `done`: the device did not acknowledge
     pub missing: OutPipe<bool>,
-    /// A line would not go high
+    /// With `done`: a line would not go high
     pub stuck: OutPipe<bool>,
     clock_line: Line,
     data_line: Line,
+    /// The byte or the bus condition under way
     symbol: Pipe<Symbol>,
+    /// The part of the SCL period under way
     phase: Reg<Phase>,
     /// Bits of this byte, or pulses before a START.
     count: Pipe,
+    /// Clocks into this phase
     timer: Pipe,
+    /// The phase has had its time
     due: Reg<bool>,
+    /// The bit is a byte's ninth, its acknowledgement
     at_ack: Wire<bool>,
+    /// The symbol is a byte that the device sends
     is_data: Pipe<bool>,
+    /// The symbol is a START, a repeated START or a STOP
     is_condition: Pipe<bool>,
+    /// SDA is to be pulled low for this bit
     sends_zero: Pipe<bool>,
+    /// This bit is ours and SDA is released, so it must read high
     expects_one: Pipe<bool>,
     hold_limit: Const,
     setup_limit: Const,

@@ -26,23 +26,37 @@ pub struct Target {
     bus_error: In<bool>,
     i2c_error: OutReg<bool>,
     listener: Listener,
+    /// What the byte on the bus is for
     expecting: Reg<Expecting>,
     /// Rises of SCL in this byte, its acknowledgement included.
     bit_count: Reg,
+    /// The byte's place in its 32-bit word, the top byte first
     byte_count: Reg,
+    /// The byte coming in or going out, top bit first
     shifter: Pipe,
+    /// The register to access next, in words
     word_address: Reg,
+    /// A register read is due, and has not been requested yet
     wants_word: Reg<bool>,
-    /// What the next `drive` is to do.
+    /// Eight bits are in, so the acknowledgement is next
     ends_byte: Pipe<bool>,
+    /// The acknowledgement has been clocked
     ends_ack: Pipe<bool>,
+    /// At the next `drive`: send the shifter's top bit
     sends_bit: Pipe<bool>,
+    /// At the next `drive`: start the next byte of a read
     sends_byte: Pipe<bool>,
+    /// At the next `drive`: answer a byte that is for this target
     takes_byte: Pipe<bool>,
+    /// At the next `drive`: shift the word on by one byte
     turns_word: Pipe<bool>,
+    /// At the next `drive`: the word's last byte starts, so fetch the next word
     ends_read_word: Pipe<bool>,
+    /// At the next `drive`: take the address's high byte
     takes_high: Pipe<bool>,
+    /// At the next `drive`: take the address's low byte
     takes_low: Pipe<bool>,
+    /// The address's low byte is not a multiple of 4
     is_misaligned: Pipe<bool>,
     /// `drive`, with the last access over.
     proceeds: Wire<bool>,

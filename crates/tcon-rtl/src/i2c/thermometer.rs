@@ -25,7 +25,9 @@ pub struct Thermometer {
     pub valid: OutReg<bool>,
     /// A reading has failed
     pub error: OutReg<bool>,
+    /// This transfer's first byte has come
     has_degrees: Pipe<bool>,
+    /// That byte: whole degrees Celsius, in two's complement
     degrees: Pipe,
 }
 

@@ -25,26 +25,38 @@ pub struct Framer {
     framed_vs: Out<bool>,
     /// The pixels, as on their pins
     framed_data: Out,
+    /// The HS pin's delay line, a clock for each stage
     hs: Vec<Reg<bool>>,
+    /// The VS pin's delay line, a clock for each stage
     vs: Vec<Reg<bool>>,
+    /// The data pins' delay line, a clock for each stage
     data: Vec<Pipe>,
-    /// Rises while HS looks active, and falls while not. A sync is mostly inactive, so this is negative
-    /// unless its polarity is the other one
+    /// Up while HS looks active, down while not; negative unless its polarity is the other one
     h_vote: Reg,
-    /// The same for VS, once in each line
+    /// Likewise for VS, once in each line
     v_vote: Reg,
+    /// HS, active high
     in_h_sync: Wire<bool>,
+    /// VS, active high
     in_v_sync: Wire<bool>,
+    /// in_h_sync on the last clock
     was_in_h_sync: Reg<bool>,
+    /// in_v_sync on the last clock
     was_in_v_sync: Reg<bool>,
     line_begins: Wire<bool>,
+    /// The line is still in its sync or back porch
     is_before_pixels: Reg<bool>,
-    /// Both count from one
+    /// Clocks since HS began, from 1; stops at its top bit
     column: Reg,
+    /// Lines since VS began, from 1; stops at its top bit
     line: Reg,
+    /// `column` has passed timing_h_active_start
     in_columns: Reg<bool>,
+    /// `column` has passed timing_h_active_end
     past_columns: Pipe<bool>,
+    /// `line` has passed timing_v_active_start
     in_lines: Pipe<bool>,
+    /// `line` has passed timing_v_active_end
     past_lines: Pipe<bool>,
     hs_low: Const<bool>,
     vs_low: Const<bool>,

@@ -1,4 +1,4 @@
-//! From the video pins to the stream: finds the frame boundaries, and measures the timing.
+//! From the video pins to the stream: finds the frame boundaries.
 
 mod framer;
 mod stream;
@@ -14,7 +14,11 @@ pub(crate) fn add(design: &Design, top: &mut Assembly) {
     if design.stream.is_some() {
         return stream::add(design, top);
     }
-    top.describe(About::new("input").docs_of(include_str!("mod.rs")));
+    top.describe(
+        About::new("input")
+            .docs_of(include_str!("mod.rs"))
+            .note_if(design.measures_input(), "It measures the timing for the status registers."),
+    );
     let (latency, receiver) = (Input::LATENCY - input_gate::LATENCY, Receiver::new(design));
     if design.input.mode == Mode::Hv {
         top.add("input_framer", framer::Framer::new(design));
@@ -47,19 +51,27 @@ struct Receiver {
     out_data: OutPipe,
     input_hs_low: OutReg<bool>,
     input_vs_low: OutReg<bool>,
+    /// DE, registered and made active high
     de: Reg<bool>,
+    /// HS, registered; active high if it has the panel file's polarity
     hs: Reg<bool>,
+    /// VS, registered; active high if it has the panel file's polarity
     vs: Reg<bool>,
+    /// The pixels, registered
     data: Pipe,
-    /// Only if the pins have another format than the stream
+    /// Brings the pins' pixel format to the stream's
     unpack: Vec<Unpack>,
     /// HS has the opposite of the panel file's polarity
     hs_was_inverted: Reg<bool>,
+    /// VS has the opposite of the panel file's polarity
     vs_was_inverted: Reg<bool>,
+    /// hs_was_inverted, updated as a line begins
     hs_is_inverted: Wire<bool>,
+    /// vs_was_inverted, updated as a line begins
     vs_is_inverted: Wire<bool>,
-    /// Counts down through zero, so that its sign is the time-out
+    /// Clocks without DE until a boundary is made; negative when one is due
     patience: Reg,
+    /// A frame boundary, a clock ahead of out_sof
     boundary: Wire<bool>,
     de_low: Const<bool>,
     hs_low: Const<bool>,
@@ -68,7 +80,7 @@ struct Receiver {
     follows_polarity: Const<bool>,
     /// Clocks without DE, less one, that make a boundary
     after_pixel: Const,
-    /// And then another
+    /// Clocks without DE, less one, from a boundary to the next
     after_boundary: Const,
 }
 
@@ -154,16 +166,21 @@ struct Meter {
     input_v_active: OutReg,
     input_v_total: OutReg,
     input_frame_clocks: OutReg,
+    /// in_de on the last clock
     was_de: Reg<bool>,
+    /// in_hs on the last clock
     was_hs: Pipe<bool>,
+    /// A line has begun since the frame boundary
     has_lines: Reg<bool>,
     line_begins: Wire<bool>,
     sync_begins: Wire<bool>,
     /// Clocks since a line began
     column: Pipe,
-    /// Lines, HS pulses and clocks since the frame boundary
+    /// Lines with DE since the frame boundary
     lines: Reg,
+    /// HS pulses since the frame boundary
     syncs: Reg,
+    /// Clocks since the frame boundary
     clocks: Reg,
     column_top: Const,
     line_top: Const,

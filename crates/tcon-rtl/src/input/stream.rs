@@ -48,34 +48,44 @@ struct Queue {
     head_pop: In<bool>,
     /// There is a word at the head
     head_valid: OutReg<bool>,
-    /// It begins a frame
+    /// The head begins a frame
     head_is_first: Out<bool>,
-    /// Its TLAST
+    /// The head's TLAST
     head_is_last: Out<bool>,
-    /// Its pixels
+    /// The head's pixels
     head_data: Out,
     /// The stream's side has been reset, and has not seen `runs` low since
     was_reset: Reg<bool>,
+    /// The stream's side takes words; while low, its pointer is cleared
     accepts: Reg<bool>,
     /// The last transfer ended a frame, or there has been none
     is_between_frames: Reg<bool>,
     /// The pixel side asks for words
     runs_sync: Synchroniser<bool>,
+    /// The pixel side asks for words
     runs: Reg<bool>,
     /// The stream's side takes words
     accepts_sync: Synchroniser<bool>,
     /// The stream's side has been reset
     reset_sync: Synchroniser<bool>,
+    /// Both sides run, so the FIFO may be read
     is_open: Reg<bool>,
+    /// TDATA without its padding
     pixels: Wire,
     fifo: AsyncFifo,
     /// The FIFO's output is a word
     has_fetched: Reg<bool>,
+    /// `middle` holds a word
     has_middle: Reg<bool>,
+    /// The word between the FIFO and the head
     middle: Pipe,
+    /// The oldest word: {pixels, TLAST, first of a frame}
     head: Pipe,
+    /// The head is empty or being taken, so it loads
     head_moves: Wire<bool>,
+    /// The middle is empty or moving on, so it loads
     middle_moves: Wire<bool>,
+    /// The FIFO's output is empty or moving on, so it is read
     fetches: Wire<bool>,
     unpack: Vec<Unpack>,
     most_words: Const,
@@ -194,10 +204,15 @@ struct Merger {
     awaits_first: Reg<bool>,
     /// This frame has been the stream's so far
     is_showing: Reg<bool>,
+    /// The head is the raster's next pixel
     takes: Wire<bool>,
+    /// The head belongs to no frame on show, and is thrown away
     drops: Wire<bool>,
+    /// The raster needs a pixel, and there is none
     starves: Wire<bool>,
+    /// The stream's frame does not start where the raster's does
     misses_frame: Wire<bool>,
+    /// TLAST is not at the line's last pixel
     misses_line: Wire<bool>,
     start_bit: Const,
     /// Otherwise it ends a frame, and one that is out of place shows in the word after it

@@ -8,11 +8,13 @@ use crate::hdl::*;
 #[derive(LogicBlock, Default)]
 pub struct Unpack {
     about: About,
-    /// As on the pins
+    /// The pixels in the format of the pins
     pub bus: In,
-    /// As on the stream
+    /// The pixels in the format of the stream
     pub pixels: Out,
+    /// One sub-pixel, at its depth on the pins
     field: Vec<Wire>,
+    /// One sub-pixel, at the stream's depth
     code: Vec<Wire>,
     lsb: Vec<Const>,
     spare: Vec<Const>,

@@ -16,11 +16,15 @@ pub(super) struct Decoder {
     ladder_positive: OutReg<bool>,
     ladder_segment: Packed<OutReg<bool>>,
     ladder_step: OutReg,
+    /// in_de on the last clock
     was_de: Pipe<bool>,
+    /// The red code of the line's first pixel
     sampled: Pipe,
+    /// The low bits of `sampled`, held from the row's start
     held: Pipe,
     /// Whether the code has reached each inner tap.
     reached: Vec<Pipe<bool>>,
+    /// The low bits of the code at which the held code's segment starts
     base: Pipe,
     /// The code of each inner tap.
     tap_codes: Vec<Const>,

@@ -1,10 +1,4 @@
 //! The logic of the gamma-voltage ladder. Its switches and its decoder change together with LOAD.
-//!
-//! ```text
-//! row start ─> sets ─> switches (positive), switches (negative) ─> current sources
-//! stream ────> decoder ──────────────────────────────────────────> the first column's DAC
-//! timer ─────> sleep ────────────────────────────────────────────> the end buffers
-//! ```
 
 mod decoder;
 mod sets;
@@ -22,6 +16,12 @@ pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
     top.describe(
         About::new("ladder")
             .docs_of(include_str!("mod.rs"))
+            .diagram([
+                (sets > 1, "row start -> sets -> switches (positive and negative) -> current sources"),
+                (sets == 1, "trims -----> switches (positive and negative) ---------> current sources"),
+                (true, "stream ----> decoder ----------------------------------> the first column's DAC"),
+                (true, "timer -----> sleep ------------------------------------> the end buffers"),
+            ])
             .latency("its pins change on the clock on which LOAD goes active"),
     );
     if sets > 1 {

@@ -16,9 +16,13 @@ pub(super) struct Sets {
     ladder_swap: In<bool>,
     /// The trim set of the row, from 0
     ladder_set: OutReg,
+    /// The low bits of phase_frame at the last boundary
     frame: Reg,
+    /// This frame uses ladder_alternate
     is_alternate: Wire<bool>,
+    /// The next line's place in the pattern
     position: Reg,
+    /// The pattern's entry for the next line; sets count from 1
     upcoming: Pipe,
     sets: Const,
 }

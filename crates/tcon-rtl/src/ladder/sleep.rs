@@ -11,7 +11,9 @@ pub(super) struct Sleep {
     ladder_sleep_after: In,
     ladder_power_save: In<bool>,
     ladder_enable: OutReg<bool>,
+    /// A line has begun to shift, and its row has not started
     line_is_waiting: Reg<bool>,
+    /// The timer was at ladder_sleep_after on the last clock
     sleep_is_due: Pipe<bool>,
 }
 

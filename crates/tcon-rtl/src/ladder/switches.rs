@@ -18,6 +18,7 @@ pub(super) struct Switches {
     trims: Vec<Vec<In>>,
     sourced: Packed<OutReg>,
     sunk: Packed<OutReg>,
+    /// The tap's trim for this line: positive sources current, negative sinks it
     trim: Vec<Pipe>,
 }
 

@@ -43,11 +43,17 @@ pub struct Encoder {
     /// A working value
     pub value: OutPipe,
     segments: Memory,
+    /// The segment that the light lies in, clock 1
     segment: Pipe,
+    /// The fraction of the way along it, at clocks 1, 2 and 3
     along: Vec<Pipe>,
+    /// The value at the segment's start, clock 3
     start: Pipe,
+    /// The value's rise over the segment, clock 3
     rise: Pipe,
+    /// The start plus the half that rounds, clock 4
     base: Pipe,
+    /// The rise times the fraction, clock 4
     climb: Pipe,
     shifts: Vec<Const>,
     start_bits: Const,

@@ -31,9 +31,13 @@ struct Stage {
     matrix_srgb_mode: In<bool>,
     coefficient: Vec<In>,
     offset: Vec<In>,
+    /// The matrix acts; otherwise the pixels are only delayed
     enabled: Pipe<bool>,
+    /// A row's offset, plus the half that rounds
     bias: Vec<Pipe>,
+    /// A sub-pixel as the rows take it
     value: Vec<Wire>,
+    /// A sub-pixel after the matrix, as a working value
     mixed: Vec<Wire>,
     decoder: Vec<Decoder>,
     row: Vec<Row>,
@@ -82,7 +86,6 @@ impl Logic for Stage {
     #[hdl_gen]
     fn update(&mut self) {
         self.enabled.next = !self.matrix_bypass.val() && self.matrix_srgb_mode.val();
-        comment!("The offset, and the half that rounds.");
         for part in 0..3 {
             self.bias[part].next = self.offset[part].val() + self.half.val();
         }

@@ -7,7 +7,7 @@ use crate::hdl::*;
 #[derive(LogicBlock, Default)]
 pub struct Row {
     about: About,
-    /// One channel of the pixel: 0 red, 1 green, 2 blue
+    /// One channel of the pixel: 0 blue, 1 green, 2 red
     pub value: Vec<In>,
     /// The gain on that channel
     pub coefficient: Vec<In>,
@@ -15,17 +15,28 @@ pub struct Row {
     pub bias: In,
     /// The sum, rounded and clamped
     pub result: OutPipe,
+    /// A channel's value at its multiplier, clock 1
     factor: Vec<Pipe>,
+    /// A channel's coefficient at its multiplier, clock 1
     gain: Vec<Pipe>,
+    /// The value times the coefficient, clock 2
     product: Vec<Pipe>,
+    /// The first two products, clock 3
     pair: Pipe,
+    /// The third product plus the bias, clock 3
     rest: Pipe,
+    /// The whole sum, with its fraction
     total: Wire,
+    /// The sum without its fraction, clock 4
     sum: Pipe,
+    /// Rounding went upwards, clock 4
     was_raised: Pipe<bool>,
     tie: Const,
+    /// The sum is negative, clock 5
     is_under: Pipe<bool>,
+    /// Unless negative, the sum is full scale or more, clock 5
     is_over: Pipe<bool>,
+    /// The result if it needs no clamping, clock 5
     in_range: Pipe,
     fraction_bits: Const,
     bias_shift: Const,

@@ -18,12 +18,17 @@ pub struct Judge {
     monitor_mismatch: Packed<OutReg<bool>>,
     monitor_frozen: OutReg<bool>,
     monitor_unchanged: OutReg,
+    /// A frame has ended, and the regions' comparisons are valid
     ends_4: Reg<bool>,
+    /// A frame ended or was missed on the last clock
     was_counted: Reg<bool>,
+    /// There are live regions, and none has changed
     is_still: Wire<bool>,
-    /// Counts down through zero, so that its sign says that a frame has been missed
+    /// Clocks until a frame counts as missed; negative when it does
     time_left: Reg,
+    /// The frame that was due has not come
     misses: Wire<bool>,
+    /// A frame has ended since reset
     has_judged: Reg<bool>,
     /// There was video, and the last frame was missed
     is_lost: Reg<bool>,

@@ -16,7 +16,7 @@ pub struct Scan {
     in_data: Packed<In>,
     /// Clocks along the line. It stops at its top bit
     x: OutPipe,
-    /// Lines down the frame, likewise
+    /// Lines down the frame. It stops at its top bit
     y: OutReg,
     /// Data enable
     de_1: OutReg<bool>,
@@ -24,12 +24,17 @@ pub struct Scan {
     shares_2: Packed<OutPipe>,
     /// A frame boundary
     restarts_3: OutReg<bool>,
-    /// It ends a frame that had pixels, and began with a boundary
+    /// The boundary ends a frame that had pixels, and began with a boundary
     ends_3: OutReg<bool>,
+    /// A boundary has come since reset
     is_synced: Reg<bool>,
+    /// DE has been high since the last boundary
     has_pixels: Reg<bool>,
+    /// in_sof at clocks 1 and 2
     boundaries: Reg,
+    /// Boundaries that end a frame with pixels, at clocks 1 and 2
     ends: Reg,
+    /// The lane's pixel, ahead of its XOR network
     pixel_1: Vec<Pipe>,
     share: Vec<Share>,
     x_top: Const,
@@ -111,23 +116,37 @@ pub struct Signer {
     signature: OutReg,
     /// The CRC so far is not the reference
     differs_4: OutPipe<bool>,
-    /// It is not the last frame's
+    /// The CRC so far is not the last frame's
     has_changed_4: OutPipe<bool>,
+    /// The clock comes after the one that holds the left edge
     past_left_1: Pipe<bool>,
+    /// The clock holds the left edge
     at_left_1: Pipe<bool>,
+    /// The clock comes before the one that holds the right edge
     before_right_1: Pipe<bool>,
+    /// The clock holds the right edge
     at_right_1: Pipe<bool>,
+    /// The line is the region's first, or below it
     past_top_1: Pipe<bool>,
+    /// The line is above the bottom edge
     before_bottom_1: Pipe<bool>,
+    /// The lane of the left edge
     left_lane_1: Pipe,
+    /// The lane of the right edge, the first outside
     right_lane_1: Pipe,
+    /// The lane's pixel lies in the region
     inside_2: Vec<Pipe<bool>>,
+    /// The XOR of the shares of the lanes inside
     gathered: Wire,
     any_inside: Wire<bool>,
+    /// What this clock's pixels add to the CRC
     pending_3: Pipe,
+    /// This clock has a pixel in the region
     advances_3: Pipe<bool>,
     of_state: Share,
+    /// The CRC register; all ones at a frame's start
     state: Pipe,
+    /// The CRC-32 of the region so far
     crc: Wire,
     lane_bits: Const,
 }

@@ -28,37 +28,65 @@ pub struct Booster {
     pub fall_5: OutPipe,
     /// The boost, in levels
     pub boost_7: OutPipe,
-    /// It is added
+    /// The boost is added
     pub is_boosted_7: Out<bool>,
+    /// The working value; number n is at clock n + 1
     delayed: Vec<Pipe>,
+    /// The pixel may be boosted; number n is at clock n + 1
     enabled: Vec<Pipe<bool>>,
+    /// 8-bit levels: 0 the current one, 1 the previous
     level_1: Vec<Pipe>,
+    /// {offset in the cell, narrower last cell}: 0 current, 1 previous
     place_2: Vec<Pipe>,
     /// Of the levels that the stored bits stand for, the nearest to the current one
     nearest_1: Wire,
+    /// The current level less the stored one
     change_2: Pipe,
+    /// The current level less the highest that the stored bits stand for
     rise_2: Pipe,
+    /// The current level has the same top bits as were stored
     is_stored_2: Pipe<bool>,
+    /// The pixel is in the triangle where the current offset is the larger
     is_lower_2: Wire<bool>,
+    /// Twice the size of the change, less one if it is a fall
     distance_2: Wire,
+    /// The places, in the order of the slopes that they weight
     place_3: Vec<Pipe>,
+    /// The first slope runs along the current level
     is_lower_3: Pipe<bool>,
+    /// The change is within the threshold
     is_still_3: Pipe<bool>,
+    /// The cell's knots: its own, next current, next previous, and both
     corner_3: Vec<Pipe>,
+    /// The knot at the end of the first slope
     side_3: Wire,
+    /// An offset's bits repeated: its fraction of the narrower last cell
     repeated_3: Vec<Wire>,
+    /// The table's rise along one edge of the cell, in levels
     slope_4: Vec<Pipe>,
+    /// The fraction of that edge which the pixel has covered
     weight_4: Vec<Pipe>,
+    /// The level that interpolation starts from: the cell's own knot
     base_4: Pipe,
+    /// Slope 1 is the one along the previous level
     is_lower_4: Pipe<bool>,
+    /// is_still_3, level with the slopes
     is_still_4: Pipe<bool>,
+    /// The table's rise along the previous level
     rise_4: Wire,
+    /// A slope times its weight
     product_5: Vec<Pipe>,
+    /// The base, level with the products
     base_5: Pipe,
+    /// Both products, in half levels
     sum_6: Pipe,
+    /// The base, level with the sum
     base_6: Pipe,
+    /// The base less the current level
     base_boost_6: Pipe,
+    /// The level to drive, rounded
     drive_7: Pipe,
+    /// drive_7, over the working value's bits below a level
     boosted_7: Wire,
     is_triangle: Const<bool>,
     spares_still: Const<bool>,
@@ -151,8 +179,8 @@ impl Logic for Booster {
             self.enabled[clock].next = self.enabled[clock - 1].val();
         }
 
-        comment!("Repeating the top bits makes white 255 on a 6-bit panel.");
         if self.stretches.val() {
+            comment!("Repeating the top bits makes white 255 on a 6-bit panel.");
             self.level_1[0].next =
                 (self.value.val() >> self.low_bits.val()) + (self.value.val() >> (self.low_bits.val() + 6));
         } else {
@@ -176,7 +204,6 @@ impl Logic for Booster {
         } else {
             self.nearest_1.next = self.level_1[1].val() | ((1 << self.dropped_bits.val()) - 1);
         }
-        comment!("A place is the offset within the cell, over a bit that marks the narrower last cell.");
         self.place_2[0].next = (self.level_1[0].val() << 1)
             | (self.is_triangle.val()
                 && self.level_1[0].val() >> self.cell_bits.val() == self.last_cell.val())
@@ -185,14 +212,14 @@ impl Logic for Booster {
             | (self.is_triangle.val()
                 && self.level_1[1].val() >> self.cell_bits.val() == self.last_cell.val())
             .to_bits();
-        comment!("A change counts from the nearer end of the levels that the stored bits stand for.");
         self.change_2.next = self.level_1[0].val() - self.level_1[1].val();
+        comment!("A change counts from the nearer end of the levels that the stored bits stand for.");
         self.rise_2.next =
             self.level_1[0].val() - (self.level_1[1].val() | ((1 << self.dropped_bits.val()) - 1));
         self.is_stored_2.next = self.level_1[0].val() >> self.dropped_bits.val()
             == self.level_1[1].val() >> self.dropped_bits.val();
 
-        comment!("Twice the size of the change, less one if it is negative: that needs no adder.");
+        comment!("For a fall, inverting the bits needs no adder.");
         if self.change_2.val().get_bit(8) {
             self.distance_2.next = ((self.change_2.val() ^ 255) << 1) | 1;
         } else if self.dropped_bits.val() > 0 {

@@ -26,11 +26,11 @@ pub struct Builder {
     overdrive_table_we: In<bool>,
     overdrive_table_index: In,
     overdrive_table_value: In,
-    /// One bit for each channel, red first, or one for all.
+    /// Writes a cell of the working table; with a bit for each channel, red is first
     cell_write: Packed<OutReg<bool>>,
     /// The cell to write, in the spare bank
     cell_address: OutPipe,
-    /// Its four corners
+    /// The four corners of the cell to write
     cell_data: OutPipe,
     /// The bank in use.
     table_bank: OutReg<bool>,
@@ -38,32 +38,55 @@ pub struct Builder {
     has_table: OutReg<bool>,
     overdrive_shown: OutReg,
     overdrive_pending: OutReg<bool>,
+    /// The setting whose table is being built, or was last
     setting: Reg,
     /// Nothing that the table depends on changed on the last clock.
     is_steady: Reg<bool>,
+    /// The tables come from the RAM that the bus loads
     is_loaded: Reg<bool>,
+    /// The loaded tables are being rewritten; waits for overdrive_load
     is_frozen: Reg<bool>,
+    /// is_frozen, or a write that sets it
     is_disturbed: Wire<bool>,
+    /// The spare bank holds the whole table
     is_ready: Reg<bool>,
+    /// Knots are still to be read
     is_scanning: Reg<bool>,
+    /// The knot is in the second of the two rows
     is_second: Pipe<bool>,
+    /// The knot is its row's diagonal one
     is_diagonal: Pipe<bool>,
+    /// The knot's column
     column: Pipe,
+    /// The row of cells being built
     row: Pipe,
+    /// The channel being read, red first
     channel: Pipe,
+    /// The address of the first of the two rows of knots
     row_start: Pipe,
+    /// The address of the knot's row
     start_1: Pipe,
+    /// The knot's place in that row
     offset_1: Pipe,
+    /// The knot's address in the tables
     address_2: Pipe,
+    /// The knot's word from the built-in tables
     built_in_4: Pipe,
+    /// The knot's word from the loaded tables
     loaded_4: Pipe,
+    /// The knot's word from the tables in use
     word_4: Wire,
+    /// The knot's drive level
     level_5: Pipe,
+    /// The two rows' diagonal knots; 0 is that of level_5's row
     still: Vec<Pipe>,
+    /// is_diagonal down the pipeline; bit 0 is clock 1
     diagonals: Pipe,
+    /// `channel` down the pipeline; number n is at clock n + 1
     channels: Vec<Pipe>,
     /// Which of the knots on their way complete a cell.
     completions: Reg,
+    /// The channel whose cells are being written
     written_channel: Pipe,
     is_writing: Wire<bool>,
     built_in: Memory,

@@ -24,16 +24,23 @@ pub struct Extender {
     /// The value to drive
     pub result: OutPipe,
     delay: Delay,
-    /// In half levels
+    /// What the middle of the possible levels would add, in half levels
     extra_6: Pipe,
+    /// extra_6, level with the boost
     extra_7: Pipe,
+    /// The most that may be added, in levels
     most_8: Pipe,
+    /// The most that may be taken off, in levels, as a negative number
     lowest_8: Pipe,
     /// The boost, less what rounding to the panel's codes could take away
     certain_8: Pipe,
+    /// The booster added its boost
     is_boosted_8: Pipe<bool>,
+    /// The further boost: certain_8 within those limits, in levels
     more_9: Pipe,
+    /// The booster's result, level with more_9
     least_9: Pipe,
+    /// The value with both boosts, before clamping
     sum_10: Pipe,
     rounded_levels: Const,
     half_level_bits: Const,

@@ -19,7 +19,6 @@ pub struct Fifo {
     pixel_clear: In<bool>,
     /// The pixel side moves one word; ignored while blocked
     pixel_advance: In<bool>,
-    /// Full if the pixel side writes, empty if it reads
     blocked: Out<bool>,
     /// The pixel side's pointer is between two bursts
     aligned: Out<bool>,
@@ -39,11 +38,15 @@ pub struct Fifo {
     data_out: Out,
     /// Words moved by the pixel side. The top bit tells a full FIFO from an empty one
     pixel_pointer: Pipe,
+    /// pixel_pointer plus one
     pixel_next: Wire,
+    /// pixel_pointer as a Gray code, for the crossing
     pixel_gray: Pipe,
     /// Words moved by the memory side
     memory_pointer: Pipe,
+    /// memory_pointer plus one
     memory_next: Wire,
+    /// memory_pointer as a Gray code, for the crossing
     memory_gray: Pipe,
     /// Bursts reserved by the memory side
     reserved: Pipe,
@@ -76,6 +79,7 @@ impl Fifo {
             about: About::new(format!("overdrive_{way}_fifo"))
                 .note(size)
                 .latency("a pointer takes 2 or 3 clocks of the other side to cross"),
+            blocked: Out::bit().described(if to_memory { "The FIFO is full" } else { "The FIFO is empty" }),
             aligned: Out::bit().when(to_memory),
             data_in: In::new(word_bits),
             data_out: Out::new(word_bits),

@@ -50,34 +50,55 @@ pub struct Link {
     overdrive_write_full: OutReg<bool>,
     overdrive_bus_error: OutReg<bool>,
     overdrive_faults: OutReg,
-    /// With `halt_req`, one flip-flop for each phase.
+    /// Phase Opening: halt_req has fallen, and the master has yet to follow
     is_opening: Reg<bool>,
+    /// Phase Open: pixels go to and from the FIFOs
     is_open: Reg<bool>,
+    /// Phase Padding: the frame's last burst is being filled up
     is_padding: Reg<bool>,
     /// The master has halted: a level, and the answer to `halt_req`
     halt_ack_sync: Synchroniser<bool>,
     /// The master has met no error or reset: a level
     bus_ok_sync: Synchroniser<bool>,
+    /// halt_ack, in this domain
     is_halted: Wire<bool>,
+    /// bus_ok, in this domain
     is_bus_ok: Wire<bool>,
+    /// `waiting` on the last clock
     was_waiting: Pipe<bool>,
+    /// The link has opened since the bus was last in error
     was_open: Reg<bool>,
+    /// This clock's place in the bus word
     slot: Pipe,
-    /// Kept apart from `slot`, which is placed among the wide registers that it selects
+    /// `slot` is 0. Kept apart, as `slot` is placed among the wide registers
     on_first_slot: Pipe<bool>,
+    /// `slot`, one and then two clocks later
     slot_delayed: Vec<Pipe>,
+    /// write_data_in is a finished word
     is_combined: Pipe<bool>,
+    /// `recalled`, a clock early
     is_recalled: Pipe<bool>,
+    /// One clock's levels from the word that was read
     separated: Vec<Pipe>,
+    /// A word of pixels goes to the write FIFO
     push: Wire<bool>,
+    /// A word is taken from the read FIFO
     pop: Wire<bool>,
+    /// The read FIFO is empty when a word is needed
     is_late: Wire<bool>,
+    /// The write FIFO has no room for the word
     is_full: Wire<bool>,
+    /// The frame's first pixel came before the link opened
     is_missed: Wire<bool>,
+    /// A FIFO or the bus has failed, or the master halted unasked
     is_broken: Wire<bool>,
+    /// The FIFOs are cleared, and a frame is to be stored
     begins_opening: Wire<bool>,
+    /// The master runs again, in time for the frame's first pixel
     ends_opening: Wire<bool>,
+    /// The last burst is full, or the link has failed
     ends_padding: Wire<bool>,
+    /// The link is open, and the frame is still being stored without a fault
     stays_open: Wire<bool>,
     last_slot: Const,
 }

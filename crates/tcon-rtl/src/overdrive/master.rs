@@ -34,7 +34,7 @@ struct Requests {
     pub valid: OutReg<bool>,
     /// AxADDR
     pub address: Out,
-    /// The address, in bursts
+    /// The burst's address, in bursts
     burst: Reg,
     /// Bursts asked for and not yet answered
     unanswered: Reg,
@@ -154,7 +154,7 @@ pub struct Master {
     owed_words: Reg,
     /// The FIFO's output holds a word for the bus
     is_fetched: Reg<bool>,
-    /// That word ends its burst
+    /// The fetched word ends its burst
     fetched_last: Reg<bool>,
     /// The word on the bus
     word: Reg,
@@ -164,7 +164,9 @@ pub struct Master {
     wants_write: Wire<bool>,
     /// The bus can take another word
     moves: Wire<bool>,
+    /// A write response has an error or a wrong ID
     write_failed: Wire<bool>,
+    /// A word read has an error or a wrong ID
     read_failed: Wire<bool>,
     /// The write address channel
     writes: Requests,

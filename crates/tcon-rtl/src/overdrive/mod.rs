@@ -1,14 +1,4 @@
 //! Overdrive: a pixel that has changed since the last frame is driven past its new level.
-//!
-//! ```text
-//! in -+-> levels ------------- delay -------------> boosters -> out
-//!     |     | on the chip:  banks                    ^     ^
-//!     |     +-> or:  link <-> FIFOs <-> master       |     |
-//!     |               ^  +------- previous ----------+   cells
-//!     +--> tracker ---+                 selector -> builder -+
-//! ```
-//!
-//! A compressed store has an encoder in place of the levels, and a decoder ahead of the boosters.
 
 mod booster;
 mod builder;
@@ -41,7 +31,17 @@ use tracker::Tracker;
 
 pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
     let Some(overdrive) = &tft.overdrive else { return };
-    top.describe(About::new("overdrive").docs_of(include_str!("mod.rs")));
+    let (is_compressed, is_external) = (overdrive.compression.is_some(), overdrive.axi.is_some());
+    top.describe(About::new("overdrive").docs_of(include_str!("mod.rs")).diagram([
+        (!is_compressed, "video:   in -> levels -> boosters -> out"),
+        (is_compressed, "video:   in -> encoder -> wait -> decoder -> boosters -> out"),
+        (!is_external, "store:   this frame -> banks -> the frame before"),
+        (is_external, "store:   this frame -> link -> write_fifo -> master -> memory"),
+        (is_external, "         memory -> master -> read_fifo -> link -> the frame before"),
+        (true, "control: in -> tracker -> the store"),
+        (overdrive.selector.is_some(), "setting: selector -> wanted"),
+        (overdrive.builds_tables(), "table:   builder -> the boosters' cells"),
+    ]));
     let (lanes, latency) = (design.input.lanes, overdrive.store_latency());
     if let Some(compression) = overdrive.compression {
         top.stage(

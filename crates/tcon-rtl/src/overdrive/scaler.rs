@@ -14,27 +14,47 @@ pub struct Scaler {
     pub drive: In,
     /// The knot's target level, which is its drive without overdrive
     pub still: In,
-    /// Follows the inputs by [`Self::LATENCY`] clocks.
+    /// The scaled knot, 9 clocks after the inputs
     pub knot: Out,
+    /// The setting's coefficient of d
     alpha: Pipe,
+    /// The setting's coefficient of d^2
     beta: Pipe,
+    /// The setting's coefficient of d^4
     gamma: Pipe,
+    /// `still`; number n is at clock n + 1
     still_delayed: Vec<Pipe>,
+    /// The boost is negative; number n is at clock n + 2
     falls_delayed: Vec<Pipe<bool>>,
+    /// `drive` less `still`, in levels
     boost_1: Pipe,
+    /// d: the boost as the polynomial takes it
     d_2: Pipe,
+    /// d, waiting for its multiplier
     d_3: Pipe,
+    /// d^2
     square_3: Pipe,
+    /// d, at alpha's multiplier
     d_4: Pipe,
+    /// d^2, waiting for its multiplier
     square_4: Pipe,
+    /// gamma d^2, on beta's scale
     quartic_4: Pipe,
+    /// d^2, at the multiplier of the even terms
     square_5: Pipe,
+    /// The factor of d^2: beta, plus any gamma d^2
     curve_5: Pipe,
+    /// alpha d
     odd_5: Pipe,
+    /// The even terms: curve_5 times d^2
     even_6: Pipe,
+    /// alpha d, plus the half that rounds
     odd_6: Pipe,
+    /// The scaled boost, in levels
     sum_7: Pipe,
+    /// The scaled boost, limited to what a level can change by
     bounded_8: Pipe,
+    /// `still` with the boost applied, before clamping
     level_9: Pipe,
     alphas: Vec<Const>,
     betas: Vec<Const>,

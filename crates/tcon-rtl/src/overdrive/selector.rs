@@ -28,21 +28,35 @@ pub struct Chooser {
     select_sync: Synchroniser,
     de: Reg<bool>,
     pixel: Vec<Reg>,
+    /// The pixel before was the key colour, in blanking
     follows_key: Reg<bool>,
+    /// A code has come in this blanking
     has_heard: Reg<bool>,
+    /// That code, until the blanking proves to be vertical
     heard: Pipe,
+    /// The last code that came in a vertical blanking
     blanking_code: Reg,
+    /// High on every second clock, when the zone may move
     is_moving: Reg<bool>,
+    /// The temperature is below the zone's range
     is_colder: Pipe<bool>,
+    /// The temperature is above the zone's range
     is_warmer: Pipe<bool>,
+    /// The zone's lowest temperature with hysteresis, in degrees Celsius
     lowest: Wire,
+    /// The zone's highest temperature with hysteresis, in degrees Celsius
     highest: Wire,
+    /// The temperature zone; 0 is the warmest
     zone: Reg,
+    /// {automatic, video, setting or taste}, from the chosen source
     code: Reg,
+    /// The code's low bits, as a signed number of zones
     taste: Wire,
+    /// The zones that taste and video add
     steps: Wire,
+    /// The zone plus those steps, in two's complement
     moved_zone: Reg,
-    /// `{band, moved_zone}`
+    /// The index into the table of settings
     place: Wire,
     de_low: Const<bool>,
     spare_bits: Const,
@@ -65,12 +79,16 @@ impl Chooser {
             threshold(zone.checked_sub(1)).map_or(127, |celsius| (celsius + hysteresis).min(127))
         };
         let listens = design.input.is_plain();
+        let from_pins =
+            |purpose| if listens { purpose } else { "Constant: this input carries no codes in its blanking" };
         let bands = selector.bands.len();
         let half = 1 << (MOVED_ZONE_BITS - 1);
-        let purpose = "Chooses the setting. A code is {automatic, video, setting or taste}. In the blanking it is the top\n\
-                       five bits of red, with their inverse on green, on the clock after a pixel of the key colour.";
+        let purpose = "Chooses the setting. A code is {automatic, video, setting or taste}.";
+        let in_blanking = "In the blanking it is the top five bits of red, with their inverse on green, on the clock\n\
+                           after a pixel of the key colour.";
         Self {
             about: About::module("overdrive_selector", purpose)
+                .note_if(listens, in_blanking)
                 .latency("a few clocks for each temperature zone that it passes"),
             overdrive_select: In::new(Choice::CODE_BITS),
             pin_in_de: In::bit().when(listens),
@@ -82,7 +100,10 @@ impl Chooser {
             overdrive_taste: In::new(3),
             wanted: OutReg::new(3),
             select_sync: Synchroniser::from_pin(Choice::CODE_BITS),
-            pixel: Reg::new(6).each(3),
+            de: Reg::bit().described(from_pins("The DE pin, registered and made active high")),
+            pixel: Reg::new(6)
+                .described(from_pins("The top six bits of the pins' first pixel: blue, green, red"))
+                .each(3),
             heard: Pipe::new(Choice::CODE_BITS),
             blanking_code: Reg::new(Choice::CODE_BITS).reset(selector.choice.code()),
             lowest: Wire::signed(8),

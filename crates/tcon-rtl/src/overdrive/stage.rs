@@ -16,14 +16,14 @@ pub struct Stage {
     spreads: Packed<In>,
     recalled: In<bool>,
     overdrive_threshold: In,
-    /// One bit for each channel, red first, or one for all.
+    /// Writes a cell of the working table; with a bit for each channel, red is first
     cell_write: Packed<In<bool>>,
     cell_address: In,
     cell_data: In,
     table_bank: In<bool>,
     has_table: In<bool>,
     booster: Vec<Booster>,
-    /// Only if the store is not exact
+    /// Makes up for the store's inexact levels
     extender: Vec<Extender>,
     cells: Vec<Memory>,
     address_bits: Const,

@@ -14,6 +14,7 @@ pub struct Levels {
     out_data: Packed<Out>,
     /// The top bits of each sub-pixel, as the store keeps them
     levels: Packed<OutPipe>,
+    /// The sub-pixel as an 8-bit level
     level: Vec<Wire>,
     delay: Vec<Delay>,
     low_bits: Const,

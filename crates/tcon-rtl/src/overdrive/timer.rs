@@ -14,12 +14,13 @@ pub struct Timer {
     waiting: In<bool>,
     /// The band of the frame time; 0 is the fastest
     band: OutReg,
+    /// `waiting` on the last clock
     was_waiting: Reg<bool>,
     /// Clocks since the first pixel. It stops at its top bit
     clocks: Reg,
     /// For each band but the fastest: this frame has passed its threshold
     is_past: Vec<Reg<bool>>,
-    /// And the last one had, which lowers the threshold a little
+    /// The last frame passed that threshold, which lowers it a little
     was_past: Vec<Reg<bool>>,
     enters_over: Vec<Const>,
     stays_over: Vec<Const>,

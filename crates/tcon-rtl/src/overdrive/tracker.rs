@@ -21,25 +21,35 @@ pub struct Tracker {
     storing: OutReg<bool>,
     /// Store this clock's levels
     take: OutReg<bool>,
-    /// They are the frame's last
+    /// This clock's levels are the frame's last
     last: OutReg<bool>,
     /// Fetch the levels that these pixels had in the frame before
     recall: OutReg<bool>,
-    /// Counts down to 0 along a frame.
+    /// The pixels' place in the store; counts down to 0 along a frame
     address: OutReg,
     /// The bank being written
     bank: OutReg<bool>,
     overdrive_active: OutReg<bool>,
     overdrive_wrong_size: OutReg<bool>,
+    /// overdrive_frame_clocks on the last clock
     size: Pipe,
+    /// The size did not change on the last clock
     is_unchanged: Pipe<bool>,
+    /// The store can hold a frame of that size
     fits: Pipe<bool>,
+    /// Overdrive is not bypassed, and the size is not 0
     is_wanted: Pipe<bool>,
+    /// The whole frame has been stored, and no pixel has followed
     is_whole: Reg<bool>,
+    /// The settings allow frames to be stored
     is_enabled: Wire<bool>,
+    /// Enabled, and nothing has spoilt the store on this clock
     is_sound: Wire<bool>,
+    /// The first frame boundary since a pixel
     boundary: Wire<bool>,
+    /// The frame is being stored, and lacks pixels
     has_room: Wire<bool>,
+    /// The frame's last pixel has been taken
     is_complete: Wire<bool>,
     capacity: Const,
     can_overflow: Const<bool>,

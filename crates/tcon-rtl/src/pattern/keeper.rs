@@ -1,4 +1,4 @@
-//! The fail-safe's hand on the switch.
+//! Decides which of the input's lines and frames the fail-safe lets through, and when the input is too slow.
 
 use tcon_spec::failsafe::Failsafe;
 
@@ -22,23 +22,23 @@ pub struct Keeper {
     switch_on_input: In<bool>,
     /// The input's DE as the switch may pass it on
     kept_de: Out<bool>,
-    /// Likewise VS
+    /// The input's VS as the switch may pass it on
     kept_vs: Out<bool>,
-    /// Likewise the boundary
+    /// The input's boundary as the switch may pass it on
     kept_sof: Out<bool>,
     #[group = "The generator"]
     pattern_wanted: In<bool>,
     raster_running: In<bool>,
     /// The generator must not start yet, since a line is under way
     keeper_holds: Out<bool>,
-    /// If it starts, it is to finish the open frame
+    /// If the generator starts, it is to finish the open frame
     keeper_resumes: Out<bool>,
     /// The last finished line's number in the raster
     keeper_row: OutPipe,
     /// A frame's first pixel was shown on the last clock
     #[group = "Progress"]
     keeper_began: OutReg<bool>,
-    /// A frame's last pixel was
+    /// A frame's last pixel was shown on the last clock
     keeper_completed: OutReg<bool>,
     timing_h_active_start: In,
     timing_h_active_end: In,
@@ -47,6 +47,7 @@ pub struct Keeper {
     failsafe_bypass: In<bool>,
     failsafe_rested: In<bool>,
     failsafe_refused: OutReg<bool>,
+    /// in_de on the last clock
     was_de: Pipe<bool>,
     /// A boundary has passed since reset
     synced: Reg<bool>,
@@ -56,23 +57,37 @@ pub struct Keeper {
     last_column: Pipe,
     /// The line's clocks still to come, less one; negative on its last
     left: Pipe,
+    /// keeper_row plus one
     next_row: Wire,
+    /// The line under way, or the next, is the frame's last
     on_last_row: Pipe<bool>,
     /// The frame has begun, and lacks lines
     was_open: Reg<bool>,
     /// The frame has all its lines
     was_full: Reg<bool>,
+    /// This VS pulse came with a boundary that was dropped
     withheld_vs: Reg<bool>,
+    /// A boundary has passed, and the fail-safe is not bypassed
     is_enforced: Wire<bool>,
+    /// Enforced, with the switch on the input
     is_holding: Wire<bool>,
+    /// The shown line needs more clocks after this one
     in_line: Wire<bool>,
+    /// The shown line's last clock
     line_ends: Wire<bool>,
+    /// The shown frame's last clock of DE
     completes: Wire<bool>,
+    /// was_open, with this clock counted
     is_open: Wire<bool>,
+    /// was_full, unless a boundary is shown now
     is_full: Wire<bool>,
+    /// An input line's first clock
     rose: Wire<bool>,
+    /// An input line that starts now may pass
     may_start: Wire<bool>,
+    /// The input's boundary falls within a frame, and is dropped
     withholds_sof: Wire<bool>,
+    /// The VS pulse of that boundary is dropped too
     withholds_vs: Wire<bool>,
 }
 
@@ -155,7 +170,8 @@ impl Logic for Keeper {
     }
 }
 
-/// Calls the generator before any row has waited four frame times, however slowly lines and frames come.
+/// Raises failsafe_slow, which starts the generator, before any row has waited four frame times, however
+/// slowly lines and frames come.
 ///
 /// Between two charges of a row lie one frame of pixels and some clocks without DE. Those are counted from the
 /// first line of the last whole frame, and may reach GRACE + failsafe_timeout: three frame times by default.
@@ -173,7 +189,7 @@ pub struct Deadline {
     failsafe_slow: OutReg<bool>,
     /// Clocks without DE since the first line of the last whole frame, less GRACE
     since_whole: Reg,
-    /// The same for the latest frame
+    /// Clocks without DE since the first line of the latest frame, less GRACE
     since_latest: Reg,
     grace: Const,
 }

@@ -1,12 +1,4 @@
 //! The free-running generator, and the switch between it and the input.
-//!
-//! ```text
-//! raster -> painter -> switch -> stream
-//!    ^  input -> keeper -^ |
-//!    +------- wanted ------+
-//! ```
-//!
-//! The keeper, and the deadline beside it, are built with the fail-safe only.
 
 mod keeper;
 pub(crate) mod painter;
@@ -19,7 +11,13 @@ use crate::hdl::*;
 pub(crate) fn add(design: &Design, top: &mut Assembly) {
     // A stream's input stage has the generator in it.
     let (Some(pattern), None) = (&design.pattern, &design.stream) else { return };
-    top.describe(About::new("pattern").docs_of(include_str!("mod.rs")));
+    let has_keeper = design.failsafe.is_some();
+    top.describe(About::new("pattern").docs_of(include_str!("mod.rs")).diagram([
+        (true, "raster -> painter -> switch -> stream"),
+        (has_keeper, "   ^  input -> keeper -^ |"),
+        (!has_keeper, "   ^  input -----------^ |"),
+        (true, "   +------- wanted ------+"),
+    ]));
     top.add("pattern_raster", raster::Raster::new(pattern, design.failsafe.is_some()));
     top.add("pattern_painter", painter::Painter::new(design, pattern));
     if let Some(failsafe) = &design.failsafe {
@@ -53,7 +51,7 @@ struct Switch {
     failsafe_pattern: In<bool>,
     /// The generator is asked for
     pattern_wanted: OutReg<bool>,
-    /// It is to show black
+    /// The generator is to show black
     pattern_black: OutReg<bool>,
     /// The switch was on the input on the last clock
     switch_on_input: Out<bool>,
@@ -63,12 +61,17 @@ struct Switch {
     out_vs: OutReg<bool>,
     out_sof: OutReg<bool>,
     out_data: OutPipe,
+    /// on_input on the last clock
     was_on_input: Reg<bool>,
+    /// The input is shown; after the generator, only from a boundary on
     on_input: Wire<bool>,
+    /// pattern_wanted, a clock early
     asked: Wire<bool>,
-    /// The input's controls, through the keeper if there is one
+    /// The input's DE as it may be shown
     de: Wire<bool>,
+    /// The input's VS as it may be shown
     vs: Wire<bool>,
+    /// The input's boundary as it may be shown
     sof: Wire<bool>,
     has_keeper: Const<bool>,
 }

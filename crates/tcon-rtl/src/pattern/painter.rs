@@ -17,21 +17,25 @@ pub struct Painter {
     colour: Vec<In>,
     /// The generator is running, one clock later
     painted_live: OutReg<bool>,
-    /// Its data enable
+    /// The generator's data enable, with its pixels
     painted_de: OutReg<bool>,
-    /// Its horizontal sync
+    /// The generator's horizontal sync, with its pixels
     painted_hs: OutReg<bool>,
-    /// Its vertical sync
+    /// The generator's vertical sync, with its pixels
     painted_vs: OutReg<bool>,
-    /// Its frame boundary
+    /// The generator's frame boundary, with its pixels
     painted_sof: OutReg<bool>,
-    /// Its pixels
+    /// The generator's pixels
     painted_data: Packed<OutPipe>,
+    /// Clocks along the line; wraps with the ramp
     column: Pipe,
+    /// Lines down the frame; wraps after two squares
     row: Reg,
-    /// For each group of up to four lanes: its bar, and how many groups of that bar lie to its left
+    /// The colour bar of a group of up to four lanes, 0 at the left
     bar: Vec<Pipe>,
+    /// The groups of that bar that lie to this group's left
     along_bar: Vec<Pipe>,
+    /// The pixels are on a black square of the checkerboard
     on_dark_square: Wire<bool>,
     _lanes: usize,
     lane_bits: Const,

@@ -23,27 +23,40 @@ pub struct Raster {
     raster_running: Out<bool>,
     /// The generator is running
     raster_live: OutReg<bool>,
-    /// Its data enable
+    /// The generator's data enable
     raster_de: OutReg<bool>,
-    /// Its horizontal sync
+    /// The generator's horizontal sync
     raster_hs: OutReg<bool>,
-    /// Its vertical sync
+    /// The generator's vertical sync
     raster_vs: OutReg<bool>,
-    /// Its frame boundary
+    /// The generator's frame boundary
     raster_sof: OutReg<bool>,
+    /// The counters run
     running: Reg<bool>,
+    /// The counters are at a frame's first clock
     at_origin: Reg<bool>,
+    /// `line` has reached timing_v_total
     on_last_line: Reg<bool>,
+    /// Clocks since HS began, from 1
     column: Reg,
+    /// Lines since VS began, from 1
     line: Reg,
     line_ends: Wire<bool>,
+    /// `running`, level with the comparisons
     live: Reg<bool>,
+    /// at_origin, level with the comparisons
     first: Pipe<bool>,
+    /// `column` has not passed timing_h_sync_end
     in_h_sync: Pipe<bool>,
+    /// `line` has not passed timing_v_sync_end
     in_v_sync: Pipe<bool>,
+    /// `column` has passed timing_h_active_start
     past_h_start: Pipe<bool>,
+    /// `column` has passed timing_h_active_end
     past_h_end: Pipe<bool>,
+    /// `line` has passed timing_v_active_start
     past_v_start: Pipe<bool>,
+    /// `line` has passed timing_v_active_end
     past_v_end: Pipe<bool>,
 }
 

@@ -35,9 +35,13 @@ pub struct AxiLite {
     axil_ack: In<bool>,
     bus_rdata: In,
     bus_error: In<bool>,
+    /// How far the transfer has got
     step: Reg<Step>,
+    /// The write's response is SLVERR
     write_failed: Reg<bool>,
+    /// The read's response is SLVERR
     read_failed: Reg<bool>,
+    /// A write is offered, and it is not a read's turn
     takes_write: Wire<bool>,
     has_strobes: Const<bool>,
 }

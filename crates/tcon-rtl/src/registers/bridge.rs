@@ -41,15 +41,19 @@ pub struct Bridge {
     bus_error: In<bool>,
 
     port_reset: InReset,
+    /// The port side's step in the round
     asking: Reg<Asking>,
+    /// Toggles to start a round
     ping: Pipe<bool>,
     /// This round carries an access
     is_loaded: Reg<bool>,
-    /// Skipped bytes, direction and address, from the top bit down
+    /// The access: any skipped bytes, direction and address, from the top bit down
     command: Pipe,
+    /// The word to write, held for the round
     data: Pipe,
+    /// The last access was answered, and did not time out
     was_served: Reg<bool>,
-    /// Counts down through zero, so that its sign is the time-out
+    /// Bus clocks until the pixel side counts as stopped; negative once it does
     patience: Reg,
     /// The toggle, on its way back
     pong_sync: Synchroniser<bool>,
@@ -59,8 +63,11 @@ pub struct Bridge {
     answer_sync: Synchroniser,
 
     pixel_reset: InReset,
+    /// The pixel side's step in the round
     serving: Reg<Serving>,
+    /// Follows `ping` to end the round
     pong: Pipe<bool>,
+    /// The pixel side has seen a round since its reset
     is_awake: Reg<bool>,
     /// The error flag, above the word read
     answer: Pipe,

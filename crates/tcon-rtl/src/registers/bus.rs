@@ -25,10 +25,13 @@ pub struct Bus {
     bus_wdata: OutPipe,
     /// The access is a write
     bus_is_write: OutPipe<bool>,
-    /// Carries it out, on this clock
+    /// Carries the write out, on this clock
     bus_write: OutReg<bool>,
+    /// How far the access has got
     phase: Reg<Phase>,
+    /// The host being served; a higher number has priority
     granted: Pipe,
+    /// The requesting host of the highest priority
     chosen: Wire,
     any_request: Wire<bool>,
 }

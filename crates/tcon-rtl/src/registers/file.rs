@@ -23,8 +23,11 @@ pub struct File {
     bus_updating: OutReg<bool>,
     sticky_bits: Packed<Out<bool>>,
     sticky_field: Vec<Const>,
+    /// A shadow register has been written since the last update began
     is_dirty: Reg<bool>,
+    /// This frame boundary starts an update
     update_starts: Wire<bool>,
+    /// The update's place in the pipeline: bit n is n + 1 clocks after the boundary
     update_depth: Reg,
     last_depth: Const,
     hold_field: Const,
@@ -32,7 +35,7 @@ pub struct File {
     has_strobes: Const<bool>,
     /// The bits that a write leaves alone
     kept: Wire,
-    /// The others, with their values
+    /// The bits that a write sets
     given: Wire,
 
     /// One bit for each slot of a page, set for that of the access
@@ -40,18 +43,23 @@ pub struct File {
     slot_bits: Const,
 
     // One for each page.
+    /// The access is to this page
     page_select: Vec<Pipe<bool>>,
     page_address: Vec<Const>,
-    /// The slots that have a register, and those that have one which waits for a frame boundary.
+    /// The page's slots that have a register
     register_slots: Vec<Const>,
+    /// The page's slots whose register waits for a frame boundary
     setting_slots: Vec<Const>,
+    /// The register at the access's slot in this page
     page_offer: Vec<Wire>,
+    /// The page's offer if the page is selected, or else 0
     page_word: Vec<Pipe>,
 
     // One for each field.
     status: Vec<In>,
     immediate: Vec<Out>,
     stored: Vec<Reg>,
+    /// The field if the access has its slot, or else 0
     offer: Vec<Wire>,
     page: Vec<Const>,
     slot: Vec<Const>,
@@ -68,7 +76,9 @@ pub struct File {
     window_we: Vec<OutReg<bool>>,
     window_index: Vec<Out>,
     window_value: Vec<Out>,
+    /// The access is to this table's window
     window_select: Vec<Pipe<bool>>,
+    /// A write to that window would be taken
     window_open: Vec<Wire<bool>>,
     window_address: Vec<Const>,
     index_bits: Vec<Const>,
@@ -80,7 +90,9 @@ pub struct File {
 
     // One for each window, if tables can be read.
     copy: Vec<Memory>,
+    /// The table's entry at the access's index, from its copy
     entry: Vec<Pipe>,
+    /// The access reads a table's copy
     any_copy: Wire<bool>,
 
     mirror: Vec<Mirror>,
@@ -88,12 +100,19 @@ pub struct File {
     mirrored_page: Vec<Const>,
     mirrored_field: Vec<Const>,
 
+    /// bus_rdata, a clock early
     read_word: Wire,
+    /// The address is that of a register
     any_register: Wire<bool>,
+    /// The address is that of a shadow register
     any_setting: Wire<bool>,
+    /// The address is in a window that takes the write
     any_window: Wire<bool>,
+    /// any_register, registered
     at_register: Pipe<bool>,
+    /// any_setting, registered
     at_setting: Pipe<bool>,
+    /// Nothing at the address takes this access
     refused: Pipe<bool>,
 }
 
@@ -112,13 +131,14 @@ pub(super) fn pages<'a>(registers: impl Iterator<Item = &'a Register>) -> Vec<u3
 }
 
 fn stored(field: &Field) -> Reg {
-    let ending = match field.access {
+    let (ending, purpose) = match field.access {
         Access::Constant | Access::Status => return Reg::new(0).reset(field.reset),
-        Access::Sticky => "seen",
-        Access::Request(_) => "waiting",
-        Access::Immediate | Access::Frame(_) => "written",
+        Access::Sticky => ("seen", "Set by the event; cleared by writing 1"),
+        Access::Request(_) => ("waiting", "Set by writing 1; cleared as the update delivers it"),
+        Access::Immediate => ("written", "As last written; it acts at once"),
+        Access::Frame(_) => ("written", "As last written; its stage gets it at the next update"),
     };
-    Reg::new(field.width).reset(field.reset).named(format!("{}_{ending}", field.name))
+    Reg::new(field.width).reset(field.reset).named(format!("{}_{ending}", field.name)).described(purpose)
 }
 
 impl File {
@@ -263,7 +283,6 @@ impl Logic for File {
             && self.is_dirty.val()
             && self.stored[self.hold_field.val().index()].val() == 0
             && !self.bus_updating.val();
-        comment!("One bit for each clock of the pipeline, set as the boundary passes.");
         self.update_depth.next = (self.update_depth.val() << 1) | self.update_starts.val().to_bits();
         self.bus_updating.next = self.update_starts.val()
             || (self.bus_updating.val() && !self.update_depth.val().get_bit(self.last_depth.val().index()));

@@ -25,7 +25,7 @@ pub struct Mirror {
     pub slot: In,
     /// The access is a write
     pub is_write: In<bool>,
-    /// Its word
+    /// The word to write
     pub data: In,
     /// One bit for each page that is mirrored, a clock after `slot`
     pub on_page: Packed<In<bool>>,
@@ -35,15 +35,21 @@ pub struct Mirror {
     pub write: In<bool>,
     /// The settings that are read, or the mask of those that are written
     pub word: OutPipe,
+    /// The register has been written since reset
     is_written: Vec<Reg<bool>>,
     /// For each page, the flag of each slot
     flags: Vec<Wire>,
-    /// And the one at `slot`
+    /// For each page, the flag at `slot`
     flag: Vec<Pipe<bool>>,
+    /// The addressed register has been written since reset
     any_flag: Wire<bool>,
+    /// The addressed page's place in the RAM; 0 if it is not mirrored
     number: Wire,
+    /// `number`, registered
     page: Pipe,
+    /// The register's word to read: 0 in reset, 1 as written, 2 the mask
     part: Pipe,
+    /// Writes the RAM, a clock after `write`
     stores: Reg<bool>,
     ram: Memory,
     home_page: Vec<Const>,

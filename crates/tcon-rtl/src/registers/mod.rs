@@ -1,11 +1,4 @@
 //! The registers and the bus that their hosts share.
-//!
-//! ```text
-//! s_axil_* -> axi_lite --+
-//!          other hosts --+-> bus -> file -> settings, table writes
-//! ```
-//!
-//! Where the AXI4-Lite port has its own clock, a bridge stands between it and the bus.
 
 mod axi_lite;
 mod bridge;
@@ -22,6 +15,14 @@ pub(crate) fn add(design: &Design, top: &mut Assembly) {
     top.describe(
         About::new("registers")
             .docs_of(include_str!("mod.rs"))
+            .diagram([
+                (map.has_axi_lite() && map.bus_clock.is_none(), "s_axil_* -> axi_lite -> a host"),
+                (
+                    map.has_axi_lite() && map.bus_clock.is_some(),
+                    "s_axil_* -> axi_lite -> bridge between the clocks -> a host",
+                ),
+                (true, "each host -> bus -> file -> settings, table writes"),
+            ])
             .latency("6 clocks from a request to its ack, or more while shadow registers are being applied"),
     );
     if map.has_axi_lite() {

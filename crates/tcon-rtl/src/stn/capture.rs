@@ -15,9 +15,9 @@ pub struct Capture {
     picture_swap: In<bool>,
     /// The back bank holds a whole picture
     picture_pending: OutReg<bool>,
-    /// Its width, in shift clocks
+    /// The captured picture's width, in shift clocks
     picture_shifts: OutPipe,
-    /// Its height
+    /// The captured picture's height, in rows
     picture_rows: OutPipe,
     /// The pixel's place in its word
     store_slot: OutReg,
@@ -28,19 +28,33 @@ pub struct Capture {
     /// The word's address
     store_write_address: Out,
     stn_short: OutReg<bool>,
+    /// coded_de on the last clock
     was_de: Reg<bool>,
+    /// coded_sof on the last clock
     boundary: Reg<bool>,
+    /// A word is full, or the line has ended within one
     word_ready: Reg<bool>,
+    /// coded_de fell on the last clock
     line_ended: Reg<bool>,
+    /// A boundary has come since reset
     has_seen_boundary: Reg<bool>,
+    /// No pixel has come since the boundary or the reset
     waiting: Reg<bool>,
+    /// This frame is being written to the back bank
     taking: Reg<bool>,
+    /// Words written of this line
     word: Pipe,
+    /// The line being written, from 1
     row: Pipe,
+    /// The address of that line's first word
     row_address: Pipe,
+    /// `word`, with a write on this clock
     words_written: Wire,
+    /// The line ended with too few words
     line_is_short: Wire<bool>,
+    /// The frame ended with too few lines
     frame_is_short: Wire<bool>,
+    /// The picture's last line has ended
     completes: Wire<bool>,
     last_slot: Const,
     all_shifts: Const,

@@ -17,7 +17,9 @@ pub struct Columns {
     columns_busy: Out<bool>,
     out_columns: Packed<OutReg>,
     out_shift: OutReg<bool>,
+    /// read_is_row down the store's pipeline, the latest in bit 0
     is_row: Pipe,
+    /// read_is_last down the pipeline, the latest in bit 0
     is_last: Reg,
     /// One column's pixels in the selected rows
     pixels: Vec<Pipe>,
@@ -29,8 +31,8 @@ impl Columns {
     pub fn new(stn: &Stn) -> Self {
         let (selection, columns) = (stn.selection, stn.shift_columns());
         let can_lack_rows = selection != Selection::OneLine;
-        let purpose = "Gathers four reads of the store into the pixels of a group, and shifts their column levels out.\n\
-                       Bit n of is_row and is_last is n + 1 clocks behind the read.";
+        let purpose =
+            "Gathers four reads of the store into the pixels of a group, and shifts their column levels out.";
         Self {
             about: About::module("stn_columns", purpose)
                 .latency("one word of columns for every four reads of the store"),
@@ -58,7 +60,7 @@ impl Logic for Columns {
         comment!("High for two clocks from new data on, so that it falls in the middle.");
         self.out_shift.next = (self.is_last.val() >> self.latency.val()) & 3 != 0;
         for i in 0..self.pixels.len() {
-            comment!("A row that the panel lacks counts as off.");
+            comment!("Each read shifts one bit in at the top; 0 for any row that the picture lacks.");
             self.pixels[i].next = (self.pixels[i].val() >> 1)
                 | ((self.store_word.val().get_bit(i)
                     && self.is_row.val().get_bit((self.latency.val() - 1).index()))
@@ -81,12 +83,14 @@ struct Mismatch {
     about: About,
     /// One column's pixels in the selected rows
     pixels: In,
-    /// Those rows' signs
+    /// The selected rows' signs
     signs: In,
     second_period: In<bool>,
     /// The column's level code
     level: Out,
+    /// One bit for each row: its pixel differs from its sign
     differs: Wire,
+    /// The number of mismatches
     count: Wire,
     is_split: Const<bool>,
     has_virtual_row: Const<bool>,

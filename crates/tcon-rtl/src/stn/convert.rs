@@ -14,16 +14,23 @@ pub struct Convert {
     stn_diffusion_bypass: In<bool>,
     /// `coded_bits` holds a pixel
     coded_de: Out<bool>,
-    /// The frame boundary, in step with it
+    /// The frame boundary, in step with coded_de
     coded_sof: Out<bool>,
-    /// By bit plane, then by channel.
+    /// The pixel's grey codes, by bit plane and then by channel
     coded_bits: Packed<Out<bool>>,
+    /// DE within the panel's width; bit n is n + 1 clocks behind the input
     de: Reg,
+    /// in_sof; bit n is n + 1 clocks behind the input
     sof: Reg,
+    /// Pixels so far in this line; stops at the panel's width
     x: Reg,
+    /// Pixels of the line above whose errors may be read
     length_above: Reg,
+    /// The line above left an error for this pixel
     has_above: Pipe<bool>,
+    /// The column whose error is being stored
     write_x: Pipe,
+    /// The channel's input code, a clock behind the input
     shade: Vec<Pipe>,
     channel: Vec<Diffuser>,
     width: Const,
@@ -33,8 +40,8 @@ pub struct Convert {
 
 impl Convert {
     pub fn new(design: &Design, stn: &Stn) -> Self {
-        let purpose = "Turns pixels into grey codes, four clocks later. Pixels beyond the panel's width are dropped.\n\
-                       Bit n of de and sof is n + 1 clocks behind the input.";
+        let purpose =
+            "Turns pixels into grey codes, four clocks later. Pixels beyond the panel's width are dropped.";
         Self {
             about: About::module("stn_convert", purpose).latency("4 clocks from in_data to coded_bits"),
             in_data: In::new(design.input.bits).times(3),

@@ -29,19 +29,31 @@ pub struct Diffuser {
     pub planes: Packed<OutPipe<bool>>,
     tone: Memory,
     line: Memory,
+    /// The grey that the shade asks for, with its fraction
     target: Wire,
     /// The shortest line reads a word as it is being written
     collided: Pipe<bool>,
+    /// `below` on the last clock, which stands in for that read
     written: Pipe,
+    /// The weighted errors for one pixel of the next line, in sixteenths
     below: Wire,
+    /// The weighted errors from the line above, in sixteenths, clock 1
     above: Pipe,
+    /// The target is exactly a grey that the panel has, clock 2
     is_reached: Pipe<bool>,
+    /// The target alone, on the scale of `halves`, clock 2
     target_halves: Pipe,
+    /// The target and the errors from above, in sixteenths, clock 2
     partial_sum: Pipe,
+    /// The target with all its neighbours' errors
     value: Wire,
+    /// The value to quantise, in half steps of grey
     halves: Wire,
+    /// The nearest grey that the panel has
     grey: Wire,
+    /// That grey's bit for each plane
     code: Wire,
+    /// The errors of the last three pixels, the latest first
     error: Vec<Pipe>,
     greys: Vec<Const>,
     codes: Vec<Const>,

@@ -1,14 +1,4 @@
 //! The STN core.
-//!
-//! ```text
-//! stream -> convert -> store -> columns -> out_columns, out_shift
-//!              |       ^   ^       ^
-//!           capture ---+   +-- sequencer -> out_latch, out_rows, ...
-//!              |                   |
-//!              +-- pending, swap --+
-//! ```
-//!
-//! For a module, scanner and bus stand in for sequencer and columns.
 
 mod capture;
 mod columns;
@@ -24,9 +14,22 @@ use tcon_spec::stn::Stn;
 use crate::hdl::*;
 
 pub(crate) fn add(design: &Design, stn: &Stn, top: &mut Assembly) {
+    let is_module = stn.module.is_some();
     top.describe(
         About::new("stn")
             .docs_of(include_str!("mod.rs"))
+            .diagram([
+                (!is_module, "stream -> convert -> store -> columns -> out_columns, out_shift"),
+                (
+                    is_module,
+                    "stream -> convert -> store ---> bus ---> out_columns, out_shift, out_latch, ...",
+                ),
+                (true, "             |       ^   ^       ^"),
+                (!is_module, "          capture ---+   +-- sequencer -> out_latch, out_rows, ..."),
+                (is_module, "          capture ---+   +--- scanner"),
+                (true, "             |                   |"),
+                (true, "             +-- pending, swap --+"),
+            ])
             .latency("a whole picture is stored, and shown from the start of the next pair of frames"),
     );
     top.add("stn_convert", convert::Convert::new(design, stn));

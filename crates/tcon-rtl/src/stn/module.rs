@@ -34,36 +34,50 @@ pub struct Scanner {
     scan_part: OutReg,
     /// The shift clock, ahead of its data
     scan_shift: OutReg<bool>,
-    /// The line clock, as far ahead
+    /// The line clock, as far ahead as scan_shift
     scan_latch: OutReg<bool>,
     /// The frame pulse
     scan_frame: OutReg<bool>,
-    /// M
+    /// M, the drive's polarity
     scan_polarity: OutReg<bool>,
     /// The display is on
     scan_enable: OutReg<bool>,
     stn_pictures: OutReg,
+    /// Clocks into this step, which is half a shift clock
     divider: Reg,
+    /// The state machine moves on this clock
     steps: Reg<bool>,
+    /// The step in shifting and latching a row
     state: Reg<State>,
     /// Steps left of the row on show
     timer: Reg,
+    /// A picture has been swapped in since reset
     has_picture: Reg<bool>,
     /// A frame has pushed the row drivers' random bits out
     rows_are_clear: Reg<bool>,
+    /// The row being shifted is the frame's first
     at_top: Reg<bool>,
+    /// The polarity of the frame being shifted
     inverted: Reg<bool>,
-    /// Places in the cycle of greys
+    /// The first row's place in the cycle of greys
     frame_phase: Reg,
+    /// This row's place in the cycle of greys
     row_phase: Reg,
+    /// The next frame's place in that cycle
     next_phase: Wire,
+    /// A pair of grey cycles starts, so the picture and the period may change
     starts_pair: Wire<bool>,
+    /// The shown picture's width, in words
     shifts: Pipe,
+    /// The shown picture's height, in rows
     rows: Pipe,
+    /// Steps for each row, held for the pair of cycles
     period: Pipe,
-    /// Both count from one
+    /// The word being shifted, from 1
     word: Pipe,
+    /// The row being shifted, from 1
     row: Reg,
+    /// The address of that row's first word
     row_address: Reg,
     last_clock: Const,
     last_part: Const,
@@ -247,8 +261,11 @@ pub struct Bus {
     stn_scanning: Out<bool>,
     /// The scanner's signals, each a clock later than the one before
     late: Vec<Reg>,
+    /// The scanner's signals, level with store_word
     due: Wire,
+    /// Which of the word's transfers is due
     part: Wire,
+    /// That transfer's columns, the leftmost in bit 0
     transfer: Wire,
     part_bits: Const,
     data_bits: Const,

@@ -16,7 +16,7 @@ pub struct Position {
     pub second_period: OutReg<bool>,
     /// The first row of the selected group
     pub first_row: OutReg,
-    /// That row's address in the store
+    /// The address of first_row in the store
     pub row_address: OutReg,
     /// The row function in use
     pub phase: OutReg,
@@ -31,6 +31,7 @@ pub struct Position {
     /// The pass through the groups is on show; if not, it is made again
     pub is_shown: In<bool>,
     is_last_group: Wire<bool>,
+    /// The sub-frame's place in the cycle of greys
     sub_frame: Reg,
     planes: Vec<Const>,
     is_split: Const<bool>,

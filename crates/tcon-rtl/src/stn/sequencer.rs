@@ -32,7 +32,7 @@ pub struct Sequencer {
     store_plane: Out,
     /// The read is of a row that the picture has
     read_is_row: Out<bool>,
-    /// It is the last of its group of rows
+    /// The read is the last of the four for one word of columns
     read_is_last: Out<bool>,
     /// This is the second period of a split selection
     second_period: Out<bool>,
@@ -47,19 +47,31 @@ pub struct Sequencer {
     stn_scanning: Out<bool>,
     stn_pictures: OutReg,
     position: Position,
+    /// The step in reading and latching a period
     state: Reg<State>,
+    /// Clocks left of the period on the glass
     timer: Reg,
+    /// A picture has been swapped in since reset
     has_picture: Reg<bool>,
     /// A pass through the groups has pushed the row drivers' random bits out
     rows_are_clear: Reg<bool>,
+    /// A frame and its inverse start, so the picture and settings may change
     starts_pair: Wire<bool>,
+    /// The selected rows' signs in this phase, before inversion
     signs: Wire,
+    /// The shown picture's width, in words
     shifts: Pipe,
+    /// The shown picture's height, in rows
     rows: Pipe,
+    /// stn_period, held for the pair of frames
     first_clocks: Pipe,
+    /// stn_second_period, held for the pair of frames
     second_clocks: Pipe,
+    /// stn_row_functions, held for the pair of frames
     row_functions: Pipe,
+    /// Which of the four reads for a word of columns this is
     lane: Pipe,
+    /// The number of the word after the one being read
     next_word: Pipe,
     row_words: Const,
     scales_voltage: Const<bool>,
@@ -71,9 +83,10 @@ impl Sequencer {
         let (shift_bits, row_bits) = (bits_for(stn.shifts()), bits_for(stn.height));
         let is_multi_line = selection != Selection::OneLine;
         let purpose = "Times the scan and generates the row functions. While the glass holds one period, the next one's\n\
-                       pixels are read: for each word of columns, the four rows of the group in turn.";
+                       pixels are read.";
         Self {
             about: About::module("stn_sequencer", purpose)
+                .note_if(is_multi_line, "For each word of columns, the rows of the group are read in turn.")
                 .latency("one period from reading a group of rows to latching it"),
             stn_period: In::new(period_bits),
             stn_second_period: In::new(period_bits).when(selection.is_split()),

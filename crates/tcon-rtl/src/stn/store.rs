@@ -19,8 +19,9 @@ pub struct Store {
     store_plane: In,
     /// One plane of one shift clock's pixels
     store_word: Out,
-    /// By plane, then by slot.
+    /// The bits of the word being gathered, by plane and then by slot
     codes: Vec<Pipe>,
+    /// One plane's word, the leftmost pixel in the lowest bits
     word: Vec<Wire>,
     plane: Vec<FrameStore>,
     channels: Const,

@@ -20,16 +20,19 @@ pub struct Blocks {
     pub in_sof: In<bool>,
     /// This clock belongs to a block
     pub in_block: Out<bool>,
-    /// It is the block's first, unless there is none
+    /// This clock is a block's first, or in no block
     pub is_first: Out<bool>,
-    /// It is the block's last
+    /// This clock is a block's last
     pub is_last: Out<bool>,
-    /// It is the second, the fourth and so on
+    /// This clock is a block's second, fourth and so on
     pub is_odd: Out<bool>,
     /// In this frame a line or a boundary has come within a block, so the blocks are out of place
     pub is_crowded: OutReg<bool>,
+    /// in_de on the last clock
     was_de: Pipe<bool>,
+    /// A block began on an earlier clock, and has not ended
     is_open: Reg<bool>,
+    /// Clocks into the block
     place: Reg,
     last_place: Const,
 }

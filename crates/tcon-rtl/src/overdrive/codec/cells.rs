@@ -13,31 +13,38 @@ pub struct Cells {
     pub header_1: In,
     /// Each lane's cell in the last frame
     pub indices_2: Packed<In>,
-    /// Where that cell starts, before the prediction is added
+    /// Where each lane's cell starts, before the prediction is added
     pub starts_4: Packed<OutPipe>,
     /// The prediction; for green, OFFSET
     pub predictions_4: Packed<In>,
     /// Each lane's level now
     pub levels_5: Packed<In>,
-    /// The level in the cell that is nearest to that, or the level itself if it is within the tolerance
+    /// The cell's nearest level to the pixel's, or the pixel's own if within the tolerance
     pub nearest_8: Packed<OutPipe>,
     /// The width of a cell, as the extender takes it
     pub spread_8: Out,
+    /// The header's step code
     code_1: Wire,
+    /// The block's lowest value without its lowest bits, at clocks 2 and 3
     low: Vec<Pipe>,
-    /// From clock 2 on
+    /// The width of a cell; number n is at clock n + 2
     step: Vec<Pipe>,
     spread_delay: Delay,
     /// For each lane, the index times the step, as the shares of its low two bits and of the rest
     terms: Vec<Wire>,
+    /// The index times the step, in parts: even numbers for its low two bits
     term_3: Vec<Pipe>,
     /// The cell's first level, raised by OFFSET
     first_5: Vec<Pipe>,
+    /// The level now, less the cell's first level
     along_6: Vec<Pipe>,
-    /// For each lane: the cell's first level, its last, and the level now
+    /// For each lane: the cell's first level, the one past its last, and the level now
     choice_6: Vec<Pipe>,
+    /// For each lane: the cell's first level, its last, and the level now
     choice_7: Vec<Pipe>,
+    /// The level is below the cell by more than the tolerance
     is_below_7: Vec<Pipe<bool>>,
+    /// The level is above the cell by more than the tolerance
     is_above_7: Vec<Pipe<bool>>,
     steps: Vec<Const>,
     spreads: Vec<Const>,

@@ -30,12 +30,15 @@ pub struct Decoder {
     /// `previous` is valid
     recalled: Out<bool>,
     blocks: Blocks,
+    /// This clock's bits of the header, two from each lane
     slices: Wire,
     /// The header, arriving in its highest bits
     arriving: Pipe,
+    /// `arriving` holds a whole header
     has_arrived: Pipe<bool>,
     /// Every word of the block so far was valid
     is_whole: Pipe<bool>,
+    /// The block's header, held for the length of a block
     header_1: Pipe,
     /// The block is valid, from clock 1 in bit 0
     valid: Pipe,
@@ -46,7 +49,7 @@ pub struct Decoder {
     halves: Vec<Pipe>,
     /// Green's index over red's
     upper_1: Vec<Wire>,
-    /// Green, red and blue of each lane
+    /// Each pixel's cell: green, red and blue of each lane
     index_2: Vec<Pipe>,
     early: Vec<Delay>,
     late: Vec<Delay>,

@@ -33,20 +33,23 @@ pub struct Encoder {
     /// Each pixel as the store keeps it, one clock after `out_data`
     levels: Packed<Out>,
     blocks: Blocks,
-    /// The blocks' flags on their way down the pipeline, the latest in bit 0
+    /// Marks a block's first clock down the pipeline, the latest in bit 0
     firsts: Pipe,
+    /// Marks a block's last clock down the pipeline, the latest in bit 0
     lasts: Pipe,
+    /// in_de on the last clock
     was_de: Pipe<bool>,
     level: Vec<Levels>,
-    /// Green, red and blue of each lane
+    /// Green, red and blue levels of each lane; past a line's end, its last pixel's
     filled: Vec<Pipe>,
     planner: Planner,
     /// The levels, until green is divided and until the others' residuals are taken
     waiting: Vec<Delay>,
     divided: Vec<Delay>,
     quantiser: Vec<Quantiser>,
+    /// The first level of the lane's green cell
     green_start: Vec<Pipe>,
-    /// Red and blue of each lane
+    /// Red and blue of each lane, less their prediction, plus OFFSET
     residual: Vec<Pipe>,
     residual_delay: Vec<Delay>,
     extremes: Vec<Extremes>,
@@ -56,6 +59,7 @@ pub struct Encoder {
     green_index: Vec<Delay>,
     /// Green's index over red's
     upper: Vec<Wire>,
+    /// The lane's cells, packed as {green, red, blue}
     indices: Vec<Pipe>,
     /// The header, leaving from its lowest bits
     header: Pipe,

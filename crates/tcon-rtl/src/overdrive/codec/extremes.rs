@@ -16,19 +16,27 @@ pub struct Extremes {
     pub is_last: In<bool>,
     /// The lowest value, without its lowest bits
     pub low: OutPipe,
-    /// From there to the highest
+    /// From the lowest value to the highest
     pub range: OutPipe,
-    /// The flags on their way through the trees, the latest in bit 0
+    /// is_first now and on its way through any trees, the latest in bit 0
     firsts: Wire,
+    /// `firsts` on the last clock
     earlier_firsts: Pipe,
+    /// is_last down the pipeline, the latest in bit 0
     lasts: Pipe,
-    /// Two binary trees, with node n over 2n + 1 and 2n + 2. The leaves are the lanes
+    /// The tree of minima: node n is over 2n + 1 and 2n + 2, and the leaves are the lanes
     lows: Vec<Wire>,
+    /// The tree of maxima, numbered alike
     highs: Vec<Wire>,
+    /// The lesser of the two nodes below, a clock later
     lower: Vec<Pipe>,
+    /// The greater of the two nodes below, a clock later
     higher: Vec<Pipe>,
+    /// A block's first values have reached the running extremes
     starts: Wire<bool>,
+    /// The block's lowest value so far, without its lowest bits
     lowest: Pipe,
+    /// The block's highest value so far
     highest: Pipe,
     tree_clocks: Const,
     dropped_bits: Const,

@@ -10,7 +10,7 @@ pub struct Levels {
     about: About,
     /// Green, red and blue
     pub values: Packed<In>,
-    /// Their top bits, stretched so that white is 255
+    /// The values as 8-bit levels; white is 255
     pub levels: Packed<OutPipe>,
     low_bits: Const,
     stretches: Const<bool>,

@@ -18,23 +18,31 @@ pub struct Planner {
     pub is_last: In<bool>,
     /// Green's lowest level, without its lowest bits
     pub green_low: OutPipe,
-    /// From there to its highest
+    /// From green's lowest level to its highest
     pub green_range: OutPipe,
     /// For red and blue: half of green is taken off
     pub halves: Packed<OutPipe<bool>>,
     /// For red and blue: the index takes a bit from green's
     pub is_wide: Packed<OutPipe<bool>>,
+    /// is_first, level with the residuals
     was_first: Pipe<bool>,
+    /// is_last, level with the residuals
     was_last: Pipe<bool>,
+    /// The lane's green level, level with the residuals
     greens: Vec<Pipe>,
     /// For each lane, the top bits of red less green, red less half of green, and the same for blue
     residuals: Vec<Pipe>,
-    /// Of green, and of the four residuals
+    /// The range of green
     exact: Extremes,
+    /// The range of one of the four residuals
     rough: Vec<Extremes>,
+    /// green_low, a clock early
     early_low: Pipe,
+    /// green_range, a clock early
     early_range: Pipe,
+    /// Three times the range of one of the four residuals
     tripled: Vec<Pipe>,
+    /// For red and blue: taking half of green off leaves the smaller range
     half_is_better: Vec<Pipe<bool>>,
     offset: Const,
     rough_bits: Const,

@@ -11,7 +11,7 @@ pub struct Quantiser {
     about: About,
     /// The block's lowest value, without its lowest bits
     pub low: In,
-    /// From there to its highest
+    /// From the block's lowest value to its highest
     pub range: In,
     /// The bits that an index has in this block, beyond the fewest
     pub more_bits: In,
@@ -21,17 +21,22 @@ pub struct Quantiser {
     pub header: Out,
     /// Each value's cell
     pub indices: Packed<Out>,
-    /// How far into its cell it lies
+    /// How far into its cell each value lies
     pub remainders: Packed<Out>,
+    /// `low`, one and then two clocks later
     lows: Vec<Pipe>,
     /// The range over the number of cells
     span: Pipe,
+    /// The code of the narrowest step that covers the range
     code: Pipe,
+    /// The width of a cell, for each step of the division
     step: Vec<Pipe>,
     header_delay: Delay,
-    /// For each step of the division and each lane: the remainder, and the quotient so far
+    /// The remainder, by step of the division and then by lane
     rest: Vec<Pipe>,
+    /// The quotient so far, by step of the division and then by lane
     quotient: Vec<Pipe>,
+    /// The shifted remainder less the step; negative if the step does not fit
     trial: Vec<Wire>,
     codes: Vec<Const>,
     steps: Vec<Const>,
