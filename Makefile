@@ -13,9 +13,10 @@ TCON = cargo run --quiet --locked --profile $(PROFILE) --bin tcon --
 BUILD = cargo build --locked --profile $(PROFILE) --bin tcon
 INSTALL = @bash .ci/install
 PRESETS = crates/tcon-spec/presets
+QUICK_TESTS = panel_file timing robustness formats colour_model overdrive_model stn_model fits stn_codes
 SOURCES = git ls-files --cached --others --exclude-standard
 
-.PHONY: help tcon demo test format lint timing bench signoff bitstream generated clean
+.PHONY: help tcon demo quick stage test format lint timing bench signoff bitstream generated clean
 
 help: ## List the targets
 	@sed -n 's/^\([a-z]*\):.*## /\1\t/p' Makefile | expand -t 12
@@ -33,6 +34,17 @@ demo: ## Generate a 1080p controller and check its Verilog against the model; PI
 	$(TCON) generate build/demo/panel.toml -o build/demo/rtl
 	$(TCON) cosim build/demo/panel.toml "$$PICTURE" --frames 4 -o build/demo/frames --vcd build/demo/out.vcd
 demo: export PICTURE := $(value PICTURE)
+
+quick: ## Run the tests that need no simulator
+	$(INSTALL) test
+	cargo test --locked --workspace --no-fail-fast --lib $(QUICK_TESTS:%=--test %)
+
+stage: ## Test one stage: STAGE=frc runs the tests and the vector sets with that in their names
+	$(if $(STAGE),,$(error Name the stage, as in `make stage STAGE=frc`))
+	$(INSTALL) cosim test fpga
+	cargo test --locked --workspace --no-fail-fast --tests $(STAGE)
+	$(TCON) regress testvectors --set '$(STAGE)*'
+stage: PROFILE = test
 
 test: ## Run the tests; with TCON_CORPUS=DIR, also those on real files
 	$(INSTALL) cosim test fpga
