@@ -122,6 +122,8 @@ impl Nets {
 pub(crate) struct Builder {
     pub nets: Nets,
     pub blocks: Vec<Box<dyn Block>>,
+    /// Each tap's stage, with the number of blocks up to its end.
+    pub ends: Vec<(&'static str, usize)>,
     pub interlock: Option<Interlock>,
 }
 
@@ -129,7 +131,11 @@ impl Builder {
     pub fn new(design: &Design) -> Self {
         let mut nets = Nets::default();
         design.nets.all().iter().for_each(|net| _ = nets.add(&net.name, net.reset));
-        Self { nets, blocks: Vec::new(), interlock: None }
+        Self { nets, blocks: Vec::new(), ends: Vec::new(), interlock: None }
+    }
+
+    pub fn end(&mut self, stage: &'static str) {
+        self.ends.push((stage, self.blocks.len()));
     }
 
     pub fn push(&mut self, block: impl Block + 'static) {

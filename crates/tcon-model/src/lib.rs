@@ -18,7 +18,9 @@ macro_rules! modules {
 }
 tcon_spec::stages!(modules);
 
+use tcon_spec::input::MAX_LANES;
 use tcon_spec::ports::{Domain, Pin, Pins, Reset};
+use tcon_spec::tap::Tap;
 use tcon_spec::{Core, Design};
 
 use block::{Beat, Builder, Io};
@@ -26,6 +28,9 @@ pub use frame_path::{FramePath, Isa, Share};
 
 /// Red, green and blue.
 pub type Rgb = [u16; 3];
+
+/// One clock's worth, of which a design uses its own lanes.
+pub type Pixels = [Rgb; MAX_LANES];
 
 /// A whole core, clock by clock.
 pub struct Model {
@@ -38,10 +43,17 @@ pub struct Model {
     /// Each further clock, with a block that it steps.
     other_clocks: Vec<(Pin, usize)>,
     pixel_outputs: Vec<Pin>,
+    /// The blocks before the tap, if there is one, and the pixels that last passed it.
+    tap: Option<usize>,
+    tapped: Pixels,
 }
 
 impl Model {
     pub fn new(design: &Design) -> Self {
+        Self::with_tap(design, None)
+    }
+
+    pub fn with_tap(design: &Design, tap: Option<Tap>) -> Self {
         let mut builder = Builder::new(design);
         add_blocks(design, &mut builder);
         let ports = &design.ports;
@@ -49,6 +61,8 @@ impl Model {
         let domains = builder.blocks.iter().map(|block| block.other_domain()).enumerate();
         let mut model = Self {
             other_clocks: domains.filter_map(|(at, domain)| Some((ports.pin(domain?.clock), at))).collect(),
+            tap: tap.and_then(|tap| Some(builder.ends.iter().find(|end| end.0 == tap.stage)?.1)),
+            tapped: Pixels::default(),
             blocks: builder.blocks,
             interlock: builder.interlock,
             io: Io { pins: Pins::new(ports), nets: builder.nets },
@@ -70,7 +84,12 @@ impl Model {
                 self.reset();
             } else {
                 let mut beat = Beat::default();
-                self.blocks.iter_mut().for_each(|block| block.step(&mut beat, &mut self.io));
+                let (before, after) = self.blocks.split_at_mut(self.tap.unwrap_or(0));
+                before.iter_mut().for_each(|block| block.step(&mut beat, &mut self.io));
+                if self.tap.is_some() {
+                    self.tapped = beat.pixels;
+                }
+                after.iter_mut().for_each(|block| block.step(&mut beat, &mut self.io));
             }
         } else {
             for &(clock, block) in &self.other_clocks {
@@ -82,6 +101,11 @@ impl Model {
         self.io.nets.settle();
         outputs.copy_from_slice(&self.io.pins.0[self.input_words..]);
         self.interlock.iter().for_each(|interlock| interlock.apply(&self.io.nets, pins));
+    }
+
+    /// What the tapped stage put out before the latest edge of the pixel clock.
+    pub fn tapped(&self) -> Option<&Pixels> {
+        self.tap.map(|_| &self.tapped)
     }
 
     fn reset(&mut self) {
@@ -99,7 +123,11 @@ fn add_blocks(design: &Design, builder: &mut Builder) {
             $($front::add(design, builder);)*
             match &design.core {
                 Core::Tft(tft) => {
-                    $($stage::add(design, tft, builder);)*
+                    builder.end(Tap::INPUT);
+                    $(
+                        $stage::add(design, tft, builder);
+                        builder.end(stringify!($stage));
+                    )*
                 }
                 Core::Stn(stn) => stn::add(design, stn, builder),
             }

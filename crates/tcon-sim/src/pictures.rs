@@ -25,8 +25,8 @@ pub fn input_shape(design: &Design) -> Shape {
 /// Whether whole frames can be worked out at once. That knows only the panel file's settings, and only the
 /// user's frames.
 pub fn is_plain(design: &Design, options: &Options) -> bool {
-    let is_alone =
-        options.eeprom.is_none() && options.celsius.is_none() && !Script::new(design).needs_warm_up();
+    let is_usual = options.eeprom.is_none() && options.celsius.is_none() && options.tap.is_none();
+    let is_alone = is_usual && !Script::new(design).needs_warm_up();
     is_alone && FramePath::covers(design) && design.pattern.as_ref().is_none_or(|pattern| !pattern.enabled)
 }
 

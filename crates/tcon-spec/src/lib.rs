@@ -28,6 +28,7 @@ mod stages;
 pub mod stn;
 pub mod stream;
 pub mod supervisor;
+pub mod tap;
 pub mod tft;
 mod timescale;
 pub mod timing;

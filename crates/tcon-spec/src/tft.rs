@@ -4,6 +4,7 @@ use crate::design::{Core, Shared};
 use crate::fixed::Fixed;
 use crate::pixel::PixelFormat;
 use crate::plan::Plan;
+use crate::tap::Tap;
 use crate::{Result, max_code};
 
 pub(crate) const PANEL_KEYS: &[&str] = &["bits", "fraction_bits", "claimed"];
@@ -62,6 +63,7 @@ macro_rules! tft {
         pub struct Tft {
             pub working: Working,
             pub claimed: Option<tcon_formats::timing::Colour>,
+            pub taps: Vec<Tap>,
             $(pub $stage: $type,)*
         }
 
@@ -72,14 +74,16 @@ macro_rules! tft {
 
         pub(crate) fn read(shared: &Shared, plan: &mut Plan) -> Result<Core> {
             let working = read_working(shared, plan)?;
-            let fixed = Fixed::read(shared)?;
+            let (fixed, mut depths) = (Fixed::read(shared)?, Vec::new());
             $(
                 let before = plan.registers.clone();
                 let $stage = crate::$stage::read(shared, plan, working $($(, $earlier.as_ref())*)?)?;
                 fixed.apply(stringify!($stage), &before, plan)?;
+                depths.push((stringify!($stage), plan.depth));
             )*
             let claimed = crate::claimed::read(shared.panel)?;
-            let mut tft = Tft { working, claimed, $($stage),* };
+            let taps = Tap::all(&depths, shared.input.bits, working);
+            let mut tft = Tft { working, claimed, taps, $($stage),* };
             crate::power::follow_ladder(shared, &mut tft)?;
             Ok(Core::Tft(Box::new(tft)))
         }

@@ -126,6 +126,7 @@ impl Surroundings {
             seed: self.seed,
             eeprom: self.eeprom.as_deref().map(read_eeprom).transpose()?,
             celsius: self.celsius,
+            tap: None,
         })
     }
 }

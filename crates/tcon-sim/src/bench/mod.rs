@@ -105,7 +105,7 @@ impl Bench {
             followers: (0..peers.0.len()).filter(|&index| peers.0[index].follows(clock.domain)).collect(),
         });
         let mut bench = Self {
-            model: Model::new(design),
+            model: Model::with_tap(design, options.tap),
             oscillators: oscillators.collect(),
             schedule: Schedule::new(clocks.iter().map(|clock| clock.period_ps())),
             tracks: Tracks::new(design, options.seed, steps, screen, &mut pins),
@@ -233,6 +233,9 @@ impl Bench {
             self.peers.0[index].drive(&mut self.pins);
         }
         self.model.step(&mut self.pins);
+        if let Some(pixels) = self.model.tapped().filter(|_| scripted && has_edge) {
+            self.tracks.screen.tap(pixels);
+        }
         for &index in followers {
             self.peers.0[index].observe(&self.pins);
         }

@@ -3,6 +3,7 @@
 use std::any::{Any, type_name};
 
 use tcon_spec::ports::{Domain, Pins};
+use tcon_spec::tap::Tap;
 
 /// What the user says about the core's surroundings.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -13,6 +14,8 @@ pub struct Options {
     pub eeprom: Option<Vec<u8>>,
     /// The panel's temperature, for the sensor or the temperature pins.
     pub celsius: Option<i8>,
+    /// The pictures are taken here, and not at the pins.
+    pub tap: Option<Tap>,
 }
 
 /// What the peers have to say at the end of a run.

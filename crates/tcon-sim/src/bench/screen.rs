@@ -1,9 +1,13 @@
 //! Turning output pins back into pictures.
 
+use std::collections::VecDeque;
+
 use tcon_formats::Frame;
+use tcon_model::Pixels;
 use tcon_spec::Design;
 use tcon_spec::pixel::PixelFormat;
 use tcon_spec::ports::{Pin, Pins};
+use tcon_spec::tap::Tap;
 use tcon_spec::tft::Tft;
 
 use crate::position::Position;
@@ -12,6 +16,9 @@ use crate::position::Position;
 pub trait Screen {
     /// Sees the pins after each edge of the pixel clock, and gives a picture when one is complete.
     fn observe(&mut self, pins: &Pins) -> Option<Frame>;
+
+    /// Sees the pixels at the run's tap, before the pins of the same edge.
+    fn tap(&mut self, _pixels: &Pixels) {}
 
     /// Told that the source has sent the last clock of a frame.
     fn frame_sent(&mut self) {}
@@ -34,6 +41,9 @@ pub(crate) struct Rgb {
     position: Position,
     data: Pin,
     format: PixelFormat,
+    bits: u32,
+    /// A tap's pixels, each until its own clock of DE has reached the pins.
+    tapped: Option<VecDeque<Pixels>>,
     lanes: usize,
     spare_lanes: usize,
     is_in_line: bool,
@@ -42,11 +52,13 @@ pub(crate) struct Rgb {
 }
 
 impl Rgb {
-    pub fn new(design: &Design, tft: &Tft) -> Self {
+    pub fn new(design: &Design, tft: &Tft, tap: Option<Tap>) -> Self {
         Self {
             position: Position::new(design),
             data: design.ports.pin("out_data"),
             format: tft.working.format(),
+            bits: tap.map_or(tft.working.format().code_bits(), |tap| tap.bits),
+            tapped: tap.map(|tap| vec![Pixels::default(); tap.lead + 1].into()),
             lanes: design.input.lanes,
             spare_lanes: design.input.spare_lanes,
             is_in_line: false,
@@ -63,6 +75,13 @@ impl Rgb {
 }
 
 impl Screen for Rgb {
+    fn tap(&mut self, pixels: &Pixels) {
+        if let Some(tapped) = &mut self.tapped {
+            tapped.pop_front();
+            tapped.push_back(*pixels);
+        }
+    }
+
     fn observe(&mut self, pins: &Pins) -> Option<Frame> {
         let complete = if self.position.advance(&pins.0) { self.finish() } else { None };
         if self.position.de {
@@ -70,7 +89,11 @@ impl Screen for Rgb {
                 self.line_starts.push(self.planes[0].len());
             }
             for lane in 0..self.lanes {
-                for (plane, code) in self.planes.iter_mut().zip(pins.pixel_in(self.data, self.format, lane)) {
+                let pixel = match &self.tapped {
+                    Some(tapped) => tapped[0][lane],
+                    None => pins.pixel_in(self.data, self.format, lane),
+                };
+                for (plane, code) in self.planes.iter_mut().zip(pixel) {
                     plane.push(code);
                 }
             }
@@ -87,7 +110,7 @@ impl Screen for Rgb {
         let planes =
             self.planes.each_mut().map(|plane| std::mem::replace(plane, Vec::with_capacity(plane.len())));
         let mut bounds = std::mem::take(&mut self.line_starts);
-        let (height, bits) = (bounds.len(), self.format.code_bits());
+        let (height, bits) = (bounds.len(), self.bits);
         bounds.push(planes[0].len());
         let width = bounds.windows(2).map(|line| line[1] - line[0]).max()?;
         if width * height == planes[0].len() {

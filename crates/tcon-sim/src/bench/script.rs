@@ -99,7 +99,7 @@ impl<'a> Script<'a> {
             steered: Vec::new(),
             steps: VecDeque::new(),
             peers: Peers(stages::peers(design, options)),
-            screen: stages::screen(design),
+            screen: stages::screen(design, options.tap),
             allows_violations: false,
             programmed: Some(design.timing.raster),
             raster: design.timing.raster,

@@ -119,7 +119,7 @@ impl Judge {
             promises: Promises::of(design),
             progress,
             glass: Glass::new(design),
-            screen: stages::screen(design),
+            screen: stages::screen(design, None),
             rails: Rails::new(design),
             reset: design.ports.pin("rst"),
             clock_lost: design.ports.find("clock_lost"),

@@ -23,6 +23,7 @@ mod waits;
 
 use tcon_spec::Design;
 use tcon_spec::registers::{Access, Field};
+use tcon_spec::tap::Tap;
 
 use crate::bench::screen::Rgb;
 use crate::{Options, Peer, Screen, Script};
@@ -56,9 +57,9 @@ pub(crate) fn prepare(script: &mut Script) {
     STAGES.iter().for_each(|stage| (stage.prepare)(script));
 }
 
-pub(crate) fn screen(design: &Design) -> Box<dyn Screen> {
+pub(crate) fn screen(design: &Design, tap: Option<Tap>) -> Box<dyn Screen> {
     match design.tft() {
-        Some(tft) => Box::new(Rgb::new(design, tft)),
+        Some(tft) => Box::new(Rgb::new(design, tft, tap)),
         None => stn::screen(design),
     }
 }

@@ -1,8 +1,10 @@
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use tcon_sim::bands::Bands;
-use tcon_sim::pictures;
+use tcon_sim::{Options, pictures};
+use tcon_spec::Design;
+use tcon_spec::tap::Tap;
 
 use crate::arguments::{Inputs, Surroundings, load_design};
 use crate::memory::Task;
@@ -26,13 +28,25 @@ pub struct Args {
     /// The frames' format [default: png in a folder]
     #[arg(long)]
     format: Option<Format>,
+    /// Write the picture as it leaves this stage, at the depth that it has there
+    #[arg(long, value_name = "STAGE")]
+    tap: Option<String>,
     #[command(flatten)]
     surroundings: Surroundings,
 }
 
+fn find_tap(design: &Design, stage: &str) -> Result<Tap> {
+    let taps = &design.tft().context("--tap: an STN core has one picture stage\n  fix: leave it out")?.taps;
+    taps.iter().find(|tap| tap.stage == stage).copied().with_context(|| {
+        let known = Vec::from_iter(taps.iter().map(|tap| tap.stage)).join(", ");
+        format!("--tap: no picture leaves a stage `{stage}` in this design\n  fix: use one of {known}")
+    })
+}
+
 pub fn run(args: Args) -> Result<()> {
     let design = load_design(&args.panel)?;
-    let options = args.surroundings.options(&design)?;
+    let tap = args.tap.as_deref().map(|stage| find_tap(&design, stage)).transpose()?;
+    let options = Options { tap, ..args.surroundings.options(&design)? };
     let mut sink = FrameSink::new(&args.output, args.format)?;
     let task = if pictures::is_plain(&design, &options) { Task::WholeFrames } else { Task::ClockByClock };
     let mut frames = args.inputs.open(&design, task)?;

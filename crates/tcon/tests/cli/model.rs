@@ -114,3 +114,32 @@ fn a_clip_that_goes_out_in_bands_gives_the_bytes_of_whole_frames() {
         assert!(raw("clip.y4m --frames 2") == whole[..whole.len() / 2], "{tags}");
     }
 }
+
+#[test]
+fn a_tap_gives_the_picture_after_its_stage_at_that_depth() {
+    let table = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/overdrive/published-17x17.csv");
+    let swap = "[matrix]\nrows = [[0, 0, 1, 0], [0, 1, 0, 0], [1, 0, 0, 0]]";
+    for more in ["", "[power]\n[failsafe]\n[input]\npixels_per_clock = 2", "[output]\norder = 'bgr'"] {
+        let overdrive = format!("[overdrive]\ntables = [{{ file = '{table}' }}]\nstored = '2:1'");
+        let panel = PLAIN.replace("width = 4", "width = 32");
+        let sandbox = Sandbox::with_panel(&format!("{panel}{swap}\n{overdrive}\n[frc]\n{more}"));
+        let codes = Vec::from_iter((0..192_u16).map(|index| (index * 83 + 7) % 256));
+        let bytes = codes.iter().map(|&code| code as u8);
+        sandbox.write("in.ppm", Vec::from_iter("P6\n32 2\n255\n".bytes().chain(bytes)));
+        let frames = |options: &str, width: usize| {
+            let raw = sandbox.command(&format!("model panel.toml in.ppm --frames 2 -o - {options}")).output();
+            let code = |bytes: &[u8]| bytes.iter().fold(0, |code, &byte| code << 8 | u16::from(byte));
+            Vec::from_iter(raw.unwrap().stdout.chunks(width).map(code))
+        };
+        // Two fraction bits stand under each code, and overdrive leaves a still picture alone.
+        let working = Vec::from_iter(codes.iter().map(|code| code << 2));
+        let swapped = Vec::from_iter(working.chunks(3).flat_map(|pixel| [pixel[2], pixel[1], pixel[0]]));
+        assert_eq!(frames("--tap input", 1), codes.repeat(2), "{more}");
+        assert_eq!(frames("--tap gamma", 2), working.repeat(2), "{more}");
+        assert_eq!(frames("--tap matrix", 2), swapped.repeat(2), "{more}");
+        assert_eq!(frames("--tap overdrive", 2)[192..], swapped, "{more}");
+        assert_eq!(frames("--tap frc", 1), frames("", 1), "{more}");
+        let fix = "use one of input, gamma, matrix, overdrive, frc";
+        sandbox.refuses("model panel.toml in.ppm -o out --tap demura", &["`demura`", fix]);
+    }
+}
