@@ -20,8 +20,8 @@ module fhd_backlight_fader (
   output reg  [7:0] backlight_level  // The brightness that a fade has reached
 );
 
-  reg                jumps;
-  reg  signed [20:0] pause;  // Counts down through zero, so that its sign is the step
+  reg                jumps;  // backlight_fade is 0, so the level takes the brightness at once
+  reg  signed [20:0] pause;  // Clocks to the next step of the fade, less one; negative on that step
 
   always @(posedge clk) begin
     if (rst) begin

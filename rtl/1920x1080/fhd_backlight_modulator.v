@@ -28,8 +28,9 @@ module fhd_backlight_modulator (
   output reg  backlight_pwm  // backlight_pwm, before the interlock
 );
 
-  reg  signed [16:0] left;  // Counts down through zero: negative on a period's last clock
-  reg  signed [16:0] high;  // The same, negative once the pulse is over. No period is long enough to wrap it
+  reg  signed [16:0] left;  // Clocks left of the period, less two; negative on its last
+  reg  signed [16:0] high;  // Clocks left of the pulse, less one; negative once over. No period is long
+                            // enough to wrap it
 
   always @(posedge clk) begin
     if (rst) begin

@@ -25,10 +25,10 @@ module fhd_control_delay_de_hs_vs_sof_1 (
   output wire out_sof  // Frame boundary: high for one clock, in blanking
 );
 
-  reg  de;  // The latest in the lowest bit
-  reg  hs;
-  reg  vs;
-  reg  sof;
+  reg  de;   // The input's last values, the latest in bit 0
+  reg  hs;   // Likewise
+  reg  vs;   // Likewise
+  reg  sof;  // Likewise
 
   assign out_de = de;
   assign out_hs = hs;

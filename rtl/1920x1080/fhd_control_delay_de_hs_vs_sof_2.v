@@ -25,10 +25,10 @@ module fhd_control_delay_de_hs_vs_sof_2 (
   output wire out_sof  // Frame boundary: high for one clock, in blanking
 );
 
-  reg  [1:0] de;  // The latest in the lowest bit
-  reg  [1:0] hs;
-  reg  [1:0] vs;
-  reg  [1:0] sof;
+  reg  [1:0] de;   // The input's last values, the latest in bit 0
+  reg  [1:0] hs;   // Likewise
+  reg  [1:0] vs;   // Likewise
+  reg  [1:0] sof;  // Likewise
 
   assign out_de = de[1];
   assign out_hs = hs[1];

@@ -15,15 +15,15 @@ module fhd_delay_10x6 (
 
   // Data
   input  wire [9:0] d,  // The value now
-  output wire [9:0] q   // The value as it was
+  output wire [9:0] q   // d as it was 6 clocks ago
 );
 
-  reg  [9:0] stage_0;
-  reg  [9:0] stage_1;
-  reg  [9:0] stage_2;
-  reg  [9:0] stage_3;
-  reg  [9:0] stage_4;
-  reg  [9:0] stage_5;
+  reg  [9:0] stage_0;  // d; number n is n + 1 clocks later
+  reg  [9:0] stage_1;  // Likewise
+  reg  [9:0] stage_2;  // Likewise
+  reg  [9:0] stage_3;  // Likewise
+  reg  [9:0] stage_4;  // Likewise
+  reg  [9:0] stage_5;  // Likewise
 
   assign q = stage_5;
 

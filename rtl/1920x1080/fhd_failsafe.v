@@ -37,29 +37,29 @@ module fhd_failsafe (
 
   localparam [24:0] PATIENCE_RESET = 25'd2475000;
 
-  reg                was_de;
-  reg  [11:0]        column;
-  reg  [11:0]        row;
-  reg                has_pixels;
-  reg                synced;
-  reg  signed [24:0] patience;
-  reg                began;
-  reg                line_was_full;
-  reg                frame_was_full;
-  reg                line_began;
-  reg                line_ended;
-  reg                frame_ended;
-  reg                was_synced;
-  reg                was_misplaced;
-  wire               was_complete;
-  reg                flawless;
-  wire               rose;
-  wire               too_long;
-  wire               too_short;
-  wire               misplaced;
-  wire               on_first_line;
-  wire               was_wrong;
-  wire [11:0]        rows_before;
+  reg                was_de;          // in_de on the last clock
+  reg  [11:0]        column;          // Clocks of DE in this line, plus timing_h_active_start
+  reg  [11:0]        row;             // Lines begun in this frame, plus timing_v_active_start
+  reg                has_pixels;      // DE has been high since the last boundary
+  reg                synced;          // A boundary has come since reset
+  reg  signed [24:0] patience;        // Clocks until DE has been still for too long; negative once it has
+  reg                began;           // in_sof on the last clock
+  reg                line_was_full;   // column was at timing_h_active_end on the last clock
+  reg                frame_was_full;  // row was at timing_v_active_end on the last clock
+  reg                line_began;      // A line other than the frame's first began on the last clock
+  reg                line_ended;      // DE fell on the last clock
+  reg                frame_ended;     // A frame with pixels ended on the last clock
+  reg                was_synced;      // synced on the last clock
+  reg                was_misplaced;   // On the last clock a line or boundary was misplaced or refused
+  wire               was_complete;    // The frame that has just ended had all its lines
+  reg                flawless;        // No fault since this frame's boundary
+  wire               rose;            // A line's first clock
+  wire               too_long;        // The line or the frame has run past its end
+  wire               too_short;       // The line or the frame ended early
+  wire               misplaced;       // A line starts too soon, or a boundary falls within one
+  wire               on_first_line;   // No pixel of this frame came before this clock
+  wire               was_wrong;       // The input has the wrong geometry, or is too slow
+  wire [11:0]        rows_before;     // row without a line that begins now
 
   assign rose = in_de && !was_de;
   assign on_first_line = in_sof || !has_pixels;
@@ -111,7 +111,7 @@ module fhd_failsafe (
   end
 
   always @(posedge clk) begin
-    // The timing registers can be far away, so each comparison has a clock to itself.
+    // The timing registers can be far away on the chip, so each comparison is registered.
     line_was_full <= column == timing_h_active_end;
     frame_was_full <= row == timing_v_active_end;
     // Counting from the start of the active area saves subtracting it.

@@ -37,19 +37,19 @@ module fhd_frc (
 
   localparam [1:0] LANES = 2'd1;
 
-  reg        was_de;
-  reg  [1:0] x;
-  reg  [1:0] y;
-  wire [1:0] mode;
-  wire [2:0] reversed;
-  reg  [1:0] keep;
-  reg  [1:0] flip;
-  reg        balances;
-  wire [1:0] rank;
-  reg  [1:0] offset;
-  reg  [9:0] value_0;
-  reg  [9:0] value_1;
-  reg  [9:0] value_2;
+  reg        was_de;    // in_de on the last clock
+  reg  [1:0] x;         // The first lane's column within the dither tile
+  reg  [1:0] y;         // The line's row within the dither tile
+  wire [1:0] mode;      // frc_mode, or 0 in bypass
+  wire [2:0] reversed;  // phase_frame with its bits in reverse order
+  reg  [1:0] keep;      // The bits of the rank that this mode uses
+  reg  [1:0] flip;      // XORed into the kept rank: the frame's step, or the half that rounds
+  reg        balances;  // The mode uses the balanced tile; the published mode uses Bayer's
+  wire [1:0] rank;      // The pixel's threshold in the tile
+  reg  [1:0] offset;    // What is added to the pixel's fractions, at clock 1
+  reg  [9:0] value_0;   // A sub-pixel's code and fraction, at clock 1
+  reg  [9:0] value_1;   // Likewise
+  reg  [9:0] value_2;   // Likewise
 
   // Whole results of which only some bits are used; Verilog cannot slice an expression.
   wire [9:0] out_data_full = value_0 + {8'd0, offset};
@@ -98,7 +98,7 @@ module fhd_frc (
         flip <= reversed[1:0] ^ {1'b0, phase_frame[0]};
       end
       default: begin
-        // Published: a 2x2 tile over four frames; lower bits are rounded.
+        // Published: a 2x2 tile over four frames; any lower bits are rounded.
         keep <= 2'd3;
         flip <= reversed[2:1];
       end

@@ -25,15 +25,15 @@ module fhd_input_meter (
   output reg  [23:0] input_frame_clocks  // Clocks in the last frame
 );
 
-  reg         was_de;
-  reg         was_hs;
-  reg         has_lines;
+  reg         was_de;     // in_de on the last clock
+  reg         was_hs;     // in_hs on the last clock
+  reg         has_lines;  // A line has begun since the frame boundary
   wire        line_begins;
   wire        sync_begins;
-  reg  [12:0] column;  // Clocks since a line began
-  reg  [12:0] lines;   // Lines, HS pulses and clocks since the frame boundary
-  reg  [12:0] syncs;
-  reg  [23:0] clocks;
+  reg  [12:0] column;     // Clocks since a line began
+  reg  [12:0] lines;      // Lines with DE since the frame boundary
+  reg  [12:0] syncs;      // HS pulses since the frame boundary
+  reg  [23:0] clocks;     // Clocks since the frame boundary
 
   assign line_begins = in_de && !was_de;
   assign sync_begins = in_hs && !was_hs;

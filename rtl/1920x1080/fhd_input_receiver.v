@@ -33,14 +33,14 @@ module fhd_input_receiver (
 
   localparam [23:0] PATIENCE_RESET = 24'd4949999;
   localparam [23:0] AFTER_PIXEL = 24'd4949999;     // Clocks without DE, less one, that make a boundary
-  localparam [23:0] AFTER_BOUNDARY = 24'd4949999;  // And then another
+  localparam [23:0] AFTER_BOUNDARY = 24'd4949999;  // Clocks without DE, less one, from a boundary to the next
 
-  reg                de;
-  reg                hs;
-  reg                vs;
-  reg  [23:0]        data;
-  reg  signed [23:0] patience;  // Counts down through zero, so that its sign is the time-out
-  wire               boundary;
+  reg                de;        // DE, registered and made active high
+  reg                hs;        // HS, registered; active high if it has the panel file's polarity
+  reg                vs;        // VS, registered; active high if it has the panel file's polarity
+  reg  [23:0]        data;      // The pixels, registered
+  reg  signed [23:0] patience;  // Clocks without DE until a boundary is made; negative when one is due
+  wire               boundary;  // A frame boundary, a clock ahead of out_sof
 
   assign boundary = (vs && !out_vs) || ((patience[23]) && !de);
 

@@ -12,9 +12,9 @@ module fhd_matrix_row (
   input  wire clk,  // Clock, rising edge
 
   // Inputs
-  input  wire [9:0]         value_0,        // One channel of the pixel: 0 red, 1 green, 2 blue
-  input  wire [9:0]         value_1,        // One channel of the pixel: 0 red, 1 green, 2 blue
-  input  wire [9:0]         value_2,        // One channel of the pixel: 0 red, 1 green, 2 blue
+  input  wire [9:0]         value_0,        // One channel of the pixel: 0 blue, 1 green, 2 red
+  input  wire [9:0]         value_1,        // One channel of the pixel: 0 blue, 1 green, 2 red
+  input  wire [9:0]         value_2,        // One channel of the pixel: 0 blue, 1 green, 2 red
   input  wire signed [17:0] coefficient_0,  // The gain on that channel
   input  wire signed [17:0] coefficient_1,  // The gain on that channel
   input  wire signed [17:0] coefficient_2,  // The gain on that channel
@@ -26,22 +26,22 @@ module fhd_matrix_row (
 
   localparam [9:0] FULL_SCALE = 10'h3fc;
 
-  reg  [9:0]         factor_0;
-  reg  [9:0]         factor_1;
-  reg  [9:0]         factor_2;
-  reg  signed [17:0] gain_0;
-  reg  signed [17:0] gain_1;
-  reg  signed [17:0] gain_2;
-  reg  signed [27:0] product_0;
-  reg  signed [27:0] product_1;
-  reg  signed [27:0] product_2;
-  reg  signed [28:0] pair;
-  reg  signed [28:0] rest;
-  wire signed [29:0] total;
-  reg  signed [15:0] sum;
-  reg                is_under;
-  reg                is_over;
-  reg  [9:0]         in_range;
+  reg  [9:0]         factor_0;   // A channel's value at its multiplier, clock 1
+  reg  [9:0]         factor_1;   // Likewise
+  reg  [9:0]         factor_2;   // Likewise
+  reg  signed [17:0] gain_0;     // A channel's coefficient at its multiplier, clock 1
+  reg  signed [17:0] gain_1;     // Likewise
+  reg  signed [17:0] gain_2;     // Likewise
+  reg  signed [27:0] product_0;  // The value times the coefficient, clock 2
+  reg  signed [27:0] product_1;  // Likewise
+  reg  signed [27:0] product_2;  // Likewise
+  reg  signed [28:0] pair;       // The first two products, clock 3
+  reg  signed [28:0] rest;       // The third product plus the bias, clock 3
+  wire signed [29:0] total;      // The whole sum, with its fraction
+  reg  signed [15:0] sum;        // The sum without its fraction, clock 4
+  reg                is_under;   // The sum is negative, clock 5
+  reg                is_over;    // Unless negative, the sum is full scale or more, clock 5
+  reg  [9:0]         in_range;   // The result if it needs no clamping, clock 5
 
   assign total = {pair[28], pair} + {rest[28], rest};
 

@@ -14,11 +14,11 @@ module fhd_pattern_painter (
 
   // Inputs
   input  wire raster_live,    // The generator is running
-  input  wire raster_de,      // Its data enable
-  input  wire raster_hs,      // Its horizontal sync
-  input  wire raster_vs,      // Its vertical sync
-  input  wire raster_sof,     // Its frame boundary
-  input  wire pattern_black,  // It is to show black
+  input  wire raster_de,      // The generator's data enable
+  input  wire raster_hs,      // The generator's horizontal sync
+  input  wire raster_vs,      // The generator's vertical sync
+  input  wire raster_sof,     // The generator's frame boundary
+  input  wire pattern_black,  // The generator is to show black
 
   // Settings
   input  wire [1:0] pattern_kind,   // 0 solid, 1 bars, 2 ramp, 3 checker
@@ -28,23 +28,22 @@ module fhd_pattern_painter (
 
   // Outputs
   output reg         painted_live,  // The generator is running, one clock later
-  output reg         painted_de,    // Its data enable
-  output reg         painted_hs,    // Its horizontal sync
-  output reg         painted_vs,    // Its vertical sync
-  output reg         painted_sof,   // Its frame boundary
-  output reg  [23:0] painted_data   // Its pixels
+  output reg         painted_de,    // The generator's data enable, with its pixels
+  output reg         painted_hs,    // The generator's horizontal sync, with its pixels
+  output reg         painted_vs,    // The generator's vertical sync, with its pixels
+  output reg         painted_sof,   // The generator's frame boundary, with its pixels
+  output reg  [23:0] painted_data   // The generator's pixels
 );
 
   localparam [7:0] STRIDE = 8'd1;  // What a clock adds to along_bar, and to bar
   localparam [2:0] FIRST_BAR = 3'd0;
   localparam [7:0] FIRST_ALONG = 8'd0;
 
-  reg  [7:0] column;
-  reg  [4:0] row;
-  reg  [2:0] bar;  // For each group of up to four lanes: its bar, and how many groups of that bar lie to its
-                   // left
-  reg  [7:0] along_bar;
-  wire       on_dark_square;
+  reg  [7:0] column;          // Clocks along the line; wraps with the ramp
+  reg  [4:0] row;             // Lines down the frame; wraps after two squares
+  reg  [2:0] bar;             // The colour bar of a group of up to four lanes, 0 at the left
+  reg  [7:0] along_bar;       // The groups of that bar that lie to this group's left
+  wire       on_dark_square;  // The pixels are on a black square of the checkerboard
 
   assign on_dark_square = column[4] ^ row[4];
 

@@ -26,14 +26,14 @@ module fhd_pattern_switch (
 
   // Inputs
   input  wire        kept_de,       // The input's DE as the switch may pass it on
-  input  wire        kept_vs,       // Likewise VS
-  input  wire        kept_sof,      // Likewise the boundary
+  input  wire        kept_vs,       // The input's VS as the switch may pass it on
+  input  wire        kept_sof,      // The input's boundary as the switch may pass it on
   input  wire        painted_live,  // The generator is running, one clock later
-  input  wire        painted_de,    // Its data enable
-  input  wire        painted_hs,    // Its horizontal sync
-  input  wire        painted_vs,    // Its vertical sync
-  input  wire        painted_sof,   // Its frame boundary
-  input  wire [23:0] painted_data,  // Its pixels
+  input  wire        painted_de,    // The generator's data enable, with its pixels
+  input  wire        painted_hs,    // The generator's horizontal sync, with its pixels
+  input  wire        painted_vs,    // The generator's vertical sync, with its pixels
+  input  wire        painted_sof,   // The generator's frame boundary, with its pixels
+  input  wire [23:0] painted_data,  // The generator's pixels
 
   // Settings
   input  wire pattern_enable,    // Show the generator instead of the input
@@ -46,13 +46,13 @@ module fhd_pattern_switch (
 
   // Outputs
   output reg  pattern_wanted,  // The generator is asked for
-  output reg  pattern_black,   // It is to show black
+  output reg  pattern_black,   // The generator is to show black
   output wire switch_on_input  // The switch was on the input on the last clock
 );
 
-  reg  was_on_input;
-  wire on_input;
-  wire asked;
+  reg  was_on_input;  // on_input on the last clock
+  wire on_input;      // The input is shown; after the generator, only from a boundary on
+  wire asked;         // pattern_wanted, a clock early
 
   assign asked = pattern_enable || (failsafe_active && !failsafe_bypass);
   assign switch_on_input = was_on_input;

@@ -24,9 +24,9 @@ module fhd_phase (
   output wire [2:0] phase_frame  // The frame's place in the cycles of FRC and gamma by line
 );
 
-  reg        has_pixels;
-  wire       frame_ends;
-  reg  [2:0] count;
+  reg        has_pixels;  // DE has been high since the last boundary
+  wire       frame_ends;  // A boundary ends a frame that had pixels
+  reg  [2:0] count;       // Frames that have had a turn, wrapping round
 
   assign frame_ends = in_sof && has_pixels;
   assign phase_frame = count;

@@ -30,7 +30,7 @@ module fhd_registers_bus (
   output reg  [13:0] bus_word,      // The address of the access, in words
   output reg  [31:0] bus_wdata,     // The word to write
   output reg         bus_is_write,  // The access is a write
-  output reg         bus_write      // Carries it out, on this clock
+  output reg         bus_write      // Carries the write out, on this clock
 );
 
   localparam [2:0] PHASE_IDLE = 3'd0;
@@ -41,7 +41,7 @@ module fhd_registers_bus (
   localparam [2:0] PHASE_COLLECT = 3'd5;
   localparam [2:0] PHASE_ANSWER = 3'd6;
 
-  reg  [2:0] phase;
+  reg  [2:0] phase;  // How far the access has got
 
   always @(posedge clk) begin
     if (rst) begin

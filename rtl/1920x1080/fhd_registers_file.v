@@ -20,7 +20,7 @@ module fhd_registers_file (
   input  wire [13:0] bus_word,      // The address of the access, in words
   input  wire [31:0] bus_wdata,     // The word to write
   input  wire        bus_is_write,  // The access is a write
-  input  wire        bus_write,     // Carries it out, on this clock
+  input  wire        bus_write,     // Carries the write out, on this clock
 
   // Register bus
   output reg  [31:0] bus_rdata,  // The word read; comes with the host's ack
@@ -122,12 +122,12 @@ module fhd_registers_file (
   localparam [9:0]  PAGE_ADDRESS_6 = 10'd12;
   localparam [9:0]  PAGE_ADDRESS_7 = 10'd20;
   localparam [9:0]  PAGE_ADDRESS_8 = 10'd22;
-  localparam [5:0]  PAGE_0000_REGISTERS = 6'h37;  // The slots that have a register, and those that have one
-                                                  // which waits for a frame boundary
-  localparam [7:0]  PAGE_0040_REGISTERS = 8'hf0;
-  localparam [15:0] PAGE_0300_REGISTERS = 16'hfff1;
-  localparam [11:0] PAGE_0580_REGISTERS = 12'hf0f;
-  localparam [15:0] PAGE_0300_SHADOWS = 16'hfff1;
+  localparam [5:0]  PAGE_0000_REGISTERS = 6'h37;     // The page's slots that have a register
+  localparam [7:0]  PAGE_0040_REGISTERS = 8'hf0;     // Likewise
+  localparam [15:0] PAGE_0300_REGISTERS = 16'hfff1;  // Likewise
+  localparam [11:0] PAGE_0580_REGISTERS = 12'hf0f;   // Likewise
+  localparam [15:0] PAGE_0300_SHADOWS = 16'hfff1;    // The page's slots whose register waits for a frame
+                                                     // boundary
   localparam [11:0] TIMING_H_SYNC_END_WRITTEN_RESET = 12'd44;
   localparam [11:0] TIMING_H_ACTIVE_START_WRITTEN_RESET = 12'd192;
   localparam [11:0] TIMING_H_ACTIVE_END_WRITTEN_RESET = 12'd2112;
@@ -164,161 +164,163 @@ module fhd_registers_file (
   localparam [5:0]  WINDOW_ADDRESS_1 = 6'd8;
   localparam [5:0]  WINDOW_ADDRESS_2 = 6'd12;
 
-  reg         is_dirty;
-  wire        update_starts;
-  reg  [14:0] update_depth;
-  reg  [15:0] slot_select;  // One bit for each slot of a page, set for that of the access
-  reg         page_0000;
-  reg         page_0040;
-  reg         page_0100;
-  reg         page_0180;
-  reg         page_01c0;
-  reg         page_0200;
-  reg         page_0300;
-  reg         page_0500;
-  reg         page_0580;
-  wire [31:0] page_0000_offer;
-  wire [28:0] page_0040_offer;
-  wire [11:0] page_0100_offer;
-  wire [27:0] page_0180_offer;
-  wire [23:0] page_01c0_offer;
-  wire [1:0]  page_0200_offer;
-  wire [17:0] page_0300_offer;
-  wire [5:0]  page_0500_offer;
-  wire [23:0] page_0580_offer;
-  reg  [31:0] page_0000_word;
-  reg  [28:0] page_0040_word;
-  reg  [11:0] page_0100_word;
-  reg  [27:0] page_0180_word;
-  reg  [23:0] page_01c0_word;
-  reg  [1:0]  page_0200_word;
-  reg  [17:0] page_0300_word;
-  reg  [5:0]  page_0500_word;
-  reg  [23:0] page_0580_word;
-  reg         update_hold_written;
-  reg  [11:0] timing_h_sync_end_written;
-  reg  [11:0] timing_h_active_start_written;
-  reg  [11:0] timing_h_active_end_written;
-  reg  [11:0] timing_h_total_written;
-  reg  [11:0] timing_v_sync_end_written;
-  reg  [11:0] timing_v_active_start_written;
-  reg  [11:0] timing_v_active_end_written;
-  reg  [11:0] timing_v_total_written;
-  reg         pattern_enable_written;
-  reg  [1:0]  pattern_kind_written;
-  reg  [7:0]  pattern_blue_written;
-  reg  [7:0]  pattern_green_written;
-  reg  [7:0]  pattern_red_written;
-  reg         failsafe_bypass_written;
-  reg         failsafe_pattern_written;
-  reg  [23:0] failsafe_timeout_written;
-  reg         failsafe_stopped_seen;
-  reg         failsafe_geometry_seen;
-  reg         failsafe_slow_seen;
-  reg         gamma_bypass_written;
-  reg         gamma_builtin_written;
-  reg         gamma_swap_waiting;
-  reg         matrix_bypass_written;
-  reg  [17:0] matrix_r_r_written;
-  reg  [17:0] matrix_r_g_written;
-  reg  [17:0] matrix_r_b_written;
-  reg  [14:0] matrix_r_offset_written;
-  reg  [17:0] matrix_g_r_written;
-  reg  [17:0] matrix_g_g_written;
-  reg  [17:0] matrix_g_b_written;
-  reg  [14:0] matrix_g_offset_written;
-  reg  [17:0] matrix_b_r_written;
-  reg  [17:0] matrix_b_g_written;
-  reg  [17:0] matrix_b_b_written;
-  reg  [14:0] matrix_b_offset_written;
-  reg         frc_bypass_written;
-  reg  [1:0]  frc_mode_written;
-  reg         srgb_mode_written;
-  reg         srgb_supply_written;
-  reg  [15:0] backlight_period_written;
-  reg  [15:0] backlight_native_written;
-  reg  [15:0] backlight_srgb_written;
-  reg  [7:0]  backlight_brightness_written;
-  reg         backlight_lock_written;
-  reg  [19:0] backlight_fade_written;
-  reg  [15:0] backlight_min_pulse_written;
-  wire [31:0] id_offer;
-  wire [15:0] panel_width_offer;
-  wire [15:0] panel_height_offer;
-  wire        update_hold_offer;
-  wire        update_pending_offer;
-  wire [31:0] frame_crc_offer;
-  wire [15:0] frame_count_offer;
-  wire [12:0] input_h_active_offer;
-  wire [12:0] input_v_active_offer;
-  wire [12:0] input_h_total_offer;
-  wire [12:0] input_v_total_offer;
-  wire [23:0] input_frame_clocks_offer;
-  wire        input_hs_low_offer;
-  wire        input_vs_low_offer;
-  wire [11:0] timing_h_sync_end_offer;
-  wire [11:0] timing_h_active_start_offer;
-  wire [11:0] timing_h_active_end_offer;
-  wire [11:0] timing_h_total_offer;
-  wire [11:0] timing_v_sync_end_offer;
-  wire [11:0] timing_v_active_start_offer;
-  wire [11:0] timing_v_active_end_offer;
-  wire [11:0] timing_v_total_offer;
-  wire        pattern_enable_offer;
-  wire [1:0]  pattern_kind_offer;
-  wire        pattern_running_offer;
-  wire [7:0]  pattern_blue_offer;
-  wire [7:0]  pattern_green_offer;
-  wire [7:0]  pattern_red_offer;
-  wire        failsafe_bypass_offer;
-  wire        failsafe_pattern_offer;
-  wire [23:0] failsafe_timeout_offer;
-  wire        failsafe_active_offer;
-  wire        failsafe_stopped_offer;
-  wire        failsafe_geometry_offer;
-  wire        failsafe_slow_offer;
-  wire        gamma_bypass_offer;
-  wire        gamma_builtin_offer;
-  wire        gamma_swap_offer;
-  wire        matrix_bypass_offer;
-  wire [17:0] matrix_r_r_offer;
-  wire [17:0] matrix_r_g_offer;
-  wire [17:0] matrix_r_b_offer;
-  wire [14:0] matrix_r_offset_offer;
-  wire [17:0] matrix_g_r_offer;
-  wire [17:0] matrix_g_g_offer;
-  wire [17:0] matrix_g_b_offer;
-  wire [14:0] matrix_g_offset_offer;
-  wire [17:0] matrix_b_r_offer;
-  wire [17:0] matrix_b_g_offer;
-  wire [17:0] matrix_b_b_offer;
-  wire [14:0] matrix_b_offset_offer;
-  wire        frc_bypass_offer;
-  wire [1:0]  frc_mode_offer;
-  wire        srgb_mode_offer;
-  wire        srgb_supply_offer;
-  wire [15:0] backlight_period_offer;
-  wire [15:0] backlight_native_offer;
-  wire [15:0] backlight_srgb_offer;
-  wire [7:0]  backlight_brightness_offer;
-  wire        backlight_lock_offer;
-  wire [7:0]  backlight_level_offer;
-  wire [19:0] backlight_fade_offer;
-  wire [15:0] backlight_min_pulse_offer;
-  wire [15:0] backlight_duty_offer;
-  reg         in_gamma_red_window;
-  reg         in_gamma_green_window;
-  reg         in_gamma_blue_window;
-  wire        gamma_red_open;
-  wire        gamma_green_open;
-  wire        gamma_blue_open;
-  wire [31:0] read_word;
-  wire        any_register;
-  wire        any_setting;
-  wire        any_window;
-  reg         at_register;
-  reg         at_setting;
-  reg         refused;
+  reg         is_dirty;                       // A shadow register has been written since the last update
+                                              // began
+  wire        update_starts;                  // This frame boundary starts an update
+  reg  [14:0] update_depth;                   // The update's place in the pipeline: bit n is n + 1 clocks
+                                              // after the boundary
+  reg  [15:0] slot_select;                    // One bit for each slot of a page, set for that of the access
+  reg         page_0000;                      // The access is to this page
+  reg         page_0040;                      // Likewise
+  reg         page_0100;                      // Likewise
+  reg         page_0180;                      // Likewise
+  reg         page_01c0;                      // Likewise
+  reg         page_0200;                      // Likewise
+  reg         page_0300;                      // Likewise
+  reg         page_0500;                      // Likewise
+  reg         page_0580;                      // Likewise
+  wire [31:0] page_0000_offer;                // The register at the access's slot in this page
+  wire [28:0] page_0040_offer;                // Likewise
+  wire [11:0] page_0100_offer;                // Likewise
+  wire [27:0] page_0180_offer;                // Likewise
+  wire [23:0] page_01c0_offer;                // Likewise
+  wire [1:0]  page_0200_offer;                // Likewise
+  wire [17:0] page_0300_offer;                // Likewise
+  wire [5:0]  page_0500_offer;                // Likewise
+  wire [23:0] page_0580_offer;                // Likewise
+  reg  [31:0] page_0000_word;                 // The page's offer if the page is selected, or else 0
+  reg  [28:0] page_0040_word;                 // Likewise
+  reg  [11:0] page_0100_word;                 // Likewise
+  reg  [27:0] page_0180_word;                 // Likewise
+  reg  [23:0] page_01c0_word;                 // Likewise
+  reg  [1:0]  page_0200_word;                 // Likewise
+  reg  [17:0] page_0300_word;                 // Likewise
+  reg  [5:0]  page_0500_word;                 // Likewise
+  reg  [23:0] page_0580_word;                 // Likewise
+  reg         update_hold_written;            // As last written; it acts at once
+  reg  [11:0] timing_h_sync_end_written;      // As last written; its stage gets it at the next update
+  reg  [11:0] timing_h_active_start_written;  // Likewise
+  reg  [11:0] timing_h_active_end_written;    // Likewise
+  reg  [11:0] timing_h_total_written;         // Likewise
+  reg  [11:0] timing_v_sync_end_written;      // Likewise
+  reg  [11:0] timing_v_active_start_written;  // Likewise
+  reg  [11:0] timing_v_active_end_written;    // Likewise
+  reg  [11:0] timing_v_total_written;         // Likewise
+  reg         pattern_enable_written;         // Likewise
+  reg  [1:0]  pattern_kind_written;           // Likewise
+  reg  [7:0]  pattern_blue_written;           // Likewise
+  reg  [7:0]  pattern_green_written;          // Likewise
+  reg  [7:0]  pattern_red_written;            // Likewise
+  reg         failsafe_bypass_written;        // Likewise
+  reg         failsafe_pattern_written;       // Likewise
+  reg  [23:0] failsafe_timeout_written;       // Likewise
+  reg         failsafe_stopped_seen;          // Set by the event; cleared by writing 1
+  reg         failsafe_geometry_seen;         // Likewise
+  reg         failsafe_slow_seen;             // Likewise
+  reg         gamma_bypass_written;           // As last written; its stage gets it at the next update
+  reg         gamma_builtin_written;          // Likewise
+  reg         gamma_swap_waiting;             // Set by writing 1; cleared as the update delivers it
+  reg         matrix_bypass_written;          // As last written; its stage gets it at the next update
+  reg  [17:0] matrix_r_r_written;             // Likewise
+  reg  [17:0] matrix_r_g_written;             // Likewise
+  reg  [17:0] matrix_r_b_written;             // Likewise
+  reg  [14:0] matrix_r_offset_written;        // Likewise
+  reg  [17:0] matrix_g_r_written;             // Likewise
+  reg  [17:0] matrix_g_g_written;             // Likewise
+  reg  [17:0] matrix_g_b_written;             // Likewise
+  reg  [14:0] matrix_g_offset_written;        // Likewise
+  reg  [17:0] matrix_b_r_written;             // Likewise
+  reg  [17:0] matrix_b_g_written;             // Likewise
+  reg  [17:0] matrix_b_b_written;             // Likewise
+  reg  [14:0] matrix_b_offset_written;        // Likewise
+  reg         frc_bypass_written;             // Likewise
+  reg  [1:0]  frc_mode_written;               // Likewise
+  reg         srgb_mode_written;              // Likewise
+  reg         srgb_supply_written;            // Likewise
+  reg  [15:0] backlight_period_written;       // Likewise
+  reg  [15:0] backlight_native_written;       // Likewise
+  reg  [15:0] backlight_srgb_written;         // Likewise
+  reg  [7:0]  backlight_brightness_written;   // As last written; it acts at once
+  reg         backlight_lock_written;         // Likewise
+  reg  [19:0] backlight_fade_written;         // Likewise
+  reg  [15:0] backlight_min_pulse_written;    // Likewise
+  wire [31:0] id_offer;                       // The field if the access has its slot, or else 0
+  wire [15:0] panel_width_offer;              // Likewise
+  wire [15:0] panel_height_offer;             // Likewise
+  wire        update_hold_offer;              // Likewise
+  wire        update_pending_offer;           // Likewise
+  wire [31:0] frame_crc_offer;                // Likewise
+  wire [15:0] frame_count_offer;              // Likewise
+  wire [12:0] input_h_active_offer;           // Likewise
+  wire [12:0] input_v_active_offer;           // Likewise
+  wire [12:0] input_h_total_offer;            // Likewise
+  wire [12:0] input_v_total_offer;            // Likewise
+  wire [23:0] input_frame_clocks_offer;       // Likewise
+  wire        input_hs_low_offer;             // Likewise
+  wire        input_vs_low_offer;             // Likewise
+  wire [11:0] timing_h_sync_end_offer;        // Likewise
+  wire [11:0] timing_h_active_start_offer;    // Likewise
+  wire [11:0] timing_h_active_end_offer;      // Likewise
+  wire [11:0] timing_h_total_offer;           // Likewise
+  wire [11:0] timing_v_sync_end_offer;        // Likewise
+  wire [11:0] timing_v_active_start_offer;    // Likewise
+  wire [11:0] timing_v_active_end_offer;      // Likewise
+  wire [11:0] timing_v_total_offer;           // Likewise
+  wire        pattern_enable_offer;           // Likewise
+  wire [1:0]  pattern_kind_offer;             // Likewise
+  wire        pattern_running_offer;          // Likewise
+  wire [7:0]  pattern_blue_offer;             // Likewise
+  wire [7:0]  pattern_green_offer;            // Likewise
+  wire [7:0]  pattern_red_offer;              // Likewise
+  wire        failsafe_bypass_offer;          // Likewise
+  wire        failsafe_pattern_offer;         // Likewise
+  wire [23:0] failsafe_timeout_offer;         // Likewise
+  wire        failsafe_active_offer;          // Likewise
+  wire        failsafe_stopped_offer;         // Likewise
+  wire        failsafe_geometry_offer;        // Likewise
+  wire        failsafe_slow_offer;            // Likewise
+  wire        gamma_bypass_offer;             // Likewise
+  wire        gamma_builtin_offer;            // Likewise
+  wire        gamma_swap_offer;               // Likewise
+  wire        matrix_bypass_offer;            // Likewise
+  wire [17:0] matrix_r_r_offer;               // Likewise
+  wire [17:0] matrix_r_g_offer;               // Likewise
+  wire [17:0] matrix_r_b_offer;               // Likewise
+  wire [14:0] matrix_r_offset_offer;          // Likewise
+  wire [17:0] matrix_g_r_offer;               // Likewise
+  wire [17:0] matrix_g_g_offer;               // Likewise
+  wire [17:0] matrix_g_b_offer;               // Likewise
+  wire [14:0] matrix_g_offset_offer;          // Likewise
+  wire [17:0] matrix_b_r_offer;               // Likewise
+  wire [17:0] matrix_b_g_offer;               // Likewise
+  wire [17:0] matrix_b_b_offer;               // Likewise
+  wire [14:0] matrix_b_offset_offer;          // Likewise
+  wire        frc_bypass_offer;               // Likewise
+  wire [1:0]  frc_mode_offer;                 // Likewise
+  wire        srgb_mode_offer;                // Likewise
+  wire        srgb_supply_offer;              // Likewise
+  wire [15:0] backlight_period_offer;         // Likewise
+  wire [15:0] backlight_native_offer;         // Likewise
+  wire [15:0] backlight_srgb_offer;           // Likewise
+  wire [7:0]  backlight_brightness_offer;     // Likewise
+  wire        backlight_lock_offer;           // Likewise
+  wire [7:0]  backlight_level_offer;          // Likewise
+  wire [19:0] backlight_fade_offer;           // Likewise
+  wire [15:0] backlight_min_pulse_offer;      // Likewise
+  wire [15:0] backlight_duty_offer;           // Likewise
+  reg         in_gamma_red_window;            // The access is to this table's window
+  reg         in_gamma_green_window;          // Likewise
+  reg         in_gamma_blue_window;           // Likewise
+  wire        gamma_red_open;                 // A write to that window would be taken
+  wire        gamma_green_open;               // Likewise
+  wire        gamma_blue_open;                // Likewise
+  wire [31:0] read_word;                      // bus_rdata, a clock early
+  wire        any_register;                   // The address is that of a register
+  wire        any_setting;                    // The address is that of a shadow register
+  wire        any_window;                     // The address is in a window that takes the write
+  reg         at_register;                    // any_register, registered
+  reg         at_setting;                     // any_setting, registered
+  reg         refused;                        // Nothing at the address takes this access
 
   assign any_register = (page_0000 && ((slot_select[5:0] & PAGE_0000_REGISTERS) != 6'd0)) || (page_0040 &&
       ((slot_select[7:0] & PAGE_0040_REGISTERS) != 8'd0)) || (page_0100 && (slot_select[7:0] != 8'd0)) ||
@@ -534,7 +536,6 @@ module fhd_registers_file (
       gamma_green_we <= 1'b0;
       gamma_blue_we <= 1'b0;
     end else begin
-      // One bit for each clock of the pipeline, set as the boundary passes.
       update_depth <= {update_depth[13:0], update_starts};
       bus_updating <= update_starts || (bus_updating && !update_depth[14]);
       is_dirty <= (bus_write && at_setting) || (is_dirty && !update_starts);

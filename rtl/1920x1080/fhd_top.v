@@ -86,7 +86,7 @@ module fhd_top (
   wire [12:0] input_v_total;       // HS pulses in the last frame
   wire [23:0] input_frame_clocks;  // Clocks in the last frame
 
-  // From the video pins to the stream: finds the frame boundaries, and measures the timing.
+  // From the video pins to the stream: finds the frame boundaries.
   fhd_input u_input (
     .clk                (clk),
     .rst                (rst),
@@ -156,8 +156,8 @@ module fhd_top (
   wire [11:0] timing_v_total;     // Lines from the start of sync to the next sync
   wire [1:0]  pattern_kind;       // 0 solid, 1 bars, 2 ramp, 3 checker
   wire [7:0]  pattern_blue;       // The solid colour
-  wire [7:0]  pattern_green;
-  wire [7:0]  pattern_red;
+  wire [7:0]  pattern_green;      // Likewise
+  wire [7:0]  pattern_red;        // Likewise
   wire        failsafe_bypass;    // Pass the input on whatever its state
   wire        pattern_enable;     // Show the generator instead of the input
   wire        failsafe_pattern;   // Show the test pattern, not black
@@ -245,33 +245,33 @@ module fhd_top (
   wire        gamma_swap;            // One clock at a frame boundary: Show the tables just written
   wire        matrix_bypass;         // Pass pixels on
   wire [17:0] matrix_r_r;            // Coefficient; 1.0 is 16384
-  wire [17:0] matrix_r_g;
-  wire [17:0] matrix_r_b;
+  wire [17:0] matrix_r_g;            // Likewise
+  wire [17:0] matrix_r_b;            // Likewise
   wire [14:0] matrix_r_offset;       // Offset; full scale is 16320
   wire [17:0] matrix_g_r;            // Coefficient; 1.0 is 16384
-  wire [17:0] matrix_g_g;
-  wire [17:0] matrix_g_b;
+  wire [17:0] matrix_g_g;            // Likewise
+  wire [17:0] matrix_g_b;            // Likewise
   wire [14:0] matrix_g_offset;       // Offset; full scale is 16320
   wire [17:0] matrix_b_r;            // Coefficient; 1.0 is 16384
-  wire [17:0] matrix_b_g;
-  wire [17:0] matrix_b_b;
+  wire [17:0] matrix_b_g;            // Likewise
+  wire [17:0] matrix_b_b;            // Likewise
   wire [14:0] matrix_b_offset;       // Offset; full scale is 16320
   wire        frc_bypass;            // Round, whatever the mode
   wire [1:0]  frc_mode;              // 0 off, 1 spatial, 2 temporal, 3 published
   wire        srgb_mode;             // 1: gamma, matrix and dimming act. 0: the panel shows its native
                                      // colours
-  wire        gamma_srgb_mode;
-  wire        matrix_srgb_mode;
+  wire        gamma_srgb_mode;       // Likewise
+  wire        matrix_srgb_mode;      // Likewise
   wire        srgb_supply;           // sRGB mode raises supply_low
   wire [15:0] backlight_period;      // Clocks in a period of the backlight PWM
   wire [15:0] backlight_native;      // Clocks of each period that are high in native mode
   wire [15:0] backlight_srgb;        // Clocks of each period that are high in sRGB mode
   wire        gamma_red_we;          // Write enable
-  wire        gamma_green_we;
-  wire        gamma_blue_we;
+  wire        gamma_green_we;        // Likewise
+  wire        gamma_blue_we;         // Likewise
   wire [7:0]  gamma_red_index;       // The entry to write
-  wire [7:0]  gamma_green_index;
-  wire [7:0]  gamma_blue_index;
+  wire [7:0]  gamma_green_index;     // Likewise
+  wire [7:0]  gamma_blue_index;      // Likewise
   wire [9:0]  gamma_red_value;       // Spare red table: a working value, up to 1020, per code
   wire [9:0]  gamma_green_value;     // Spare green table: a working value, up to 1020, per code
   wire [9:0]  gamma_blue_value;      // Spare blue table: a working value, up to 1020, per code
@@ -547,7 +547,7 @@ module fhd_top (
   wire        output_out_sof;   // Frame boundary: high for one clock, in blanking
   wire [23:0] output_out_data;  // {R, G, B} per pixel, leftmost pixel in the lowest bits
 
-  // The parallel video pins, and the CRC of what they carry.
+  // The parallel video pins.
   fhd_output u_output (
     .clk          (clk),
     .rst          (rst),

@@ -14,12 +14,12 @@ module full1_backlight_curve_rom (
   input  wire clk,  // Clock, rising edge
 
   // Read port
-  input  wire [7:0]  read_address,  // The word to read
-  output reg  [15:0] read_data      // Its value, one clock later
+  input  wire [7:0]  read_address,  // The address to read
+  output reg  [15:0] read_data      // The word at read_address, one clock later
 );
 
   (* no_rw_check, rom_style = "block" *)
-  reg [15:0] mem [0:255];
+  reg [15:0] mem [0:255];  // The words; fixed at the values below
 
   always @(posedge clk)
     read_data <= mem[read_address];

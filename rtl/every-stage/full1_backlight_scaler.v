@@ -35,16 +35,16 @@ module full1_backlight_scaler (
   localparam [4:0]  IS_READY = 5'd18;
   localparam [16:0] HALF = 17'd32768;  // One half, once every bit has been shifted in
 
-  reg  [4:0]  clock;            // Within the round
-  reg  [7:0]  level;
-  reg  [15:0] light;
+  reg  [4:0]  clock;            // Clocks into this round of the multiplication
+  reg  [7:0]  level;            // backlight_level, held for the round
+  reg  [15:0] light;            // The curve's light for that level
   reg  [15:0] factor;           // The bits of the light that are still to be added
-  reg  [15:0] ceiling;
-  reg  [15:0] period;
-  reg  [16:0] product;
-  reg         is_dark;
-  reg         is_short;
-  wire [15:0] curve_read_data;  // Its value, one clock later
+  reg  [15:0] ceiling;          // This round's duty at full brightness, in clocks
+  reg  [15:0] period;           // This round's PWM period, in clocks
+  reg  [16:0] product;          // The shift-and-add sum; in the end the duty, in clocks
+  reg         is_dark;          // The level or the full duty is 0, so there is no pulse
+  reg         is_short;         // The product is under backlight_min_pulse
+  wire [15:0] curve_read_data;  // u_curve.read_data: The word at read_address, one clock later
 
   always @(posedge clk) begin
     if (rst) begin

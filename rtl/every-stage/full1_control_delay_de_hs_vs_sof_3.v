@@ -25,10 +25,10 @@ module full1_control_delay_de_hs_vs_sof_3 (
   output wire out_sof  // Frame boundary: high for one clock, in blanking
 );
 
-  reg  [2:0] de;  // The latest in the lowest bit
-  reg  [2:0] hs;
-  reg  [2:0] vs;
-  reg  [2:0] sof;
+  reg  [2:0] de;   // The input's last values, the latest in bit 0
+  reg  [2:0] hs;   // Likewise
+  reg  [2:0] vs;   // Likewise
+  reg  [2:0] sof;  // Likewise
 
   assign out_de = de[2];
   assign out_hs = hs[2];

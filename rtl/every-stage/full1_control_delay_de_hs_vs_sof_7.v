@@ -25,10 +25,10 @@ module full1_control_delay_de_hs_vs_sof_7 (
   output wire out_sof  // Frame boundary: high for one clock, in blanking
 );
 
-  reg  [6:0] de;  // The latest in the lowest bit
-  reg  [6:0] hs;
-  reg  [6:0] vs;
-  reg  [6:0] sof;
+  reg  [6:0] de;   // The input's last values, the latest in bit 0
+  reg  [6:0] hs;   // Likewise
+  reg  [6:0] vs;   // Likewise
+  reg  [6:0] sof;  // Likewise
 
   assign out_de = de[6];
   assign out_hs = hs[6];

@@ -25,10 +25,10 @@ module full1_control_delay_de_hs_vs_sof_8 (
   output wire out_sof  // Frame boundary: high for one clock, in blanking
 );
 
-  reg  [7:0] de;  // The latest in the lowest bit
-  reg  [7:0] hs;
-  reg  [7:0] vs;
-  reg  [7:0] sof;
+  reg  [7:0] de;   // The input's last values, the latest in bit 0
+  reg  [7:0] hs;   // Likewise
+  reg  [7:0] vs;   // Likewise
+  reg  [7:0] sof;  // Likewise
 
   assign out_de = de[7];
   assign out_hs = hs[7];

@@ -5,13 +5,10 @@
 
 // Source and gate timing.
 //
-//             + source ---------------------> HCLK, STH, data
-//   stream ---+
-//             + timer -> rows --------------> LOAD, POL, STV, CPV, OE
-//                 |       +-> balance ------> the frame count
-//                 +-------+-> the ladder
-//
-// For a gate array, its steps and its clocks take the place of STV, CPV and OE.
+//   stream -+-> source ------------> HCLK, STH, data
+//           +-> timer -> rows -----> LOAD, POL, STV, CPV, OE
+//                         +-> balance -> the frame count
+//   timer, rows -> the ladder
 //
 // Latency:   set by the drivers_* edge registers, which count from the end of a line
 // Clocks:    clk
@@ -107,7 +104,7 @@ module full1_drivers (
   wire [10:0] token_rows;         // The rows that the token has yet to leave
   wire        driven_frame_ends;  // The frame after a driven one reaches its first row
 
-  // Loads each finished line, steps the gate chips to its row and opens the gate.
+  // Loads each finished line into the source chips, and sets its polarity.
   full1_drivers_rows u_rows (
     .clk                 (clk),
     .rst                 (rst),

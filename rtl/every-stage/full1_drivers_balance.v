@@ -30,17 +30,17 @@ module full1_drivers_balance (
   output reg  drivers_swap  // The next pair of frames should take its two polarities in the other order
 );
 
-  reg                has_started;
-  reg  signed [26:0] charge;       // Clocks spent positive, less those spent negative. It stops at eight
-                                   // times 2^SPAN_BITS
-  wire               is_lopsided;
-  wire               is_saturated;
-  wire               pair_ends;
-  reg  [10:0]        rows_before;  // token_rows as the last driven frame ended
-  reg                has_rows_before;
-  reg                generator_ran;
-  reg                is_uneven;
-  reg  [6:0]         uneven_pairs;
+  reg                has_started;      // A frame has been started since reset
+  reg  signed [26:0] charge;           // Clocks spent positive, less those spent negative. It stops at eight
+                                       // times 2^SPAN_BITS
+  wire               is_lopsided;      // The charge is beyond 2^SPAN_BITS clocks either way
+  wire               is_saturated;     // The charge has reached its limit
+  wire               pair_ends;        // A frame starts after a negative one
+  reg  [10:0]        rows_before;      // token_rows as the last driven frame ended
+  reg                has_rows_before;  // rows_before is valid
+  reg                generator_ran;    // pattern_running on the last clock
+  reg                is_uneven;        // This pair's frames differ in their rows or their source
+  reg  [6:0]         uneven_pairs;     // Uneven or lopsided pairs so far; the parity above bit 1 is the swap
 
   assign pair_ends = has_started && token_enters && !token_polarity;
   assign is_lopsided = (charge[26:22] != 5'd0) && (charge[26:22] != 5'h1f);

@@ -15,7 +15,7 @@ module full1_drivers_pulse (
   // Inputs
   input  wire [13:0] clocks,     // The row timer
   input  wire [12:0] start_at,   // The timer's value at which the pulse starts
-  input  wire [12:0] end_at,     // And at which it ends
+  input  wire [12:0] end_at,     // The timer's value at which the pulse ends
   input  wire        may_start,  // This row has the pulse
   input  wire        cut,        // Ends the pulse whatever its edges, so that no setting can leave it on
 
@@ -24,9 +24,9 @@ module full1_drivers_pulse (
   output reg  active   // The pulse
 );
 
-  reg  start_is_due;
-  reg  end_is_due;
-  wire ends;
+  reg  start_is_due;  // The timer was at start_at on the last clock
+  reg  end_is_due;    // The timer was at end_at on the last clock
+  wire ends;          // The pulse is cut, or has reached its end
 
   assign ends = cut || end_is_due;
   assign begins = start_is_due && may_start && !ends;

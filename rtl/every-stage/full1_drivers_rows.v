@@ -3,10 +3,11 @@
 
 `default_nettype none
 
-// Loads each finished line, steps the gate chips to its row and opens the gate.
+// Loads each finished line into the source chips, and sets its polarity.
 //
-// Whatever the settings and the input, a frame gets its STV only once the token before it has been stepped
-// through drivers_rows rows, and the tokens' frames take turns at the polarities.
+// It steps the gate chips to the line's row, and opens the gate. Whatever the settings and the input, a frame
+// gets its STV only once the token before it has been stepped through drivers_rows rows, and the tokens'
+// frames take turns at the polarities.
 //
 // Latency:   3 clocks from drivers_time to a pin
 // Clocks:    clk
@@ -60,34 +61,34 @@ module full1_drivers_rows (
 
   localparam [10:0] TOKEN_ROWS_LEFT_RESET = 11'd1080;
 
-  wire        cut;
-  reg         pol_is_due;
-  reg         alternate;
-  reg         token_moved;
-  reg  [10:0] token_rows_left;
-  reg         token_is_leaving;
-  reg         token_was_positive;
-  reg         token_is_unknown;  // The token may date from before the reset or the power-up
-  wire        glass_is_clear;
-  wire        is_skipped;
-  reg         next_frame_inverts;
-  reg         frame_inverts;
-  reg         frame_is_due;
-  reg         frame_is_driven;
-  reg         frame_is_positive;
-  reg  [1:0]  row;
-  reg         row_has_stv;
-  reg         row_has_stepped;
-  wire        load_begins;       // active is set at this edge
-  wire        load_active;       // The pulse
-  wire        stv_begins;        // active is set at this edge
-  wire        stv_active;        // The pulse
-  wire        cpv_may_start;     // This row has the pulse
-  wire        cpv_begins;        // active is set at this edge
-  wire        cpv_active;        // The pulse
-  wire        gate_may_start;    // This row has the pulse
-  wire        gate_begins;       // active is set at this edge
-  wire        gate_active;       // The pulse
+  wire        cut;                 // Ends every pulse: a new row starts, or the timer has stopped
+  reg         pol_is_due;          // The timer was at drivers_pol on the last clock
+  reg         alternate;           // Neighbouring columns have opposite polarities; changes with POL
+  reg         token_moved;         // A row step began on the last clock
+  reg  [10:0] token_rows_left;     // Row steps until the token has left the last row
+  reg         token_is_leaving;    // The token is on its last row, or gone
+  reg         token_was_positive;  // The last frame that got a token had the positive turn
+  reg         token_is_unknown;    // The token may date from before the reset or the power-up
+  wire        glass_is_clear;      // A new token may enter
+  wire        is_skipped;          // The frame that is due finds the glass busy, and is not driven
+  reg         next_frame_inverts;  // phase_inverts at the last frame boundary
+  reg         frame_inverts;       // This frame's polarity is the opposite of its turn
+  reg         frame_is_due;        // A boundary has come, and its first row has not
+  reg         frame_is_driven;     // This frame may open the gates
+  reg         frame_is_positive;   // This frame has the positive turn
+  reg  [1:0]  row;                 // The row's number modulo 4, for the inversion pattern
+  reg         row_has_stv;         // This row starts a driven frame
+  reg         row_has_stepped;     // This row has had its step
+  wire        load_begins;         // u_load.begins: active is set at this edge
+  wire        load_active;         // u_load.active: The pulse
+  wire        stv_begins;          // u_stv.begins: active is set at this edge
+  wire        stv_active;          // u_stv.active: The pulse
+  wire        cpv_may_start;       // u_cpv.may_start: This row has the pulse
+  wire        cpv_begins;          // u_cpv.begins: active is set at this edge
+  wire        cpv_active;          // u_cpv.active: The pulse
+  wire        gate_may_start;      // u_gate.may_start: This row has the pulse
+  wire        gate_begins;         // u_gate.begins: active is set at this edge
+  wire        gate_active;         // u_gate.active: The pulse
 
   assign cut = drivers_row_start || drivers_time[13];
   assign cpv_may_start = !row_has_stepped;
@@ -97,7 +98,7 @@ module full1_drivers_rows (
   assign token_polarity = token_was_positive;
   assign token_rows = token_rows_left;
   assign driven_frame_ends = drivers_row_start && frame_is_due && frame_is_driven;
-  // A frame that finds a token on the glass only steps it on, with the gates masked.
+  // A frame that starts before the last scan has ended is not driven.
   assign is_skipped = frame_is_due && !glass_is_clear && !token_is_unknown;
 
   always @(posedge clk) begin
@@ -130,7 +131,7 @@ module full1_drivers_rows (
         drivers_positive <= frame_is_positive ^ frame_inverts ^ (^(drivers_inversion[1:0] & row));
         alternate <= drivers_inversion[2];
       end
-      // Follow the token through the gate chips.
+      // Follow the token, the bit that STV puts into the gate shift register.
       token_moved <= cpv_begins;
       if (token_moved && row_has_stv) begin
         token_rows_left <= drivers_rows;

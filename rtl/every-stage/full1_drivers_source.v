@@ -29,16 +29,16 @@ module full1_drivers_source (
 
   localparam [4:0] COUNTED_RESET = 5'd16;
 
-  reg  [23:0] waiting_0;  // The pixels wait here while STH goes ahead
-  reg  [23:0] waiting_1;
-  reg  [23:0] waiting_2;
-  reg  [2:0]  was_de;
+  reg  [23:0] waiting_0;  // The pixels' delay line, which lets STH go ahead
+  reg  [23:0] waiting_1;  // Likewise
+  reg  [23:0] waiting_2;  // Likewise
+  reg  [2:0]  was_de;     // in_de down that delay line, the latest in bit 0
   wire        line_begins;
-  reg  [4:0]  counted;
-  wire [4:0]  age;
-  reg         hclk;
-  reg         sth;
-  wire        next_word;
+  reg  [4:0]  counted;    // Clocks since the line began; stops at its top bit
+  wire [4:0]  age;        // counted, but 0 on a line's first clock
+  reg         hclk;       // HCLK, active high, a clock ahead of its pin
+  reg         sth;        // STH, active high, a clock ahead of its pin
+  wire        next_word;  // source_data takes a new word on this clock
 
   assign line_begins = in_de && !was_de[0];
   assign age = line_begins ? 5'd0 : counted;

@@ -19,15 +19,15 @@ module full1_drivers_timer (
   // Between stages
   output wire        drivers_row_start,    // A line's data has ended, and its row's time starts
   output wire        drivers_frame_start,  // The frame boundary, delayed as much as drivers_row_start
-  output reg  [13:0] drivers_time          // Its top bit says that it has stopped
+  output reg  [13:0] drivers_time          // Clocks since the row started; stops at its top bit
 );
 
   localparam [13:0] DRIVERS_TIME_RESET = 14'd8192;
 
-  reg  was_de;
-  wire line_ends;
-  reg  ended;
-  reg  boundaries;
+  reg  was_de;      // in_de on the last clock
+  wire line_ends;   // The next value of ended
+  reg  ended;       // The fall of DE on its way to drivers_row_start, the latest in bit 0
+  reg  boundaries;  // in_sof on its way to drivers_frame_start, the latest in bit 0
 
   assign line_ends = was_de && !in_de;
   assign drivers_row_start = ended;

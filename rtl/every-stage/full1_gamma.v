@@ -3,8 +3,9 @@
 
 `default_nettype none
 
-// Looks each code up. Bank 0 is the built-in curve and bank 1 plain scaling; where the tables are loadable,
-// the bus fills whichever of banks 2 and 3 is not on show.
+// Looks each code up. Bank 0 is the built-in curve and bank 1 plain scaling.
+//
+// The bus fills whichever of banks 2 and 3 is not on show.
 //
 // Latency:   2 clocks from video in to video out
 // Clocks:    clk
@@ -47,18 +48,18 @@ module full1_gamma (
 
   localparam [9:0] FULL_SCALE = 10'd1020;
 
-  reg  [9:0] gamma_blue_entry;
-  reg  [9:0] gamma_green_entry;
-  reg  [9:0] gamma_red_entry;
-  reg        has_swapped;
-  reg        shown;
-  reg  [1:0] bank;
-  wire [9:0] ram_0_write_address;  // The word to write
-  wire [9:0] ram_0_read_data;      // Its value, one clock later
-  wire [9:0] ram_1_write_address;  // The word to write
-  wire [9:0] ram_1_read_data;      // Its value, one clock later
-  wire [9:0] ram_2_write_address;  // The word to write
-  wire [9:0] ram_2_read_data;      // Its value, one clock later
+  reg  [9:0] gamma_blue_entry;     // The channel's table entry from the bus, limited to full scale
+  reg  [9:0] gamma_green_entry;    // Likewise
+  reg  [9:0] gamma_red_entry;      // Likewise
+  reg        has_swapped;          // A loaded table has been swapped in since reset
+  reg        shown;                // The loaded bank on show: 0 for bank 2, 1 for bank 3
+  reg  [1:0] bank;                 // The bank that pixels are looked up in
+  wire [9:0] ram_0_write_address;  // u_ram_0.write_address: The address to write
+  wire [9:0] ram_0_read_data;      // u_ram_0.read_data: The word at read_address, one clock later
+  wire [9:0] ram_1_write_address;  // u_ram_1.write_address: The address to write
+  wire [9:0] ram_1_read_data;      // u_ram_1.read_data: The word at read_address, one clock later
+  wire [9:0] ram_2_write_address;  // u_ram_2.write_address: The address to write
+  wire [9:0] ram_2_read_data;      // u_ram_2.read_data: The word at read_address, one clock later
 
   assign ram_0_write_address = {1'b1, !shown, gamma_blue_index};
   assign ram_1_write_address = {1'b1, !shown, gamma_green_index};

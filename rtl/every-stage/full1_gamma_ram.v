@@ -16,16 +16,16 @@ module full1_gamma_ram (
 
   // Write port
   input  wire       write,          // Write enable; ignored during reset
-  input  wire [9:0] write_address,  // The word to write
-  input  wire [9:0] write_data,     // Its new value
+  input  wire [9:0] write_address,  // The address to write
+  input  wire [9:0] write_data,     // The value to store at write_address
 
   // Read port
-  input  wire [9:0] read_address,  // The word to read
-  output reg  [9:0] read_data      // Its value, one clock later
+  input  wire [9:0] read_address,  // The address to read
+  output reg  [9:0] read_data      // The word at read_address, one clock later
 );
 
   (* no_rw_check, ram_style = "block" *)
-  reg [9:0] mem [0:1023];
+  reg [9:0] mem [0:1023];  // The words; they start with the values below
 
   always @(posedge clk) if (write && !rst)
     mem[write_address] <= write_data;

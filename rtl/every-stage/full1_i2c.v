@@ -3,14 +3,14 @@
 
 `default_nettype none
 
-// The I2C target, and the controller that boots from an EEPROM and reads a sensor.
-//
-//   s_i2c_* -> line -> listener -> target ----------------> registers
-//   m_i2c_* -> line -> reader -+-> loader, judged by boot -> registers
-//                              +-> thermometer ------------> sensor_celsius
+// The core's I2C logic.
 //
 // The timers here count up from zero and stop at the first count that has all the bits of their limit. That
 // is the limit itself, and it takes far fewer LUTs than a load or a whole comparison.
+//
+//   s_i2c_* -> line -> listener -> target -> registers
+//   m_i2c_* -> line -> reader -> loader, judged by boot -> registers
+//   m_i2c_* -> line -> reader -> thermometer -> sensor_celsius
 //
 // Latency:   set by the bus; SCL is never stretched
 // Clocks:    clk

@@ -27,12 +27,12 @@ module full1_i2c_boot (
   output wire        more,     // Another byte is wanted
   output wire        request,  // Asks for a register write; held until ack
   output wire [15:0] address,  // The register's byte address
-  output wire [31:0] word,     // Its value
+  output wire [31:0] word,     // The value to write to the register
   output reg         busy,     // Boot is under way
   output reg         done,     // Boot has ended, well or not
-  output reg         failed,   // It ended without a whole image
+  output reg         failed,   // Boot ended without a whole image
   output reg         loaded,   // The whole image has been applied
-  output reg         partial,  // It failed after some records had been applied
+  output reg         partial,  // Boot failed after some records had been applied
   output reg         stuck,    // The last attempt found a line held low
   output reg         missing,  // The last attempt got no acknowledge
   output reg         blank,    // The last attempt found no image
@@ -42,13 +42,13 @@ module full1_i2c_boot (
 
   localparam [1:0] LAST_ATTEMPT = 2'd2;
 
-  reg        reading;
-  reg        applying;
-  reg  [1:0] failures;
-  wire       loader_good;     // The verdict: at most one of these rises
-  wire       loader_blank;    // There is no image
-  wire       loader_foreign;  // The image is another design's
-  wire       loader_corrupt;  // A record is damaged
+  reg        reading;         // A pass over the image is under way
+  reg        applying;        // The checking pass succeeded, so passes now write registers
+  reg  [1:0] failures;        // Failed attempts at this pass
+  wire       loader_good;     // u_loader.good: The whole image has passed its checks
+  wire       loader_blank;    // u_loader.blank: There is no image
+  wire       loader_foreign;  // u_loader.foreign: The image is another design's
+  wire       loader_corrupt;  // u_loader.corrupt: A record is damaged
 
   assign more = !(loader_good || loader_blank || loader_foreign || loader_corrupt);
 

@@ -51,25 +51,25 @@ module full1_i2c_controller (
   localparam [19:0] EEPROM_LIMIT = 20'hb5462;
   localparam [26:0] SENSOR_LIMIT = 27'h46cf70e;
 
-  wire        for_eeprom;          // Boot is under way
-  reg         between;
-  reg         waiting;
-  reg  [26:0] timer;
-  reg         due;
-  reg         beginning;
-  wire [6:0]  reader_device;       // The device's 7-bit address
-  wire        reader_more;         // Another byte is wanted
-  wire [7:0]  reader_data;         // The bits so far, the latest lowest
-  wire        reader_has_bit;      // A bit has been added to data
-  wire        reader_has_byte;     // data is a whole byte
-  wire        reader_done;         // The transfer is over
-  wire        reader_missing;      // These two go with done
-  wire        reader_stuck;        // A line would not go high
-  wire        loading_pause;       // Keeps SCL low while a record is written
-  wire        loading_more;        // Another byte is wanted
-  wire        sensing_ended;       // The transfer is over
-  wire        sensing_bus_failed;  // The sensor did not answer, or the bus is stuck
-  wire        sensing_more;        // Another byte is wanted
+  wire        for_eeprom;          // The bus is the EEPROM's until boot ends, and then the sensor's
+  reg         between;             // A transfer, or the reset, has just ended
+  reg         waiting;             // The wait before the next transfer is running
+  reg  [26:0] timer;               // Clocks of that wait so far
+  reg         due;                 // The wait is over
+  reg         beginning;           // Starts a transfer; high for one clock
+  wire [6:0]  reader_device;       // u_reader.device: The device's 7-bit address
+  wire        reader_more;         // u_reader.more: Another byte is wanted
+  wire [7:0]  reader_data;         // u_reader.data: The bits so far, the latest lowest
+  wire        reader_has_bit;      // u_reader.has_bit: A bit has been added to data
+  wire        reader_has_byte;     // u_reader.has_byte: data is a whole byte
+  wire        reader_done;         // u_reader.done: The transfer is over
+  wire        reader_missing;      // u_reader.missing: With done: the device did not acknowledge
+  wire        reader_stuck;        // u_reader.stuck: With done: a line would not go high
+  wire        loading_pause;       // u_loading.pause: Keeps SCL low while a record is written
+  wire        loading_more;        // u_loading.more: Another byte is wanted
+  wire        sensing_ended;       // u_sensing.ended: The transfer is over
+  wire        sensing_bus_failed;  // u_sensing.bus_failed: The sensor did not answer, or the bus is stuck
+  wire        sensing_more;        // u_sensing.more: Another byte is wanted
 
   assign boot_we = 1'b1;
   assign boot_busy = for_eeprom;
@@ -131,7 +131,7 @@ module full1_i2c_controller (
     .stuck        (reader_stuck)
   );
 
-  // One or none of each.
+  // Reads the boot image
   full1_i2c_boot u_loading (
     .clk         (clk),
     .rst         (rst),
@@ -162,6 +162,7 @@ module full1_i2c_controller (
     .corrupt     (boot_corrupt)
   );
 
+  // Reads the temperature
   full1_i2c_thermometer u_sensing (
     .clk        (clk),
     .rst        (rst),

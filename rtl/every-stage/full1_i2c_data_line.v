@@ -24,10 +24,10 @@ module full1_i2c_data_line (
   localparam [3:0] LAST = 4'h8;
   localparam [6:0] ALL_HIGH = 7'd127;
 
-  reg  [3:0] run;
+  reg  [3:0] run;      // Samples in a row that differ from level
   reg  [6:0] history;  // Earlier samples, which are taken in reset too
-  reg  [1:0] waking;   // Its upper bit is set while the synchroniser holds the last sample from the reset
-  wire       sync_q;   // d, two or three clocks later
+  reg  [1:0] waking;   // Bit 1 is set while the synchroniser holds the last sample from the reset
+  wire       sync_q;   // Synchronised: An I2C line
 
   always @(posedge clk) begin
     if (rst) begin

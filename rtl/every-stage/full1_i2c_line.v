@@ -22,8 +22,8 @@ module full1_i2c_line (
 
   localparam [3:0] LAST = 4'h8;
 
-  reg  [3:0] run;
-  wire       sync_q;  // d, two or three clocks later
+  reg  [3:0] run;     // Samples in a row that differ from level
+  wire       sync_q;  // Synchronised: An I2C line
 
   always @(posedge clk) begin
     if (rst) begin

@@ -29,15 +29,15 @@ module full1_i2c_listener (
   localparam [5:0] CONDITION_LIMIT = 6'h2c;
   localparam [5:0] DRIVE_LIMIT = 6'h20;
 
-  reg        scl_was;
-  reg        sda_was;
-  reg        sampled;
-  wire       moved;
-  wire       expired;
-  reg        timing;
-  reg  [5:0] timer;
-  wire       clock_line_level;  // The line, synchronised and without spikes
-  wire       data_line_level;
+  reg        scl_was;           // The filtered SCL on the last clock
+  reg        sda_was;           // The filtered SDA on the last clock
+  reg        sampled;           // SDA as SCL last rose, or as the timer last expired
+  wire       moved;             // SCL has changed, or SDA has while SCL is high
+  wire       expired;           // The lines have been still for long enough
+  reg        timing;            // A change is being timed
+  reg  [5:0] timer;             // Clocks since that change
+  wire       clock_line_level;  // u_clock_line.level: The line, synchronised and without spikes
+  wire       data_line_level;   // u_data_line.level: The line, synchronised and without spikes
 
   assign sda = data_line_level;
   assign rise = clock_line_level && !scl_was;

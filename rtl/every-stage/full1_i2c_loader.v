@@ -22,13 +22,13 @@ module full1_i2c_loader (
 
   // Outputs
   output reg         replaying,  // A checked record is being written
-  output reg         good,       // The verdict: at most one of these rises
+  output reg         good,       // The whole image has passed its checks
   output reg         blank,      // There is no image
   output reg         foreign,    // The image is another design's
   output reg         corrupt,    // A record is damaged
   output reg         request,    // Asks for a register write; held until ack
   output wire [15:0] address,    // The register's byte address
-  output reg  [31:0] word        // Its value
+  output reg  [31:0] word        // The value to write to the register
 );
 
   localparam [2:0]  PART_HEADER = 3'd0;
@@ -45,21 +45,21 @@ module full1_i2c_loader (
   localparam [2:0]  MAGIC_BYTES = 3'd3;
   localparam [31:0] POLYNOMIAL = 32'h4c11db7;
 
-  reg  [2:0]  part;
-  reg  [2:0]  replay;
-  reg  [4:0]  count;
-  reg  [31:0] crc;
-  reg         crc_differs;
-  reg         header_matches;
-  reg         is_last;
-  reg  [1:0]  last_of_word;
-  reg  [4:0]  last_of_data;
-  reg         at_end;
-  reg  [13:0] word_address;
-  reg  [1:0]  filled;
-  wire        buffer_write;      // Write enable; ignored during reset
-  wire [7:0]  buffer_read_data;  // Its value, one clock later
-  reg  [7:0]  header_matches_choice;
+  reg  [2:0]  part;                   // The part of the image that the next byte belongs to
+  reg  [2:0]  replay;                 // The step in writing a checked record to the registers
+  reg  [4:0]  count;                  // The byte's place in its part; also the record buffer's address
+  reg  [31:0] crc;                    // The running CRC-32 of the image
+  reg         crc_differs;            // A bit of a stored CRC was wrong
+  reg         header_matches;         // data is the header byte expected here
+  reg         is_last;                // This record is the image's last
+  reg  [1:0]  last_of_word;           // Bytes in each word of this record, less one
+  reg  [4:0]  last_of_data;           // Data bytes in this record, less one
+  reg         at_end;                 // count is at the record's last data byte
+  reg  [13:0] word_address;           // The register to write next, in words
+  reg  [1:0]  filled;                 // Bytes already shifted into word
+  wire        buffer_write;           // u_buffer.write: Write enable; ignored during reset
+  wire [7:0]  buffer_read_data;       // u_buffer.read_data: The word at read_address, one clock later
+  reg  [7:0]  header_matches_choice;  // The entry that an index selects, for header_matches
 
   assign buffer_write = has_byte && (part == PART_DATA);
   assign address = {word_address, 2'd0};

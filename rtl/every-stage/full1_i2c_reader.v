@@ -30,8 +30,8 @@ module full1_i2c_reader (
   output reg        has_bit,   // A bit has been added to data
   output reg        has_byte,  // data is a whole byte
   output reg        done,      // The transfer is over
-  output reg        missing,   // These two go with done
-  output reg        stuck      // A line would not go high
+  output reg        missing,   // With done: the device did not acknowledge
+  output reg        stuck      // With done: a line would not go high
 );
 
   localparam [2:0] SYMBOL_START = 3'd0;
@@ -52,18 +52,18 @@ module full1_i2c_reader (
   localparam [7:0] SETUP_LIMIT = 8'hbf;
   localparam [7:0] HIGH_LIMIT = 8'h97;
 
-  reg  [2:0] symbol;
-  reg  [2:0] phase;
+  reg  [2:0] symbol;            // The byte or the bus condition under way
+  reg  [2:0] phase;             // The part of the SCL period under way
   reg  [3:0] count;             // Bits of this byte, or pulses before a START
-  reg  [7:0] timer;
-  reg        due;
-  wire       at_ack;
-  reg        is_data;
-  reg        is_condition;
-  reg        sends_zero;
-  reg        expects_one;
-  wire       clock_line_level;  // The line, synchronised and without spikes
-  wire       data_line_level;
+  reg  [7:0] timer;             // Clocks into this phase
+  reg        due;               // The phase has had its time
+  wire       at_ack;            // The bit is a byte's ninth, its acknowledgement
+  reg        is_data;           // The symbol is a byte that the device sends
+  reg        is_condition;      // The symbol is a START, a repeated START or a STOP
+  reg        sends_zero;        // SDA is to be pulled low for this bit
+  reg        expects_one;       // This bit is ours and SDA is released, so it must read high
+  wire       clock_line_level;  // u_clock_line.level: The line, synchronised and without spikes
+  wire       data_line_level;   // u_data_line.level: The line, synchronised and without spikes
 
   // Whole results of which only some bits are used; Verilog cannot slice an expression.
   wire [7:0] sends_zero_full = {device, 1'b0} >> (~count[2:0]);

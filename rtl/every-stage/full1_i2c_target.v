@@ -40,28 +40,28 @@ module full1_i2c_target (
   localparam [2:0] EXPECTING_READ = 3'd5;
   localparam [6:0] DEVICE = 7'd44;
 
-  reg  [2:0]  expecting;
+  reg  [2:0]  expecting;       // What the byte on the bus is for
   reg  [3:0]  bit_count;       // Rises of SCL in this byte, its acknowledgement included
-  reg  [1:0]  byte_count;
-  reg  [7:0]  shifter;
-  reg  [13:0] word_address;
-  reg         wants_word;
-  reg         ends_byte;       // What the next drive is to do
-  reg         ends_ack;
-  reg         sends_bit;
-  reg         sends_byte;
-  reg         takes_byte;
-  reg         turns_word;
-  reg         ends_read_word;
-  reg         takes_high;
-  reg         takes_low;
-  reg         is_misaligned;
+  reg  [1:0]  byte_count;      // The byte's place in its 32-bit word, the top byte first
+  reg  [7:0]  shifter;         // The byte coming in or going out, top bit first
+  reg  [13:0] word_address;    // The register to access next, in words
+  reg         wants_word;      // A register read is due, and has not been requested yet
+  reg         ends_byte;       // Eight bits are in, so the acknowledgement is next
+  reg         ends_ack;        // The acknowledgement has been clocked
+  reg         sends_bit;       // At the next drive: send the shifter's top bit
+  reg         sends_byte;      // At the next drive: start the next byte of a read
+  reg         takes_byte;      // At the next drive: answer a byte that is for this target
+  reg         turns_word;      // At the next drive: shift the word on by one byte
+  reg         ends_read_word;  // At the next drive: the word's last byte starts, so fetch the next word
+  reg         takes_high;      // At the next drive: take the address's high byte
+  reg         takes_low;       // At the next drive: take the address's low byte
+  reg         is_misaligned;   // The address's low byte is not a multiple of 4
   wire        proceeds;        // drive, with the last access over
-  wire        listener_rise;   // SCL has risen, and sda is a bit
-  wire        listener_sda;    // SDA, filtered
-  wire        listener_drive;  // SCL is low, and SDA may change
-  wire        listener_start;  // A START, for one clock
-  wire        listener_stop;   // A STOP, for one clock
+  wire        listener_rise;   // u_listener.rise: SCL has risen, and sda is a bit
+  wire        listener_sda;    // u_listener.sda: SDA, filtered
+  wire        listener_drive;  // u_listener.drive: SCL is low, and SDA may change
+  wire        listener_start;  // u_listener.start: A START, for one clock
+  wire        listener_stop;   // u_listener.stop: A STOP, for one clock
 
   assign i2c_addr = {word_address, 2'd0};
   assign proceeds = listener_drive && !i2c_req && !wants_word;

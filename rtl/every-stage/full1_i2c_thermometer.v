@@ -28,8 +28,8 @@ module full1_i2c_thermometer (
 
   localparam [7:0] CELSIUS_RESET = 8'd25;
 
-  reg        has_degrees;
-  reg  [7:0] degrees;
+  reg        has_degrees;  // This transfer's first byte has come
+  reg  [7:0] degrees;      // That byte: whole degrees Celsius, in two's complement
 
   always @(posedge clk) begin
     if (rst) begin

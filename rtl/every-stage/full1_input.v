@@ -3,7 +3,9 @@
 
 `default_nettype none
 
-// From the video pins to the stream: finds the frame boundaries, and measures the timing.
+// From the video pins to the stream: finds the frame boundaries.
+//
+// It measures the timing for the status registers.
 //
 // Latency:   2 clocks from video in to video out
 // Clocks:    clk

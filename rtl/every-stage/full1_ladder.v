@@ -5,9 +5,9 @@
 
 // The logic of the gamma-voltage ladder. Its switches and its decoder change together with LOAD.
 //
-//   row start -> sets -> switches (positive), switches (negative) -> current sources
-//   stream ----> decoder ------------------------------------------> the first column's DAC
-//   timer -----> sleep --------------------------------------------> the end buffers
+//   trims -----> switches (positive and negative) ---------> current sources
+//   stream ----> decoder ----------------------------------> the first column's DAC
+//   timer -----> sleep ------------------------------------> the end buffers
 //
 // Latency:   its pins change on the clock on which LOAD goes active
 // Clocks:    clk

@@ -27,25 +27,25 @@ module full1_ladder_decoder (
   output reg  [4:0] ladder_step       // The step that it picks within the segment
 );
 
-  localparam [7:0] TAP_CODES_0 = 8'd32;  // The code of each inner tap
-  localparam [7:0] TAP_CODES_1 = 8'd64;
-  localparam [7:0] TAP_CODES_2 = 8'd96;
-  localparam [7:0] TAP_CODES_3 = 8'd128;
-  localparam [7:0] TAP_CODES_4 = 8'd160;
-  localparam [7:0] TAP_CODES_5 = 8'd192;
-  localparam [7:0] TAP_CODES_6 = 8'd224;
+  localparam [7:0] TAP_CODES_0 = 8'd32;   // The code of each inner tap
+  localparam [7:0] TAP_CODES_1 = 8'd64;   // Likewise
+  localparam [7:0] TAP_CODES_2 = 8'd96;   // Likewise
+  localparam [7:0] TAP_CODES_3 = 8'd128;  // Likewise
+  localparam [7:0] TAP_CODES_4 = 8'd160;  // Likewise
+  localparam [7:0] TAP_CODES_5 = 8'd192;  // Likewise
+  localparam [7:0] TAP_CODES_6 = 8'd224;  // Likewise
 
-  reg        was_de;
-  reg  [7:0] sampled;
-  reg  [4:0] held;
+  reg        was_de;     // in_de on the last clock
+  reg  [7:0] sampled;    // The red code of the line's first pixel
+  reg  [4:0] held;       // The low bits of sampled, held from the row's start
   reg        reached_0;  // Whether the code has reached each inner tap
-  reg        reached_1;
-  reg        reached_2;
-  reg        reached_3;
-  reg        reached_4;
-  reg        reached_5;
-  reg        reached_6;
-  reg  [4:0] base;
+  reg        reached_1;  // Likewise
+  reg        reached_2;  // Likewise
+  reg        reached_3;  // Likewise
+  reg        reached_4;  // Likewise
+  reg        reached_5;  // Likewise
+  reg        reached_6;  // Likewise
+  reg  [4:0] base;       // The low bits of the code at which the held code's segment starts
 
   always @(posedge clk) begin
     if (rst) begin

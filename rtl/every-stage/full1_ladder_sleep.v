@@ -28,8 +28,8 @@ module full1_ladder_sleep (
   output reg  ladder_enable  // Powers the buffers at the ladders' ends
 );
 
-  reg  line_is_waiting;
-  reg  sleep_is_due;
+  reg  line_is_waiting;  // A line has begun to shift, and its row has not started
+  reg  sleep_is_due;     // The timer was at ladder_sleep_after on the last clock
 
   always @(posedge clk) begin
     if (rst) begin

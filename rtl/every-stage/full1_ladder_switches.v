@@ -29,13 +29,13 @@ module full1_ladder_switches (
   output reg  [41:0] sunk      // Switches that lower each inner tap, tap 1 lowest
 );
 
-  reg  signed [5:0] trim_0;
-  reg  signed [5:0] trim_1;
-  reg  signed [5:0] trim_2;
-  reg  signed [5:0] trim_3;
-  reg  signed [5:0] trim_4;
-  reg  signed [5:0] trim_5;
-  reg  signed [5:0] trim_6;
+  reg  signed [5:0] trim_0;  // The tap's trim for this line: positive sources current, negative sinks it
+  reg  signed [5:0] trim_1;  // Likewise
+  reg  signed [5:0] trim_2;  // Likewise
+  reg  signed [5:0] trim_3;  // Likewise
+  reg  signed [5:0] trim_4;  // Likewise
+  reg  signed [5:0] trim_5;  // Likewise
+  reg  signed [5:0] trim_6;  // Likewise
 
   always @(posedge clk) begin
     if (rst) begin

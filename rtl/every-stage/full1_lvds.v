@@ -31,14 +31,13 @@ module full1_lvds (
   localparam [6:0] CLOCK_WORD = 7'd99;
 
   wire [2:0]  controls;           // {DE, VS, HS}, active high
-  reg  [2:0]  previous_controls;  // At half rate, two clocks are gathered into a pair, starting afresh with
-                                  // each line
-  reg  [23:0] previous;
+  reg  [2:0]  previous_controls;  // controls on the last clock
+  reg  [23:0] previous;           // The lane's pixel on the last clock
   wire        line_begins;
-  reg         is_second;
-  reg  [2:0]  pair_controls;
-  reg  [23:0] pair_0;
-  reg  [23:0] pair_1;
+  reg         is_second;          // This clock is the second of a pair; pairs start afresh with each line
+  reg  [2:0]  pair_controls;      // The pair's {DE, VS, HS}; a sync counts on either clock
+  reg  [23:0] pair_0;             // The pair's pixels, one for each link
+  reg  [23:0] pair_1;             // Likewise
 
   assign controls = {in_de, in_vs, in_hs};
   assign line_begins = in_de && !previous_controls[2];

@@ -22,9 +22,9 @@ module full1_lvds_link (
   output reg  [27:0] word  // Seven slots for each pair
 );
 
-  wire [26:0] signals;
-  wire [27:0] jeida_word;
-  wire [27:0] vesa_word;
+  wire [26:0] signals;     // {DE, VS, HS, R, G, B}
+  wire [27:0] jeida_word;  // The slots in the JEIDA mapping
+  wire [27:0] vesa_word;   // The slots in the VESA mapping
 
   assign signals = {controls, pixel};
   assign jeida_word = {signals[16], signals[17], signals[8], signals[9], signals[0], signals[1], 1'b0,

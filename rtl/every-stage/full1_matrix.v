@@ -48,20 +48,19 @@ module full1_matrix (
 
   localparam [15:0] HALF = 16'd8;
 
-  reg                enabled;
-  reg  signed [15:0] bias_0;
-  reg  signed [15:0] bias_1;
-  reg  signed [15:0] bias_2;
-  wire [9:0]         mixed_0;     // The sum, rounded and clamped
-  wire [9:0]         mixed_1;
-  wire [9:0]         mixed_2;
-  wire [9:0]         bypass_0_q;  // The value as it was
-  wire [9:0]         bypass_1_q;
-  wire [9:0]         bypass_2_q;
+  reg                enabled;     // The matrix acts; otherwise the pixels are only delayed
+  reg  signed [15:0] bias_0;      // A row's offset, plus the half that rounds
+  reg  signed [15:0] bias_1;      // Likewise
+  reg  signed [15:0] bias_2;      // Likewise
+  wire [9:0]         mixed_0;     // A sub-pixel after the matrix, as a working value
+  wire [9:0]         mixed_1;     // Likewise
+  wire [9:0]         mixed_2;     // Likewise
+  wire [9:0]         bypass_0_q;  // u_bypass_0.q: d as it was 6 clocks ago
+  wire [9:0]         bypass_1_q;  // u_bypass_1.q: d as it was 6 clocks ago
+  wire [9:0]         bypass_2_q;  // u_bypass_2.q: d as it was 6 clocks ago
 
   always @(posedge clk) begin
     enabled <= !matrix_bypass && matrix_srgb_mode;
-    // The offset, and the half that rounds.
     bias_0 <= {matrix_b_offset[14], matrix_b_offset} + HALF;
     bias_1 <= {matrix_g_offset[14], matrix_g_offset} + HALF;
     bias_2 <= {matrix_r_offset[14], matrix_r_offset} + HALF;

@@ -3,7 +3,9 @@
 
 `default_nettype none
 
-// The parallel video pins, and the CRC of what they carry.
+// The parallel video pins.
+//
+// A CRC of each frame that they carry goes to the status registers.
 //
 // Latency:   1 clock from video in to video out
 // Clocks:    clk

@@ -3,8 +3,9 @@
 
 `default_nettype none
 
-// The CRC-32 of each frame's bytes as a PPM file holds them. A lone pixel of three bytes is added to the
-// state. The share of wider data is worked out a clock early, outside the loop.
+// The CRC-32 of each frame's bytes as a PPM file holds them.
+//
+// Each pixel's three bytes are added to the state, and go through its XOR network.
 //
 // Latency:   2 clocks from a frame boundary to frame_crc
 // Clocks:    clk
@@ -24,13 +25,13 @@ module full1_output_crc (
   output reg  [15:0] frame_count  // Frames put out since reset; changes together with frame_crc
 );
 
-  reg         has_pixels;
-  reg         was_de;
-  reg         frame_ended;
+  reg         has_pixels;     // DE has been high since the last boundary
+  reg         was_de;         // in_de on the last clock: the CRC takes that clock's pixels now
+  reg         frame_ended;    // A frame with pixels ended on the last clock
   wire [31:0] next_state;     // The CRC after this clock, not inverted
-  reg  [31:0] state;          // Inverted, as the finished CRC is
-  reg  [23:0] bytes;          // A lone pixel's bytes
-  wire [31:0] of_state_bits;  // A pixel, or the CRC so far
+  reg  [31:0] state;          // The frame's CRC so far, inverted as the finished CRC is
+  reg  [23:0] bytes;          // The last clock's pixel as bytes, red lowest
+  wire [31:0] of_state_bits;  // u_of_state.bits: A pixel, or the CRC so far
 
   assign of_state_bits = (~state) ^ {8'd0, bytes};
 

@@ -5,13 +5,12 @@
 
 // Overdrive: a pixel that has changed since the last frame is driven past its new level.
 //
-//   in -+-> levels ------------- delay -------------> boosters -> out
-//       |     | on the chip:  banks                    ^     ^
-//       |     +-> or:  link <-> FIFOs <-> master       |     |
-//       |               ^  +------- previous ----------+   cells
-//       +--> tracker ---+                 selector -> builder -+
-//
-// A compressed store has an encoder in place of the levels, and a decoder ahead of the boosters.
+//   video:   in -> levels -> boosters -> out
+//   store:   this frame -> link -> write_fifo -> master -> memory
+//            memory -> master -> read_fifo -> link -> the frame before
+//   control: in -> tracker -> the store
+//   setting: selector -> wanted
+//   table:   builder -> the boosters' cells
 //
 // Latency:   11 clocks from video in to video out
 // Clocks:    clk, m_axi_aclk
@@ -127,9 +126,9 @@ module full1_overdrive (
   wire        waiting;  // Between a frame boundary and the first pixel
   wire        storing;  // This frame is to be stored. Low for at least a clock between frames
   wire        take;     // Store this clock's levels
-  wire        last;     // They are the frame's last
+  wire        last;     // This clock's levels are the frame's last
   wire        recall;   // Fetch the levels that these pixels had in the frame before
-  wire [20:0] address;  // Counts down to 0 along a frame
+  wire [20:0] address;  // The pixels' place in the store; counts down to 0 along a frame
 
   // The outputs follow the stream by one clock.
   full1_overdrive_tracker u_tracker (
@@ -185,11 +184,11 @@ module full1_overdrive (
   wire         bus_ok;               // No reset and no error response since the banks last changed
   wire         clear_fifos;          // Zeroes the pixel side of both FIFOs
   wire         write_pixel_advance;  // The pixel side moves one word; ignored while blocked
-  wire         write_blocked;        // Full if the pixel side writes, empty if it reads
+  wire         write_blocked;        // The FIFO is full
   wire         write_aligned;        // The pixel side's pointer is between two bursts
   wire [503:0] write_data_in;        // The word to write, with the writing side's advance
   wire         read_pixel_advance;   // The pixel side moves one word; ignored while blocked
-  wire         read_blocked;         // Full if the pixel side writes, empty if it reads
+  wire         read_blocked;         // The FIFO is empty
   wire [503:0] read_data_out;        // The word read: follows the reading side's advance by one clock, and
                                      // then holds
 
@@ -353,9 +352,9 @@ module full1_overdrive (
 
   // ---- builder --------------------------------------------------------------------------------------------
 
-  wire        cell_write;    // One bit for each channel, red first, or one for all
+  wire        cell_write;    // Writes a cell of the working table; with a bit for each channel, red is first
   wire [7:0]  cell_address;  // The cell to write, in the spare bank
-  wire [31:0] cell_data;     // Its four corners
+  wire [31:0] cell_data;     // The four corners of the cell to write
   wire        table_bank;    // The bank in use
   wire        has_table;     // A whole table has been built since reset
 

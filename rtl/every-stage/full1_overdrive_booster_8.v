@@ -31,50 +31,50 @@ module full1_overdrive_booster_8 (
   localparam [3:0] LAST_CELL = 4'd15;
   localparam [9:0] FULL_SCALE = 10'h3fc;
 
-  reg  [9:0]         delayed_0;
-  reg  [9:0]         delayed_1;
-  reg  [9:0]         delayed_2;
-  reg  [9:0]         delayed_3;
-  reg  [9:0]         delayed_4;
-  reg  [9:0]         delayed_5;
-  reg  [9:0]         delayed_6;
-  reg                enabled_0;
-  reg                enabled_1;
-  reg                enabled_2;
-  reg                enabled_3;
-  reg                enabled_4;
-  reg                enabled_5;
-  reg                enabled_6;
-  reg  [7:0]         level_1_0;
-  reg  [7:0]         level_1_1;
-  reg  [4:0]         place_2_0;
-  reg  [4:0]         place_2_1;
-  reg  signed [8:0]  change_2;
-  wire               is_lower_2;
-  wire [8:0]         distance_2;
-  reg  [4:0]         place_3_0;
-  reg  [4:0]         place_3_1;
-  reg                is_lower_3;
-  reg                is_still_3;
-  reg  [7:0]         corner_3_0;
-  reg  [7:0]         corner_3_1;
-  reg  [7:0]         corner_3_2;
-  reg  [7:0]         corner_3_3;
-  wire [7:0]         side_3;
-  wire [11:0]        repeated_3_0;
-  wire [11:0]        repeated_3_1;
-  reg  signed [8:0]  slope_4_0;
-  reg  signed [8:0]  slope_4_1;
-  reg  [9:0]         weight_4_0;
-  reg  [9:0]         weight_4_1;
-  reg  [7:0]         base_4;
-  reg  signed [13:0] product_5_0;
-  reg  signed [13:0] product_5_1;
-  reg  [7:0]         base_5;
-  reg  signed [10:0] sum_6;
-  reg  [7:0]         base_6;
-  reg  [7:0]         drive_7;
-  wire [9:0]         boosted_7;
+  reg  [9:0]         delayed_0;     // The working value; number n is at clock n + 1
+  reg  [9:0]         delayed_1;     // Likewise
+  reg  [9:0]         delayed_2;     // Likewise
+  reg  [9:0]         delayed_3;     // Likewise
+  reg  [9:0]         delayed_4;     // Likewise
+  reg  [9:0]         delayed_5;     // Likewise
+  reg  [9:0]         delayed_6;     // Likewise
+  reg                enabled_0;     // The pixel may be boosted; number n is at clock n + 1
+  reg                enabled_1;     // Likewise
+  reg                enabled_2;     // Likewise
+  reg                enabled_3;     // Likewise
+  reg                enabled_4;     // Likewise
+  reg                enabled_5;     // Likewise
+  reg                enabled_6;     // Likewise
+  reg  [7:0]         level_1_0;     // 8-bit levels: 0 the current one, 1 the previous
+  reg  [7:0]         level_1_1;     // Likewise
+  reg  [4:0]         place_2_0;     // {offset in the cell, narrower last cell}: 0 current, 1 previous
+  reg  [4:0]         place_2_1;     // Likewise
+  reg  signed [8:0]  change_2;      // The current level less the stored one
+  wire               is_lower_2;    // The pixel is in the triangle where the current offset is the larger
+  wire [8:0]         distance_2;    // Twice the size of the change, less one if it is a fall
+  reg  [4:0]         place_3_0;     // The places, in the order of the slopes that they weight
+  reg  [4:0]         place_3_1;     // Likewise
+  reg                is_lower_3;    // The first slope runs along the current level
+  reg                is_still_3;    // The change is within the threshold
+  reg  [7:0]         corner_3_0;    // The cell's knots: its own, next current, next previous, and both
+  reg  [7:0]         corner_3_1;    // Likewise
+  reg  [7:0]         corner_3_2;    // Likewise
+  reg  [7:0]         corner_3_3;    // Likewise
+  wire [7:0]         side_3;        // The knot at the end of the first slope
+  wire [11:0]        repeated_3_0;  // An offset's bits repeated: its fraction of the narrower last cell
+  wire [11:0]        repeated_3_1;  // Likewise
+  reg  signed [8:0]  slope_4_0;     // The table's rise along one edge of the cell, in levels
+  reg  signed [8:0]  slope_4_1;     // Likewise
+  reg  [9:0]         weight_4_0;    // The fraction of that edge which the pixel has covered
+  reg  [9:0]         weight_4_1;    // Likewise
+  reg  [7:0]         base_4;        // The level that interpolation starts from: the cell's own knot
+  reg  signed [13:0] product_5_0;   // A slope times its weight
+  reg  signed [13:0] product_5_1;   // Likewise
+  reg  [7:0]         base_5;        // The base, level with the products
+  reg  signed [10:0] sum_6;         // Both products, in half levels
+  reg  [7:0]         base_6;        // The base, level with the sum
+  reg  [7:0]         drive_7;       // The level to drive, rounded
+  wire [9:0]         boosted_7;     // drive_7, over the working value's bits below a level
 
   // Whole results of which only some bits are used; Verilog cannot slice an expression.
   wire [18:0] product_5_0_full = slope_4_0 * $signed({1'b0, weight_4_0});
@@ -83,7 +83,7 @@ module full1_overdrive_booster_8 (
   wire [8:0] drive_7_full = {base_6, 1'b1} + sum_6[8:0];
 
   assign cell_address = {level_1_0[7:4], level_1_1[7:4]};
-  // Twice the size of the change, less one if it is negative: that needs no adder.
+  // For a fall, inverting the bits needs no adder.
   assign distance_2 = change_2[8] ? {change_2[7:0] ^ 8'hff, 1'b1} : {change_2[7:0], 1'b0};
   assign is_lower_2 = place_2_0 >= place_2_1;
   assign side_3 = !is_lower_3 ? corner_3_2 : corner_3_1;
@@ -107,13 +107,10 @@ module full1_overdrive_booster_8 (
     enabled_5 <= enabled_4;
     delayed_6 <= delayed_5;
     enabled_6 <= enabled_5;
-    // Repeating the top bits makes white 255 on a 6-bit panel.
     level_1_0 <= value[9:2];
     level_1_1 <= stored;
-    // A place is the offset within the cell, over a bit that marks the narrower last cell.
     place_2_0 <= {level_1_0[3:0], level_1_0[7:4] == LAST_CELL};
     place_2_1 <= {level_1_1[3:0], level_1_1[7:4] == LAST_CELL};
-    // A change counts from the nearer end of the levels that the stored bits stand for.
     change_2 <= {1'b0, level_1_0} - {1'b0, level_1_1};
     is_still_3 <= {threshold, 1'b0} >= distance_2;
     is_lower_3 <= is_lower_2;

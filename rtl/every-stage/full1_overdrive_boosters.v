@@ -29,9 +29,10 @@ module full1_overdrive_boosters (
   // Inputs
   input  wire [23:0] previous,      // The levels of the frame before, two clocks after recall
   input  wire        recalled,      // previous is valid
-  input  wire        cell_write,    // One bit for each channel, red first, or one for all
+  input  wire        cell_write,    // Writes a cell of the working table; with a bit for each channel, red is
+                                    // first
   input  wire [7:0]  cell_address,  // The cell to write, in the spare bank
-  input  wire [31:0] cell_data,     // Its four corners
+  input  wire [31:0] cell_data,     // The four corners of the cell to write
   input  wire        table_bank,    // The bank in use
   input  wire        has_table,     // A whole table has been built since reset
 
@@ -39,18 +40,21 @@ module full1_overdrive_boosters (
   input  wire [7:0] overdrive_threshold  // Changes up to this many levels get no boost
 );
 
-  wire        booster_0_enable;        // stored and the table are valid
-  wire [7:0]  booster_0_cell_address;  // One clock after the inputs; corners must follow it by one more
-  wire        booster_1_enable;        // stored and the table are valid
-  wire [7:0]  booster_1_cell_address;  // One clock after the inputs; corners must follow it by one more
-  wire        booster_2_enable;        // stored and the table are valid
-  wire [7:0]  booster_2_cell_address;  // One clock after the inputs; corners must follow it by one more
-  wire [8:0]  cells_0_write_address;   // The word to write
-  wire [31:0] cells_0_read_data;       // Its value, one clock later
-  wire [8:0]  cells_1_write_address;   // The word to write
-  wire [31:0] cells_1_read_data;       // Its value, one clock later
-  wire [8:0]  cells_2_write_address;   // The word to write
-  wire [31:0] cells_2_read_data;       // Its value, one clock later
+  wire        booster_0_enable;        // u_booster_0.enable: stored and the table are valid
+  wire [7:0]  booster_0_cell_address;  // u_booster_0.cell_address: One clock after the inputs; corners must
+                                       // follow it by one more
+  wire        booster_1_enable;        // u_booster_1.enable: stored and the table are valid
+  wire [7:0]  booster_1_cell_address;  // u_booster_1.cell_address: One clock after the inputs; corners must
+                                       // follow it by one more
+  wire        booster_2_enable;        // u_booster_2.enable: stored and the table are valid
+  wire [7:0]  booster_2_cell_address;  // u_booster_2.cell_address: One clock after the inputs; corners must
+                                       // follow it by one more
+  wire [8:0]  cells_0_write_address;   // u_cells_0.write_address: The address to write
+  wire [31:0] cells_0_read_data;       // u_cells_0.read_data: The word at read_address, one clock later
+  wire [8:0]  cells_1_write_address;   // u_cells_1.write_address: The address to write
+  wire [31:0] cells_1_read_data;       // u_cells_1.read_data: The word at read_address, one clock later
+  wire [8:0]  cells_2_write_address;   // u_cells_2.write_address: The address to write
+  wire [31:0] cells_2_read_data;       // u_cells_2.read_data: The word at read_address, one clock later
 
   assign booster_0_enable = recalled && has_table;
   assign cells_0_write_address = {!table_bank, cell_address};

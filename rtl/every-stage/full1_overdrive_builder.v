@@ -31,9 +31,10 @@ module full1_overdrive_builder (
   input  wire [7:0] overdrive_table_value,  // The level to drive, at (table * 17 + current) * 17 + previous
 
   // Outputs
-  output reg         cell_write,    // One bit for each channel, red first, or one for all
+  output reg         cell_write,    // Writes a cell of the working table; with a bit for each channel, red is
+                                    // first
   output reg  [7:0]  cell_address,  // The cell to write, in the spare bank
-  output reg  [31:0] cell_data,     // Its four corners
+  output reg  [31:0] cell_data,     // The four corners of the cell to write
   output reg         table_bank,    // The bank in use
   output reg         has_table,     // A whole table has been built since reset
 
@@ -47,32 +48,32 @@ module full1_overdrive_builder (
   localparam [8:0] SIZE = 9'd17;
   localparam [7:0] LAST_CELL = 8'd255;
 
-  reg  [2:0]  setting;
+  reg  [2:0]  setting;             // The setting whose table is being built, or was last
   reg         is_steady;           // Nothing that the table depends on changed on the last clock
-  reg         is_loaded;
-  reg         is_frozen;
-  wire        is_disturbed;
-  reg         is_ready;
-  reg         is_scanning;
-  reg         is_second;
-  reg         is_diagonal;
-  reg  [4:0]  column;
-  reg  [3:0]  row;
-  reg  [8:0]  row_start;
-  reg  [8:0]  start_1;
-  reg  [4:0]  offset_1;
-  reg  [8:0]  address_2;
-  reg  [7:0]  built_in_4;
-  reg  [7:0]  loaded_4;
-  wire [7:0]  word_4;
-  reg  [7:0]  level_5;
-  reg  [7:0]  still_0;
-  reg  [7:0]  still_1;
-  reg  [4:0]  diagonals;
+  reg         is_loaded;           // The tables come from the RAM that the bus loads
+  reg         is_frozen;           // The loaded tables are being rewritten; waits for overdrive_load
+  wire        is_disturbed;        // is_frozen, or a write that sets it
+  reg         is_ready;            // The spare bank holds the whole table
+  reg         is_scanning;         // Knots are still to be read
+  reg         is_second;           // The knot is in the second of the two rows
+  reg         is_diagonal;         // The knot is its row's diagonal one
+  reg  [4:0]  column;              // The knot's column
+  reg  [3:0]  row;                 // The row of cells being built
+  reg  [8:0]  row_start;           // The address of the first of the two rows of knots
+  reg  [8:0]  start_1;             // The address of the knot's row
+  reg  [4:0]  offset_1;            // The knot's place in that row
+  reg  [8:0]  address_2;           // The knot's address in the tables
+  reg  [7:0]  built_in_4;          // The knot's word from the built-in tables
+  reg  [7:0]  loaded_4;            // The knot's word from the loaded tables
+  wire [7:0]  word_4;              // The knot's word from the tables in use
+  reg  [7:0]  level_5;             // The knot's drive level
+  reg  [7:0]  still_0;             // The two rows' diagonal knots; 0 is that of level_5's row
+  reg  [7:0]  still_1;             // Likewise
+  reg  [4:0]  diagonals;           // is_diagonal down the pipeline; bit 0 is clock 1
   reg  [13:0] completions;         // Which of the knots on their way complete a cell
-  wire [7:0]  built_in_read_data;  // Its value, one clock later
-  wire [7:0]  loaded_read_data;
-  wire [7:0]  scaler_knot;         // Follows the inputs by [Self::LATENCY] clocks
+  wire [7:0]  built_in_read_data;  // u_built_in.read_data: The word at read_address, one clock later
+  wire [7:0]  loaded_read_data;    // u_loaded.read_data: The word at read_address, one clock later
+  wire [7:0]  scaler_knot;         // u_scaler.knot: The scaled knot, 9 clocks after the inputs
 
   // While the loaded tables are being rewritten, the table in use stays.
   assign is_disturbed = is_frozen || (overdrive_table_we && is_loaded);

@@ -16,16 +16,16 @@ module full1_overdrive_cells_ram (
 
   // Write port
   input  wire        write,          // Write enable; ignored during reset
-  input  wire [8:0]  write_address,  // The word to write
-  input  wire [31:0] write_data,     // Its new value
+  input  wire [8:0]  write_address,  // The address to write
+  input  wire [31:0] write_data,     // The value to store at write_address
 
   // Read port
-  input  wire [8:0]  read_address,  // The word to read
-  output reg  [31:0] read_data      // Its value, one clock later
+  input  wire [8:0]  read_address,  // The address to read
+  output reg  [31:0] read_data      // The word at read_address, one clock later
 );
 
   (* no_rw_check, ram_style = "block" *)
-  reg [31:0] mem [0:511];
+  reg [31:0] mem [0:511];  // The words; undefined until written
 
   always @(posedge clk) if (write && !rst)
     mem[write_address] <= write_data;

@@ -30,9 +30,9 @@ module full1_overdrive_levels (
   output reg  [23:0] levels  // The top bits of each sub-pixel, as the store keeps them
 );
 
-  wire [7:0] level_0;
-  wire [7:0] level_1;
-  wire [7:0] level_2;
+  wire [7:0] level_0;  // The sub-pixel as an 8-bit level
+  wire [7:0] level_1;  // Likewise
+  wire [7:0] level_2;  // Likewise
 
   assign level_0 = in_data[9:2];
   assign level_1 = in_data[19:12];

@@ -26,7 +26,7 @@ module full1_overdrive_link (
   input  wire        waiting,   // Between a frame boundary and the first pixel
   input  wire        storing,   // This frame is to be stored. Low for at least a clock between frames
   input  wire        take,      // Store this clock's levels
-  input  wire        last,      // They are the frame's last
+  input  wire        last,      // This clock's levels are the frame's last
   input  wire        recall,    // Fetch the levels that these pixels had in the frame before
   input  wire [23:0] levels,    // The top bits of each sub-pixel, as the store keeps them
   output reg         upset,     // The store has lost or spoilt something
@@ -41,11 +41,11 @@ module full1_overdrive_link (
   // FIFOs
   output wire         clear_fifos,          // Zeroes the pixel side of both FIFOs
   output wire         write_pixel_advance,  // The pixel side moves one word; ignored while blocked
-  input  wire         write_blocked,        // Full if the pixel side writes, empty if it reads
+  input  wire         write_blocked,        // The FIFO is full
   input  wire         write_aligned,        // The pixel side's pointer is between two bursts
   output reg  [503:0] write_data_in,        // The word to write, with the writing side's advance
   output wire         read_pixel_advance,   // The pixel side moves one word; ignored while blocked
-  input  wire         read_blocked,         // Full if the pixel side writes, empty if it reads
+  input  wire         read_blocked,         // The FIFO is empty
   input  wire [503:0] read_data_out,        // The word read: follows the reading side's advance by one clock,
                                             // and then holds
 
@@ -59,53 +59,52 @@ module full1_overdrive_link (
 
   localparam [4:0] LAST_SLOT = 5'd20;
 
-  reg         is_opening;       // With halt_req, one flip-flop for each phase
-  reg         is_open;
-  reg         is_padding;
-  reg         is_halted;
-  reg         is_bus_ok;
-  reg         was_waiting;
-  reg         was_open;
-  reg  [4:0]  slot;
-  reg         on_first_slot;    // Kept apart from slot, which is placed among the wide registers that it
-                                // selects
-  reg  [4:0]  slot_delayed_0;
-  reg  [4:0]  slot_delayed_1;
-  reg         is_combined;
-  reg         is_recalled;
-  reg  [23:0] separated_0;
-  reg  [23:0] separated_1;
-  reg  [23:0] separated_2;
-  reg  [23:0] separated_3;
-  reg  [23:0] separated_4;
-  reg  [23:0] separated_5;
-  reg  [23:0] separated_6;
-  reg  [23:0] separated_7;
-  reg  [23:0] separated_8;
-  reg  [23:0] separated_9;
-  reg  [23:0] separated_10;
-  reg  [23:0] separated_11;
-  reg  [23:0] separated_12;
-  reg  [23:0] separated_13;
-  reg  [23:0] separated_14;
-  reg  [23:0] separated_15;
-  reg  [23:0] separated_16;
-  reg  [23:0] separated_17;
-  reg  [23:0] separated_18;
-  reg  [23:0] separated_19;
-  reg  [23:0] separated_20;
-  wire        push;
-  wire        pop;
-  wire        is_late;
-  wire        is_full;
-  wire        is_missed;
-  wire        is_broken;
-  wire        begins_opening;
-  wire        ends_opening;
-  wire        ends_padding;
-  wire        stays_open;
-  wire        halt_ack_sync_q;  // d, two or three clocks later
-  wire        bus_ok_sync_q;
+  reg         is_opening;       // Phase Opening: halt_req has fallen, and the master has yet to follow
+  reg         is_open;          // Phase Open: pixels go to and from the FIFOs
+  reg         is_padding;       // Phase Padding: the frame's last burst is being filled up
+  reg         is_halted;        // halt_ack, in this domain
+  reg         is_bus_ok;        // bus_ok, in this domain
+  reg         was_waiting;      // waiting on the last clock
+  reg         was_open;         // The link has opened since the bus was last in error
+  reg  [4:0]  slot;             // This clock's place in the bus word
+  reg         on_first_slot;    // slot is 0. Kept apart, as slot is placed among the wide registers
+  reg  [4:0]  slot_delayed_0;   // slot, one and then two clocks later
+  reg  [4:0]  slot_delayed_1;   // Likewise
+  reg         is_combined;      // write_data_in is a finished word
+  reg         is_recalled;      // recalled, a clock early
+  reg  [23:0] separated_0;      // One clock's levels from the word that was read
+  reg  [23:0] separated_1;      // Likewise
+  reg  [23:0] separated_2;      // Likewise
+  reg  [23:0] separated_3;      // Likewise
+  reg  [23:0] separated_4;      // Likewise
+  reg  [23:0] separated_5;      // Likewise
+  reg  [23:0] separated_6;      // Likewise
+  reg  [23:0] separated_7;      // Likewise
+  reg  [23:0] separated_8;      // Likewise
+  reg  [23:0] separated_9;      // Likewise
+  reg  [23:0] separated_10;     // Likewise
+  reg  [23:0] separated_11;     // Likewise
+  reg  [23:0] separated_12;     // Likewise
+  reg  [23:0] separated_13;     // Likewise
+  reg  [23:0] separated_14;     // Likewise
+  reg  [23:0] separated_15;     // Likewise
+  reg  [23:0] separated_16;     // Likewise
+  reg  [23:0] separated_17;     // Likewise
+  reg  [23:0] separated_18;     // Likewise
+  reg  [23:0] separated_19;     // Likewise
+  reg  [23:0] separated_20;     // Likewise
+  wire        push;             // A word of pixels goes to the write FIFO
+  wire        pop;              // A word is taken from the read FIFO
+  wire        is_late;          // The read FIFO is empty when a word is needed
+  wire        is_full;          // The write FIFO has no room for the word
+  wire        is_missed;        // The frame's first pixel came before the link opened
+  wire        is_broken;        // A FIFO or the bus has failed, or the master halted unasked
+  wire        begins_opening;   // The FIFOs are cleared, and a frame is to be stored
+  wire        ends_opening;     // The master runs again, in time for the frame's first pixel
+  wire        ends_padding;     // The last burst is full, or the link has failed
+  wire        stays_open;       // The link is open, and the frame is still being stored without a fault
+  wire        halt_ack_sync_q;  // Synchronised: The master has halted: a level, and the answer to halt_req
+  wire        bus_ok_sync_q;    // Synchronised: The master has met no error or reset: a level
 
   // ---- From the memory's clock domain ---------------------------------------------------------------------
 

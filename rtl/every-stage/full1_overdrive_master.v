@@ -98,24 +98,25 @@ module full1_overdrive_master (
   reg  [12:0]  stored_bursts;    // The bursts that the bank being read was given
   reg  [6:0]   owed_words;       // Words of reserved write bursts that are still in the FIFO
   reg          is_fetched;       // The FIFO's output holds a word for the bus
-  reg          fetched_last;     // That word ends its burst
+  reg          fetched_last;     // The fetched word ends its burst
   reg  [503:0] word;             // The word on the bus
   wire         changes_banks;    // The halt is ending
   wire         wants_write;      // A write burst could start
   wire         moves;            // The bus can take another word
-  wire         write_failed;
-  wire         read_failed;
-  wire         halt_req_sync_q;  // d, two or three clocks later
-  wire         writes_has_more;  // The bank has more bursts, as of the last clock
-  wire         writes_starting;  // A burst is asked for on the next clock
-  wire [12:0]  writes_started;   // The bursts of this bank so far
-  wire         writes_idle;      // Every burst has been answered
-  wire         reads_wanted;     // The FIFO has data, or room, for another burst
-  wire         reads_bank;       // The bank to address
-  wire         reads_answered;   // A burst has had its last answer
-  wire         reads_has_more;   // The bank has more bursts, as of the last clock
-  wire [12:0]  reads_started;    // The bursts of this bank so far
-  wire         reads_idle;       // Every burst has been answered
+  wire         write_failed;     // A write response has an error or a wrong ID
+  wire         read_failed;      // A word read has an error or a wrong ID
+  wire         halt_req_sync_q;  // Synchronised: The request to halt between frames: a level, held until
+                                 // halt_ack
+  wire         writes_has_more;  // u_writes.has_more: The bank has more bursts, as of the last clock
+  wire         writes_starting;  // u_writes.starting: A burst is asked for on the next clock
+  wire [12:0]  writes_started;   // u_writes.started: The bursts of this bank so far
+  wire         writes_idle;      // u_writes.idle: Every burst has been answered
+  wire         reads_wanted;     // u_reads.wanted: The FIFO has data, or room, for another burst
+  wire         reads_bank;       // u_reads.bank: The bank to address
+  wire         reads_answered;   // u_reads.answered: A burst has had its last answer
+  wire         reads_has_more;   // u_reads.has_more: The bank has more bursts, as of the last clock
+  wire [12:0]  reads_started;    // u_reads.started: The bursts of this bank so far
+  wire         reads_idle;       // u_reads.idle: Every burst has been answered
 
   assign m_axi_awid = FIXED_AWID;
   assign m_axi_awlen = FIXED_AWLEN;

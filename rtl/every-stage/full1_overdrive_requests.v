@@ -32,11 +32,11 @@ module full1_overdrive_requests (
   output wire [31:0] address    // AxADDR
 );
 
-  localparam [12:0] FIRST_BURST_0 = 13'd0;   // Where each bank starts, in bursts
-  localparam [12:0] FIRST_BURST_1 = 13'd6172;
-  localparam [2:0]  MOST_UNANSWERED = 3'd7;  // The most bursts that may be under way
+  localparam [12:0] FIRST_BURST_0 = 13'd0;     // Where each bank starts, in bursts
+  localparam [12:0] FIRST_BURST_1 = 13'd6172;  // Likewise
+  localparam [2:0]  MOST_UNANSWERED = 3'd7;    // The most bursts that may be under way
 
-  reg  [13:0] burst;       // The address, in bursts
+  reg  [13:0] burst;       // The burst's address, in bursts
   reg  [2:0]  unanswered;  // Bursts asked for and not yet answered
 
   assign address = {8'd0, burst, 10'd0};

@@ -20,34 +20,34 @@ module full1_overdrive_scaler (
   input  wire [7:0] still,    // The knot's target level, which is its drive without overdrive
 
   // Outputs
-  output reg  [7:0] knot  // Follows the inputs by [Self::LATENCY] clocks
+  output reg  [7:0] knot  // The scaled knot, 9 clocks after the inputs
 );
 
-  reg  [16:0]        alpha;
-  reg  [7:0]         still_delayed_0;
-  reg  [7:0]         still_delayed_1;
-  reg  [7:0]         still_delayed_2;
-  reg  [7:0]         still_delayed_3;
-  reg  [7:0]         still_delayed_4;
-  reg  [7:0]         still_delayed_5;
-  reg  [7:0]         still_delayed_6;
-  reg  [7:0]         still_delayed_7;
-  reg                falls_delayed_0;
-  reg                falls_delayed_1;
-  reg                falls_delayed_2;
-  reg                falls_delayed_3;
-  reg                falls_delayed_4;
-  reg                falls_delayed_5;
-  reg                falls_delayed_6;
-  reg  signed [8:0]  boost_1;
-  reg  [7:0]         d_2;
-  reg  [7:0]         d_3;
-  reg  [7:0]         d_4;
-  reg  signed [14:0] odd_5;
-  reg  signed [14:0] odd_6;
-  reg  signed [15:0] sum_7;
-  reg  [7:0]         bounded_8;
-  reg  signed [9:0]  level_9;
+  reg  [16:0]        alpha;            // The setting's coefficient of d
+  reg  [7:0]         still_delayed_0;  // still; number n is at clock n + 1
+  reg  [7:0]         still_delayed_1;  // Likewise
+  reg  [7:0]         still_delayed_2;  // Likewise
+  reg  [7:0]         still_delayed_3;  // Likewise
+  reg  [7:0]         still_delayed_4;  // Likewise
+  reg  [7:0]         still_delayed_5;  // Likewise
+  reg  [7:0]         still_delayed_6;  // Likewise
+  reg  [7:0]         still_delayed_7;  // Likewise
+  reg                falls_delayed_0;  // The boost is negative; number n is at clock n + 2
+  reg                falls_delayed_1;  // Likewise
+  reg                falls_delayed_2;  // Likewise
+  reg                falls_delayed_3;  // Likewise
+  reg                falls_delayed_4;  // Likewise
+  reg                falls_delayed_5;  // Likewise
+  reg                falls_delayed_6;  // Likewise
+  reg  signed [8:0]  boost_1;          // drive less still, in levels
+  reg  [7:0]         d_2;              // d: the boost as the polynomial takes it
+  reg  [7:0]         d_3;              // d, waiting for its multiplier
+  reg  [7:0]         d_4;              // d, at alpha's multiplier
+  reg  signed [14:0] odd_5;            // alpha d
+  reg  signed [14:0] odd_6;            // alpha d, plus the half that rounds
+  reg  signed [15:0] sum_7;            // The scaled boost, in levels
+  reg  [7:0]         bounded_8;        // The scaled boost, limited to what a level can change by
+  reg  signed [9:0]  level_9;          // still with the boost applied, before clamping
 
   // Whole results of which only some bits are used; Verilog cannot slice an expression.
   wire [24:0] odd_5_full = alpha * d_4;

@@ -3,8 +3,10 @@
 
 `default_nettype none
 
-// Chooses the setting. A code is {automatic, video, setting or taste}. In the blanking it is the top five
-// bits of red, with their inverse on green, on the clock after a pixel of the key colour.
+// Chooses the setting. A code is {automatic, video, setting or taste}.
+//
+// In the blanking it is the top five bits of red, with their inverse on green, on the clock after a pixel of
+// the key colour.
 //
 // Latency:   a few clocks for each temperature zone that it passes
 // Clocks:    clk
@@ -47,25 +49,26 @@ module full1_overdrive_selector (
   localparam [1:0] FROM_REGISTER = 2'd0;
   localparam [1:0] FROM_PINS = 2'd1;
 
-  reg               de;
-  reg  [5:0]        pixel_0;
-  reg  [5:0]        pixel_1;
-  reg  [5:0]        pixel_2;
-  reg               follows_key;
-  reg               has_heard;
-  reg  [4:0]        heard;
-  reg  [4:0]        blanking_code;
-  reg               is_moving;
-  reg               is_colder;
-  reg               is_warmer;
-  reg  signed [7:0] lowest;
-  reg  signed [7:0] highest;
-  reg  [2:0]        zone;
-  reg  [4:0]        code;
-  wire signed [2:0] taste;
-  wire signed [3:0] steps;
-  reg  [4:0]        moved_zone;
-  wire [4:0]        select_sync_q;  // d, two or three clocks later
+  reg               de;             // The DE pin, registered and made active high
+  reg  [5:0]        pixel_0;        // The top six bits of the pins' first pixel: blue, green, red
+  reg  [5:0]        pixel_1;        // Likewise
+  reg  [5:0]        pixel_2;        // Likewise
+  reg               follows_key;    // The pixel before was the key colour, in blanking
+  reg               has_heard;      // A code has come in this blanking
+  reg  [4:0]        heard;          // That code, until the blanking proves to be vertical
+  reg  [4:0]        blanking_code;  // The last code that came in a vertical blanking
+  reg               is_moving;      // High on every second clock, when the zone may move
+  reg               is_colder;      // The temperature is below the zone's range
+  reg               is_warmer;      // The temperature is above the zone's range
+  reg  signed [7:0] lowest;         // The zone's lowest temperature with hysteresis, in degrees Celsius
+  reg  signed [7:0] highest;        // The zone's highest temperature with hysteresis, in degrees Celsius
+  reg  [2:0]        zone;           // The temperature zone; 0 is the warmest
+  reg  [4:0]        code;           // {automatic, video, setting or taste}, from the chosen source
+  wire signed [2:0] taste;          // The code's low bits, as a signed number of zones
+  wire signed [3:0] steps;          // The zones that taste and video add
+  reg  [4:0]        moved_zone;     // The zone plus those steps, in two's complement
+  wire [4:0]        select_sync_q;  // Synchronised: The overdrive_select pins. They may be caught between two
+                                    // codes, but not for as long as a table takes
 
   always @* begin
     // The thermostat compares on one clock and moves by one zone on the next.

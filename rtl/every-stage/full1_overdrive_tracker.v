@@ -31,9 +31,9 @@ module full1_overdrive_tracker (
   output reg         waiting,  // Between a frame boundary and the first pixel
   output reg         storing,  // This frame is to be stored. Low for at least a clock between frames
   output reg         take,     // Store this clock's levels
-  output reg         last,     // They are the frame's last
+  output reg         last,     // This clock's levels are the frame's last
   output reg         recall,   // Fetch the levels that these pixels had in the frame before
-  output reg  [20:0] address,  // Counts down to 0 along a frame
+  output reg  [20:0] address,  // The pixels' place in the store; counts down to 0 along a frame
 
   // Status
   output reg  overdrive_active,     // The store holds the whole previous frame
@@ -42,16 +42,16 @@ module full1_overdrive_tracker (
 
   localparam [20:0] CAPACITY = 21'd2073600;
 
-  reg  [20:0] size;
-  reg         is_unchanged;
-  reg         fits;
-  reg         is_wanted;
-  reg         is_whole;
-  wire        is_enabled;
-  wire        is_sound;
-  wire        boundary;
-  wire        has_room;
-  wire        is_complete;
+  reg  [20:0] size;          // overdrive_frame_clocks on the last clock
+  reg         is_unchanged;  // The size did not change on the last clock
+  reg         fits;          // The store can hold a frame of that size
+  reg         is_wanted;     // Overdrive is not bypassed, and the size is not 0
+  reg         is_whole;      // The whole frame has been stored, and no pixel has followed
+  wire        is_enabled;    // The settings allow frames to be stored
+  wire        is_sound;      // Enabled, and nothing has spoilt the store on this clock
+  wire        boundary;      // The first frame boundary since a pixel
+  wire        has_room;      // The frame is being stored, and lacks pixels
+  wire        is_complete;   // The frame's last pixel has been taken
 
   assign is_enabled = is_unchanged && fits && is_wanted;
   assign is_sound = is_enabled && !upset;

@@ -27,7 +27,7 @@ module full1_overdrive_write_fifo (
   // Pixel side, on clk
   input  wire pixel_clear,    // Zeroes this side's pointer
   input  wire pixel_advance,  // The pixel side moves one word; ignored while blocked
-  output wire blocked,        // Full if the pixel side writes, empty if it reads
+  output wire blocked,        // The FIFO is full
   output wire aligned,        // The pixel side's pointer is between two bursts
 
   // Memory side, on m_axi_aclk
@@ -47,15 +47,15 @@ module full1_overdrive_write_fifo (
 
   reg  [6:0] pixel_pointer;   // Words moved by the pixel side. The top bit tells a full FIFO from an empty
                               // one
-  wire [6:0] pixel_next;
-  reg  [6:0] pixel_gray;
+  wire [6:0] pixel_next;      // pixel_pointer plus one
+  reg  [6:0] pixel_gray;      // pixel_pointer as a Gray code, for the crossing
   reg  [6:0] memory_pointer;  // Words moved by the memory side
-  wire [6:0] memory_next;
-  reg  [6:0] memory_gray;
+  wire [6:0] memory_next;     // memory_pointer plus one
+  reg  [6:0] memory_gray;     // memory_pointer as a Gray code, for the crossing
   reg  [2:0] reserved;        // Bursts reserved by the memory side
-  wire [2:0] pixel_sync_q;    // d, two or three clocks later
-  wire [6:0] memory_sync_q;
-  wire       storage_write;   // Write enable; ignored during reset
+  wire [2:0] pixel_sync_q;    // Synchronised: The pixel side's FIFO pointer in whole bursts, as a Gray code
+  wire [6:0] memory_sync_q;   // Synchronised: The memory side's FIFO pointer, as a Gray code
+  wire       storage_write;   // u_storage.write: Write enable; ignored during reset
 
   // ---- Pixel side -----------------------------------------------------------------------------------------
 

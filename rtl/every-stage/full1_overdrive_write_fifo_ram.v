@@ -17,17 +17,17 @@ module full1_overdrive_write_fifo_ram (
 
   // Write port
   input  wire         write,          // Write enable; ignored during reset
-  input  wire [5:0]   write_address,  // The word to write
-  input  wire [503:0] write_data,     // Its new value
+  input  wire [5:0]   write_address,  // The address to write
+  input  wire [503:0] write_data,     // The value to store at write_address
 
   // Read port
   input  wire         read,          // Read enable; read_data holds while it is low
-  input  wire [5:0]   read_address,  // The word to read
-  output reg  [503:0] read_data      // Its value, one clock later
+  input  wire [5:0]   read_address,  // The address to read
+  output reg  [503:0] read_data      // The word at read_address, one clock later
 );
 
   (* no_rw_check, ram_style = "block" *)
-  reg [503:0] mem [0:63];
+  reg [503:0] mem [0:63];  // The words; undefined until written
 
   always @(posedge clk) if (write && !rst)
     mem[write_address] <= write_data;

@@ -3,7 +3,8 @@
 
 `default_nettype none
 
-// Calls the generator before any row has waited four frame times, however slowly lines and frames come.
+// Raises failsafe_slow, which starts the generator, before any row has waited four frame times, however
+// slowly lines and frames come.
 //
 // Between two charges of a row lie one frame of pixels and some clocks without DE. Those are counted from the
 // first line of the last whole frame, and may reach GRACE + failsafe_timeout: three frame times by default.
@@ -18,8 +19,8 @@ module full1_pattern_deadline (
   // Inputs
   input  wire shown_de,          // DE as it leaves the switch
   input  wire keeper_began,      // A frame's first pixel was shown on the last clock
-  input  wire keeper_completed,  // A frame's last pixel was
-  input  wire painted_sof,       // Its frame boundary
+  input  wire keeper_completed,  // A frame's last pixel was shown on the last clock
+  input  wire painted_sof,       // The generator's frame boundary, with its pixels
 
   // Settings
   input  wire        pattern_enable,    // Show the generator instead of the input
@@ -36,7 +37,7 @@ module full1_pattern_deadline (
 
   reg  signed [25:0] since_whole;   // Clocks without DE since the first line of the last whole frame, less
                                     // GRACE
-  reg  signed [25:0] since_latest;  // The same for the latest frame
+  reg  signed [25:0] since_latest;  // Clocks without DE since the first line of the latest frame, less GRACE
 
   always @(posedge clk) begin
     if (rst) begin

@@ -26,19 +26,19 @@ module full1_pattern_keeper (
   input  wire shown_sof,        // The boundary as it leaves the switch
   input  wire switch_on_input,  // The switch was on the input on the last clock
   output wire kept_de,          // The input's DE as the switch may pass it on
-  output wire kept_vs,          // Likewise VS
-  output wire kept_sof,         // Likewise the boundary
+  output wire kept_vs,          // The input's VS as the switch may pass it on
+  output wire kept_sof,         // The input's boundary as the switch may pass it on
 
   // The generator
   input  wire        pattern_wanted,  // The generator is asked for
   input  wire        raster_running,  // The counters run; the outputs follow two clocks later
   output wire        keeper_holds,    // The generator must not start yet, since a line is under way
-  output wire        keeper_resumes,  // If it starts, it is to finish the open frame
+  output wire        keeper_resumes,  // If the generator starts, it is to finish the open frame
   output reg  [11:0] keeper_row,      // The last finished line's number in the raster
 
   // Progress
   output reg  keeper_began,      // A frame's first pixel was shown on the last clock
-  output reg  keeper_completed,  // A frame's last pixel was
+  output reg  keeper_completed,  // A frame's last pixel was shown on the last clock
 
   // Settings
   input  wire [11:0] timing_h_active_start,  // Clocks from the start of sync to the first pixel
@@ -52,27 +52,27 @@ module full1_pattern_keeper (
   output reg  failsafe_refused  // A line or a boundary of the input was kept out of the stream
 );
 
-  reg                was_de;
+  reg                was_de;         // in_de on the last clock
   reg                synced;         // A boundary has passed since reset
   wire signed [12:0] negated_start;  // Minus the line's start, less one: that takes no adder
   reg  signed [13:0] last_column;    // A line's clocks, less one
   reg  signed [13:0] left;           // The line's clocks still to come, less one; negative on its last
-  wire [12:0]        next_row;
-  reg                on_last_row;
+  wire [12:0]        next_row;       // keeper_row plus one
+  reg                on_last_row;    // The line under way, or the next, is the frame's last
   reg                was_open;       // The frame has begun, and lacks lines
   reg                was_full;       // The frame has all its lines
-  reg                withheld_vs;
-  wire               is_enforced;
-  wire               is_holding;
-  wire               in_line;
-  wire               line_ends;
-  wire               completes;
-  wire               is_open;
-  wire               is_full;
-  wire               rose;
-  wire               may_start;
-  wire               withholds_sof;
-  wire               withholds_vs;
+  reg                withheld_vs;    // This VS pulse came with a boundary that was dropped
+  wire               is_enforced;    // A boundary has passed, and the fail-safe is not bypassed
+  wire               is_holding;     // Enforced, with the switch on the input
+  wire               in_line;        // The shown line needs more clocks after this one
+  wire               line_ends;      // The shown line's last clock
+  wire               completes;      // The shown frame's last clock of DE
+  wire               is_open;        // was_open, with this clock counted
+  wire               is_full;        // was_full, unless a boundary is shown now
+  wire               rose;           // An input line's first clock
+  wire               may_start;      // An input line that starts now may pass
+  wire               withholds_sof;  // The input's boundary falls within a frame, and is dropped
+  wire               withholds_vs;   // The VS pulse of that boundary is dropped too
 
   // ---- Where the switch's output is in its frame ----------------------------------------------------------
 

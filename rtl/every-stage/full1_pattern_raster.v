@@ -15,7 +15,7 @@ module full1_pattern_raster (
   // Inputs
   input  wire        pattern_wanted,  // The generator is asked for
   input  wire        keeper_holds,    // The generator must not start yet, since a line is under way
-  input  wire        keeper_resumes,  // If it starts, it is to finish the open frame
+  input  wire        keeper_resumes,  // If the generator starts, it is to finish the open frame
   input  wire [11:0] keeper_row,      // The last finished line's number in the raster
 
   // Settings
@@ -31,26 +31,26 @@ module full1_pattern_raster (
   // Outputs
   output wire raster_running,  // The counters run; the outputs follow two clocks later
   output reg  raster_live,     // The generator is running
-  output reg  raster_de,       // Its data enable
-  output reg  raster_hs,       // Its horizontal sync
-  output reg  raster_vs,       // Its vertical sync
-  output reg  raster_sof       // Its frame boundary
+  output reg  raster_de,       // The generator's data enable
+  output reg  raster_hs,       // The generator's horizontal sync
+  output reg  raster_vs,       // The generator's vertical sync
+  output reg  raster_sof       // The generator's frame boundary
 );
 
-  reg         running;
-  reg         at_origin;
-  reg         on_last_line;
-  reg  [11:0] column;
-  reg  [11:0] line;
+  reg         running;       // The counters run
+  reg         at_origin;     // The counters are at a frame's first clock
+  reg         on_last_line;  // line has reached timing_v_total
+  reg  [11:0] column;        // Clocks since HS began, from 1
+  reg  [11:0] line;          // Lines since VS began, from 1
   wire        line_ends;
-  reg         live;
-  reg         first;
-  reg         in_h_sync;
-  reg         in_v_sync;
-  reg         past_h_start;
-  reg         past_h_end;
-  reg         past_v_start;
-  reg         past_v_end;
+  reg         live;          // running, level with the comparisons
+  reg         first;         // at_origin, level with the comparisons
+  reg         in_h_sync;     // column has not passed timing_h_sync_end
+  reg         in_v_sync;     // line has not passed timing_v_sync_end
+  reg         past_h_start;  // column has passed timing_h_active_start
+  reg         past_h_end;    // column has passed timing_h_active_end
+  reg         past_v_start;  // line has passed timing_v_active_start
+  reg         past_v_end;    // line has passed timing_v_active_end
 
   // Counting from one saves a subtraction, and >= recovers from a total that shrinks.
   assign line_ends = column >= timing_h_total;

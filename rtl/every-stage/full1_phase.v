@@ -31,12 +31,12 @@ module full1_phase (
   localparam [7:0] SLIP_FRAMES_MINUS_1 = 8'd255;  // SLIP_FRAMES: Once in this many frames the polarity does
                                                   // not flip
 
-  reg        has_pixels;
-  wire       frame_ends;
-  reg        turn_was_lost;
-  reg  [7:0] count;
-  reg        is_swapped;
-  reg        has_slipped;
+  reg        has_pixels;     // DE has been high since the last boundary
+  wire       frame_ends;     // A boundary ends a frame that had pixels
+  reg        turn_was_lost;  // The drivers skipped this frame, so it is not counted
+  reg  [7:0] count;          // Frames that have had a turn, wrapping round
+  reg        is_swapped;     // The two frames of this pair have changed places
+  reg        has_slipped;    // Toggles at each slip, and inverts the polarity
 
   assign frame_ends = in_sof && has_pixels;
   assign phase_frame = count[2:0] ^ {2'd0, is_swapped};

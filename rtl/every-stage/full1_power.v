@@ -62,30 +62,30 @@ module full1_power (
   localparam [23:0] PATIENCE_RESET = 24'd7425000;
   localparam [23:0] BOUNDARY_PATIENCE = 24'd7425000;
 
-  reg                is_wanted;
-  reg                is_falling;
-  wire               should_fall;
-  wire               turns;
-  reg                may_step;
-  wire               steps;
-  reg                restart;
-  reg  [3:0]         next_rails;
-  reg                is_clearing;
+  reg                is_wanted;           // The panel is enabled, and nothing asks for it to go down
+  reg                is_falling;          // The sequence is on its way down
+  wire               should_fall;         // is_falling, a clock early
+  wire               turns;               // The sequence changes direction
+  reg                may_step;            // What the next step needs, besides its wait, is there
+  wire               steps;               // The sequence takes its next step
+  reg                restart;             // Starts the timer on the next wait
+  reg  [3:0]         next_rails;          // power_rails, a clock early
+  reg                is_clearing;         // This frame began on the way down, and is sent blank
   reg                had_signals;         // The signals have been on since the supply came on
   reg                is_showing;          // The video passes, which it does from the first boundary after the
                                           // signals
-  wire               shows;
+  wire               shows;               // is_showing, a clock early
   wire               pwm_is_next;         // The next step starts the PWM, and turns no rail on
-  wire               interrupts;
+  wire               interrupts;          // The wait starts again
   reg  signed [23:0] patience;            // Counts down while the signals wait for a boundary to go off at;
                                           // negative once they no longer do
-  reg                was_de;
+  reg                was_de;              // in_de on the last clock
   reg  [3:0]         lines;               // One bit for each line of this frame, as far as a picture needs
-  wire [3:0]         next_lines;
-  reg                had_picture;
-  reg  [11:0]        timer_milliseconds;  // The length of the wait
-  wire               timer_done;          // It is over
-  wire               power_down_sync_q;   // d, two or three clocks later
+  wire [3:0]         next_lines;          // lines, with a line that ends now
+  reg                had_picture;         // The last frame had enough lines to count as a picture
+  reg  [11:0]        timer_milliseconds;  // u_timer.milliseconds: The length of the wait
+  wire               timer_done;          // u_timer.done: The wait is over
+  wire               power_down_sync_q;   // Synchronised: The power_down pin
 
   // With everything off, the wait is the one before the next power-up.
   // The supply may be on alone for only so long, so there the way down does not turn round.

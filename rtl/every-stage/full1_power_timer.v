@@ -15,19 +15,19 @@ module full1_power_timer (
   // Inputs
   input  wire [18:0] tick_clocks,   // Clocks in a millisecond
   input  wire [11:0] milliseconds,  // The length of the wait
-  input  wire        restart,       // Starts it
+  input  wire        restart,       // Starts the wait
   input  wire        interrupt,     // restart comes on the next clock
 
   // Outputs
-  output reg  done  // It is over
+  output reg  done  // The wait is over
 );
 
   localparam [18:0] CLOCKS_RESET = 19'd2;
 
-  reg  [18:0] clocks;
-  reg         tick;
-  reg  [11:0] elapsed;
-  reg  [11:0] delay;
+  reg  [18:0] clocks;   // Clocks into this millisecond; 2 on the clock after a tick or a restart
+  reg         tick;     // High on the first clock of each further millisecond
+  reg  [11:0] elapsed;  // Whole milliseconds since the restart
+  reg  [11:0] delay;    // milliseconds, registered
 
   always @(posedge clk) begin
     if (rst) begin

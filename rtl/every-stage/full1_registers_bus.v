@@ -40,7 +40,7 @@ module full1_registers_bus (
   output reg  [13:0] bus_word,      // The address of the access, in words
   output reg  [31:0] bus_wdata,     // The word to write
   output reg         bus_is_write,  // The access is a write
-  output reg         bus_write      // Carries it out, on this clock
+  output reg         bus_write      // Carries the write out, on this clock
 );
 
   localparam [2:0] PHASE_IDLE = 3'd0;
@@ -51,11 +51,11 @@ module full1_registers_bus (
   localparam [2:0] PHASE_COLLECT = 3'd5;
   localparam [2:0] PHASE_ANSWER = 3'd6;
 
-  reg  [2:0]  phase;
-  reg  [1:0]  granted;
-  wire [1:0]  chosen;
+  reg  [2:0]  phase;            // How far the access has got
+  reg  [1:0]  granted;          // The host being served; a higher number has priority
+  wire [1:0]  chosen;           // The requesting host of the highest priority
   wire        any_request;
-  reg  [15:0] bus_word_choice;
+  reg  [15:0] bus_word_choice;  // The entry that an index selects, for bus_word
 
   assign any_request = boot_req || i2c_req || axil_req;
   assign chosen = axil_req ? 2'd2 : {1'b0, i2c_req};

@@ -20,7 +20,7 @@ module full1_registers_file (
   input  wire [13:0] bus_word,      // The address of the access, in words
   input  wire [31:0] bus_wdata,     // The word to write
   input  wire        bus_is_write,  // The access is a write
-  input  wire        bus_write,     // Carries it out, on this clock
+  input  wire        bus_write,     // Carries the write out, on this clock
 
   // Register bus
   output reg  [31:0] bus_rdata,  // The word read; comes with the host's ack
@@ -222,15 +222,15 @@ module full1_registers_file (
   localparam [9:0]  PAGE_ADDRESS_14 = 10'd32;
   localparam [9:0]  PAGE_ADDRESS_15 = 10'd48;
   localparam [9:0]  PAGE_ADDRESS_16 = 10'd49;
-  localparam [5:0]  PAGE_0000_REGISTERS = 6'h37;  // The slots that have a register, and those that have one
-                                                  // which waits for a frame boundary
-  localparam [7:0]  PAGE_0040_REGISTERS = 8'hf0;
-  localparam [15:0] PAGE_0300_REGISTERS = 16'hfff1;
-  localparam [7:0]  PAGE_0400_REGISTERS = 8'hdf;
-  localparam [11:0] PAGE_0580_REGISTERS = 12'hf0f;
-  localparam [15:0] PAGE_0300_SHADOWS = 16'hfff1;
-  localparam [7:0]  PAGE_0400_SHADOWS = 8'h83;
-  localparam [8:0]  PAGE_0600_SHADOWS = 9'h1fd;
+  localparam [5:0]  PAGE_0000_REGISTERS = 6'h37;     // The page's slots that have a register
+  localparam [7:0]  PAGE_0040_REGISTERS = 8'hf0;     // Likewise
+  localparam [15:0] PAGE_0300_REGISTERS = 16'hfff1;  // Likewise
+  localparam [7:0]  PAGE_0400_REGISTERS = 8'hdf;     // Likewise
+  localparam [11:0] PAGE_0580_REGISTERS = 12'hf0f;   // Likewise
+  localparam [15:0] PAGE_0300_SHADOWS = 16'hfff1;    // The page's slots whose register waits for a frame
+                                                     // boundary
+  localparam [7:0]  PAGE_0400_SHADOWS = 8'h83;       // Likewise
+  localparam [8:0]  PAGE_0600_SHADOWS = 9'h1fd;      // Likewise
   localparam [11:0] TIMING_H_SYNC_END_WRITTEN_RESET = 12'd44;
   localparam [11:0] TIMING_H_ACTIVE_START_WRITTEN_RESET = 12'd192;
   localparam [11:0] TIMING_H_ACTIVE_END_WRITTEN_RESET = 12'd2112;
@@ -301,283 +301,288 @@ module full1_registers_file (
   localparam [5:0]  WINDOW_ADDRESS_2 = 6'd12;
   localparam [4:0]  WINDOW_ADDRESS_3 = 5'd16;
 
-  reg         is_dirty;
-  wire        update_starts;
-  reg  [29:0] update_depth;
-  reg  [15:0] slot_select;      // One bit for each slot of a page, set for that of the access
-  reg         page_0000;
-  reg         page_0040;
-  reg         page_0100;
-  reg         page_0180;
-  reg         page_01c0;
-  reg         page_0200;
-  reg         page_0300;
-  reg         page_0400;
-  reg         page_0500;
-  reg         page_0580;
-  reg         page_0600;
-  reg         page_0680;
-  reg         page_0700;
-  reg         page_0780;
-  reg         page_0800;
-  reg         page_0c00;
-  reg         page_0c40;
-  wire [31:0] page_0000_offer;
-  wire [28:0] page_0040_offer;
-  wire [8:0]  page_0180_offer;
-  wire [3:0]  page_01c0_offer;
-  wire [1:0]  page_0200_offer;
-  wire [15:0] page_0400_offer;
-  wire [5:0]  page_0500_offer;
-  wire [23:0] page_0580_offer;
-  wire [7:0]  page_0700_offer;
-  wire [9:0]  page_0780_offer;
-  reg  [31:0] page_0000_word;
-  reg  [28:0] page_0040_word;
-  reg  [8:0]  page_0180_word;
-  reg  [3:0]  page_01c0_word;
-  reg  [1:0]  page_0200_word;
-  reg         page_0300_word;
-  reg  [15:0] page_0400_word;
-  reg  [5:0]  page_0500_word;
-  reg  [23:0] page_0580_word;
-  reg         page_0600_word;
-  reg         page_0680_word;
-  reg  [7:0]  page_0700_word;
-  reg  [9:0]  page_0780_word;
-  reg         page_0800_word;
-  reg         update_hold_written;
-  reg  [11:0] timing_h_sync_end_written;
-  reg  [11:0] timing_h_active_start_written;
-  reg  [11:0] timing_h_active_end_written;
-  reg  [11:0] timing_h_total_written;
-  reg  [11:0] timing_v_sync_end_written;
-  reg  [11:0] timing_v_active_start_written;
-  reg  [11:0] timing_v_active_end_written;
-  reg  [11:0] timing_v_total_written;
-  reg         pattern_enable_written;
-  reg  [1:0]  pattern_kind_written;
-  reg  [7:0]  pattern_blue_written;
-  reg  [7:0]  pattern_green_written;
-  reg  [7:0]  pattern_red_written;
-  reg         failsafe_bypass_written;
-  reg         failsafe_pattern_written;
-  reg  [23:0] failsafe_timeout_written;
-  reg         failsafe_stopped_seen;
-  reg         failsafe_geometry_seen;
-  reg         failsafe_slow_seen;
-  reg         gamma_bypass_written;
-  reg         gamma_builtin_written;
-  reg         gamma_swap_waiting;
-  reg         matrix_bypass_written;
-  reg  [17:0] matrix_r_r_written;
-  reg  [17:0] matrix_r_g_written;
-  reg  [17:0] matrix_r_b_written;
-  reg  [14:0] matrix_r_offset_written;
-  reg  [17:0] matrix_g_r_written;
-  reg  [17:0] matrix_g_g_written;
-  reg  [17:0] matrix_g_b_written;
-  reg  [14:0] matrix_g_offset_written;
-  reg  [17:0] matrix_b_r_written;
-  reg  [17:0] matrix_b_g_written;
-  reg  [17:0] matrix_b_b_written;
-  reg  [14:0] matrix_b_offset_written;
-  reg         overdrive_bypass_written;
-  reg  [7:0]  overdrive_threshold_written;
-  reg  [20:0] overdrive_frame_clocks_written;
-  reg         overdrive_wrong_size_seen;
-  reg         overdrive_late_read_seen;
-  reg         overdrive_write_full_seen;
-  reg         overdrive_bus_error_seen;
-  reg  [2:0]  overdrive_setting_written;
-  reg         overdrive_automatic_written;
-  reg         overdrive_video_written;
-  reg  [2:0]  overdrive_taste_written;
-  reg  [1:0]  overdrive_source_written;
-  reg         overdrive_load_waiting;
-  reg         frc_bypass_written;
-  reg  [1:0]  frc_mode_written;
-  reg         srgb_mode_written;
-  reg         srgb_supply_written;
-  reg  [15:0] backlight_period_written;
-  reg  [15:0] backlight_native_written;
-  reg  [15:0] backlight_srgb_written;
-  reg  [7:0]  backlight_brightness_written;
-  reg         backlight_lock_written;
-  reg  [19:0] backlight_fade_written;
-  reg  [15:0] backlight_min_pulse_written;
-  reg  [2:0]  drivers_inversion_written;
-  reg  [6:0]  drivers_active_low_written;
-  reg         drivers_skipped_seen;
-  reg  [10:0] drivers_rows_written;
-  reg  [12:0] drivers_pol_written;
-  reg  [3:0]  drivers_sth_start_written;
-  reg  [3:0]  drivers_sth_end_written;
-  reg  [12:0] drivers_load_start_written;
-  reg  [12:0] drivers_load_end_written;
-  reg  [12:0] drivers_stv_start_written;
-  reg  [12:0] drivers_stv_end_written;
-  reg  [12:0] drivers_cpv_start_written;
-  reg  [12:0] drivers_cpv_end_written;
-  reg  [12:0] drivers_gate_start_written;
-  reg  [12:0] drivers_gate_end_written;
-  reg         lvds_vesa_written;
-  reg         power_enable_written;
-  reg  [18:0] power_tick_written;
-  reg  [11:0] power_off_ms_written;
-  reg  [11:0] power_supply_to_signals_ms_written;
-  reg  [11:0] power_signals_to_bias_ms_written;
-  reg  [11:0] power_bias_to_backlight_ms_written;
-  reg  [11:0] power_signals_to_supply_ms_written;
-  reg  [11:0] power_bias_to_signals_ms_written;
-  reg  [11:0] power_backlight_to_bias_ms_written;
-  reg  [11:0] power_pwm_to_backlight_ms_written;
-  reg         i2c_error_seen;
-  reg         sensor_error_seen;
-  reg         ladder_power_save_written;
-  reg  [12:0] ladder_sleep_after_written;
-  reg  [5:0]  ladder_set1_positive_tap1_written;
-  reg  [5:0]  ladder_set1_positive_tap2_written;
-  reg  [5:0]  ladder_set1_positive_tap3_written;
-  reg  [5:0]  ladder_set1_positive_tap4_written;
-  reg  [5:0]  ladder_set1_positive_tap5_written;
-  reg  [5:0]  ladder_set1_positive_tap6_written;
-  reg  [5:0]  ladder_set1_positive_tap7_written;
-  reg  [5:0]  ladder_set1_negative_tap1_written;
-  reg  [5:0]  ladder_set1_negative_tap2_written;
-  reg  [5:0]  ladder_set1_negative_tap3_written;
-  reg  [5:0]  ladder_set1_negative_tap4_written;
-  reg  [5:0]  ladder_set1_negative_tap5_written;
-  reg  [5:0]  ladder_set1_negative_tap6_written;
-  reg  [5:0]  ladder_set1_negative_tap7_written;
-  wire [31:0] id_offer;
-  wire [15:0] panel_width_offer;
-  wire [15:0] panel_height_offer;
-  wire        update_hold_offer;
-  wire        update_pending_offer;
-  wire [31:0] frame_crc_offer;
-  wire [15:0] frame_count_offer;
-  wire [12:0] input_h_active_offer;
-  wire [12:0] input_v_active_offer;
-  wire [12:0] input_h_total_offer;
-  wire [12:0] input_v_total_offer;
-  wire [23:0] input_frame_clocks_offer;
-  wire        input_hs_low_offer;
-  wire        input_vs_low_offer;
-  wire        pattern_enable_offer;
-  wire [1:0]  pattern_kind_offer;
-  wire        pattern_running_offer;
-  wire        failsafe_bypass_offer;
-  wire        failsafe_pattern_offer;
-  wire        failsafe_active_offer;
-  wire        failsafe_stopped_offer;
-  wire        failsafe_geometry_offer;
-  wire        failsafe_slow_offer;
-  wire        gamma_bypass_offer;
-  wire        gamma_builtin_offer;
-  wire        gamma_swap_offer;
-  wire        matrix_bypass_offer;
-  wire        overdrive_active_offer;
-  wire        overdrive_wrong_size_offer;
-  wire        overdrive_late_read_offer;
-  wire        overdrive_write_full_offer;
-  wire        overdrive_bus_error_offer;
-  wire [15:0] overdrive_faults_offer;
-  wire [2:0]  overdrive_shown_offer;
-  wire        overdrive_pending_offer;
-  wire        overdrive_load_offer;
-  wire        frc_bypass_offer;
-  wire [1:0]  frc_mode_offer;
-  wire        srgb_mode_offer;
-  wire        srgb_supply_offer;
-  wire [7:0]  backlight_level_offer;
-  wire [15:0] backlight_duty_offer;
-  wire        drivers_skipped_offer;
-  wire        lvds_vesa_offer;
-  wire        power_enable_offer;
-  wire [3:0]  power_rails_offer;
-  wire        i2c_error_offer;
-  wire        boot_busy_offer;
-  wire        boot_loaded_offer;
-  wire        boot_partial_offer;
-  wire        boot_stuck_offer;
-  wire        boot_missing_offer;
-  wire        boot_blank_offer;
-  wire        boot_foreign_offer;
-  wire        boot_corrupt_offer;
-  wire [7:0]  sensor_celsius_offer;
-  wire        sensor_valid_offer;
-  wire        sensor_error_offer;
-  wire        ladder_power_save_offer;
-  reg         in_gamma_red_window;
-  reg         in_gamma_green_window;
-  reg         in_gamma_blue_window;
-  reg         in_overdrive_table_window;
-  wire        gamma_red_open;
-  wire        gamma_green_open;
-  wire        gamma_blue_open;
-  wire        overdrive_table_open;
-  wire [31:0] read_word;
-  wire        any_register;
-  wire        any_setting;
-  wire        any_window;
-  reg         at_register;
-  reg         at_setting;
-  reg         refused;
-  wire        mirror_writes_0;  // One bit for each register that is mirrored: it is being written
-  wire        mirror_writes_1;
-  wire        mirror_writes_2;
-  wire        mirror_writes_3;
-  wire        mirror_writes_4;
-  wire        mirror_writes_5;
-  wire        mirror_writes_6;
-  wire        mirror_writes_7;
-  wire        mirror_writes_8;
-  wire        mirror_writes_9;
-  wire        mirror_writes_10;
-  wire        mirror_writes_11;
-  wire        mirror_writes_12;
-  wire        mirror_writes_13;
-  wire        mirror_writes_14;
-  wire        mirror_writes_15;
-  wire        mirror_writes_16;
-  wire        mirror_writes_17;
-  wire        mirror_writes_18;
-  wire        mirror_writes_19;
-  wire        mirror_writes_20;
-  wire        mirror_writes_21;
-  wire        mirror_writes_22;
-  wire        mirror_writes_23;
-  wire        mirror_writes_24;
-  wire        mirror_writes_25;
-  wire        mirror_writes_26;
-  wire        mirror_writes_27;
-  wire        mirror_writes_28;
-  wire        mirror_writes_29;
-  wire        mirror_writes_30;
-  wire        mirror_writes_31;
-  wire        mirror_writes_32;
-  wire        mirror_writes_33;
-  wire        mirror_writes_34;
-  wire        mirror_writes_35;
-  wire        mirror_writes_36;
-  wire        mirror_writes_37;
-  wire        mirror_writes_38;
-  wire        mirror_writes_39;
-  wire        mirror_writes_40;
-  wire        mirror_writes_41;
-  wire        mirror_writes_42;
-  wire        mirror_writes_43;
-  wire        mirror_writes_44;
-  wire        mirror_writes_45;
-  wire        mirror_writes_46;
-  wire        mirror_writes_47;
-  wire        mirror_writes_48;
-  wire        mirror_writes_49;
-  wire        mirror_writes_50;
-  wire        mirror_writes_51;
-  wire        mirror_writes_52;
-  wire [29:0] mirror_word;      // The settings that are read, or the mask of those that are written
+  reg         is_dirty;                            // A shadow register has been written since the last update
+                                                   // began
+  wire        update_starts;                       // This frame boundary starts an update
+  reg  [29:0] update_depth;                        // The update's place in the pipeline: bit n is n + 1
+                                                   // clocks after the boundary
+  reg  [15:0] slot_select;                         // One bit for each slot of a page, set for that of the
+                                                   // access
+  reg         page_0000;                           // The access is to this page
+  reg         page_0040;                           // Likewise
+  reg         page_0100;                           // Likewise
+  reg         page_0180;                           // Likewise
+  reg         page_01c0;                           // Likewise
+  reg         page_0200;                           // Likewise
+  reg         page_0300;                           // Likewise
+  reg         page_0400;                           // Likewise
+  reg         page_0500;                           // Likewise
+  reg         page_0580;                           // Likewise
+  reg         page_0600;                           // Likewise
+  reg         page_0680;                           // Likewise
+  reg         page_0700;                           // Likewise
+  reg         page_0780;                           // Likewise
+  reg         page_0800;                           // Likewise
+  reg         page_0c00;                           // Likewise
+  reg         page_0c40;                           // Likewise
+  wire [31:0] page_0000_offer;                     // The register at the access's slot in this page
+  wire [28:0] page_0040_offer;                     // Likewise
+  wire [8:0]  page_0180_offer;                     // Likewise
+  wire [3:0]  page_01c0_offer;                     // Likewise
+  wire [1:0]  page_0200_offer;                     // Likewise
+  wire [15:0] page_0400_offer;                     // Likewise
+  wire [5:0]  page_0500_offer;                     // Likewise
+  wire [23:0] page_0580_offer;                     // Likewise
+  wire [7:0]  page_0700_offer;                     // Likewise
+  wire [9:0]  page_0780_offer;                     // Likewise
+  reg  [31:0] page_0000_word;                      // The page's offer if the page is selected, or else 0
+  reg  [28:0] page_0040_word;                      // Likewise
+  reg  [8:0]  page_0180_word;                      // Likewise
+  reg  [3:0]  page_01c0_word;                      // Likewise
+  reg  [1:0]  page_0200_word;                      // Likewise
+  reg         page_0300_word;                      // Likewise
+  reg  [15:0] page_0400_word;                      // Likewise
+  reg  [5:0]  page_0500_word;                      // Likewise
+  reg  [23:0] page_0580_word;                      // Likewise
+  reg         page_0600_word;                      // Likewise
+  reg         page_0680_word;                      // Likewise
+  reg  [7:0]  page_0700_word;                      // Likewise
+  reg  [9:0]  page_0780_word;                      // Likewise
+  reg         page_0800_word;                      // Likewise
+  reg         update_hold_written;                 // As last written; it acts at once
+  reg  [11:0] timing_h_sync_end_written;           // As last written; its stage gets it at the next update
+  reg  [11:0] timing_h_active_start_written;       // Likewise
+  reg  [11:0] timing_h_active_end_written;         // Likewise
+  reg  [11:0] timing_h_total_written;              // Likewise
+  reg  [11:0] timing_v_sync_end_written;           // Likewise
+  reg  [11:0] timing_v_active_start_written;       // Likewise
+  reg  [11:0] timing_v_active_end_written;         // Likewise
+  reg  [11:0] timing_v_total_written;              // Likewise
+  reg         pattern_enable_written;              // Likewise
+  reg  [1:0]  pattern_kind_written;                // Likewise
+  reg  [7:0]  pattern_blue_written;                // Likewise
+  reg  [7:0]  pattern_green_written;               // Likewise
+  reg  [7:0]  pattern_red_written;                 // Likewise
+  reg         failsafe_bypass_written;             // Likewise
+  reg         failsafe_pattern_written;            // Likewise
+  reg  [23:0] failsafe_timeout_written;            // Likewise
+  reg         failsafe_stopped_seen;               // Set by the event; cleared by writing 1
+  reg         failsafe_geometry_seen;              // Likewise
+  reg         failsafe_slow_seen;                  // Likewise
+  reg         gamma_bypass_written;                // As last written; its stage gets it at the next update
+  reg         gamma_builtin_written;               // Likewise
+  reg         gamma_swap_waiting;                  // Set by writing 1; cleared as the update delivers it
+  reg         matrix_bypass_written;               // As last written; its stage gets it at the next update
+  reg  [17:0] matrix_r_r_written;                  // Likewise
+  reg  [17:0] matrix_r_g_written;                  // Likewise
+  reg  [17:0] matrix_r_b_written;                  // Likewise
+  reg  [14:0] matrix_r_offset_written;             // Likewise
+  reg  [17:0] matrix_g_r_written;                  // Likewise
+  reg  [17:0] matrix_g_g_written;                  // Likewise
+  reg  [17:0] matrix_g_b_written;                  // Likewise
+  reg  [14:0] matrix_g_offset_written;             // Likewise
+  reg  [17:0] matrix_b_r_written;                  // Likewise
+  reg  [17:0] matrix_b_g_written;                  // Likewise
+  reg  [17:0] matrix_b_b_written;                  // Likewise
+  reg  [14:0] matrix_b_offset_written;             // Likewise
+  reg         overdrive_bypass_written;            // Likewise
+  reg  [7:0]  overdrive_threshold_written;         // Likewise
+  reg  [20:0] overdrive_frame_clocks_written;      // Likewise
+  reg         overdrive_wrong_size_seen;           // Set by the event; cleared by writing 1
+  reg         overdrive_late_read_seen;            // Likewise
+  reg         overdrive_write_full_seen;           // Likewise
+  reg         overdrive_bus_error_seen;            // Likewise
+  reg  [2:0]  overdrive_setting_written;           // As last written; it acts at once
+  reg         overdrive_automatic_written;         // Likewise
+  reg         overdrive_video_written;             // Likewise
+  reg  [2:0]  overdrive_taste_written;             // Likewise
+  reg  [1:0]  overdrive_source_written;            // Likewise
+  reg         overdrive_load_waiting;              // Set by writing 1; cleared as the update delivers it
+  reg         frc_bypass_written;                  // As last written; its stage gets it at the next update
+  reg  [1:0]  frc_mode_written;                    // Likewise
+  reg         srgb_mode_written;                   // Likewise
+  reg         srgb_supply_written;                 // Likewise
+  reg  [15:0] backlight_period_written;            // Likewise
+  reg  [15:0] backlight_native_written;            // Likewise
+  reg  [15:0] backlight_srgb_written;              // Likewise
+  reg  [7:0]  backlight_brightness_written;        // As last written; it acts at once
+  reg         backlight_lock_written;              // Likewise
+  reg  [19:0] backlight_fade_written;              // Likewise
+  reg  [15:0] backlight_min_pulse_written;         // Likewise
+  reg  [2:0]  drivers_inversion_written;           // As last written; its stage gets it at the next update
+  reg  [6:0]  drivers_active_low_written;          // Likewise
+  reg         drivers_skipped_seen;                // Set by the event; cleared by writing 1
+  reg  [10:0] drivers_rows_written;                // As last written; its stage gets it at the next update
+  reg  [12:0] drivers_pol_written;                 // Likewise
+  reg  [3:0]  drivers_sth_start_written;           // Likewise
+  reg  [3:0]  drivers_sth_end_written;             // Likewise
+  reg  [12:0] drivers_load_start_written;          // Likewise
+  reg  [12:0] drivers_load_end_written;            // Likewise
+  reg  [12:0] drivers_stv_start_written;           // Likewise
+  reg  [12:0] drivers_stv_end_written;             // Likewise
+  reg  [12:0] drivers_cpv_start_written;           // Likewise
+  reg  [12:0] drivers_cpv_end_written;             // Likewise
+  reg  [12:0] drivers_gate_start_written;          // Likewise
+  reg  [12:0] drivers_gate_end_written;            // Likewise
+  reg         lvds_vesa_written;                   // Likewise
+  reg         power_enable_written;                // As last written; it acts at once
+  reg  [18:0] power_tick_written;                  // Likewise
+  reg  [11:0] power_off_ms_written;                // Likewise
+  reg  [11:0] power_supply_to_signals_ms_written;  // Likewise
+  reg  [11:0] power_signals_to_bias_ms_written;    // Likewise
+  reg  [11:0] power_bias_to_backlight_ms_written;  // Likewise
+  reg  [11:0] power_signals_to_supply_ms_written;  // Likewise
+  reg  [11:0] power_bias_to_signals_ms_written;    // Likewise
+  reg  [11:0] power_backlight_to_bias_ms_written;  // Likewise
+  reg  [11:0] power_pwm_to_backlight_ms_written;   // Likewise
+  reg         i2c_error_seen;                      // Set by the event; cleared by writing 1
+  reg         sensor_error_seen;                   // Likewise
+  reg         ladder_power_save_written;           // As last written; its stage gets it at the next update
+  reg  [12:0] ladder_sleep_after_written;          // Likewise
+  reg  [5:0]  ladder_set1_positive_tap1_written;   // Likewise
+  reg  [5:0]  ladder_set1_positive_tap2_written;   // Likewise
+  reg  [5:0]  ladder_set1_positive_tap3_written;   // Likewise
+  reg  [5:0]  ladder_set1_positive_tap4_written;   // Likewise
+  reg  [5:0]  ladder_set1_positive_tap5_written;   // Likewise
+  reg  [5:0]  ladder_set1_positive_tap6_written;   // Likewise
+  reg  [5:0]  ladder_set1_positive_tap7_written;   // Likewise
+  reg  [5:0]  ladder_set1_negative_tap1_written;   // Likewise
+  reg  [5:0]  ladder_set1_negative_tap2_written;   // Likewise
+  reg  [5:0]  ladder_set1_negative_tap3_written;   // Likewise
+  reg  [5:0]  ladder_set1_negative_tap4_written;   // Likewise
+  reg  [5:0]  ladder_set1_negative_tap5_written;   // Likewise
+  reg  [5:0]  ladder_set1_negative_tap6_written;   // Likewise
+  reg  [5:0]  ladder_set1_negative_tap7_written;   // Likewise
+  wire [31:0] id_offer;                            // The field if the access has its slot, or else 0
+  wire [15:0] panel_width_offer;                   // Likewise
+  wire [15:0] panel_height_offer;                  // Likewise
+  wire        update_hold_offer;                   // Likewise
+  wire        update_pending_offer;                // Likewise
+  wire [31:0] frame_crc_offer;                     // Likewise
+  wire [15:0] frame_count_offer;                   // Likewise
+  wire [12:0] input_h_active_offer;                // Likewise
+  wire [12:0] input_v_active_offer;                // Likewise
+  wire [12:0] input_h_total_offer;                 // Likewise
+  wire [12:0] input_v_total_offer;                 // Likewise
+  wire [23:0] input_frame_clocks_offer;            // Likewise
+  wire        input_hs_low_offer;                  // Likewise
+  wire        input_vs_low_offer;                  // Likewise
+  wire        pattern_enable_offer;                // Likewise
+  wire [1:0]  pattern_kind_offer;                  // Likewise
+  wire        pattern_running_offer;               // Likewise
+  wire        failsafe_bypass_offer;               // Likewise
+  wire        failsafe_pattern_offer;              // Likewise
+  wire        failsafe_active_offer;               // Likewise
+  wire        failsafe_stopped_offer;              // Likewise
+  wire        failsafe_geometry_offer;             // Likewise
+  wire        failsafe_slow_offer;                 // Likewise
+  wire        gamma_bypass_offer;                  // Likewise
+  wire        gamma_builtin_offer;                 // Likewise
+  wire        gamma_swap_offer;                    // Likewise
+  wire        matrix_bypass_offer;                 // Likewise
+  wire        overdrive_active_offer;              // Likewise
+  wire        overdrive_wrong_size_offer;          // Likewise
+  wire        overdrive_late_read_offer;           // Likewise
+  wire        overdrive_write_full_offer;          // Likewise
+  wire        overdrive_bus_error_offer;           // Likewise
+  wire [15:0] overdrive_faults_offer;              // Likewise
+  wire [2:0]  overdrive_shown_offer;               // Likewise
+  wire        overdrive_pending_offer;             // Likewise
+  wire        overdrive_load_offer;                // Likewise
+  wire        frc_bypass_offer;                    // Likewise
+  wire [1:0]  frc_mode_offer;                      // Likewise
+  wire        srgb_mode_offer;                     // Likewise
+  wire        srgb_supply_offer;                   // Likewise
+  wire [7:0]  backlight_level_offer;               // Likewise
+  wire [15:0] backlight_duty_offer;                // Likewise
+  wire        drivers_skipped_offer;               // Likewise
+  wire        lvds_vesa_offer;                     // Likewise
+  wire        power_enable_offer;                  // Likewise
+  wire [3:0]  power_rails_offer;                   // Likewise
+  wire        i2c_error_offer;                     // Likewise
+  wire        boot_busy_offer;                     // Likewise
+  wire        boot_loaded_offer;                   // Likewise
+  wire        boot_partial_offer;                  // Likewise
+  wire        boot_stuck_offer;                    // Likewise
+  wire        boot_missing_offer;                  // Likewise
+  wire        boot_blank_offer;                    // Likewise
+  wire        boot_foreign_offer;                  // Likewise
+  wire        boot_corrupt_offer;                  // Likewise
+  wire [7:0]  sensor_celsius_offer;                // Likewise
+  wire        sensor_valid_offer;                  // Likewise
+  wire        sensor_error_offer;                  // Likewise
+  wire        ladder_power_save_offer;             // Likewise
+  reg         in_gamma_red_window;                 // The access is to this table's window
+  reg         in_gamma_green_window;               // Likewise
+  reg         in_gamma_blue_window;                // Likewise
+  reg         in_overdrive_table_window;           // Likewise
+  wire        gamma_red_open;                      // A write to that window would be taken
+  wire        gamma_green_open;                    // Likewise
+  wire        gamma_blue_open;                     // Likewise
+  wire        overdrive_table_open;                // Likewise
+  wire [31:0] read_word;                           // bus_rdata, a clock early
+  wire        any_register;                        // The address is that of a register
+  wire        any_setting;                         // The address is that of a shadow register
+  wire        any_window;                          // The address is in a window that takes the write
+  reg         at_register;                         // any_register, registered
+  reg         at_setting;                          // any_setting, registered
+  reg         refused;                             // Nothing at the address takes this access
+  wire        mirror_writes_0;                     // u_mirror.writes: One bit for each register that is
+                                                   // mirrored: it is being written
+  wire        mirror_writes_1;                     // Likewise
+  wire        mirror_writes_2;                     // Likewise
+  wire        mirror_writes_3;                     // Likewise
+  wire        mirror_writes_4;                     // Likewise
+  wire        mirror_writes_5;                     // Likewise
+  wire        mirror_writes_6;                     // Likewise
+  wire        mirror_writes_7;                     // Likewise
+  wire        mirror_writes_8;                     // Likewise
+  wire        mirror_writes_9;                     // Likewise
+  wire        mirror_writes_10;                    // Likewise
+  wire        mirror_writes_11;                    // Likewise
+  wire        mirror_writes_12;                    // Likewise
+  wire        mirror_writes_13;                    // Likewise
+  wire        mirror_writes_14;                    // Likewise
+  wire        mirror_writes_15;                    // Likewise
+  wire        mirror_writes_16;                    // Likewise
+  wire        mirror_writes_17;                    // Likewise
+  wire        mirror_writes_18;                    // Likewise
+  wire        mirror_writes_19;                    // Likewise
+  wire        mirror_writes_20;                    // Likewise
+  wire        mirror_writes_21;                    // Likewise
+  wire        mirror_writes_22;                    // Likewise
+  wire        mirror_writes_23;                    // Likewise
+  wire        mirror_writes_24;                    // Likewise
+  wire        mirror_writes_25;                    // Likewise
+  wire        mirror_writes_26;                    // Likewise
+  wire        mirror_writes_27;                    // Likewise
+  wire        mirror_writes_28;                    // Likewise
+  wire        mirror_writes_29;                    // Likewise
+  wire        mirror_writes_30;                    // Likewise
+  wire        mirror_writes_31;                    // Likewise
+  wire        mirror_writes_32;                    // Likewise
+  wire        mirror_writes_33;                    // Likewise
+  wire        mirror_writes_34;                    // Likewise
+  wire        mirror_writes_35;                    // Likewise
+  wire        mirror_writes_36;                    // Likewise
+  wire        mirror_writes_37;                    // Likewise
+  wire        mirror_writes_38;                    // Likewise
+  wire        mirror_writes_39;                    // Likewise
+  wire        mirror_writes_40;                    // Likewise
+  wire        mirror_writes_41;                    // Likewise
+  wire        mirror_writes_42;                    // Likewise
+  wire        mirror_writes_43;                    // Likewise
+  wire        mirror_writes_44;                    // Likewise
+  wire        mirror_writes_45;                    // Likewise
+  wire        mirror_writes_46;                    // Likewise
+  wire        mirror_writes_47;                    // Likewise
+  wire        mirror_writes_48;                    // Likewise
+  wire        mirror_writes_49;                    // Likewise
+  wire        mirror_writes_50;                    // Likewise
+  wire        mirror_writes_51;                    // Likewise
+  wire        mirror_writes_52;                    // Likewise
+  wire [29:0] mirror_word;                         // u_mirror.word: The settings that are read, or the mask
+                                                   // of those that are written
 
   assign any_register = (page_0000 && ((slot_select[5:0] & PAGE_0000_REGISTERS) != 6'd0)) || (page_0040 &&
       ((slot_select[7:0] & PAGE_0040_REGISTERS) != 8'd0)) || (page_0100 && (slot_select[7:0] != 8'd0)) ||
@@ -957,7 +962,6 @@ module full1_registers_file (
       gamma_blue_we <= 1'b0;
       overdrive_table_we <= 1'b0;
     end else begin
-      // One bit for each clock of the pipeline, set as the boundary passes.
       update_depth <= {update_depth[28:0], update_starts};
       bus_updating <= update_starts || (bus_updating && !update_depth[29]);
       is_dirty <= (bus_write && at_setting) || (is_dirty && !update_starts);

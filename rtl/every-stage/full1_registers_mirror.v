@@ -22,7 +22,7 @@ module full1_registers_mirror (
   // Inputs
   input  wire [3:0]  slot,      // The slot of the access
   input  wire        is_write,  // The access is a write
-  input  wire [29:0] data,      // Its word
+  input  wire [29:0] data,      // The word to write
   input  wire [10:0] on_page,   // One bit for each page that is mirrored, a clock after slot
   input  wire [52:0] writes,    // One bit for each register that is mirrored: it is being written
   input  wire        write,     // Any register is being written
@@ -31,88 +31,91 @@ module full1_registers_mirror (
   output reg  [29:0] word  // The settings that are read, or the mask of those that are written
 );
 
-  reg         timing_h_sync_end_is_written;
-  reg         timing_h_active_start_is_written;
-  reg         timing_h_active_end_is_written;
-  reg         timing_h_total_is_written;
-  reg         timing_v_sync_end_is_written;
-  reg         timing_v_active_start_is_written;
-  reg         timing_v_active_end_is_written;
-  reg         timing_v_total_is_written;
-  reg         pattern_colour_is_written;
-  reg         failsafe_timeout_is_written;
-  reg         matrix_r_r_is_written;
-  reg         matrix_r_g_is_written;
-  reg         matrix_r_b_is_written;
-  reg         matrix_r_offset_is_written;
-  reg         matrix_g_r_is_written;
-  reg         matrix_g_g_is_written;
-  reg         matrix_g_b_is_written;
-  reg         matrix_g_offset_is_written;
-  reg         matrix_b_r_is_written;
-  reg         matrix_b_g_is_written;
-  reg         matrix_b_b_is_written;
-  reg         matrix_b_offset_is_written;
-  reg         overdrive_control_is_written;
-  reg         overdrive_frame_clocks_is_written;
-  reg         overdrive_choice_is_written;
-  reg         backlight_period_is_written;
-  reg         backlight_native_is_written;
-  reg         backlight_srgb_is_written;
-  reg         backlight_control_is_written;
-  reg         backlight_fade_is_written;
-  reg         backlight_min_pulse_is_written;
-  reg         drivers_control_is_written;
-  reg         drivers_rows_is_written;
-  reg         drivers_pol_is_written;
-  reg         drivers_sth_is_written;
-  reg         drivers_load_is_written;
-  reg         drivers_stv_is_written;
-  reg         drivers_cpv_is_written;
-  reg         drivers_gate_is_written;
-  reg         power_tick_is_written;
-  reg         power_off_ms_is_written;
-  reg         power_supply_to_signals_ms_is_written;
-  reg         power_signals_to_bias_ms_is_written;
-  reg         power_bias_to_backlight_ms_is_written;
-  reg         power_signals_to_supply_ms_is_written;
-  reg         power_bias_to_signals_ms_is_written;
-  reg         power_backlight_to_bias_ms_is_written;
-  reg         power_pwm_to_backlight_ms_is_written;
-  reg         ladder_sleep_after_is_written;
-  reg         ladder_set1_positive_0_is_written;
-  reg         ladder_set1_positive_1_is_written;
-  reg         ladder_set1_negative_0_is_written;
-  reg         ladder_set1_negative_1_is_written;
-  wire [15:0] flags_0;         // For each page, the flag of each slot
-  wire [15:0] flags_1;
-  wire [15:0] flags_2;
-  wire [15:0] flags_3;
-  wire [15:0] flags_4;
-  wire [15:0] flags_5;
-  wire [15:0] flags_6;
-  wire [15:0] flags_7;
-  wire [15:0] flags_8;
-  wire [15:0] flags_9;
-  wire [15:0] flags_10;
-  reg         flag_0;          // And the one at slot
-  reg         flag_1;
-  reg         flag_2;
-  reg         flag_3;
-  reg         flag_4;
-  reg         flag_5;
-  reg         flag_6;
-  reg         flag_7;
-  reg         flag_8;
-  reg         flag_9;
-  reg         flag_10;
-  wire        any_flag;
-  reg  [3:0]  number;
-  reg  [3:0]  page;
-  reg  [1:0]  part;
-  reg         stores;
-  wire [29:0] ram_write_data;  // Its new value
-  wire [29:0] ram_read_data;   // Its value, one clock later
+  reg         timing_h_sync_end_is_written;           // The register has been written since reset
+  reg         timing_h_active_start_is_written;       // Likewise
+  reg         timing_h_active_end_is_written;         // Likewise
+  reg         timing_h_total_is_written;              // Likewise
+  reg         timing_v_sync_end_is_written;           // Likewise
+  reg         timing_v_active_start_is_written;       // Likewise
+  reg         timing_v_active_end_is_written;         // Likewise
+  reg         timing_v_total_is_written;              // Likewise
+  reg         pattern_colour_is_written;              // Likewise
+  reg         failsafe_timeout_is_written;            // Likewise
+  reg         matrix_r_r_is_written;                  // Likewise
+  reg         matrix_r_g_is_written;                  // Likewise
+  reg         matrix_r_b_is_written;                  // Likewise
+  reg         matrix_r_offset_is_written;             // Likewise
+  reg         matrix_g_r_is_written;                  // Likewise
+  reg         matrix_g_g_is_written;                  // Likewise
+  reg         matrix_g_b_is_written;                  // Likewise
+  reg         matrix_g_offset_is_written;             // Likewise
+  reg         matrix_b_r_is_written;                  // Likewise
+  reg         matrix_b_g_is_written;                  // Likewise
+  reg         matrix_b_b_is_written;                  // Likewise
+  reg         matrix_b_offset_is_written;             // Likewise
+  reg         overdrive_control_is_written;           // Likewise
+  reg         overdrive_frame_clocks_is_written;      // Likewise
+  reg         overdrive_choice_is_written;            // Likewise
+  reg         backlight_period_is_written;            // Likewise
+  reg         backlight_native_is_written;            // Likewise
+  reg         backlight_srgb_is_written;              // Likewise
+  reg         backlight_control_is_written;           // Likewise
+  reg         backlight_fade_is_written;              // Likewise
+  reg         backlight_min_pulse_is_written;         // Likewise
+  reg         drivers_control_is_written;             // Likewise
+  reg         drivers_rows_is_written;                // Likewise
+  reg         drivers_pol_is_written;                 // Likewise
+  reg         drivers_sth_is_written;                 // Likewise
+  reg         drivers_load_is_written;                // Likewise
+  reg         drivers_stv_is_written;                 // Likewise
+  reg         drivers_cpv_is_written;                 // Likewise
+  reg         drivers_gate_is_written;                // Likewise
+  reg         power_tick_is_written;                  // Likewise
+  reg         power_off_ms_is_written;                // Likewise
+  reg         power_supply_to_signals_ms_is_written;  // Likewise
+  reg         power_signals_to_bias_ms_is_written;    // Likewise
+  reg         power_bias_to_backlight_ms_is_written;  // Likewise
+  reg         power_signals_to_supply_ms_is_written;  // Likewise
+  reg         power_bias_to_signals_ms_is_written;    // Likewise
+  reg         power_backlight_to_bias_ms_is_written;  // Likewise
+  reg         power_pwm_to_backlight_ms_is_written;   // Likewise
+  reg         ladder_sleep_after_is_written;          // Likewise
+  reg         ladder_set1_positive_0_is_written;      // Likewise
+  reg         ladder_set1_positive_1_is_written;      // Likewise
+  reg         ladder_set1_negative_0_is_written;      // Likewise
+  reg         ladder_set1_negative_1_is_written;      // Likewise
+  wire [15:0] flags_0;                                // For each page, the flag of each slot
+  wire [15:0] flags_1;                                // Likewise
+  wire [15:0] flags_2;                                // Likewise
+  wire [15:0] flags_3;                                // Likewise
+  wire [15:0] flags_4;                                // Likewise
+  wire [15:0] flags_5;                                // Likewise
+  wire [15:0] flags_6;                                // Likewise
+  wire [15:0] flags_7;                                // Likewise
+  wire [15:0] flags_8;                                // Likewise
+  wire [15:0] flags_9;                                // Likewise
+  wire [15:0] flags_10;                               // Likewise
+  reg         flag_0;                                 // For each page, the flag at slot
+  reg         flag_1;                                 // Likewise
+  reg         flag_2;                                 // Likewise
+  reg         flag_3;                                 // Likewise
+  reg         flag_4;                                 // Likewise
+  reg         flag_5;                                 // Likewise
+  reg         flag_6;                                 // Likewise
+  reg         flag_7;                                 // Likewise
+  reg         flag_8;                                 // Likewise
+  reg         flag_9;                                 // Likewise
+  reg         flag_10;                                // Likewise
+  wire        any_flag;                               // The addressed register has been written since reset
+  reg  [3:0]  number;                                 // The addressed page's place in the RAM; 0 if it is not
+                                                      // mirrored
+  reg  [3:0]  page;                                   // number, registered
+  reg  [1:0]  part;                                   // The register's word to read: 0 in reset, 1 as
+                                                      // written, 2 the mask
+  reg         stores;                                 // Writes the RAM, a clock after write
+  wire [29:0] ram_write_data;                         // u_ram.write_data: The value to store at write_address
+  wire [29:0] ram_read_data;                          // u_ram.read_data: The word at read_address, one clock
+                                                      // later
 
   // Whole results of which only some bits are used; Verilog cannot slice an expression.
   wire [15:0] flag_0_full = flags_0 >> slot;

@@ -26,8 +26,8 @@ module full1_synchroniser #(
   output wire [WIDTH-1:0] q   // d, two or three clocks later
 );
 
-  (* ASYNC_REG = "TRUE" *) reg [WIDTH-1:0] first;
-  (* ASYNC_REG = "TRUE" *) reg [WIDTH-1:0] second;
+  (* ASYNC_REG = "TRUE" *) reg [WIDTH-1:0] first;   // Samples d, and may go metastable
+  (* ASYNC_REG = "TRUE" *) reg [WIDTH-1:0] second;  // That sample, after a clock to settle
 
   always @(posedge clk) begin
     if (rst) begin

@@ -205,7 +205,7 @@ module full1_top (
   wire [12:0] input_v_total;       // HS pulses in the last frame
   wire [23:0] input_frame_clocks;  // Clocks in the last frame
 
-  // From the video pins to the stream: finds the frame boundaries, and measures the timing.
+  // From the video pins to the stream: finds the frame boundaries.
   full1_input u_input (
     .clk                (clk),
     .rst                (rst),
@@ -279,8 +279,8 @@ module full1_top (
   wire [11:0] timing_v_total;     // Lines from the start of sync to the next sync
   wire [1:0]  pattern_kind;       // 0 solid, 1 bars, 2 ramp, 3 checker
   wire [7:0]  pattern_blue;       // The solid colour
-  wire [7:0]  pattern_green;
-  wire [7:0]  pattern_red;
+  wire [7:0]  pattern_green;      // Likewise
+  wire [7:0]  pattern_red;        // Likewise
   wire        failsafe_bypass;    // Pass the input on whatever its state
   wire        pattern_enable;     // Show the generator instead of the input
   wire        failsafe_pattern;   // Show the test pattern, not black
@@ -355,15 +355,15 @@ module full1_top (
   // ---- registers ------------------------------------------------------------------------------------------
 
   wire        boot_req;                    // Asks for an access; held, with we, addr and wdata, until ack
-  wire        i2c_req;
+  wire        i2c_req;                     // Likewise
   wire        boot_we;                     // 1 writes, 0 reads
-  wire        i2c_we;
+  wire        i2c_we;                      // Likewise
   wire [15:0] boot_addr;                   // Byte address
-  wire [15:0] i2c_addr;
+  wire [15:0] i2c_addr;                    // Likewise
   wire [31:0] boot_wdata;                  // The word to write
-  wire [31:0] i2c_wdata;
+  wire [31:0] i2c_wdata;                   // Likewise
   wire        boot_ack;                    // High for one clock when the access is done
-  wire        i2c_ack;
+  wire        i2c_ack;                     // Likewise
   wire [31:0] bus_rdata;                   // The word read; comes with the host's ack
   wire        bus_error;                   // The access was refused; comes with the host's ack
   wire [31:0] frame_crc;                   // CRC-32 of the last frame put out, taken over its bytes as a PPM
@@ -421,16 +421,16 @@ module full1_top (
   wire        gamma_swap;                  // One clock at a frame boundary: Show the tables just written
   wire        matrix_bypass;               // Pass pixels on
   wire [17:0] matrix_r_r;                  // Coefficient; 1.0 is 16384
-  wire [17:0] matrix_r_g;
-  wire [17:0] matrix_r_b;
+  wire [17:0] matrix_r_g;                  // Likewise
+  wire [17:0] matrix_r_b;                  // Likewise
   wire [14:0] matrix_r_offset;             // Offset; full scale is 16320
   wire [17:0] matrix_g_r;                  // Coefficient; 1.0 is 16384
-  wire [17:0] matrix_g_g;
-  wire [17:0] matrix_g_b;
+  wire [17:0] matrix_g_g;                  // Likewise
+  wire [17:0] matrix_g_b;                  // Likewise
   wire [14:0] matrix_g_offset;             // Offset; full scale is 16320
   wire [17:0] matrix_b_r;                  // Coefficient; 1.0 is 16384
-  wire [17:0] matrix_b_g;
-  wire [17:0] matrix_b_b;
+  wire [17:0] matrix_b_g;                  // Likewise
+  wire [17:0] matrix_b_b;                  // Likewise
   wire [14:0] matrix_b_offset;             // Offset; full scale is 16320
   wire        overdrive_bypass;            // Neither store nor boost
   wire [7:0]  overdrive_threshold;         // Changes up to this many levels get no boost
@@ -442,8 +442,8 @@ module full1_top (
   wire [1:0]  frc_mode;                    // 0 off, 1 spatial, 2 temporal, 3 published
   wire        srgb_mode;                   // 1: gamma, matrix and dimming act. 0: the panel shows its native
                                            // colours
-  wire        gamma_srgb_mode;
-  wire        matrix_srgb_mode;
+  wire        gamma_srgb_mode;             // Likewise
+  wire        matrix_srgb_mode;            // Likewise
   wire        srgb_supply;                 // sRGB mode raises supply_low
   wire [15:0] backlight_period;            // Clocks in a period of the backlight PWM
   wire [15:0] backlight_native;            // Clocks of each period that are high in native mode
@@ -467,27 +467,27 @@ module full1_top (
   wire [12:0] ladder_sleep_after;          // Clocks from the end of the last line's data until the buffers go
                                            // off
   wire [5:0]  ladder_set1_positive_tap1;   // Trim steps added to the tap
-  wire [5:0]  ladder_set1_positive_tap2;
-  wire [5:0]  ladder_set1_positive_tap3;
-  wire [5:0]  ladder_set1_positive_tap4;
-  wire [5:0]  ladder_set1_positive_tap5;
-  wire [5:0]  ladder_set1_positive_tap6;
-  wire [5:0]  ladder_set1_positive_tap7;
-  wire [5:0]  ladder_set1_negative_tap1;
-  wire [5:0]  ladder_set1_negative_tap2;
-  wire [5:0]  ladder_set1_negative_tap3;
-  wire [5:0]  ladder_set1_negative_tap4;
-  wire [5:0]  ladder_set1_negative_tap5;
-  wire [5:0]  ladder_set1_negative_tap6;
-  wire [5:0]  ladder_set1_negative_tap7;
+  wire [5:0]  ladder_set1_positive_tap2;   // Likewise
+  wire [5:0]  ladder_set1_positive_tap3;   // Likewise
+  wire [5:0]  ladder_set1_positive_tap4;   // Likewise
+  wire [5:0]  ladder_set1_positive_tap5;   // Likewise
+  wire [5:0]  ladder_set1_positive_tap6;   // Likewise
+  wire [5:0]  ladder_set1_positive_tap7;   // Likewise
+  wire [5:0]  ladder_set1_negative_tap1;   // Likewise
+  wire [5:0]  ladder_set1_negative_tap2;   // Likewise
+  wire [5:0]  ladder_set1_negative_tap3;   // Likewise
+  wire [5:0]  ladder_set1_negative_tap4;   // Likewise
+  wire [5:0]  ladder_set1_negative_tap5;   // Likewise
+  wire [5:0]  ladder_set1_negative_tap6;   // Likewise
+  wire [5:0]  ladder_set1_negative_tap7;   // Likewise
   wire        gamma_red_we;                // Write enable
-  wire        gamma_green_we;
-  wire        gamma_blue_we;
-  wire        overdrive_table_we;
+  wire        gamma_green_we;              // Likewise
+  wire        gamma_blue_we;               // Likewise
+  wire        overdrive_table_we;          // Likewise
   wire [7:0]  gamma_red_index;             // The entry to write
-  wire [7:0]  gamma_green_index;
-  wire [7:0]  gamma_blue_index;
-  wire [8:0]  overdrive_table_index;
+  wire [7:0]  gamma_green_index;           // Likewise
+  wire [7:0]  gamma_blue_index;            // Likewise
+  wire [8:0]  overdrive_table_index;       // Likewise
   wire [9:0]  gamma_red_value;             // Spare red table: a working value, up to 1020, per code
   wire [9:0]  gamma_green_value;           // Spare green table: a working value, up to 1020, per code
   wire [9:0]  gamma_blue_value;            // Spare blue table: a working value, up to 1020, per code
@@ -682,7 +682,7 @@ module full1_top (
 
   // ---- i2c ------------------------------------------------------------------------------------------------
 
-  // The I2C target, and the controller that boots from an EEPROM and reads a sensor.
+  // The core's I2C logic.
   full1_i2c u_i2c (
     .clk            (clk),
     .rst            (rst),
@@ -1061,7 +1061,7 @@ module full1_top (
   wire        output_out_sof;   // Frame boundary: high for one clock, in blanking
   wire [23:0] output_out_data;  // {R, G, B} per pixel, leftmost pixel in the lowest bits
 
-  // The parallel video pins, and the CRC of what they carry.
+  // The parallel video pins.
   full1_output u_output (
     .clk          (clk),
     .rst          (rst),

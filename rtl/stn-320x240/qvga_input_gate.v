@@ -39,19 +39,20 @@ module qvga_input_gate (
   localparam [3:0] GUARD_MINUS_2 = 4'd5;
   localparam [3:0] GUARD_MINUS_1 = 4'd6;
 
-  wire [26:0]       word;          // {data, VS, HS, DE}, now and GUARD clocks ago
-  wire [26:0]       delayed;       // Its value, one clock later
-  reg  [2:0]        newest;
-  reg  [2:0]        oldest;
-  reg               is_late;
-  reg  signed [3:0] closed_for;    // Clocks until a pixel may leave, less one; negative once it may
-  reg  signed [3:0] draining_for;  // Clocks until the last pixel has left the delay line, likewise
-  reg               boundary_waits;
-  wire              boundary_is_due;
-  wire              boundary;
-  wire              is_open;
-  wire              is_direct;
-  wire              turns_late;
+  wire [26:0]       word;             // {data, VS, HS, DE}
+  wire [26:0]       delayed;          // word as it was GUARD clocks ago
+  reg  [2:0]        newest;           // The delay line's write address
+  reg  [2:0]        oldest;           // The delay line's read address
+  reg               is_late;          // This frame goes through the delay line
+  reg  signed [3:0] closed_for;       // Clocks until a pixel may leave, less one; negative once it may
+  reg  signed [3:0] draining_for;     // Clocks until the last pixel has left the delay line, less one;
+                                      // negative once it has
+  reg               boundary_waits;   // A boundary is held until the delay line is empty
+  wire              boundary_is_due;  // A boundary is arriving or is held
+  wire              boundary;         // The boundary goes out
+  wire              is_open;          // The guard time is over, so pixels may leave
+  wire              is_direct;        // The stream passes without the delay line
+  wire              turns_late;       // A pixel has come within the guard time
 
   assign word = {in_data, in_vs, in_hs, in_de};
   assign boundary_is_due = in_sof || boundary_waits;
@@ -109,7 +110,7 @@ module qvga_input_gate (
     end
   end
 
-  // The delay line of an FPGA
+  // The delay line, as a RAM
   qvga_input_gate_ram u_ring (
     .clk           (clk),
     .rst           (rst),

@@ -33,14 +33,14 @@ module qvga_input_receiver (
 
   localparam [19:0] PATIENCE_RESET = 20'd266191;
   localparam [19:0] AFTER_PIXEL = 20'd266191;     // Clocks without DE, less one, that make a boundary
-  localparam [19:0] AFTER_BOUNDARY = 20'd266191;  // And then another
+  localparam [19:0] AFTER_BOUNDARY = 20'd266191;  // Clocks without DE, less one, from a boundary to the next
 
-  reg                de;
-  reg                hs;
-  reg                vs;
-  reg  [23:0]        data;
-  reg  signed [19:0] patience;  // Counts down through zero, so that its sign is the time-out
-  wire               boundary;
+  reg                de;        // DE, registered and made active high
+  reg                hs;        // HS, registered; active high if it has the panel file's polarity
+  reg                vs;        // VS, registered; active high if it has the panel file's polarity
+  reg  [23:0]        data;      // The pixels, registered
+  reg  signed [19:0] patience;  // Clocks without DE until a boundary is made; negative when one is due
+  wire               boundary;  // A frame boundary, a clock ahead of out_sof
 
   assign boundary = (vs && !out_vs) || ((patience[19]) && !de);
 

@@ -9,8 +9,6 @@
 //      ^  input -> keeper -^ |
 //      +------- wanted ------+
 //
-// The keeper, and the deadline beside it, are built with the fail-safe only.
-//
 // Latency:   1 clock from video in to video out
 // Clocks:    clk
 module qvga_pattern (
@@ -65,14 +63,14 @@ module qvga_pattern (
 
   wire        pattern_wanted;  // The generator is asked for
   wire        keeper_holds;    // The generator must not start yet, since a line is under way
-  wire        keeper_resumes;  // If it starts, it is to finish the open frame
+  wire        keeper_resumes;  // If the generator starts, it is to finish the open frame
   wire [11:0] keeper_row;      // The last finished line's number in the raster
   wire        raster_running;  // The counters run; the outputs follow two clocks later
   wire        raster_live;     // The generator is running
-  wire        raster_de;       // Its data enable
-  wire        raster_hs;       // Its horizontal sync
-  wire        raster_vs;       // Its vertical sync
-  wire        raster_sof;      // Its frame boundary
+  wire        raster_de;       // The generator's data enable
+  wire        raster_hs;       // The generator's horizontal sync
+  wire        raster_vs;       // The generator's vertical sync
+  wire        raster_sof;      // The generator's frame boundary
 
   // Scans the raster of the timing registers while it is wanted, and stops only at a frame's end.
   qvga_pattern_raster u_raster (
@@ -103,13 +101,13 @@ module qvga_pattern (
 
   // ---- painter --------------------------------------------------------------------------------------------
 
-  wire        pattern_black;  // It is to show black
+  wire        pattern_black;  // The generator is to show black
   wire        painted_live;   // The generator is running, one clock later
-  wire        painted_de;     // Its data enable
-  wire        painted_hs;     // Its horizontal sync
-  wire        painted_vs;     // Its vertical sync
-  wire        painted_sof;    // Its frame boundary
-  wire [23:0] painted_data;   // Its pixels
+  wire        painted_de;     // The generator's data enable, with its pixels
+  wire        painted_hs;     // The generator's horizontal sync, with its pixels
+  wire        painted_vs;     // The generator's vertical sync, with its pixels
+  wire        painted_sof;    // The generator's frame boundary, with its pixels
+  wire [23:0] painted_data;   // The generator's pixels
 
   // Fills the generator's raster with a test pattern.
   qvga_pattern_painter u_painter (
@@ -140,10 +138,10 @@ module qvga_pattern (
 
   wire switch_on_input;   // The switch was on the input on the last clock
   wire kept_de;           // The input's DE as the switch may pass it on
-  wire kept_vs;           // Likewise VS
-  wire kept_sof;          // Likewise the boundary
+  wire kept_vs;           // The input's VS as the switch may pass it on
+  wire kept_sof;          // The input's boundary as the switch may pass it on
   wire keeper_began;      // A frame's first pixel was shown on the last clock
-  wire keeper_completed;  // A frame's last pixel was
+  wire keeper_completed;  // A frame's last pixel was shown on the last clock
 
   // Lets only whole lines and whole frames of the input through the switch, so that every frame charges every
   // row.
@@ -183,7 +181,8 @@ module qvga_pattern (
 
   // ---- deadline -------------------------------------------------------------------------------------------
 
-  // Calls the generator before any row has waited four frame times, however slowly lines and frames come.
+  // Raises failsafe_slow, which starts the generator, before any row has waited four frame times, however
+  // slowly lines and frames come.
   qvga_pattern_deadline u_deadline (
     .clk              (clk),
     .rst              (rst),

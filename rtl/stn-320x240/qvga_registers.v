@@ -5,10 +5,8 @@
 
 // The registers and the bus that their hosts share.
 //
-//   s_axil_* -> axi_lite --+
-//            other hosts --+-> bus -> file -> settings, table writes
-//
-// Where the AXI4-Lite port has its own clock, a bridge stands between it and the bus.
+//   s_axil_* -> axi_lite -> a host
+//   each host -> bus -> file -> settings, table writes
 //
 // Latency:   6 clocks from a request to its ack, or more while shadow registers are being applied
 // Clocks:    clk
@@ -132,7 +130,7 @@ module qvga_registers (
   wire [13:0] bus_word;      // The address of the access, in words
   wire [31:0] bus_wdata;     // The word to write
   wire        bus_is_write;  // The access is a write
-  wire        bus_write;     // Carries it out, on this clock
+  wire        bus_write;     // Carries the write out, on this clock
 
   // Gives the register file to one host at a time.
   qvga_registers_bus u_bus (

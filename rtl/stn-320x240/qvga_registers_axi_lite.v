@@ -47,10 +47,10 @@ module qvga_registers_axi_lite (
   localparam [1:0] STEP_ACCEPTING = 2'd2;
   localparam [1:0] STEP_RESPONDING = 2'd3;
 
-  reg  [1:0] step;
-  reg        write_failed;
-  reg        read_failed;
-  wire       takes_write;
+  reg  [1:0] step;          // How far the transfer has got
+  reg        write_failed;  // The write's response is SLVERR
+  reg        read_failed;   // The read's response is SLVERR
+  wire       takes_write;   // A write is offered, and it is not a read's turn
 
   assign axil_addr = axil_we ? s_axil_awaddr : s_axil_araddr;
   assign axil_wdata = s_axil_wdata;

@@ -20,7 +20,7 @@ module qvga_registers_file (
   input  wire [13:0] bus_word,      // The address of the access, in words
   input  wire [31:0] bus_wdata,     // The word to write
   input  wire        bus_is_write,  // The access is a write
-  input  wire        bus_write,     // Carries it out, on this clock
+  input  wire        bus_write,     // Carries the write out, on this clock
 
   // Register bus
   output reg  [31:0] bus_rdata,  // The word read; comes with the host's ack
@@ -82,10 +82,10 @@ module qvga_registers_file (
   localparam [9:0]  PAGE_ADDRESS_3 = 10'd6;
   localparam [9:0]  PAGE_ADDRESS_4 = 10'd7;
   localparam [9:0]  PAGE_ADDRESS_5 = 10'd8;
-  localparam [7:0]  PAGE_0040_REGISTERS = 8'hf0;  // The slots that have a register, and those that have one
-                                                  // which waits for a frame boundary
-  localparam [5:0]  PAGE_0200_REGISTERS = 6'h37;
-  localparam [4:0]  PAGE_0200_SHADOWS = 5'h17;
+  localparam [7:0]  PAGE_0040_REGISTERS = 8'hf0;  // The page's slots that have a register
+  localparam [5:0]  PAGE_0200_REGISTERS = 6'h37;  // Likewise
+  localparam [4:0]  PAGE_0200_SHADOWS = 5'h17;    // The page's slots whose register waits for a frame
+                                                  // boundary
   localparam [11:0] TIMING_H_SYNC_END_WRITTEN_RESET = 12'd32;
   localparam [11:0] TIMING_H_ACTIVE_START_WRITTEN_RESET = 12'd140;
   localparam [11:0] TIMING_H_ACTIVE_END_WRITTEN_RESET = 12'd460;
@@ -113,103 +113,105 @@ module qvga_registers_file (
   localparam [9:0]  STN_PERIOD_RESET = 10'd185;
   localparam [15:0] STN_ROW_FUNCTIONS_RESET = 16'd32190;
 
-  reg         is_dirty;
-  wire        update_starts;
-  reg  [5:0]  update_depth;
-  reg  [15:0] slot_select;  // One bit for each slot of a page, set for that of the access
-  reg         page_0000;
-  reg         page_0040;
-  reg         page_0100;
-  reg         page_0180;
-  reg         page_01c0;
-  reg         page_0200;
-  wire [31:0] page_0000_offer;
-  wire [28:0] page_0040_offer;
-  wire [11:0] page_0100_offer;
-  wire [27:0] page_0180_offer;
-  wire [23:0] page_01c0_offer;
-  wire [23:0] page_0200_offer;
-  reg  [31:0] page_0000_word;
-  reg  [28:0] page_0040_word;
-  reg  [11:0] page_0100_word;
-  reg  [27:0] page_0180_word;
-  reg  [23:0] page_01c0_word;
-  reg  [23:0] page_0200_word;
-  reg         update_hold_written;
-  reg  [11:0] timing_h_sync_end_written;
-  reg  [11:0] timing_h_active_start_written;
-  reg  [11:0] timing_h_active_end_written;
-  reg  [11:0] timing_h_total_written;
-  reg  [11:0] timing_v_sync_end_written;
-  reg  [11:0] timing_v_active_start_written;
-  reg  [11:0] timing_v_active_end_written;
-  reg  [11:0] timing_v_total_written;
-  reg         pattern_enable_written;
-  reg  [1:0]  pattern_kind_written;
-  reg  [7:0]  pattern_blue_written;
-  reg  [7:0]  pattern_green_written;
-  reg  [7:0]  pattern_red_written;
-  reg         failsafe_bypass_written;
-  reg         failsafe_pattern_written;
-  reg  [23:0] failsafe_timeout_written;
-  reg         failsafe_stopped_seen;
-  reg         failsafe_geometry_seen;
-  reg         failsafe_slow_seen;
-  reg         stn_enable_written;
-  reg         stn_diffusion_bypass_written;
-  reg  [5:0]  stn_shifts_written;
-  reg  [7:0]  stn_rows_written;
-  reg  [9:0]  stn_period_written;
-  reg  [15:0] stn_row_functions_written;
-  reg         stn_short_seen;
-  wire [31:0] id_offer;
-  wire [15:0] panel_width_offer;
-  wire [15:0] panel_height_offer;
-  wire        update_hold_offer;
-  wire        update_pending_offer;
-  wire [12:0] input_h_active_offer;
-  wire [12:0] input_v_active_offer;
-  wire [12:0] input_h_total_offer;
-  wire [12:0] input_v_total_offer;
-  wire [23:0] input_frame_clocks_offer;
-  wire        input_hs_low_offer;
-  wire        input_vs_low_offer;
-  wire [11:0] timing_h_sync_end_offer;
-  wire [11:0] timing_h_active_start_offer;
-  wire [11:0] timing_h_active_end_offer;
-  wire [11:0] timing_h_total_offer;
-  wire [11:0] timing_v_sync_end_offer;
-  wire [11:0] timing_v_active_start_offer;
-  wire [11:0] timing_v_active_end_offer;
-  wire [11:0] timing_v_total_offer;
-  wire        pattern_enable_offer;
-  wire [1:0]  pattern_kind_offer;
-  wire        pattern_running_offer;
-  wire [7:0]  pattern_blue_offer;
-  wire [7:0]  pattern_green_offer;
-  wire [7:0]  pattern_red_offer;
-  wire        failsafe_bypass_offer;
-  wire        failsafe_pattern_offer;
-  wire [23:0] failsafe_timeout_offer;
-  wire        failsafe_active_offer;
-  wire        failsafe_stopped_offer;
-  wire        failsafe_geometry_offer;
-  wire        failsafe_slow_offer;
-  wire        stn_enable_offer;
-  wire        stn_diffusion_bypass_offer;
-  wire [5:0]  stn_shifts_offer;
-  wire [7:0]  stn_rows_offer;
-  wire [9:0]  stn_period_offer;
-  wire [15:0] stn_row_functions_offer;
-  wire        stn_scanning_offer;
-  wire        stn_short_offer;
-  wire [3:0]  stn_pictures_offer;
-  wire [31:0] read_word;
-  wire        any_register;
-  wire        any_setting;
-  reg         at_register;
-  reg         at_setting;
-  reg         refused;
+  reg         is_dirty;                       // A shadow register has been written since the last update
+                                              // began
+  wire        update_starts;                  // This frame boundary starts an update
+  reg  [5:0]  update_depth;                   // The update's place in the pipeline: bit n is n + 1 clocks
+                                              // after the boundary
+  reg  [15:0] slot_select;                    // One bit for each slot of a page, set for that of the access
+  reg         page_0000;                      // The access is to this page
+  reg         page_0040;                      // Likewise
+  reg         page_0100;                      // Likewise
+  reg         page_0180;                      // Likewise
+  reg         page_01c0;                      // Likewise
+  reg         page_0200;                      // Likewise
+  wire [31:0] page_0000_offer;                // The register at the access's slot in this page
+  wire [28:0] page_0040_offer;                // Likewise
+  wire [11:0] page_0100_offer;                // Likewise
+  wire [27:0] page_0180_offer;                // Likewise
+  wire [23:0] page_01c0_offer;                // Likewise
+  wire [23:0] page_0200_offer;                // Likewise
+  reg  [31:0] page_0000_word;                 // The page's offer if the page is selected, or else 0
+  reg  [28:0] page_0040_word;                 // Likewise
+  reg  [11:0] page_0100_word;                 // Likewise
+  reg  [27:0] page_0180_word;                 // Likewise
+  reg  [23:0] page_01c0_word;                 // Likewise
+  reg  [23:0] page_0200_word;                 // Likewise
+  reg         update_hold_written;            // As last written; it acts at once
+  reg  [11:0] timing_h_sync_end_written;      // As last written; its stage gets it at the next update
+  reg  [11:0] timing_h_active_start_written;  // Likewise
+  reg  [11:0] timing_h_active_end_written;    // Likewise
+  reg  [11:0] timing_h_total_written;         // Likewise
+  reg  [11:0] timing_v_sync_end_written;      // Likewise
+  reg  [11:0] timing_v_active_start_written;  // Likewise
+  reg  [11:0] timing_v_active_end_written;    // Likewise
+  reg  [11:0] timing_v_total_written;         // Likewise
+  reg         pattern_enable_written;         // Likewise
+  reg  [1:0]  pattern_kind_written;           // Likewise
+  reg  [7:0]  pattern_blue_written;           // Likewise
+  reg  [7:0]  pattern_green_written;          // Likewise
+  reg  [7:0]  pattern_red_written;            // Likewise
+  reg         failsafe_bypass_written;        // Likewise
+  reg         failsafe_pattern_written;       // Likewise
+  reg  [23:0] failsafe_timeout_written;       // Likewise
+  reg         failsafe_stopped_seen;          // Set by the event; cleared by writing 1
+  reg         failsafe_geometry_seen;         // Likewise
+  reg         failsafe_slow_seen;             // Likewise
+  reg         stn_enable_written;             // As last written; its stage gets it at the next update
+  reg         stn_diffusion_bypass_written;   // Likewise
+  reg  [5:0]  stn_shifts_written;             // Likewise
+  reg  [7:0]  stn_rows_written;               // Likewise
+  reg  [9:0]  stn_period_written;             // Likewise
+  reg  [15:0] stn_row_functions_written;      // Likewise
+  reg         stn_short_seen;                 // Set by the event; cleared by writing 1
+  wire [31:0] id_offer;                       // The field if the access has its slot, or else 0
+  wire [15:0] panel_width_offer;              // Likewise
+  wire [15:0] panel_height_offer;             // Likewise
+  wire        update_hold_offer;              // Likewise
+  wire        update_pending_offer;           // Likewise
+  wire [12:0] input_h_active_offer;           // Likewise
+  wire [12:0] input_v_active_offer;           // Likewise
+  wire [12:0] input_h_total_offer;            // Likewise
+  wire [12:0] input_v_total_offer;            // Likewise
+  wire [23:0] input_frame_clocks_offer;       // Likewise
+  wire        input_hs_low_offer;             // Likewise
+  wire        input_vs_low_offer;             // Likewise
+  wire [11:0] timing_h_sync_end_offer;        // Likewise
+  wire [11:0] timing_h_active_start_offer;    // Likewise
+  wire [11:0] timing_h_active_end_offer;      // Likewise
+  wire [11:0] timing_h_total_offer;           // Likewise
+  wire [11:0] timing_v_sync_end_offer;        // Likewise
+  wire [11:0] timing_v_active_start_offer;    // Likewise
+  wire [11:0] timing_v_active_end_offer;      // Likewise
+  wire [11:0] timing_v_total_offer;           // Likewise
+  wire        pattern_enable_offer;           // Likewise
+  wire [1:0]  pattern_kind_offer;             // Likewise
+  wire        pattern_running_offer;          // Likewise
+  wire [7:0]  pattern_blue_offer;             // Likewise
+  wire [7:0]  pattern_green_offer;            // Likewise
+  wire [7:0]  pattern_red_offer;              // Likewise
+  wire        failsafe_bypass_offer;          // Likewise
+  wire        failsafe_pattern_offer;         // Likewise
+  wire [23:0] failsafe_timeout_offer;         // Likewise
+  wire        failsafe_active_offer;          // Likewise
+  wire        failsafe_stopped_offer;         // Likewise
+  wire        failsafe_geometry_offer;        // Likewise
+  wire        failsafe_slow_offer;            // Likewise
+  wire        stn_enable_offer;               // Likewise
+  wire        stn_diffusion_bypass_offer;     // Likewise
+  wire [5:0]  stn_shifts_offer;               // Likewise
+  wire [7:0]  stn_rows_offer;                 // Likewise
+  wire [9:0]  stn_period_offer;               // Likewise
+  wire [15:0] stn_row_functions_offer;        // Likewise
+  wire        stn_scanning_offer;             // Likewise
+  wire        stn_short_offer;                // Likewise
+  wire [3:0]  stn_pictures_offer;             // Likewise
+  wire [31:0] read_word;                      // bus_rdata, a clock early
+  wire        any_register;                   // The address is that of a register
+  wire        any_setting;                    // The address is that of a shadow register
+  reg         at_register;                    // any_register, registered
+  reg         at_setting;                     // any_setting, registered
+  reg         refused;                        // Nothing at the address takes this access
 
   assign any_register = (page_0000 && (slot_select[2:0] != 3'd0)) || (page_0040 && ((slot_select[7:0] &
       PAGE_0040_REGISTERS) != 8'd0)) || (page_0100 && (slot_select[7:0] != 8'd0)) || (page_0180 &&
@@ -337,7 +339,6 @@ module qvga_registers_file (
       stn_row_functions_written <= STN_ROW_FUNCTIONS_WRITTEN_RESET;
       stn_short_seen <= 1'b0;
     end else begin
-      // One bit for each clock of the pipeline, set as the boundary passes.
       update_depth <= {update_depth[4:0], update_starts};
       bus_updating <= update_starts || (bus_updating && !update_depth[5]);
       is_dirty <= (bus_write && at_setting) || (is_dirty && !update_starts);

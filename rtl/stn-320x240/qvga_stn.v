@@ -11,8 +11,6 @@
 //                |                   |
 //                +-- pending, swap --+
 //
-// For a module, scanner and bus stand in for sequencer and columns.
-//
 // Latency:   a whole picture is stored, and shown from the start of the next pair of frames
 // Clocks:    clk
 module qvga_stn (
@@ -58,8 +56,8 @@ module qvga_stn (
   // ---- convert --------------------------------------------------------------------------------------------
 
   wire       coded_de;    // coded_bits holds a pixel
-  wire       coded_sof;   // The frame boundary, in step with it
-  wire [2:0] coded_bits;  // By bit plane, then by channel
+  wire       coded_sof;   // The frame boundary, in step with coded_de
+  wire [2:0] coded_bits;  // The pixel's grey codes, by bit plane and then by channel
 
   // Turns pixels into grey codes, four clocks later.
   qvga_stn_convert u_convert (
@@ -78,8 +76,8 @@ module qvga_stn (
 
   wire        picture_swap;         // The scan takes the waiting picture
   wire        picture_pending;      // The back bank holds a whole picture
-  wire [5:0]  picture_shifts;       // Its width, in shift clocks
-  wire [7:0]  picture_rows;         // Its height
+  wire [5:0]  picture_shifts;       // The captured picture's width, in shift clocks
+  wire [7:0]  picture_rows;         // The captured picture's height, in rows
   wire [2:0]  store_slot;           // The pixel's place in its word
   wire        store_write;          // Stores the word
   wire        store_write_bank;     // The back bank
@@ -129,7 +127,7 @@ module qvga_stn (
 
   wire columns_busy;  // Columns are still on their way to the drivers
   wire read_is_row;   // The read is of a row that the picture has
-  wire read_is_last;  // It is the last of its group of rows
+  wire read_is_last;  // The read is the last of the four for one word of columns
 
   // Times the scan and generates the row functions.
   qvga_stn_sequencer u_sequencer (

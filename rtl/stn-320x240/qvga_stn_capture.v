@@ -15,7 +15,7 @@ module qvga_stn_capture (
 
   // Inputs
   input  wire coded_de,      // coded_bits holds a pixel
-  input  wire coded_sof,     // The frame boundary, in step with it
+  input  wire coded_sof,     // The frame boundary, in step with coded_de
   input  wire picture_swap,  // The scan takes the waiting picture
 
   // Settings
@@ -24,8 +24,8 @@ module qvga_stn_capture (
 
   // Outputs
   output reg         picture_pending,      // The back bank holds a whole picture
-  output reg  [5:0]  picture_shifts,       // Its width, in shift clocks
-  output reg  [7:0]  picture_rows,         // Its height
+  output reg  [5:0]  picture_shifts,       // The captured picture's width, in shift clocks
+  output reg  [7:0]  picture_rows,         // The captured picture's height, in rows
   output reg  [2:0]  store_slot,           // The pixel's place in its word
   output wire        store_write,          // Stores the word
   output reg         store_write_bank,     // The back bank
@@ -39,20 +39,20 @@ module qvga_stn_capture (
   localparam [13:0] ALL_SHIFTS = 14'd40;
   localparam [7:0]  ALL_ROWS = 8'd240;
 
-  reg         was_de;
-  reg         boundary;
-  reg         word_ready;
-  reg         line_ended;
-  reg         has_seen_boundary;
-  reg         waiting;
-  reg         taking;
-  reg  [5:0]  word;
-  reg  [7:0]  row;
-  reg  [13:0] row_address;
-  wire [5:0]  words_written;
-  wire        line_is_short;
-  wire        frame_is_short;
-  wire        completes;
+  reg         was_de;             // coded_de on the last clock
+  reg         boundary;           // coded_sof on the last clock
+  reg         word_ready;         // A word is full, or the line has ended within one
+  reg         line_ended;         // coded_de fell on the last clock
+  reg         has_seen_boundary;  // A boundary has come since reset
+  reg         waiting;            // No pixel has come since the boundary or the reset
+  reg         taking;             // This frame is being written to the back bank
+  reg  [5:0]  word;               // Words written of this line
+  reg  [7:0]  row;                // The line being written, from 1
+  reg  [13:0] row_address;        // The address of that line's first word
+  wire [5:0]  words_written;      // word, with a write on this clock
+  wire        line_is_short;      // The line ended with too few words
+  wire        frame_is_short;     // The frame ended with too few lines
+  wire        completes;          // The picture's last line has ended
 
   assign store_write = taking && word_ready && (word != picture_shifts);
   assign store_write_address = row_address + {8'd0, word};

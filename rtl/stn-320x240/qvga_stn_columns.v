@@ -3,8 +3,7 @@
 
 `default_nettype none
 
-// Gathers four reads of the store into the pixels of a group, and shifts their column levels out. Bit n of
-// is_row and is_last is n + 1 clocks behind the read.
+// Gathers four reads of the store into the pixels of a group, and shifts their column levels out.
 //
 // Latency:   one word of columns for every four reads of the store
 // Clocks:    clk
@@ -16,7 +15,7 @@ module qvga_stn_columns (
   // Inputs
   input  wire [7:0] store_word,    // One plane of one shift clock's pixels
   input  wire       read_is_row,   // The read is of a row that the picture has
-  input  wire       read_is_last,  // It is the last of its group of rows
+  input  wire       read_is_last,  // The read is the last of the four for one word of columns
 
   // Pins: STN drivers
   input  wire [3:0]  out_rows,     // Selected rows: 1 is +VR, 0 is -VR
@@ -27,24 +26,24 @@ module qvga_stn_columns (
   output wire columns_busy  // Columns are still on their way to the drivers
 );
 
-  reg  [4:0] is_row;
-  reg  [7:0] is_last;
+  reg  [4:0] is_row;           // read_is_row down the store's pipeline, the latest in bit 0
+  reg  [7:0] is_last;          // read_is_last down the pipeline, the latest in bit 0
   reg  [3:0] pixels_0;         // One column's pixels in the selected rows
-  reg  [3:0] pixels_1;
-  reg  [3:0] pixels_2;
-  reg  [3:0] pixels_3;
-  reg  [3:0] pixels_4;
-  reg  [3:0] pixels_5;
-  reg  [3:0] pixels_6;
-  reg  [3:0] pixels_7;
-  wire [2:0] counter_0_level;  // The column's level code
-  wire [2:0] counter_1_level;
-  wire [2:0] counter_2_level;
-  wire [2:0] counter_3_level;
-  wire [2:0] counter_4_level;
-  wire [2:0] counter_5_level;
-  wire [2:0] counter_6_level;
-  wire [2:0] counter_7_level;
+  reg  [3:0] pixels_1;         // Likewise
+  reg  [3:0] pixels_2;         // Likewise
+  reg  [3:0] pixels_3;         // Likewise
+  reg  [3:0] pixels_4;         // Likewise
+  reg  [3:0] pixels_5;         // Likewise
+  reg  [3:0] pixels_6;         // Likewise
+  reg  [3:0] pixels_7;         // Likewise
+  wire [2:0] counter_0_level;  // u_counter_0.level: The column's level code
+  wire [2:0] counter_1_level;  // u_counter_1.level: The column's level code
+  wire [2:0] counter_2_level;  // u_counter_2.level: The column's level code
+  wire [2:0] counter_3_level;  // u_counter_3.level: The column's level code
+  wire [2:0] counter_4_level;  // u_counter_4.level: The column's level code
+  wire [2:0] counter_5_level;  // u_counter_5.level: The column's level code
+  wire [2:0] counter_6_level;  // u_counter_6.level: The column's level code
+  wire [2:0] counter_7_level;  // u_counter_7.level: The column's level code
 
   assign columns_busy = is_last != 8'd0;
 
@@ -79,7 +78,7 @@ module qvga_stn_columns (
 
   always @(posedge clk) begin
     is_row <= {is_row[3:0], read_is_row};
-    // A row that the panel lacks counts as off.
+    // Each read shifts one bit in at the top; 0 for any row that the picture lacks.
     pixels_0 <= {store_word[0] && is_row[4], pixels_0[3:1]};
     pixels_1 <= {store_word[1] && is_row[4], pixels_1[3:1]};
     pixels_2 <= {store_word[2] && is_row[4], pixels_2[3:1]};

@@ -3,8 +3,7 @@
 
 `default_nettype none
 
-// Turns pixels into grey codes, four clocks later. Pixels beyond the panel's width are dropped. Bit n of de
-// and sof is n + 1 clocks behind the input.
+// Turns pixels into grey codes, four clocks later. Pixels beyond the panel's width are dropped.
 //
 // Latency:   4 clocks from in_data to coded_bits
 // Clocks:    clk
@@ -23,21 +22,21 @@ module qvga_stn_convert (
 
   // Outputs
   output wire       coded_de,   // coded_bits holds a pixel
-  output wire       coded_sof,  // The frame boundary, in step with it
-  output wire [2:0] coded_bits  // By bit plane, then by channel
+  output wire       coded_sof,  // The frame boundary, in step with coded_de
+  output wire [2:0] coded_bits  // The pixel's grey codes, by bit plane and then by channel
 );
 
   localparam [8:0] WIDTH = 9'd320;
   localparam [8:0] LEAST_WIDTH = 9'd4;
 
-  reg  [4:0] de;
-  reg  [3:0] sof;
-  reg  [8:0] x;
-  reg  [8:0] length_above;
-  reg        has_above;
-  reg  [8:0] write_x;
-  reg  [7:0] shade;
-  wire [2:0] channel_planes;  // The grey code, one bit for each plane
+  reg  [4:0] de;              // DE within the panel's width; bit n is n + 1 clocks behind the input
+  reg  [3:0] sof;             // in_sof; bit n is n + 1 clocks behind the input
+  reg  [8:0] x;               // Pixels so far in this line; stops at the panel's width
+  reg  [8:0] length_above;    // Pixels of the line above whose errors may be read
+  reg        has_above;       // The line above left an error for this pixel
+  reg  [8:0] write_x;         // The column whose error is being stored
+  reg  [7:0] shade;           // The channel's input code, a clock behind the input
+  wire [2:0] channel_planes;  // u_channel.planes: The grey code, one bit for each plane
 
   // Whole results of which only some bits are used; Verilog cannot slice an expression.
   wire [11:0] shade_full = {2'd0, in_data[23:16], 2'd0} + {4'd0, in_data[23:16]} + {1'b0, in_data[15:8],

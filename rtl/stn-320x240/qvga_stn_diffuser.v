@@ -29,23 +29,23 @@ module qvga_stn_diffuser (
   localparam [5:0] GAP = 6'd3;
   localparam [5:0] OFFSET = 6'd24;
 
-  wire [7:0]  target;
+  wire [7:0]  target;          // The grey that the shade asks for, with its fraction
   reg         collided;        // The shortest line reads a word as it is being written
-  reg  [8:0]  written;
-  wire [8:0]  below;
-  reg  [8:0]  above;
-  reg         is_reached;
-  reg  [5:0]  target_halves;
-  reg  [12:0] partial_sum;
-  wire [8:0]  value;
-  wire [5:0]  halves;
-  reg  [3:0]  grey;
-  reg  [2:0]  code;
-  reg  [5:0]  error_0;
-  reg  [5:0]  error_1;
-  reg  [5:0]  error_2;
-  wire [8:0]  tone_read_data;  // Its value, one clock later
-  wire [8:0]  line_read_data;
+  reg  [8:0]  written;         // below on the last clock, which stands in for that read
+  wire [8:0]  below;           // The weighted errors for one pixel of the next line, in sixteenths
+  reg  [8:0]  above;           // The weighted errors from the line above, in sixteenths, clock 1
+  reg         is_reached;      // The target is exactly a grey that the panel has, clock 2
+  reg  [5:0]  target_halves;   // The target alone, on the scale of halves, clock 2
+  reg  [12:0] partial_sum;     // The target and the errors from above, in sixteenths, clock 2
+  wire [8:0]  value;           // The target with all its neighbours' errors
+  wire [5:0]  halves;          // The value to quantise, in half steps of grey
+  reg  [3:0]  grey;            // The nearest grey that the panel has
+  reg  [2:0]  code;            // That grey's bit for each plane
+  reg  [5:0]  error_0;         // The errors of the last three pixels, the latest first
+  reg  [5:0]  error_1;         // Likewise
+  reg  [5:0]  error_2;         // Likewise
+  wire [8:0]  tone_read_data;  // u_tone.read_data: The word at read_address, one clock later
+  wire [8:0]  line_read_data;  // u_line.read_data: The word at read_address, one clock later
 
   // Whole results of which only some bits are used; Verilog cannot slice an expression.
   wire [12:0] value_full = partial_sum + {4'd0, error_0, 3'd0} - {7'd0, error_0};

@@ -10,14 +10,14 @@
 module qvga_stn_mismatch (
   // Inputs
   input  wire [3:0] pixels,  // One column's pixels in the selected rows
-  input  wire [3:0] signs,   // Those rows' signs
+  input  wire [3:0] signs,   // The selected rows' signs
 
   // Outputs
   output wire [2:0] level  // The column's level code
 );
 
-  wire [3:0] differs;
-  wire [2:0] count;
+  wire [3:0] differs;  // One bit for each row: its pixel differs from its sign
+  wire [2:0] count;    // The number of mismatches
 
   assign differs = pixels ^ signs;
   assign count = {2'd0, differs[0]} + {2'd0, differs[1]} + {2'd0, differs[2]} + {2'd0, differs[3]};

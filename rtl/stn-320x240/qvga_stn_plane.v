@@ -17,30 +17,30 @@ module qvga_stn_plane (
   // Inputs
   input  wire        write,          // Write enable
   input  wire        write_bank,     // The bank to write
-  input  wire [13:0] write_address,  // The word to write
-  input  wire [7:0]  write_data,     // Its value
+  input  wire [13:0] write_address,  // The address to write, within its bank
+  input  wire [7:0]  write_data,     // The value to write
   input  wire        read_bank,      // The bank to read
-  input  wire [13:0] read_address,   // The word to read
+  input  wire [13:0] read_address,   // The address to read, within its bank
 
   // Outputs
   output reg  [7:0] read_data  // The word read
 );
 
-  reg         writing;
-  reg         tile_writing_0;
-  reg         tile_writing_1;
-  reg  [14:0] write_index_0;
-  reg  [14:0] write_index_1;
-  reg  [7:0]  word_0;
-  reg  [7:0]  word_1;
-  reg  [14:0] read_index_0;
-  reg  [14:0] read_index_1;
-  reg         read_tile_0;
-  reg         read_tile_1;
-  reg  [7:0]  tile_data_0;
-  reg  [7:0]  tile_data_1;
-  wire [7:0]  tile_0_read_data;  // Its value, one clock later
-  wire [7:0]  tile_1_read_data;
+  reg         writing;           // write on the last clock
+  reg         tile_writing_0;    // This tile's write enable, two clocks after write
+  reg         tile_writing_1;    // Likewise
+  reg  [14:0] write_index_0;     // {write_address, write_bank}, one and then two clocks later
+  reg  [14:0] write_index_1;     // Likewise
+  reg  [7:0]  word_0;            // write_data, one and then two clocks later
+  reg  [7:0]  word_1;            // Likewise
+  reg  [14:0] read_index_0;      // {read_address, read_bank}, one and then two clocks later
+  reg  [14:0] read_index_1;      // Likewise
+  reg         read_tile_0;       // The tile being read, three and then four clocks after read_address
+  reg         read_tile_1;       // Likewise
+  reg  [7:0]  tile_data_0;       // The tile's read data, four clocks after read_address
+  reg  [7:0]  tile_data_1;       // Likewise
+  wire [7:0]  tile_0_read_data;  // u_tile_0.read_data: The word at read_address, one clock later
+  wire [7:0]  tile_1_read_data;  // u_tile_1.read_data: The word at read_address, one clock later
 
   always @(posedge clk) begin
     if (rst) begin

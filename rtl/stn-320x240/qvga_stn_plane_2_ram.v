@@ -16,16 +16,16 @@ module qvga_stn_plane_2_ram (
 
   // Write port
   input  wire        write,          // Write enable; ignored during reset
-  input  wire [11:0] write_address,  // The word to write
-  input  wire [7:0]  write_data,     // Its new value
+  input  wire [11:0] write_address,  // The address to write
+  input  wire [7:0]  write_data,     // The value to store at write_address
 
   // Read port
-  input  wire [11:0] read_address,  // The word to read
-  output reg  [7:0]  read_data      // Its value, one clock later
+  input  wire [11:0] read_address,  // The address to read
+  output reg  [7:0]  read_data      // The word at read_address, one clock later
 );
 
   (* no_rw_check, ram_style = "block" *)
-  reg [7:0] mem [0:2815];
+  reg [7:0] mem [0:2815];  // The words; undefined until written
 
   always @(posedge clk) if (write && !rst)
     mem[write_address] <= write_data;

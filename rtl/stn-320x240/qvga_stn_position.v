@@ -20,7 +20,7 @@ module qvga_stn_position (
 
   // Outputs
   output reg  [7:0]  first_row,     // The first row of the selected group
-  output reg  [13:0] row_address,   // That row's address in the store
+  output reg  [13:0] row_address,   // The address of first_row in the store
   output reg  [1:0]  phase,         // The row function in use
   output reg         inverted,      // This is the second frame of its pair
   output reg  [1:0]  plane,         // The bit plane of this sub-frame
@@ -34,7 +34,7 @@ module qvga_stn_position (
   localparam [1:0]  LAST_SUB_FRAME = 2'd2;
 
   wire       is_last_group;
-  reg  [1:0] sub_frame;
+  reg  [1:0] sub_frame;  // The sub-frame's place in the cycle of greys
 
   always @* begin
     case (sub_frame)

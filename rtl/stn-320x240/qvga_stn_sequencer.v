@@ -4,7 +4,9 @@
 `default_nettype none
 
 // Times the scan and generates the row functions. While the glass holds one period, the next one's pixels are
-// read: for each word of columns, the four rows of the group in turn.
+// read.
+//
+// For each word of columns, the rows of the group are read in turn.
 //
 // Latency:   one period from reading a group of rows to latching it
 // Clocks:    clk
@@ -22,8 +24,8 @@ module qvga_stn_sequencer (
 
   // Inputs
   input  wire       picture_pending,  // The back bank holds a whole picture
-  input  wire [5:0] picture_shifts,   // Its width, in shift clocks
-  input  wire [7:0] picture_rows,     // Its height
+  input  wire [5:0] picture_shifts,   // The captured picture's width, in shift clocks
+  input  wire [7:0] picture_rows,     // The captured picture's height, in rows
   input  wire       columns_busy,     // Columns are still on their way to the drivers
 
   // Outputs
@@ -31,7 +33,7 @@ module qvga_stn_sequencer (
   output reg  [13:0] store_read_address,  // The word to read from the front bank
   output wire [1:0]  store_plane,         // The bit plane of this sub-frame
   output wire        read_is_row,         // The read is of a row that the picture has
-  output wire        read_is_last,        // It is the last of its group of rows
+  output wire        read_is_last,        // The read is the last of the four for one word of columns
 
   // Pins: STN drivers
   output reg        out_latch,        // Row and column drivers switch to their new levels as it falls
@@ -59,26 +61,26 @@ module qvga_stn_sequencer (
   localparam [2:0]  STATE_STOP = 3'd6;
   localparam [13:0] ROW_WORDS = 14'd40;
 
-  reg  [2:0]  state;
-  reg  [9:0]  timer;
-  reg         has_picture;
+  reg  [2:0]  state;                  // The step in reading and latching a period
+  reg  [9:0]  timer;                  // Clocks left of the period on the glass
+  reg         has_picture;            // A picture has been swapped in since reset
   reg         rows_are_clear;         // A pass through the groups has pushed the row drivers' random bits out
-  wire        starts_pair;
-  wire [3:0]  signs;
-  reg  [5:0]  shifts;
-  reg  [7:0]  rows;
-  reg  [9:0]  first_clocks;
-  reg  [15:0] row_functions;
-  reg  [1:0]  lane;
-  reg  [5:0]  next_word;
-  wire        position_advance;       // Moves on by one period
-  wire [7:0]  position_first_row;     // The first row of the selected group
-  wire [13:0] position_row_address;   // That row's address in the store
-  wire [1:0]  position_phase;         // The row function in use
-  wire        position_inverted;      // This is the second frame of its pair
-  wire [1:0]  position_plane;         // The bit plane of this sub-frame
-  wire        position_starts_frame;  // This is a frame's first period
-  wire        position_ends_pass;     // This period is the last of the last group
+  wire        starts_pair;            // A frame and its inverse start, so the picture and settings may change
+  wire [3:0]  signs;                  // The selected rows' signs in this phase, before inversion
+  reg  [5:0]  shifts;                 // The shown picture's width, in words
+  reg  [7:0]  rows;                   // The shown picture's height, in rows
+  reg  [9:0]  first_clocks;           // stn_period, held for the pair of frames
+  reg  [15:0] row_functions;          // stn_row_functions, held for the pair of frames
+  reg  [1:0]  lane;                   // Which of the four reads for a word of columns this is
+  reg  [5:0]  next_word;              // The number of the word after the one being read
+  wire        position_advance;       // u_position.advance: Moves on by one period
+  wire [7:0]  position_first_row;     // u_position.first_row: The first row of the selected group
+  wire [13:0] position_row_address;   // u_position.row_address: The address of first_row in the store
+  wire [1:0]  position_phase;         // u_position.phase: The row function in use
+  wire        position_inverted;      // u_position.inverted: This is the second frame of its pair
+  wire [1:0]  position_plane;         // u_position.plane: The bit plane of this sub-frame
+  wire        position_starts_frame;  // u_position.starts_frame: This is a frame's first period
+  wire        position_ends_pass;     // u_position.ends_pass: This period is the last of the last group
 
   // Whole results of which only some bits are used; Verilog cannot slice an expression.
   wire [15:0] signs_full = row_functions >> {position_phase, 2'd0};

@@ -15,7 +15,7 @@ module qvga_stn_store (
 
   // Inputs
   input  wire        coded_de,             // coded_bits holds a pixel
-  input  wire [2:0]  coded_bits,           // By bit plane, then by channel
+  input  wire [2:0]  coded_bits,           // The pixel's grey codes, by bit plane and then by channel
   input  wire [2:0]  store_slot,           // The pixel's place in its word
   input  wire        store_write,          // Stores the word
   input  wire        store_write_bank,     // The back bank
@@ -36,39 +36,39 @@ module qvga_stn_store (
   localparam [2:0] SLOTS_6 = 3'd6;
   localparam [2:0] SLOTS_7 = 3'd7;
 
-  reg        codes_0;            // By plane, then by slot
-  reg        codes_1;
-  reg        codes_2;
-  reg        codes_3;
-  reg        codes_4;
-  reg        codes_5;
-  reg        codes_6;
-  reg        codes_7;
-  reg        codes_8;
-  reg        codes_9;
-  reg        codes_10;
-  reg        codes_11;
-  reg        codes_12;
-  reg        codes_13;
-  reg        codes_14;
-  reg        codes_15;
-  reg        codes_16;
-  reg        codes_17;
-  reg        codes_18;
-  reg        codes_19;
-  reg        codes_20;
-  reg        codes_21;
-  reg        codes_22;
-  reg        codes_23;
-  wire [7:0] word_0;
-  wire [7:0] word_1;
-  wire [7:0] word_2;
-  wire       plane_0_read_bank;  // The bank to read
-  wire [7:0] plane_0_read_data;  // The word read
-  wire       plane_1_read_bank;  // The bank to read
-  wire [7:0] plane_1_read_data;  // The word read
-  wire       plane_2_read_bank;  // The bank to read
-  wire [7:0] plane_2_read_data;  // The word read
+  reg        codes_0;            // The bits of the word being gathered, by plane and then by slot
+  reg        codes_1;            // Likewise
+  reg        codes_2;            // Likewise
+  reg        codes_3;            // Likewise
+  reg        codes_4;            // Likewise
+  reg        codes_5;            // Likewise
+  reg        codes_6;            // Likewise
+  reg        codes_7;            // Likewise
+  reg        codes_8;            // Likewise
+  reg        codes_9;            // Likewise
+  reg        codes_10;           // Likewise
+  reg        codes_11;           // Likewise
+  reg        codes_12;           // Likewise
+  reg        codes_13;           // Likewise
+  reg        codes_14;           // Likewise
+  reg        codes_15;           // Likewise
+  reg        codes_16;           // Likewise
+  reg        codes_17;           // Likewise
+  reg        codes_18;           // Likewise
+  reg        codes_19;           // Likewise
+  reg        codes_20;           // Likewise
+  reg        codes_21;           // Likewise
+  reg        codes_22;           // Likewise
+  reg        codes_23;           // Likewise
+  wire [7:0] word_0;             // One plane's word, the leftmost pixel in the lowest bits
+  wire [7:0] word_1;             // Likewise
+  wire [7:0] word_2;             // Likewise
+  wire       plane_0_read_bank;  // u_plane_0.read_bank: The bank to read
+  wire [7:0] plane_0_read_data;  // u_plane_0.read_data: The word read
+  wire       plane_1_read_bank;  // u_plane_1.read_bank: The bank to read
+  wire [7:0] plane_1_read_data;  // u_plane_1.read_data: The word read
+  wire       plane_2_read_bank;  // u_plane_2.read_bank: The bank to read
+  wire [7:0] plane_2_read_data;  // u_plane_2.read_data: The word read
 
   assign word_0 = {codes_7, codes_6, codes_5, codes_4, codes_3, codes_2, codes_1, codes_0};
   assign plane_0_read_bank = !store_write_bank;

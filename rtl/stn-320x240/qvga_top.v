@@ -76,7 +76,7 @@ module qvga_top (
   wire [12:0] input_v_total;       // HS pulses in the last frame
   wire [23:0] input_frame_clocks;  // Clocks in the last frame
 
-  // From the video pins to the stream: finds the frame boundaries, and measures the timing.
+  // From the video pins to the stream: finds the frame boundaries.
   qvga_input u_input (
     .clk                (clk),
     .rst                (rst),
@@ -146,8 +146,8 @@ module qvga_top (
   wire [11:0] timing_v_total;     // Lines from the start of sync to the next sync
   wire [1:0]  pattern_kind;       // 0 solid, 1 bars, 2 ramp, 3 checker
   wire [7:0]  pattern_blue;       // The solid colour
-  wire [7:0]  pattern_green;
-  wire [7:0]  pattern_red;
+  wire [7:0]  pattern_green;      // Likewise
+  wire [7:0]  pattern_red;        // Likewise
   wire        failsafe_bypass;    // Pass the input on whatever its state
   wire        pattern_enable;     // Show the generator instead of the input
   wire        failsafe_pattern;   // Show the test pattern, not black
