@@ -308,8 +308,8 @@ module replay_tb;
             "pattern-deadline": begin rows = 318; ticks = 64'd2148; period[0] = 64'd1000000; is_signed = 1; end
             "failsafe-slow": begin rows = 2545; ticks = 64'd11801; period[0] = 64'd1000000; is_signed = 1; end
             "output-count": begin rows = 545; ticks = 64'd2360133; period[0] = 64'd1000000; is_signed = 1; end
-            "backlight": begin rows = 11922; ticks = 64'd188212; period[0] = 64'd1000000; end
-            "backlight-slow": begin rows = 365; ticks = 64'd921484; period[0] = 64'd1000000; is_signed = 1; end
+            "backlight": begin rows = 11936; ticks = 64'd188251; period[0] = 64'd1000000; end
+            "backlight-slow": begin rows = 375; ticks = 64'd921599; period[0] = 64'd1000000; is_signed = 1; end
             "backlight-period": begin rows = 231; ticks = 64'd1497; period[0] = 64'd1000000; is_signed = 1; end
             "resets-wild": begin rows = 3131; ticks = 64'd4582; period[0] = 64'd1000000; end
             "resets": begin rows = 4059; ticks = 64'd7152; period[0] = 64'd1000000; end

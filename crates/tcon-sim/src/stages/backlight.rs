@@ -57,6 +57,12 @@ fn fade_to<'s, 'a>(script: &'s mut Script<'a>, brightness: i64, step: usize) -> 
     script.write("backlight_fade", step as i64).write("backlight_brightness", brightness).boundary()
 }
 
+/// The panel file's own step of a fade begins at reset, and no other can until it is over.
+fn end_first_step(script: &mut Script) {
+    let step = script.design().registers.field("backlight_fade").map_or(0, |(_, field)| field.reset);
+    script.write("backlight_fade", 0).boundary().wait(step as usize);
+}
+
 fn read_level_after(script: &mut Script, clocks: usize) {
     script.sampled(|long| long.idle(clocks)).read("backlight_level");
 }
@@ -65,6 +71,7 @@ fn read_level_after(script: &mut Script, clocks: usize) {
 fn slowest_steps(mut script: Script) -> Script {
     const MARGIN: usize = 0x700;
     for fade in [0x5_5000, 0x8_a000] {
+        end_first_step(&mut script);
         fade_to(&mut script, 0, 0).wait(MARGIN);
         fade_to(&mut script, 255, fade);
         [fade - MARGIN, 2 * MARGIN].into_iter().for_each(|clocks| read_level_after(&mut script, clocks));
@@ -83,6 +90,7 @@ fn set_pwm(script: &mut Script, period: i64, full: i64) {
 
 fn steps(script: &mut Script) {
     light(script);
+    end_first_step(script);
     if script.has("srgb_mode") {
         script.write("srgb_mode", 0);
     }

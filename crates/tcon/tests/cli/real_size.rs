@@ -148,21 +148,19 @@ fn the_documented_commands_take_the_checked_in_folders() {
 #[ignore = "signoff: whole frames at 1080p"]
 fn a_1080p_core_with_overdrive_passes_its_own_vectors_and_a_backlight_that_never_dims_fails() {
     let preset = tcon_spec::presets::find("1920x1080").unwrap().replace("name = \"fhd\"", "");
-    let sandbox = with_vectors(
-        &format!(
-            "{preset}\n[overdrive]\ntables = [{{ file = '{TABLE}', celsius = 25 }}]\n\
+    let sandbox = with_vectors(&format!(
+        "{preset}\n[overdrive]\ntables = [{{ file = '{TABLE}', celsius = 25 }}]\n\
          [backlight]\npwm_hz = 200\nlock = 'frame'\nfade_ms = 500\n"
-        )
-        .replace("pwm_hz = 25000", ""),
-    );
+    ));
     assert_has(
         &sandbox.ok("regress vectors").stdout,
         &["demo/raster: ", " 0 failed, 0 could not run; tested"],
     );
     sandbox.ok("generate panel.toml -o rtl");
-    let text = sandbox.read("rtl/demo_backlight.v");
+    let text = sandbox.read("rtl/demo_backlight_fader.v");
     let edited = text.replace("backlight_level - ", "backlight_level - 0 * ");
     assert_ne!(text, edited);
-    sandbox.write("rtl/demo_backlight.v", edited);
-    sandbox.run(1, "regress vectors --rtl rtl --set backlight* --no-locate");
+    sandbox.write("rtl/demo_backlight_fader.v", edited);
+    let printed = sandbox.run(1, "regress vectors --rtl rtl --set backlight* --no-locate");
+    assert_has(&printed.stdout, &["FAIL  demo/backlight:", "FAIL  demo/backlight-period:"]);
 }
