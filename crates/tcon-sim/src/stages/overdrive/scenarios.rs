@@ -306,6 +306,10 @@ fn queues(script: &mut Script, overdrive: &Overdrive, axi: &Axi) {
     script
         .with(move |memory: &mut Memory| memory.stall_part(Direction::Write, Part::WriteData, time))
         .noise(3);
+    // A whole FIFO of reads is asked for, and none is answered before the banks are to change.
+    script
+        .with(move |memory: &mut Memory| memory.stall_part(Direction::Read, Part::Answer, 2 * time))
+        .noise(5);
     for direction in [Direction::Write, Direction::Read] {
         let words = axi.fifo_words - 3;
         script.with(move |memory: &mut Memory| memory.stall_after(direction, words, time / 2)).noise(2);
