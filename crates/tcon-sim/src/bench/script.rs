@@ -19,7 +19,7 @@ use super::screen::Screen;
 use super::stream::Transfer;
 use super::video::{self, Beat, Scan};
 use crate::vectors::Generated;
-use crate::{Random, stages};
+use crate::{Random, position, stages};
 
 /// One frame to find a boundary, one to prove the geometry, and one for the generator to hand over in.
 const WARM_UP_FRAMES: usize = 3;
@@ -340,7 +340,7 @@ impl<'a> Script<'a> {
     /// Ends the last frame without starting another, and waits until its status registers are up to date.
     pub fn boundary(&mut self) -> &mut Self {
         let design = self.design;
-        let gap = if design.input.mode == Mode::De { Input::frame_gap(design.timing.raster) } else { 0 };
+        let gap = position::frame_gap(design).unwrap_or(0);
         self.video(vec![Beat { hs: true, vs: true, ..Beat::default() }; 2]);
         self.idle(gap + design.latency + design.guard + 16)
     }

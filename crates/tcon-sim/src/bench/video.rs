@@ -2,10 +2,11 @@
 
 use tcon_formats::Frame;
 use tcon_spec::Design;
-use tcon_spec::input::Mode;
 use tcon_spec::input::{Input, MAX_LANES};
 use tcon_spec::ports::{Pin, Pins};
 use tcon_spec::timing::{Axis, Raster};
+
+use crate::position;
 
 /// One clock of video. The controls are active high here, whatever their polarity on the pins.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -75,7 +76,7 @@ pub(super) fn small_raster(design: &Design, width: usize, height: usize) -> Rast
     } else {
         Axis { sync: 2, back: 2, active, front: 2 }
     };
-    let mut gap = if design.input.mode == Mode::De { Input::frame_gap(own) } else { 0 };
+    let mut gap = position::frame_gap(design).unwrap_or(0);
     if let Some(stream) = &design.stream {
         // Time for the stream to bring each line, and to fill the FIFO before the first.
         let clocks = |words: usize| design.timing.clock.spanning(words, stream.clock);

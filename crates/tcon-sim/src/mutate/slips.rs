@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use tcon_spec::{Design, bits_for};
 
 use super::faults::{Kind, Mode, Site};
-use crate::stages::raster::axi_of;
+use crate::stages::overdrive::axi_of;
 use crate::synth::netlist::{Bit, Cell, Module};
 
 /// Narrower comparisons are of flags and states, not of counts.

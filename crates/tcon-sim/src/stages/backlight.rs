@@ -22,21 +22,23 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
     }
     let has_fade = script.has("backlight_fade");
     let slow = has_fade.then(|| Script::long(design, 1 << 21, || slowest_steps(alone(design, &[]))));
-    let own = |name: &str| design.registers.field(name).map_or(0, |(_, field)| field.reset as usize);
-    let step = own("backlight_period") + own("backlight_fade");
+    let step = after_reset(design, "backlight_period") + after_reset(design, "backlight_fade");
     let real = has_fade.then(|| Script::long(design, 8 * step, || real_time(alone(design, &[]), step)));
     let sets = [("backlight", Some(script)), ("backlight-slow", slow), ("backlight-period", real)];
     sets.into_iter().filter_map(|(name, script)| Some((name.into(), script?))).collect()
 }
 
+fn after_reset(design: &Design, field: &str) -> usize {
+    design.registers.field(field).map_or(0, |(_, field)| field.reset as usize)
+}
+
 /// The panel file's own PWM and fade: whole periods, a step down and a step up. `step` is as long as both.
 fn real_time(mut script: Script, step: usize) -> Script {
-    let fade = script.design().registers.field("backlight_fade").map_or(0, |(_, field)| field.reset as usize);
+    let fade = after_reset(script.design(), "backlight_fade");
     light(&mut script);
     fade_to(&mut script, 200, 0).idle(3 * ROUND);
     for brightness in [198, 200] {
-        script.write("backlight_fade", fade as i64).write("backlight_brightness", brightness).boundary();
-        script.idle(3 * step).read("backlight_level");
+        fade_to(&mut script, brightness, fade).idle(3 * step).read("backlight_level");
     }
     script
 }
@@ -59,8 +61,8 @@ fn fade_to<'s, 'a>(script: &'s mut Script<'a>, brightness: i64, step: usize) -> 
 
 /// The panel file's own step of a fade begins at reset, and no other can until it is over.
 fn end_first_step(script: &mut Script) {
-    let step = script.design().registers.field("backlight_fade").map_or(0, |(_, field)| field.reset);
-    script.write("backlight_fade", 0).boundary().wait(step as usize);
+    let step = after_reset(script.design(), "backlight_fade");
+    script.write("backlight_fade", 0).boundary().wait(step);
 }
 
 fn read_level_after(script: &mut Script, clocks: usize) {

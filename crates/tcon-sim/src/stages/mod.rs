@@ -12,7 +12,7 @@ pub mod i2c;
 mod monitor;
 pub mod overdrive;
 mod power_delays;
-pub(crate) mod raster;
+mod raster;
 mod registers;
 mod resets;
 mod safety;

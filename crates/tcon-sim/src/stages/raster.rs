@@ -4,12 +4,12 @@
 use tcon_formats::Frame;
 use tcon_formats::frames::Shape;
 use tcon_spec::Design;
-use tcon_spec::overdrive::Axi;
 use tcon_spec::ports::{Domain, Pin, Pins};
 use tcon_spec::stream::Stream;
 use tcon_spec::timing::{Axis, Raster};
 
 use super::Scenario;
+use super::overdrive::axi_of;
 use crate::vectors::{Generated, Layout};
 use crate::{Peer, Script};
 
@@ -54,10 +54,6 @@ fn raster(design: &Design, noise_shift: u32) -> Script<'_> {
         script.play(std::iter::once(taller).map(black)).boundary();
     }
     script
-}
-
-pub(crate) fn axi_of(design: &Design) -> Option<&Axi> {
-    design.tft()?.overdrive.as_ref()?.axi.as_ref()
 }
 
 /// The longest stall that the design absorbs, which fills the FIFO of writes as far as it may go.

@@ -2,14 +2,14 @@
 //! the interlock and the supervisor.
 
 use tcon_spec::Design;
-use tcon_spec::input::{Input, Mode};
+use tcon_spec::input::Input;
 use tcon_spec::power::Power;
 use tcon_spec::supervisor::Supervisor;
 use tcon_spec::timing::{Axis, Raster};
 
 use super::front_end::{LONGEST_WAIT, Steps, alone, bypass_failsafe};
 use super::{Scenario, drivers, resets};
-use crate::{Beat, POWER_UP_CLOCKS, Random, Script};
+use crate::{Beat, POWER_UP_CLOCKS, Random, Script, position};
 
 const METER: [u32; 4] = [0x50, 0x54, 0x58, 0x5c];
 
@@ -77,11 +77,7 @@ fn meter(script: &mut Script) {
 /// Frames at each distance from their boundary and from the frame before.
 fn late(script: &mut Script) {
     let (guard, mut random, shape) = (script.design().guard, Random::new(8), script.shape());
-    let gap = if script.design().input.mode == Mode::De {
-        Input::frame_gap(script.design().timing.raster)
-    } else {
-        0
-    };
+    let gap = position::frame_gap(script.design()).unwrap_or(0);
     for (lead, front) in
         (0..guard + 2).flat_map(|lead| [(lead, guard + 1 - lead), (lead, lead % 3), (lead, guard + 2)])
     {

@@ -38,10 +38,7 @@ pub(super) fn scenarios(design: &Design) -> Vec<Scenario<'_>> {
         add("pattern-deadline", &|script| deadline(script, failsafe.grace));
         // With DE alone, so long a pause ends the frame.
         if design.input.mode == Mode::Sync {
-            add("failsafe-slow", &|mut script| {
-                dawdle(&mut script, failsafe.grace);
-                script
-            });
+            add("failsafe-slow", &|script| dawdle(script, failsafe.grace));
         }
     }
     if let Some((_, field)) = design.registers.field("frame_count") {
@@ -123,7 +120,7 @@ fn stuck(mut script: Script, clocks: usize) -> Script {
 
 /// A frame of the input whose lines each come in time, and which as a whole is too slow. The pins show the very clock on
 /// which the generator takes over.
-fn dawdle(script: &mut Script, grace: usize) {
+fn dawdle(mut script: Script, grace: usize) -> Script {
     const LINES: usize = 40;
     let design = script.design();
     let Raster { h, v } = script.shrink(2 * design.input.lanes, LINES).raster();
@@ -140,6 +137,7 @@ fn dawdle(script: &mut Script, grace: usize) {
     script.video(blanking.to_vec());
     lines.chunks(raster.h.total()).for_each(|line| _ = script.video(line.to_vec()).idle(timeout / 2));
     script.read("failsafe_slow").noise(3);
+    script
 }
 
 /// Two frame times with no video: the fail-safe's time-out, the core's own boundary, and a lopsided pair of frames.
@@ -163,7 +161,7 @@ fn silence(mut script: Script) -> Script {
         script.write("failsafe_stopped", 1);
     }
     // With DE alone, a short gap makes a boundary first.
-    let gap = if design.input.mode == Mode::De { Input::frame_gap(design.timing.raster) } else { 0 };
+    let gap = position::frame_gap(design).unwrap_or(0);
     script.video(vec![beat(true, false, false)]);
     if let Some(timeout) = timeout {
         script.meanwhile(0, |side| around(side, timeout, 0x01c8));
@@ -203,7 +201,7 @@ fn deadline(mut script: Script, grace: usize) -> Script {
         .set_raster(Raster { h, v });
     script.noise(1).boundary().idle(TIMEOUT + 8).write("failsafe_bypass", 0);
     let is_de_mode = design.input.mode == Mode::De;
-    let gap = if is_de_mode { Input::frame_gap(design.timing.raster) } else { 0 };
+    let gap = position::frame_gap(design).unwrap_or(0);
     let first_pixel = gap + slow.v.start() * line + h.start();
     script
         .video(vec![beat(is_de_mode, false, true)])

@@ -16,8 +16,8 @@ use crate::bench::Bench;
 use crate::folder::{Edited, Staging};
 use crate::packing::{self, StoppedClock};
 use crate::pictures::Unwatched;
-use crate::stages::overdrive::Memory;
-use crate::stages::{self, Scenario, raster};
+use crate::stages::overdrive::{Memory, axi_of};
+use crate::stages::{self, Scenario};
 
 /// The set that holds a user's own frames. It is never signed, so its waits are sampled.
 pub const PICTURES: &str = "pictures";
@@ -111,7 +111,7 @@ fn write_set(staging: &mut Staging, name: &str, script: Script, spare: Option<Sc
         }
     };
     let mut generated = script.signed.unwrap_or_default();
-    if let Some(axi) = raster::axi_of(script.design).filter(|_| !script.steers::<Memory>()) {
+    if let Some(axi) = axi_of(script.design).filter(|_| !script.steers::<Memory>()) {
         generated.memory.get_or_insert(Layout::of(axi));
         script.without::<Memory>();
     }

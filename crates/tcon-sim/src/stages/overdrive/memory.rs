@@ -144,8 +144,7 @@ impl Memory {
     /// # Panics
     /// If the design has no external store.
     pub fn new(design: &Design, pace: Pace, seed: u64) -> Self {
-        let axi = super::overdrive_of(design).and_then(|overdrive| overdrive.axi.clone());
-        let axi = axi.expect("the design has an AXI4 master");
+        let axi = super::axi_of(design).expect("the design has an AXI4 master").clone();
         let pin = |name: &str| design.ports.pin(&format!("m_axi_{name}"));
         let group = |channel: &str, parts: [&str; 4]| parts.map(|part| pin(&format!("{channel}{part}")));
         let wiring = Wiring {

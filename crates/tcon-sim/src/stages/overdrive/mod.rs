@@ -5,7 +5,7 @@ mod rules;
 mod scenarios;
 
 use tcon_spec::Design;
-use tcon_spec::overdrive::{Choice, Overdrive, Selector};
+use tcon_spec::overdrive::{Axi, Choice, Overdrive, Selector};
 use tcon_spec::timing::Raster;
 
 use crate::{Options, Peer, Script};
@@ -19,9 +19,15 @@ fn overdrive_of(design: &Design) -> Option<&Overdrive> {
     design.tft()?.overdrive.as_ref()
 }
 
+pub(crate) fn axi_of(design: &Design) -> Option<&Axi> {
+    overdrive_of(design)?.axi.as_ref()
+}
+
 pub(super) fn peers(design: &Design, options: &Options) -> Vec<Box<dyn Peer>> {
-    let axi = overdrive_of(design).and_then(|overdrive| overdrive.axi.as_ref());
-    axi.map(|axi| Box::new(Memory::new(design, Pace::typical(axi), options.seed)) as _).into_iter().collect()
+    axi_of(design)
+        .map(|axi| Box::new(Memory::new(design, Pace::typical(axi), options.seed)) as _)
+        .into_iter()
+        .collect()
 }
 
 /// Lets the selector follow the temperature. Its table is then computed while the first frame is stored.
@@ -39,7 +45,7 @@ pub(super) fn prepare(script: &mut Script) {
 pub fn shrink(script: &mut Script, width: usize, height: usize) {
     let design = script.design();
     let Raster { mut h, mut v } = script.shrink(width, height).raster();
-    if let Some(axi) = overdrive_of(design).and_then(|overdrive| overdrive.axi.as_ref()) {
+    if let Some(axi) = axi_of(design) {
         // The memory may rely on the line's blanking to keep up.
         let own = design.timing.raster.h;
         h.front += (h.active * own.blanking() / own.active).min(h.active).saturating_sub(h.blanking());
