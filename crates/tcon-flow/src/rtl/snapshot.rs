@@ -58,11 +58,6 @@ impl Paths {
         restored + rest
     }
 
-    /// An error from a tool, with the user's paths.
-    pub fn in_error(&self, error: anyhow::Error) -> anyhow::Error {
-        anyhow::Error::msg(self.restore(&format!("{error:#}")))
-    }
-
     /// A file's path from the folder of the design, for a report.
     pub fn short(&self, name: &str) -> String {
         let short = |path: &PathBuf| path.strip_prefix(&self.folder).unwrap_or(path).display().to_string();

@@ -1,6 +1,7 @@
 //! The closed loop around the model: it plays a [`Script`] and records every pin on every tick.
 
 mod cover;
+mod pictures;
 mod registers;
 mod rig;
 mod script;
