@@ -47,6 +47,10 @@ pub fn unlisted_pages() -> Vec<String> {
     let docs = root().join("docs");
     let summary = docs.join("SUMMARY.md");
     let listed: Vec<PathBuf> = Page::load(&summary).links.iter().map(|(_, link)| docs.join(link)).collect();
-    let unlisted = files(&docs, "md").into_iter().filter(|path| *path != summary && !listed.contains(path));
-    unlisted.map(|path| format!("{}: add a line for it to docs/SUMMARY.md", path.display())).collect()
+    // mdBook refuses a page that is listed twice.
+    let is_listed_once = |path: &PathBuf| listed.iter().filter(|own| *own == path).count() == 1;
+    let wrong = files(&docs, "md").into_iter().filter(|path| *path != summary && !is_listed_once(path));
+    wrong
+        .map(|path| format!("{}: it must have exactly one line in docs/SUMMARY.md", path.display()))
+        .collect()
 }
