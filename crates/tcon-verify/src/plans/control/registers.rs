@@ -93,7 +93,9 @@ fn accesses(script: &mut Script) {
     }
     // A write at each distance from a frame boundary.
     if let Some(field) = frame_setting(script.design()) {
-        script.cover_values("update_pending", [1]);
+        // On a panel of few clocks, the silence after each of those writes is long enough to apply it.
+        script.cover_values("update_pending", [1]).boundary().write(&field.name, field.reset);
+        script.read("update_pending");
         for delay in (0..40).step_by(3) {
             script.write(&field.name, field.reset).meanwhile(delay, Script::boundary);
             script.write(&field.name, field.reset).idle(64).read("update_pending");
