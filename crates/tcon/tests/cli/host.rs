@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use serialport::{SerialPort, TTYPort};
 use tcon_formats::Frame;
+use tcon_formats::demura::{Offsets, to_csv};
 use tcon_host::{Line, Simulated};
 use tcon_model::FramePath;
 use tcon_model::devices::{RgbMonitor, VideoMonitor};
@@ -173,6 +174,39 @@ fn a_tuning_reaches_the_pins_at_one_boundary_over_a_bad_line() {
         assert!(grey != corrected && bench.frames() == [grey.clone(), corrected.clone()]);
         bench.run(0, "colour off");
         assert_has(&bench.run(0, "status"), &["the video that comes in"]);
+    });
+}
+
+#[test]
+fn the_tables_of_demura_and_overdrive_reach_the_pins() {
+    let panel = |demura: &str, overdrive: &str| {
+        let table = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/overdrive");
+        let overdrive = format!("loadable = true\ntables = [{{ file = '{table}/{overdrive}-17x17.csv' }}]");
+        let stages = format!("[demura]\nfile = '{demura}.csv'\n[overdrive]\n{overdrive}\n");
+        PANEL.replace("v_back = 2", "v_back = 9").replace("[matrix]\n[gamma]\nbuild = 'ram'\n", &stages)
+    };
+    let sandbox = Sandbox::with_panel(&panel("even", "published"));
+    sandbox.write("tuned.toml", panel("uneven", "charge"));
+    for (name, step) in [("even.csv", 0.0), ("uneven.csv", 1.25)] {
+        let map = |plane| Vec::from_iter((0..6).map(|knot| step * f64::from(knot - plane)));
+        let (planes, maps) = (vec![16, 32, 64, 128, 255], Vec::from_iter((0..5).map(map)));
+        sandbox.write(name, to_csv(&Offsets { spacing: 8, columns: 3, rows: 2, planes, maps }));
+    }
+    let [before, after] = [[60; 3], [150, 100, 20]].map(|colour| Frame::from_fn(16, 6, 8, |_, _| colour));
+    let shown = |file: &str| {
+        let mut path = FramePath::new(&Design::load(sandbox.path(file)).unwrap());
+        [&before, &after, &after].map(|frame| path.process(frame))[1..].to_vec()
+    };
+    let (untuned, tuned) = (shown("panel.toml"), shown("tuned.toml"));
+    assert!(tuned[0] != tuned[1] && tuned[0] != untuned[0] && tuned[1] != untuned[1]);
+    serve(&sandbox, "panel.toml", NEVER, |bench| {
+        bench.run(0, "colour 60,60,60");
+        bench.run(0, "apply tuned.toml");
+        bench.with(|_| ());
+        bench.frames();
+        bench.run(0, "colour 150,100,20");
+        bench.with(|_| ());
+        assert!(bench.frames().ends_with(&tuned));
     });
 }
 
