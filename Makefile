@@ -77,6 +77,7 @@ bench: ## Measure the model against ffmpeg, and co-simulation against a bare loo
 
 signoff: tcon ## Run every check, the long ones too, and print one table; CHECKS="mutation coverage" picks some
 	$(INSTALL) cosim test fpga signoff
+	cargo test --locked --workspace --no-run
 	@bash .ci/signoff $(CHECKS)
 
 bitstream: tcon ## Build the 800x480 preset for a ULX3S; SIZE=12k, 25k, 45k or 85k

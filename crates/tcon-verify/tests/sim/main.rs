@@ -28,11 +28,18 @@ mod sweep;
 mod tables;
 mod uart;
 
+use tcon_sim::{Build, Cosim, Rtl, Run, Script, Sim, Simulator};
 use tcon_spec::Design;
 
 /// The design of a panel file's text.
 fn design(text: &str) -> Design {
     Design::parse("test.toml", text).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// As [`Script::run`], for millions of clocks, which repay an optimised build.
+fn run_long(script: &mut Script, sim: Sim) -> anyhow::Result<Run> {
+    let simulator = Simulator::build(sim, &Rtl::generate(script.design()), &Build::for_ticks(u64::MAX))?;
+    script.run_with(Cosim { simulator: simulator.as_ref(), ..Cosim::default() })
 }
 
 /// Runs sim/cocotb/test_NAME.py, which must pass this many tests, on the core of NAME_board.toml.
@@ -43,7 +50,7 @@ fn cocotb(name: &str, tests: usize) {
     let bench = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../sim/cocotb");
     let design = tcon_spec::Design::load(bench.join(format!("{name}_board.toml"))).unwrap();
     let folder = tcon_sim::scratch().unwrap();
-    tcon_sim::Rtl::generate(&design).write(folder.path()).unwrap();
+    Rtl::generate(&design).write(folder.path()).unwrap();
     let cocotb = tool::find("cocotb-config", "python3-cocotb").unwrap();
     let python = tool::run(Command::new(cocotb).arg("--python-bin")).unwrap();
     let mut command = Command::new(python.trim());

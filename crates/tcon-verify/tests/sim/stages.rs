@@ -50,15 +50,14 @@ fn every_stage_and_part_matches_its_model_alone() {
         .for_each(Result::unwrap);
 }
 
+/// The checked-in vectors judge each stage's logic inside its core. What a stage alone adds is its interface, so copies
+/// with the same ports would repeat one another.
 #[test]
-#[ignore = "signoff: builds every stage of every test panel"]
-fn every_stage_of_every_test_panel_passes_every_set_alone() {
+#[ignore = "signoff: builds each stage once for each list of ports that the test panels give it"]
+fn every_interface_of_every_stage_passes_every_set_alone() {
     let (mut stages, mut seen) = (stages(), BTreeSet::new());
-    let logic = |stage: &Design| {
-        let files = tcon_rtl::generate(stage).into_iter().map(|(_, text)| text.replace(&stage.name, ""));
-        String::from_iter(files)
-    };
-    stages.retain(|stage| seen.insert(logic(stage)));
+    let ports = |stage: &Design| Vec::from_iter(stage.ports.all().map(|(port, _)| port.name.clone()));
+    stages.retain(|stage| seen.insert((stage.stage_alone().unwrap(), ports(stage))));
     in_parallel(&stages, |stage| replay(stage, Sim::Verilator, |_| true))
         .into_iter()
         .for_each(Result::unwrap);

@@ -234,6 +234,9 @@ fn a_build_packs_a_bitstream_only_if_it_meets_its_clock() {
     let built = sandbox.json("build panel.toml --board icebreaker -o out --json");
     assert!(built["fmax_mhz"].as_f64().unwrap() > 9.0 && sandbox.bytes("out/lcd.bin").len() > 100_000);
     sandbox.write("panel.toml", panel(200_000, 6, ""));
-    assert_has(&sandbox.run(1, "build panel.toml --board icebreaker -o out").stderr, &["clk reaches"]);
+    assert_has(
+        &sandbox.run(1, "build panel.toml --board icebreaker -o out --tries 1").stderr,
+        &["clk reaches"],
+    );
     assert!(!sandbox.path("out/lcd.bin").exists(), "the bitstream of another design stays");
 }

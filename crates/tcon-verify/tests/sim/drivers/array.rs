@@ -96,6 +96,6 @@ fn a_misbehaving_source_harms_no_array() {
         let design = panel("", &format!("{array}\n[frc]"));
         let mut script = misbehave::script(&design, &Options { seed, ..Options::default() }, None).unwrap();
         let sim = if seed == 0 { Sim::Verilator } else { Sim::Model };
-        script.run(sim).unwrap_or_else(|error| panic!("{array}: {error:#}"));
+        crate::run_long(&mut script, sim).unwrap_or_else(|error| panic!("{array}: {error:#}"));
     }
 }

@@ -49,7 +49,7 @@ timing = {{ clock_khz = 8400, h_front = {porch}, h_back = {} }}
 
 static CORE: LazyLock<Design> = LazyLock::new(|| panel(false));
 static VERILATED: LazyLock<Simulator> =
-    LazyLock::new(|| Simulator::verilator(&Rtl::generate(&CORE), &Build::default()).unwrap());
+    LazyLock::new(|| Simulator::verilator(&Rtl::generate(&CORE), &Build::for_ticks(u64::MAX)).unwrap());
 
 /// Runs a script of [`CORE`] on its Verilog and its model.
 #[track_caller]

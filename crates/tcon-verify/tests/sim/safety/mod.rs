@@ -22,7 +22,7 @@ const POWER: &str = "[power]\noff_ms = 30\nsupply_to_signals_ms = 2\nsignals_to_
                      backlight_to_bias_ms = 7\nbias_to_signals_ms = 6\nsignals_to_supply_ms = 5\n";
 
 fn misbehave(design: &Design, seed: u64, sim: Sim) -> anyhow::Result<Run> {
-    misbehave::script(design, &Options { seed, ..Options::default() }, None)?.run(sim)
+    crate::run_long(&mut misbehave::script(design, &Options { seed, ..Options::default() }, None)?, sim)
 }
 
 #[test]
