@@ -17,10 +17,15 @@ pub fn write_ppm(frame: &Frame, to: &mut dyn Write) -> io::Result<()> {
 
 /// R, G, B of each pixel in turn: a byte a code up to 8 bits, else two with the high byte first.
 pub fn write_raw(frame: &Frame, to: &mut dyn Write) -> io::Result<()> {
+    write_raw_through(frame, &mut Vec::new(), to)
+}
+
+/// As [`write_raw`], with a buffer that the caller keeps from one band of lines to the next.
+pub fn write_raw_through(frame: &Frame, buffer: &mut Vec<u8>, to: &mut dyn Write) -> io::Result<()> {
     if frame.bits <= 8 {
-        interleave(frame, to, |code| [code as u8])
+        interleave(frame, buffer, to, |code| [code as u8])
     } else {
-        interleave(frame, to, u16::to_be_bytes)
+        interleave(frame, buffer, to, u16::to_be_bytes)
     }
 }
 
@@ -38,8 +43,8 @@ pub fn write_png(frame: &Frame, to: &mut dyn Write) -> io::Result<()> {
     let mut file = encoder.write_header().map_err(cause)?;
     let mut lines = file.stream_writer_with_size(BAND_PIXELS).map_err(cause)?;
     match is_deep {
-        true => interleave(frame, &mut lines, |code| level(code).to_be_bytes())?,
-        false => interleave(frame, &mut lines, |code| [level(code) as u8])?,
+        true => interleave(frame, &mut Vec::new(), &mut lines, |code| level(code).to_be_bytes())?,
+        false => interleave(frame, &mut Vec::new(), &mut lines, |code| [level(code) as u8])?,
     }
     lines.finish().map_err(cause)?;
     file.finish().map_err(cause)
@@ -85,15 +90,15 @@ fn cause(error: png::EncodingError) -> io::Error {
 
 fn interleave<const N: usize>(
     frame: &Frame,
+    bytes: &mut Vec<u8>,
     to: &mut dyn Write,
     encode: impl Fn(u16) -> [u8; N],
 ) -> io::Result<()> {
     let [red, green, blue] = frame.planes.each_ref().map(|plane| plane.chunks(BAND_PIXELS));
-    let mut bytes = Vec::new();
     for ((red, green), blue) in red.zip(green).zip(blue) {
         bytes.resize(red.len() * 3 * N, 0);
-        weave(red, green, blue, &encode, &mut bytes);
-        to.write_all(&bytes)?;
+        weave(red, green, blue, &encode, bytes);
+        to.write_all(bytes)?;
     }
     Ok(())
 }

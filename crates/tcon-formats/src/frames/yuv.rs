@@ -74,21 +74,21 @@ impl Lines<'_> {
             [width, self.chroma_size.0].map(|samples| samples << u32::from(is_deep));
         let (luma, chroma) = self.bytes.split_at(luma_line * height);
         let chroma = <[&[u8]; 2]>::from(chroma.split_at(chroma.len() / 2));
-        let mut samples = [(); 3].map(|()| vec![conversion.neutral as u16; width.next_multiple_of(4)]);
+        let mut samples = [(); 2].map(|()| vec![conversion.neutral as u16; width.next_multiple_of(4)]);
         let [red, green, blue] = band.planes.each_mut().map(|plane| plane.chunks_exact_mut(width));
+        let mut unpacked = None;
         for (y, ((red, green), blue)) in (top..height).zip(red.zip(green).zip(blue)) {
-            unpack(&luma[y * luma_line..][..luma_line], is_deep, 0, &mut samples[0]);
-            if let Some((shift, _)) = self.chroma_shift {
-                for (plane, samples) in chroma.iter().zip(&mut samples[1..]) {
-                    unpack(
-                        &plane[self.chroma_line(y) * chroma_line..][..chroma_line],
-                        is_deep,
-                        shift,
-                        samples,
-                    );
+            let line = self.chroma_line(y);
+            if let Some((shift, _)) = self.chroma_shift.filter(|_| unpacked.replace(line) != Some(line)) {
+                for (plane, samples) in chroma.iter().zip(&mut samples) {
+                    unpack(&plane[line * chroma_line..][..chroma_line], is_deep, shift, samples);
                 }
             }
-            convert(conversion, samples.each_ref().map(Vec::as_slice), red, green, blue);
+            let (luma, chroma) = (&luma[y * luma_line..][..luma_line], samples.each_ref().map(Vec::as_slice));
+            match is_deep {
+                false => convert::<1>(conversion, luma, chroma, red, green, blue),
+                true => convert::<2>(conversion, luma, chroma, red, green, blue),
+            }
         }
     }
 
@@ -124,10 +124,19 @@ fn spread<const N: usize>(values: impl Iterator<Item = u16>, samples: &mut [u16]
     samples.as_chunks_mut::<N>().0.iter_mut().zip(values).for_each(|(run, value)| *run = [value; N]);
 }
 
+/// Luma comes as it is stored, in `N` bytes, so that the arithmetic hides the wait for memory.
 #[multiversion(targets("x86_64+avx512f+avx512bw", "x86_64+avx2"))]
-fn convert(by: Conversion, samples: [&[u16]; 3], red: &mut [u16], green: &mut [u16], blue: &mut [u16]) {
-    let samples = samples[0].iter().zip(samples[1]).zip(samples[2]);
+fn convert<const N: usize>(
+    by: Conversion,
+    luma: &[u8],
+    chroma: [&[u16]; 2],
+    red: &mut [u16],
+    green: &mut [u16],
+    blue: &mut [u16],
+) {
+    let samples = luma.as_chunks::<N>().0.iter().zip(chroma[0]).zip(chroma[1]);
     for (((red, green), blue), ((&y, &cb), &cr)) in red.iter_mut().zip(green).zip(blue).zip(samples) {
+        let y = u16::from_le_bytes([y[0], if N > 1 { y[N - 1] } else { 0 }]);
         let add = |sum: Gain, sample: i32, gain: Gain| [sum[0] + sample * gain[0], sum[1] + sample * gain[1]];
         let code = |[high, low]: Gain| {
             ((high + (low >> LOW_BITS)) >> (FRACTION_BITS - LOW_BITS)).max(0).min(by.scale) as u16
@@ -157,7 +166,8 @@ mod tests {
                     Vec::from_iter((0..4096).map(|at| ((at >> shift & 15) * ((1 << bits) - 1) / 15) as u16))
                 };
                 let (samples, [mut red, mut green, mut blue]) = ([0, 4, 8].map(levels), [0; 3].map(levels));
-                convert(by, samples.each_ref().map(Vec::as_slice), &mut red, &mut green, &mut blue);
+                let luma = Vec::from_iter(samples[0].iter().flat_map(|sample| sample.to_le_bytes()));
+                convert::<2>(by, &luma, [&samples[1], &samples[2]], &mut red, &mut green, &mut blue);
                 for at in 0..4096 {
                     let term = |channel: usize, [high, low]: Gain| {
                         let zero = if channel == 0 { by.black } else { by.neutral };

@@ -1,4 +1,4 @@
-//! The frame path with AVX-512, whose byte permutes look up 64 codes at once.
+//! Gamma and the matrix with AVX-512, whose byte permutes look up 64 codes at once.
 #![allow(unsafe_code, reason = "vector loads and stores")]
 
 use std::arch::x86_64::*;
@@ -7,24 +7,21 @@ use std::mem::transmute;
 
 use super::avx2;
 use super::narrow::{LOW_BITS, Narrow};
-use super::rows::{Band, Rows};
+use super::shares::Shares;
 use super::strip::{STRIP, Strip};
 
+/// As [`Shares::apply`].
 #[target_feature(enable = "avx2,avx512bw,avx512vbmi")]
-pub fn process(rows: &Rows, band: Band) {
-    rows.process(
-        band,
-        |shares, codes, strip| match &shares.narrow {
-            Some(narrow) => fuse(narrow, shares.shift, shares.full_scale as u16, codes, strip),
-            None => avx2::fuse(shares, codes, strip),
-        },
-        |table, pairs, drives| avx2::fetch(table, pairs, drives),
-    );
+pub fn fuse(shares: &Shares, codes: [&[u16]; 3], strip: &mut Strip) {
+    match &shares.narrow {
+        Some(narrow) => fuse_narrow(narrow, shares.shift, shares.full_scale as u16, codes, strip),
+        None => avx2::fuse(shares, codes, strip),
+    }
 }
 
 #[inline(never)]
 #[target_feature(enable = "avx512bw,avx512vbmi")]
-fn fuse(narrow: &Narrow, shift: u32, full_scale: u16, codes: [&[u16]; 3], strip: &mut Strip) {
+fn fuse_narrow(narrow: &Narrow, shift: u32, full_scale: u16, codes: [&[u16]; 3], strip: &mut Strip) {
     // SAFETY: a strip is aligned, its channels are whole vectors, and any bits are a vector or a word.
     let vectors = unsafe { transmute::<&mut Strip, &mut [[__m512i; STRIP / 32]; 3]>(strip) };
     for ((values, codes), curve) in vectors.iter_mut().zip(codes).zip(&narrow.curves) {

@@ -7,6 +7,9 @@ use super::shares::Shares;
 use super::strip::{CODES, Strip};
 use crate::gamma;
 
+/// Does a whole strip as [`Shares::apply`] would.
+pub type Fuse = fn(&Shares, [&[u16]; 3], &mut Strip);
+
 pub enum Colour {
     /// Gamma and the matrix in one.
     Fused(Box<Shares>),
@@ -31,14 +34,9 @@ impl Colour {
         }
     }
 
-    /// From codes to working values. `fuse` does a whole strip as [`Shares::apply`] would.
+    /// From codes to working values.
     #[inline(always)]
-    pub fn apply(
-        &self,
-        codes: [&[u16]; 3],
-        strip: &mut Strip,
-        fuse: impl Fn(&Shares, [&[u16]; 3], &mut Strip),
-    ) {
+    pub fn apply(&self, codes: [&[u16]; 3], strip: &mut Strip, fuse: Fuse) {
         match self {
             Self::Fused(shares) => {
                 fuse(shares, codes, strip);

@@ -1,7 +1,11 @@
 //! Chooses vector instructions at run time.
 
+use super::booster::fetch;
 use super::rows::{Band, Rows};
 use super::shares::Shares;
+use super::words::Portable;
+#[cfg(target_arch = "x86_64")]
+use super::{avx2, avx512};
 
 /// An instruction set that this processor has. Each gives the same pictures.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -36,13 +40,18 @@ impl Isa {
     #[allow(unsafe_code)]
     pub(super) fn process(self, rows: &Rows, band: Band) {
         match self.0 {
-            Kind::Portable => rows.process(band, Shares::apply, crate::overdrive::fetch),
+            Kind::Portable => rows
+                .process::<Portable>(band, Shares::apply, |table, pairs, drives| fetch(table, pairs, drives)),
             // SAFETY: only `available` makes an `Isa`, and only of what the processor has.
             #[cfg(target_arch = "x86_64")]
-            Kind::Avx2 => unsafe { super::avx2::process(rows, band) },
+            Kind::Avx2 => unsafe {
+                avx2::process(rows, band, |shares, codes, strip| avx2::fuse(shares, codes, strip))
+            },
             // SAFETY: as above.
             #[cfg(target_arch = "x86_64")]
-            Kind::Avx512 => unsafe { super::avx512::process(rows, band) },
+            Kind::Avx512 => unsafe {
+                avx2::process(rows, band, |shares, codes, strip| avx512::fuse(shares, codes, strip))
+            },
         }
     }
 }

@@ -4,13 +4,18 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod block_booster;
+mod booster;
+mod codec;
 mod colour;
+mod demura;
 mod isa;
 #[cfg(target_arch = "x86_64")]
 mod narrow;
 mod rows;
 mod shares;
-pub(crate) mod strip;
+mod strip;
+mod words;
 
 use std::num::NonZeroUsize;
 use std::ops::Range;
@@ -19,7 +24,7 @@ use tcon_spec::bringup::Card;
 use tcon_spec::{Design, Frame};
 
 pub use isa::Isa;
-use rows::{Band, Rows};
+use rows::{Band, Rows, Workspace};
 
 /// Starting a thread costs about as much as this many pixels.
 const LEAST_PIXELS_PER_THREAD: usize = 1 << 16;
@@ -129,8 +134,9 @@ impl FramePath {
     /// Begins a frame of this size, and divides its lines among the threads that it is worth, from the top.
     pub fn next_frame(&mut self, [width, height]: [usize; 2]) -> Vec<Share<'_>> {
         let is_first = std::mem::replace(&mut self.size, (width, height)) != (width, height);
-        if is_first && self.rows.boosts() {
-            self.stored = [(); 3].map(|()| vec![0; width * height]);
+        let line_bytes = self.rows.stored_bytes(width);
+        if is_first {
+            self.stored = [(); 3].map(|()| vec![0; line_bytes * height]);
         }
         let frame = self.frame;
         self.frame = (frame + 1) % self.cycle;
@@ -138,14 +144,14 @@ impl FramePath {
         let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
         let automatic = || cores().min(width * height / LEAST_PIXELS_PER_THREAD).max(1);
         let each = height.div_ceil(self.threads.map_or_else(automatic, NonZeroUsize::get)).max(1);
-        let mut stores = self.stored.each_mut().map(|plane| plane.chunks_mut((each * width).max(1)));
+        let mut stores = self.stored.each_mut().map(|plane| plane.chunks_mut((each * line_bytes).max(1)));
         let share = |top: usize| Share {
             rows: &self.rows,
             isa: self.isa,
             stored: stores.each_mut().map(|plane| plane.next().unwrap_or_default()),
             lines: top..height.min(top + each),
             width,
-            frame,
+            workspace: self.rows.workspace(width, frame),
             is_first,
         };
         (0..if width == 0 { 0 } else { height }).step_by(each).map(share).collect()
@@ -159,7 +165,7 @@ pub struct Share<'a> {
     stored: [&'a mut [u8]; 3],
     lines: Range<usize>,
     width: usize,
-    frame: usize,
+    workspace: Workspace,
     is_first: bool,
 }
 
@@ -180,10 +186,11 @@ impl Share<'_> {
     }
 
     fn advance(&mut self, input: [&[u16]; 3], output: [&mut [u16]; 3]) {
-        let Self { width, frame, is_first, .. } = *self;
-        let (top, pixels) = (self.lines.start, input[0].len());
-        let stored = self.stored.each_mut().map(|plane| plane.split_off_mut(..pixels).unwrap_or_default());
-        self.isa.process(self.rows, Band { input, output, stored, width, top, frame, is_first });
-        self.lines.start += pixels / width;
+        let Self { width, is_first, .. } = *self;
+        let (top, lines, workspace) = (self.lines.start, input[0].len() / width, &mut self.workspace);
+        let bytes = lines * self.rows.stored_bytes(width);
+        let stored = self.stored.each_mut().map(|plane| plane.split_off_mut(..bytes).unwrap_or_default());
+        self.isa.process(self.rows, Band { input, output, stored, width, top, is_first, workspace });
+        self.lines.start += lines;
     }
 }

@@ -95,5 +95,6 @@ impl Player {
 
 fn write_share(lines: &Lines, bits: u32, share: Share, to: &mut dyn Write) -> io::Result<()> {
     let decode = |top, band: &mut Frame| lines.decode(top, band);
-    in_bands(share, lines.size[0], bits, decode, |band| image_file::write_raw(band, to))
+    let mut buffer = Vec::new();
+    in_bands(share, lines.size[0], bits, decode, |band| image_file::write_raw_through(band, &mut buffer, to))
 }

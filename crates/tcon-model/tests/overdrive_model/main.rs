@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod frames;
+mod lines;
 mod section;
 mod stores;
 

@@ -101,29 +101,6 @@ fn no_sub_pixel_of_any_block_is_worse_than_with_no_overdrive() {
     });
 }
 
-#[test]
-fn the_frame_path_equals_the_definition_with_every_store() {
-    let draw = |seed: usize| {
-        Frame::from_fn(203, 8, 8, |x, y| {
-            [3, 5, 7].map(|step| (((x * x * step + seed) % 256) >> y) as u16 + 9 * y as u16)
-        })
-    };
-    let frames = [draw(0), draw(21)];
-    let line =
-        |frame: &Frame, y: usize| Vec::from_iter((0..203).map(|x| frame.pixel(x, y).map(|code| code as u8)));
-    for stored in STORES {
-        let design = with(TABLES[0], stored);
-        let (overdrive, mut path) = (overdrive_of(&design), FramePath::new(&design));
-        assert!(path.process(&frames[0]) == frames[0]);
-        let shown = path.process(&frames[1]);
-        for y in 0..8 {
-            let wanted =
-                drive_line(&overdrive, &knots(&overdrive, 0), &line(&frames[0], y), &line(&frames[1], y));
-            assert_eq!(line(&shown, y), wanted, "{stored}");
-        }
-    }
-}
-
 /// Rounding to fewer bits must not tip a boost that is just as good as none into one that is worse.
 #[test]
 fn no_code_of_a_shallow_panel_is_worse_than_with_no_overdrive() {

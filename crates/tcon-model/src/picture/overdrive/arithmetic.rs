@@ -39,10 +39,10 @@ impl Recalled {
 
 /// The boost from one previous level, in levels.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Boost {
-    levels: i16,
+pub(crate) struct Boost {
+    pub levels: i16,
     /// How far the table falls across the cell there, along the previous level.
-    fall: u8,
+    pub fall: u8,
 }
 
 impl Boost {
@@ -123,7 +123,7 @@ fn plane(overdrive: &Overdrive, knots: &[u8], previous: u8, current: u8) -> (i32
 }
 
 #[inline]
-pub(super) fn least_boost(
+pub(crate) fn least_boost(
     overdrive: &Overdrive,
     knots: &[u8],
     threshold: u8,

@@ -7,6 +7,14 @@ use super::codec::{self, Pixel};
 
 /// The levels to drive when one line follows another, with the panel file's threshold.
 pub fn drive_line(overdrive: &Overdrive, knots: &Knots, before: &[Pixel], now: &[Pixel]) -> Vec<Pixel> {
+    let drive = |(boosts, now): ([i32; 3], &Pixel)| {
+        [0, 1, 2].map(|channel| (i32::from(now[channel]) + boosts[channel]).clamp(0, 255) as u8)
+    };
+    boost_line(overdrive, knots, before, now).into_iter().zip(now).map(drive).collect()
+}
+
+/// Their boosts, in levels and before any clamp.
+pub fn boost_line(overdrive: &Overdrive, knots: &Knots, before: &[Pixel], now: &[Pixel]) -> Vec<[i32; 3]> {
     let mut recalled = Vec::new();
     for (before, now) in before.chunks(Compression::BLOCK).zip(now.chunks(Compression::BLOCK)) {
         match overdrive.compression {
@@ -18,12 +26,12 @@ pub fn drive_line(overdrive: &Overdrive, knots: &Knots, before: &[Pixel], now: &
             })),
         }
     }
-    let drive = |(previous, now): ([Recalled; 3], &Pixel)| {
+    let boost = |(previous, now): ([Recalled; 3], &Pixel)| {
         [0, 1, 2].map(|channel| {
             let Recalled { level, spread } = previous[channel];
             let least = least_boost(overdrive, &knots[channel], overdrive.threshold, level, now[channel]);
-            (i32::from(now[channel]) + least.extended(overdrive, spread)).clamp(0, 255) as u8
+            least.extended(overdrive, spread)
         })
     };
-    recalled.into_iter().zip(now).map(drive).collect()
+    recalled.into_iter().zip(now).map(boost).collect()
 }

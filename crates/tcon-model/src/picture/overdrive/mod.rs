@@ -4,9 +4,7 @@
 //! store can be trusted for the previous frame.
 
 mod arithmetic;
-mod block_booster;
 mod blocks;
-mod booster;
 pub mod codec;
 mod dma;
 mod line;
@@ -25,11 +23,10 @@ use tcon_spec::{Design, bits};
 
 use crate::block::{Beat, Block, Builder, Io, Net, Nets};
 use crate::delay::Delay;
+pub(crate) use arithmetic::{Boost, boost, least_boost};
 pub use arithmetic::{Knots, Recalled, apply, interpolate, knots, level, scale};
-pub(crate) use block_booster::BlockBooster;
 use blocks::Codec;
-pub(crate) use booster::{Booster, PAIRS, Pairs, Scratch, fetch};
-pub use line::drive_line;
+pub use line::{boost_line, drive_line};
 use link::Link;
 use parts::Banks;
 use selector::Chooser;

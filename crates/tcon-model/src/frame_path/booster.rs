@@ -1,15 +1,15 @@
-//! Overdrive for the frame path: the level to drive for every pair of levels, worked out in advance.
+//! Overdrive from a plain store: the level to drive for every pair of levels, worked out in advance.
 
-use tcon_spec::Design;
+use tcon_spec::overdrive::Overdrive;
 use tcon_spec::tft::Working;
 
-use super::arithmetic::{boost, knots, level};
-use crate::frame_path::strip::STRIP;
+use super::strip::STRIP;
+use crate::overdrive::{boost, knots, level};
 
-pub(crate) const PAIRS: usize = 1 << 16;
+pub const PAIRS: usize = 1 << 16;
 
-/// Indices into [`Drives`], low byte first.
-pub(crate) type Pairs = [[u8; 2]; STRIP];
+/// Indices into [`Drives`].
+pub type Pairs = [u16; STRIP];
 
 /// The level to drive, at `previous << 8 | current`.
 #[derive(PartialEq)]
@@ -21,7 +21,7 @@ enum Drives {
 }
 
 /// Strips are worked on by several threads at once.
-pub(crate) struct Booster {
+pub struct Booster {
     working: Working,
     /// Channels that are alike share one, to spare the cache.
     tables: Vec<Drives>,
@@ -30,15 +30,15 @@ pub(crate) struct Booster {
 
 /// A thread's working memory.
 #[repr(align(64))]
-pub(crate) struct Scratch {
+pub struct Scratch {
     pairs: Pairs,
     narrow: [u8; STRIP],
     wide: [i16; STRIP],
 }
 
-impl Scratch {
-    pub fn new() -> Self {
-        Self { pairs: [[0; 2]; STRIP], narrow: [0; STRIP], wide: [0; STRIP] }
+impl Default for Scratch {
+    fn default() -> Self {
+        Self { pairs: [0; STRIP], narrow: [0; STRIP], wide: [0; STRIP] }
     }
 }
 
@@ -55,10 +55,7 @@ impl Drives {
 }
 
 impl Booster {
-    pub fn new(design: &Design) -> Option<Self> {
-        let tft = design.tft()?;
-        let overdrive =
-            tft.overdrive.as_ref().filter(|built| built.enabled && built.compression.is_none())?;
+    pub fn new(overdrive: &Overdrive, working: Working) -> Self {
         let knots = knots(overdrive, overdrive.initial_setting());
         let mut tables: Vec<Drives> = Vec::new();
         let table_of = [0, 1, 2].map(|channel| {
@@ -70,7 +67,7 @@ impl Booster {
                 tables.len() - 1
             })
         });
-        Some(Self { working: tft.working, tables, table_of })
+        Self { working, tables, table_of }
     }
 
     /// Boosts working values in place, and leaves in `stored`, which may be shorter, what the next frame needs.
@@ -88,7 +85,7 @@ impl Booster {
         let (working, Scratch { pairs, narrow, wide }) = (self.working, scratch);
         for ((pair, kept), value) in pairs.iter_mut().zip(stored).zip(&*values) {
             let current = level(working, *value);
-            (*pair, *kept) = ((u16::from(*kept) << 8 | u16::from(current)).to_le_bytes(), current);
+            (*pair, *kept) = (u16::from(*kept) << 8 | u16::from(current), current);
         }
         match &self.tables[self.table_of[channel]] {
             _ if is_first_frame => {}
@@ -107,20 +104,16 @@ impl Booster {
     fn add<T: Copy + Into<i16>>(&self, values: &mut [u16; STRIP], pairs: &Pairs, drives: &[T; STRIP]) {
         let (shift, full_scale) = (self.working.bits() - 8, self.working.full_scale() as i16);
         for ((value, &drive), &pair) in values.iter_mut().zip(drives).zip(pairs) {
-            let boost = drive.into().wrapping_sub(i16::from_le_bytes(pair) & 0xff).wrapping_shl(shift);
+            let boost = drive.into().wrapping_sub(pair as i16 & 0xff).wrapping_shl(shift);
             *value = (*value as i16).saturating_add(boost).min(full_scale).max(0) as u16;
         }
     }
 }
 
-/// Not inlined, so that it stays plain loads, which are quicker than a vector gather. Their number sets the
-/// speed, so one load brings two indices.
+/// Not inlined, so that it stays plain loads, which are quicker than a vector gather.
 #[inline(never)]
-pub(crate) fn fetch<T: Copy>(table: &[T; PAIRS], pairs: &Pairs, drives: &mut [T; STRIP]) {
-    for (drives, pairs) in drives.as_chunks_mut::<16>().0.iter_mut().zip(pairs.as_chunks::<16>().0) {
-        for (drives, bytes) in drives.as_chunks_mut().0.iter_mut().zip(pairs.as_flattened().as_chunks().0) {
-            let two = u32::from_le_bytes(*bytes);
-            *drives = [table[usize::from(two as u16)], table[(two >> 16) as usize]];
-        }
+pub fn fetch<T: Copy>(table: &[T; PAIRS], pairs: &[u16], entries: &mut [T]) {
+    for (entries, pairs) in entries.as_chunks_mut::<16>().0.iter_mut().zip(pairs.as_chunks::<16>().0) {
+        entries.iter_mut().zip(pairs).for_each(|(entry, &pair)| *entry = table[usize::from(pair)]);
     }
 }
