@@ -7,6 +7,7 @@ use std::rc::Rc;
 use anyhow::Result;
 use tcon_formats::Frame;
 pub use tcon_model::runner::input_shape;
+use tcon_model::runner::{SETTLING_FRAMES, still_on_glass};
 use tcon_panel::drivers::Glass;
 use tcon_spec::Design;
 use tcon_spec::ports::Pins;
@@ -63,16 +64,21 @@ pub fn clock_by_clock(
 /// Shows one picture until it has settled, and gives what the driver pins then charge the glass with in `count`
 /// frames. A core with no drivers, or one that does not show its input, gives none.
 pub fn on_glass(design: &Design, picture: &Frame, count: usize) -> Result<Vec<Frame>> {
-    /// The glass may skip a frame after reset, and overdrive needs one.
-    const SETTLING: usize = 2;
-    let shows_input = design.pattern.as_ref().is_none_or(|pattern| !pattern.enabled);
-    let Some(glass) = Glass::new(design).filter(|_| shows_input) else { return Ok(Vec::new()) };
+    if design.pattern.as_ref().is_some_and(|pattern| pattern.enabled) {
+        return Ok(Vec::new());
+    }
+    still_on_glass(design, picture, count).map_or_else(|| whole_core_on_glass(design, picture, count), Ok)
+}
+
+/// As [`on_glass`], with every stage run clock by clock from power-up.
+pub fn whole_core_on_glass(design: &Design, picture: &Frame, count: usize) -> Result<Vec<Frame>> {
+    let Some(glass) = Glass::new(design) else { return Ok(Vec::new()) };
     let mut script = rig::script(design);
     script
         .attach(GlassRecorder { glass, most: count, pictures: VecDeque::new() })
         .video_monitor(NoMonitor)
         .allow_violations();
-    script.warm_up().play(std::iter::repeat_n(picture.clone(), SETTLING + count).map(Ok));
+    script.warm_up().play(std::iter::repeat_n(picture.clone(), SETTLING_FRAMES + count).map(Ok));
     // The last row is charged in the blanking.
     let mut run = script.idle(2 * design.timing.raster.h.total()).run(Sim::Model)?;
     Ok(std::mem::take(&mut run.bus_models.get_mut::<GlassRecorder>().pictures).into())

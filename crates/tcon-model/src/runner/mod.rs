@@ -14,6 +14,7 @@ mod registers;
 mod scoreboard;
 mod stage;
 mod stepper;
+mod still;
 mod surroundings;
 mod whole;
 
@@ -35,6 +36,7 @@ use scoreboard::Score;
 pub use scoreboard::sampled_on;
 use stage::Feeder;
 use stepper::Stepper;
+pub use still::{SETTLING_FRAMES, still_on_glass};
 use whole::Whole;
 
 /// The frames that a whole core takes.

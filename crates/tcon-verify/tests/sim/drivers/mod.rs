@@ -9,6 +9,7 @@ mod ladder;
 mod lvds;
 mod power;
 mod refusals;
+mod still;
 mod timing;
 mod wiring;
 
