@@ -1,4 +1,6 @@
 //! Gamma and the matrix with AVX-512, whose byte permutes look up 64 codes at once.
+//!
+//! No other step gains enough from these instructions to be written twice. `make bench` shows what this one gains.
 #![allow(unsafe_code, reason = "vector loads and stores")]
 
 use std::arch::x86_64::*;

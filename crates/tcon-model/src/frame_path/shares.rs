@@ -4,6 +4,7 @@ use std::array::from_fn;
 
 use tcon_spec::matrix::{Light, Matrix};
 use tcon_spec::tft::Rounding;
+use wide::{i32x4, i64x4};
 
 #[cfg(target_arch = "x86_64")]
 use super::narrow::Narrow;
@@ -81,22 +82,24 @@ impl Shares {
         self.encoders.get(row).or(self.encoders.first()).map(|table| &**table)
     }
 
-    /// From a strip of codes to its working values, with no intrinsics.
+    /// From a strip of codes to its working values, on any processor.
     pub fn apply(&self, codes: [&[u16]; 3], strip: &mut Strip) {
-        let mut sums = [[0; 4]; STRIP];
+        let (mut sums, most) = ([[0; 4]; STRIP], i32x4::splat(self.full_scale));
+        let clamped = |sum: i32x4| sum.min(most).max(i32x4::ZERO).to_array();
         match &self.tables {
             Tables::Plain(table) => table.add_up(codes, &mut sums, |[red, green, blue]| {
-                red.wrapping_add(green).wrapping_add(blue).wrapping_shr(self.shift)
+                clamped((i32x4::new(red) + i32x4::new(green) + i32x4::new(blue)) >> self.shift)
             }),
             Tables::Wide(table) => table.add_up(codes, &mut sums, |[red, green, blue]| {
-                (red.wrapping_add(green).wrapping_add(blue) >> 32) as i32
+                let sum = (i64x4::new(red) + i64x4::new(green) + i64x4::new(blue)).to_array();
+                clamped(i32x4::new(sum.map(|sum| (sum >> 32) as i32)))
             }),
         }
         for (row, values) in strip.0.iter_mut().enumerate() {
-            let encoder = self.encoder(row);
-            for (value, sum) in values.iter_mut().zip(&sums) {
-                let level = sum[row].min(self.full_scale).max(0);
-                *value = encoder.map_or(level as u16, |table| table[level as usize % LIGHTS]);
+            let levels = values.iter_mut().zip(&sums).map(|(value, sum)| (value, sum[row]));
+            match self.encoder(row) {
+                Some(table) => levels.for_each(|(value, level)| *value = table[level as usize % LIGHTS]),
+                None => levels.for_each(|(value, level)| *value = level as u16),
             }
         }
     }
@@ -112,11 +115,15 @@ impl<T: Copy + Default> Table<T> {
         table
     }
 
-    fn add_up(&self, codes: [&[u16]; 3], sums: &mut [[i32; 4]; STRIP], result: impl Fn([T; 3]) -> i32) {
-        let share = |channel: usize, code: u16| &self.0[channel][usize::from(code) % CODES];
+    fn add_up(
+        &self,
+        codes: [&[u16]; 3],
+        sums: &mut [[i32; 4]; STRIP],
+        result: impl Fn([[T; 4]; 3]) -> [i32; 4],
+    ) {
+        let share = |channel: usize, code: u16| self.0[channel][usize::from(code) % CODES];
         for (((sum, &red), &green), &blue) in sums.iter_mut().zip(codes[0]).zip(codes[1]).zip(codes[2]) {
-            let (red, green, blue) = (share(0, red), share(1, green), share(2, blue));
-            *sum = from_fn(|row| result([red[row], green[row], blue[row]]));
+            *sum = result([share(0, red), share(1, green), share(2, blue)]);
         }
     }
 }

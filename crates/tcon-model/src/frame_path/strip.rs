@@ -25,13 +25,3 @@ pub fn prefetch<T>(plane: &[T], start: usize) {
         }
     }
 }
-
-/// A whole strip of codes. Those at the end of a line are filled up with zeros in `part`.
-#[inline(always)]
-pub fn padded<'a>(codes: &'a [u16], part: &'a mut Option<[u16; STRIP]>) -> &'a [u16; STRIP] {
-    codes.first_chunk().unwrap_or_else(|| {
-        let part = part.insert([0; STRIP]);
-        part[..codes.len()].copy_from_slice(codes);
-        part
-    })
-}

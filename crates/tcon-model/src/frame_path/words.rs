@@ -31,6 +31,7 @@ pub trait Words:
     fn bytes(self) -> [u8; LANES];
     /// The lower word of each pair, and the upper.
     fn unzip(pairs: &[i32; LANES]) -> [Self; 2];
+    /// Rows become lanes, and lanes rows.
     fn transpose(rows: &mut [Self; LANES]);
 
     fn min(self, other: Self) -> Self;

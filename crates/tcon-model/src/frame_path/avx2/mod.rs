@@ -11,7 +11,7 @@ use super::booster::{PAIRS, Pairs};
 use super::colour::Fuse;
 use super::rows::{Band, Rows};
 use super::shares::{LIGHTS, Shares, Table, Tables};
-use super::strip::{CODES, STRIP, Strip, padded};
+use super::strip::{CODES, STRIP, Strip};
 
 #[target_feature(enable = "avx2")]
 pub fn process(rows: &Rows, band: Band, fuse: Fuse) {
@@ -36,6 +36,16 @@ pub fn fetch(table: &[u8; PAIRS], pairs: &Pairs, drives: &mut [u8; STRIP]) {
         // SAFETY: a vector is 16 bytes.
         *drives = unsafe { transmute::<__m128i, [u8; 16]>(run) };
     }
+}
+
+/// A whole strip of codes. Those at the end of a line are filled up with zeros in `part`.
+#[inline(always)]
+fn padded<'a>(codes: &'a [u16], part: &'a mut Option<[u16; STRIP]>) -> &'a [u16; STRIP] {
+    codes.first_chunk().unwrap_or_else(|| {
+        let part = part.insert([0; STRIP]);
+        part[..codes.len()].copy_from_slice(codes);
+        part
+    })
 }
 
 /// Fills the strip with each share's place, in units of 8 bytes: the largest scale of an address.
