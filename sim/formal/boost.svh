@@ -2,7 +2,7 @@
 
 localparam F_LOW_BITS = $bits(value) - 8;
 
-always @* assume (value <= `FULL_SCALE);
+always @* assume (value <= `FULL_SCALE && is_active);
 
 wire signed [31:0] f_base = `PANEL_BITS < 8 ? $signed(base_5) : $signed({1'b0, base_5});
 wire signed [31:0] f_products = $signed(product_5_0) + $signed(product_5_1);

@@ -10,7 +10,7 @@ for (f_part = 0; f_part < 3; f_part = f_part + 1) begin : f_channel
   // The stages before this one clamp to it.
   always @* assume (value <= `FULL_SCALE);
 
-  always @(posedge clk) if (f_age >= 2) begin
+  always @(posedge clk) if (f_age >= 2 && $past(in_de && !rst, 2)) begin
     assert (code == $past(below, 2) || code == $past(above, 2));
     cover (code > $past(below, 2) && code == `FULL_SCALE >> F_FRACTION);
   end

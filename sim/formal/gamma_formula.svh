@@ -1,5 +1,8 @@
 // The gamma formula's sum is clamped at both ends, for any code and any deviation that its register holds.
 
+// The channel holds still while it has no pixel.
+always @* assume (is_active);
+
 // The deviation has four more fraction bits than the working value.
 wire signed [31:0] f_nearest = $signed({1'b0, scaled}) + ($signed(offset) >>> 4);
 // Without FRC, a sum that rounding has raised to half a code stays just under it.

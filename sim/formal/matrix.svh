@@ -1,10 +1,10 @@
 // A row of the matrix gives its exact sum, clamped, for any pixel, coefficients and offset.
 
-// In bypass the row does not clamp, since the identity matrix cannot overflow.
-always @* assume (is_enabled);
+// The row holds still while it has no pixel.
+always @* assume (enable && is_moving);
 
-// The bias joins one clock after the factors, beside their products.
-wire signed [47:0] f_offset = $signed(bias) <<< `BIAS_SHIFT;
+// The offset joins two clocks after the values, beside their products. One half rounds.
+wire signed [47:0] f_offset = ($signed(offset) <<< `BIAS_SHIFT) + (1 << (`FRACTION_BITS - 1));
 wire signed [47:0] f_sum = ($signed(product_0) + $signed(product_1)) + ($signed(product_2) + f_offset);
 wire signed [47:0] f_exact = f_sum >>> `FRACTION_BITS;
 wire [47:0] f_clamped = `CLAMP(f_exact, `FULL_SCALE);

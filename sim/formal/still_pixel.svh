@@ -2,6 +2,9 @@
 
 localparam F_LOW_BITS = $bits(value) - 8;
 
+// The booster holds still while it has no pixel.
+always @* assume (is_active);
+
 // What the store keeps of a value. On a 6-bit panel the level is stretched, so that white is 255.
 wire [7:0] f_level = (value >> F_LOW_BITS) + (`PANEL_BITS < 8 ? value >> (F_LOW_BITS + 6) : 0);
 wire f_is_still = stored == f_level >> (8 - $bits(stored));

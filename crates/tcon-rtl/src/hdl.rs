@@ -4,6 +4,7 @@ pub use tcon_hdl::prelude::*;
 pub use tcon_spec::ports::Domain;
 pub use tcon_spec::{CHANNELS, Design, bits_for, max_code};
 
+pub use crate::activity::Activity;
 pub use crate::assembly::Assembly;
 
 /// The channel of each third of a pixel on a bus, from the lowest bits up: blue, green, red.
@@ -59,3 +60,19 @@ pub trait Rom {
 }
 
 impl Rom for Memory {}
+
+pub trait LongDelay {
+    /// A delay line for data, in a RAM where that saves many flip-flops. With memory wrappers it never is, because a
+    /// chip has no use for so small a macro. The stage's interface must say that it `holds_delays`.
+    fn long(design: &Design, bits: u32, clocks: usize) -> Delay {
+        // A RAM still needs flip-flops for one word and for its addresses.
+        let is_worth_it = clocks >= 6 && bits as usize * clocks >= 128;
+        if is_worth_it && !design.memory_wrappers {
+            Delay::in_ram(bits, clocks)
+        } else {
+            Delay::new(bits, clocks)
+        }
+    }
+}
+
+impl LongDelay for Delay {}

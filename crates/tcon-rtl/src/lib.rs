@@ -3,6 +3,7 @@
 // `#[hdl_gen]` drops the guard of a match arm, so an `if` in an arm must stay one.
 #![allow(clippy::collapsible_match)]
 
+mod activity;
 mod assembly;
 mod control_delay;
 mod crc;

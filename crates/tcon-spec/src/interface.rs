@@ -172,6 +172,11 @@ impl Interface {
         self
     }
 
+    /// It may keep long delay lines in RAM.
+    pub(crate) fn holds_delays(self) -> Self {
+        self.holds("ring_ram", "A delay line")
+    }
+
     pub(crate) fn latency(self, latency: usize) -> Self {
         Self { latency, ..self }
     }

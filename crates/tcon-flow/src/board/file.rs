@@ -190,6 +190,18 @@ pub enum Family {
 }
 
 impl Family {
+    /// `None` where it depends on more than tcon knows of the part.
+    pub(super) fn plls(&self) -> Option<usize> {
+        match self {
+            Self::Ecp5 { size, .. } => Some(if size == "12k" || size == "25k" { 2 } else { 4 }),
+            Self::Gowin { die } => Some(if die.starts_with("GW1N") { 2 } else { 4 }),
+            Self::Ice40 { part, .. } => {
+                Some(if part.ends_with("4k") || part.ends_with("8k") { 2 } else { 1 })
+            }
+            Self::Xilinx => None,
+        }
+    }
+
     fn of(part: &str) -> Option<Self> {
         if !part.chars().all(|c| c.is_ascii_alphanumeric() || "-/".contains(c)) {
             return None;

@@ -14,13 +14,10 @@ use super::steps::Steps;
 use super::{Family, Plan, constraints, makefile, raspberry, wiring};
 use crate::folder::Edited;
 use crate::synth::fpga::{Routed, map, shortages};
-use crate::synth::multipliers::absorb_registers;
-use crate::synth::nextpnr;
+use crate::synth::hard_registers::{self, InnerPaths};
 use crate::synth::work_dir::{Tool, WorkDir, YOSYS};
+use crate::synth::{WITHIN_REACH, nextpnr};
 use crate::{Rtl, export};
-
-/// Seeds differ by a tenth or so. A design that reaches less of its clock than this is not placed again.
-const WITHIN_REACH: f64 = 0.8;
 
 /// The placer's seeds.
 #[derive(Debug, Clone, Copy)]
@@ -165,7 +162,8 @@ fn run(
         synthesis.replace(Some(command.to_owned()));
         format!("{}{command} -top {top} -json netlist.json\n", work_dir.reads())
     };
-    // The Makefile cannot move flip-flops into an ECP5's multipliers, so that is kept for a design that needs it.
+    // The Makefile cannot move flip-flops into an ECP5's multipliers and block RAMs, so that is kept for a design
+    // that needs it.
     let mut may_absorb = matches!(plan.board.family(), Family::Ecp5 { .. });
     if may_absorb {
         work_dir.yosys("synth", &script(&steps.synthesis))?;
@@ -173,13 +171,17 @@ fn run(
         map(work_dir, &top, &steps.synthesis, script)?;
     }
     let (mut built, mut seeds, mut notes) = (Built::default(), Vec::new(), Vec::new());
+    let mut inner = InnerPaths::default();
     for seed in (effort.first_seed..=u32::MAX).take(effort.tries as usize) {
         if !seeds.is_empty() {
-            let absorbs = std::mem::take(&mut may_absorb) && read_report(work_dir)?.has_multipliers();
+            let absorbs = std::mem::take(&mut may_absorb)
+                && read_report(work_dir).map(|routed| routed.uses("MULT") || routed.uses("DP16KD"))?;
             if absorbs {
-                work_dir.write("netlist.json", &absorb_registers(&work_dir.read("netlist.json")?, &top)?)?;
-                let note = "to gain speed, tcon moved flip-flops into the multipliers. The Makefile lacks that step, \
-                            and may miss the clock";
+                let netlist;
+                (netlist, inner) = hard_registers::absorb(&work_dir.read("netlist.json")?, &top)?;
+                work_dir.write("netlist.json", &netlist)?;
+                let note = "to gain speed, tcon moved flip-flops into the multipliers and block RAMs. The Makefile \
+                            lacks that step, and may miss the clock";
                 notes.push(note.to_owned());
             } else if !built.reaches(WITHIN_REACH) {
                 break;
@@ -188,7 +190,7 @@ fn run(
         let again = if seeds.is_empty() { "" } else { "the clock is missed; " };
         progress(&format!("{again}placing and routing with seed {seed}"));
         seeds.push(seed);
-        built = place(plan, work_dir, steps, seed, progress)?;
+        built = place(plan, work_dir, steps, seed, &inner, progress)?;
         if built.meets_target() || !built.shortages.is_empty() {
             break;
         }
@@ -219,6 +221,7 @@ fn place(
     work_dir: &WorkDir,
     steps: &Steps,
     seed: u32,
+    inner: &InnerPaths,
     progress: &dyn Fn(&str),
 ) -> Result<Built> {
     let more = format!("--seed {seed} --timing-allow-fail --report report.json");
@@ -231,15 +234,18 @@ fn place(
     routed?;
     built.notes.extend(gather_serial_clock(plan, work_dir, &route, progress)?);
     let report = read_report(work_dir)?;
-    let is_blind = matches!(plan.board.family(), Family::Gowin { .. }) && report.has_multipliers();
+    let is_blind = matches!(plan.board.family(), Family::Gowin { .. }) && report.uses("MULT");
     if is_blind {
         built.notes.push("nextpnr does not time paths through Gowin's multipliers, so no Fmax is given; the rest meets the clock".into());
     }
     for (name, target_mhz) in plan.clocks() {
         let nets = report.fmax.iter().filter(|(net, _)| clock_of(plan, net) == Some(name));
         let slowest = nets.map(|(_, fmax)| fmax.achieved).min_by(f64::total_cmp);
-        let mhz =
-            (slowest.with_context(|| format!("nextpnr timed no path on {name}"))? * 100.0).floor() / 100.0;
+        let mut mhz = slowest.with_context(|| format!("nextpnr timed no path on {name}"))?;
+        if let Family::Ecp5 { speed, .. } = plan.board.family() {
+            mhz = mhz.min(inner.most_mhz(speed, |net| clock_of(plan, net) == Some(name)));
+        }
+        let mhz = (mhz * 100.0).floor() / 100.0;
         let is_known = !is_blind || name != "clk" || mhz < target_mhz;
         built.clocks.push(Timed { name, target_mhz, fmax_mhz: is_known.then_some(mhz) });
     }

@@ -106,6 +106,14 @@ impl Plan {
             }
             None => solve(&design, &board).map(|(pll, mhz)| (pll, None, mhz))?,
         };
+        let plls = 1 + serial_pll.iter().chain(&memory_pll).count();
+        if let Some(most) = board.family().plls().filter(|&most| plls > most) {
+            bail!(
+                "the build needs {plls} PLLs, and the {} has {most}: the oscillator, a source's serial clock and the \
+                 SDRAM take one each\n  fix: leave out the source or what needs the SDRAM, or take a larger part",
+                board.fpga.part
+            );
+        }
         let pixel_khz = (1000.0 * clock_mhz * design.input.lanes as f64).round() as u64;
         // The core counts its waits in clocks. Most are least times, and the power sequence has upper limits too.
         let (wanted_khz, has_power) =

@@ -2,14 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 use tcon_spec::Design;
 use tcon_spec::ports::Clock;
 
+use super::hard_registers::{self, InnerPaths};
 use super::netlist::{self, Netlist, Stages};
 use super::work_dir::{Tool, WorkDir};
-use super::{ClockResult, Device, Path, Report, device, multipliers, report, sdf, wrapper};
+use super::{ClockResult, Device, Path, Report, Seeds, WITHIN_REACH, device, report, sdf, wrapper};
 use crate::Rtl;
 use crate::parallel::in_parallel;
 
@@ -26,8 +27,9 @@ struct Used {
 }
 
 impl Routed {
-    pub fn has_multipliers(&self) -> bool {
-        self.utilization.iter().any(|(kind, count)| kind.contains("MULT") && count.used > 0)
+    /// Whether the design uses cells with this in the name of their kind.
+    pub fn uses(&self, name: &str) -> bool {
+        self.utilization.iter().any(|(kind, count)| kind.contains(name) && count.used > 0)
     }
 }
 
@@ -41,34 +43,95 @@ pub(super) fn run(
     design: &Design,
     rtl: &Rtl,
     device: Device,
-    seeds: u32,
+    seeds: Seeds,
     progress: &(dyn Fn(&str) + Sync),
 ) -> Result<Report> {
-    let nextpnr = device.nextpnr().filter(|_| seeds > 0);
+    let nextpnr = device.nextpnr().filter(|_| seeds != Seeds::Median(0));
     nextpnr.iter().try_for_each(|(tool, _)| tool.find().map(drop))?;
     progress(&format!("synthesizing {} for the {device}", rtl.top));
-    let netlist = synthesize(work_dir, design, rtl, device)?;
+    let (netlist, inner) = synthesize(work_dir, design, rtl, device)?;
     let stages = Stages::new(netlist.module(wrapper::TOP)?, wrapper::CORE);
     let usage = stages.usage(&work_dir.instances, device::usage);
     let mut report = Report { device: device.to_string(), stages: usage, ..Report::default() };
     let Some(nextpnr) = nextpnr else { return Ok(report) };
 
     write_clocks(work_dir, &design.clocks)?;
-    let runs = in_parallel(&Vec::from_iter(1..=seeds), |&seed| {
-        progress(&format!("placing and routing with seed {seed} of {seeds}"));
-        route(work_dir, &nextpnr, seed)
-    });
+    let place = |&seed: &u32| {
+        progress(&format!("placing and routing with seed {seed}"));
+        let Some(routed) = route(work_dir, &nextpnr, seed)? else {
+            progress(&format!("warning: with seed {seed} the router makes no headway, so it is stopped"));
+            return Ok(Run { seed, mhz: vec![0.0; design.clocks.len()] });
+        };
+        let mhz = design.clocks.iter().map(|clock| achieved(&routed, clock.domain.clock, device, &inner));
+        Ok(Run { seed, mhz: mhz.collect::<Result<_>>()? })
+    };
+    let runs: Result<Vec<Run>> = match seeds {
+        Seeds::Median(count) => in_parallel(&Vec::from_iter(1..=count), place).into_iter().collect(),
+        Seeds::UntilMet(most) => until_met(&design.clocks, most, place),
+    };
     report.shortages = shortages(&work_dir.read("seed-1.log")?);
     if !report.shortages.is_empty() {
         return Ok(report);
     }
-    let runs = runs.into_iter().collect::<Result<Vec<_>>>()?;
-    let time = |&clock: &Clock| time(work_dir, design, &stages, clock, &runs);
-    report.clocks = design.clocks.iter().map(time).collect::<Result<_>>()?;
+    let runs = runs?;
+    let best = runs.iter().max_by(|a, b| a.share(&design.clocks).total_cmp(&b.share(&design.clocks)));
+    for (at, &clock) in design.clocks.iter().enumerate() {
+        let mut order = Vec::from_iter(&runs);
+        order.sort_by(|a, b| a.mhz[at].total_cmp(&b.mhz[at]));
+        let counted =
+            best.filter(|_| matches!(seeds, Seeds::UntilMet(_))).unwrap_or(order[(order.len() - 1) / 2]);
+        ensure!(
+            counted.is_routed(),
+            "nextpnr cannot route the core\n  fix: take a larger `--device`, or more `--seeds`"
+        );
+        report.clocks.push(ClockResult {
+            name: clock.domain.clock.into(),
+            target_mhz: clock.mhz(),
+            fmax_mhz: counted.mhz[at],
+            seeds_mhz: runs.iter().map(|run| run.mhz[at]).collect(),
+            paths: paths(work_dir, design, &stages, clock.domain.clock, counted.seed)?,
+        });
+    }
     Ok(report)
 }
 
-fn synthesize(work_dir: &WorkDir, design: &Design, rtl: &Rtl, device: Device) -> Result<Netlist> {
+/// One placement.
+struct Run {
+    seed: u32,
+    /// The Fmax of each of the design's clocks; 0 if the router was stopped.
+    mhz: Vec<f64>,
+}
+
+impl Run {
+    /// Of its target, for the clock that reaches least.
+    fn share(&self, clocks: &[Clock]) -> f64 {
+        self.mhz.iter().zip(clocks).map(|(mhz, clock)| mhz / clock.mhz()).fold(f64::INFINITY, f64::min)
+    }
+
+    fn is_routed(&self) -> bool {
+        self.mhz[0] > 0.0
+    }
+}
+
+fn until_met(clocks: &[Clock], most: u32, place: impl Fn(&u32) -> Result<Run>) -> Result<Vec<Run>> {
+    let mut runs = Vec::new();
+    for seed in 1..=most {
+        let run = place(&seed)?;
+        let is_worth_another = !run.is_routed() || (WITHIN_REACH..1.0).contains(&run.share(clocks));
+        runs.push(run);
+        if !is_worth_another {
+            break;
+        }
+    }
+    Ok(runs)
+}
+
+fn synthesize(
+    work_dir: &WorkDir,
+    design: &Design,
+    rtl: &Rtl,
+    device: Device,
+) -> Result<(Netlist, InnerPaths)> {
     work_dir.write("wrapper.v", &wrapper::verilog(design, &rtl.top))?;
     let (top, ties) = (wrapper::TOP, rtl.yosys_ties());
     let read = work_dir.elaborate(&format!(
@@ -84,8 +147,8 @@ fn synthesize(work_dir: &WorkDir, design: &Design, rtl: &Rtl, device: Device) ->
              stat\nblackbox =A:whitebox\nwrite_json netlist.json\n"
         )
     };
-    map(work_dir, top, device.synth_command(), script)?;
-    Netlist::parse(&work_dir.read("netlist.json")?)
+    let inner = map(work_dir, top, device.synth_command(), script)?;
+    Ok((Netlist::parse(&work_dir.read("netlist.json")?)?, inner))
 }
 
 /// Leaves `netlist.json`, which `script` must write with the synthesis command that it is given.
@@ -94,13 +157,15 @@ pub(crate) fn map(
     top: &str,
     command: &str,
     script: impl Fn(&str) -> String,
-) -> Result<()> {
+) -> Result<InnerPaths> {
     const UP5K_MULTIPLIERS: usize = 8;
     work_dir.yosys("synth", &script(command))?;
     let netlist = work_dir.read("netlist.json")?;
     if command.starts_with("synth_ecp5") {
-        work_dir.write("netlist.json", &multipliers::absorb_registers(&netlist, top)?)?;
-    } else if let Some(plain) = command.strip_suffix(" -dsp") {
+        let (netlist, inner) = hard_registers::absorb(&netlist, top)?;
+        return work_dir.write("netlist.json", &netlist).and(Ok(inner));
+    }
+    if let Some(plain) = command.strip_suffix(" -dsp") {
         // Products by constants, as in a fixed matrix, are small enough in logic.
         let cells =
             Netlist::parse(&netlist)?.modules.remove(top).map(|module| module.cells).unwrap_or_default();
@@ -108,7 +173,7 @@ pub(crate) fn map(
             work_dir.yosys("synth", &script(plain))?;
         }
     }
-    Ok(())
+    Ok(InnerPaths::default())
 }
 
 fn write_clocks(work_dir: &WorkDir, clocks: &[Clock]) -> Result<()> {
@@ -121,13 +186,32 @@ fn write_clocks(work_dir: &WorkDir, clocks: &[Clock]) -> Result<()> {
     work_dir.write("clocks.pcf", &pcf)
 }
 
-fn route(work_dir: &WorkDir, (tool, own): &(Tool, String), seed: u32) -> Result<Routed> {
+/// `None` if the router had to be stopped.
+fn route(work_dir: &WorkDir, (tool, own): &(Tool, String), seed: u32) -> Result<Option<Routed>> {
     let arguments = format!(
         "{own} --json netlist.json --seed {seed} --timing-allow-fail --report seed-{seed}.json --sdf seed-{seed}.sdf"
     );
-    work_dir.run(tool, &Vec::from_iter(arguments.split(' ')), &format!("seed-{seed}.log"))?;
+    let arguments = Vec::from_iter(arguments.split(' '));
+    if !work_dir.run_unless(tool, &arguments, &format!("seed-{seed}.log"), is_stuck)? {
+        return Ok(None);
+    }
     serde_json::from_str(&work_dir.read(&format!("seed-{seed}.json"))?)
         .context("cannot read nextpnr's report")
+}
+
+/// Whether the router keeps ripping up what it has routed, which it would do for ever. This goes by its work and not
+/// by the time, so that a slow machine gets the same result.
+fn is_stuck(log: &str) -> bool {
+    /// A run that finishes routes each connection two or three times.
+    const MOST_TRIES: u64 = 20;
+    /// So few tries take no time, and a small design may need them.
+    const LEAST_LIMIT: u64 = 200_000;
+    // `Info: Routing 9000 arcs.`, and then lines such as `Info:  1000 |  12  987 |  12  987 |  8020| ...`.
+    let number = |text: &str| text.trim().parse::<u64>().ok();
+    let arcs =
+        log.lines().find_map(|line| number(line.strip_prefix("Info: Routing ")?.strip_suffix(" arcs.")?));
+    let tries = log.lines().last().and_then(|line| number(line.strip_prefix("Info:")?.split_once('|')?.0));
+    arcs.zip(tries).is_some_and(|(arcs, tries)| tries > (MOST_TRIES * arcs).max(LEAST_LIMIT))
 }
 
 /// From lines such as `Info:  DP16KD:  60/  56  107%`.
@@ -143,26 +227,18 @@ pub(crate) fn shortages(log: &str) -> Vec<String> {
     log.lines().filter_map(shortage).collect()
 }
 
-fn time(
-    work_dir: &WorkDir,
-    design: &Design,
-    stages: &Stages,
-    clock: Clock,
-    runs: &[Routed],
-) -> Result<ClockResult> {
-    let name = clock.domain.clock;
-    let achieved = |run: &Routed| {
-        let fmax = run.fmax.iter().find(|(net, _)| net.split('$').any(|part| part == name));
-        let (_, fmax) = fmax.with_context(|| format!("nextpnr timed no path on {name}"))?;
-        Ok((fmax.achieved * 100.0).floor() / 100.0)
-    };
-    let seeds_mhz = runs.iter().map(achieved).collect::<Result<Vec<f64>>>()?;
-    let mut order = Vec::from_iter(0..runs.len());
-    order.sort_by(|&a, &b| seeds_mhz[a].total_cmp(&seeds_mhz[b]));
-    let median = order[(order.len() - 1) / 2];
+fn achieved(routed: &Routed, clock: &str, device: Device, inner: &InnerPaths) -> Result<f64> {
+    let fmax = routed.fmax.iter().find(|(net, _)| net.split('$').any(|part| part == clock));
+    let mut mhz = fmax.with_context(|| format!("nextpnr timed no path on {clock}"))?.1.achieved;
+    if let Device::Ecp5 { speed, .. } = device {
+        mhz = mhz.min(inner.most_mhz(speed, |net| net == clock));
+    }
+    Ok((mhz * 100.0).floor() / 100.0)
+}
 
+fn paths(work_dir: &WorkDir, design: &Design, stages: &Stages, name: &str, seed: u32) -> Result<Vec<Path>> {
     let clocks: Vec<&str> = design.clocks.iter().map(|clock| clock.domain.clock).collect();
-    let timed = sdf::paths(&work_dir.read(&format!("seed-{}.sdf", median + 1))?, &clocks);
+    let timed = sdf::paths(&work_dir.read(&format!("seed-{seed}.sdf"))?, &clocks);
     let path = |timed: &sdf::Timed| {
         let (from, to) = (unpacked(stages, &timed.from), unpacked(stages, &timed.to));
         Path {
@@ -172,14 +248,7 @@ fn time(
             ns: f64::from(timed.ps) / 1000.0,
         }
     };
-    let paths = report::rank(timed.iter().filter(|timed| timed.clock == name).map(path).collect());
-    Ok(ClockResult {
-        name: name.into(),
-        target_mhz: clock.mhz(),
-        fmax_mhz: seeds_mhz[median],
-        seeds_mhz,
-        paths,
-    })
+    Ok(report::rank(timed.iter().filter(|timed| timed.clock == name).map(path).collect()))
 }
 
 /// The core's cell that a placed cell was made from. Packing adds to names, as in `$DPRAM_COMB0` or `_LC`.

@@ -3,7 +3,7 @@
 mod asic;
 mod device;
 pub(crate) mod fpga;
-pub(crate) mod multipliers;
+pub mod hard_registers;
 pub mod netlist;
 mod report;
 mod sdf;
@@ -25,16 +25,22 @@ use work_dir::WorkDir;
 /// Where Debian's `qflow-tech-osu018` puts its 0.18 um library.
 pub const OSU018: &str = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib";
 
+/// Seeds differ by a tenth or so. A design that reaches less of its clock than this is not placed again.
+pub(crate) const WITHIN_REACH: f64 = 0.8;
+
+/// The placements to make, with seeds from 1 on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Seeds {
+    /// One after another until one meets every clock, and at most this many. The best one counts.
+    UntilMet(u32),
+    /// This many side by side. The median counts, and with none there is only the area.
+    Median(u32),
+}
+
 #[derive(Debug, Clone)]
 pub enum Target {
-    /// Places and routes once for each seed from 1 to `seeds`; with none, gives the area alone.
-    Fpga {
-        device: Device,
-        seeds: u32,
-    },
-    Asic {
-        liberty: PathBuf,
-    },
+    Fpga { device: Device, seeds: Seeds },
+    Asic { liberty: PathBuf },
 }
 
 /// The design with memory wrappers, unless its panel file chooses `verilog.memories` itself. A chip has no initial

@@ -84,6 +84,12 @@ impl Cell {
         self.parameters.get(parameter).and_then(Json::as_str).is_some_and(|bits| bits.contains('1'))
     }
 
+    /// Whether a signal drives the pin that one of the FPGA families calls a clock enable.
+    fn has_enable(&self) -> bool {
+        let mut pins = ["CE", "E", "ENA"].into_iter().filter_map(|pin| self.connections.get(pin));
+        pins.any(|bits| matches!(bits[..], [Bit::Wire(_)]))
+    }
+
     pub fn is_output(&self, port: &str) -> bool {
         self.port_directions.get(port).is_some_and(|direction| direction == "output")
     }
@@ -206,7 +212,9 @@ impl<'a> Stages<'a> {
     pub fn usage(&self, instances: &[String], of_kind: impl Fn(&str) -> Usage) -> Vec<(String, Usage)> {
         let mut totals: HashMap<&str, Usage> = HashMap::new();
         for (name, cell) in &self.module.cells {
-            *totals.entry(self.stage(name)).or_default() += of_kind(&cell.kind);
+            let usage = of_kind(&cell.kind);
+            let enabled_ffs = if cell.has_enable() { usage.ffs } else { 0 };
+            *totals.entry(self.stage(name)).or_default() += Usage { enabled_ffs, ..usage };
         }
         let order = instances.iter().filter_map(|instance| stage_of(instance)).chain([OTHER]);
         let mut stages: Vec<_> =

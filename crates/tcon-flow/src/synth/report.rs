@@ -12,6 +12,8 @@ pub struct Usage {
     pub carry_luts: u64,
     pub ram_luts: u64,
     pub ffs: u64,
+    /// On an FPGA, those of `ffs` that have a clock enable.
+    pub enabled_ffs: u64,
     pub dsps: u64,
     /// Block RAMs; on an ASIC, memory wrappers.
     pub brams: u64,
@@ -27,6 +29,7 @@ impl AddAssign for Usage {
         self.carry_luts += other.carry_luts;
         self.ram_luts += other.ram_luts;
         self.ffs += other.ffs;
+        self.enabled_ffs += other.enabled_ffs;
         self.dsps += other.dsps;
         self.brams += other.brams;
         self.cells += other.cells;
@@ -49,10 +52,11 @@ pub struct Path {
 pub struct ClockResult {
     pub name: String,
     pub target_mhz: f64,
-    /// The median of `seeds_mhz`; of an even number, the lower middle one.
+    /// That of the best run, or the median of `seeds_mhz`; of an even number, the lower middle one.
     pub fmax_mhz: f64,
+    /// 0 for a run whose router was stopped.
     pub seeds_mhz: Vec<f64>,
-    /// The slowest path to each register in the median run, slowest first.
+    /// The slowest path to each register in the run that counts, slowest first.
     #[serde(skip)]
     pub paths: Vec<Path>,
 }

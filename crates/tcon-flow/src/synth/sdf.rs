@@ -45,9 +45,9 @@ impl Graph {
         for line in sdf.lines() {
             let words: Vec<&str> =
                 line.split_whitespace().map(|word| word.trim_matches(['(', ')'])).collect();
-            let own = |port: &str| (cell.clone(), port.replace('\\', ""));
+            let own = |port: &str| (cell.clone(), unescaped(port));
             match words[..] {
-                ["INSTANCE", name] => cell = name.replace('\\', ""),
+                ["INSTANCE", name] => cell = unescaped(name),
                 ["INTERCONNECT", from, to, rise, fall] => {
                     let delay = slowest(rise).max(slowest(fall));
                     graph.drivers.entry(pin(to)).or_default().push((pin(from), delay));
@@ -101,7 +101,12 @@ impl Graph {
 
 fn pin(text: &str) -> Pin {
     let (cell, port) = text.rsplit_once('/').unwrap_or_default();
-    (cell.replace('\\', ""), port.replace('\\', ""))
+    (unescaped(cell), unescaped(port))
+}
+
+/// A multiplier's name has backslashes of its own.
+fn unescaped(name: &str) -> String {
+    Vec::from_iter(name.split("\\\\").map(|part| part.replace('\\', ""))).join("\\")
 }
 
 /// The last of `min:typical:max`.

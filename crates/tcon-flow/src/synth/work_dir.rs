@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, bail};
 use tcon_formats::output;
@@ -84,23 +85,49 @@ impl WorkDir {
 
     /// Everything that the tool prints goes to the file `log`, whose end explains a failure.
     pub fn run(&self, tool: &Tool, arguments: &[&str], log: &str) -> Result<()> {
+        self.run_unless(tool, arguments, log, |_| false).map(drop)
+    }
+
+    /// As [`Self::run`], but stops the tool once its log shows that it `is_stuck`. Says whether it finished.
+    pub fn run_unless(
+        &self,
+        tool: &Tool,
+        arguments: &[&str],
+        log: &str,
+        is_stuck: fn(&str) -> bool,
+    ) -> Result<bool> {
         let program = tool.find()?;
         let file = File::create(self.folder.path().join(log))?;
-        let status = Command::new(&program)
+        let mut child = Command::new(&program)
             .args(arguments)
             .current_dir(self.folder.path())
             .stdin(Stdio::null())
             .stdout(file.try_clone()?)
             .stderr(file)
-            .status()
+            .spawn()
             .with_context(|| format!("cannot run {}", program.display()))?;
+        let mut last_look = Instant::now();
+        let status = loop {
+            if let Some(status) = child.try_wait()? {
+                break status;
+            }
+            if last_look.elapsed() > Duration::from_secs(1) {
+                last_look = Instant::now();
+                if self.read(log).is_ok_and(|text| is_stuck(&text)) {
+                    child.kill()?;
+                    child.wait()?;
+                    return Ok(false);
+                }
+            }
+            std::thread::sleep(Duration::from_millis(10));
+        };
         if !status.success() {
             let text = self.read(log)?;
             let lines: Vec<&str> = text.lines().collect();
             let end = self.paths.restore(&lines[lines.len().saturating_sub(8)..].join("\n"));
             bail!("{} failed ({status}):\n{end}", program.display());
         }
-        Ok(())
+        Ok(true)
     }
 
     /// Runs `script` as `<name>.ys`.
@@ -166,9 +193,20 @@ fn yosys_version() -> Option<(u32, u32)> {
     Some((numbers.next()?.parse().ok()?, numbers.next()?.parse().ok()?))
 }
 
-/// The stage of an instance in the top module, or of a path that starts with one.
+/// The stage of an instance in the top module, or of a path that starts with one. An instance that is named
+/// after none of tcon's stages counts under the first word of its name.
 pub fn stage_of(path: &str) -> Option<&str> {
-    path.strip_prefix("u_")?.split(['_', '.']).next()
+    macro_rules! names {
+        (front: [$($front:ident),*], tft: [$($stage:ident $(($($earlier:ident),*))?: $type:ty,)*],) => {
+            [$(stringify!($front),)* $(stringify!($stage),)*]
+        };
+    }
+    let instance = path.strip_prefix("u_")?.split('.').next()?;
+    let is_own = |stage: &&str| {
+        instance.strip_prefix(*stage).is_some_and(|rest| rest.is_empty() || rest.starts_with('_'))
+    };
+    let known = tcon_spec::stages!(names).into_iter().filter(is_own).max_by_key(|stage| stage.len());
+    known.or_else(|| instance.split('_').next())
 }
 
 fn instances(rtl: &Rtl) -> Vec<String> {

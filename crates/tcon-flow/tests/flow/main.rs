@@ -6,6 +6,7 @@ mod crossings;
 mod driver;
 mod exports;
 mod handoff;
+mod hard_registers;
 mod synth;
 
 use std::path::{Path, PathBuf};

@@ -38,8 +38,6 @@ pub struct AsyncFifo {
     pub read_data: Out,
     /// No word. It falls two or three clocks after a write
     pub empty: Out<bool>,
-    /// The words held as this side saw it on the last clock
-    pub read_level: OutReg,
     /// Reserves one burst; only while `has_burst`
     #[group = "The side that moves bursts"]
     pub reserve: In<bool>,
@@ -60,8 +58,6 @@ pub struct AsyncFifo {
     read_next: Wire,
     /// read_pointer as a Gray code, for the crossing
     read_gray: Pipe,
-    /// The write pointer as the read side sees it
-    write_seen: Wire,
     /// Bursts reserved
     reserved: Pipe,
     /// `reserved` as a Gray code
@@ -88,7 +84,7 @@ pub enum Bursts {
 }
 
 impl AsyncFifo {
-    /// The module is `<name>_fifo`. Each side's reset clears it. It has no levels unless asked.
+    /// The module is `<name>_fifo`. Each side's reset clears it. It has no level unless asked.
     ///
     /// # Panics
     /// Unless `depth` is a power of two above 1.
@@ -96,17 +92,15 @@ impl AsyncFifo {
         assert!(depth.is_power_of_two() && depth > 1, "{name}: a FIFO cannot be {depth} words deep");
         let (name, pointer_bits) = (format!("{name}_fifo"), depth.ilog2() + 1);
         let pointer = |domain: Domain| Pipe::new(pointer_bits).clocked_by(domain);
-        let level = |domain: Domain| OutReg::new(0).clocked_by(domain);
         let wire = || Wire::new(pointer_bits);
         Self {
             about: About::new(&name)
                 .note(format!("{depth} words of {bits} bits, from {} to {}.", writer.clock, reader.clock))
                 .latency("2 or 3 clocks for a pointer to cross, and 1 from read to read_data"),
             write_data: In::new(bits),
-            write_level: level(writer),
+            write_level: OutReg::new(0).clocked_by(writer),
             write_aligned: Out::bit().when(false),
             read_data: Out::new(bits),
-            read_level: level(reader),
             reserve: In::bit().when(false),
             has_burst: Out::bit().when(false),
             write_in_reset: InReset::bit().clocked_by(writer),
@@ -118,7 +112,6 @@ impl AsyncFifo {
             read_pointer: pointer(reader),
             read_next: wire(),
             read_gray: pointer(reader),
-            write_seen: wire(),
             reserved: Pipe::new(0),
             reserved_gray: Wire::new(0),
             read_sync: Synchroniser::from_domain(reader, pointer_bits).clocked_by(writer),
@@ -182,11 +175,6 @@ impl AsyncFifo {
     pub fn with_write_level(self) -> Self {
         Self { write_level: self.write_level.resized(self._pointer_bits as u32), ..self }
     }
-
-    /// Not for a side that moves bursts.
-    pub fn with_read_level(self) -> Self {
-        Self { read_level: self.read_level.resized(self._pointer_bits as u32), ..self }
-    }
 }
 
 impl Logic for AsyncFifo {
@@ -219,11 +207,6 @@ impl Logic for AsyncFifo {
             self.read_pointer.next = self.read_next.val();
             self.read_gray.next = self.read_next.val() ^ (self.read_next.val() >> 1);
         }
-        self.write_seen.next = 0;
-        for place in 0..self._pointer_bits {
-            self.write_seen.next = self.write_seen.val() ^ (self.write_sync.q.val() >> place);
-        }
-        self.read_level.next = self.write_seen.val() - self.read_pointer.val();
 
         comment!("# The crossing");
         self.read_sync.d.next = self.read_gray.val();

@@ -172,16 +172,20 @@ impl Checksum {
 impl Logic for Checksum {
     #[hdl_gen]
     fn update(&mut self) {
-        self.bytes.next = ((self.in_data[0].val() & ((1 << self.depth.val()) - 1)) << 16)
-            | (((self.in_data[0].val() >> self.depth.val()) & ((1 << self.depth.val()) - 1)) << 8)
-            | (self.in_data[0].val() >> (2 * self.depth.val()));
+        if self.in_de.val() {
+            self.bytes.next = ((self.in_data[0].val() & ((1 << self.depth.val()) - 1)) << 16)
+                | (((self.in_data[0].val() >> self.depth.val()) & ((1 << self.depth.val()) - 1)) << 8)
+                | (self.in_data[0].val() >> (2 * self.depth.val()));
+        }
         for at in 0..self.of_state.len() {
             self.of_state[at].bits.next = !self.state.val() ^ self.bytes.val();
             self.next_state[at].next = self.of_state[at].share.val();
         }
         for at in 0..self.pending.len() {
             self.of_pixel[at].bits.next = self.in_data[at % self.in_data.len()].val();
-            self.pending[at].next = self.of_pixel[at].share.val();
+            if self.in_de.val() {
+                self.pending[at].next = self.of_pixel[at].share.val();
+            }
             self.next_state[self.kind[at].val().index()].next =
                 self.next_state[self.kind[at].val().index()].val() ^ self.pending[at].val();
         }

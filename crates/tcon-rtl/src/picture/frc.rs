@@ -16,14 +16,13 @@ pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
     let depths = || (0..lanes).flat_map(|_| BUS_ORDER.map(|channel| working.format().depths[channel]));
     let stage = Stage {
         about: About::module("frc", purpose),
-        in_de: In::bit().when(dithers),
         in_sof: In::bit().when(dithers),
         in_data: In::new(working.bits()).times(3 * lanes),
         out_data: depths().map(OutPipe::new).collect(),
         frc_bypass: In::bit().when(dithers),
         frc_mode: In::new(2).when(dithers),
-        x: Pipe::new(tile_bits).when(lanes < 1 << tile_bits),
-        y: Reg::new(tile_bits),
+        x: Pipe::new(tile_bits).when(dithers && lanes < 1 << tile_bits),
+        y: Reg::new(tile_bits).when(dithers),
         phase_frame: In::new(fraction_bits + 1).when(dithers),
         mode: Wire::new(2),
         reversed: Wire::new(fraction_bits + 1),
@@ -160,18 +159,24 @@ impl Logic for Stage {
                     | (self.y.val() >> 1))
                     >> (4 - self.fraction_bits.val());
             }
-            self.offset[lane].next = (self.rank[lane].val() & self.rank_mask.val()) ^ self.rank_xor.val();
+            if self.in_de.val() {
+                self.offset[lane].next = (self.rank[lane].val() & self.rank_mask.val()) ^ self.rank_xor.val();
+            }
         }
         for part in 0..self.value.len() {
-            if self.is_short[part].val() {
-                comment!("To 31 codes from 63: 63/128 is near enough for greys to stay neutral.");
-                self.value[part].next =
-                    (((self.in_data[part].val() << 6) | 56) - self.in_data[part].val()) >> 7;
-            } else {
-                self.value[part].next = self.in_data[part].val();
+            if self.in_de.val() {
+                if self.is_short[part].val() {
+                    comment!("To 31 codes from 63: 63/128 is near enough for greys to stay neutral.");
+                    self.value[part].next =
+                        (((self.in_data[part].val() << 6) | 56) - self.in_data[part].val()) >> 7;
+                } else {
+                    self.value[part].next = self.in_data[part].val();
+                }
             }
-            self.out_data[part].next =
-                (self.value[part].val() + self.offset[part / 3].val()) >> self.fraction_bits.val();
+            if self.was_de.val() {
+                self.out_data[part].next =
+                    (self.value[part].val() + self.offset[part / 3].val()) >> self.fraction_bits.val();
+            }
         }
     }
 }

@@ -130,6 +130,7 @@ pub(crate) fn interface(design: &Design, tft: &Tft) -> Option<Interface> {
     let video = Video::working(design, tft);
     tft.matrix.as_ref().map(|_| {
         Interface::filter(video, video)
+            .holds_delays()
             .holds("matrix", "A curve to or from linear light")
             .reads_if(tft.srgb.is_some(), ["matrix_srgb_mode"])
     })

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use clap::ValueEnum;
 use serde_json::{Value as Json, json};
-use tcon_flow::synth::{self, ClockResult, Device, Path, Report, Target, Usage};
+use tcon_flow::synth::{self, ClockResult, Device, Path, Report, Seeds, Target, Usage};
 use tcon_sim::Failure;
 
 use crate::arguments::{Verilog, load_design};
@@ -40,7 +40,7 @@ pub struct Args {
     /// The ECP5's speed grade: 6, 7 or 8 (default)
     #[arg(long, value_name = "GRADE")]
     speed: Option<u32>,
-    /// Place and route with seeds 1 to N (default 3) and take the median; 0 gives the area alone
+    /// Place and route with seeds 1 to N and take the median; 0 gives the area alone [default: up to 4 seeds, until one meets the clocks]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(0..=99))]
     seeds: Option<u32>,
     /// The cell library for asic [default: Debian's osu018]
@@ -105,7 +105,7 @@ fn target(args: &Args) -> Result<Target> {
     if let Some((option, _)) = misplaced.iter().find(|(_, is_misplaced)| *is_misplaced) {
         bail!("{option} means nothing for this target\n  fix: leave it out");
     }
-    let fpga = |device| Target::Fpga { device, seeds: args.seeds.unwrap_or(3) };
+    let fpga = |device| Target::Fpga { device, seeds: args.seeds.map_or(Seeds::UntilMet(4), Seeds::Median) };
     Ok(match args.target {
         Family::Ecp5 => fpga(Device::ecp5(args.device.as_deref(), args.speed)?),
         Family::Ice40 => fpga(Device::ice40(args.device.as_deref())?),
@@ -118,7 +118,7 @@ fn target(args: &Args) -> Result<Target> {
 
 /// Heading and JSON key, with the figure.
 fn columns(usage: Usage, family: Family) -> Vec<(&'static str, &'static str, u64)> {
-    let Usage { luts, carry_luts, ram_luts, ffs, dsps, brams, cells, area, memory_bits } = usage;
+    let Usage { luts, carry_luts, ram_luts, ffs, enabled_ffs, dsps, brams, cells, area, memory_bits } = usage;
     match family {
         Family::Asic => vec![
             ("cells", "cells", cells),
@@ -130,6 +130,7 @@ fn columns(usage: Usage, family: Family) -> Vec<(&'static str, &'static str, u64
         Family::Ice40 => vec![
             ("LUTs", "luts", luts),
             ("FFs", "ffs", ffs),
+            ("enabled", "enabled_ffs", enabled_ffs),
             ("DSPs", "dsps", dsps),
             ("RAMs", "brams", brams),
         ],
@@ -138,6 +139,7 @@ fn columns(usage: Usage, family: Family) -> Vec<(&'static str, &'static str, u64
             ("as carry", "carry_luts", carry_luts),
             ("as RAM", "ram_luts", ram_luts),
             ("FFs", "ffs", ffs),
+            ("enabled", "enabled_ffs", enabled_ffs),
             ("DSPs", "dsps", dsps),
             ("RAMs", "brams", brams),
         ],
@@ -194,7 +196,8 @@ fn to_text(report: &Report, args: &Args, tested: &str) -> String {
     for clock in &report.clocks {
         text += &format!("\n{}: {} MHz, for a target of {}", clock.name, clock.fmax_mhz, clock.target_mhz);
         if clock.seeds_mhz.len() > 1 {
-            text += &format!("; the median of {:?}", clock.seeds_mhz);
+            let choice = if args.seeds.is_some() { "the median of" } else { "in the best placement of" };
+            text += &format!("; {choice} {:?}", clock.seeds_mhz);
         }
         text += "\n";
         text.extend(clock.paths.iter().take(args.paths).map(|path| format!("  {}\n", describe(path))));

@@ -12,6 +12,8 @@ struct Corrector {
     about: About,
     /// The working value
     pub value: In,
+    /// A pixel enters or is on its way through
+    pub is_active: In<bool>,
     /// The offset at each plane
     pub offsets_11: Packed<In>,
     /// Add the offset
@@ -22,6 +24,8 @@ struct Corrector {
     early: Delay,
     /// The uncorrected sub-pixel
     late: Delay,
+    /// is_active on the last clock, registered beside the flip-flops that it enables
+    is_moving: Pipe<bool>,
     /// The working value, uncorrected
     value_16: Pipe,
     /// The value in quarters of a level
@@ -78,8 +82,9 @@ impl Corrector {
             value: In::new(bits),
             offsets_11: In::signed(OFFSET_BITS).times(planes),
             result: OutPipe::new(bits),
-            early: Delay::new(bits, 9),
-            late: Delay::new(bits, 6),
+            early: Delay::new(bits, 9).with_enable(),
+            late: Delay::new(bits, 6).with_enable(),
+            is_moving: Pipe::bit().unshared(true),
             value_16: Pipe::new(bits),
             quarters_9: Wire::new(weight_bits),
             quarters_10: Pipe::new(weight_bits),
@@ -113,44 +118,49 @@ impl Corrector {
 impl Logic for Corrector {
     #[hdl_gen]
     fn update(&mut self) {
+        self.is_moving.next = self.is_active.val();
+        self.early.enable.next = self.is_active.val();
+        self.late.enable.next = self.is_moving.val();
         self.early.d.next = self.value.val();
         self.late.d.next = self.early.q.val();
-        self.value_16.next = self.late.q.val();
         self.quarters_9.next = (self.early.q.val() << self.weight_bits.val()) >> self.value_bits.val();
-        self.quarters_10.next = self.quarters_9.val();
-        self.weight_11.next = self.quarters_10.val() << self.stretch[0].val();
-        self.lower_12.next = 0;
-        self.upper_12.next = self.offsets_11[0].val();
-        for at in 0..self.reached_10.len() {
-            self.reached_10[at].next = self.quarters_9.val() >= self.plane[at].val();
-            self.reached_11[at].next = self.reached_10[at].val();
-            if self.reached_10[at].val() {
-                self.weight_11.next =
-                    (self.quarters_10.val() - self.plane[at].val()) << self.stretch[at + 1].val();
+        if self.is_moving.val() {
+            self.value_16.next = self.late.q.val();
+            self.quarters_10.next = self.quarters_9.val();
+            self.weight_11.next = self.quarters_10.val() << self.stretch[0].val();
+            self.lower_12.next = 0;
+            self.upper_12.next = self.offsets_11[0].val();
+            for at in 0..self.reached_10.len() {
+                self.reached_10[at].next = self.quarters_9.val() >= self.plane[at].val();
+                self.reached_11[at].next = self.reached_10[at].val();
+                if self.reached_10[at].val() {
+                    self.weight_11.next =
+                        (self.quarters_10.val() - self.plane[at].val()) << self.stretch[at + 1].val();
+                }
+                if self.reached_11[at].val() {
+                    self.lower_12.next = self.offsets_11[at].val();
+                    self.upper_12.next = self.offsets_11[at + 1].val();
+                }
             }
-            if self.reached_11[at].val() {
-                self.lower_12.next = self.offsets_11[at].val();
-                self.upper_12.next = self.offsets_11[at + 1].val();
+            self.weight_12.next = self.weight_11.val();
+            self.weight_13.next = self.weight_12.val();
+            self.lower_13.next = self.lower_12.val();
+            self.rise_13.next = self.upper_12.val() - self.lower_12.val();
+            self.product_14.next = (self.rise_13.val() * self.weight_13.val()) >> self.weight_bits.val();
+            self.lower_14.next = self.lower_13.val() + ((1 << self.dropped_bits.val()) >> 1);
+            self.offset_15.next = (self.lower_14.val() + self.product_14.val()) >> self.dropped_bits.val();
+            self.sum_16.next = self.late.q.val() + self.offset_15.val();
+            if !self.corrects_16.val() {
+                self.result.next = self.value_16.val();
+            } else if self.may_pass_black.val() && self.sum_16.val() < 0 {
+                self.result.next = 0;
+            } else if self.sum_16.val() >> self.value_bits.val() != 0
+                || self.sum_16.val() & self.full_scale.val() == self.full_scale.val()
+            {
+                self.result.next = self.full_scale.val();
+            } else {
+                self.result.next = self.sum_16.val();
             }
-        }
-        self.weight_12.next = self.weight_11.val();
-        self.weight_13.next = self.weight_12.val();
-        self.lower_13.next = self.lower_12.val();
-        self.rise_13.next = self.upper_12.val() - self.lower_12.val();
-        self.product_14.next = (self.rise_13.val() * self.weight_13.val()) >> self.weight_bits.val();
-        self.lower_14.next = self.lower_13.val() + ((1 << self.dropped_bits.val()) >> 1);
-        self.offset_15.next = (self.lower_14.val() + self.product_14.val()) >> self.dropped_bits.val();
-        self.sum_16.next = self.late.q.val() + self.offset_15.val();
-        if !self.corrects_16.val() {
-            self.result.next = self.value_16.val();
-        } else if self.may_pass_black.val() && self.sum_16.val() < 0 {
-            self.result.next = 0;
-        } else if self.sum_16.val() >> self.value_bits.val() != 0
-            || self.sum_16.val() & self.full_scale.val() == self.full_scale.val()
-        {
-            self.result.next = self.full_scale.val();
-        } else {
-            self.result.next = self.sum_16.val();
         }
     }
 }
@@ -159,8 +169,10 @@ impl Logic for Corrector {
 #[derive(LogicBlock, Default)]
 pub struct Correctors {
     about: About,
+    in_de: In<bool>,
     in_sof: In<bool>,
     in_data: Packed<In>,
+    out_de: Out<bool>,
     out_sof: Out<bool>,
     out_data: Packed<Out>,
     demura_bypass: In<bool>,
@@ -177,6 +189,7 @@ pub struct Correctors {
     /// No correction: the table was written in or just before this frame
     is_off: Reg<bool>,
     corrector: Vec<Corrector>,
+    activity: Activity,
     /// Where each sub-pixel's offsets start
     first: Vec<Const>,
     _planes: usize,
@@ -201,6 +214,7 @@ impl Correctors {
             is_dirty: Reg::bit().when(loadable),
             is_off: Reg::bit().when(loadable),
             corrector: (0..parts).map(|_| Corrector::new(demura, working)).collect(),
+            activity: Activity::new(Demura::LATENCY),
             first: Const::list((0..parts).map(first)),
             _planes: planes,
             ..Self::default()
@@ -220,7 +234,10 @@ impl Logic for Correctors {
         } else if self.boundaries.val().get_bit(15) {
             self.is_off.next = self.is_dirty.val();
         }
+        self.activity.de.next = self.in_de.val();
+        self.out_de.next = self.activity.late_de.val();
         for part in 0..self.corrector.len() {
+            self.corrector[part].is_active.next = self.activity.is_active.val();
             self.corrector[part].value.next = self.in_data[part].val();
             for plane in 0..self._planes {
                 self.corrector[part].offsets_11[plane].next =

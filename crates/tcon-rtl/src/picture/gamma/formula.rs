@@ -16,7 +16,9 @@ fn offset_bits(bend: Option<&Bend>) -> u32 {
 #[derive(LogicBlock, Default)]
 pub struct Formula {
     about: About,
+    in_de: In<bool>,
     in_data: Packed<In>,
+    out_de: Out<bool>,
     out_data: Packed<Out>,
     gamma_bypass: In<bool>,
     gamma_srgb_mode: In<bool>,
@@ -24,6 +26,7 @@ pub struct Formula {
     enabled: Pipe<bool>,
     /// One sub-pixel; in each pixel the order is blue, green, red
     channel: Vec<Channel>,
+    activity: Activity,
 }
 
 impl Formula {
@@ -40,6 +43,7 @@ impl Formula {
             gamma_bypass: In::bit().when(bends.is_some()),
             gamma_srgb_mode: In::bit().reset(true).when(bends.is_some() && tft.srgb.is_some()),
             channel: (0..parts).map(channel).collect(),
+            activity: Activity::new(tft.gamma.latency()),
             ..Self::default()
         }
     }
@@ -49,7 +53,10 @@ impl Logic for Formula {
     #[hdl_gen]
     fn update(&mut self) {
         self.enabled.next = !self.gamma_bypass.val() && self.gamma_srgb_mode.val();
+        self.activity.de.next = self.in_de.val();
+        self.out_de.next = self.activity.late_de.val();
         for part in 0..self.channel.len() {
+            self.channel[part].is_active.next = self.activity.is_active.val();
             self.channel[part].enabled.next = self.enabled.val();
             self.channel[part].code.next = self.in_data[part].val();
             self.out_data[part].next = self.channel[part].value.val();
@@ -62,6 +69,8 @@ struct Channel {
     about: About,
     /// The curve acts; otherwise the code is only scaled
     enabled: In<bool>,
+    /// A pixel enters or is on its way through
+    is_active: In<bool>,
     /// The input code
     code: In,
     /// The working value
@@ -112,10 +121,11 @@ impl Channel {
             about: About::module(&name, "Scales one code to a working value.")
                 .latency(format!("{} from code to value", Clocks(tft.gamma.latency()))),
             enabled: In::bit().when(is_bent),
+            is_active: In::bit(),
             code: In::new(code_bits),
             value: OutPipe::new(working.bits()),
             bend: bend.flatten().iter().map(|bend| Deviation::new(&name, code_bits, bend)).collect(),
-            wait: bend.iter().map(|_| Delay::new(code_bits, Bend::LATENCY - 1)).collect(),
+            wait: bend.iter().map(|_| Delay::new(code_bits, Bend::LATENCY - 1).with_enable()).collect(),
             late_code: Wire::new(code_bits),
             repeated: Wire::new(code_bits * scale.copies),
             offset: Wire::signed(offset_bits(bend.flatten().as_ref())),
@@ -143,12 +153,14 @@ impl Logic for Channel {
     fn update(&mut self) {
         self.late_code.next = self.code.val();
         for i in 0..self.wait.len() {
+            self.wait[i].enable.next = self.is_active.val();
             self.wait[i].d.next = self.code.val();
             self.late_code.next = self.wait[i].q.val();
         }
         self.offset.next = self.half.val();
         for i in 0..self.bend.len() {
             self.bend[i].enabled.next = self.enabled.val();
+            self.bend[i].is_active.next = self.is_active.val();
             self.bend[i].code.next = self.code.val();
             self.offset.next = self.bend[i].offset.val();
         }
@@ -158,25 +170,32 @@ impl Logic for Channel {
             self.repeated.next = (self.repeated.val() << self.code_bits.val()) | self.late_code.val();
         }
         if self.divides.val() {
-            self.scaled.next = ((self.repeated.val() << self.panel_bits.val()) - self.repeated.val())
-                >> self.spare_bits.val();
             self.fine.next = self.scaled.val() + self.offset.val();
-            self.rounded.next = self.fine.val() >> self.fine_bits.val();
         } else {
-            self.scaled.next = self.late_code.val() << self.fraction_bits.val();
             self.fine.next = self.offset.val();
-            self.rounded.next = self.scaled.val() + (self.offset.val() >> self.fine_bits.val());
         }
-        self.rounded_up.next = !self.fine.val().get_bit((self.fine_bits.val() - 1).index());
-        if self.rounded.val() < 0 {
-            self.value.next = 0;
-        } else if self.is_bent.val() && self.rounded.val() > self.full_scale.val() {
-            self.value.next = self.full_scale.val();
-        } else if self.rounded_up.val() && (self.rounded.val() & (2 * self.tie.val() - 1)) == self.tie.val() {
-            comment!("Raised to half a code, it would be rounded up a second time.");
-            self.value.next = self.rounded.val() ^ (2 * self.tie.val() - 1);
-        } else {
-            self.value.next = self.rounded.val();
+        if self.is_active.val() {
+            if self.divides.val() {
+                self.scaled.next = ((self.repeated.val() << self.panel_bits.val()) - self.repeated.val())
+                    >> self.spare_bits.val();
+                self.rounded.next = self.fine.val() >> self.fine_bits.val();
+            } else {
+                self.scaled.next = self.late_code.val() << self.fraction_bits.val();
+                self.rounded.next = self.scaled.val() + (self.offset.val() >> self.fine_bits.val());
+            }
+            self.rounded_up.next = !self.fine.val().get_bit((self.fine_bits.val() - 1).index());
+            if self.rounded.val() < 0 {
+                self.value.next = 0;
+            } else if self.is_bent.val() && self.rounded.val() > self.full_scale.val() {
+                self.value.next = self.full_scale.val();
+            } else if self.rounded_up.val()
+                && (self.rounded.val() & (2 * self.tie.val() - 1)) == self.tie.val()
+            {
+                comment!("Raised to half a code, it would be rounded up a second time.");
+                self.value.next = self.rounded.val() ^ (2 * self.tie.val() - 1);
+            } else {
+                self.value.next = self.rounded.val();
+            }
         }
     }
 }
@@ -186,6 +205,8 @@ struct Deviation {
     about: About,
     /// The curve acts; otherwise the code is only scaled
     enabled: In<bool>,
+    /// A pixel enters or is on its way through
+    is_active: In<bool>,
     /// The input code
     code: In,
     /// What the curve adds to the scaled code
@@ -274,22 +295,24 @@ impl Logic for Deviation {
     #[hdl_gen]
     fn update(&mut self) {
         self.is_above.next = self.code.val() >= self.knee.val();
-        self.above_knee.next = (self.above_knee.val() << 1) | self.is_above.val().to_bits();
-        self.code_1.next = self.code.val();
-        self.slope.next = self.slopes[self.is_above.val().to_bits().index()].val();
-        self.product.next = (self.code_1.val() * self.slope.val()) >> self.shift.val();
-        comment!("The sum is in range, so the product's higher bits would cancel.");
-        self.t.next = self.product.val() + self.bases[self.above_knee.val().index() >> 1 & 1].val();
-        self.t_4.next = self.t.val();
-        self.t_squared.next = (self.t.val() * self.t.val()) >> self.t_bits.val();
-        self.t_5.next = self.t_4.val();
-        self.t_fourth.next = (self.t_squared.val() * self.t_squared.val()) >> self.t_bits.val();
-        if self.above_knee.val().get_bit(4) {
-            self.share.next = self.one.val() - self.t_fourth.val();
-        } else {
-            self.share.next = self.one.val() - self.t_5.val();
+        if self.is_active.val() && self.enabled.val() {
+            self.above_knee.next = (self.above_knee.val() << 1) | self.is_above.val().to_bits();
+            self.code_1.next = self.code.val();
+            self.slope.next = self.slopes[self.is_above.val().to_bits().index()].val();
+            self.product.next = (self.code_1.val() * self.slope.val()) >> self.shift.val();
+            comment!("The sum is in range, so the product's higher bits would cancel.");
+            self.t.next = self.product.val() + self.bases[self.above_knee.val().index() >> 1 & 1].val();
+            self.t_4.next = self.t.val();
+            self.t_squared.next = (self.t.val() * self.t.val()) >> self.t_bits.val();
+            self.t_5.next = self.t_4.val();
+            self.t_fourth.next = (self.t_squared.val() * self.t_squared.val()) >> self.t_bits.val();
+            if self.above_knee.val().get_bit(4) {
+                self.share.next = self.one.val() - self.t_fourth.val();
+            } else {
+                self.share.next = self.one.val() - self.t_5.val();
+            }
+            self.deviation.next = (self.share.val() * self.peak.val()) >> self.t_bits.val();
         }
-        self.deviation.next = (self.share.val() * self.peak.val()) >> self.t_bits.val();
         if self.enabled.val() {
             self.gated.next = self.deviation.val();
         } else {

@@ -8,6 +8,7 @@ use crate::hdl::*;
 #[derive(LogicBlock, Default)]
 pub struct Tables {
     about: About,
+    in_de: In<bool>,
     in_data: Packed<In>,
     out_data: Packed<OutPipe>,
     gamma_bypass: In<bool>,
@@ -17,6 +18,8 @@ pub struct Tables {
     write: Vec<In<bool>>,
     index: Vec<In>,
     value: Vec<In>,
+    /// in_de on the last clock: the tables have looked a pixel up
+    was_de: Reg<bool>,
     /// The channel's table entry from the bus, limited to full scale
     entry: Vec<Pipe>,
     /// A loaded table has been swapped in since reset
@@ -118,11 +121,14 @@ impl Logic for Tables {
                 ((2 | (!self.shown.val()).to_bits()) << self.code_bits.val()) | self.index[part % 3].val();
             self.ram[part].write_data.next = self.entry[part % 3].val();
         }
-        for part in 0..self.out_data.len() {
-            if !self.has_rom.val() || (self.has_ram.val() && self.bank.val().get_bit(1)) {
-                self.out_data[part].next = self.ram[part].read_data.val();
-            } else {
-                self.out_data[part].next = self.rom[part].read_data.val();
+        self.was_de.next = self.in_de.val();
+        if self.was_de.val() {
+            for part in 0..self.out_data.len() {
+                if !self.has_rom.val() || (self.has_ram.val() && self.bank.val().get_bit(1)) {
+                    self.out_data[part].next = self.ram[part].read_data.val();
+                } else {
+                    self.out_data[part].next = self.rom[part].read_data.val();
+                }
             }
         }
     }

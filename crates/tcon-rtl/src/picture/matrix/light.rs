@@ -9,6 +9,8 @@ pub struct Decoder {
     about: About,
     /// A working value
     pub value: In,
+    /// `light` takes the value of the last clock
+    pub enable: In<bool>,
     /// Linear light
     pub light: OutPipe,
     /// The linear light of each working value
@@ -22,6 +24,7 @@ impl Decoder {
             about: About::module(&name, "The light of a working value, in two clocks.")
                 .latency("2 clocks from value to light"),
             value: In::new(bits),
+            enable: In::bit(),
             light: OutPipe::new(Light::BITS),
             curve: Memory::rom(design, &name, Light::BITS, curve.iter().map(|&light| light.into()).collect()),
         }
@@ -32,7 +35,9 @@ impl Logic for Decoder {
     #[hdl_gen]
     fn update(&mut self) {
         self.curve.read_address.next = self.value.val();
-        self.light.next = self.curve.read_data.val();
+        if self.enable.val() {
+            self.light.next = self.curve.read_data.val();
+        }
     }
 }
 
@@ -41,6 +46,8 @@ pub struct Encoder {
     about: About,
     /// Linear light
     pub light: In,
+    /// A pixel enters or is on its way through
+    pub enable: In<bool>,
     /// A working value
     pub value: OutPipe,
     /// The straight segments of the curve from light to working values
@@ -75,6 +82,7 @@ impl Encoder {
         Self {
             about: About::module(&name, purpose).latency("5 clocks from light to value"),
             light: In::new(Light::BITS),
+            enable: In::bit(),
             value: OutPipe::new(bits),
             segments: Memory::rom(design, &name, start_bits + rise_bits, words.collect()),
             segment: Pipe::new(bits_for(segments.len() - 1)),
@@ -93,23 +101,25 @@ impl Encoder {
 impl Logic for Encoder {
     #[hdl_gen]
     fn update(&mut self) {
-        if self.light.val() >> 8 == 0 {
-            self.segment.next = self.light.val().get_bits::<8>(0);
-            self.along[0].next = 0;
-        } else if self.light.val() >> (8 + self.shifts[1].val()) == 0 {
-            self.segment.next = (1 << 8) | self.light.val().get_bits::<8>(self.shifts[1].val().index());
-            self.along[0].next = self.light.val() << (self.shifts[2].val() - self.shifts[1].val());
-        } else {
-            self.segment.next = (2 << 8) | (self.light.val() >> self.shifts[2].val());
-            self.along[0].next = self.light.val();
-        }
         self.segments.read_address.next = self.segment.val();
-        self.along[1].next = self.along[0].val();
-        self.along[2].next = self.along[1].val();
-        self.start.next = self.segments.read_data.val();
-        self.rise.next = self.segments.read_data.val() >> self.start_bits.val();
-        self.base.next = self.start.val() + (1 << (self.fine_bits.val() - 1));
-        self.climb.next = (self.rise.val() * self.along[2].val()) >> self.shifts[2].val();
-        self.value.next = (self.base.val() + self.climb.val()) >> self.fine_bits.val();
+        if self.enable.val() {
+            if self.light.val() >> 8 == 0 {
+                self.segment.next = self.light.val().get_bits::<8>(0);
+                self.along[0].next = 0;
+            } else if self.light.val() >> (8 + self.shifts[1].val()) == 0 {
+                self.segment.next = (1 << 8) | self.light.val().get_bits::<8>(self.shifts[1].val().index());
+                self.along[0].next = self.light.val() << (self.shifts[2].val() - self.shifts[1].val());
+            } else {
+                self.segment.next = (2 << 8) | (self.light.val() >> self.shifts[2].val());
+                self.along[0].next = self.light.val();
+            }
+            self.along[1].next = self.along[0].val();
+            self.along[2].next = self.along[1].val();
+            self.start.next = self.segments.read_data.val();
+            self.rise.next = self.segments.read_data.val() >> self.start_bits.val();
+            self.base.next = self.start.val() + (1 << (self.fine_bits.val() - 1));
+            self.climb.next = (self.rise.val() * self.along[2].val()) >> self.shifts[2].val();
+            self.value.next = (self.base.val() + self.climb.val()) >> self.fine_bits.val();
+        }
     }
 }

@@ -11,16 +11,14 @@ pub struct Row {
     pub value: Vec<In>,
     /// The gain on that channel
     pub coefficient: Vec<In>,
-    /// The offset, plus one half for rounding
-    pub bias: In,
-    /// While low, the row passes its own channel on unchanged
-    pub enabled: In<bool>,
-    /// The gain on a channel while the row is not enabled
-    pub bypass_gain: Vec<In>,
+    /// The offset
+    pub offset: In,
+    /// A pixel enters the row or is on its way through
+    pub enable: In<bool>,
     /// The sum, rounded and clamped
     pub result: OutPipe,
-    /// `enabled`, registered beside the flip-flops that it sets and clears
-    is_enabled: Pipe<bool>,
+    /// `enable` on the last clock, registered beside the flip-flops that it enables
+    is_moving: Pipe<bool>,
     /// A channel's value at its multiplier, clock 1
     factor: Vec<Pipe>,
     /// A channel's coefficient at its multiplier, clock 1
@@ -29,14 +27,16 @@ pub struct Row {
     product: Vec<Pipe>,
     /// The first two products, clock 3
     pair: Pipe,
-    /// The third product plus the bias, clock 3
+    /// The third product plus the offset, clock 3
     rest: Pipe,
     /// The whole sum, with its fraction
     total: Wire,
-    /// The sum without its fraction, clock 4
-    sum: Pipe,
-    /// Rounding went upwards, clock 4
-    rounded_up: Pipe<bool>,
+    /// The sum in halves of the result's unit, clock 4
+    halves: Pipe,
+    /// That sum, rounded down
+    whole: Wire,
+    /// The sum is to be rounded upwards
+    rounds_up: Wire<bool>,
     /// Half a code of the panel, as a working value
     tie: Const,
     /// The sum is negative, clock 5
@@ -47,14 +47,15 @@ pub struct Row {
     in_range: Pipe,
     /// The fraction bits of a coefficient
     fraction_bits: Const,
-    bias_shift: Const,
+    offset_shift: Const,
+    has_tie: Const<bool>,
     value_bits: Const,
     /// The largest result
     full_scale: Const,
 }
 
 impl Row {
-    pub fn new(matrix: &Matrix, is_programmable: bool, has_bypass: bool) -> Self {
+    pub fn new(matrix: &Matrix, is_programmable: bool) -> Self {
         let (bits, coefficient_bits) = (matrix.value_bits(), matrix.field_bits(0));
         let product_bits = bits + coefficient_bits;
         Self {
@@ -65,10 +66,8 @@ impl Row {
             .latency(format!("{} from the values to result", Clocks(Matrix::PRODUCT_LATENCY))),
             value: In::new(bits).each(3),
             coefficient: In::signed(coefficient_bits).each(3),
-            bias: In::signed(matrix.field_bits(3) + 1),
-            enabled: In::bit().reset(true).when(has_bypass),
-            bypass_gain: In::signed(coefficient_bits).when(has_bypass).each(3),
-            is_enabled: Pipe::bit().reset(true).unshared(true).when(has_bypass),
+            offset: In::signed(matrix.field_bits(3)),
+            is_moving: Pipe::bit().unshared(is_programmable),
             result: OutPipe::new(bits),
             factor: Pipe::new(bits).unshared(is_programmable).each(3),
             gain: Pipe::signed(coefficient_bits).unshared(is_programmable).each(3),
@@ -76,12 +75,13 @@ impl Row {
             pair: Pipe::signed(product_bits + 1),
             rest: Pipe::signed(product_bits + 1),
             total: Wire::signed(product_bits + 2),
-            rounded_up: Pipe::bit().when(matrix.rounding.tie.is_some()),
+            has_tie: Const::flag(matrix.rounding.tie.is_some()),
             tie: Const::of(matrix.rounding.tie.unwrap_or(1)),
-            sum: Pipe::signed(product_bits + 2 - matrix.fraction_bits),
+            halves: Pipe::signed(product_bits + 3 - matrix.fraction_bits),
+            whole: Wire::signed(product_bits + 2 - matrix.fraction_bits),
             in_range: Pipe::new(bits),
             fraction_bits: Const::of(matrix.fraction_bits),
-            bias_shift: Const::of(matrix.fraction_bits - Matrix::OFFSET_FRACTION_BITS),
+            offset_shift: Const::of(matrix.fraction_bits - Matrix::OFFSET_FRACTION_BITS),
             value_bits: Const::of(bits),
             full_scale: Const::of(matrix.full_scale),
             ..Self::default()
@@ -92,45 +92,38 @@ impl Row {
 impl Logic for Row {
     #[hdl_gen]
     fn update(&mut self) {
-        comment!("Each multiplier has flip-flops of its own, which can be placed beside it.");
-        for column in 0..3 {
-            self.factor[column].next = self.value[column].val();
-        }
-        self.is_enabled.next = self.enabled.val();
-        if self.is_enabled.val() {
+        comment!("Each multiplier has flip-flops of its own on one enable, so that they fit inside it.");
+        if self.enable.val() {
             for column in 0..3 {
+                self.factor[column].next = self.value[column].val();
                 self.gain[column].next = self.coefficient[column].val();
-            }
-        } else {
-            for column in 0..3 {
-                self.gain[column].next = self.bypass_gain[column].val();
+                self.product[column].next = self.factor[column].val() * self.gain[column].val();
             }
         }
-        for column in 0..3 {
-            self.product[column].next = self.factor[column].val() * self.gain[column].val();
-        }
-        self.pair.next = self.product[0].val() + self.product[1].val();
-        self.rest.next = self.product[2].val() + (self.bias.val() << self.bias_shift.val());
         self.total.next = self.pair.val() + self.rest.val();
-        self.sum.next = self.total.val() >> self.fraction_bits.val();
-        self.rounded_up.next = !self.total.val().get_bit((self.fraction_bits.val() - 1).index());
-        self.is_under.next = self.sum.val() < 0;
-        comment!("Full scale is ones and then zeros, so this takes no carry chain.");
-        self.is_over.next = self.is_enabled.val()
-            && (self.sum.val() >> self.value_bits.val() != 0
-                || self.sum.val() & self.full_scale.val() == self.full_scale.val());
-        if self.rounded_up.val() && (self.sum.val() & (2 * self.tie.val() - 1)) == self.tie.val() {
+        self.whole.next = self.halves.val() >> 1;
+        self.rounds_up.next = self.halves.val().get_bit(0);
+        if self.has_tie.val() && (self.whole.val() & (2 * self.tie.val() - 1)) == self.tie.val() - 1 {
             comment!("Raised to half a code, it would be rounded up a second time.");
-            self.in_range.next = self.sum.val() ^ (2 * self.tie.val() - 1);
-        } else {
-            self.in_range.next = self.sum.val();
+            self.rounds_up.next = false;
         }
-        if self.is_under.val() {
-            self.result.next = 0;
-        } else if self.is_over.val() {
-            self.result.next = self.full_scale.val();
-        } else {
-            self.result.next = self.in_range.val();
+        self.is_moving.next = self.enable.val();
+        if self.is_moving.val() {
+            self.pair.next = self.product[0].val() + self.product[1].val();
+            self.rest.next = self.product[2].val() + (self.offset.val() << self.offset_shift.val());
+            self.halves.next = self.total.val() >> (self.fraction_bits.val() - 1);
+            self.is_under.next = self.whole.val() < 0;
+            comment!("Full scale is ones and then zeros, so this takes no carry chain.");
+            self.is_over.next = self.whole.val() >> self.value_bits.val() != 0
+                || self.whole.val() & self.full_scale.val() == self.full_scale.val();
+            self.in_range.next = self.whole.val() + self.rounds_up.val().to_bits();
+            if self.is_under.val() {
+                self.result.next = 0;
+            } else if self.is_over.val() {
+                self.result.next = self.full_scale.val();
+            } else {
+                self.result.next = self.in_range.val();
+            }
         }
     }
 }

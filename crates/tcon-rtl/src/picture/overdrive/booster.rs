@@ -12,6 +12,8 @@ pub struct Booster {
     about: About,
     /// This frame's working value
     pub value: In,
+    /// A pixel enters or is on its way through
+    pub is_active: In<bool>,
     /// The top bits of the previous level.
     pub stored: In,
     /// `stored` and the table are valid
@@ -34,6 +36,12 @@ pub struct Booster {
     delayed: Vec<Pipe>,
     /// The pixel may be boosted; number n is at clock n + 1
     enabled: Vec<Pipe<bool>>,
+    /// is_active on the last clock, registered beside the flip-flops that it enables
+    is_moving: Pipe<bool>,
+    /// A pixel that may be boosted is at one of clocks 1 to 6; the interpolation holds still otherwise
+    is_boosting: Pipe<bool>,
+    /// is_boosting, a clock early
+    will_boost: Wire<bool>,
     /// 8-bit levels: 0 the current one, 1 the previous
     level_1: Vec<Pipe>,
     /// {offset in the cell, narrower last cell}: 0 current, 1 previous
@@ -62,6 +70,8 @@ pub struct Booster {
     side_3: Wire,
     /// An offset's bits repeated: its fraction of the narrower last cell
     repeated_3: Vec<Wire>,
+    /// The bits of that fraction that this cell uses
+    counted_3: Vec<Wire>,
     /// The table's rise along one edge of the cell, in levels
     slope_4: Vec<Pipe>,
     /// The fraction of that edge which the pixel has covered
@@ -130,6 +140,8 @@ impl Booster {
             is_boosted_7: Out::bit().when(is_extended),
             delayed: Pipe::new(bits).each(Overdrive::BOOST_LATENCY - 1),
             enabled: Pipe::bit().each(Overdrive::BOOST_LATENCY - 1),
+            is_moving: Pipe::bit().unshared(true),
+            is_boosting: Pipe::bit().unshared(true),
             level_1: Pipe::new(8).each(2),
             place_2: Pipe::new(cell_bits + 1).each(2),
             nearest_1: Wire::new(8),
@@ -141,6 +153,7 @@ impl Booster {
             corner_3: Pipe::new(8).each(4),
             side_3: Wire::new(8),
             repeated_3: Wire::new(repeats * cell_bits).each(2),
+            counted_3: Wire::new(weight_bits).each(2),
             slope_4: Pipe::signed(9).each(2),
             weight_4: Pipe::new(weight_bits).each(2),
             base_4: level(),
@@ -174,21 +187,35 @@ impl Booster {
 impl Logic for Booster {
     #[hdl_gen]
     fn update(&mut self) {
-        self.delayed[0].next = self.value.val();
+        self.is_moving.next = self.is_active.val();
+        if self.is_active.val() {
+            self.delayed[0].next = self.value.val();
+        }
+        if self.is_moving.val() {
+            for clock in 1..self.delayed.len() {
+                self.delayed[clock].next = self.delayed[clock - 1].val();
+            }
+        }
         self.enabled[0].next = self.enable.val();
-        for clock in 1..self.delayed.len() {
-            self.delayed[clock].next = self.delayed[clock - 1].val();
+        for clock in 1..self.enabled.len() {
             self.enabled[clock].next = self.enabled[clock - 1].val();
         }
-
-        if self.stretches.val() {
-            comment!("Repeating the top bits makes white 255 on a 6-bit panel.");
-            self.level_1[0].next =
-                (self.value.val() >> self.low_bits.val()) + (self.value.val() >> (self.low_bits.val() + 6));
-        } else {
-            self.level_1[0].next = self.value.val() >> self.low_bits.val();
+        self.will_boost.next = self.enable.val();
+        for clock in 0..5 {
+            self.will_boost.next = self.will_boost.val() || self.enabled[clock].val();
         }
-        self.level_1[1].next = self.stored.val() << self.dropped_bits.val();
+        self.is_boosting.next = self.will_boost.val();
+
+        if self.enable.val() {
+            if self.stretches.val() {
+                comment!("Repeating the top bits makes white 255 on a 6-bit panel.");
+                self.level_1[0].next = (self.value.val() >> self.low_bits.val())
+                    + (self.value.val() >> (self.low_bits.val() + 6));
+            } else {
+                self.level_1[0].next = self.value.val() >> self.low_bits.val();
+            }
+            self.level_1[1].next = self.stored.val() << self.dropped_bits.val();
+        }
         self.cell_address.next = ((self.level_1[0].val() >> self.cell_bits.val())
             << (8 - self.cell_bits.val()))
             | (self.level_1[1].val() >> self.cell_bits.val());
@@ -206,20 +233,22 @@ impl Logic for Booster {
         } else {
             self.nearest_1.next = self.level_1[1].val() | ((1 << self.dropped_bits.val()) - 1);
         }
-        self.place_2[0].next = (self.level_1[0].val() << 1)
-            | (self.is_triangle.val()
-                && self.level_1[0].val() >> self.cell_bits.val() == self.last_cell.val())
-            .to_bits();
-        self.place_2[1].next = (self.nearest_1.val() << 1)
-            | (self.is_triangle.val()
-                && self.level_1[1].val() >> self.cell_bits.val() == self.last_cell.val())
-            .to_bits();
-        self.change_2.next = self.level_1[0].val() - self.level_1[1].val();
-        comment!("A change counts from the nearer end of the levels that the stored bits stand for.");
-        self.rise_2.next =
-            self.level_1[0].val() - (self.level_1[1].val() | ((1 << self.dropped_bits.val()) - 1));
-        self.is_stored_2.next = self.level_1[0].val() >> self.dropped_bits.val()
-            == self.level_1[1].val() >> self.dropped_bits.val();
+        if self.is_boosting.val() {
+            self.place_2[0].next = (self.level_1[0].val() << 1)
+                | (self.is_triangle.val()
+                    && self.level_1[0].val() >> self.cell_bits.val() == self.last_cell.val())
+                .to_bits();
+            self.place_2[1].next = (self.nearest_1.val() << 1)
+                | (self.is_triangle.val()
+                    && self.level_1[1].val() >> self.cell_bits.val() == self.last_cell.val())
+                .to_bits();
+            self.change_2.next = self.level_1[0].val() - self.level_1[1].val();
+            comment!("A change counts from the nearer end of the levels that the stored bits stand for.");
+            self.rise_2.next =
+                self.level_1[0].val() - (self.level_1[1].val() | ((1 << self.dropped_bits.val()) - 1));
+            self.is_stored_2.next = self.level_1[0].val() >> self.dropped_bits.val()
+                == self.level_1[1].val() >> self.dropped_bits.val();
+        }
 
         comment!("For a fall, inverting the bits needs no adder.");
         if self.change_2.val().get_bit(8) {
@@ -229,18 +258,21 @@ impl Logic for Booster {
         } else {
             self.distance_2.next = self.change_2.val() << 1;
         }
-        self.is_still_3.next = self.is_stored_2.val() || self.distance_2.val() <= (self.threshold.val() << 1);
         self.is_lower_2.next = !self.is_triangle.val() || self.place_2[0].val() >= self.place_2[1].val();
-        self.is_lower_3.next = self.is_lower_2.val();
-        for axis in 0..2 {
-            if self.is_lower_2.val() {
-                self.place_3[axis].next = self.place_2[axis].val();
-            } else {
-                self.place_3[axis].next = self.place_2[1 - axis].val();
+        if self.is_boosting.val() {
+            self.is_still_3.next =
+                self.is_stored_2.val() || self.distance_2.val() <= (self.threshold.val() << 1);
+            self.is_lower_3.next = self.is_lower_2.val();
+            for axis in 0..2 {
+                if self.is_lower_2.val() {
+                    self.place_3[axis].next = self.place_2[axis].val();
+                } else {
+                    self.place_3[axis].next = self.place_2[1 - axis].val();
+                }
             }
-        }
-        for corner in 0..4 {
-            self.corner_3[corner].next = self.corners.val().get_bits::<8>(8 * corner);
+            for corner in 0..4 {
+                self.corner_3[corner].next = self.corners.val().get_bits::<8>(8 * corner);
+            }
         }
 
         self.enabled[3].next = self.enabled[2].val()
@@ -250,12 +282,6 @@ impl Logic for Booster {
         } else {
             self.side_3.next = self.corner_3[1].val();
         }
-        self.slope_4[0].next = self.side_3.val() - self.corner_3[0].val();
-        if self.is_triangle.val() {
-            self.slope_4[1].next = self.corner_3[3].val() - self.side_3.val();
-        } else {
-            self.slope_4[1].next = self.corner_3[2].val() - self.corner_3[0].val();
-        }
         comment!("Repeating an offset's bits divides it by the last cell's width.");
         for axis in 0..2 {
             self.repeated_3[axis].next = 0;
@@ -264,56 +290,76 @@ impl Logic for Booster {
                     (self.repeated_3[axis].val() << self.cell_bits.val()) | (self.place_3[axis].val() >> 1);
             }
             if self.place_3[axis].val().get_bit(0) {
-                self.weight_4[axis].next = self.repeated_3[axis].val() >> self.surplus_bits.val();
+                self.counted_3[axis].next = -1;
             } else {
-                self.weight_4[axis].next =
-                    (self.place_3[axis].val() >> 1) << (self.weight_bits.val() - self.cell_bits.val());
+                self.counted_3[axis].next =
+                    ((1 << self.cell_bits.val()) - 1) << (self.weight_bits.val() - self.cell_bits.val());
             }
         }
-        if self.stretches.val() {
-            self.base_4.next = self.corner_3[0].val() - (self.delayed[2].val() >> (self.low_bits.val() + 6));
-        } else {
-            self.base_4.next = self.corner_3[0].val();
-        }
-
-        for axis in 0..2 {
-            self.product_5[axis].next = (self.slope_4[axis].val() * self.weight_4[axis].val())
-                >> (self.weight_bits.val() - self.product_bits.val());
-        }
-        self.base_5.next = self.base_4.val();
-        self.sum_6.next =
-            (self.product_5[0].val() + self.product_5[1].val()) >> (self.product_bits.val() - 1);
-        self.base_6.next = self.base_5.val();
-        self.drive_7.next = (((self.base_6.val() << 1) | 1) + self.sum_6.val()) >> 1;
-
-        self.is_lower_4.next = self.is_lower_3.val();
-        self.is_still_4.next = self.is_still_3.val();
         if self.is_lower_4.val() {
             self.rise_4.next = self.slope_4[1].val();
         } else {
             self.rise_4.next = self.slope_4[0].val();
         }
-        if self.is_still_4.val() || self.rise_4.val() >= 0 {
-            self.fall_5.next = 0;
-        } else {
-            self.fall_5.next = 0 - self.rise_4.val();
+        if self.is_boosting.val() {
+            self.slope_4[0].next = self.side_3.val() - self.corner_3[0].val();
+            if self.is_triangle.val() {
+                self.slope_4[1].next = self.corner_3[3].val() - self.side_3.val();
+            } else {
+                self.slope_4[1].next = self.corner_3[2].val() - self.corner_3[0].val();
+            }
+            comment!(
+                "As a choice, this would give the flip-flops a reset, and they could not go into the multiplier."
+            );
+            for axis in 0..2 {
+                self.weight_4[axis].next =
+                    (self.repeated_3[axis].val() >> self.surplus_bits.val()) & self.counted_3[axis].val();
+            }
+            if self.stretches.val() {
+                self.base_4.next =
+                    self.corner_3[0].val() - (self.delayed[2].val() >> (self.low_bits.val() + 6));
+            } else {
+                self.base_4.next = self.corner_3[0].val();
+            }
+
+            for axis in 0..2 {
+                self.product_5[axis].next = (self.slope_4[axis].val() * self.weight_4[axis].val())
+                    >> (self.weight_bits.val() - self.product_bits.val());
+            }
+            self.base_5.next = self.base_4.val();
+            self.sum_6.next =
+                (self.product_5[0].val() + self.product_5[1].val()) >> (self.product_bits.val() - 1);
+            self.base_6.next = self.base_5.val();
+            self.drive_7.next = (((self.base_6.val() << 1) | 1) + self.sum_6.val()) >> 1;
+
+            self.is_lower_4.next = self.is_lower_3.val();
+            self.is_still_4.next = self.is_still_3.val();
+            if self.is_still_4.val() || self.rise_4.val() >= 0 {
+                self.fall_5.next = 0;
+            } else {
+                self.fall_5.next = 0 - self.rise_4.val();
+            }
+            self.base_boost_6.next = self.base_5.val() - (self.delayed[4].val() >> self.low_bits.val());
+            self.boost_7.next = (((self.base_boost_6.val() << 1) | 1) + self.sum_6.val()) >> 1;
         }
-        self.base_boost_6.next = self.base_5.val() - (self.delayed[4].val() >> self.low_bits.val());
-        self.boost_7.next = (((self.base_boost_6.val() << 1) | 1) + self.sum_6.val()) >> 1;
+
         self.is_boosted_7.next = self.enabled[6].val();
 
         self.boosted_7.next = (self.drive_7.val() << self.low_bits.val())
             | (self.delayed[6].val() & ((1 << self.low_bits.val()) - 1));
-        if !self.enabled[6].val() {
-            self.result.next = self.delayed[6].val();
-        } else if self.can_underflow.val() && self.drive_7.val() < 0 {
-            self.result.next = 0;
-        } else if !self.is_triangle.val() && self.drive_7.val().get_bit(8) {
-            self.result.next = self.full_scale.val();
-        } else if (self.boosted_7.val() & self.full_scale.val()) == self.full_scale.val() {
-            self.result.next = (self.boosted_7.val() >> self.fraction_bits.val()) << self.fraction_bits.val();
-        } else {
-            self.result.next = self.boosted_7.val();
+        if self.is_moving.val() {
+            if !self.enabled[6].val() {
+                self.result.next = self.delayed[6].val();
+            } else if self.can_underflow.val() && self.drive_7.val() < 0 {
+                self.result.next = 0;
+            } else if !self.is_triangle.val() && self.drive_7.val().get_bit(8) {
+                self.result.next = self.full_scale.val();
+            } else if (self.boosted_7.val() & self.full_scale.val()) == self.full_scale.val() {
+                self.result.next =
+                    (self.boosted_7.val() >> self.fraction_bits.val()) << self.fraction_bits.val();
+            } else {
+                self.result.next = self.boosted_7.val();
+            }
         }
     }
 }

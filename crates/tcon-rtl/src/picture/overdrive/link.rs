@@ -175,8 +175,10 @@ impl Logic for Link {
         comment!("# Unpacking");
         self.pop.next = self.recall.val() && self.is_open.val() && self.on_first_slot.val();
         self.read_word.next = self.pop.val() && !self.resetting.val();
-        for place in 0..self.separated.len() {
-            self.separated[place].next = self.read_data[place].val();
+        if self.is_recalled.val() {
+            for place in 0..self.separated.len() {
+                self.separated[place].next = self.read_data[place].val();
+            }
         }
         self.slot_delayed[0].next = self.slot.val();
         self.slot_delayed[1].next = self.slot_delayed[0].val();

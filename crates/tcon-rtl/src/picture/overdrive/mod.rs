@@ -57,11 +57,7 @@ pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
     ]));
     let (lanes, latency) = (design.input.lanes, overdrive.store_latency());
     if let Some(compression) = overdrive.compression {
-        top.stage(
-            "encoder",
-            compression.encode_latency(),
-            Encoder::new(&design.input, tft.working, compression),
-        );
+        top.stage("encoder", compression.encode_latency(), Encoder::new(design, tft.working, compression));
         top.add("blocks", Blocks::new(compression));
         let tracker = top.add("tracker", Tracker::new(overdrive));
         tracker.wire("in_de", "in_block");
@@ -77,7 +73,7 @@ pub(crate) fn add(design: &Design, tft: &Tft, top: &mut Assembly) {
     if let Some(compression) = overdrive.compression {
         top.divert("previous", "coded");
         top.divert("recalled", "is_coded");
-        top.stage("decoder", compression.decode_latency(), Decoder::new(lanes, tft.working, compression));
+        top.stage("decoder", compression.decode_latency(), Decoder::new(design, tft.working, compression));
     }
     add_selector(design, overdrive, top);
     if overdrive.builds_tables() {

@@ -10,7 +10,9 @@ use crate::hdl::*;
 #[derive(LogicBlock, Default)]
 pub struct Stage {
     about: About,
+    in_de: In<bool>,
     in_data: Packed<In>,
+    out_de: Out<bool>,
     out_data: Packed<Out>,
     previous: Packed<In>,
     spreads: Packed<In>,
@@ -27,6 +29,7 @@ pub struct Stage {
     extender: Vec<Extender>,
     /// The working table, with a cell's four corners in each word
     cells: Vec<Memory>,
+    activity: Activity,
     address_bits: Const,
     /// Of a store that drops low bits
     fixed_spread: Vec<Const>,
@@ -60,6 +63,7 @@ impl Stage {
                 .map(|_| Extender::new(working, overdrive))
                 .collect(),
             cells: (0..parts).map(table).collect(),
+            activity: Activity::new(overdrive.boost_latency()),
             address_bits: Const::of(address_bits),
             fixed_spread: Const::list((0..3).map(|part| Overdrive::spread(1 << (8 - stored_bits(part))))),
             ..Self::default()
@@ -78,7 +82,10 @@ fn cells(overdrive: &Overdrive, channel: usize) -> Vec<Word> {
 impl Logic for Stage {
     #[hdl_gen]
     fn update(&mut self) {
+        self.activity.de.next = self.in_de.val();
+        self.out_de.next = self.activity.late_de.val();
         for part in 0..self.booster.len() {
+            self.booster[part].is_active.next = self.activity.is_active.val();
             self.booster[part].value.next = self.in_data[part].val();
             self.booster[part].stored.next = self.previous[part].val();
             self.booster[part].enable.next = self.recalled.val() && self.has_table.val();

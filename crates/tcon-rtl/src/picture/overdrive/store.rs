@@ -10,13 +10,16 @@ use crate::hdl::*;
 #[derive(LogicBlock, Default)]
 pub struct Levels {
     about: About,
+    in_de: In<bool>,
     in_data: Packed<In>,
+    out_de: Out<bool>,
     out_data: Packed<Out>,
     /// The top bits of each sub-pixel, as the store keeps them
     levels: Packed<OutPipe>,
     /// The sub-pixel as an 8-bit level
     level: Vec<Wire>,
     delay: Vec<Delay>,
+    activity: Activity,
     low_bits: Const,
     stretches: Const<bool>,
     dropped_bits: Vec<Const>,
@@ -33,10 +36,12 @@ impl Levels {
             out_data: Out::new(bits).times(parts),
             levels: (0..parts).map(|part| OutPipe::new(stored_bits(part))).collect(),
             level: Wire::new(8).each(parts),
-            delay: (0..parts).map(|_| Delay::new(bits, overdrive.store_latency())).collect(),
+            delay: (0..parts).map(|_| Delay::new(bits, overdrive.store_latency()).with_enable()).collect(),
+            activity: Activity::new(overdrive.store_latency()),
             low_bits: Const::of(bits - 8),
             stretches: Const::flag(working.panel_bits < 8),
             dropped_bits: Const::list((0..parts).map(|part| 8 - stored_bits(part))),
+            ..Self::default()
         }
     }
 }
@@ -44,6 +49,8 @@ impl Levels {
 impl Logic for Levels {
     #[hdl_gen]
     fn update(&mut self) {
+        self.activity.de.next = self.in_de.val();
+        self.out_de.next = self.activity.late_de.val();
         for part in 0..self.level.len() {
             if self.stretches.val() {
                 self.level[part].next = (self.in_data[part].val() >> self.low_bits.val())
@@ -51,7 +58,10 @@ impl Logic for Levels {
             } else {
                 self.level[part].next = self.in_data[part].val() >> self.low_bits.val();
             }
-            self.levels[part].next = self.level[part].val() >> self.dropped_bits[part].val();
+            if self.activity.is_active.val() {
+                self.levels[part].next = self.level[part].val() >> self.dropped_bits[part].val();
+            }
+            self.delay[part].enable.next = self.activity.is_active.val();
             self.delay[part].d.next = self.in_data[part].val();
             self.out_data[part].next = self.delay[part].q.val();
         }

@@ -142,10 +142,14 @@ impl Logic for Receiver {
         self.out_hs.next = self.hs.val() ^ self.hs_is_inverted.val();
         self.out_vs.next = self.vs.val() ^ self.vs_is_inverted.val();
         self.out_sof.next = self.boundary.val();
-        self.out_data.next = self.data.val();
         for only in 0..self.unpack.len() {
             self.unpack[only].bus.next = self.data.val();
-            self.out_data.next = self.unpack[only].pixels.val();
+        }
+        if self.de.val() {
+            self.out_data.next = self.data.val();
+            for only in 0..self.unpack.len() {
+                self.out_data.next = self.unpack[only].pixels.val();
+            }
         }
     }
 }

@@ -19,6 +19,7 @@ pub(crate) fn interface(design: &Design, tft: &Tft) -> Option<Interface> {
         .holds(FRAMES.0, FRAMES.1)
         .holds("overdrive_cells", "The table in use, four knots to a word")
         .holds("overdrive_tables", "The tables from which that is built")
+        .holds_delays()
         .holds("fifo", "A FIFO to or from the external memory")
         .reads(selector.map(|selector| selector.thermometer))
         .uses_pins_if(selector.is_some(), blanking_pins(design))

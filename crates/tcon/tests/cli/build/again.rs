@@ -80,6 +80,28 @@ fn a_narrow_miss_is_placed_again_and_the_makefile_gets_the_seed_that_met() {
 }
 
 #[test]
+fn synth_stops_a_stuck_router_and_places_again_until_the_clock_is_met() {
+    let sandbox = Sandbox::with_panel(
+        "panel = { width = 16, height = 2 }\ntiming.clock_khz = 50000\nregisters.axi_lite = false",
+    );
+    // This placer never ends with seed 1, and reaches 46, 52 and 58 MHz with the next ones.
+    let placer = r#"#!/bin/sh
+        while [ "$1" != --seed ]; do shift; done
+        if [ $2 = 1 ]; then printf 'Info: Routing 900 arcs.\nInfo:  999000 | 9 9 | 9 9 | 9|\n'; exec sleep 600; fi
+        echo "{\"utilization\": {}, \"fmax\": {\"clk\": {\"achieved\": $((34 + 6 * $2))}}}" >seed-$2.json
+        : >seed-$2.sdf"#;
+    sandbox.write("bin/yowasp-nextpnr-ice40", placer);
+    std::fs::set_permissions(sandbox.path("bin/yowasp-nextpnr-ice40"), PermissionsExt::from_mode(0o755))
+        .unwrap();
+    let path = format!("{}:{}", sandbox.path("bin").display(), std::env::var("PATH").unwrap());
+    let printed = expect(0, sandbox.command("synth panel.toml --target ice40 --json").env("PATH", path));
+    assert_has(&printed.stderr, &["seed 1 the router makes no headway"]);
+    let json: serde_json::Value = serde_json::from_str(&printed.stdout).unwrap();
+    assert_eq!(json["clocks"][0]["seeds_mhz"], serde_json::json!([0.0, 46.0, 52.0]));
+    assert_eq!(json["fmax_mhz"], 52.0);
+}
+
+#[test]
 #[ignore = "places and routes a board twice"]
 fn make_gives_an_ice40_the_same_bitstream() {
     let sandbox = Sandbox::with_panel(&panel(9000, 6, ""));

@@ -45,6 +45,14 @@ fn frames_that_outgrow_the_fpga_go_to_the_sdram() {
 }
 
 #[test]
+fn a_build_with_more_plls_than_the_part_is_refused() {
+    let sandbox = with_overdrive(&sized(33_000, 320, 240), "stored = 565\n[lvds]");
+    let build = "build panel.toml --source parallel --source-bits 565 -o out --sources-only --board";
+    sandbox.refuses(&format!("{build} ulx3s-25f"), &["needs 3 PLLs", "has 2"]);
+    sandbox.ok(&format!("{build} ulx3s-45f"));
+}
+
+#[test]
 fn what_the_sdram_cannot_take_is_refused() {
     let build = "build panel.toml --board ulx3s-25f -o out --sources-only";
     with_overdrive(&sized(69_500, 1366, 768), "")

@@ -68,8 +68,8 @@ pub struct Decoder {
 }
 
 impl Decoder {
-    pub fn new(lanes: usize, working: Working, compression: Compression) -> Self {
-        let (bits, clocks) = (working.bits(), compression.clocks);
+    pub fn new(design: &Design, working: Working, compression: Compression) -> Self {
+        let (lanes, bits, clocks) = (design.input.lanes, working.bits(), compression.clocks);
         let indices_bits = compression.pixel_bits() - Compression::HEADER_SLICE_BITS;
         Self {
             about: About::new("overdrive_decoder"),
@@ -83,12 +83,12 @@ impl Decoder {
             arriving: Pipe::new(32),
             header_1: Pipe::new(32),
             valid: Pipe::new(8),
-            index_delay: (0..lanes).map(|_| Delay::new(indices_bits, clocks + 1)).collect(),
+            index_delay: (0..lanes).map(|_| Delay::long(design, indices_bits, clocks + 1)).collect(),
             is_wide_1: Wire::new(1).each(2),
             halves: Pipe::new(3).each(2),
             upper_1: Wire::new(compression.most_bits(0) + compression.least_bits(1)).each(lanes),
             index_2: (0..3 * lanes).map(|part| Pipe::new(compression.most_bits(part % 3))).collect(),
-            early: (0..3 * lanes).map(|_| Delay::new(bits, clocks + 4)).collect(),
+            early: (0..3 * lanes).map(|_| Delay::long(design, bits, clocks + 4)).collect(),
             late: (0..3 * lanes)
                 .map(|_| Delay::new(bits, compression.decode_latency() - clocks - 4))
                 .collect(),

@@ -1,6 +1,5 @@
 //! From pixels to the bits that the store keeps.
 
-use tcon_spec::input::Input;
 use tcon_spec::overdrive::Compression;
 use tcon_spec::tft::Working;
 
@@ -69,7 +68,9 @@ pub struct Encoder {
     indices: Vec<Pipe>,
     /// The header, leaving from its lowest bits
     header: Pipe,
-    /// A sub-pixel of the current frame
+    /// A pixel as it came in
+    pixel: Vec<Wire>,
+    /// A pixel of the current frame
     delay: Vec<Delay>,
     /// The lanes of a line's last clock that have pixels
     last_lanes: Const,
@@ -84,21 +85,24 @@ pub struct Encoder {
     /// Added to a difference from green, so that it is never negative
     offset: Const,
     least_bits: Const,
+    part_lsb: Vec<Const>,
     slice_bits: Const,
     flags_lsb: Const,
     header_lsb: Vec<Const>,
 }
 
 impl Encoder {
-    pub fn new(input: &Input, working: Working, compression: Compression) -> Self {
+    pub fn new(design: &Design, working: Working, compression: Compression) -> Self {
+        let input = &design.input;
         let (lanes, range) = (input.lanes, compression.range_latency());
         let [green, other] = [0, 1].map(|component| Quantiser::latency(compression, component));
         let predicted_at = FRONT_LATENCY + Planner::latency(compression) + green + PREDICT_LATENCY;
         let latency = predicted_at + range + other;
         assert_eq!(latency, compression.encode_latency());
         let (bits, dropped) = (Compression::VALUE_BITS[1], Compression::DROPPED_BITS[1]);
-        let delays =
-            |count: usize, bits: u32, clocks: usize| (0..count).map(|_| Delay::new(bits, clocks)).collect();
+        let delays = |count: usize, bits: u32, clocks: usize| {
+            (0..count).map(|_| Delay::long(design, bits, clocks)).collect()
+        };
         let field_bits = |component: usize| Compression::low_bits(component) + Compression::STEP_CODE_BITS;
         let after_green = PREDICT_LATENCY + range + other;
         Self {
@@ -131,7 +135,9 @@ impl Encoder {
             upper: Wire::new(compression.most_bits(0) + compression.least_bits(1)).each(lanes),
             indices: Pipe::new(compression.pixel_bits() - Compression::HEADER_SLICE_BITS).each(lanes),
             header: Pipe::new(32),
-            delay: delays(3 * lanes, working.bits(), latency),
+            pixel: Wire::new(3 * working.bits()).each(lanes),
+            delay: delays(lanes, 3 * working.bits(), latency),
+            part_lsb: Const::list((0..3).map(|part| part * working.bits())),
             last_lanes: Const::of(lanes - input.spare_lanes),
             last_lane: Const::of(lanes - 1),
             lanes: Const::of(lanes),
@@ -151,9 +157,14 @@ impl Encoder {
 impl Logic for Encoder {
     #[hdl_gen]
     fn update(&mut self) {
-        for part in 0..self.delay.len() {
-            self.delay[part].d.next = self.in_data[part].val();
-            self.out_data[part].next = self.delay[part].q.val();
+        for lane in 0..self.delay.len() {
+            self.pixel[lane].next = (self.in_data[3 * lane + 2].val() << self.part_lsb[2].val())
+                | (self.in_data[3 * lane + 1].val() << self.part_lsb[1].val())
+                | self.in_data[3 * lane].val();
+            self.delay[lane].d.next = self.pixel[lane].val();
+        }
+        for part in 0..self.in_data.len() {
+            self.out_data[part].next = self.delay[part / 3].q.val() >> self.part_lsb[part % 3].val();
             self.level[part / 3].values[(part + 2) % 3].next = self.in_data[part].val();
         }
         self.blocks.in_de.next = self.in_de.val();
