@@ -14,29 +14,31 @@ const BENCH: &str = "
 module bench;
   reg clk = 0, other_clk = 0, rst, on, other_on;
   reg [17:0] x, y;
-  reg [8:0] at = 0;
-  wire [319:0] wanted, got;
-  integer step, place, wrong = 0, unknown = 0;
-  blocks source (clk, other_clk, rst, on, other_on, x, y, at, wanted);
-  mapped netlist (.clk(clk), .other_clk(other_clk), .rst(rst), .on(on), .other_on(other_on), .x(x), .y(y), .at(at), .q(got));
+  reg [8:0] at = 0, from = 0;
+  wire [279:0] wanted, got;
+  integer step;
+  blocks source (clk, other_clk, rst, on, other_on, x, y, at, from, wanted);
+  mapped netlist (
+    .clk(clk), .other_clk(other_clk), .rst(rst), .on(on), .other_on(other_on), .x(x), .y(y), .at(at), .from(from), .q(got)
+  );
   initial begin
-    for (step = 0; step < 900; step = step + 1) begin
+    for (step = 0; step < 70; step = step + 1) begin
       {x, on, other_on} = $random;
       y = $random;
       rst = $random % 8 == 0;
-      at = step;
+      at = step % 4;
+      from = $random & 3;
       #1 clk = 1;
       #1 clk = 0;
-      #1 other_clk = step < 512 || $random % 2;
+      #1 other_clk = step < 8 || $random % 2;
       #1 other_clk = 0;
-      // By now each word that is read in the lower half of a RAM has been written.
-      if (step > 520) begin
-        unknown = unknown + (^wanted === 1'bx);
-        for (place = 0; place < 320; place = place + 1)
-          wrong = wrong + (wanted[place] !== 1'bx && wanted[place] !== got[place]);
+      // By now the four words in use have been written and read, and an X is a difference.
+      if (step > 20 && (wanted == got) !== 1) begin
+        $display(\"differs\");
+        $finish;
       end
     end
-    $display(\"wrong %0d, mostly known %0d\", wrong != 0, unknown < 190);
+    $display(\"agrees\");
   end
 endmodule
 
@@ -131,10 +133,10 @@ fn the_netlist_does_what_the_verilog_does() {
         tool("iverilog", &["-g2012", "-o", "bench", "bench.v", "source.v", "mapped.v"]);
         tool("vvp", &["bench"])
     };
-    assert_eq!(verdict().trim(), "wrong 0, mostly known 1");
+    assert_eq!(verdict().trim(), "agrees");
     let mapped = fs::read_to_string(file("mapped.v")).unwrap();
     for (right, wrong) in [(".CE0(on)", ".CE0(other_on)"), (".OCEB(other_on)", ".OCEB(on)")] {
         fs::write(file("mapped.v"), mapped.replace(right, wrong)).unwrap();
-        assert_eq!(verdict().trim(), "wrong 1, mostly known 1", "{wrong}");
+        assert!(verdict().starts_with("differs"), "{wrong}");
     }
 }

@@ -1,7 +1,8 @@
 // Multipliers and RAMs whose flip-flops may move into them, and others that look alike and whose flip-flops may not.
 module blocks (
   input clk, input other_clk, input rst, input on, input other_on, input [17:0] x, input [17:0] y, input [8:0] at,
-  output [319:0] q
+  input [8:0] from,
+  output [279:0] q
 );
   reg signed [17:0] a0 = 0, b0 = 0;
   reg [7:0] a1 = 0, b1 = 0, a2 = 0, b2 = 0, a3 = 0, b3 = 0, a4 = 0, b4 = 0;
@@ -27,10 +28,10 @@ module blocks (
   wire [17:0] narrow, cleared;
   reg [35:0] wide_late = 0, crossing_late = 0;
   reg [17:0] narrow_late = 0, cleared_late = 0;
-  ram #(36, 9) u_wide (other_clk, clk, on, at, {x, y}, x[8:0], wide);
-  ram #(18, 10) u_narrow (clk, clk, other_on, {1'b0, at}, x, {rst, y[8:0]}, narrow);
-  ram #(36, 9) u_crossing (clk, other_clk, on, at, {y, x}, y[8:0], crossing);
-  ram #(18, 10) u_cleared (clk, clk, on, {1'b0, at}, y, {rst, x[8:0]}, cleared);
+  ram #(36, 9) u_wide (other_clk, clk, on, at, {x, y}, from, wide);
+  ram #(18, 10) u_narrow (clk, clk, other_on, {at[8], at}, x, {from[8], from}, narrow);
+  ram #(36, 9) u_crossing (clk, other_clk, on, at, {y, x}, from, crossing);
+  ram #(18, 10) u_cleared (clk, clk, on, {at[8], at}, y, {from[8], from}, cleared);
 
   // These two move, although they load with other enables than their RAMs read with.
   always @(posedge clk) if (other_on) wide_late <= wide;
