@@ -10,6 +10,10 @@ use serde_json::{Map, Value as Json, json};
 
 type Cells = Map<String, Json>;
 
+/// With more multipliers than this, only the products move. nextpnr scatters many blocks along their rows, and the
+/// flip-flops between two of them must then stay free to bridge the distance.
+const MOST_MULTIPLIERS: usize = 24;
+
 /// A multiplier's input register to its output, in ns, for speed grades 6, 7 and 8.
 const MULTIPLIER_NS: [f64; 3] = [3.864, 3.455, 3.045];
 /// A block RAM's clock to its unregistered output, likewise.
@@ -36,8 +40,12 @@ pub fn absorb(netlist: &str, top: &str) -> Result<(String, InnerPaths)> {
     let cells =
         module["cells"].as_object_mut().with_context(|| format!("Yosys's netlist has no module {top}"))?;
     let mut inner = Vec::new();
-    let multipliers = absorb_outputs(cells, &ports, &mut inner);
-    absorb_operands(cells, &ports, &multipliers, &mut inner);
+    if cells.values().filter(|cell| cell["type"] == "MULT18X18D").count() > MOST_MULTIPLIERS {
+        absorb_outputs(cells, &["MULT18X18D"], &ports, &mut inner);
+    } else {
+        let multipliers = absorb_outputs(cells, &["MULT18X18D", "DP16KD"], &ports, &mut inner);
+        absorb_operands(cells, &ports, &multipliers, &mut inner);
+    }
     inner.sort_by(|a, b| a.partial_cmp(b).expect("the delays are numbers"));
     inner.dedup();
     let named = entries(&module["netnames"]).flat_map(|(name, net)| {
@@ -84,10 +92,15 @@ struct Followers {
 }
 
 /// Gives the multipliers that now have an output register.
-fn absorb_outputs(cells: &mut Cells, ports: &[u64], inner: &mut Vec<(u64, [f64; 3])>) -> Vec<String> {
+fn absorb_outputs(
+    cells: &mut Cells,
+    kinds: &[&str],
+    ports: &[u64],
+    inner: &mut Vec<(u64, [f64; 3])>,
+) -> Vec<String> {
     let readers = readers(cells, ports);
     let mut multipliers = Vec::new();
-    let is_block = |cell: &Json| cell["type"] == "MULT18X18D" || cell["type"] == "DP16KD";
+    let is_block = |cell: &Json| kinds.iter().any(|kind| cell["type"] == *kind);
     for name in Vec::from_iter(cells.iter().filter(|(_, cell)| is_block(cell)).map(|(name, _)| name.clone()))
     {
         if cells[&name]["type"] == "MULT18X18D" {

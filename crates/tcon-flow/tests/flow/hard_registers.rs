@@ -124,6 +124,15 @@ fn the_netlist_does_what_the_verilog_does() {
     let limits = ["clk", "other_clk"].map(|clock| inner.most_mhz(8, |net| net == clock).floor());
     assert_eq!(limits, [234.0, f64::INFINITY]);
 
+    let mut crowded: serde_json::Value =
+        serde_json::from_slice(&fs::read(file("before.json")).unwrap()).unwrap();
+    for spare in 0..20 {
+        crowded["modules"]["blocks"]["cells"][format!("spare_{spare}")] =
+            serde_json::json!({ "type": "MULT18X18D" });
+    }
+    let (crowded, _) = absorb(&crowded.to_string(), "blocks").unwrap();
+    assert_eq!(registered.map(|setting| crowded.matches(setting).count()), [0, 5, 0]);
+
     fs::write(file("after.json"), netlist).unwrap();
     tool(
         "yowasp-yosys",
