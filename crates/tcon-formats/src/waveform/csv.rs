@@ -58,6 +58,7 @@ pub(super) fn open<R: BufRead>(path: &Path, input: R, lines_before: usize) -> Re
     }
     table.has_seconds = names[0].to_lowercase().replace(' ', "") == "time[s]";
     header.has_bare_rows = !has_time && header.sample_hz.is_none();
+    header.may_be_sampled = table.has_seconds || !has_time;
     // sigrok's own column of times comes with rows left out, and in a unit that depends on its version.
     header.time_unit =
         if has_time { table.has_seconds.then_some(PICOSECOND) } else { header.sample_hz.map(f64::recip) };

@@ -35,6 +35,7 @@ pub(super) fn open(path: &Path, mut file: BufReader<File>) -> Result<(Header, Fs
     if is_packed {
         file = unpack(file).map_err(|error| damaged(path, error))?;
     }
+    super::fst_sizes::check(&mut file).map_err(|error| damaged(path, error))?;
     guarded(path, || {
         let mut reader = FstReader::open(file).map_err(|error| damaged(path, error))?;
         let about = reader.get_header();

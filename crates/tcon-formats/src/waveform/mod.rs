@@ -3,6 +3,7 @@
 
 mod csv;
 mod fst;
+mod fst_sizes;
 mod vcd;
 
 use std::fs::File;
@@ -62,6 +63,8 @@ pub struct Header {
     pub sample_hz: Option<f64>,
     /// A table with no times, whose rows may each be one clock, as an ILA's are.
     pub has_bare_rows: bool,
+    /// A table whose times, or whose rows, may be an analyser's samples.
+    pub may_be_sampled: bool,
     /// The program that wrote the file, if it says.
     pub writer: String,
 }

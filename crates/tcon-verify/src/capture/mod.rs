@@ -42,7 +42,7 @@ pub struct Options {
 pub enum Verdict {
     Pass(String),
     Mismatch(String),
-    /// A comparison began, and the capture does not allow it to be concluded.
+    /// The capture is flawed or too short, so neither a match nor a mismatch would prove anything.
     Undecided(String),
     /// The inputs are there, but no comparison could begin.
     Unchecked(String),
@@ -211,12 +211,11 @@ impl<'a, 'b> Reader<'a, 'b> {
         }
         let mut verdict = self.verdict(&mut lines);
         if let Some(problem) = sampler.undersampling() {
-            if let Verdict::Mismatch(text) = &verdict {
-                verdict = Verdict::Undecided(format!(
-                    "{text}\n  but {problem}\n  fix: sample faster, or slow the clock"
-                ));
-            }
-            warnings.push(problem);
+            // A clock that was missed may hide a fault as well as make one, and it takes a pixel out of a picture.
+            verdict = Verdict::Undecided(match verdict {
+                Verdict::Mismatch(text) => format!("{text}\n  but {problem}"),
+                _ => problem,
+            });
         }
         let [partial_pictures, whole_pictures] = self.pictures;
         Report { lines, warnings, whole_pictures, partial_pictures, verdict }

@@ -13,6 +13,8 @@ use super::{Options, count};
 
 /// With fewer samples in a period, one may fall on each side of a short phase, or on changing data.
 const LEAST_SAMPLES: f64 = 3.0;
+/// Between the 4:3 of enough samples and the 3:2 of too few.
+const MOST_UNEVEN: f64 = 1.4;
 
 pub(super) struct Edge<'a> {
     pub pins: &'a Pins,
@@ -59,6 +61,7 @@ pub(super) struct Sampler<'a> {
     time: Option<u64>,
     time_unit: Option<f64>,
     sample_hz: Option<f64>,
+    may_be_sampled: bool,
     design_hz: f64,
     has_gap: bool,
     domains: Vec<Domain>,
@@ -109,6 +112,7 @@ impl<'a> Sampler<'a> {
             time: None,
             time_unit: header.time_unit,
             sample_hz: header.sample_hz,
+            may_be_sampled: header.may_be_sampled,
             design_hz: design.timing.clock.hz as f64,
             has_gap: false,
             domains: Vec::new(),
@@ -194,16 +198,32 @@ impl<'a> Sampler<'a> {
         self.time_unit.filter(|_| sum > 0).map(|unit| number as f64 / (sum as f64 * unit))
     }
 
-    /// A clock above half the sample rate looks like a slower one, so the panel file's rate counts too.
+    /// Why edges may have been missed, and the fix.
     pub fn undersampling(&self) -> Option<String> {
-        let sample_hz = self.sample_hz.filter(|_| !self.rows_are_clocks)?;
+        if self.rows_are_clocks {
+            return None;
+        }
+        let Some(sample_hz) = self.sample_hz else { return self.unevenness() };
+        // A clock above half the sample rate looks like a slower one, so the panel file's rate counts too.
         let shortest = self.time_unit.map(|unit| (self.periods[0] as f64 * unit * sample_hz).round());
         let samples = shortest.unwrap_or(f64::MAX).min(sample_hz / self.design_hz);
         (samples < LEAST_SAMPLES).then(|| {
             format!(
                 "the capture is undersampled: at {} MHz a clock has {samples:.1} samples, and {LEAST_SAMPLES} are needed \
-                 to be sure of each edge",
+                 to be sure of each edge\n  fix: sample faster, or slow the clock and put its rate in `timing.clock_khz`",
                 sample_hz / 1e6
+            )
+        })
+    }
+
+    /// Of a table that does not state its rate. With three samples to a clock or more, two periods differ by a third at most.
+    fn unevenness(&self) -> Option<String> {
+        let [least, most, _, number] = self.periods;
+        let ratio = most as f64 / least as f64;
+        (self.may_be_sampled && number > 0 && ratio > MOST_UNEVEN).then(|| {
+            format!(
+                "the capture may be undersampled: clk's longest period is {ratio:.1} times its shortest\n  \
+                 fix: sample faster; or, if the clock does pause, state the rate in a first row `; Samplerate: 100 MHz`"
             )
         })
     }

@@ -14,10 +14,11 @@ const PARTIAL_FOLDER: &str = "partial";
 
 /// Check a waveform from your own bench or a logic analyser against the model, and write its pictures
 ///
-/// Only a last line that starts with PASS says that something was compared, and it says what. A capture of one side
-/// of the core gives its pictures and its timing, and says NOT CHECKED.
+/// Only a last line that starts with PASS says that something was compared, and it says what. A capture that cannot
+/// be checked, such as one of one side of the core, gives its timing and exits with 2. With -o it gives its pictures
+/// too, says NOT CHECKED and exits with 0, unless --check is given.
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  tcon capture panel.toml bench.fst --scope tb.dut -o frames\n  \
+#[command(after_help = "Examples:\n  tcon capture panel.toml bench.fst --scope tb.dut --check -o frames\n  \
                         tcon capture panel.toml ila.csv --pin out_de=lcd_de --pin out_data=lcd_rgb -o frames")]
 pub struct Args {
     /// The panel file
@@ -36,6 +37,9 @@ pub struct Args {
     /// An edge sees the inputs that change at its own time, as in a C++ bench that sets them and raises the clock in one step
     #[arg(long)]
     inputs_lead: bool,
+    /// Exit with 0 only after a PASS, even if -o gets its pictures
+    #[arg(long)]
+    check: bool,
     /// Write the frames to this folder, or - for raw RGB on standard output
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
@@ -76,15 +80,18 @@ pub fn run(args: Args) -> Result<()> {
     lines.push(format!("the capture holds {whole_count} and {partial_count}"));
     let sinks = || whole.iter().chain(&partial).filter(|sink| sink.written > 0);
     lines.extend(sinks().map(FrameSink::summary));
-    let has_written = sinks().count() > 0;
+    // Pictures are the only thing besides a check that a script can have asked for.
+    let is_content = sinks().count() > 0 && !args.check;
     let has_pictures = report.whole_pictures + report.partial_pictures > 0;
     let outcome = match report.verdict {
         Verdict::Pass(text) => Ok(format!("PASS: {text}")),
         Verdict::Mismatch(text) => Err(Failure::error(text)),
-        Verdict::OneSided(reason) if has_pictures => Ok(format!("NOT CHECKED: {reason}")),
-        Verdict::Unchecked(reason) if has_written => {
+        Verdict::OneSided(reason) | Verdict::Unchecked(reason) if is_content => {
             Ok(format!("NOT CHECKED: {}", reason.lines().next().unwrap_or_default()))
         }
+        Verdict::OneSided(reason) if has_pictures => no_verdict(format!(
+            "{reason}\n  fix: capture both sides of the core for a check, or ask only for the pictures with -o"
+        )),
         Verdict::OneSided(reason) => no_verdict(format!(
             "{reason}, and holds no picture\n  fix: capture DE and the data while video runs, and name them with --pin"
         )),

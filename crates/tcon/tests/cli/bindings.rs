@@ -6,7 +6,7 @@ use std::process::Command;
 
 use crate::runner::{Printed, Sandbox, assert_has, expect};
 
-fn checkout(path: &str) -> PathBuf {
+pub fn checkout(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
 }
 
@@ -15,7 +15,7 @@ fn library_folder() -> PathBuf {
     Path::new(env!("CARGO_BIN_EXE_tcon")).with_file_name("deps")
 }
 
-fn examples() -> Sandbox {
+pub fn examples() -> Sandbox {
     let sandbox = Sandbox::new();
     for folder in ["examples/own-bench", "crates/tcon/tests/cli/bindings"] {
         for file in
@@ -152,7 +152,7 @@ fn the_checker_of_one_stage_takes_wide_pins_and_the_package_takes_frames() {
 }
 
 /// With the package as `python` finds it.
-fn run_python(python: &str) {
+pub fn run_python(python: &str) {
     let sandbox = examples();
     shell(
         &sandbox,
@@ -178,21 +178,4 @@ fn run_python(python: &str) {
 #[test]
 fn python_gets_frames_and_its_scoreboard_fails_a_broken_core_and_an_empty_run() {
     run_python(PYTHON);
-}
-
-#[test]
-#[ignore = "signoff: builds the C library again, for release"]
-fn the_wheel_works_in_a_fresh_environment() {
-    let place = Sandbox::new();
-    let build = r#"env/bin/pip wheel --quiet --no-deps "$CHECKOUT/crates/tcon-python""#;
-    let install = r#"env/bin/pip install --quiet "$(echo tcon-*.whl)[cocotb]" pytest"#;
-    shell(&place, 0, &format!("python3 -m venv env && {build} && {install}"));
-    let python = place.path("env/bin/python");
-    let found = shell(
-        &place,
-        0,
-        "env/bin/python -c 'import tcon, os; print(tcon.__file__, os.listdir(tcon.__path__[0]))'",
-    );
-    assert_has(&found, &["site-packages", "py.typed"]);
-    run_python(&python.to_string_lossy());
 }

@@ -68,7 +68,13 @@ fn every_format_passes_and_gives_the_models_pictures_and_the_benchs_timing() {
         PANEL.replace("h_back = 3", "h_back = 5").replace("h_sync_active = 'high'", "h_sync_active = 'low'");
     sandbox.write("other.toml", other);
     let pins = "--scope tb --pin clk=clock,out_de=lcd_de,out_hs=lcd_hs,out_vs=lcd_vs,out_data=lcd_rgb";
-    let printed = sandbox.ok(&format!("capture other.toml icarus.vcd {pins}")).stdout;
+    for asking in ["", "--check -o side"] {
+        sandbox.refuses(
+            &format!("capture other.toml icarus.vcd {pins} {asking}"),
+            &["no verdict", "both sides"],
+        );
+    }
+    let printed = sandbox.ok(&format!("capture other.toml icarus.vcd {pins} -o side")).stdout;
     let rows = Vec::from_iter(printed.lines().map(|line| Vec::from_iter(line.split_whitespace()).join(" ")));
     for row in ["h_back 3 5 differs", "h_sync 2 2", "h_sync_active high low differs", "clock_khz 10000 10000"]
     {
@@ -116,6 +122,7 @@ fn a_capture_from_mid_frame_gives_its_pictures_and_checks_those_alone() {
     simulate(&sandbox, "", "end.vcd", MID_FRAME + 2 * 275);
     sandbox.refuses("capture panel.toml end.vcd", &["lacks the reset", "no whole frame"]);
     assert_has(&sandbox.ok("capture panel.toml end.vcd -o end").stdout, &["NOT CHECKED"]);
+    sandbox.refuses("capture panel.toml end.vcd --check -o end", &["no verdict"]);
 }
 
 #[test]
@@ -188,8 +195,41 @@ fn sigrok_exports_of_single_wires_give_pictures_unless_undersampled() {
     sandbox.ok("capture panel.toml named.vcd -o named");
     assert!(contents(&sandbox.path("named")) == contents(&sandbox.path("expected")));
     export(80_000, "vcd", "slow.vcd");
-    assert_has(&sandbox.ok(&format!("capture panel.toml slow.vcd --pin {pins}")).stderr, &["undersampled"]);
+    sandbox.refuses(&format!("capture panel.toml slow.vcd --pin {pins} -o slow"), &["undersampled"]);
     sandbox.refuses("capture panel.toml session.sr", &["sigrok-cli -i"]);
+}
+
+#[test]
+fn a_capture_that_matches_does_not_pass_if_it_may_have_missed_clocks() {
+    let sandbox = with_core();
+    simulate(&sandbox, "", "all.vcd", 0);
+    let at_rate = |hz: u32| {
+        sandbox.write("rate.vcd", format!("META samplerate: {hz}\n{}", sandbox.read("all.vcd")));
+        "capture panel.toml rate.vcd -o frames"
+    };
+    assert_has(&sandbox.ok(at_rate(40_000_000)).stdout, &["PASS"]);
+    let printed = sandbox.run(2, at_rate(20_000_000));
+    assert!(printed.stderr.contains("2.0 samples") && !printed.stdout.contains("PASS"), "{}", printed.stderr);
+
+    // The same rows with a clock beside them and no rate, and with one pulse of that clock too short to be seen.
+    let table = sandbox.read("ila.csv");
+    let (head, rows) = table.split_at(table.find("\n0,").unwrap() + 1);
+    let with_clock = |late_from: usize| {
+        let mut text = String::from_iter(
+            head.lines()
+                .zip(["Time [s],clk", "Radix,HEX"])
+                .map(|(line, more)| format!("{more},{}\n", line.splitn(3, ',').nth(2).unwrap())),
+        );
+        for (at, row) in rows.lines().enumerate() {
+            let (ns, pins) = (100 * (at + usize::from(at >= late_from)), row.splitn(3, ',').nth(2).unwrap());
+            text += &format!("{ns}e-9,0,{pins}\n{}e-9,1,{pins}\n", ns + 50);
+        }
+        let pin = head.split(',').find_map(|name| name.strip_suffix("out_de")).unwrap();
+        sandbox.write("timed.csv", text.replacen("clk", &format!("{pin}clk"), 1));
+        "capture panel.toml timed.csv"
+    };
+    assert_has(&sandbox.ok(with_clock(usize::MAX)).stdout, &["PASS"]);
+    sandbox.refuses(with_clock(MID_FRAME), &["may be undersampled", "2.0 times"]);
 }
 
 #[test]
@@ -242,4 +282,28 @@ fn a_cpp_bench_under_verilator_passes_once_its_inputs_are_said_to_lead() {
             &["PASS: 3 frames"],
         );
     }
+}
+
+#[test]
+fn an_fst_file_that_states_a_huge_size_anywhere_gets_an_error_and_no_abort() {
+    let sound = std::fs::read(crate::bindings::checkout("fuzz/seeds/fst/icarus.fst")).unwrap();
+    let (sandbox, mut refused) = (Sandbox::new(), 0);
+    let read = |bytes: &[u8]| {
+        let _ = std::fs::remove_file(sandbox.path("wave.fst"));
+        sandbox.write("wave.fst", bytes);
+        let waveform = tcon_formats::waveform::Waveform::open(&sandbox.path("wave.fst"))?;
+        let wanted = vec![true; waveform.header.nets];
+        waveform.read(&wanted, &mut |_| true)
+    };
+    read(&sound).unwrap();
+    // Sizes have eight bytes, or seven bits to a byte. No machine has 2^54 bytes, and Rust still asks for them.
+    for huge in [(1_u64 << 54).to_be_bytes(), [0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x80, 0x20]] {
+        for at in 0..sound.len() - 8 {
+            let error = read(&[&sound[..at], &huge, &sound[at + 8..]].concat()).err();
+            refused += usize::from(
+                error.is_some_and(|error| error.problem().contains("a size that it cannot hold")),
+            );
+        }
+    }
+    assert!(refused >= 10, "{refused}");
 }
