@@ -10,7 +10,7 @@ fn design(panel: &str, sections: &str) -> Design {
     Design::parse("p.toml", &format!("{panel}{sections}\n[eeprom]")).unwrap_or_else(|error| panic!("{error}"))
 }
 
-/// The layouts are those that `tcon check` printed in the first release.
+/// The layouts are those that `tcon check` printed in the second release.
 #[test]
 fn stages_and_defaults_that_came_later_change_no_layout() {
     let cases = [

@@ -1,4 +1,6 @@
 //! What earlier releases wrote still opens and works. The samples in tests/released are never regenerated.
+//!
+//! Those in its folder `second` are of commit a4004f8, which kept the first release's format of mutation reasons.
 
 use std::path::{Path, PathBuf};
 
@@ -8,6 +10,7 @@ use crate::runner::{Sandbox, assert_has};
 
 #[path = "../released/program.rs"]
 mod program;
+mod promised;
 
 fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released")
@@ -74,6 +77,19 @@ fn its_image_boots_the_core_that_its_panel_file_generates_now() {
     assert_ne!(plain, booted);
     let pixels = plain.iter().enumerate().filter(|(_, byte)| **byte == b'\n').nth(2).unwrap().0 + 1;
     booted[pixels..].chunks_mut(3).for_each(<[u8]>::reverse);
+    assert_eq!(plain, booted);
+}
+
+#[test]
+fn an_image_of_the_second_release_boots_its_stages() {
+    let sandbox = samples();
+    let shown = |image: &str| {
+        sandbox.ok(&format!("model second/booted.toml pattern:bars --format ppm -o out {image}"));
+        image::open(sandbox.path("out/frame-0000.ppm")).unwrap().to_rgb16()
+    };
+    let (plain, mut booted) = (shown(""), shown("--eeprom second/swap-red-and-blue.bin"));
+    assert_ne!(plain, booted);
+    booted.pixels_mut().for_each(|pixel| pixel.0.reverse());
     assert_eq!(plain, booted);
 }
 

@@ -1,4 +1,4 @@
-//! Board files and demura tables of the first release still open whole. The samples are never regenerated.
+//! Board files and demura tables of the second release still open whole. The samples are never regenerated.
 
 use tcon_spec::Design;
 
