@@ -7,6 +7,7 @@ use tcon_formats::Frame;
 use tcon_panel::dc::Integrator;
 use tcon_panel::drivers::{Glass, Rule};
 use tcon_panel::rails::{CLOCK_LOSS_MS, Rails};
+use tcon_spec::bringup::Card;
 use tcon_spec::frc::Mode;
 use tcon_spec::ports::{Pin, Pins};
 use tcon_spec::{Design, input};
@@ -45,6 +46,8 @@ struct Promises {
     safe_without_clock: Vec<(Pin, bool, u64)>,
     /// FRC moves a code by one, which in 5 bits is up to 9 of a picture's 8-bit codes.
     tolerance: u16,
+    /// The same video gives the same picture, as it does unless a test card moves.
+    is_still: bool,
 }
 
 impl Promises {
@@ -60,17 +63,23 @@ impl Promises {
             .sum();
         let safe = design.interlock.iter().filter(|mask| mask.step == 0 && design.supervisor.is_some());
         let frc = tft.and_then(|tft| tft.frc.as_ref());
+        let commands =
+            tft.and_then(|tft| tft.spi.as_ref()).zip(power).map(|(spi, power)| spi.clocks(power.tick));
+        let card = tft.and_then(|tft| tft.bringup.as_ref()).map(|bringup| bringup.card);
+        let is_still = card != Some(Card::Moving);
         Self {
             frame,
+            is_still,
             longest_wait: design
                 .failsafe
                 .as_ref()
                 .map(|failsafe| (3 * failsafe.frame + failsafe.frame.max(failsafe.timeout)) as u64)
                 .or(design.makes_raster().then_some(4 * frame)),
             one_token: power.is_some() || drivers.is_some_and(|drivers| drivers.flush_after_reset),
-            no_dc: frc.is_none_or(|frc| frc.mode != Mode::Published),
+            no_dc: is_still && frc.is_none_or(|frc| frc.mode != Mode::Published),
             needs_input: !design.fills_in() && design.pattern.as_ref().is_none_or(|pattern| !pattern.enabled),
             longest_power_up: clocks(2 * delays + 4 + design.eeprom().map_or(0, |_| LONGEST_BOOT_MS))
+                + 2 * commands.unwrap_or(0) as u64
                 + 16 * frame,
             longest_picture: design.stn().map_or(2 * frame, |stn| 8 * frame + 8 * stn.frame_clocks() as u64)
                 + 64,
@@ -260,7 +269,8 @@ impl Judge {
         let reference = self.reference.get_or_insert_with(|| picture.clone());
         let mut codes = picture.planes.iter().flatten().zip(reference.planes.iter().flatten());
         let is_whole = (picture.width, picture.height) == (reference.width, reference.height);
-        if !is_whole || codes.any(|(a, b)| a.abs_diff(*b) > self.promises.tolerance) {
+        if !is_whole || self.promises.is_still && codes.any(|(a, b)| a.abs_diff(*b) > self.promises.tolerance)
+        {
             self.object(format!("the picture is wrong in clean frame {RECOVERY_FRAMES}"));
         }
     }
@@ -298,8 +308,9 @@ impl BusModel for Judge {
         self.end_waits();
         findings.violations.append(&mut self.violations);
         let mut note = format!(
-            "misbehaving source: {} faults, and after each the picture was right by clean frame {RECOVERY_FRAMES}",
-            self.faults
+            "misbehaving source: {} faults, and after each the picture was {} by clean frame {RECOVERY_FRAMES}",
+            self.faults,
+            if self.promises.is_still { "right" } else { "back" }
         );
         if let Some(glass) = &self.glass {
             // Lines of the wrong length break the source chips' rules too, which spoils only those lines.
@@ -316,7 +327,7 @@ impl BusModel for Judge {
             if self.promises.no_dc {
                 note +=
                     &format!("; no rhythm left DC of over {:.0}% of a code's size", 100.0 * self.worst_dc);
-            } else {
+            } else if self.promises.is_still {
                 findings
                     .warnings
                     .push("the published FRC cycle leaves DC on any video, so DC was not judged".into());
@@ -326,6 +337,7 @@ impl BusModel for Judge {
         findings.pictures = self.pictures;
         let has_glass = self.glass.is_some();
         let rules = [
+            ("the pixels of a test card that moves", self.promises.is_still),
             ("DC", has_glass && self.promises.no_dc),
             ("one row at a time", has_glass),
             ("one row at a time across a reset", !has_glass || self.promises.one_token),

@@ -2,131 +2,153 @@
 //!
 //! A failure names its seed and prints its panel file. `TCON_SWEEP=7` or `100-400` chooses other seeds.
 
+mod control;
+mod glass;
+mod keys;
 mod panels;
+mod picture;
+mod sources;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::Command;
+use std::sync::LazyLock;
 
 use anyhow::{Context, Result, anyhow, ensure};
+use tcon_flow::parallel::in_parallel;
+use tcon_sim::vectors::{Planned, Stimulus};
 use tcon_sim::{Build, Cosim, Options, Random, Rtl, Sim, Simulator, generate, tool};
 use tcon_spec::{Design, Frame};
 use tcon_verify::rig;
-use tcon_verify::{misbehave, pictures};
+use tcon_verify::{misbehave, pictures, plans};
 
-/// The designs that sign-off builds.
-const BUILT: usize = 64;
+const SEEDS: u64 = 200;
+/// By [`keys::cost`]. Designs above it are run only where they have keys that no cheaper one has.
+const CHEAP: u64 = 5000;
+/// These run a counter of fixed width to its end, which takes millions of clocks. The test panels run them.
+const ALIKE_ON_EVERY_PANEL: [&str; 2] = ["output-count", "backlight-slow"];
 
-const SECTIONS: &str = "pattern failsafe gamma matrix frc srgb overdrive overdrive.selector overdrive.memory power \
-                        lvds drivers ladder stn registers verilog i2c eeprom sensor supervisor demura monitor \
-                        drivers.gate_on_array backlight ddc panel.claimed";
+struct Drawn {
+    seed: u64,
+    design: Design,
+}
 
-/// Keys and values that only some kinds of design draw.
-const RARE_KEYS: &str = "backlight.brightness backlight.fade_ms backlight.lock backlight.min_pulse_us backlight.pwm_hz \
-    ddc.clock_khz ddc.maker ddc.product demura.enabled demura.file demura.loadable demura.per_channel demura.planes \
-    demura.spacing drivers.polarity_slip_frames drivers.gate_on_array.clocks drivers.gate_on_array.high_lines \
-    drivers.gate_on_array.stv_lead drivers.gate_on_array.stv_lines drivers.gate_on_array.dummies_before \
-    drivers.gate_on_array.dummies_after drivers.gate_on_array.reset drivers.gate_on_array.swap_frames frc.tile=balanced \
-    input.clock_khz input.measure input.mode=hv input.mode=stream input.order input.pixels_per_clock=8 input.stall_ns \
-    input.sync_polarity input.bits=5, monitor.frozen_frames monitor.interrupts monitor.regions overdrive.stored=2:1 \
-    overdrive.stored=3:1 overdrive.tables=hz panel.bits=5, power.off_after_reset registers.byte_strobes \
-    registers.clock_khz registers.fixed registers.read_from registers.read_tables stn.data_bits stn.interface \
-    power.active_low timing.min_refresh_hz output.order failsafe.show=last \
-    stn.shift_khz supervisor.clock_khz timing.clock_edge verilog.timescale";
+fn draw(seeds: impl Iterator<Item = u64>) -> Vec<Drawn> {
+    let draw = |seed| {
+        let folder = tcon_sim::scratch().unwrap();
+        Some(Drawn { seed, design: panels::draw(seed, folder.path())? })
+    };
+    seeds.filter_map(draw).collect()
+}
+
+static POOL: LazyLock<Vec<Drawn>> = LazyLock::new(|| draw(0..SEEDS));
 
 #[test]
-fn the_designs_that_are_built_draw_every_section_and_every_rare_key() {
-    let files =
-        Vec::from_iter(sweep(BUILT, |_, _| Ok(())).iter().map(|text| text.parse::<toml::Table>().unwrap()));
-    let count = |wanted: &str| {
-        let (path, part) = wanted.split_once('=').unwrap_or((wanted, ""));
-        let (first, rest) = path.split_once('.').unwrap_or((path, ""));
-        let found = files.iter().filter_map(|file| {
-            rest.split_terminator('.').try_fold(file.get(first)?, |value, key| value.get(key))
-        });
-        found.filter(|value| value.to_string().contains(part)).count()
-    };
-    let mut rare = Vec::from_iter(SECTIONS.split_whitespace().filter(|section| count(section) < 3));
-    rare.extend(RARE_KEYS.split_whitespace().filter(|key| count(key) == 0));
-    assert!(rare.is_empty(), "the sweep hardly builds {rare:?}");
+fn every_key_of_the_panel_file_is_drawn_and_every_value_that_has_a_name() {
+    let mut missing = keys::documented();
+    for example in ["name", "frc.mode=spatial", "spi.commands.data"] {
+        assert!(missing.contains(example), "{example} was not found in the manual's list");
+    }
+    POOL.iter().for_each(|drawn| missing = &missing - &keys::drawn(&drawn.design, &missing));
+    assert!(missing.is_empty(), "no panel file that `check` accepts has {missing:?}");
 }
 
 #[test]
 fn the_model_and_the_verilog_of_random_panels_fit_their_stages_interfaces() {
-    sweep(BUILT, |design, _| {
-        drop((tcon_model::Model::new(design), Rtl::generate(design)));
-        Ok(())
-    });
+    sweep(&choose(POOL.iter().take(48)), generates);
 }
 
 #[test]
 fn random_panels_run_on_the_model() {
-    sweep(24, |design, seed| run(design, seed, None));
+    let chosen = choose(cheap().take(10));
+    let sets = share_sets(&chosen, 1);
+    sweep(&chosen, |drawn| run(drawn, &sets, None));
 }
 
 #[test]
 fn random_panels_survive_a_misbehaving_source() {
-    sweep(12, |design, seed| survives(design, seed, Sim::Model));
+    sweep(&choose(cheap().take(6)), |drawn| survives(drawn, None));
 }
 
 #[test]
-#[ignore = "signoff: 240 designs, of which 40 are built"]
-fn many_more_survive_a_misbehaving_source() {
-    sweep(240, |design, seed| {
-        survives(design, seed, if seed % 6 == 0 { Sim::Verilator } else { Sim::Model })
-    });
-}
-
-fn survives(design: &Design, seed: u64, sim: Sim) -> Result<()> {
-    // A panel that nothing can switch on is refused.
-    let Ok(mut script) = misbehave::script(design, &Options { seed, ..Options::default() }, None) else {
-        ensure!(design.settings["power"]["enabled"] == false);
-        return Ok(());
-    };
-    script.run(sim).map(drop)
+#[ignore = "signoff: many designs on the model alone"]
+fn many_more_generate_run_on_the_model_and_survive_a_misbehaving_source() {
+    sweep(&choose(POOL.iter().skip(48)), generates);
+    let chosen = choose(cheap().skip(10).take(20));
+    let sets = share_sets(&chosen, 3);
+    sweep(&chosen, |drawn| run(drawn, &sets, None).and(survives(drawn, None)));
 }
 
 #[test]
-#[ignore = "signoff: builds 64 designs in two simulators"]
-fn random_panels_generate_lint_and_match_the_model() {
-    sweep(BUILT, |design, seed| {
+#[ignore = "signoff: builds designs with every key in two simulators"]
+fn panels_with_every_key_lint_match_the_model_and_survive_a_misbehaving_source() {
+    let chosen = choose(keys::cover(POOL.iter().map(|drawn| &drawn.design)).into_iter().map(|at| &POOL[at]));
+    let sets = share_sets(&chosen, 2);
+    sweep(&chosen, |drawn @ Drawn { seed, design }| {
         lint(design)?;
-        let rtl = Rtl::generate(design);
-        run(design, seed, Some(&Simulator::verilator(&rtl, &Build::default())?))?;
+        let simulator = Simulator::verilator(&Rtl::generate(design), &Build::default())?;
+        run(drawn, &sets, Some(&simulator))
+            .and(survives(drawn, Some(&simulator).filter(|_| seed % 4 == 0)))?;
         let mut script = rig::script(design);
         script.noise(2).boundary().run(Sim::Icarus).context("in Icarus").map(drop)
     });
 }
 
-/// Runs `check` on the first `count` valid panel files, on every core, and gives their texts.
-fn sweep(count: usize, check: impl Fn(&Design, u64) -> Result<()> + Sync) -> Vec<String> {
-    let chosen = std::env::var("TCON_SWEEP").ok().map(|range| {
-        let (first, last) = range.split_once('-').unwrap_or((&range, &range));
-        first.parse().unwrap()..=last.parse().unwrap()
-    });
-    let accept = |seed: u64| {
-        let folder = tcon_sim::scratch().unwrap();
-        let text = panels::draw(seed, folder.path());
-        let design = Design::parse(folder.path().join("panel.toml"), &text);
-        let refusal = design.as_ref().err().map(ToString::to_string).unwrap_or_default();
-        assert!(!refusal.contains("a fault in tcon"), "seed {seed}: {refusal}\n{text}");
-        Some((seed, design.ok()?, text))
-    };
-    let accepted: Vec<_> = match chosen {
-        Some(seeds) => seeds.filter_map(accept).collect(),
-        None => (0..).filter_map(accept).take(count).collect(),
-    };
-    assert!(!accepted.is_empty(), "`check` refuses the panel file of every seed chosen");
+fn cheap() -> impl Iterator<Item = &'static Drawn> {
+    POOL.iter().filter(|drawn| keys::cost(&drawn.design) < CHEAP)
+}
 
-    let failed = tcon_flow::parallel::in_parallel(&accepted, |(seed, design, text)| {
-        let outcome = catch_unwind(AssertUnwindSafe(|| check(design, *seed)));
+fn choose(usual: impl Iterator<Item = &'static Drawn>) -> Vec<&'static Drawn> {
+    static ASKED: LazyLock<Option<Vec<Drawn>>> = LazyLock::new(|| {
+        let range = std::env::var("TCON_SWEEP").ok()?;
+        let (first, last) = range.split_once('-').unwrap_or((&range, &range));
+        Some(draw(first.parse().unwrap()..=last.parse().unwrap()))
+    });
+    ASKED.as_ref().map_or_else(|| usual.collect(), |asked| asked.iter().collect())
+}
+
+/// Gives each vector set to at most this many of the designs that have it, by seed. A design alone gets all its sets.
+fn share_sets(chosen: &[&Drawn], most: usize) -> BTreeSet<(u64, String)> {
+    let mut owners = BTreeMap::<String, Vec<u64>>::new();
+    for Drawn { seed, design } in chosen {
+        let sets =
+            plans::sets(design).into_iter().filter(|set| !matches!(set.stimulus, Stimulus::Omitted(_)));
+        sets.for_each(|set| owners.entry(set.name).or_default().push(*seed));
+    }
+    owners.retain(|name, _| !ALIKE_ON_EVERY_PANEL.contains(&name.as_str()));
+    let share = |(index, (name, seeds)): (usize, (String, Vec<u64>))| {
+        let step = seeds.len().div_ceil(most);
+        seeds.into_iter().skip(index % step).step_by(step).map(move |seed| (seed, name.clone()))
+    };
+    owners.into_iter().enumerate().flat_map(share).collect()
+}
+
+/// Runs `check` on every core.
+fn sweep(chosen: &[&Drawn], check: impl Fn(&Drawn) -> Result<()> + Sync) {
+    assert!(!chosen.is_empty(), "`check` refuses the panel file of every seed chosen");
+    let failed = in_parallel(chosen, |drawn @ Drawn { seed, design }| {
+        let outcome = catch_unwind(AssertUnwindSafe(|| check(drawn)));
         let error = outcome.unwrap_or_else(|_| Err(anyhow!("panicked"))).err()?;
-        eprintln!("seed {seed}: {error:#}\n{text}");
+        eprintln!("seed {seed}: {error:#}\n{}", design.text());
         Some(*seed)
     });
     let failures = BTreeSet::from_iter(failed.into_iter().flatten());
     assert!(failures.is_empty(), "these seeds failed: {failures:?}");
-    accepted.into_iter().map(|(_, _, text)| text).collect()
+}
+
+fn generates(drawn: &Drawn) -> Result<()> {
+    drop((tcon_model::Model::new(&drawn.design), Rtl::generate(&drawn.design)));
+    Ok(())
+}
+
+fn survives(&Drawn { seed, ref design }: &Drawn, simulator: Option<&Simulator>) -> Result<()> {
+    // A panel that nothing can switch on is refused.
+    let Ok(mut script) = misbehave::script(design, &Options { seed, ..Options::default() }, None) else {
+        ensure!(design.settings["power"]["enabled"] == false);
+        return Ok(());
+    };
+    let outcome = script.run_with(Cosim { simulator, ..Cosim::default() });
+    outcome.context("under a misbehaving source").map(drop)
 }
 
 /// Writes what `tcon generate` writes, and wants not one word from either linter.
@@ -153,8 +175,9 @@ pub fn lint(design: &Design) -> Result<()> {
     Ok(())
 }
 
-/// What `tcon cosim` runs, which must show what `tcon model` shows, and then every vector set.
-fn run(design: &Design, seed: u64, simulator: Option<&Simulator>) -> Result<()> {
+/// What `tcon cosim` runs, which must show what `tcon model` shows, and then the design's share of the vector sets.
+fn run(drawn: &Drawn, sets: &BTreeSet<(u64, String)>, simulator: Option<&Simulator>) -> Result<()> {
+    let &Drawn { seed, ref design } = drawn;
     let mut random = Random::new(seed);
     let frames: Vec<Frame> = (0..3).map(|_| random.frame(pictures::input_shape(design))).collect();
     let (options, cosim) =
@@ -173,10 +196,12 @@ fn run(design: &Design, seed: u64, simulator: Option<&Simulator>) -> Result<()> 
     );
     let differing = shown.iter().zip(&modelled).position(|(shown, modelled)| shown != modelled);
     ensure!(differing.is_none(), "cosim and model show different pictures from frame {differing:?}");
-    let failure = |(name, mut script): (String, tcon_sim::Script)| {
-        Some(format!("in the set {name}: {:#}", script.run_with(cosim()).err()?))
+    let failure = |set: Planned| {
+        let name = set.name.clone();
+        Some(format!("in the set {name}: {:#}", set.script()?.run_with(cosim()).err()?))
     };
-    let failures = Vec::from_iter(tcon_verify::plans::scripts(design).filter_map(failure));
+    let own = plans::sets(design).into_iter().filter(|set| sets.contains(&(seed, set.name.clone())));
+    let failures = Vec::from_iter(own.filter_map(failure));
     ensure!(failures.is_empty(), "{}", failures.join("\n"));
     Ok(())
 }

@@ -48,6 +48,10 @@ pub fn start<'s, 'a>(script: &'s mut Script<'a>, overdrive: &Overdrive) -> &'s m
         let pace = Pace { latency: Pace::typical(axi).latency.min(3), gap_every: 6, ..Pace::IDEAL };
         script.attach(Memory::new(design, pace, 0));
     }
+    // With no video yet, a fail-safe would keep the generator running.
+    if design.pattern.as_ref().is_some_and(|pattern| pattern.enabled) {
+        bypass_failsafe(script);
+    }
     // FRC stays on, since it shows the fraction bits.
     stop_generator(script).prepare().bypass_all_but(&["overdrive", "frc"]).try_write("overdrive_bypass", 0);
     let is_whole = overdrive.frame_clocks <= WHOLE_CLOCKS;
