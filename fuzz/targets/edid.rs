@@ -1,8 +1,6 @@
-#![no_main]
-
 use std::path::Path;
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+pub fn run(bytes: &[u8]) {
     // Without right checksums, nearly every changed binary would be turned away at the door.
     let mut summed = bytes.to_vec();
     for block in summed.chunks_exact_mut(128) {
@@ -14,4 +12,4 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             assert!(!panel.name.unwrap_or_default().contains(char::is_control));
         }
     }
-});
+}

@@ -1,11 +1,9 @@
-#![no_main]
-
 use std::path::Path;
 
 use tcon_spec::i2c::image::{self, HEADER_BYTES, Image, Write};
 use tcon_spec::i2c::listing;
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+pub fn run(bytes: &[u8]) {
     let path = Path::new("fuzz");
     let writes = |image: Image| -> Vec<Write> { image.records.into_iter().flat_map(|r| r.writes).collect() };
     for bytes in [bytes, &with_right_checks(bytes)] {
@@ -17,7 +15,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             assert_eq!(writes(again), first);
         }
     }
-});
+}
 
 /// Without right CRCs, nearly every changed image would be turned away at its first record.
 fn with_right_checks(bytes: &[u8]) -> Vec<u8> {

@@ -1,13 +1,11 @@
-#![no_main]
-
 use std::path::Path;
 
 use tcon_formats::overdrive;
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+pub fn run(bytes: &[u8]) {
     let path = Path::new("fuzz");
     if let Ok(table) = overdrive::parse(path, bytes, None) {
         let again = overdrive::parse(path, overdrive::to_csv(&table).as_bytes(), None).unwrap();
         assert_eq!(again.cells, table.cells);
     }
-});
+}

@@ -1,8 +1,6 @@
-#![no_main]
-
 use tcon_spec::uart::packet::{BYTES, Packet};
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+pub fn run(bytes: &[u8]) {
     for packet in Packet::find_all(bytes).chain(Packet::decode(bytes)) {
         assert!(bytes.windows(BYTES).any(|window| window == packet.encode()));
     }
@@ -10,4 +8,4 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let packet =
         Packet::write(4 * (bytes.len() as u32 % 0x4000), bytes.iter().map(|&byte| u32::from(byte)).sum());
     assert_eq!(Packet::find_all(&[bytes, &packet.encode()].concat()).last(), Some(packet));
-});
+}

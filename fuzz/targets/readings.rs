@@ -1,12 +1,10 @@
-#![no_main]
-
 use std::path::Path;
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+pub fn run(bytes: &[u8]) {
     if let Ok(readings) = tcon_formats::readings::parse(Path::new("fuzz"), bytes) {
         for patch in readings.patches {
             assert!(patch.rgb.iter().all(|value| (0.0..=1.0).contains(value)));
             assert!(patch.xyz.iter().all(|value| value.is_finite()));
         }
     }
-});
+}

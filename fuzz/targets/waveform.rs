@@ -1,12 +1,12 @@
-#![no_main]
-
 use std::path::Path;
 
 use tcon_formats::waveform::{Event, Waveform};
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    // VCD and CSV. FST is the fst-reader crate's.
-    let Ok(waveform) = Waveform::parse(Path::new("fuzz"), bytes) else { return };
+pub fn run(bytes: &[u8]) {
+    Waveform::parse(Path::new("fuzz"), bytes).into_iter().for_each(read);
+}
+
+pub fn read(waveform: Waveform) {
     let (nets, mut now) = (waveform.header.nets, 0);
     assert!(waveform.header.signals.iter().all(|signal| signal.net < nets && signal.width > 0));
     let _ = waveform.read(&vec![true; nets], &mut |event| {
@@ -17,4 +17,4 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         }
         true
     });
-});
+}

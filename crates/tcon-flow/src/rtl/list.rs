@@ -27,8 +27,9 @@ pub(super) fn two_files(from_list: &Path, from_here: &Path) -> String {
     format!("a simulator reads {from_list} under -F and {from_here} under -f, and the two differ")
 }
 
+/// What a file list names, with the lists that it names in turn.
 #[derive(Debug, Default)]
-pub(super) struct Listed {
+pub struct Listed {
     pub files: Vec<PathBuf>,
     /// Each listed file as it is written, and where that was found.
     names: Vec<(String, PathBuf)>,

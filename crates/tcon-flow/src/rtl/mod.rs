@@ -21,6 +21,7 @@ use tcon_spec::Design;
 use tcon_spec::ports::Ports;
 
 pub use edits::{Latency, Tie, is_identifier};
+pub use list::Listed;
 pub use port_map::{PortMap, Rename};
 pub use snapshot::{Data, Paths};
 

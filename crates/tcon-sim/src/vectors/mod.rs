@@ -23,6 +23,7 @@ pub use manifest::{Manifest, Set, Unchecked};
 pub use planned::{Form, Planned, Planner, Stimulus};
 pub use rows::Decoder;
 pub use signed_replay::OtherModel;
+pub use signed_rows::{Row, SignedDecoder};
 pub use suite::Suite;
 pub use write::write;
 

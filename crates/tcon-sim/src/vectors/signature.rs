@@ -10,7 +10,7 @@ pub(super) const MOST_PARITIES: usize = 256;
 
 /// The outputs up to one tick.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub(super) struct Check {
+pub struct Check {
     /// Of every output on every tick since the power-up reset.
     pub signature: u32,
     /// Of `out_data` on each clock of DE since the last check, which tell the pixel that went wrong. Only in noise.

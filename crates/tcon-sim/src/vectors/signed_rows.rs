@@ -112,14 +112,14 @@ impl<'a> SignedEncoder<'a> {
     }
 }
 
-pub(super) enum Row {
+pub enum Row {
     /// This many ticks with the decoder's inputs.
     Ticks(u32),
     /// Its parities are padded to whole digits.
     Check(Check),
 }
 
-pub(super) struct SignedDecoder<R> {
+pub struct SignedDecoder<R> {
     lines: Lines<R>,
     columns: Packing,
     /// As the rows so far have left them.

@@ -1,0 +1,2 @@
+-F file_list.input
+${TCON_FUZZ}.v $(TCON_FUZZ) -f $NONE
