@@ -58,7 +58,7 @@ impl Clocked {
                 tcon_spec::Core::Tft(tft) => Box::new(RgbMonitor::new(design, tft, options.tap)),
                 tcon_spec::Core::Stn(stn) => Box::new(StnMonitor::new(design, stn)),
             },
-            scan: Scan::new(black, design.timing.raster, design.input.lanes),
+            scan: Scan::new(black.clone(), design.timing.raster, design.input.lanes),
             is_scanning: false,
             picture: None,
             hidden_for: 0,
@@ -70,7 +70,15 @@ impl Clocked {
         clocked.around.power_up(&mut clocked.stepper, POWER_UP_CLOCKS)?;
         start_up::steps(design, options).into_iter().try_for_each(|step| clocked.take(step))?;
         clocked.idle(start_up::before_first_frame(design).unwrap_or(0))?;
-        if start_up::needs_warm_up(design, options) {
+        let warms_up = start_up::needs_warm_up(design, options);
+        if warms_up && design.dbi.is_some() {
+            // As on the bench, the frames are joined, and end with a refresh. A clock more could cost another
+            // refresh, which would put FRC a frame ahead.
+            let scan = |_| Scan::new(black.clone(), design.timing.raster, design.input.lanes);
+            clocked.send_beats((0..WARM_UP_FRAMES).flat_map(scan))?;
+            return Ok(clocked);
+        }
+        if warms_up {
             (0..WARM_UP_FRAMES).try_for_each(|_| clocked.send_scan())?;
             clocked.hidden_for = design.latency;
         }
@@ -106,10 +114,7 @@ impl Clocked {
                 self.idle_until(usize::MAX, &name, is_answered)
             }
             Step::Boundary => {
-                let mut beats = start_up::BOUNDARY.into_iter();
-                while self.around.send(&mut beats, &mut self.stepper.pins) {
-                    self.clock()?;
-                }
+                self.send_beats(start_up::BOUNDARY.into_iter())?;
                 self.idle(start_up::after_boundary(&self.design))
             }
             Step::Idle(clocks) => self.idle(clocks),
@@ -239,6 +244,13 @@ impl Clocked {
     fn start_scan(&mut self) {
         self.scan.restart();
         self.is_scanning = true;
+    }
+
+    fn send_beats(&mut self, mut beats: impl Iterator<Item = Beat>) -> Result<()> {
+        while self.around.send(&mut beats, &mut self.stepper.pins) {
+            self.clock()?;
+        }
+        Ok(())
     }
 
     fn send_scan(&mut self) -> Result<()> {

@@ -172,7 +172,10 @@ impl Board {
                 Some(true)
             }
             (8, Some((index, false))) => {
-                self.part(index)?.write(bytes, byte);
+                // The zeros of a shorted line are not the core's writes.
+                if !self.sda_stuck {
+                    self.part(index)?.write(bytes, byte);
+                }
                 self.transfer.bytes += 1;
                 Some(true)
             }

@@ -10,6 +10,9 @@ impl Panel {
         self.power();
         if self.has("bringup", 3) {
             self.rarely("pattern", "'off' 'border' 'ramps' 'diagonals' 'moving'");
+            if !self.says("pattern = ") && self.size[1].is_multiple_of(2) {
+                self.set("pattern", "'off'");
+            }
         }
         if self.has("output", 3) {
             self.one_of("order", ORDERS);

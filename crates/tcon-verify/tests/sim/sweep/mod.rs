@@ -94,6 +94,30 @@ fn panels_with_every_key_lint_match_the_model_and_survive_a_misbehaving_source()
     });
 }
 
+/// What the sweep has found, in small files that do not depend on how seeds are drawn.
+#[test]
+fn earlier_faults_stay_mended() {
+    let folder = tcon_sim::scratch().unwrap();
+    std::fs::write(folder.path().join("a.csv"), picture::overdrive_table(8, 2, false)).unwrap();
+    let parse = |sections: &str| {
+        let timing =
+            "clock_khz = 3300, h_front = 4, h_sync = 2, h_back = 9, v_front = 2, v_sync = 1, v_back = 22";
+        let text =
+            format!("panel = {{ width = 16, height = 6, bits = 6 }}\ntiming = {{ {timing} }}\n{sections}");
+        Drawn { seed: 0, design: Design::parse(folder.path().join("panel.toml"), &text).unwrap() }
+    };
+    let sets = BTreeSet::from(["eeprom-faults", "overdrive-memory"].map(|name| (0, name.into())));
+    for sections in [
+        "input.mode = 'dbi'\npower.off_after_reset = false\nfrc = {}",
+        "eeprom = { delay_ms = 0.5 }\nsensor = { period_ms = 0, speed_khz = 100 }\nregisters.clock_khz = 300",
+        "pattern.enabled = true\nfailsafe = {}\nregisters.clock_khz = 300\n\
+         overdrive = { tables = [{ file = 'a.csv' }], memory.kind = 'axi', memory.clock_khz = 9000 }",
+    ] {
+        run(&parse(sections), &sets, None).unwrap_or_else(|error| panic!("{sections}: {error:#}"));
+    }
+    survives(&parse("bringup.pattern = 'moving'"), None).unwrap();
+}
+
 fn cheap() -> impl Iterator<Item = &'static Drawn> {
     POOL.iter().filter(|drawn| keys::cost(&drawn.design) < CHEAP)
 }

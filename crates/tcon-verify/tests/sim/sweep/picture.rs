@@ -147,7 +147,7 @@ impl Panel {
 }
 
 /// Overshoots each change by `gain` eighths of it.
-fn overdrive_table(steps: i32, gain: i32, has_previous_in_rows: bool) -> String {
+pub fn overdrive_table(steps: i32, gain: i32, has_previous_in_rows: bool) -> String {
     let knots = || (0..=steps).map(|step| (step * 256 / steps).min(255));
     let row = |first: String, cell: &dyn Fn(i32) -> i32| {
         knots().fold(first, |text, column| format!("{text},{}", cell(column))) + "\n"
