@@ -1,7 +1,4 @@
-//! `tcon synth`, `mutate` and `coverage`, and `tcon` as installed.
-
-use std::path::{Path, PathBuf};
-use std::process::Command;
+//! `tcon synth`, `mutate` and `coverage`.
 
 use crate::runner::{Sandbox, assert_has, expect};
 
@@ -184,75 +181,4 @@ fn coverage_names_the_branch_that_never_runs() {
     // Four signals of 18 bits, of which `padded[0]` is tied low.
     let rare = &json["stages"]["rare"];
     assert_eq!((&rare["toggles"]["total"], &rare["constant_bits"]), (&71.into(), &1.into()));
-}
-
-fn root() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").canonicalize().unwrap()
-}
-
-/// Installs with `cargo install`, unoptimised so that it is quick, then runs the main job away from the checkout.
-fn install_and_run(sandbox: &Sandbox, source: &[String]) {
-    let mut cargo = Command::new(env!("CARGO"));
-    cargo
-        .args(["install", "--debug", "--root", "installed", "--config", "profile.dev.debug=false"])
-        .args(source);
-    cargo.args(["--config", "profile.dev.package.'*'.opt-level=0", "--target-dir"]);
-    expect(
-        0,
-        cargo.arg(Path::new(env!("CARGO_TARGET_TMPDIR")).join("install")).current_dir(sandbox.path(".")),
-    );
-    let _ = std::fs::remove_dir_all(sandbox.path("source"));
-
-    let picture = image::RgbImage::from_fn(480, 272, |x, y| image::Rgb([x as u8, y as u8, (x ^ y) as u8]));
-    picture.save(sandbox.path("photo.png")).unwrap();
-    sandbox.write("board.toml", std::fs::read(root().join("examples/boards/parallel.toml")).unwrap());
-    for arguments in [
-        "init --preset 480x272 -o panel.toml",
-        "generate panel.toml -o rtl",
-        "cosim panel.toml photo.png --frames 2 --vcd out.vcd -o frames",
-        "build board.toml --board ulx3s-25f -o board",
-    ] {
-        let mut tcon = Command::new(sandbox.path("installed/bin/tcon"));
-        expect(
-            0,
-            tcon.args(arguments.split(' '))
-                .current_dir(sandbox.path("."))
-                .env("TCON_CACHE", sandbox.path("cache")),
-        );
-    }
-    assert_eq!(image::open(sandbox.path("frames/frame-0001.png")).unwrap().to_rgb8(), picture);
-    assert_has(&sandbox.read("out.vcd"), &["out_data"]);
-    let mut built = std::fs::read_dir(sandbox.path("board")).unwrap().map(|entry| entry.unwrap().path());
-    assert!(built.any(|path| path.extension().is_some_and(|ending| ending == "bit")));
-}
-
-#[test]
-#[ignore = "signoff: compiles every dependency afresh"]
-fn installs_from_cargo_package_output() {
-    let sandbox = Sandbox::new();
-    let mut package = Command::new(env!("CARGO"));
-    package.args(["package", "--workspace", "--no-verify", "--allow-dirty", "--target-dir"]);
-    expect(0, package.arg(sandbox.path("source")).current_dir(root()));
-    let mut source = Vec::new();
-    for entry in std::fs::read_dir(root().join("crates")).unwrap() {
-        let name = entry.unwrap().file_name().into_string().unwrap();
-        let folder = format!("{name}-{}", env!("CARGO_PKG_VERSION"));
-        let archive = format!("package/{folder}.crate");
-        expect(0, Command::new("tar").args(["-xmf", &archive]).current_dir(sandbox.path("source")));
-        assert_has(&sandbox.read(&format!("source/{folder}/LICENSE")), &["patents"]);
-        // The crates find each other here, as they would in a registry.
-        let path = sandbox.path(&format!("source/{folder}")).display().to_string();
-        source.extend(match name.as_str() {
-            "tcon" => ["--path".into(), path],
-            _ => ["--config".into(), format!("patch.crates-io.{name}.path='{path}'")],
-        });
-    }
-    install_and_run(&sandbox, &source);
-}
-
-#[test]
-#[ignore = "signoff: compiles every dependency afresh"]
-fn installs_from_a_git_url() {
-    let url = format!("file://{}", root().display());
-    install_and_run(&Sandbox::new(), &["--locked", "--git", &url, "tcon"].map(String::from));
 }

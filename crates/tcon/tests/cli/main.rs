@@ -16,6 +16,7 @@ mod generate;
 mod grey_code;
 mod host;
 mod init;
+mod installed;
 mod ladder;
 mod library;
 mod model;
