@@ -38,11 +38,13 @@ pub use tcon_formats::{Error, Frame, Result};
 pub const CHANNELS: [&str; 3] = ["red", "green", "blue"];
 
 /// The bits needed to hold `value`; at least one.
+#[inline]
 pub fn bits_for(value: usize) -> u32 {
     value.max(1).ilog2() + 1
 }
 
 /// The largest code of `bits` bits.
+#[inline]
 pub fn max_code(bits: u32) -> u32 {
     u32::MAX.checked_shr(32 - bits).unwrap_or(0)
 }

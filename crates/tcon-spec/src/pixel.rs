@@ -62,11 +62,13 @@ impl PixelFormat {
         if self.is_narrow() { 8 } else { self.depths[0] }
     }
 
+    #[inline]
     pub fn bits(self) -> u32 {
         self.depths.iter().sum()
     }
 
     /// A channel's lowest bit.
+    #[inline]
     pub fn lsb(self, channel: usize) -> u32 {
         self.order.iter().skip_while(|&&own| own != channel).skip(1).map(|&own| self.depths[own]).sum()
     }
@@ -90,6 +92,7 @@ impl PixelFormat {
     }
 
     /// The pixels of one clock, leftmost in the lowest bits.
+    #[inline]
     pub fn pack(self, pixels: &[[u16; 3]], words: &mut [u32]) {
         for (lane, pixel) in (0..).zip(pixels) {
             let field = |channel: usize| u32::from(self.narrow(channel, pixel[channel])) << self.lsb(channel);
@@ -97,6 +100,7 @@ impl PixelFormat {
         }
     }
 
+    #[inline]
     pub fn unpack(self, words: &[u32], lane: usize) -> [u16; 3] {
         let pixel = bits::get(words, lane * self.bits() as usize, self.bits());
         [0, 1, 2].map(|channel| {

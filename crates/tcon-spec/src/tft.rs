@@ -28,6 +28,7 @@ impl Working {
         PixelFormat { order: self.order, ..format }
     }
 
+    #[inline]
     pub fn bits(self) -> u32 {
         self.panel_bits + self.fraction_bits
     }

@@ -5,6 +5,8 @@ use tcon_sim::{Sim, vectors};
 use tcon_spec::{Design, presets};
 use tcon_verify::rig;
 
+const WIDEST_WITH_EVERY_SET: usize = 800;
+
 fn all() -> impl Iterator<Item = Design> {
     presets::ALL.iter().map(|(name, text)| Design::parse(name, text).unwrap())
 }
@@ -41,18 +43,21 @@ fn no_preset_puts_out_an_x_in_its_own_raster() {
     }
 }
 
+/// These add the real size and the real clock to what the checked-in vectors show, so the large ones run only their
+/// whole frames. With an EEPROM, every other set would also sit out a whole boot.
 #[test]
-#[ignore = "signoff: builds seven large designs"]
+#[ignore = "signoff: builds eight large designs"]
 fn the_vectors_of_every_preset_and_of_a_typical_tft_core_pass() {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/typical-tft/1-lane.toml");
     let examples = [Design::load(path).unwrap()];
     let folder = tcon_sim::scratch().unwrap();
     for (index, design) in all().chain(examples).enumerate() {
-        let written = vectors::write(
-            &design,
-            tcon_verify::plans::sets(&design),
-            &folder.path().join(index.to_string()),
-        );
+        let mut sets = tcon_verify::plans::sets(&design);
+        if design.width > WIDEST_WITH_EVERY_SET {
+            sets.retain(|set| ["top", "raster"].contains(&&*set.name));
+            assert_eq!(sets.len(), 2);
+        }
+        let written = vectors::write(&design, sets, &folder.path().join(index.to_string()));
         written.unwrap_or_else(|error| panic!("{}: {error:#}", design.name));
     }
     let mut cases = Regress::default().run(folder.path(), &|_| {}).unwrap();

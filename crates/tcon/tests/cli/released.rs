@@ -70,7 +70,7 @@ fn its_image_boots_the_core_that_its_panel_file_generates_now() {
     let sandbox = samples();
     sandbox.ok("eeprom booted.toml --read swap-red-and-blue.bin");
     let shown = |image: &str| {
-        sandbox.ok(&format!("cosim booted.toml pattern:bars --sim icarus --format ppm -o out {image}"));
+        sandbox.ok(&format!("cosim booted.toml pattern:bars --format ppm -o out {image}"));
         sandbox.bytes("out/frame-0000.ppm")
     };
     let (plain, mut booted) = (shown(""), shown("--eeprom swap-red-and-blue.bin"));

@@ -47,6 +47,7 @@ impl Control {
         self.port().split_once('_').map_or("", |(_, key)| key)
     }
 
+    #[inline]
     pub fn mask(self) -> u32 {
         1 << self as u32
     }
@@ -110,11 +111,13 @@ impl Drivers {
     pub const COMMON_PIN: &str = "common_high";
 
     /// Clocks from the start of a line, where STH's edges count from, to its first word.
+    #[inline]
     pub fn data_start(&self) -> usize {
         self.edges.sth.start + self.sth_lead * self.word_clocks
     }
 
     /// As [`Self::data_start`], with the data inverter's delay.
+    #[inline]
     pub fn data_delay(&self) -> usize {
         self.data_start() + self.inverter_clocks.unwrap_or(0)
     }
