@@ -183,7 +183,7 @@ fn the_tables_of_demura_and_overdrive_reach_the_pins() {
         let table = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/overdrive");
         let overdrive = format!("loadable = true\ntables = [{{ file = '{table}/{overdrive}-17x17.csv' }}]");
         let stages = format!("[demura]\nfile = '{demura}.csv'\n[overdrive]\n{overdrive}\n");
-        PANEL.replace("v_back = 2", "v_back = 9").replace("[matrix]\n[gamma]\nbuild = 'ram'\n", &stages)
+        PANEL.replace("v_back = 2", "v_back = 16").replace("[matrix]\n[gamma]\nbuild = 'ram'\n", &stages)
     };
     let sandbox = Sandbox::with_panel(&panel("even", "published"));
     sandbox.write("tuned.toml", panel("uneven", "charge"));
