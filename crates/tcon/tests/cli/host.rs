@@ -240,7 +240,11 @@ fn the_users_own_file_reaches_the_core_that_a_board_got() {
     sandbox.ok("build panel.toml --board ulx3s-25f --source parallel -o out --sources-only");
     sandbox.write("tuned.toml", panel.replace("[lvds]", "[lvds]\nmapping = 'vesa-24'"));
     serve(&sandbox, "out/board-panel.toml", NEVER, |bench| {
-        assert_has(&bench.run(0, "status"), &["source clock: 30.0", "16x6 in 28x12", "panel:        off"]);
+        // Here too the meter may be one count out.
+        let status = bench.run(0, "status");
+        let is_near = |mhz: &&str| status.contains(&format!("source clock: {mhz} MHz, as the core expects"));
+        assert!(["29.99", "30.00", "30.01"].iter().any(is_near), "{status}");
+        assert_has(&status, &["16x6 in 28x12", "panel:        off"]);
         assert_has(&bench.run(0, "set lvds_invert0=4"), &["lvds_invert0 = 4"]);
         bench.run(0, "apply tuned.toml");
         assert_eq!(bench.run(0, "get lvds_invert0 lvds_vesa"), "lvds_invert0 = 0\nlvds_vesa = 1\n");

@@ -147,10 +147,10 @@ impl<'a> Proof<'a> {
             std::fs::copy(entry.path(), folder.path().join(entry.file_name())).unwrap();
         }
         let (top, defines, passes) = (&self.top, self.defines.join(" "), &self.passes);
-        // Without outputs, only what the properties read is kept. `check` finds a probe that hit no signal.
+        // Without outputs or `keep`, only what the properties read is left. `check` finds a probe that hit no signal.
         let script = format!(
             "read_verilog -formal -sv -defer {defines} {sources}; hierarchy -check -top {top}; proc; flatten; \
-             delete -output; opt_clean; memory -nordff; {passes}opt -fast -keepdc; check -assert; \
+             delete -output; setattr -unset keep c:* w:*; opt_clean; memory -nordff; {passes}opt -fast -keepdc; check -assert; \
              setundef -anyseq; {ending}"
         );
         let mut yosys = Command::new(tool::find("yosys", "yosys").unwrap());
