@@ -1,6 +1,7 @@
 //! Yosys and nextpnr.
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
@@ -199,19 +200,29 @@ fn route(work_dir: &WorkDir, (tool, own): &(Tool, String), seed: u32) -> Result<
         .context("cannot read nextpnr's report")
 }
 
-/// Whether the router keeps ripping up what it has routed, which it would do for ever. This goes by its work and not
-/// by the time, so that a slow machine gets the same result.
-fn is_stuck(log: &str) -> bool {
+/// Whether the router keeps ripping up what it has routed, which it would do for ever. Where a place is congested, each
+/// try searches the whole chip, and the log falls silent instead. That silence is measured against the time that the
+/// router has taken so far, so that a slow machine gets the same result.
+fn is_stuck(log: &str, silence: Duration) -> bool {
     /// A run that finishes routes each connection two or three times.
     const MOST_TRIES: u64 = 20;
     /// So few tries take no time, and a small design may need them.
     const LEAST_LIMIT: u64 = 200_000;
-    // `Info: Routing 9000 arcs.`, and then lines such as `Info:  1000 |  12  987 |  12  987 |  8020| ...`.
-    let number = |text: &str| text.trim().parse::<u64>().ok();
-    let arcs =
-        log.lines().find_map(|line| number(line.strip_prefix("Info: Routing ")?.strip_suffix(" arcs.")?));
-    let tries = log.lines().last().and_then(|line| number(line.strip_prefix("Info:")?.split_once('|')?.0));
-    arcs.zip(tries).is_some_and(|(arcs, tries)| tries > (MOST_TRIES * arcs).max(LEAST_LIMIT))
+    /// A run that finishes can spend about as long on its last connections as on all the others.
+    const MOST_SILENCE: f64 = 2.0;
+    const LEAST_SILENCE_S: f64 = 120.0;
+    // `Info: Routing 9000 arcs.`, and then lines such as `Info:  1000 |  12  987 |  12  987 |  8020|  0.5  0.5|`.
+    let arcs = |line: &str| line.strip_prefix("Info: Routing ")?.strip_suffix(" arcs.")?.parse::<u64>().ok();
+    let progress = |line: &str| {
+        let (tries, rest) = line.strip_prefix("Info:")?.split_once('|')?;
+        let seconds = rest.strip_suffix('|')?.rsplit(' ').next()?;
+        Some((tries.trim().parse::<u64>().ok()?, seconds.parse::<f64>().ok()?))
+    };
+    let state = log.lines().find_map(arcs).zip(log.lines().last().and_then(progress));
+    state.is_some_and(|(arcs, (tries, seconds))| {
+        tries > (MOST_TRIES * arcs).max(LEAST_LIMIT)
+            || silence.as_secs_f64() > (MOST_SILENCE * seconds).max(LEAST_SILENCE_S)
+    })
 }
 
 /// From lines such as `Info:  DP16KD:  60/  56  107%`.
@@ -255,4 +266,19 @@ fn paths(work_dir: &WorkDir, design: &Design, stages: &Stages, name: &str, seed:
 fn unpacked<'a>(stages: &Stages, placed: &'a str) -> Option<&'a str> {
     let shorter = placed.rmatch_indices(['$', '_']).map(|(at, _)| &placed[..at]);
     std::iter::once(placed).chain(shorter).find(|name| !name.ends_with("_pins") && stages.has(name))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_router_is_stuck_once_it_is_silent_for_twice_as_long_as_it_has_worked() {
+        let routing = "Info: Routing 90451 arcs.\n\
+                       Info:     136000 |    24257     108317 |  269   653 |        99|     210.29     817.93|\n";
+        let after = |log: &str, seconds: u64| is_stuck(log, Duration::from_secs(seconds));
+        assert_eq!([after(routing, 1600), after(routing, 1700)], [false, true]);
+        assert!(!after(&routing.replace("817.93", "1.93"), 100));
+        assert!(!after(&format!("{routing}Info: Routing complete.\n"), 1700));
+    }
 }

@@ -85,16 +85,17 @@ impl WorkDir {
 
     /// Everything that the tool prints goes to the file `log`, whose end explains a failure.
     pub fn run(&self, tool: &Tool, arguments: &[&str], log: &str) -> Result<()> {
-        self.run_unless(tool, arguments, log, |_| false).map(drop)
+        self.run_unless(tool, arguments, log, |_, _| false).map(drop)
     }
 
-    /// As [`Self::run`], but stops the tool once its log shows that it `is_stuck`. Says whether it finished.
+    /// As [`Self::run`], but stops the tool once it `is_stuck`, going by its log and by how long that has not grown.
+    /// Says whether it finished.
     pub fn run_unless(
         &self,
         tool: &Tool,
         arguments: &[&str],
         log: &str,
-        is_stuck: fn(&str) -> bool,
+        is_stuck: fn(&str, Duration) -> bool,
     ) -> Result<bool> {
         let program = tool.find()?;
         let file = File::create(self.folder.path().join(log))?;
@@ -106,14 +107,18 @@ impl WorkDir {
             .stderr(file)
             .spawn()
             .with_context(|| format!("cannot run {}", program.display()))?;
-        let mut last_look = Instant::now();
+        let (mut last_look, mut last_growth, mut length) = (Instant::now(), Instant::now(), 0);
         let status = loop {
             if let Some(status) = child.try_wait()? {
                 break status;
             }
             if last_look.elapsed() > Duration::from_secs(1) {
                 last_look = Instant::now();
-                if self.read(log).is_ok_and(|text| is_stuck(&text)) {
+                let text = self.read(log)?;
+                if text.len() > length {
+                    (last_growth, length) = (last_look, text.len());
+                }
+                if is_stuck(&text, last_growth.elapsed()) {
                     child.kill()?;
                     child.wait()?;
                     return Ok(false);
