@@ -1,5 +1,7 @@
 //! When a stage's data pipeline has to move.
 
+use tcon_spec::Design;
+
 use crate::hdl::*;
 
 /// Delays DE by as much as the data, and says when the stage has pixels to move. At other times the stage's data
@@ -24,6 +26,13 @@ pub struct Activity {
 }
 
 impl Activity {
+    /// Whether a stage's first flip-flops, and its products, must load on every clock. Eight lanes cover a whole FPGA,
+    /// and one enable cannot reach them all in a clock. Their inputs still hold still outside DE. A chip, which is what
+    /// memory wrappers are for, gates the clock instead.
+    pub fn is_out_of_reach(design: &Design) -> bool {
+        design.input.lanes > 4 && !design.memory_wrappers
+    }
+
     /// For a stage of two clocks or more.
     pub fn new(clocks: usize) -> Self {
         Self {

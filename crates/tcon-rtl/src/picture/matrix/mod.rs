@@ -72,6 +72,7 @@ impl Stage {
             || matrix.light.iter().flat_map(|light| (0..parts).map(move |part| (light, BUS_ORDER[part % 3])));
         let is_programmable = design.registers.is_programmable("matrix_bypass");
         let (lanes, wait) = (design.input.lanes, matrix.latency() - 1);
+        let runs_free = Activity::is_out_of_reach(design);
         // Where the bypass is fixed, synthesis drops one path or the other.
         let bypass = || match is_programmable {
             true => Delay::long(design, 3 * bits, wait).unshared(lanes > 1),
@@ -93,7 +94,7 @@ impl Stage {
             value: Wire::new(matrix.value_bits()).each(parts),
             mixed: Wire::new(bits).each(parts),
             decoder: curves().map(|(light, channel)| Decoder::new(design, bits, light, channel)).collect(),
-            row: (0..parts).map(|_| Row::new(matrix, is_programmable)).collect(),
+            row: (0..parts).map(|_| Row::new(matrix, is_programmable, runs_free)).collect(),
             encoder: curves().map(|(light, channel)| Encoder::new(design, bits, light, channel)).collect(),
             is_moving: Pipe::bit().unshared(lanes > 1).each(lanes),
             is_mixing: Pipe::bit().unshared(lanes > 1).when(matrix.light.is_some()).each(lanes),

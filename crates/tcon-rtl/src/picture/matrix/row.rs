@@ -49,13 +49,14 @@ pub struct Row {
     fraction_bits: Const,
     offset_shift: Const,
     has_tie: Const<bool>,
+    runs_free: Const<bool>,
     value_bits: Const,
     /// The largest result
     full_scale: Const,
 }
 
 impl Row {
-    pub fn new(matrix: &Matrix, is_programmable: bool) -> Self {
+    pub fn new(matrix: &Matrix, is_programmable: bool, runs_free: bool) -> Self {
         let (bits, coefficient_bits) = (matrix.value_bits(), matrix.field_bits(0));
         let product_bits = bits + coefficient_bits;
         Self {
@@ -75,6 +76,7 @@ impl Row {
             pair: Pipe::signed(product_bits + 1),
             rest: Pipe::signed(product_bits + 1),
             total: Wire::signed(product_bits + 2),
+            runs_free: Const::flag(runs_free),
             has_tie: Const::flag(matrix.rounding.tie.is_some()),
             tie: Const::of(matrix.rounding.tie.unwrap_or(1)),
             halves: Pipe::signed(product_bits + 3 - matrix.fraction_bits),
@@ -92,8 +94,10 @@ impl Row {
 impl Logic for Row {
     #[hdl_gen]
     fn update(&mut self) {
-        comment!("Each multiplier has flip-flops of its own on one enable, so that they fit inside it.");
-        if self.enable.val() {
+        comment!(
+            "Each multiplier has flip-flops of its own, which load together, so that they fit inside it."
+        );
+        if self.runs_free.val() || self.enable.val() {
             for column in 0..3 {
                 self.factor[column].next = self.value[column].val();
                 self.gain[column].next = self.coefficient[column].val();

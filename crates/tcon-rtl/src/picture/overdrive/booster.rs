@@ -113,11 +113,12 @@ pub struct Booster {
     fraction_bits: Const,
     /// The working value of white
     full_scale: Const,
+    runs_free: Const<bool>,
     _repeats: usize,
 }
 
 impl Booster {
-    pub fn new(working: Working, overdrive: &Overdrive, stored_bits: u32) -> Self {
+    pub fn new(working: Working, overdrive: &Overdrive, stored_bits: u32, runs_free: bool) -> Self {
         let (bits, cell_bits, weight_bits) = (working.bits(), overdrive.cell_bits(), Overdrive::WEIGHT_BITS);
         let (is_triangle, stretches) =
             (overdrive.interpolation == Interpolation::Triangle, working.panel_bits < 8);
@@ -140,6 +141,7 @@ impl Booster {
             is_boosted_7: Out::bit().when(is_extended),
             delayed: Pipe::new(bits).each(Overdrive::BOOST_LATENCY - 1),
             enabled: Pipe::bit().each(Overdrive::BOOST_LATENCY - 1),
+            runs_free: Const::flag(runs_free),
             is_moving: Pipe::bit().unshared(true),
             is_boosting: Pipe::bit().unshared(true),
             level_1: Pipe::new(8).each(2),
@@ -188,7 +190,7 @@ impl Logic for Booster {
     #[hdl_gen]
     fn update(&mut self) {
         self.is_moving.next = self.is_active.val();
-        if self.is_active.val() {
+        if self.runs_free.val() || self.is_active.val() {
             self.delayed[0].next = self.value.val();
         }
         if self.is_moving.val() {
@@ -206,7 +208,7 @@ impl Logic for Booster {
         }
         self.is_boosting.next = self.will_boost.val();
 
-        if self.enable.val() {
+        if self.runs_free.val() || self.enable.val() {
             if self.stretches.val() {
                 comment!("Repeating the top bits makes white 255 on a 6-bit panel.");
                 self.level_1[0].next = (self.value.val() >> self.low_bits.val())
@@ -321,11 +323,14 @@ impl Logic for Booster {
             } else {
                 self.base_4.next = self.corner_3[0].val();
             }
-
+        }
+        if self.runs_free.val() || self.is_boosting.val() {
             for axis in 0..2 {
                 self.product_5[axis].next = (self.slope_4[axis].val() * self.weight_4[axis].val())
                     >> (self.weight_bits.val() - self.product_bits.val());
             }
+        }
+        if self.is_boosting.val() {
             self.base_5.next = self.base_4.val();
             self.sum_6.next =
                 (self.product_5[0].val() + self.product_5[1].val()) >> (self.product_bits.val() - 1);

@@ -44,6 +44,7 @@ impl Stage {
             true => Memory::ram("overdrive_cells", 32, 2 << address_bits),
             false => Memory::rom(design, "overdrive_cells", 32, cells(overdrive, channel(part))),
         };
+        let runs_free = Activity::is_out_of_reach(design);
         let purpose = "Boosts each sub-pixel. A word of a table holds the four corners of one cell.";
         Self {
             about: About::module("overdrive_boosters", purpose),
@@ -57,7 +58,9 @@ impl Stage {
             cell_data: In::new(32).when(builds),
             table_bank: In::bit().when(builds),
             has_table: In::bit().reset(true).when(builds),
-            booster: (0..parts).map(|part| Booster::new(working, overdrive, stored_bits(part))).collect(),
+            booster: (0..parts)
+                .map(|part| Booster::new(working, overdrive, stored_bits(part), runs_free))
+                .collect(),
             extender: (0..parts)
                 .filter(|_| !overdrive.is_exact())
                 .map(|_| Extender::new(working, overdrive))

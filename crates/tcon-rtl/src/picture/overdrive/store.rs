@@ -22,6 +22,7 @@ pub struct Levels {
     activity: Activity,
     low_bits: Const,
     stretches: Const<bool>,
+    runs_free: Const<bool>,
     dropped_bits: Vec<Const>,
 }
 
@@ -29,6 +30,8 @@ impl Levels {
     pub fn new(design: &Design, working: Working, overdrive: &Overdrive) -> Self {
         let (bits, parts) = (working.bits(), 3 * design.input.lanes);
         let stored_bits = |part: usize| overdrive.stored_bits[BUS_ORDER[part % 3]];
+        let runs_free = Activity::is_out_of_reach(design);
+        let delay = || Delay::new(bits, overdrive.store_latency());
         let purpose = "Gives the store the top bits of each level, and delays the pixels until their previous levels come.";
         Self {
             about: About::module("overdrive_levels", purpose),
@@ -36,7 +39,8 @@ impl Levels {
             out_data: Out::new(bits).times(parts),
             levels: (0..parts).map(|part| OutPipe::new(stored_bits(part))).collect(),
             level: Wire::new(8).each(parts),
-            delay: (0..parts).map(|_| Delay::new(bits, overdrive.store_latency()).with_enable()).collect(),
+            delay: (0..parts).map(|_| if runs_free { delay() } else { delay().with_enable() }).collect(),
+            runs_free: Const::flag(runs_free),
             activity: Activity::new(overdrive.store_latency()),
             low_bits: Const::of(bits - 8),
             stretches: Const::flag(working.panel_bits < 8),
@@ -58,7 +62,7 @@ impl Logic for Levels {
             } else {
                 self.level[part].next = self.in_data[part].val() >> self.low_bits.val();
             }
-            if self.activity.is_active.val() {
+            if self.runs_free.val() || self.activity.is_active.val() {
                 self.levels[part].next = self.level[part].val() >> self.dropped_bits[part].val();
             }
             self.delay[part].enable.next = self.activity.is_active.val();
