@@ -52,7 +52,7 @@ module fhd_matrix_row (
   assign rounds_up = halves[0];
 
   always @(posedge clk) begin
-    // Each multiplier has flip-flops of its own on one enable, so that they fit inside it.
+    // Each multiplier has flip-flops of its own, which load together, so that they fit inside it.
     if (enable) begin
       product_0 <= $signed({1'b0, factor_0}) * gain_0;
       product_1 <= $signed({1'b0, factor_1}) * gain_1;
@@ -78,7 +78,7 @@ module fhd_matrix_row (
 
   (* keep *)
   always @(posedge clk) begin
-    // Each multiplier has flip-flops of its own on one enable, so that they fit inside it.
+    // Each multiplier has flip-flops of its own, which load together, so that they fit inside it.
     if (enable) begin
       factor_0 <= value_0;
       gain_0 <= coefficient_0;

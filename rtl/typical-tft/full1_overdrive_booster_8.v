@@ -155,8 +155,12 @@ module full1_overdrive_booster_8 (
       weight_4_0 <= repeated_3_0[11:2] & counted_3_0;
       weight_4_1 <= repeated_3_1[11:2] & counted_3_1;
       base_4 <= corner_3_0;
+    end
+    if (is_boosting) begin
       product_5_0 <= product_5_0_full[18:5];
       product_5_1 <= product_5_1_full[18:5];
+    end
+    if (is_boosting) begin
       base_5 <= base_4;
       sum_6 <= sum_6_full[14:4];
       base_6 <= base_5;
