@@ -52,6 +52,11 @@ fn load_tables(script: &mut Script, tft: &Tft) {
     let picture = Frame::from_fn(shape.width, shape.height, shape.bits, |_, _| {
         [(); 3].map(|()| random.pick(&codes) as u16)
     });
+    // With DE alone the boundary comes soon after the frame, and could fall between a write and its read.
+    let send = |script: &mut Script| match script.design().input.mode {
+        Mode::De => _ = script.frame(&picture).boundary(),
+        _ => _ = script.frame(&picture),
+    };
     script.cover_values("gamma_swap", [1, 0]);
     for _ in 0..2 {
         for channel in CHANNELS {
@@ -60,10 +65,12 @@ fn load_tables(script: &mut Script, tft: &Tft) {
                 script.load(&format!("gamma_{channel}"), code, [value]);
             }
         }
-        script.frame(&picture).write("gamma_swap", 1).read("gamma_swap");
+        send(script);
+        script.write("gamma_swap", 1).read("gamma_swap");
         // A write while the swap is waiting must be refused.
         let red = script.design().registers.window("gamma_red").map_or(0, |window| window.address);
-        script.write_address(red, 0x155, 0xf).frame(&picture).read("gamma_swap");
+        send(script.write_address(red, 0x155, 0xf));
+        script.read("gamma_swap");
     }
     script.write("gamma_builtin", 1).frame(&picture).write("gamma_builtin", 0).frame(&picture);
     script.boundary().reset(POWER_UP_CLOCKS).frame(&picture);

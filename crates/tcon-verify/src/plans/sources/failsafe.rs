@@ -146,6 +146,8 @@ fn long_lines<'s, 'a>(script: &'s mut Script<'a>) -> &'s mut Script<'a> {
         for early in [slack, slack + 1] {
             let mut beats =
                 up_to_last_pixel(flat(script.set_raster(of_period(period.saturating_sub(early)))));
+            // With syncs alone, the timing registers would follow the shorter line.
+            script.set_raster(of_period(period));
             // A whole line of VS would turn an automatic polarity over.
             beats.iter_mut().skip(2).for_each(|beat| beat.vs = false);
             // On a tiny panel such a line is a silence, which cuts the frame short. That fault is cleared first.

@@ -64,7 +64,12 @@ fn deadline(script: &mut Script, grace: usize) {
         v: Axis { sync: 1, back: 1, active, front: lines - active.min(lines) + TIMEOUT / line + 8 },
     };
     script.set_raster(slow).write_timing().write("failsafe_timeout", TIMEOUT as i64);
-    script.set_raster(Raster { h, v }).noise(1).boundary().idle(TIMEOUT + 8);
+    script.set_raster(Raster { h, v }).noise(1);
+    // Where the timing registers also place the input's pixels, that frame has changed them.
+    if design.input.mode == Mode::Hv {
+        script.set_raster(slow).write_timing();
+    }
+    script.boundary().idle(TIMEOUT + 8);
     script.write("failsafe_bypass", 0).write("failsafe_slow", 1);
     let gap = frame_gap(design).unwrap_or(0);
     let first_pixel = gap + slow.v.start() * line + h.start();

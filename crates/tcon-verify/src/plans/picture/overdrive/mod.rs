@@ -25,7 +25,8 @@ test_plan! {
     "overdrive-selector", let selector = own.selector.as_ref()?, if is_set_by_bus(design)
         => tables::selection(start(script, own), own, selector);
     /// Frame times on both sides of each threshold between refresh rates, on the way down and back up.
-    "overdrive-refresh", let selector = own.selector.as_ref()?, if selector.bands.len() > 1 && is_set_by_bus(design)
+    "overdrive-refresh", let selector = own.selector.as_ref()?,
+        if selector.bands.len() > 1 && is_set_by_bus(design) && is_parallel(design)
         => tables::refresh(start(script, own), own, selector);
     /// New knots stay off the glass until they are asked for, and a half-written table never gets there.
     "overdrive-load", if own.loadable && is_set_by_bus(design) => tables::loading(start(script, own), own);

@@ -89,7 +89,9 @@ pub fn settings(script: &mut Script, overdrive: &Overdrive) {
 
 pub fn selection(script: &mut Script, overdrive: &Overdrive, selector: &Selector) {
     let settle = |script: &mut Script| {
-        await_table(script, overdrive).idle(SELECTOR_CLOCKS).boundary().read("overdrive_shown");
+        // With DE alone, a boundary needs a frame to end.
+        let frames = usize::from(script.design().input.mode == Mode::De);
+        await_table(script, overdrive).idle(SELECTOR_CLOCKS).noise(frames).boundary().read("overdrive_shown");
     };
     script.write("overdrive_source", Source::Register as i64).write("overdrive_automatic", 1);
     script.write("overdrive_taste", 0).write("overdrive_video", 0);
