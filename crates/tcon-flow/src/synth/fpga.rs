@@ -11,7 +11,9 @@ use tcon_spec::ports::Clock;
 use super::hard_registers::{self, InnerPaths};
 use super::netlist::{self, Netlist, Stages};
 use super::work_dir::{Tool, WorkDir};
-use super::{ClockResult, Device, Path, Report, Seeds, WITHIN_REACH, device, report, sdf, wrapper};
+use super::{
+    ClockResult, Device, Path, Report, Seeds, WITHIN_REACH, device, floorplan, report, sdf, wrapper,
+};
 use crate::Rtl;
 use crate::parallel::in_parallel;
 
@@ -59,7 +61,7 @@ pub(super) fn run(
     write_clocks(work_dir, &design.clocks)?;
     let place = |&seed: &u32| {
         progress(&format!("placing and routing with seed {seed}"));
-        let Some(routed) = route(work_dir, &nextpnr, seed)? else {
+        let Some(routed) = route(work_dir, &nextpnr, &with_floorplan(work_dir, device, seed)?, seed)? else {
             progress(&format!("warning: with seed {seed} the router makes no headway, so it is stopped"));
             return Ok(Run { seed, mhz: vec![0.0; design.clocks.len()] });
         };
@@ -187,10 +189,25 @@ fn write_clocks(work_dir: &WorkDir, clocks: &[Clock]) -> Result<()> {
     work_dir.write("clocks.pcf", &pcf)
 }
 
+/// The name of the netlist to place.
+fn with_floorplan(work_dir: &WorkDir, device: Device, seed: u32) -> Result<String> {
+    let (plain, own) = ("netlist.json".to_owned(), format!("netlist-{seed}.json"));
+    let Device::Ecp5 { size, .. } = device else { return Ok(plain) };
+    match floorplan::pin_blocks(&work_dir.read(&plain)?, wrapper::TOP, size, seed)? {
+        Some(pinned) => work_dir.write(&own, &pinned).and(Ok(own)),
+        None => Ok(plain),
+    }
+}
+
 /// `None` if the router had to be stopped.
-fn route(work_dir: &WorkDir, (tool, own): &(Tool, String), seed: u32) -> Result<Option<Routed>> {
+fn route(
+    work_dir: &WorkDir,
+    (tool, own): &(Tool, String),
+    netlist: &str,
+    seed: u32,
+) -> Result<Option<Routed>> {
     let arguments = format!(
-        "{own} --json netlist.json --seed {seed} --timing-allow-fail --report seed-{seed}.json --sdf seed-{seed}.sdf"
+        "{own} --json {netlist} --seed {seed} --timing-allow-fail --report seed-{seed}.json --sdf seed-{seed}.sdf"
     );
     let arguments = Vec::from_iter(arguments.split(' '));
     if !work_dir.run_unless(tool, &arguments, &format!("seed-{seed}.log"), is_stuck)? {

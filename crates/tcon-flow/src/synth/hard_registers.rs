@@ -10,9 +10,9 @@ use serde_json::{Map, Value as Json, json};
 
 type Cells = Map<String, Json>;
 
-/// With more multipliers than this, only the products move. nextpnr scatters many blocks along their rows, and the
+/// With more multipliers than this, only the products move. Many blocks are spread along their rows, and the
 /// flip-flops between two of them must then stay free to bridge the distance.
-const MOST_MULTIPLIERS: usize = 24;
+pub(super) const MOST_MULTIPLIERS: usize = 24;
 
 /// A multiplier's input register to its output, in ns, for speed grades 6, 7 and 8.
 const MULTIPLIER_NS: [f64; 3] = [3.864, 3.455, 3.045];

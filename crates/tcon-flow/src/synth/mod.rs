@@ -2,6 +2,7 @@
 
 mod asic;
 mod device;
+pub mod floorplan;
 pub(crate) mod fpga;
 pub mod hard_registers;
 pub mod netlist;

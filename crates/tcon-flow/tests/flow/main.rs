@@ -5,6 +5,7 @@ mod checked_in;
 mod crossings;
 mod driver;
 mod exports;
+mod floorplan;
 mod handoff;
 mod hard_registers;
 mod synth;
