@@ -27,6 +27,7 @@ struct Monitor {
     columns: [Net; 2],
     rows: [Net; 2],
     timeout: Net,
+    first_timeout: i64,
     active: Net,
     stopped: Net,
     geometry: Net,
@@ -40,7 +41,7 @@ struct Monitor {
 }
 
 pub(crate) fn add(design: &Design, builder: &mut Builder) {
-    let (Some(_), Some(pattern)) = (&design.failsafe, &design.pattern) else { return };
+    let (Some(failsafe), Some(pattern)) = (&design.failsafe, &design.pattern) else { return };
     let line_period_ok = builder.nets.declare("failsafe_line_period_ok", 1);
     let line = builder.nets.named_or("timing_h_total", 0);
     let net = |name: &str| builder.nets.named(name);
@@ -49,6 +50,7 @@ pub(crate) fn add(design: &Design, builder: &mut Builder) {
         columns: [net("timing_h_active_start"), net("timing_h_active_end")],
         rows: [net("timing_v_active_start"), net("timing_v_active_end")],
         timeout: net("failsafe_timeout"),
+        first_timeout: failsafe.timeout as i64,
         active: net("failsafe_active"),
         stopped: net("failsafe_stopped"),
         geometry: net("failsafe_geometry"),
@@ -107,7 +109,7 @@ impl Block for Monitor {
         };
     }
 
-    fn reset(&mut self, io: &mut Io) {
-        self.state = State { timeout_left: io.nets.get(self.timeout).into(), ..State::default() };
+    fn reset(&mut self, _: &mut Io) {
+        self.state = State { timeout_left: self.first_timeout, ..State::default() };
     }
 }

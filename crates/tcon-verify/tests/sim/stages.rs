@@ -50,6 +50,14 @@ fn every_stage_and_part_matches_its_model_alone() {
         .for_each(Result::unwrap);
 }
 
+/// This set resets for one clock, during which the pin `failsafe_timeout` still has the value that the host wrote.
+#[test]
+fn a_stage_alone_resets_to_the_panel_files_values_whatever_its_pins_say() {
+    let core =
+        Design::load(panels().into_iter().find(|panel| panel.ends_with("asic.toml")).unwrap()).unwrap();
+    replay(&core.alone("failsafe").unwrap(), Sim::Verilator, |set| set == "failsafe").unwrap();
+}
+
 /// The checked-in vectors judge each stage's logic inside its core. What a stage alone adds is its interface, so copies
 /// with the same ports would repeat one another.
 #[test]
@@ -58,9 +66,9 @@ fn every_interface_of_every_stage_passes_every_set_alone() {
     let (mut stages, mut seen) = (stages(), BTreeSet::new());
     let ports = |stage: &Design| Vec::from_iter(stage.ports.all().map(|(port, _)| port.name.clone()));
     stages.retain(|stage| seen.insert((stage.stage_alone().unwrap(), ports(stage))));
-    in_parallel(&stages, |stage| replay(stage, Sim::Verilator, |_| true))
-        .into_iter()
-        .for_each(Result::unwrap);
+    let outcomes = in_parallel(&stages, |stage| replay(stage, Sim::Verilator, |_| true));
+    let failures = Vec::from_iter(outcomes.into_iter().filter_map(Result::err));
+    assert!(failures.is_empty(), "{failures:#?}");
 }
 
 #[test]

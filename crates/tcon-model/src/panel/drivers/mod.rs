@@ -322,7 +322,8 @@ impl Block for Rows {
     }
 
     fn reset(&mut self, io: &mut Io) {
-        let rows_left = if self.drivers.flush_after_reset { io.nets.get(self.row_count) } else { 0 };
+        let rows_left =
+            if self.drivers.flush_after_reset { self.drivers.wiring.gate_lines as u32 } else { 0 };
         self.state = RowState {
             scan: Scan { rows_left, is_unknown: self.drivers.flush_after_reset, ..Scan::default() },
             ..RowState::default()

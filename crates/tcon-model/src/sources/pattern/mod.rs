@@ -74,6 +74,7 @@ pub(crate) struct Generator {
     counter_mask: u32,
     edges: [[Net; 4]; 2],
     enable: Net,
+    starts_enabled: bool,
     kind: Net,
     colour: [Net; 3],
     running: Net,
@@ -107,6 +108,7 @@ pub(crate) fn generator(design: &Design, pattern: &Pattern, builder: &mut Builde
         counter_mask: max_code(pattern.counter_bits),
         edges: ["h", "v"].map(|axis| Pattern::EDGES.map(|edge| net(&format!("timing_{axis}_{edge}")))),
         enable: net("pattern_enable"),
+        starts_enabled: pattern.enabled,
         kind: net("pattern_kind"),
         colour: CHANNELS.map(|channel| net(&format!("pattern_{channel}"))),
         running: net("pattern_running"),
@@ -229,8 +231,8 @@ impl Block for Generator {
         *beat = self.switched;
     }
 
-    fn reset(&mut self, io: &mut Io) {
-        self.state = State { wanted: io.nets.is_high(self.enable), on_input: true, ..State::default() };
+    fn reset(&mut self, _: &mut Io) {
+        self.state = State { wanted: self.starts_enabled, on_input: true, ..State::default() };
         self.controls.reset();
         self.painted = None;
         self.switched = Beat::default();
