@@ -7,6 +7,7 @@ use anyhow::Result;
 use sha2::{Digest, Sha256};
 use tcon_spec::Design;
 
+use super::holds;
 use super::slips::{self, Choice, Slip};
 use crate::plans;
 use tcon_flow::synth::netlist::{self, Bit, Cell, Module, Names};
@@ -117,6 +118,7 @@ pub(super) fn candidates(work_dir: &WorkDir, design: &Design, rtl: &Rtl, seed: u
     let outputs = module.ports.values().flat_map(|port| &port.bits).copied();
     let read: HashSet<Bit> =
         module.cells.values().flat_map(|cell| cell.wires(false)).chain(outputs).collect();
+    let holds = holds::find(module);
     let mut seen: HashMap<(&str, &str), u32> = HashMap::new();
     let fault = |(signal, (file, line), name, cell): (_, (&str, usize), &String, _)| {
         let cell: &Cell = cell;
@@ -124,7 +126,11 @@ pub(super) fn candidates(work_dir: &WorkDir, design: &Design, rtl: &Rtl, seed: u
         *ordinal += 1;
         let digest = Sha256::digest(format!("{seed} {} {signal} {} {ordinal}", design.name, cell.kind));
         let draw = |index: usize| u64::from_le_bytes(digest.as_chunks().0[index]);
-        let (port, bit, mode) = choose(cell, &read, [draw(1), draw(2), draw(3)])?;
+        let (draws, is_hold) =
+            ([1, 2, 3].map(draw), |port: &str, bit: usize| holds.contains(&(name, port, bit)));
+        // Only a draw that lands on a hold is made again, so that files of reasons keep their other faults.
+        let first = choose(cell, &read, draws, |_, _| false).filter(|&(port, bit, _)| !is_hold(port, bit));
+        let (port, bit, mode) = first.or_else(|| choose(cell, &read, draws, is_hold))?;
         let how = match mode {
             Mode::StuckLow => "stuck at 0",
             Mode::StuckHigh => "stuck at 1",
@@ -224,19 +230,25 @@ fn place(cell: &Cell) -> (&str, usize) {
 }
 
 /// `read` has every wire that something reads. A bit that goes nowhere, as under a rounding, is no logic.
-fn choose<'a>(cell: &'a Cell, read: &HashSet<Bit>, draws: [u64; 3]) -> Option<(&'a str, usize, Mode)> {
+fn choose<'a>(
+    cell: &'a Cell,
+    read: &HashSet<Bit>,
+    draws: [u64; 3],
+    is_barred: impl Fn(&str, usize) -> bool,
+) -> Option<(&'a str, usize, Mode)> {
     let pick = |draw: u64, choices: usize| (draw % choices.max(1) as u64) as usize;
     // A read port's enable and resets are constants that stand for no Verilog.
     let is_filler = |port: &str| ["EN", "ARST", "SRST"].contains(&port) && cell.kind.starts_with("$memrd");
     let is_logic = |port: &str| port != "CLK" && !is_filler(port);
-    let defined = |bits: &[Bit]| -> Vec<usize> {
+    let defined = |port: &str, bits: &[Bit]| -> Vec<usize> {
         let is_used = |bit: Bit| matches!(bit, Bit::Constant('0' | '1')) || read.contains(&bit);
-        (0..bits.len()).filter(|&index| is_used(bits[index])).collect()
+        (0..bits.len()).filter(|&index| is_used(bits[index]) && !is_barred(port, index)).collect()
     };
-    let ports = cell.connections.iter().filter(|(port, bits)| is_logic(port) && !defined(bits).is_empty());
+    let ports =
+        cell.connections.iter().filter(|(port, bits)| is_logic(port) && !defined(port, bits).is_empty());
     let ports: Vec<_> = ports.collect();
     let (port, bits) = ports.get(pick(draws[0], ports.len()))?;
-    let usable = defined(bits);
+    let usable = defined(port, bits);
     let bit = usable[pick(draws[1], usable.len())];
     let modes = [Mode::Inverted, Mode::StuckLow, Mode::StuckHigh];
     // A constant stuck at its own value is no fault.

@@ -3,6 +3,7 @@
 //! A design's faults go into one Verilated model, behind an input that turns one of them on.
 
 mod faults;
+mod holds;
 mod inject;
 mod proof;
 mod reasons;
@@ -187,8 +188,7 @@ struct Round<'a> {
     work_dir: &'a WorkDir,
     faults: Vec<(usize, &'a Fault)>,
     sets: Vec<(usize, &'a Set)>,
-    /// How many of the faults are expected to run to the end.
-    stayers: u64,
+    is_long: bool,
 }
 
 impl<'a> Round<'a> {
@@ -200,8 +200,7 @@ impl<'a> Round<'a> {
     ) -> Self {
         let sets =
             subject.suite.sets().iter().enumerate().filter(|(_, set)| (set.ticks > LONG_SET) == is_long);
-        let stayers = faults.len() as u64 / if is_long { 1 } else { 10 };
-        Self { subject, work_dir, faults, sets: sets.collect(), stayers }
+        Self { subject, work_dir, faults, sets: sets.collect(), is_long }
     }
 
     fn build(&self, progress: &(dyn Fn(&str) + Sync)) -> Result<Option<Simulator>> {
@@ -220,14 +219,34 @@ impl<'a> Round<'a> {
             ..Rtl::new(design, files)
         };
         let ticks: u64 = self.sets.iter().map(|(_, set)| set.ticks).sum();
-        let build = Build::for_ticks(ticks.saturating_mul(1 + self.stayers));
+        // How many of the faults are expected to run to the end.
+        let stayers = faults.len() as u64 / if self.is_long { 1 } else { 10 };
+        let build = Build::for_ticks(ticks.saturating_mul(1 + stayers));
         let build = Build { flags: CAUTIOUS_FLAGS.map(String::from).into(), ..build };
         Ok(Some(Simulator::verilator(&rtl, &build)?))
     }
 
     /// For each fault, its place and the set that caught it.
     fn run(&self, simulator: &Simulator) -> Result<Vec<(usize, Option<String>)>> {
-        let sound = in_parallel(&self.sets, |&(index, set)| {
+        if !self.is_long {
+            self.pass_without_a_fault(simulator, &self.sets)?;
+        }
+        let numbered = Vec::from_iter((1..).zip(&self.faults));
+        let caught = in_parallel(&numbered, |&(select, &(place, fault))| {
+            Ok((place, self.catch(simulator, select, fault)?))
+        });
+        let caught = caught.into_iter().collect::<Result<Vec<_>>>()?;
+        if self.is_long {
+            // A set that fails by itself seems to catch a fault, so the others need no run of their own.
+            let mut catchers = self.sets.clone();
+            catchers.retain(|(_, set)| caught.iter().any(|(_, name)| name.as_ref() == Some(&set.name)));
+            self.pass_without_a_fault(simulator, &catchers)?;
+        }
+        Ok(caught)
+    }
+
+    fn pass_without_a_fault(&self, simulator: &Simulator, sets: &[(usize, &Set)]) -> Result<()> {
+        let sound = in_parallel(sets, |&(index, set)| {
             self.replay(simulator, 0, index, set).with_context(|| {
                 format!(
                     "{}: the set {} fails without any fault; see `tcon regress`",
@@ -235,13 +254,7 @@ impl<'a> Round<'a> {
                 )
             })
         });
-        sound.into_iter().collect::<Result<()>>()?;
-        let numbered = Vec::from_iter((1..).zip(&self.faults));
-        in_parallel(&numbered, |&(select, &(place, fault))| {
-            Ok((place, self.catch(simulator, select, fault)?))
-        })
-        .into_iter()
-        .collect()
+        sound.into_iter().collect()
     }
 
     fn catch(&self, simulator: &Simulator, select: u32, fault: &Fault) -> Result<Option<String>> {
