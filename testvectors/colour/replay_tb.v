@@ -294,7 +294,7 @@ module replay_tb;
             "chaos": begin rows = 2593; ticks = 64'd3964; period[0] = 64'd1000000; end
             "input": begin rows = 1581; ticks = 64'd5765; period[0] = 64'd1000000; end
             "input-meter": begin rows = 18545; ticks = 64'd27918; period[0] = 64'd1000000; end
-            "input-silence": begin rows = 3512; ticks = 64'd7436; period[0] = 64'd1000000; is_signed = 1; end
+            "input-silence": begin rows = 3526; ticks = 64'd7474; period[0] = 64'd1000000; is_signed = 1; end
             "failsafe": begin rows = 5577; ticks = 64'd53195; period[0] = 64'd1000000; end
             "failsafe-edits": begin rows = 14988; ticks = 64'd40755; period[0] = 64'd1000000; is_signed = 1; end
             "failsafe-periods": begin rows = 2075; ticks = 64'd4506; period[0] = 64'd1000000; end
@@ -315,7 +315,6 @@ module replay_tb;
             "backlight": begin rows = 11936; ticks = 64'd188251; period[0] = 64'd1000000; end
             "backlight-slow": begin rows = 375; ticks = 64'd921599; period[0] = 64'd1000000; is_signed = 1; end
             "backlight-period": begin rows = 231; ticks = 64'd1497; period[0] = 64'd1000000; is_signed = 1; end
-            "output-count": begin rows = 545; ticks = 64'd2360133; period[0] = 64'd1000000; is_signed = 1; end
             default: rows = 0;
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

@@ -287,7 +287,7 @@ module replay_tb;
             "chaos": begin rows = 4590; ticks = 64'd7808; period[0] = 64'd3875969; end
             "input": begin rows = 1239; ticks = 64'd71890; period[0] = 64'd3875969; end
             "input-meter": begin rows = 17890; ticks = 64'd27665; period[0] = 64'd3875969; end
-            "input-silence": begin rows = 3322; ticks = 64'd23465; period[0] = 64'd3875969; is_signed = 1; end
+            "input-silence": begin rows = 3340; ticks = 64'd23540; period[0] = 64'd3875969; is_signed = 1; end
             "input-late": begin rows = 958; ticks = 64'd1229; period[0] = 64'd3875969; end
             "registers": begin rows = 1946; ticks = 64'd5333; period[0] = 64'd3875969; end
             "registers-reset": begin rows = 285; ticks = 64'd1612; period[0] = 64'd3875969; end
@@ -300,7 +300,6 @@ module replay_tb;
             "overdrive-selector": begin rows = 802; ticks = 64'd6028; period[0] = 64'd3875969; end
             "phase": begin rows = 625; ticks = 64'd1010; period[0] = 64'd3875969; end
             "frc": begin rows = 1913; ticks = 64'd2642; period[0] = 64'd3875969; end
-            "output-count": begin rows = 198445; ticks = 64'd917807; period[0] = 64'd3875969; is_signed = 1; end
             default: rows = 0;
         endcase
         $sformat(path, "%0s/%0s/vectors.hex", dir, set);

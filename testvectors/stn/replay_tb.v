@@ -272,7 +272,7 @@ module replay_tb;
             "chaos": begin rows = 2285; ticks = 64'd3886; period[0] = 64'd1000000; end
             "input": begin rows = 1257; ticks = 64'd6391; period[0] = 64'd1000000; end
             "input-meter": begin rows = 17931; ticks = 64'd27674; period[0] = 64'd1000000; end
-            "input-silence": begin rows = 3500; ticks = 64'd7002; period[0] = 64'd1000000; is_signed = 1; end
+            "input-silence": begin rows = 3514; ticks = 64'd7049; period[0] = 64'd1000000; is_signed = 1; end
             "failsafe": begin rows = 3222; ticks = 64'd52065; period[0] = 64'd1000000; end
             "failsafe-edits": begin rows = 15360; ticks = 64'd30599; period[0] = 64'd1000000; end
             "failsafe-periods": begin rows = 1893; ticks = 64'd5250; period[0] = 64'd1000000; end
@@ -284,7 +284,7 @@ module replay_tb;
             "registers-reset": begin rows = 403; ticks = 64'd946; period[0] = 64'd1000000; end
             "resets-bus": begin rows = 1384; ticks = 64'd4066; period[0] = 64'd1000000; end
             "interlock": begin rows = 3454; ticks = 64'd6096; period[0] = 64'd1000000; is_signed = 1; end
-            "stn_diffusion": begin rows = 6609; ticks = 64'd16014; period[0] = 64'd1000000; end
+            "stn_diffusion": begin rows = 6624; ticks = 64'd16037; period[0] = 64'd1000000; end
             "stn_scan": begin rows = 2474; ticks = 64'd8171; period[0] = 64'd1000000; end
             "stn_settings": begin rows = 2380; ticks = 64'd13093; period[0] = 64'd1000000; end
             "stn_geometry": begin rows = 2244; ticks = 64'd6367; period[0] = 64'd1000000; end

@@ -397,7 +397,7 @@ module replay_tb;
             "chaos": begin rows = 4233; ticks = 64'd4240; period[0] = 64'd10000000; end
             "input": begin rows = 3168; ticks = 64'd3189; period[0] = 64'd10000000; end
             "input-meter": begin rows = 17338; ticks = 64'd27462; period[0] = 64'd10000000; is_signed = 1; end
-            "input-silence": begin rows = 896; ticks = 64'd3325; period[0] = 64'd10000000; is_signed = 1; end
+            "input-silence": begin rows = 908; ticks = 64'd3372; period[0] = 64'd10000000; is_signed = 1; end
             "failsafe": begin rows = 3020; ticks = 64'd55494; period[0] = 64'd10000000; is_signed = 1; end
             "failsafe-edits": begin rows = 15852; ticks = 64'd50136; period[0] = 64'd10000000; is_signed = 1; end
             "failsafe-periods": begin rows = 695; ticks = 64'd27292; period[0] = 64'd10000000; is_signed = 1; end
@@ -416,11 +416,10 @@ module replay_tb;
             "power-turns": begin rows = 4865; ticks = 64'd11605; period[0] = 64'd10000000; is_signed = 1; end
             "power-delays": begin rows = 65692; ticks = 64'd372265; period[0] = 64'd10000000; is_signed = 1; end
             "panel-resets": begin rows = 3971; ticks = 64'd3978; period[0] = 64'd10000000; end
-            "output-count": begin rows = 615; ticks = 64'd3146669; period[0] = 64'd10000000; is_signed = 1; end
             "lvds": begin rows = 941; ticks = 64'd948; period[0] = 64'd10000000; end
             "drivers": begin rows = 2234; ticks = 64'd2241; period[0] = 64'd10000000; end
             "drivers-edges": begin rows = 3082; ticks = 64'd3089; period[0] = 64'd10000000; end
-            "drivers-token": begin rows = 2953; ticks = 64'd2960; period[0] = 64'd10000000; end
+            "drivers-token": begin rows = 3094; ticks = 64'd3101; period[0] = 64'd10000000; end
             "drivers-balance": begin rows = 7816; ticks = 64'd28262; period[0] = 64'd10000000; is_signed = 1; end
             "drivers-charge": begin rows = 3755; ticks = 64'd15333; period[0] = 64'd10000000; is_signed = 1; end
             "ladder": begin rows = 5188; ticks = 64'd5195; period[0] = 64'd10000000; end

@@ -19,6 +19,10 @@ const READABLE: [(&str, &[&str]); 4] = [
     ("two-lane", &["drivers", "ladder"]),
     ("stn", &["top", "stn_diffusion", "stn_scan"]),
 ];
+/// `output-count` runs the same counters on every panel, for more clocks than all other sets together. These panels have
+/// each way to feed the counters, and each kind of store whose faults are counted.
+const COUNT_TO_THE_END: [&str; 5] =
+    ["lvds-module", "syncs", "overdrive-axi", "overdrive-chip", "overdrive-sdram"];
 const MOST_BYTES: u64 = 10_000_000;
 
 fn root() -> PathBuf {
@@ -34,7 +38,9 @@ pub fn panels() -> Vec<PathBuf> {
 /// Writes a panel's vectors whole under `scratch`, and gives the files that are checked in of them.
 fn write(panel: &Path, scratch: &Path) -> Vec<(PathBuf, Vec<u8>)> {
     let (design, name) = (Design::load(panel).unwrap(), panel.file_stem().unwrap());
-    let written = vectors::write(&design, tcon_verify::plans::sets(&design), &scratch.join(name));
+    let mut sets = tcon_verify::plans::sets(&design);
+    sets.retain(|set| set.name != "output-count" || COUNT_TO_THE_END.iter().any(|panel| name == *panel));
+    let written = vectors::write(&design, sets, &scratch.join(name));
     let (mut manifest, _): (Manifest, _) = written.unwrap_or_else(|error| panic!("{panel:?}: {error:#}"));
     let readable = READABLE.iter().find(|(folder, _)| name == *folder).map_or(&[][..], |(_, sets)| sets);
     manifest.sets.iter_mut().for_each(|set| set.on_demand = !readable.contains(&&*set.name));

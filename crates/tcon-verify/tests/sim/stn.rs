@@ -322,3 +322,14 @@ fn the_vector_sets_pass_on_every_variant() {
         }
     }
 }
+
+#[test]
+fn every_point_reaches_its_corner_on_every_variant() {
+    let mut missed = Vec::new();
+    for (at, design) in variants().iter().enumerate() {
+        for (name, mut script) in tcon_verify::plans::scripts(design) {
+            missed.extend(script.run(Sim::Model).err().map(|error| format!("variant {at}, {name}: {error}")));
+        }
+    }
+    assert!(missed.is_empty(), "{missed:#?}");
+}

@@ -117,7 +117,8 @@ fn diffusion(mut small: Small) {
     for bypass in [0, 1] {
         small.script.write("stn_diffusion_bypass", bypass);
         small.apply().noise(1);
-        small.scan(2);
+        // The count goes round, and may be 0 at one of these.
+        small.scan(2).read("stn_pictures");
     }
     small.scan(1);
 }

@@ -82,11 +82,14 @@ fn commands(script: &mut Script, dbi: &Dbi) {
     }
     for by_pin in [false, true] {
         settings[..3].iter().for_each(|(code, parameters)| send(script, *code, parameters));
+        send(script, command::ADDRESS_MODE, &[0xe8]);
         match by_pin {
             true => script.sent().pulse("dbi_reset_n", 0, 1).idle(8),
             false => script.send([Action::Command(command::SOFT_RESET)]),
         };
-        script.send(Action::WAKE);
+        // Sleep and display off each hide the other.
+        send(script, if by_pin { command::DISPLAY_ON } else { command::WAKE }, &[]);
+        script.show().send(Action::WAKE);
         noise(script, dbi, &mut random, command::WRITE_ON, 12);
         script.show().get("dbi_status");
     }

@@ -109,7 +109,9 @@ fn silence(script: &mut Script) {
     // After three uneven pairs, the wait decides when the polarities change places.
     uneven_pairs(fit_rows(script, 2), 2).noise(2).boundary();
     if let Some(field) = frame_setting(design) {
-        script.cover_values("update_pending", [1, 0]).write(&field.name, field.reset).read("update_pending");
+        // On a tiny panel, a boundary may fall between a write and its read.
+        script.cover_values("update_pending", [1, 0]);
+        (0..3).for_each(|_| _ = script.write(&field.name, field.reset).read("update_pending"));
     }
     let timeout =
         design.failsafe.as_ref().map(|failsafe| failsafe.timeout).filter(|&timeout| timeout < silence);

@@ -113,7 +113,9 @@ fn token(script: &mut Script, drivers: &Drivers) {
         fit_lines(start(script.reset(1)), 1, rows as usize);
         [rows as usize - 1, 1, 1].into_iter().for_each(|height| _ = script.noise_lines(height));
     }
-    start(script.reset(1));
+    // After a reset, no token starts until the chips have been flushed of as many rows as the panel has.
+    let height = script.design().height;
+    fit_lines(start(script.reset(1)), 1, 1).noise_lines(height);
     let period = script.design().guard + drivers.data_start() + 4;
     let frame = (0..period).map(|clock| Beat { vs: clock == 0, de: clock == period - 2, ..IDLE });
     put_pulse(script, "drivers_stv", [0, period + 1]);
