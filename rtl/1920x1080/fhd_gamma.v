@@ -35,9 +35,9 @@ module fhd_gamma (
   input  wire gamma_swap,       // One clock at a frame boundary: Show the tables just written
 
   // Table writes
-  input  wire       gamma_blue_we,      // Write enable
-  input  wire       gamma_green_we,     // Write enable
-  input  wire       gamma_red_we,       // Write enable
+  input  wire       gamma_blue_we,      // Write enable; set the index and value a clock before
+  input  wire       gamma_green_we,     // Write enable; set the index and value a clock before
+  input  wire       gamma_red_we,       // Write enable; set the index and value a clock before
   input  wire [7:0] gamma_blue_index,   // The entry to write
   input  wire [7:0] gamma_green_index,  // The entry to write
   input  wire [7:0] gamma_red_index,    // The entry to write

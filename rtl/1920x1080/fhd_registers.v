@@ -110,9 +110,9 @@ module fhd_registers (
   output wire [15:0] backlight_min_pulse,    // Clocks in the shortest pulse
 
   // Table writes
-  output wire       gamma_red_we,       // Write enable
-  output wire       gamma_green_we,     // Write enable
-  output wire       gamma_blue_we,      // Write enable
+  output wire       gamma_red_we,       // Write enable; set the index and value a clock before
+  output wire       gamma_green_we,     // Write enable; set the index and value a clock before
+  output wire       gamma_blue_we,      // Write enable; set the index and value a clock before
   output wire [7:0] gamma_red_index,    // The entry to write
   output wire [7:0] gamma_green_index,  // The entry to write
   output wire [7:0] gamma_blue_index,   // The entry to write

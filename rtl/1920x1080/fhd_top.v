@@ -265,7 +265,7 @@ module fhd_top (
   wire        backlight_lock;        // Each frame boundary starts a period
   wire [19:0] backlight_fade;        // Clocks in each step of a fade; 0 for none
   wire [15:0] backlight_min_pulse;   // Clocks in the shortest pulse
-  wire        gamma_red_we;          // Write enable
+  wire        gamma_red_we;          // Write enable; set the index and value a clock before
   wire        gamma_green_we;        // Likewise
   wire        gamma_blue_we;         // Likewise
   wire [7:0]  gamma_red_index;       // The entry to write

@@ -37,9 +37,9 @@ module full1_gamma_registers (
   output reg  gamma_swap,     // One clock at a frame boundary: Show the tables just written
 
   // Table writes
-  output reg        gamma_red_we,       // Write enable
-  output reg        gamma_green_we,     // Write enable
-  output reg        gamma_blue_we,      // Write enable
+  output reg        gamma_red_we,       // Write enable; set the index and value a clock before
+  output reg        gamma_green_we,     // Write enable; set the index and value a clock before
+  output reg        gamma_blue_we,      // Write enable; set the index and value a clock before
   output wire [7:0] gamma_red_index,    // The entry to write
   output wire [7:0] gamma_green_index,  // The entry to write
   output wire [7:0] gamma_blue_index,   // The entry to write

@@ -99,7 +99,7 @@ module full1_overdrive (
   input  wire [23:0] pin_in_data,  // {R, G, B} per pixel, leftmost pixel in the lowest bits
 
   // Table writes
-  input  wire       overdrive_table_we,     // Write enable
+  input  wire       overdrive_table_we,     // Write enable; set the index and value a clock before
   input  wire [8:0] overdrive_table_index,  // The entry to write
   input  wire [7:0] overdrive_table_value   // The level to drive, at (table * 17 + current) * 17 + previous
 );

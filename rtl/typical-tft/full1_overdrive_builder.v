@@ -26,7 +26,7 @@ module full1_overdrive_builder (
                                // just written
 
   // Table writes
-  input  wire       overdrive_table_we,     // Write enable
+  input  wire       overdrive_table_we,     // Write enable; set the index and value a clock before
   input  wire [8:0] overdrive_table_index,  // The entry to write
   input  wire [7:0] overdrive_table_value,  // The level to drive, at (table * 17 + current) * 17 + previous
 

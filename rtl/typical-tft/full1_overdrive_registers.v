@@ -58,7 +58,7 @@ module full1_overdrive_registers (
                                               // the tables just written
 
   // Table writes
-  output reg        overdrive_table_we,     // Write enable
+  output reg        overdrive_table_we,     // Write enable; set the index and value a clock before
   output wire [8:0] overdrive_table_index,  // The entry to write
   output wire [7:0] overdrive_table_value   // The level to drive, at (table * 17 + current) * 17 + previous
 );

@@ -213,16 +213,16 @@ module full1_registers (
   output wire [5:0]  ladder_set1_negative_tap7,   // Trim steps added to the tap
 
   // Table writes
-  output wire       gamma_red_we,           // Write enable
-  output wire       gamma_green_we,         // Write enable
-  output wire       gamma_blue_we,          // Write enable
+  output wire       gamma_red_we,           // Write enable; set the index and value a clock before
+  output wire       gamma_green_we,         // Write enable; set the index and value a clock before
+  output wire       gamma_blue_we,          // Write enable; set the index and value a clock before
   output wire [7:0] gamma_red_index,        // The entry to write
   output wire [7:0] gamma_green_index,      // The entry to write
   output wire [7:0] gamma_blue_index,       // The entry to write
   output wire [9:0] gamma_red_value,        // Spare red table: a working value, up to 1020, per code
   output wire [9:0] gamma_green_value,      // Spare green table: a working value, up to 1020, per code
   output wire [9:0] gamma_blue_value,       // Spare blue table: a working value, up to 1020, per code
-  output wire       overdrive_table_we,     // Write enable
+  output wire       overdrive_table_we,     // Write enable; set the index and value a clock before
   output wire [8:0] overdrive_table_index,  // The entry to write
   output wire [7:0] overdrive_table_value   // The level to drive, at (table * 17 + current) * 17 + previous
 );

@@ -553,7 +553,7 @@ module full1_top (
   wire [5:0]  ladder_set1_negative_tap5;   // Likewise
   wire [5:0]  ladder_set1_negative_tap6;   // Likewise
   wire [5:0]  ladder_set1_negative_tap7;   // Likewise
-  wire        gamma_red_we;                // Write enable
+  wire        gamma_red_we;                // Write enable; set the index and value a clock before
   wire        gamma_green_we;              // Likewise
   wire        gamma_blue_we;               // Likewise
   wire [7:0]  gamma_red_index;             // The entry to write
@@ -562,7 +562,7 @@ module full1_top (
   wire [9:0]  gamma_red_value;             // Spare red table: a working value, up to 1020, per code
   wire [9:0]  gamma_green_value;           // Spare green table: a working value, up to 1020, per code
   wire [9:0]  gamma_blue_value;            // Spare blue table: a working value, up to 1020, per code
-  wire        overdrive_table_we;          // Write enable
+  wire        overdrive_table_we;          // Write enable; set the index and value a clock before
   wire [8:0]  overdrive_table_index;       // The entry to write
   wire [7:0]  overdrive_table_value;       // The level to drive, at (table * 17 + current) * 17 + previous
 

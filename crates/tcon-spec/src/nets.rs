@@ -129,7 +129,7 @@ fn of_field(stage: &'static str, field: &Field) -> Vec<Net> {
 
 fn of_window(window: &Window) -> [Net; 3] {
     let parts = [
-        ("we", 1, "Write enable"),
+        ("we", 1, "Write enable; set the index and value a clock before"),
         ("index", window.index_bits, "The entry to write"),
         ("value", window.width, window.purpose.as_str()),
     ];

@@ -50,12 +50,22 @@ fn every_stage_and_part_matches_its_model_alone() {
         .for_each(Result::unwrap);
 }
 
-/// This set resets for one clock, during which the pin `failsafe_timeout` still has the value that the host wrote.
+fn replay_one(panel: &str, stage: &str, is_wanted: fn(&str) -> bool) {
+    let core = Design::load(panels().into_iter().find(|path| path.ends_with(panel)).unwrap()).unwrap();
+    replay(&core.alone(stage).unwrap(), Sim::Verilator, is_wanted).unwrap();
+}
+
+/// These sets reset for one clock, during which a setting's pin still has the value that the host wrote.
 #[test]
 fn a_stage_alone_resets_to_the_panel_files_values_whatever_its_pins_say() {
-    let core =
-        Design::load(panels().into_iter().find(|panel| panel.ends_with("asic.toml")).unwrap()).unwrap();
-    replay(&core.alone("failsafe").unwrap(), Sim::Verilator, |set| set == "failsafe").unwrap();
+    replay_one("asic.toml", "failsafe", |set| set == "failsafe");
+    replay_one("safe.toml", "drivers", |set| set == "supervisor");
+}
+
+#[test]
+fn a_stage_alone_takes_the_writes_to_its_tables() {
+    replay_one("colour.toml", "gamma", |set| set == "gamma");
+    replay_one("eight-lane.toml", "demura", |set| set == "demura-load");
 }
 
 /// The checked-in vectors judge each stage's logic inside its core. What a stage alone adds is its interface, so copies

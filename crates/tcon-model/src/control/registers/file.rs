@@ -171,6 +171,16 @@ impl File {
         }
     }
 
+    /// A table's index and value come ahead of its write enable, since a stage may take a clock to look at them.
+    pub fn set_up(&self, Transfer { address, data, .. }: Transfer, nets: &mut Nets) {
+        if let Some((index, table)) =
+            self.tables.iter().find_map(|table| Some((table.index(address)?, table)))
+        {
+            nets.set(table.index, index);
+            nets.set(table.value, data & max_code(table.window.width));
+        }
+    }
+
     pub fn write_table(
         &mut self,
         Transfer { address, data, skipped, .. }: Transfer,

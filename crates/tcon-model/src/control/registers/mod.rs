@@ -155,7 +155,10 @@ impl Block for Bus {
                 None => Phase::Idle,
             },
             Phase::Decode => Phase::Select,
-            Phase::Select => Phase::Wait,
+            Phase::Select => {
+                self.file.set_up(self.transfer, &mut io.nets);
+                Phase::Wait
+            }
             Phase::Wait if is_updating => Phase::Wait,
             Phase::Wait => Phase::Access,
             Phase::Access => Phase::Collect(result),

@@ -54,6 +54,7 @@ pub(super) struct Array {
     time_bits: u32,
     row_mask: u32,
     flushes: bool,
+    active_low_in_reset: u32,
     pins: Vec<(Pin, Control)>,
     holds: [Pin; 2],
     events: Events,
@@ -85,6 +86,7 @@ impl Array {
         Some(Self {
             time_bits: drivers.time_bits,
             row_mask: max_code(drivers.row_bits),
+            active_low_in_reset: drivers.active_low,
             flushes: drivers.flush_after_reset,
             pins: array
                 .pulsed_pins()
@@ -112,12 +114,12 @@ impl Array {
         !is_flushing && if is_scanning { is_fresh } else { wait.is_some() }
     }
 
-    fn drive(&self, io: &mut Io) {
+    fn drive(&self, io: &mut Io, active_low: u32) {
         let State { stv_left, high, is_final, is_awake, is_scanning, .. } = self.state;
         let stvs = stv_left[..self.leads.len()].iter().map(|&left| left > 0);
         let levels = stvs.chain((0..self.array.clocks).map(|clock| high >> clock & 1 == 1)).chain([is_final]);
         for (&pin, is_high) in self.pins.iter().zip(levels) {
-            drive(io, pin, self.settings[0], is_high && is_awake && is_scanning);
+            drive(io, pin, active_low, is_high && is_awake && is_scanning);
         }
     }
 
@@ -127,7 +129,7 @@ impl Array {
     }
 
     pub fn step(&mut self, io: &mut Io) {
-        self.drive(io);
+        self.drive(io, io.nets.get(self.settings[0]));
         let (now, nets) = (self.state, &mut io.nets);
         let (flags, next) = (now.flags, &mut self.state);
         let [_, rows, rise, fall, line, delay, high_lines, stv_lines, before, after, swap_frames] =
@@ -199,7 +201,7 @@ impl Array {
 
     pub fn reset(&mut self, io: &mut Io) {
         self.state = State { is_flushing: self.flushes, scans: 1, ..State::default() };
-        self.drive(io);
+        self.drive(io, self.active_low_in_reset);
         self.drive_holds(io);
     }
 }

@@ -39,8 +39,8 @@ fn edge_nets(nets: &mut Nets, pulse: &str) -> EdgeNets {
     ["start", "end"].map(|edge| nets.named(&format!("drivers_{pulse}_{edge}")))
 }
 
-fn drive(io: &mut Io, (pin, control): (Pin, Control), active_low: Net, is_active: bool) {
-    io.pins.set(pin, is_active != (io.nets.get(active_low) & control.mask() != 0));
+fn drive(io: &mut Io, (pin, control): (Pin, Control), active_low: u32, is_active: bool) {
+    io.pins.set(pin, is_active != (active_low & control.mask() != 0));
 }
 
 pub(crate) fn add(design: &Design, tft: &Tft, builder: &mut Builder) {
@@ -212,11 +212,11 @@ struct Rows {
 }
 
 impl Rows {
-    fn drive(&self, io: &mut Io) {
+    fn drive(&self, io: &mut Io, active_low: u32) {
         let [load, stv, cpv, gate] = self.state.pulses.map(|pulse| pulse.is_active);
         let levels = [load, io.nets.is_high(self.events.positive), stv, cpv, !gate];
         for (&pin, is_active) in self.pins.iter().zip(levels) {
-            drive(io, pin, self.active_low, is_active);
+            drive(io, pin, active_low, is_active);
         }
         io.pins.set(self.alternate, self.state.alternate);
         if let Some(pin) = self.common {
@@ -312,7 +312,7 @@ impl Rows {
 
 impl Block for Rows {
     fn step(&mut self, beat: &mut Beat, io: &mut Io) {
-        self.drive(io);
+        self.drive(io, io.nets.get(self.active_low));
         let now = self.state;
         self.step_timer(beat, &mut io.nets);
         self.step_pulses(&now, &mut io.nets);
@@ -330,6 +330,6 @@ impl Block for Rows {
         };
         self.array.iter_mut().for_each(|array| array.reset(io));
         self.directions.iter().for_each(|&(pin, level)| io.pins.set(pin, level));
-        self.drive(io);
+        self.drive(io, self.drivers.active_low);
     }
 }

@@ -29,6 +29,7 @@ pub(super) struct Source {
     pins: [(Pin, Control); 2],
     data: Pin,
     active_low: Net,
+    active_low_in_reset: u32,
     sth_edges: EdgeNets,
     /// The pixels that wait for STH to go ahead, oldest first.
     waiting: VecDeque<[Rgb; MAX_LANES]>,
@@ -45,6 +46,7 @@ impl Source {
             pins: [Control::Hclk, Control::Sth].map(|control| (design.ports.pin(control.port()), control)),
             data: design.ports.pin("source_data"),
             active_low: nets.named("drivers_active_low"),
+            active_low_in_reset: drivers.active_low,
             sth_edges: edge_nets(nets, "sth"),
             waiting: vec![Default::default(); drivers.data_start() + 1].into(),
             inverter: Inverter::new(&design.ports, drivers, bits),
@@ -64,15 +66,15 @@ impl Source {
         }
     }
 
-    fn drive(&self, io: &mut Io) {
-        drive(io, self.pins[0], self.active_low, self.state.hclk);
-        drive(io, self.pins[1], self.active_low, self.state.sth);
+    fn drive(&self, io: &mut Io, active_low: u32) {
+        drive(io, self.pins[0], active_low, self.state.hclk);
+        drive(io, self.pins[1], active_low, self.state.sth);
     }
 }
 
 impl Block for Source {
     fn step(&mut self, beat: &mut Beat, io: &mut Io) {
-        self.drive(io);
+        self.drive(io, io.nets.get(self.active_low));
         if self.word_clocks == 1 || !self.state.hclk {
             self.put_word(&mut io.pins);
         }
@@ -95,6 +97,6 @@ impl Block for Source {
         self.waiting.iter_mut().for_each(|clock| *clock = Default::default());
         self.inverter.iter_mut().for_each(Inverter::reset);
         self.state = SourceState::default();
-        self.drive(io);
+        self.drive(io, self.active_low_in_reset);
     }
 }
