@@ -27,11 +27,14 @@ impl Constants {
             rtl.top
         ))?;
         let module = netlist.module(&rtl.top)?;
+        // A register whose enable is tied low folds to `x`, or to a flip-flop that feeds only itself.
+        let flip_flops = module.cells.values().filter(|cell| ["$_DFF_P_", "$_DFF_N_"].contains(&&*cell.kind));
+        let pins = flip_flops.map(|cell| (cell.connections["D"][0], cell.connections["Q"][0]));
+        let held: HashSet<Bit> = pins.filter_map(|(next, value)| (next == value).then_some(value)).collect();
+        let is_constant = |bit: &Bit| matches!(bit, Bit::Constant('0' | '1' | 'x')) || held.contains(bit);
         let mut bits = HashSet::new();
         for (name, net) in module.netnames.iter().filter(|(_, net)| net.upto == 0) {
-            for (index, _) in
-                (net.offset..).zip(&net.bits).filter(|(_, bit)| matches!(bit, Bit::Constant('0' | '1')))
-            {
+            for (index, _) in (net.offset..).zip(&net.bits).filter(|(_, bit)| is_constant(bit)) {
                 bits.insert(if net.bits.len() == 1 { name.clone() } else { format!("{name}[{index}]") });
             }
         }

@@ -182,3 +182,18 @@ fn coverage_names_the_branch_that_never_runs() {
     let rare = &json["stages"]["rare"];
     assert_eq!((&rare["toggles"]["total"], &rare["constant_bits"]), (&71.into(), &1.into()));
 }
+
+#[test]
+fn coverage_counts_a_register_that_can_never_load_as_constant() {
+    let sandbox = with_an_untested_stage();
+    let rare = "module small_rare (input [17:0] data, output [17:0] shown);
+        wire loads = 1'b0;
+        reg [3:0] never;
+        always @(posedge data[0]) if (loads) never <= data[4:1];
+        assign shown = loads ? {14'd0, never} : data;
+    endmodule";
+    sandbox.write("rtl/small_rare.v", rare);
+    let json = sandbox.json("coverage vectors --rtl rtl --min-lines 0 --min-toggles 0 --json");
+    let rare = &json["stages"]["rare"];
+    assert_eq!((&rare["toggles"]["total"], &rare["constant_bits"]), (&36.into(), &5.into()));
+}
