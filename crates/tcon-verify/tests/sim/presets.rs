@@ -73,9 +73,12 @@ fn every_preset_lints_clean() {
 }
 
 #[test]
-fn the_token_of_every_preset_is_left_behind_and_skips_a_frame() {
-    let sets =
-        |design| tcon_verify::plans::sets(design).into_iter().filter(|set| set.name == "drivers-token");
+fn the_drivers_points_reach_their_corners_at_a_presets_height() {
+    let sets = |design| {
+        tcon_verify::plans::sets(design)
+            .into_iter()
+            .filter(|set| ["drivers", "drivers-edges", "drivers-token"].contains(&&*set.name))
+    };
     let designs = Vec::from_iter(all().filter(|design| design.width <= WIDEST_WITH_EVERY_SET));
     let runs = designs.iter().flat_map(sets).map(|set| set.script().unwrap().run(Sim::Model).unwrap());
     assert_ne!(runs.count(), 0);

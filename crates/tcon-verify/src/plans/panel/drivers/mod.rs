@@ -15,11 +15,11 @@ pub use raster::*;
 test_plan! {
     |design, script| let drivers = design.tft()?.drivers.as_ref()?;
     /// Every inversion, then frames that are short, long and cut by a boundary.
-    "drivers" => frames(start(script), drivers);
+    "drivers" => frames(start_flushed(script, drivers), drivers);
     /// Edges in any order and pins of either polarity, on short lines and then over the timer's whole range.
-    "drivers-edges", if takes_short_lines(design, drivers) => edges(start(script), drivers);
+    "drivers-edges", if takes_short_lines(design, drivers) => edges(start_flushed(script, drivers), drivers);
     /// The gate chips' token against every row count, then with a frame starting on the very clocks around a CPV step.
-    "drivers-token", if takes_short_lines(design, drivers) && drivers.array.is_none() => token(start(script), drivers);
+    "drivers-token", if takes_short_lines(design, drivers) && drivers.array.is_none() => token(start_flushed(script, drivers), drivers);
     /// A gate array's scans of every shape, with lines that come early, late or not at all, and each count's upper bits.
     "drivers-array", let built = drivers.array.as_ref()?, if takes_short_lines(design, drivers)
         => array::scans(start(script), drivers, built);
@@ -42,6 +42,19 @@ test_plan! {
 /// A line buffer's passes always have the panel's own length.
 fn takes_short_lines(design: &Design, drivers: &Drivers) -> bool {
     has(design, "drivers_rows") && drivers.buffer.is_none()
+}
+
+/// After a reset, no token starts until the gate chips have been flushed of as many rows as the panel has.
+fn flush<'s, 'a>(script: &'s mut Script<'a>) -> &'s mut Script<'a> {
+    let height = script.design().height;
+    fit_lines(script, 1, 1).noise_lines(height)
+}
+
+/// As [`start`], with a flush where a point's own few lines would never get that far.
+fn start_flushed<'s, 'a>(script: &'s mut Script<'a>, drivers: &Drivers) -> &'s mut Script<'a> {
+    let design = script.design();
+    let needs_flush = !is_tiny(design) && takes_short_lines(design, drivers) && drivers.array.is_none();
+    if needs_flush { flush(start(script)) } else { start(script) }
 }
 
 fn frames(script: &mut Script, drivers: &Drivers) {
@@ -113,9 +126,7 @@ fn token(script: &mut Script, drivers: &Drivers) {
         fit_lines(start(script.reset(1)), 1, rows as usize);
         [rows as usize - 1, 1, 1].into_iter().for_each(|height| _ = script.noise_lines(height));
     }
-    // After a reset, no token starts until the chips have been flushed of as many rows as the panel has.
-    let height = script.design().height;
-    fit_lines(start(script.reset(1)), 1, 1).noise_lines(height);
+    flush(start(script.reset(1)));
     let period = script.design().guard + drivers.data_start() + 4;
     let frame = (0..period).map(|clock| Beat { vs: clock == 0, de: clock == period - 2, ..IDLE });
     put_pulse(script, "drivers_stv", [0, period + 1]);
