@@ -21,8 +21,8 @@ const READABLE: [(&str, &[&str]); 4] = [
 ];
 /// `output-count` runs the same counters on every panel, for more clocks than all other sets together. These panels have
 /// each way to feed the counters, and each kind of store whose faults are counted.
-const COUNT_TO_THE_END: [&str; 5] =
-    ["lvds-module", "syncs", "overdrive-axi", "overdrive-chip", "overdrive-sdram"];
+const COUNT_TO_THE_END: [&str; 6] =
+    ["lvds-module", "syncs", "dual-gate", "overdrive-axi", "overdrive-chip", "overdrive-sdram"];
 const MOST_BYTES: u64 = 10_000_000;
 
 fn root() -> PathBuf {
